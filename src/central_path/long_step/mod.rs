@@ -1,0 +1,1 @@
+//! Long primal-dual steps.

@@ -1,0 +1,4 @@
+//! Interior-point methods whose steps are electrical flows.
+
+pub mod long_step;
+pub mod paper;

@@ -1,0 +1,1 @@
+//! Proves a flow cheapest by potentials.

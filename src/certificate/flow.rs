@@ -1,0 +1,1 @@
+//! Proves a flow maximum by a cut of the same value.

@@ -1,0 +1,1 @@
+//! Proves a b-matching maximum by a cover of the same weight.

@@ -1,0 +1,5 @@
+//! Checkers that prove an answer against its dual. They share no code with the engines.
+
+pub mod cost;
+pub mod flow;
+pub mod matching;

@@ -1,0 +1,1 @@
+//! Maximum b-matching.

@@ -1,0 +1,151 @@
+//! What a caller controls and sees of a solve: threads, seed, deadline, cancellation and progress.
+
+mod pool;
+mod stats;
+
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+use std::time::{Duration, Instant};
+
+use rand::SeedableRng;
+
+pub use pool::split_mut;
+pub use stats::{Method, Stats, Step};
+
+use crate::{Error, Result, refuse};
+
+pub type Generator = rand_xoshiro::Xoshiro256PlusPlus;
+
+pub const MAX_THREADS: usize = 256;
+const POLL_INTERVAL: Duration = Duration::from_millis(20);
+
+/// Watches a solve from the thread that started it. An error stops the solve.
+pub trait Observer: Sync {
+    /// Called about every 20 ms.
+    fn poll(&self) -> Result<()>;
+    /// Whether anyone wants [`Observer::step`] called.
+    fn watches_steps(&self) -> bool;
+    fn step(&self, step: &Step) -> Result<()>;
+}
+
+/// The settings and stop signals of one call. Engines run on the calling thread, which lends
+/// parts of the work to a pool through [`Control::map`].
+pub struct Control<'a> {
+    threads: usize,
+    seed: u64,
+    trace: bool,
+    time_limit: Option<Duration>,
+    observer: Option<&'a dyn Observer>,
+    started: Instant,
+    next_poll_micros: AtomicU64,
+    interrupted: AtomicBool,
+}
+
+impl Default for Control<'_> {
+    fn default() -> Self {
+        Self {
+            threads: pool::available_threads(),
+            seed: 0,
+            trace: false,
+            time_limit: None,
+            observer: None,
+            started: Instant::now(),
+            next_poll_micros: AtomicU64::new(POLL_INTERVAL.as_micros() as u64),
+            interrupted: AtomicBool::new(false),
+        }
+    }
+}
+
+impl<'a> Control<'a> {
+    pub fn with_threads(self, threads: usize) -> Result<Self> {
+        if !(1..=MAX_THREADS).contains(&threads) {
+            refuse!("threads must be between 1 and {MAX_THREADS}, not {threads}");
+        }
+        Ok(Self { threads, ..self })
+    }
+
+    pub fn with_time_limit(self, seconds: f64) -> Result<Self> {
+        if seconds.is_nan() || seconds < 0.0 {
+            refuse!("time_limit must be zero or more seconds, not {seconds}");
+        }
+        Ok(Self { time_limit: Duration::try_from_secs_f64(seconds).ok(), ..self })
+    }
+
+    pub fn with_seed(self, seed: u64) -> Self {
+        Self { seed, ..self }
+    }
+
+    pub fn with_trace(self, trace: bool) -> Self {
+        Self { trace, ..self }
+    }
+
+    pub fn with_observer(self, observer: &'a dyn Observer) -> Self {
+        Self { observer: Some(observer), ..self }
+    }
+
+    pub fn seed(&self) -> u64 {
+        self.seed
+    }
+
+    /// A generator that depends only on the seed and on `stream`.
+    pub fn generator(&self, stream: u64) -> Generator {
+        Generator::seed_from_u64(self.seed ^ stream.wrapping_mul(0x9E37_79B9_7F4A_7C15))
+    }
+
+    pub fn elapsed_seconds(&self) -> f64 {
+        self.started.elapsed().as_secs_f64()
+    }
+
+    /// Fails once the call should stop. It reads the clock, so hot loops go through a [`Pulse`].
+    pub fn check(&self) -> Result<()> {
+        if self.interrupted.load(Relaxed) {
+            return Err(Error::Interrupted);
+        }
+        let elapsed = self.started.elapsed();
+        if let Some(limit) = self.time_limit.filter(|&limit| elapsed >= limit) {
+            return Err(Error::TimeLimit(limit.as_secs_f64()));
+        }
+        let due = elapsed.as_micros() as u64 >= self.next_poll_micros.load(Relaxed);
+        match self.observer {
+            Some(observer) if due && !pool::on_worker() => {
+                self.next_poll_micros.store((elapsed + POLL_INTERVAL).as_micros() as u64, Relaxed);
+                observer.poll().inspect_err(|_| self.interrupted.store(true, Relaxed))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    pub fn pulse(&self) -> Pulse<'_> {
+        Pulse { control: self, work: 0 }
+    }
+
+    /// Shows a step to the observer and adds it to the trace. `step` runs only if one of them wants it.
+    pub fn record(&self, stats: &mut Stats, step: impl FnOnce() -> Step) -> Result<()> {
+        let watcher = self.observer.filter(|observer| observer.watches_steps());
+        if self.trace || watcher.is_some() {
+            let step = step();
+            watcher.map_or(Ok(()), |observer| observer.step(&step))?;
+            if self.trace {
+                stats.trace.push(step);
+            }
+        }
+        self.check()
+    }
+}
+
+/// Counts a loop's work, and checks for a stop about once in 65,536 units.
+pub struct Pulse<'a> {
+    control: &'a Control<'a>,
+    work: usize,
+}
+
+impl Pulse<'_> {
+    #[inline]
+    pub fn add(&mut self, work: usize) -> Result<()> {
+        self.work += work;
+        if self.work < 1 << 16 {
+            return Ok(());
+        }
+        self.work = 0;
+        self.control.check()
+    }
+}

@@ -1,0 +1,101 @@
+//! The one way into parallelism. Work is cut into parts that depend only on its size and the
+//! thread count, so results repeat bit for bit. Rayon's global pool is never used: it hangs after `fork`.
+
+use std::cell::Cell;
+use std::ops::Range;
+use std::sync::OnceLock;
+use std::sync::atomic::{AtomicPtr, AtomicUsize, Ordering};
+
+use rayon::{ThreadPool, ThreadPoolBuilder};
+
+use super::Control;
+
+/// Below this many arcs a part costs more to hand over than to do.
+const SMALLEST_PART: usize = 16_384;
+/// Parts end at nearly the same time, so a short spin usually saves the caller a sleep.
+const SPINS_BEFORE_SLEEP: usize = 4_000;
+
+thread_local!(static ON_WORKER: Cell<bool> = const { Cell::new(false) });
+
+pub(super) fn on_worker() -> bool {
+    ON_WORKER.get()
+}
+
+pub(super) fn available_threads() -> usize {
+    static COUNT: OnceLock<usize> = OnceLock::new();
+    *COUNT.get_or_init(|| std::thread::available_parallelism().map_or(1, |count| count.get().min(super::MAX_THREADS)))
+}
+
+struct OwnedPool {
+    process: u32,
+    pool: ThreadPool,
+}
+
+/// A pool of this process with at least `workers` threads, if the system grants them.
+/// There is no lock, since a child could inherit it locked.
+fn pool(workers: usize) -> Option<&'static ThreadPool> {
+    static CURRENT: AtomicPtr<OwnedPool> = AtomicPtr::new(std::ptr::null_mut());
+    let process = std::process::id();
+    // SAFETY: the pointer is null or comes from `Box::leak` below, and is never freed.
+    let current = unsafe { CURRENT.load(Ordering::Acquire).as_ref() };
+    if let Some(owned) = current.filter(|owned| owned.process == process && owned.pool.current_num_threads() >= workers)
+    {
+        return Some(&owned.pool);
+    }
+    let builder = ThreadPoolBuilder::new().num_threads(workers).thread_name(|index| format!("ohmflow-{index}"));
+    let pool = builder.start_handler(|_| ON_WORKER.set(true)).build().ok()?;
+    let owned = Box::leak(Box::new(OwnedPool { process, pool }));
+    CURRENT.store(owned, Ordering::Release);
+    Some(&owned.pool)
+}
+
+impl Control<'_> {
+    /// How many parts `size` arcs' worth of work deserves.
+    pub fn parts(&self, size: usize) -> usize {
+        (size / SMALLEST_PART).clamp(1, self.threads)
+    }
+
+    /// `0..size` in [`Control::parts`] even ranges.
+    pub fn ranges(&self, size: usize) -> Vec<Range<usize>> {
+        let parts = self.parts(size);
+        (0..parts).map(|part| size * part / parts..size * (part + 1) / parts).collect()
+    }
+
+    /// Applies `work` to all the parts at once, the first on this thread.
+    pub fn map<P: Send, R: Send>(&self, parts: impl IntoIterator<Item = P>, work: impl Fn(P) -> R + Sync) -> Vec<R> {
+        let parts: Vec<P> = parts.into_iter().collect();
+        let parallel = parts.len() > 1 && self.threads > 1;
+        let Some(pool) = parallel.then(|| pool(self.threads - 1)).flatten() else {
+            return parts.into_iter().map(work).collect();
+        };
+        let mut results: Vec<Option<R>> = parts.iter().map(|_| None).collect();
+        let running = AtomicUsize::new(parts.len() - 1);
+        pool.in_place_scope(|scope| {
+            let (work, running) = (&work, &running);
+            let mut jobs = parts.into_iter().zip(&mut results);
+            let (own, own_result) = jobs.next().expect("there are several parts");
+            for (part, result) in jobs {
+                scope.spawn(move |_| {
+                    *result = Some(work(part));
+                    running.fetch_sub(1, Ordering::Relaxed);
+                });
+            }
+            *own_result = Some(work(own));
+            (0..SPINS_BEFORE_SLEEP)
+                .take_while(|_| running.load(Ordering::Relaxed) > 0)
+                .for_each(|_| std::hint::spin_loop());
+        });
+        results.into_iter().flatten().collect()
+    }
+}
+
+/// Disjoint views of `slice`, one for each of the ascending `ranges`.
+pub fn split_mut<'a, T>(mut slice: &'a mut [T], ranges: &[Range<usize>]) -> Vec<&'a mut [T]> {
+    let mut offset = 0;
+    let view = |range: &Range<usize>| {
+        let (part, rest) = std::mem::take(&mut slice)[range.start - offset..].split_at_mut(range.len());
+        (slice, offset) = (rest, range.end);
+        part
+    };
+    ranges.iter().map(view).collect()
+}

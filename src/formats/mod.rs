@@ -1,0 +1,1 @@
+//! Readers of DIMACS files, Matrix Market files and edge lists.

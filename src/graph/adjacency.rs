@@ -1,0 +1,1 @@
+//! Arcs grouped by vertex.

@@ -1,0 +1,46 @@
+//! Networks as callers give them, and the whole-number problems that engines solve.
+
+pub mod adjacency;
+mod amount;
+mod bipartite;
+mod network;
+mod numbers;
+mod problem;
+pub mod scale;
+
+pub use amount::Amount;
+pub use bipartite::BipartiteGraph;
+pub use network::{ArcData, Graph};
+pub use numbers::{Numbers, Total, UNBOUNDED};
+pub use problem::{CostProblem, FlowProblem, MatchingProblem};
+
+use crate::{Result, refuse};
+
+/// Indices are 32 bits wide. These limits leave room for both directions of each arc and for the
+/// vertices and arcs that engines add.
+pub const MAX_VERTICES: usize = 1 << 29;
+pub const MAX_ARCS: usize = 1 << 29;
+
+/// Checks that `ends` are all below `count`, or finds the smallest count for which they are.
+fn count_vertices(name: &str, ends: &[u32], count: Option<usize>) -> Result<usize> {
+    let needed = ends.iter().max().map_or(0, |&largest| largest as usize + 1);
+    let limit = count.unwrap_or(MAX_VERTICES);
+    if limit > MAX_VERTICES {
+        refuse!("{limit} vertices are more than the limit of {MAX_VERTICES}");
+    }
+    if needed > limit {
+        let arc = ends.iter().position(|&end| end as usize >= limit).expect("the largest end is one");
+        refuse!("{name}[{arc}] is {}, out of range for {limit} vertices", ends[arc]);
+    }
+    Ok(count.unwrap_or(needed))
+}
+
+fn check_arc_count(first: (&str, usize), second: (&str, usize)) -> Result<()> {
+    if first.1 != second.1 {
+        refuse!("{} has {} entries but {} has {}", first.0, first.1, second.0, second.1);
+    }
+    if first.1 > MAX_ARCS {
+        refuse!("{} arcs are more than the limit of {MAX_ARCS}", first.1);
+    }
+    Ok(())
+}

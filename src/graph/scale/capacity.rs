@@ -1,0 +1,1 @@
+//! Capacities of a maximum-flow problem as whole amounts.

@@ -1,0 +1,1 @@
+//! A minimum-cost problem in whole amounts.

@@ -1,0 +1,1 @@
+//! Laplacian systems and electrical flows.

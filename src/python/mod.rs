@@ -1,0 +1,1 @@
+//! The bindings. Each converts, calls and converts back.

@@ -1,0 +1,1 @@
+//! The paper's reductions, each with its way back.

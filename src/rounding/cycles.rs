@@ -1,0 +1,1 @@
+//! Rounding by cancelling cycles, one bit at a time.

@@ -1,0 +1,4 @@
+//! From fractional answers to whole ones.
+
+pub mod cycles;
+pub mod walks;

@@ -1,0 +1,1 @@
+//! Rounding by random walks.

@@ -1,0 +1,1 @@
+//! Electrical flows and effective resistances.

@@ -1,0 +1,1 @@
+//! Rounding of a caller's fractional flow or matching.
