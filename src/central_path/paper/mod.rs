@@ -1,1 +1,5 @@
 //! The paper as written.
+
+mod options;
+
+pub use options::Options;
