@@ -1,0 +1,136 @@
+//! Tables with one arc a row. The opening rows decide the layout, and every row is then held to it.
+
+mod decimals;
+mod layout;
+mod names;
+mod roles;
+mod vertices;
+
+use super::arcs::{Arcs, Kind};
+use super::fields::{Fields, Separator};
+use super::lines::{Lines, Opening};
+use super::number::Number;
+use super::{MAX_LINE_BYTES, Problem, ReadOptions, Role, on_line, shown};
+use crate::control::Control;
+use crate::{Error, Result, refuse};
+use decimals::Decimals;
+use layout::Layout;
+use roles::Roles;
+use vertices::Vertices;
+
+/// The most lines that one row may span by quoting line breaks.
+const MAX_ROW_LINES: usize = 100;
+
+struct Reader {
+    layout: Layout,
+    roles: Roles,
+    /// The tails' names and, in a bipartite graph, the heads' own.
+    vertices: Vertices,
+    cols: Option<Vertices>,
+    decimals: Decimals,
+    /// The first line with an unquoted label that starts like a comment.
+    comment_like_label: Option<u64>,
+    arcs: Arcs,
+}
+
+pub fn read(lines: &mut Lines, opening: &Opening, options: &ReadOptions, control: &Control) -> Result<Problem> {
+    let layout = Layout::find(opening, options)?;
+    let roles = Roles::assign(&layout, options).map_err(on_line(layout.line))?;
+    let kind = Kind::new(options.bipartite, options.directed.unwrap_or(true));
+    let mut reader = Reader {
+        arcs: Arcs::new(kind, &roles.amounts.iter().map(|&(role, _)| role).collect::<Vec<_>>()),
+        decimals: Decimals::new(layout.separator == Separator::Byte(b';')),
+        vertices: Vertices::default(),
+        cols: options.bipartite.then(Vertices::default),
+        comment_like_label: None,
+        layout,
+        roles,
+    };
+    let mut fields = Fields::default();
+    while lines.advance_to_record()? {
+        let number = lines.number();
+        if number >= reader.layout.first_row {
+            reader.take_record(lines, &mut fields, number)?;
+        }
+    }
+    if let Some((comment, label)) = lines.tight_comment.zip(reader.comment_like_label) {
+        refuse!(
+            "line {comment}: this may be a comment or a row, since a label on line {label} starts with # or %; \
+             quote such labels, and put a space after the mark of a comment"
+        );
+    }
+    reader.finish(control)
+}
+
+impl Reader {
+    #[inline]
+    fn take_record(&mut self, lines: &mut Lines, fields: &mut Fields, number: u64) -> Result<()> {
+        let separator = self.layout.separator;
+        if fields.split(lines.text(), separator).map_err(on_line(number))? {
+            return self.take_row(lines.text(), fields, number).map_err(on_line(number));
+        }
+        let mut row = lines.text().to_vec();
+        for _ in 1..MAX_ROW_LINES {
+            if !lines.advance()? || row.len() + lines.text().len() >= MAX_LINE_BYTES {
+                break;
+            }
+            row.push(b'\n');
+            row.extend_from_slice(lines.text());
+            if fields.split(&row, separator).map_err(on_line(number))? {
+                return self.take_row(&row, fields, number).map_err(on_line(number));
+            }
+        }
+        refuse!("line {number}: a quote is never closed")
+    }
+
+    #[inline]
+    fn take_row(&mut self, row: &[u8], fields: &Fields, number: u64) -> Result<()> {
+        let (filled, width) = (fields.filled(), self.layout.width);
+        if filled == 0 {
+            return Ok(());
+        }
+        if filled > width || fields.len() < self.roles.needed {
+            let first = self.layout.line;
+            refuse!("{} has {filled} cells, but the table that starts on line {first} has {width} columns", shown(row));
+        }
+        let mut amounts = [Number::Int(0); Role::ALL.len()];
+        for (amount, &(role, column)) in amounts.iter_mut().zip(&self.roles.amounts) {
+            *amount = self.decimals.parse(fields.raw(row, column), number).map_err(|cause| {
+                Error::Input(format!("{cause} (column {}, read as the {role})", self.layout.describe(column)))
+            })?;
+        }
+        if self.roles.amounts.is_empty() && self.layout.repeats_header(row, fields) {
+            refuse!("this row repeats the header");
+        }
+        let tail = self.take_label(Role::Tail, row, fields, number)?;
+        let head = self.take_label(Role::Head, row, fields, number)?;
+        self.arcs.push(tail, head, &amounts)
+    }
+
+    #[inline]
+    fn take_label(&mut self, role: Role, row: &[u8], fields: &Fields, number: u64) -> Result<u32> {
+        let (column, vertices) = match (role, &mut self.cols) {
+            (Role::Tail, _) => (self.roles.tail, &mut self.vertices),
+            (_, cols) => (self.roles.head, cols.as_mut().unwrap_or(&mut self.vertices)),
+        };
+        let label = fields.text(row, column);
+        match label.first() {
+            None => refuse!("the {role} is empty (column {})", self.layout.describe(column)),
+            Some(b'#' | b'%') if !fields.is_quoted(column) => _ = self.comment_like_label.get_or_insert(number),
+            _ => {}
+        }
+        vertices.code(&label)
+    }
+
+    fn finish(self, control: &Control) -> Result<Problem> {
+        let Self { vertices, cols, decimals, mut arcs, .. } = self;
+        decimals.require_unambiguous()?;
+        if let Some(cols) = cols {
+            let (row_count, row_labels) = vertices.number(&mut [&mut arcs.tails], control)?;
+            let (col_count, col_labels) = cols.number(&mut [&mut arcs.heads], control)?;
+            return arcs.into_bipartite((row_count, col_count), Some((row_labels, col_labels)));
+        }
+        let (n, labels) = vertices.number(&mut [&mut arcs.tails, &mut arcs.heads], control)?;
+        arcs.into_network(n, Some(labels))
+    }
+}
