@@ -1,0 +1,169 @@
+//! Preconditioned conjugate gradients, on `K` right-hand sides at once.
+
+use super::Topology;
+use super::factor::Factor;
+use super::simd::{Lanes, dot, lanes, total, vectorised};
+use crate::Result;
+use crate::control::{Control, split_mut};
+
+/// A lane is given up when its error has not halved in this many iterations.
+const PATIENCE: usize = 200;
+/// Vertices in a run that stays in the nearest cache while several loops pass over it.
+const RUN: usize = 512;
+
+/// Where one right-hand side stands.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Progress {
+    pub iterations: usize,
+    /// The square of the residual's 2-norm.
+    pub residual_square: f64,
+    /// The preconditioner's estimate of the energy of the error.
+    pub error_energy: f64,
+    /// The energy of all that has been added to the potentials.
+    pub gained_energy: f64,
+}
+
+/// The vectors of a solve. Fill in `potentials` and their `residual`; both are kept up to date.
+pub struct Vectors<const K: usize> {
+    pub potentials: Vec<Lanes<K>>,
+    pub residual: Vec<Lanes<K>>,
+    direction: Vec<Lanes<K>>,
+    /// By turns the matrix times the direction, and the preconditioned residual.
+    work: Vec<Lanes<K>>,
+    scratch: Vec<Lanes<K>>,
+}
+
+/// The matrix: a Laplacian plus the diagonal `ground`.
+#[derive(Clone, Copy)]
+pub(super) struct Matrix<'a> {
+    pub topology: &'a Topology,
+    pub conductance: &'a [f64],
+    pub ground: &'a [f64],
+}
+
+impl<const K: usize> Vectors<K> {
+    pub fn new(n: usize) -> Self {
+        let zeros = || vec![[0.0; K]; n];
+        Self { potentials: zeros(), residual: zeros(), direction: zeros(), work: zeros(), scratch: Vec::new() }
+    }
+
+    /// Takes the matrix times the potentials from the residual.
+    pub(super) fn subtract_product(&mut self, matrix: Matrix, control: &Control) {
+        let (parts, potentials) = (matrix.topology.parts(), &self.potentials);
+        let shares = split_mut(&mut self.work, parts).into_iter().zip(split_mut(&mut self.residual, parts)).enumerate();
+        control.map(shares, |(part, (product, residual))| {
+            let own = potentials[parts[part].clone()].iter().zip(&matrix.ground[parts[part].clone()]);
+            product
+                .iter_mut()
+                .zip(own)
+                .for_each(|(slot, (potential, ground))| *slot = lanes(|k| ground * potential[k]));
+            matrix.topology.add_product(part, matrix.conductance, potentials, product);
+            residual.iter_mut().zip(&*product).for_each(|(left, product)| *left = lanes(|k| left[k] - product[k]));
+        });
+    }
+
+    /// Iterates until every lane is `done` or stuck, or `abandon` says so of one that is not.
+    /// Returns whether it was abandoned.
+    pub(super) fn iterate(
+        &mut self,
+        matrix: Matrix,
+        factor: &Factor,
+        progress: &mut [Progress; K],
+        done: &dyn Fn(usize, &Progress) -> bool,
+        abandon: &dyn Fn(&Progress) -> bool,
+        control: &Control,
+    ) -> Result<bool> {
+        self.scratch.resize(factor.scratch_len(), [0.0; K]);
+        let mut active = [true; K];
+        let mut milestone = [(f64::INFINITY, 0); K];
+        let (mut step, mut last_energy) = ([0.0; K], [0.0; K]);
+        let mut first = true;
+        loop {
+            control.check()?;
+            let square = self.update_residual(matrix, (!first).then_some(step), control);
+            let energy = factor.forward(&mut self.work, &mut self.scratch, control);
+            for (k, lane) in progress.iter_mut().enumerate() {
+                (lane.residual_square, lane.error_energy) = (square[k], energy[k]);
+                if energy[k] < milestone[k].0 / 4.0 {
+                    milestone[k] = (energy[k], lane.iterations);
+                }
+                let stuck = !energy[k].is_normal() || lane.iterations > milestone[k].1 + PATIENCE;
+                active[k] &= !stuck && !done(k, lane);
+            }
+            let abandoned = (0..K).any(|k| active[k] && abandon(&progress[k]));
+            if abandoned || !active.contains(&true) {
+                self.update_potentials(matrix, step, None, control);
+                return Ok(abandoned);
+            }
+            factor.backward(&mut self.work, &mut self.scratch, control);
+            let keep = lanes(|k| if active[k] && !first { energy[k] / last_energy[k] } else { 0.0 });
+            self.update_potentials(matrix, step, Some(keep), control);
+            let curvature = self.multiply(matrix, control);
+            for (k, lane) in progress.iter_mut().enumerate() {
+                active[k] &= curvature[k] > 0.0 && curvature[k].is_finite();
+                step[k] = if active[k] { energy[k] / curvature[k] } else { 0.0 };
+                lane.gained_energy += if active[k] { step[k] * energy[k] } else { 0.0 };
+                lane.iterations += usize::from(active[k]);
+            }
+            (last_energy, first) = (energy, false);
+        }
+    }
+
+    /// Takes the last step's product from the residual, and copies the residual to `work`. Returns its square.
+    fn update_residual(&mut self, matrix: Matrix, step: Option<Lanes<K>>, control: &Control) -> Lanes<K> {
+        let parts = matrix.topology.parts();
+        let shares = split_mut(&mut self.residual, parts).into_iter().zip(split_mut(&mut self.work, parts));
+        total(control.map(shares, |(residual, work)| {
+            total(residual.chunks_mut(RUN).zip(work.chunks_mut(RUN)).map(|(residual, work)| {
+                vectorised(
+                    #[inline(always)]
+                    || {
+                        if let Some(step) = step {
+                            for (left, product) in residual.iter_mut().zip(&*work) {
+                                *left = lanes(|k| left[k] - step[k] * product[k]);
+                            }
+                        }
+                        work.copy_from_slice(residual);
+                        dot(residual, residual)
+                    },
+                )
+            }))
+        }))
+    }
+
+    /// Takes the last step. With `keep`, also turns the direction and starts its product with the ground's term.
+    fn update_potentials(&mut self, matrix: Matrix, step: Lanes<K>, keep: Option<Lanes<K>>, control: &Control) {
+        let parts = matrix.topology.parts();
+        let shares = split_mut(&mut self.potentials, parts).into_iter().zip(split_mut(&mut self.direction, parts));
+        control.map(
+            shares.zip(split_mut(&mut self.work, parts)).zip(parts),
+            |(((potentials, direction), work), part)| {
+                vectorised(
+                    #[inline(always)]
+                    || {
+                        let own = potentials.iter_mut().zip(direction).zip(work).zip(&matrix.ground[part.clone()]);
+                        for (((potential, direction), work), ground) in own {
+                            *potential = lanes(|k| potential[k] + step[k] * direction[k]);
+                            if let Some(keep) = keep {
+                                *direction = lanes(|k| work[k] + keep[k] * direction[k]);
+                                *work = lanes(|k| ground * direction[k]);
+                            }
+                        }
+                    },
+                )
+            },
+        );
+    }
+
+    /// Completes the product in `work`. Returns the direction's energy.
+    fn multiply(&mut self, matrix: Matrix, control: &Control) -> Lanes<K> {
+        let (parts, direction) = (matrix.topology.parts(), &self.direction);
+        total(control.map(split_mut(&mut self.work, parts).into_iter().enumerate(), |(part, product)| {
+            matrix.topology.add_product(part, matrix.conductance, direction, product);
+            vectorised(
+                #[inline(always)]
+                || dot(&direction[parts[part].clone()], product),
+            )
+        }))
+    }
+}

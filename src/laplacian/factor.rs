@@ -1,0 +1,186 @@
+//! A factor `L D Lᵀ`, as both preconditioners store it, and its two triangular sweeps.
+//!
+//! Vertices are eliminated in stages. A stage cuts its vertices into tiles that fit a cache and
+//! share no eliminated vertex's neighbour, so threads sweep them independently. What survives a
+//! stage is packed, in order, into the vector of the next.
+
+use std::ops::Range;
+
+use super::simd::{Lanes, add, lanes, total, vectorised};
+use crate::control::{Control, split_mut};
+
+/// Eliminating `pivot` passed `share` of its supply to `neighbour`. A flat list of these sweeps
+/// with no branch on a column's length.
+#[derive(Clone, Copy)]
+pub(super) struct Entry {
+    pub pivot: u32,
+    pub neighbour: u32,
+    pub share: f32,
+}
+
+/// Shares that sum to less than this go to the heaviest neighbour instead. That changes the factor
+/// by about its square root, which is little beside the error of sampling.
+pub(super) const NEGLIGIBLE_SHARE: f32 = 0.02;
+
+/// Rounds a share to a multiple of 2⁻²³, so that sums of shares are exact. Otherwise supply would
+/// leak from a heavy cluster, and the leak could dwarf the light edges around it.
+#[inline(always)]
+pub(super) fn summable(share: f32) -> f32 {
+    (share + 1.0) - 1.0
+}
+
+/// Indices count from the tile's first vertex.
+#[derive(Default)]
+pub(super) struct Tile {
+    pub entries: Vec<Entry>,
+    /// Zero for a survivor, and for the last vertex of a component with no ground.
+    pub inverse_pivot: Vec<f32>,
+    pub survivors: Vec<u32>,
+}
+
+impl Tile {
+    #[inline(always)]
+    fn forward<const K: usize>(&self, scale: f64, vector: &mut [Lanes<K>], packed: &mut [Lanes<K>]) -> Lanes<K> {
+        for entry in &self.entries {
+            let supply = vector[entry.pivot as usize];
+            let neighbour = &mut vector[entry.neighbour as usize];
+            *neighbour = lanes(|k| neighbour[k] + f64::from(entry.share) * supply[k]);
+        }
+        for (slot, &survivor) in packed.iter_mut().zip(&self.survivors) {
+            *slot = vector[survivor as usize];
+        }
+        let mut energy = [[0.0; K]; 4];
+        let divide = |energy: &mut Lanes<K>, value: &mut Lanes<K>, inverse: f32| {
+            let potential: Lanes<K> = lanes(|k| value[k] * (f64::from(inverse) * scale));
+            (*energy, *value) = (lanes(|k| energy[k] + value[k] * potential[k]), potential);
+        };
+        let ((blocks, rest), (inverse_blocks, inverse_rest)) =
+            (vector.as_chunks_mut::<4>(), self.inverse_pivot.as_chunks::<4>());
+        for (values, inverses) in blocks.iter_mut().zip(inverse_blocks) {
+            for chain in 0..4 {
+                divide(&mut energy[chain], &mut values[chain], inverses[chain]);
+            }
+        }
+        for (value, &inverse) in rest.iter_mut().zip(inverse_rest) {
+            divide(&mut energy[0], value, inverse);
+        }
+        total(energy)
+    }
+
+    #[inline(always)]
+    fn backward<const K: usize>(&self, vector: &mut [Lanes<K>], packed: &[Lanes<K>]) {
+        for (&slot, &survivor) in packed.iter().zip(&self.survivors) {
+            vector[survivor as usize] = slot;
+        }
+        for entry in self.entries.iter().rev() {
+            let potential = vector[entry.neighbour as usize];
+            let pivot = &mut vector[entry.pivot as usize];
+            *pivot = lanes(|k| pivot[k] + f64::from(entry.share) * potential[k]);
+        }
+    }
+}
+
+#[derive(Default)]
+pub(super) struct Factor {
+    pub stages: Vec<Vec<Tile>>,
+    /// Conductances were multiplied by this to suit `f32`.
+    pub scale: f64,
+    pub threads: usize,
+}
+
+/// One thread's tiles, with the spans of the stage's vector and of the next that they cover.
+struct Share<'a> {
+    tiles: Vec<&'a [Tile]>,
+    own: Vec<Range<usize>>,
+    packed: Vec<Range<usize>>,
+}
+
+impl Factor {
+    pub fn entries(&self) -> usize {
+        self.stages.iter().flatten().map(|tile| tile.entries.len()).sum()
+    }
+
+    /// The room that the later stages need in a sweep.
+    pub fn scratch_len(&self) -> usize {
+        self.stages.iter().flatten().map(|tile| tile.survivors.len()).sum()
+    }
+
+    fn share<'a>(&self, stage: &'a [Tile]) -> Share<'a> {
+        let tiles: Vec<_> = stage.chunks(stage.len().div_ceil(self.threads)).collect();
+        let spans =
+            |len: fn(&Tile) -> usize| super::layout::consecutive(tiles.iter().map(|tiles| tiles.iter().map(len).sum()));
+        Share { own: spans(|tile| tile.inverse_pivot.len()), packed: spans(|tile| tile.survivors.len()), tiles }
+    }
+
+    /// `vector`, and then the vector of each later stage, and an empty one.
+    fn vectors<'a, T>(&self, vector: &'a mut [T], scratch: &'a mut [T]) -> Vec<&'a mut [T]> {
+        let lengths = self.stages.iter().map(|stage| stage.iter().map(|tile| tile.survivors.len()).sum());
+        std::iter::once(vector).chain(split_mut(scratch, &super::layout::consecutive(lengths))).collect()
+    }
+
+    /// Applies `D⁻¹ L⁻¹` to a supply. Returns its energy under the factor, `supplyᵀ M⁻¹ supply`.
+    pub fn forward<const K: usize>(
+        &self,
+        vector: &mut [Lanes<K>],
+        scratch: &mut [Lanes<K>],
+        control: &Control,
+    ) -> Lanes<K> {
+        let mut vectors = self.vectors(vector, scratch);
+        let sweep = |(index, stage): (usize, &Vec<Tile>)| {
+            let [own, packed] = vectors.get_disjoint_mut([index, index + 1]).expect("each stage has a next vector");
+            let share = self.share(stage);
+            let parts = share.tiles.iter().zip(split_mut(own, &share.own)).zip(split_mut(packed, &share.packed));
+            total(control.map(parts, |((tiles, mut own), mut packed)| {
+                tiles.iter().fold([0.0; K], |energy, tile| {
+                    let (own, packed) =
+                        (take(&mut own, tile.inverse_pivot.len()), take(&mut packed, tile.survivors.len()));
+                    add(
+                        energy,
+                        vectorised(
+                            #[inline(always)]
+                            || tile.forward(self.scale, own, packed),
+                        ),
+                    )
+                })
+            }))
+        };
+        total(self.stages.iter().enumerate().map(sweep))
+    }
+
+    /// Applies `L⁻ᵀ` to what [`Factor::forward`] left, which gives potentials.
+    pub fn backward<const K: usize>(&self, vector: &mut [Lanes<K>], scratch: &mut [Lanes<K>], control: &Control) {
+        let mut vectors = self.vectors(vector, scratch);
+        for (index, stage) in self.stages.iter().enumerate().rev() {
+            let [own, packed] = vectors.get_disjoint_mut([index, index + 1]).expect("each stage has a next vector");
+            let share = self.share(stage);
+            let parts = share.tiles.iter().zip(split_mut(own, &share.own)).zip(split_mut(packed, &share.packed));
+            control.map(parts, |((tiles, mut own), mut packed)| {
+                for tile in *tiles {
+                    let (own, packed) =
+                        (take(&mut own, tile.inverse_pivot.len()), take(&mut packed, tile.survivors.len()));
+                    vectorised(
+                        #[inline(always)]
+                        || tile.backward(own, packed),
+                    );
+                }
+            });
+        }
+    }
+}
+
+fn take<'a, T>(slice: &mut &'a mut [T], len: usize) -> &'a mut [T] {
+    slice.split_off_mut(..len).expect("tiles add up to their stage")
+}
+
+/// The power of two that brings conductances up to `heaviest` into the range of `f32`, with room for sums.
+pub(super) fn scale_for(heaviest: f64) -> f64 {
+    if heaviest > 0.0 { 2f64.powi((90 - heaviest.log2().ceil() as i32).clamp(-1000, 1000)) } else { 1.0 }
+}
+
+/// No positive conductance becomes lighter than this, so that none vanishes or turns subnormal.
+pub(super) const LIGHTEST: f32 = 1e-30;
+
+#[inline(always)]
+pub(super) fn narrowed(conductance: f64, scale: f64) -> f32 {
+    if conductance > 0.0 { ((conductance * scale) as f32).max(LIGHTEST) } else { 0.0 }
+}

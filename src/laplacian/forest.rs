@@ -1,0 +1,183 @@
+//! A heaviest spanning forest, by Kruskal's method on conductances sorted to within a factor of two.
+//!
+//! With the Laplacian's whole diagonal it is a preconditioner that has no fill, which suits
+//! expanders. It also routes what an inexact solve leaves over.
+
+use super::Topology;
+use super::factor::{Entry, Factor, NEGLIGIBLE_SHARE, Tile, narrowed, summable};
+use crate::Result;
+use crate::control::{Control, split_mut};
+
+/// One class for each exponent of an `f64`.
+const CLASSES: usize = 2048;
+
+/// `child` hangs from `parent` by `edge`.
+#[derive(Clone, Copy)]
+pub struct Branch {
+    pub child: u32,
+    pub parent: u32,
+    pub edge: u32,
+}
+
+/// A vertex's forest edges, folded so that a leaf can read off its only one.
+#[derive(Clone, Copy, Default)]
+struct Fold {
+    degree: u32,
+    neighbours: u32,
+    edges: u32,
+}
+
+#[derive(Default)]
+pub struct Forest {
+    /// Children come before their parents.
+    branches: Vec<Branch>,
+    by_weight: Vec<u32>,
+    leader: Vec<u32>,
+    folds: Vec<Fold>,
+    tie: Vec<f64>,
+}
+
+impl Forest {
+    pub fn branches(&self) -> &[Branch] {
+        &self.branches
+    }
+
+    /// Spans the vertices and, if `ground` is given, the ground. That is vertex `n`, a root, and
+    /// edge `m + v` ties it to `v`. Edges of zero conductance are left out.
+    pub fn span(
+        &mut self,
+        topology: &Topology,
+        conductance: &[f64],
+        ground: Option<&[f64]>,
+        control: &Control,
+    ) -> Result<()> {
+        let (n, ends, ground) = (topology.n(), topology.ends(), ground.unwrap_or_default());
+        let weight = |edge: usize| conductance.get(edge).unwrap_or_else(|| &ground[edge - ends.len()]);
+        let class = |edge: usize| (weight(edge).to_bits() >> 52) as usize % CLASSES;
+        let ranges = control.ranges(ends.len() + ground.len());
+        self.by_weight.resize(ends.len() + ground.len(), 0);
+        let class_ends = control.map(ranges.iter().zip(split_mut(&mut self.by_weight, &ranges)), |(range, sorted)| {
+            let mut cursor = vec![0u32; CLASSES];
+            range.clone().for_each(|edge| cursor[class(edge)] += 1);
+            let mut total = 0;
+            for entry in &mut cursor {
+                total += std::mem::replace(entry, total);
+            }
+            for edge in range.clone() {
+                let place = &mut cursor[class(edge)];
+                sorted[*place as usize] = edge as u32;
+                *place += 1;
+            }
+            cursor
+        });
+
+        self.leader.clear();
+        self.leader.extend(0..=n as u32);
+        self.folds.clear();
+        self.folds.resize(n + 1, Fold::default());
+        let mut pulse = control.pulse();
+        for class in (1..CLASSES).rev() {
+            for (range, class_end) in ranges.iter().zip(&class_ends) {
+                for index in range.start + class_end[class - 1] as usize..range.start + class_end[class] as usize {
+                    let edge = self.by_weight[index];
+                    self.offer(
+                        edge,
+                        ends.get(edge as usize).copied().unwrap_or_else(|| [edge - ends.len() as u32, n as u32]),
+                    );
+                    pulse.add(1)?;
+                }
+            }
+        }
+        self.peel(n);
+        Ok(())
+    }
+
+    /// Takes the edge if it joins two trees. This is Rem's union-find, with splicing.
+    #[inline]
+    fn offer(&mut self, edge: u32, ends: [u32; 2]) {
+        let [mut a, mut b] = ends.map(|end| end as usize);
+        while self.leader[a] != self.leader[b] {
+            if self.leader[a] < self.leader[b] {
+                (a, b) = (b, a);
+            }
+            let above = self.leader[a] as usize;
+            self.leader[a] = self.leader[b];
+            if above == a {
+                for (end, other) in [(ends[0], ends[1]), (ends[1], ends[0])] {
+                    let fold = &mut self.folds[end as usize];
+                    *fold =
+                        Fold { degree: fold.degree + 1, neighbours: fold.neighbours ^ other, edges: fold.edges ^ edge };
+                }
+                return;
+            }
+            a = above;
+        }
+    }
+
+    /// Lists the branches by taking leaves off, a generation at a time.
+    fn peel(&mut self, n: usize) {
+        let queue = &mut self.leader;
+        let mut end = 0;
+        for (vertex, fold) in self.folds[..n].iter().enumerate() {
+            queue[end] = vertex as u32;
+            end += usize::from(fold.degree == 1);
+        }
+        self.branches.clear();
+        let mut next = 0;
+        while next < end {
+            let child = queue[next];
+            next += 1;
+            let Fold { degree, neighbours: parent, edges: edge } = self.folds[child as usize];
+            if degree == 1 {
+                self.branches.push(Branch { child, parent, edge });
+                let fold = &mut self.folds[parent as usize];
+                *fold = Fold { degree: fold.degree - 1, neighbours: fold.neighbours ^ child, edges: fold.edges ^ edge };
+                queue[end] = parent;
+                end += usize::from((fold.degree == 1) & (parent as usize != n));
+            }
+        }
+    }
+
+    /// Refills `factor`, whose scale must be set, with the exact factor of the forest plus the diagonal.
+    pub(super) fn factor(
+        &mut self,
+        topology: &Topology,
+        conductance: &mut [f64],
+        ground: &[f64],
+        factor: &mut Factor,
+        control: &Control,
+    ) -> Result<()> {
+        self.span(topology, conductance, None, control)?;
+        // Subtracting the forest from the diagonal would cancel, so the other edges are summed afresh.
+        let weights: Vec<f64> =
+            self.branches.iter().map(|branch| std::mem::take(&mut conductance[branch.edge as usize])).collect();
+        self.tie.clear();
+        self.tie.extend_from_slice(ground);
+        topology.add_degrees(conductance, &mut self.tie, control);
+
+        factor.threads = 1;
+        factor.stages.resize_with(1, Vec::new);
+        factor.stages[0].resize_with(1, Tile::default);
+        let (scale, tile) = (factor.scale, &mut factor.stages[0][0]);
+        tile.survivors.clear();
+        tile.entries.clear();
+        for (branch, weight) in self.branches.iter().zip(weights) {
+            conductance[branch.edge as usize] = weight;
+            let tie = self.tie[branch.child as usize];
+            let share = weight / (weight + tie);
+            self.tie[branch.child as usize] += weight;
+            self.tie[branch.parent as usize] += share * tie;
+            if share as f32 >= NEGLIGIBLE_SHARE {
+                tile.entries.push(Entry {
+                    pivot: branch.child,
+                    neighbour: branch.parent,
+                    share: summable(share as f32),
+                });
+            }
+        }
+        tile.inverse_pivot.clear();
+        tile.inverse_pivot
+            .extend(self.tie.iter().map(|&pivot| if pivot > 0.0 { 1.0 / narrowed(pivot, scale) } else { 0.0 }));
+        Ok(())
+    }
+}

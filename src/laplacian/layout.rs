@@ -1,0 +1,176 @@
+//! From a caller's arcs to a [`Topology`]: vertices renumbered, and arcs with the same ends merged.
+
+use std::ops::Range;
+
+use super::{Topology, order};
+use crate::Result;
+use crate::control::{Control, split_mut};
+
+/// Vertices are dealt to parts in groups of this many.
+const GROUP: usize = 64;
+const NO_EDGE: [u32; 2] = [u32::MAX; 2];
+
+/// How a [`Topology`] stands to the graph it was made from.
+pub struct Layout {
+    /// The new number of each vertex; `None` if none changed.
+    position: Option<Vec<u32>>,
+    /// The caller's arcs, those of edge `e` at `first_arc[e]..first_arc[e + 1]`.
+    arcs: Vec<u32>,
+    first_arc: Vec<u32>,
+}
+
+impl Layout {
+    /// Self-loops, and arcs with an end from `n` up, belong to no edge.
+    pub fn new(n: usize, tails: &[u32], heads: &[u32], control: &Control) -> Result<(Self, Topology)> {
+        let position = order::positions(n, tails, heads, control)?;
+        control.check()?;
+        let (arc_ends, group_sizes) = renumber(n, tails, heads, position.as_deref(), control);
+        let (parts, spans) = share_out(n, &group_sizes, control.parts(tails.len()));
+        let mut sorted = vec![Arc::default(); spans.last().map_or(0, |span| span.end)];
+        let edge_counts = control.map(parts.iter().zip(split_mut(&mut sorted, &spans)), |(part, sorted)| {
+            sort_part(&arc_ends, part, &parts, sorted);
+            sorted.chunk_by(|a, b| a.ends == b.ends).count()
+        });
+        control.check()?;
+
+        let owned = consecutive(edge_counts);
+        let edge_count = owned.last().map_or(0, |edges| edges.end);
+        let mut ends = arc_ends;
+        ends.truncate(edge_count);
+        let (mut arcs, mut first_arc) = (vec![0; sorted.len()], vec![0; edge_count + 1]);
+        first_arc[edge_count] = sorted.len() as u32;
+        let outputs = split_mut(&mut ends, &owned).into_iter().zip(split_mut(&mut first_arc, &owned));
+        control.map(outputs.zip(split_mut(&mut arcs, &spans)).zip(&spans), |(((ends, first_arc), arcs), span)| {
+            let (mut edge, mut last) = (ends.len(), NO_EDGE);
+            for (place, (arc, slot)) in sorted[span.clone()].iter().zip(arcs).enumerate().rev() {
+                edge -= usize::from(arc.ends != last);
+                (ends[edge], first_arc[edge], *slot, last) =
+                    (arc.ends, (span.start + place) as u32, arc.index, arc.ends);
+            }
+        });
+        ends.shrink_to_fit();
+        Ok((Self { position, arcs, first_arc }, Topology::new(parts, ends, &owned, control)))
+    }
+
+    #[inline]
+    pub fn position(&self, vertex: usize) -> usize {
+        self.position.as_ref().map_or(vertex, |position| position[vertex] as usize)
+    }
+
+    /// The caller's arcs that were merged into `edge`, in ascending order.
+    #[inline]
+    pub fn arcs(&self, edge: usize) -> &[u32] {
+        &self.arcs[self.first_arc[edge] as usize..self.first_arc[edge + 1] as usize]
+    }
+
+    /// Sets each edge's entry of `sums` to the sum of `value` over its arcs.
+    pub fn sum_by_edge(&self, value: impl Fn(usize) -> f64 + Sync, sums: &mut [f64], control: &Control) {
+        let ranges = control.ranges(sums.len());
+        control.map(ranges.iter().zip(split_mut(sums, &ranges)), |(range, sums)| {
+            for (edge, sum) in range.clone().zip(sums) {
+                *sum = self.arcs(edge).iter().map(|&arc| value(arc as usize)).sum();
+            }
+        });
+    }
+}
+
+#[derive(Clone, Copy, Default)]
+struct Arc {
+    ends: [u32; 2],
+    index: u32,
+}
+
+/// For a group of vertices, the arcs whose low end and whose high end it holds.
+type GroupSize = [usize; 2];
+
+fn renumber(
+    n: usize,
+    tails: &[u32],
+    heads: &[u32],
+    position: Option<&[u32]>,
+    control: &Control,
+) -> (Vec<[u32; 2]>, Vec<GroupSize>) {
+    let mut ends = vec![[0; 2]; tails.len()];
+    let ranges = control.ranges(tails.len());
+    let counts = control.map(ranges.iter().zip(split_mut(&mut ends, &ranges)), |(range, ends)| {
+        let mut sizes = vec![[0; 2]; n.div_ceil(GROUP)];
+        for ((&tail, &head), ends) in tails[range.clone()].iter().zip(&heads[range.clone()]).zip(ends) {
+            if tail == head || tail.max(head) as usize >= n {
+                *ends = NO_EDGE;
+                continue;
+            }
+            let (tail, head) = position.map_or((tail, head), |new| (new[tail as usize], new[head as usize]));
+            *ends = [tail.min(head), tail.max(head)];
+            sizes[ends[0] as usize / GROUP][0] += 1;
+            sizes[ends[1] as usize / GROUP][1] += 1;
+        }
+        sizes
+    });
+    let sum = |group: usize| [0, 1].map(|end| counts.iter().map(|sizes| sizes[group][end]).sum());
+    (ends, (0..n.div_ceil(GROUP)).map(sum).collect())
+}
+
+/// Parts of equal work, and the span of sorted arcs that each owns.
+fn share_out(n: usize, groups: &[GroupSize], count: usize) -> (Vec<Range<usize>>, Vec<Range<usize>>) {
+    let work = |size: &GroupSize| size[0] + size[1] + 2 * GROUP;
+    let total: usize = groups.iter().map(work).sum();
+    let (mut vertices, mut arcs, mut done) = (vec![0; count], vec![0; count], 0);
+    for (group, size) in groups.iter().enumerate() {
+        let part = done * count / total;
+        vertices[part] += GROUP.min(n - group * GROUP);
+        arcs[part] += size[0];
+        done += work(size);
+    }
+    (consecutive(vertices), consecutive(arcs))
+}
+
+pub(super) fn consecutive(lengths: impl IntoIterator<Item = usize>) -> Vec<Range<usize>> {
+    let mut end = 0;
+    let next = |length| {
+        end += length;
+        end - length..end
+    };
+    lengths.into_iter().map(next).collect()
+}
+
+/// Fills `sorted` with the arcs whose low end is in `part`, by the part of the high end and then by ends.
+fn sort_part(arc_ends: &[[u32; 2]], part: &Range<usize>, parts: &[Range<usize>], sorted: &mut [Arc]) {
+    // Two buckets a vertex: for arcs that stay in the part, and for those that leave it.
+    let bucket =
+        |[low, high]: [u32; 2]| low as usize - part.start + part.len() * usize::from(high as usize >= part.end);
+    let mut cursor = vec![0u32; 2 * part.len()];
+    for_own_arcs(arc_ends, part, |arc| cursor[bucket(arc.ends)] += 1);
+    let mut total = 0;
+    for entry in &mut cursor {
+        total += std::mem::replace(entry, total);
+    }
+    let staying = cursor.get(part.len()).map_or(0, |&start| start as usize);
+    for_own_arcs(arc_ends, part, |arc| {
+        let place = &mut cursor[bucket(arc.ends)];
+        sorted[*place as usize] = arc;
+        *place += 1;
+    });
+    let mut start = 0;
+    for &end in &cursor {
+        sorted[start..end as usize].sort_unstable_by_key(|arc| u64::from(arc.ends[1]) << 32 | u64::from(arc.index));
+        start = end as usize;
+    }
+    if parts.len() > 2 {
+        sorted[staying..]
+            .sort_by_cached_key(|arc| parts.partition_point(|part| part.end <= arc.ends[1] as usize) as u16);
+    }
+}
+
+/// Arcs are sifted into a buffer first, since a branch on each would be unpredictable.
+#[inline(always)]
+fn for_own_arcs(arc_ends: &[[u32; 2]], part: &Range<usize>, mut visit: impl FnMut(Arc)) {
+    let mut own = [Arc::default(); 512];
+    for (chunk, all) in arc_ends.chunks(511).enumerate() {
+        let mut count = 0;
+        for (offset, &ends) in all.iter().enumerate() {
+            own[count % 512] = Arc { ends, index: (chunk * 511 + offset) as u32 };
+            count += usize::from((ends[0] as usize).wrapping_sub(part.start) < part.len());
+        }
+        own[..count].iter().copied().for_each(&mut visit);
+    }
+}

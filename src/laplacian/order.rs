@@ -1,0 +1,125 @@
+//! A vertex order that keeps neighbours close in memory: breadth first, as Cuthill and McKee
+//! number them, with hubs left out of the search because they would join distant regions.
+
+use crate::Result;
+use crate::control::{Control, split_mut};
+
+const UNSEEN: u32 = u32::MAX;
+/// The caller's order is kept if the ends of an edge are, on average, this many times closer than `n`.
+const LOCAL_ALREADY: usize = 64;
+
+/// The new position of each vertex, or `None` if the present order will do. Ends from `n` up are ignored.
+pub fn positions(n: usize, tails: &[u32], heads: &[u32], control: &Control) -> Result<Option<Vec<u32>>> {
+    if is_local(n, tails, heads) {
+        return Ok(None);
+    }
+    let (first, neighbours) = adjacency(n, tails, heads, control);
+    let degree = |vertex: usize| (first[vertex + 1] - first[vertex]) as usize;
+    let hub_degree = (10 * neighbours.len() / n).max(n.isqrt());
+    let mut seen = vec![0u64; n.div_ceil(64)];
+    let mut order = vec![0u32; n + 1];
+    let (mut next, mut end) = (0, 0);
+    let mut pulse = control.pulse();
+    for root in 0..n {
+        if seen[root / 64] >> (root % 64) & 1 == 1 {
+            continue;
+        }
+        seen[root / 64] |= 1 << (root % 64);
+        order[end] = root as u32;
+        end += 1;
+        while next < end && end < n {
+            if next + 16 < end {
+                prefetch(&first, order[next + 16] as usize);
+                prefetch(&neighbours, first[order[next + 8] as usize] as usize);
+            }
+            let vertex = order[next] as usize;
+            next += 1;
+            if degree(vertex) > hub_degree {
+                continue;
+            }
+            pulse.add(degree(vertex) + 1)?;
+            for &neighbour in &neighbours[first[vertex] as usize..first[vertex + 1] as usize] {
+                let (word, bit) = (&mut seen[neighbour as usize / 64], neighbour % 64);
+                order[end] = neighbour;
+                end += (!*word >> bit & 1) as usize;
+                *word |= 1 << bit;
+            }
+        }
+    }
+    let mut position = vec![UNSEEN; n];
+    for (place, &vertex) in order[..n].iter().enumerate() {
+        position[vertex as usize] = place as u32;
+    }
+    Ok(Some(position))
+}
+
+#[inline(always)]
+fn prefetch<T>(items: &[T], index: usize) {
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: a prefetch is a hint, valid for any address.
+    unsafe {
+        use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
+        _mm_prefetch::<_MM_HINT_T0>(items.as_ptr().wrapping_add(index).cast());
+    }
+    #[cfg(not(target_arch = "x86_64"))]
+    let _ = (items, index);
+}
+
+fn is_local(n: usize, tails: &[u32], heads: &[u32]) -> bool {
+    // An odd stride, so that the sample does not fall into step with a regular pattern.
+    let sample = tails.iter().zip(heads).step_by((tails.len() / 4096) | 1);
+    let spans =
+        sample.filter(|&(&tail, &head)| (tail.max(head) as usize) < n).map(|(&tail, &head)| tail.abs_diff(head));
+    let (count, total) = spans.fold((0, 0), |(count, total), span| (count + 1, total + span as usize));
+    n < 4096 || total * LOCAL_ALREADY <= count * n
+}
+
+/// Each thread lists the neighbours of its own vertices, so that no two write to one place.
+fn adjacency(n: usize, tails: &[u32], heads: &[u32], control: &Control) -> (Vec<u32>, Vec<u32>) {
+    let ranges = control.ranges(n);
+    let mut first = vec![0u32; n + 1];
+    control.map(ranges.iter().zip(split_mut(&mut first[1..], &ranges)), |(range, degree)| {
+        for_own_ends(n, tails, heads, range, |vertex, _| degree[vertex] += 1);
+    });
+    // Entry `v + 1` becomes the start of `v`'s list, and filling moves it on to the end.
+    let mut total = 0;
+    for entry in &mut first[1..] {
+        total += std::mem::replace(entry, total);
+    }
+    let start = |vertex: usize| first.get(vertex + 1).map_or(total, |&start| start) as usize;
+    let spans: Vec<_> = ranges.iter().map(|range| start(range.start)..start(range.end)).collect();
+    let mut neighbours = vec![0u32; total as usize];
+    let parts =
+        ranges.iter().zip(&spans).zip(split_mut(&mut first[1..], &ranges)).zip(split_mut(&mut neighbours, &spans));
+    control.map(parts, |(((range, span), cursor), lists)| {
+        for_own_ends(n, tails, heads, range, |vertex, neighbour| {
+            lists[cursor[vertex] as usize - span.start] = neighbour;
+            cursor[vertex] += 1;
+        });
+    });
+    (first, neighbours)
+}
+
+/// Calls `visit(end − range.start, other end)` for each edge end in `range`. Ends are sifted into a
+/// buffer first, since a branch on each would be unpredictable.
+#[inline(always)]
+fn for_own_ends(
+    n: usize,
+    tails: &[u32],
+    heads: &[u32],
+    range: &std::ops::Range<usize>,
+    mut visit: impl FnMut(usize, u32),
+) {
+    let (start, len) = (range.start as u32, range.len() as u32);
+    let mut own = [(0u32, 0u32); 1024];
+    for (tails, heads) in tails.chunks(511).zip(heads.chunks(511)) {
+        let mut count = 0;
+        for (&tail, &head) in tails.iter().zip(heads) {
+            for (end, other) in [(tail.wrapping_sub(start), head), (head.wrapping_sub(start), tail)] {
+                own[count % 1024] = (end, other);
+                count += usize::from((end < len) & (other < n as u32));
+            }
+        }
+        own[..count].iter().for_each(|&(end, other)| visit(end as usize, other));
+    }
+}

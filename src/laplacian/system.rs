@@ -1,0 +1,162 @@
+//! One graph's Laplacian under changing conductances, and the choice of its preconditioner.
+//!
+//! No one preconditioner serves. Approximate Cholesky needs few iterations anywhere but fills in on
+//! expanders, where the forest is enough; on meshes the forest needs hundreds. So the forest runs
+//! until it has cost more than a Cholesky factor would, by counted work, and then hands over.
+
+use super::cg::{Matrix, Progress, Vectors};
+use super::cholesky::Cholesky;
+use super::factor::{Factor, scale_for};
+use super::simd::Lanes;
+use super::{Forest, Topology};
+use crate::Result;
+use crate::control::Control;
+
+/// Smaller graphs always get a Cholesky factor.
+const SMALL: usize = 20_000;
+/// A graph is mesh-like if the ends of an edge are, on average, this many times closer than `n`.
+const NARROW: f64 = 100.0;
+/// Forest iterations that cost as much as Cholesky on an expander, until that has been measured.
+const FIRST_BUDGET: usize = 150;
+/// Eliminating an edge takes about as long as this many edges of an iteration.
+const ELIMINATION_COST: usize = 14;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Preconditioner {
+    Forest,
+    Cholesky,
+}
+
+/// The matrix `Laplacian + diag(ground)`. Set the conductances, call [`System::factor`], then solve.
+pub struct System {
+    topology: Topology,
+    /// Each edge's conductance, and then each vertex's conductance to the ground. All finite, none negative.
+    pub conductance: Vec<f64>,
+    factor: Factor,
+    kind: Preconditioner,
+    forest: Forest,
+    cholesky: Option<Cholesky>,
+    /// The forest iterations that one set of conductances may take.
+    budget: usize,
+    /// Iterations since the last factor.
+    spent: usize,
+    factoring_work: usize,
+    /// Cholesky factors to make before the forest is tried again, and that wait after its next failure.
+    wait: usize,
+    next_wait: usize,
+}
+
+impl System {
+    pub fn new(topology: Topology) -> Self {
+        let mesh_like = topology.ends().len() < SMALL || topology.mean_span() * NARROW < topology.n() as f64;
+        Self {
+            conductance: vec![0.0; topology.ends().len() + topology.n()],
+            topology,
+            factor: Factor::default(),
+            kind: Preconditioner::Forest,
+            forest: Forest::default(),
+            cholesky: None,
+            budget: FIRST_BUDGET,
+            spent: 0,
+            factoring_work: 0,
+            wait: if mesh_like { usize::MAX } else { 0 },
+            next_wait: 4,
+        }
+    }
+
+    pub fn topology(&self) -> &Topology {
+        &self.topology
+    }
+
+    pub fn preconditioner(&self) -> Preconditioner {
+        self.kind
+    }
+
+    pub fn factor_entries(&self) -> usize {
+        self.factor.entries()
+    }
+
+    pub(super) fn matrix(&self) -> Matrix<'_> {
+        let (conductance, ground) = self.conductance.split_at(self.topology.ends().len());
+        Matrix { topology: &self.topology, conductance, ground }
+    }
+
+    /// Prepares for the present conductances.
+    pub fn factor(&mut self, control: &Control) -> Result<()> {
+        if self.kind == Preconditioner::Cholesky {
+            let iteration = (self.topology.ends().len() + 4 * self.topology.n()) / self.topology.parts().len() + 1;
+            let sweeps = 2 * self.spent * self.factor.entries() / self.factor.threads;
+            self.budget = self.spent + (ELIMINATION_COST * self.factoring_work + sweeps) / iteration;
+        }
+        let kind = if self.wait == 0 { Preconditioner::Forest } else { Preconditioner::Cholesky };
+        self.wait = self.wait.saturating_sub(1);
+        self.factor_as(kind, control)
+    }
+
+    pub fn factor_as(&mut self, kind: Preconditioner, control: &Control) -> Result<()> {
+        let heaviest =
+            |range: std::ops::Range<usize>| self.conductance[range].iter().map(|weight| weight.to_bits() as i64).max();
+        let heaviest = control.map(control.ranges(self.conductance.len()), heaviest).into_iter().flatten().max();
+        self.factor.scale = scale_for(f64::from_bits(heaviest.unwrap_or(0).max(0) as u64));
+        (self.kind, self.spent) = (kind, 0);
+        let (conductance, ground) = self.conductance.split_at_mut(self.topology.ends().len());
+        match kind {
+            Preconditioner::Forest => {
+                self.forest.factor(&self.topology, conductance, ground, &mut self.factor, control)?
+            }
+            Preconditioner::Cholesky => {
+                let cholesky = self.cholesky.get_or_insert_with(|| Cholesky::new(&self.topology, control));
+                self.factoring_work =
+                    cholesky.factor(&self.topology, conductance, ground, &mut self.factor, control)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Turns `vectors.residual` from a supply into what `vectors.potentials` leave of it.
+    pub fn subtract_product<const K: usize>(&self, vectors: &mut Vectors<K>, control: &Control) {
+        vectors.subtract_product(self.matrix(), control);
+    }
+
+    /// Improves the potentials until each lane is `done`, or round-off stops it.
+    pub fn solve<const K: usize>(
+        &mut self,
+        vectors: &mut Vectors<K>,
+        done: &dyn Fn(usize, &Progress) -> bool,
+        control: &Control,
+    ) -> Result<[Progress; K]> {
+        let mut progress = [Progress::default(); K];
+        let allowed =
+            if self.kind == Preconditioner::Forest { self.budget.saturating_sub(self.spent) } else { usize::MAX };
+        let iterations = |progress: &[Progress; K]| progress.iter().map(|lane| lane.iterations).max().unwrap_or(0);
+        let mut before = 0;
+        if vectors.iterate(
+            self.matrix(),
+            &self.factor,
+            &mut progress,
+            done,
+            &|lane| lane.iterations >= allowed,
+            control,
+        )? {
+            (self.wait, self.next_wait, before) = (self.next_wait, 2 * self.next_wait, iterations(&progress));
+            self.factor_as(Preconditioner::Cholesky, control)?;
+            vectors.iterate(self.matrix(), &self.factor, &mut progress, done, &|_| false, control)?;
+        }
+        self.spent += iterations(&progress) - before;
+        Ok(progress)
+    }
+
+    /// Replaces a supply by the preconditioner's estimate of its potentials.
+    pub fn precondition<const K: usize>(&self, vector: &mut [Lanes<K>], control: &Control) {
+        let mut scratch = vec![[0.0; K]; self.factor.scratch_len()];
+        self.factor.forward(vector, &mut scratch, control);
+        self.factor.backward(vector, &mut scratch, control);
+    }
+
+    /// A heaviest spanning forest of the vertices and the ground.
+    pub fn spanning_forest(&mut self, control: &Control) -> Result<&Forest> {
+        let (conductance, ground) = self.conductance.split_at(self.topology.ends().len());
+        self.forest.span(&self.topology, conductance, Some(ground), control)?;
+        Ok(&self.forest)
+    }
+}
