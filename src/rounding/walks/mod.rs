@@ -1,1 +1,17 @@
-//! Rounding by random walks.
+//! Rounding by random walks: the sampler of Theorem 2.4, and Theorem 3.3 and Corollary 3.4 on top of it.
+
+mod birkhoff;
+mod flow;
+mod matching;
+mod matrix;
+mod round_off;
+mod sampler;
+mod split;
+#[cfg(test)]
+mod tests;
+
+pub use birkhoff::{Decomposition, birkhoff_decomposition};
+pub use flow::round_flow;
+pub use matching::round_matching;
+pub use matrix::Matrix;
+pub use sampler::{MatchingSampler, Sample};

@@ -1,0 +1,73 @@
+//! Perfect matchings in the support of a doubly stochastic matrix (Theorem 2.4), after Goel, Kapralov and
+//! Khanna, *Perfect matchings in O(n log n) time in regular bipartite graphs* (2010).
+//!
+//! Preprocessing is linear. A sample then takes O(n log n) expected steps however many entries there are,
+//! and a step is O(1) if the entries are equal, or else a binary search in one row.
+
+mod rows;
+mod walk;
+
+pub(super) use rows::WeightedRows;
+pub(super) use walk::perfect_matching;
+
+use super::Matrix;
+use crate::control::{Control, Generator};
+use crate::{Result, refuse};
+use rows::{EqualRows, Rows};
+
+/// The share by which a row or column may miss the common sum. Single precision stays within it.
+const SUM_TOLERANCE: f64 = 1e-6;
+
+/// Draws perfect matchings of a regular bipartite graph, or of a matrix with equal row and column sums.
+#[derive(Debug)]
+pub struct MatchingSampler {
+    layout: Layout,
+    worst_line: String,
+}
+
+#[derive(Debug)]
+enum Layout {
+    Equal(EqualRows),
+    Weighted(WeightedRows),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Sample {
+    /// The column of each row.
+    pub cols: Vec<u32>,
+    /// The steps of all walks, those of erased loops and abandoned walks included.
+    pub steps: u64,
+}
+
+impl MatchingSampler {
+    /// Refuses a matrix with unequal sums, naming its worst row or column.
+    pub fn new(matrix: Matrix, control: &Control) -> Result<Self> {
+        let worst_line = matrix.common_sum(SUM_TOLERANCE, control)?.worst;
+        let layout = match EqualRows::new(matrix, control)? {
+            Some(rows) => Layout::Equal(rows),
+            None => Layout::Weighted(WeightedRows::new(matrix, |_, _| (), control)?),
+        };
+        Ok(Self { layout, worst_line })
+    }
+
+    pub fn n(&self) -> usize {
+        match &self.layout {
+            Layout::Equal(rows) => rows.n(),
+            Layout::Weighted(rows) => rows.n(),
+        }
+    }
+
+    pub fn sample(&self, generator: &mut Generator, control: &Control) -> Result<Sample> {
+        match &self.layout {
+            Layout::Equal(rows) => self.sample_from(rows, generator, control),
+            Layout::Weighted(rows) => self.sample_from(rows, generator, control),
+        }
+    }
+
+    fn sample_from(&self, rows: &impl Rows, generator: &mut Generator, control: &Control) -> Result<Sample> {
+        let Some(found) = perfect_matching(rows, generator, control)? else {
+            refuse!("the errors in the sums add up to so much that no perfect matching was found: {}", self.worst_line);
+        };
+        Ok(Sample { cols: found.slots.into_iter().map(|slot| rows.col(slot)).collect(), steps: found.steps })
+    }
+}

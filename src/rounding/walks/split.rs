@@ -1,0 +1,133 @@
+//! From a perfect b-matching with amounts of at most one to a doubly stochastic matrix (section 8).
+//!
+//! A vertex of degree b becomes b copies, which its edges fill one after another. An edge that straddles two
+//! copies at both of its ends could be matched twice, so it is subdivided as section 4 does with p_e and q_e.
+//! An edge makes at most five entries.
+
+use super::Matrix;
+use super::sampler::{WeightedRows, perfect_matching};
+use crate::control::{Control, Generator};
+use crate::{Result, refuse};
+
+/// The label of an edge whose fate nobody asks for.
+pub const UNLABELLED: u32 = u32::MAX;
+/// A copy is overfilled by this much rather than have an edge straddle it.
+const SLIVER: f64 = 1e-12;
+
+/// The copies `current..end` of a vertex that still have room. The last one takes all round-off.
+#[derive(Clone, Copy)]
+struct Copies {
+    current: u32,
+    end: u32,
+    room: f64,
+}
+
+/// An edge's weight at one end: `here` on `copy`, and `next` on the copy after it.
+#[derive(Clone, Copy)]
+struct Pieces {
+    copy: u32,
+    here: f64,
+    next: f64,
+}
+
+impl Copies {
+    /// Numbers the copies of one side, and counts them.
+    fn of(degrees: &[u32]) -> (Vec<Self>, u32) {
+        let mut end = 0;
+        let copies = degrees.iter().map(|degree| {
+            end += degree;
+            Self { current: end - degree, end, room: 1.0 }
+        });
+        (copies.collect(), end)
+    }
+
+    fn fill(&mut self, weight: f64) -> Pieces {
+        let (copy, room) = (self.current, self.room);
+        self.room -= weight;
+        if self.room > SLIVER || copy + 1 == self.end {
+            return Pieces { copy, here: weight, next: 0.0 };
+        }
+        let next = if self.room < -SLIVER { weight - room } else { 0.0 };
+        (self.current, self.room) = (copy + 1, self.room + 1.0);
+        Pieces { copy, here: weight - next, next }
+    }
+}
+
+pub struct SplitMatching {
+    row_copies: Vec<Copies>,
+    col_copies: Vec<Copies>,
+    n: u32,
+    rows: Vec<u32>,
+    cols: Vec<u32>,
+    weights: Vec<f64>,
+    labels: Vec<u32>,
+}
+
+impl SplitMatching {
+    /// The degrees of both sides must have one sum, and the `edges` to come must meet them up to round-off.
+    pub fn new(row_degrees: &[u32], col_degrees: &[u32], edges: usize) -> Self {
+        let ((row_copies, n), (col_copies, width)) = (Copies::of(row_degrees), Copies::of(col_degrees));
+        debug_assert_eq!(n, width);
+        let entries = edges + 3 * n as usize;
+        let [rows, cols, labels] = [(); 3].map(|()| Vec::with_capacity(entries));
+        Self { row_copies, col_copies, n, rows, cols, weights: Vec::with_capacity(entries), labels }
+    }
+
+    pub fn add_edge(&mut self, row: usize, col: usize, weight: f64, label: u32) {
+        let (row, col) = (&mut self.row_copies[row], &mut self.col_copies[col]);
+        if weight <= 0.0 || row.current == row.end || col.current == col.end {
+            return;
+        }
+        let (row, col) = (row.fill(weight), col.fill(weight));
+        if col.next == 0.0 {
+            self.add_row_pieces(row, col.copy, label);
+        } else if row.next == 0.0 {
+            self.add_col_pieces(row.copy, col, label);
+        } else {
+            let middle = self.n;
+            self.n += 1;
+            self.add_row_pieces(row, middle, label);
+            self.add_col_pieces(middle, col, UNLABELLED);
+            self.add_entry(middle, middle, 1.0 - weight, UNLABELLED);
+        }
+    }
+
+    fn add_row_pieces(&mut self, row: Pieces, col: u32, label: u32) {
+        self.add_entry(row.copy, col, row.here, label);
+        self.add_entry(row.copy + 1, col, row.next, label);
+    }
+
+    fn add_col_pieces(&mut self, row: u32, col: Pieces, label: u32) {
+        self.add_entry(row, col.copy, col.here, label);
+        self.add_entry(row, col.copy + 1, col.next, label);
+    }
+
+    fn add_entry(&mut self, row: u32, col: u32, weight: f64, label: u32) {
+        if weight > 0.0 {
+            self.rows.push(row);
+            self.cols.push(col);
+            self.weights.push(weight);
+            self.labels.push(label);
+        }
+    }
+
+    /// The labels of a perfect b-matching that uses no edge twice. If round-off has left none to be found,
+    /// `worst_error` names the place that is most to blame.
+    pub fn sample(
+        self,
+        worst_error: impl FnOnce() -> String,
+        generator: &mut Generator,
+        control: &Control,
+    ) -> Result<Vec<u32>> {
+        let n = self.n as usize;
+        let matrix = Matrix { shape: (n, n), rows: &self.rows, cols: &self.cols, values: Some(&self.weights) };
+        let mut labels = vec![UNLABELLED; self.labels.len()];
+        let rows = WeightedRows::new(matrix, |entry, slot| labels[slot] = self.labels[entry], control)?;
+        drop(self);
+        let found = if rows.has_empty_row() { None } else { perfect_matching(&rows, generator, control)? };
+        let Some(found) = found else {
+            refuse!("the input's small errors add up to too much for it to be rounded: {}", worst_error());
+        };
+        Ok(found.slots.iter().map(|&slot| labels[slot as usize]).filter(|&label| label != UNLABELLED).collect())
+    }
+}
