@@ -1,1 +1,103 @@
-//! Rounding of a caller's fractional flow or matching.
+//! Rounding a caller's fractional flow or matching, and sampling permutations from a matrix.
+//!
+//! Every draw comes from `control.seed()`. Rounded answers are checked before they are returned.
+
+mod check;
+#[cfg(test)]
+mod tests;
+
+use crate::control::Control;
+use crate::graph::{FlowProblem, Graph, MatchingProblem, Numbers};
+use crate::rounding::walks;
+pub use crate::rounding::walks::{Decomposition, MatchingSampler, Matrix, Sample, birkhoff_decomposition};
+use crate::{Result, refuse};
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct RoundedFlow {
+    pub value: i128,
+    pub flow: Vec<i64>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct RoundedMatching {
+    pub size: i128,
+    pub multiplicity: Vec<i64>,
+}
+
+/// A whole flow whose value is the floor of the given one's, and whose every arc is at its floor or ceiling.
+/// Capacities must be whole or unbounded.
+pub fn round_flow(
+    graph: &Graph,
+    flow: &[f64],
+    sources: &[u32],
+    sinks: &[u32],
+    control: &Control,
+) -> Result<RoundedFlow> {
+    let capacity = whole_capacities(graph)?;
+    let (sources, sinks) = distinct_terminals(graph.n(), sources, sinks)?;
+    let problem = FlowProblem { graph, capacity: &capacity, sources: &sources, sinks: &sinks };
+    let rounded = walks::round_flow(problem, flow, &mut control.generator(0), control)?;
+    Ok(RoundedFlow { value: check::flow_value(problem, flow, &rounded)?, flow: rounded })
+}
+
+/// A whole b-matching in which every edge, every degree and the size is at its floor or ceiling in `x`.
+/// If `unbiased`, its expectation is `x`. A capacity may be [`UNBOUNDED`](crate::graph::UNBOUNDED).
+pub fn round_matching(
+    problem: MatchingProblem,
+    x: &[f64],
+    unbiased: bool,
+    control: &Control,
+) -> Result<RoundedMatching> {
+    let (row_count, col_count) = problem.graph.shape();
+    check_capacity("row_capacity", problem.row_capacity, row_count)?;
+    check_capacity("col_capacity", problem.col_capacity, col_count)?;
+    problem.edge_capacity.map_or(Ok(()), |capacity| check_capacity("edge_capacity", capacity, problem.graph.m()))?;
+    let round = if unbiased { walks::round_matching_unbiased } else { walks::round_matching };
+    let multiplicity = round(problem, x, &mut control.generator(0), control)?;
+    Ok(RoundedMatching { size: check::matching_size(problem, x, &multiplicity)?, multiplicity })
+}
+
+/// One perfect matching of the sampler's matrix.
+pub fn sample(sampler: &MatchingSampler, control: &Control) -> Result<Sample> {
+    let sample = sampler.sample(&mut control.generator(0), control)?;
+    check::permutation(&sample.cols)?;
+    Ok(sample)
+}
+
+fn check_capacity(name: &str, capacity: &[i64], count: usize) -> Result<()> {
+    Numbers::Ints(capacity.to_vec()).require_non_negative(name, count)
+}
+
+fn whole_capacities(graph: &Graph) -> Result<Vec<i64>> {
+    let lower = graph.data().lower.as_ref();
+    if let Some(arc) = lower.and_then(|lower| (0..graph.m()).find(|&arc| lower.float(arc) != 0.0)) {
+        refuse!("lower[{arc}] is not zero, but round_flow takes no lower bounds");
+    }
+    match &graph.data().capacity {
+        None => Ok(vec![graph.default_capacity(); graph.m()]),
+        Some(Numbers::Ints(capacity)) => Ok(capacity.clone()),
+        Some(Numbers::Floats(capacity)) => match capacity.iter().position(|&amount| amount.floor() != amount) {
+            Some(arc) => refuse!("capacity[{arc}] is {:?}, but round_flow needs whole capacities", capacity[arc]),
+            // The cast saturates, and no flow that can be rounded is larger.
+            None => Ok(capacity.iter().map(|&amount| amount as i64).collect()),
+        },
+    }
+}
+
+fn distinct_terminals(n: usize, sources: &[u32], sinks: &[u32]) -> Result<(Vec<u32>, Vec<u32>)> {
+    let distinct = |name: &str, vertices: &[u32]| {
+        let mut vertices = vertices.to_vec();
+        vertices.sort_unstable();
+        vertices.dedup();
+        match vertices.last() {
+            None => refuse!("{name} needs at least one vertex"),
+            Some(&last) if last as usize >= n => refuse!("{name} {last} is out of range for {n} vertices"),
+            Some(_) => Ok(vertices),
+        }
+    };
+    let (sources, sinks) = (distinct("source", sources)?, distinct("sink", sinks)?);
+    if let Some(both) = sources.iter().find(|source| sinks.binary_search(source).is_ok()) {
+        refuse!("vertex {both} is both a source and a sink");
+    }
+    Ok((sources, sinks))
+}

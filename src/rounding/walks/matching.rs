@@ -138,6 +138,17 @@ impl<'a> Side<'a> {
         format!("x sums to {degree:?} at {} {vertex}, whose capacity is {capacity}", self.name)
     }
 
+    /// Whether `multiplicity` leaves every degree within its capacity, at its floor or its ceiling.
+    pub fn is_rounded_by(&self, ends: &[u32], multiplicity: &[i64]) -> bool {
+        let mut rounded = vec![0; self.capacity.len()];
+        ends.iter().zip(multiplicity).for_each(|(&end, &used)| rounded[end as usize] += i128::from(used));
+        let fits = |vertex: usize| {
+            let degree = self.degrees[vertex];
+            (degree.floor()..=degree.ceil().min(self.capacity[vertex].into())).contains(&rounded[vertex])
+        };
+        (0..rounded.len()).all(fits)
+    }
+
     /// The most edges that may be rounded up at each vertex.
     fn demands(&self) -> Vec<u32> {
         let most = |vertex: usize| self.degrees[vertex].ceil().min(self.capacity[vertex].into()) as i64;

@@ -9,9 +9,11 @@ mod sampler;
 mod split;
 #[cfg(test)]
 mod tests;
+mod unbiased;
 
 pub use birkhoff::{Decomposition, birkhoff_decomposition};
 pub use flow::round_flow;
 pub use matching::round_matching;
 pub use matrix::Matrix;
 pub use sampler::{MatchingSampler, Sample};
+pub use unbiased::round_matching_unbiased;
