@@ -1,1 +1,167 @@
-//! Proves a flow maximum by a cut of the same value.
+//! Proves a flow maximum and a cut minimum, in one pass over the arcs.
+//!
+//! A flow that fills every arc out of the source side and leaves every arc into it empty has the cut's
+//! capacity as its value, and no flow passes more than any cut (Ford and Fulkerson, 1956).
+
+use std::ops::Range;
+
+use crate::control::Control;
+use crate::graph::{Amount, FlowProblem};
+use crate::{Error, Result};
+
+/// A cut that is proved minimum.
+#[derive(Debug)]
+pub struct ProvedCut {
+    pub capacity: i128,
+    /// The arcs that leave the source side, in order.
+    pub arcs: Vec<u32>,
+}
+
+/// Proves that `flow` is a maximum flow and `source_side` a minimum cut.
+pub fn maximum_flow<A: Amount>(
+    problem: FlowProblem<A>,
+    flow: &[A],
+    source_side: &[bool],
+    control: &Control,
+) -> Result<ProvedCut> {
+    let (cut, gain) = tight_cut(problem, flow, source_side, control)?;
+    match gain.iter().position(|&gain| gain != 0) {
+        Some(vertex) => Err(Error::Unproved(format!("flow is not conserved at vertex {vertex}"))),
+        None => Ok(cut),
+    }
+}
+
+/// Proves only that `source_side` is a minimum cut. For that, `flow` may pile up on the source side and
+/// fall short on the other: moving a vertex across then cannot lower the net flow over the cut.
+pub fn minimum_cut<A: Amount>(
+    problem: FlowProblem<A>,
+    flow: &[A],
+    source_side: &[bool],
+    control: &Control,
+) -> Result<ProvedCut> {
+    let (cut, gain) = tight_cut(problem, flow, source_side, control)?;
+    match gain.iter().zip(source_side).position(|(&gain, &inside)| if inside { gain < 0 } else { gain > 0 }) {
+        Some(vertex) => Err(Error::Unproved(format!("vertex {vertex} is on the wrong side of the cut"))),
+        None => Ok(cut),
+    }
+}
+
+/// Checks the bounds and the cut. Also returns inflow less outflow, with zero for the terminals.
+fn tight_cut<A: Amount>(
+    problem: FlowProblem<A>,
+    flow: &[A],
+    source_side: &[bool],
+    control: &Control,
+) -> Result<(ProvedCut, Vec<i128>)> {
+    let FlowProblem { graph, sources, sinks, .. } = problem;
+    if flow.len() != graph.m() || source_side.len() != graph.n() {
+        return Err(Error::Unproved("the flow or the cut has the wrong length".into()));
+    }
+    if sources.iter().any(|&source| !source_side[source as usize])
+        || sinks.iter().any(|&sink| source_side[sink as usize])
+    {
+        return Err(Error::Unproved("the cut does not separate the terminals".into()));
+    }
+    // Sums at vertices cannot be split by arcs without a copy for each thread, so they are one job.
+    let (mut gain, mut arcs) = (Vec::new(), Vec::new());
+    let mut sum = || net_inflow(problem, flow, control).map(|sums| gain = sums);
+    let mut scan = || crossing_arcs(problem, flow, source_side, control).map(|crossing| arcs = crossing);
+    if control.parts(graph.m()) > 1 {
+        let jobs: [&mut (dyn FnMut() -> Result<()> + Send); 2] = [&mut sum, &mut scan];
+        control.map(jobs, |job| job()).into_iter().collect::<Result<()>>()?;
+    } else {
+        scan().and_then(|()| sum())?;
+    }
+    sources.iter().chain(sinks).for_each(|&terminal| gain[terminal as usize] = 0);
+    let capacity = arcs.iter().map(|&arc| problem.capacity[arc as usize].to_i128()).sum();
+    Ok((ProvedCut { capacity, arcs }, gain))
+}
+
+/// `0..size` in blocks, with a look for a stop before each but the first.
+pub(super) fn blocks<'a>(size: usize, control: &'a Control) -> impl Iterator<Item = Result<Range<usize>>> + 'a {
+    const BLOCK: usize = 1 << 18;
+    (0..size).step_by(BLOCK).map(move |start| {
+        if start > 0 {
+            control.check()?;
+        }
+        Ok(start..size.min(start + BLOCK))
+    })
+}
+
+fn net_inflow<A: Amount>(problem: FlowProblem<A>, flow: &[A], control: &Control) -> Result<Vec<i128>> {
+    let (tails, heads) = (problem.graph.tails(), problem.graph.heads());
+    let mut gain = vec![0i128; problem.graph.n()];
+    for block in blocks(flow.len(), control) {
+        for arc in block?.filter(|&arc| flow[arc] != A::ZERO) {
+            gain[tails[arc] as usize] -= flow[arc].to_i128();
+            gain[heads[arc] as usize] += flow[arc].to_i128();
+        }
+    }
+    Ok(gain)
+}
+
+fn crossing_arcs<A: Amount>(problem: FlowProblem<A>, flow: &[A], side: &[bool], control: &Control) -> Result<Vec<u32>> {
+    let (tails, heads) = (problem.graph.tails(), problem.graph.heads());
+    let mut crossing = Vec::new();
+    for block in blocks(flow.len(), control) {
+        for arc in block? {
+            let (floor, capacity) = (problem.floor(arc), problem.capacity[arc]);
+            if flow[arc] < floor || flow[arc] > capacity {
+                return Err(Error::Unproved(format!("the flow on arc {arc} is outside its bounds")));
+            }
+            let leaves = side[tails[arc] as usize];
+            if leaves == side[heads[arc] as usize] {
+                continue;
+            }
+            if flow[arc] != if leaves { capacity } else { floor } {
+                return Err(Error::Unproved(format!("arc {arc} has room to cross the cut")));
+            }
+            if leaves || !problem.graph.directed() {
+                crossing.push(arc as u32);
+            }
+        }
+    }
+    Ok(crossing)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::graph::{ArcData, Graph};
+
+    type Checker = fn(FlowProblem<i32>, &[i32], &[bool], &Control) -> Result<ProvedCut>;
+
+    /// The path 0 → 1 → 2 → 3 with capacities 3, 2, 4, and an arc back from 2 to 1.
+    fn verdict(check: Checker, flow: [i32; 4], side: [u8; 4]) -> String {
+        let graph = Graph::new(None, vec![0, 1, 2, 2], vec![1, 2, 3, 1], true, ArcData::default()).unwrap();
+        let problem = FlowProblem { graph: &graph, capacity: &[3, 2, 4, 1], sources: &[0], sinks: &[3] };
+        match check(problem, &flow, &side.map(|inside| inside == 1), &Control::default()) {
+            Ok(cut) => format!("{} by {:?}", cut.capacity, cut.arcs),
+            Err(error) => error.to_string(),
+        }
+    }
+
+    #[test]
+    fn rejects_a_spoiled_flow_or_cut() {
+        assert_eq!(verdict(maximum_flow, [2, 2, 2, 0], [1, 1, 0, 0]), "2 by [1]");
+        for (flow, side, fault) in [
+            ([3, 3, 3, 0], [1, 0, 0, 0], "outside its bounds"),
+            ([3, 2, 3, -1], [1, 0, 0, 0], "outside its bounds"),
+            ([3, 2, 2, 0], [1, 1, 0, 0], "not conserved at vertex 1"),
+            ([1, 1, 1, 0], [1, 1, 0, 0], "arc 1 has room"),
+            ([1, 2, 1, 1], [1, 1, 0, 0], "arc 3 has room"),
+            ([2, 2, 2, 0], [1, 0, 0, 0], "arc 0 has room"),
+            ([2, 2, 2, 0], [1, 1, 1, 1], "does not separate"),
+            ([2, 2, 2, 0], [0, 0, 0, 0], "does not separate"),
+        ] {
+            assert!(verdict(maximum_flow, flow, side).contains(fault), "{flow:?} {side:?}");
+        }
+    }
+
+    #[test]
+    fn a_pseudoflow_proves_only_a_minimum_cut() {
+        assert_eq!(verdict(minimum_cut, [3, 2, 4, 0], [1, 1, 0, 0]), "2 by [1]");
+        assert!(verdict(minimum_cut, [3, 2, 4, 0], [1, 0, 0, 0]).contains("vertex 1 is on the wrong side"));
+        assert!(verdict(minimum_cut, [3, 2, 4, 0], [1, 1, 1, 0]).contains("vertex 2 is on the wrong side"));
+    }
+}

@@ -1,6 +1,10 @@
 //! The validated, immutable network.
 
+use std::sync::OnceLock;
+
+use super::adjacency::{Adjacency, Groups};
 use super::{Numbers, check_arc_count, count_vertices};
+use crate::control::Control;
 use crate::{Result, refuse};
 
 /// What arcs carry. An absent column has its default: cost 0, lower bound 0, conductance 1, and
@@ -21,6 +25,7 @@ pub struct Graph {
     heads: Vec<u32>,
     directed: bool,
     data: ArcData,
+    adjacency: OnceLock<Adjacency>,
 }
 
 impl Graph {
@@ -28,7 +33,7 @@ impl Graph {
     pub fn new(n: Option<usize>, tails: Vec<u32>, heads: Vec<u32>, directed: bool, data: ArcData) -> Result<Self> {
         check_arc_count(("tails", tails.len()), ("heads", heads.len()))?;
         let n = count_vertices("tails", &tails, n)?.max(count_vertices("heads", &heads, n)?);
-        let graph = Self { n, tails, heads, directed, data };
+        let graph = Self { n, tails, heads, directed, data, adjacency: OnceLock::new() };
         graph.check_data()?;
         Ok(graph)
     }
@@ -55,6 +60,29 @@ impl Graph {
 
     pub fn data(&self) -> &ArcData {
         &self.data
+    }
+
+    /// Built on first use and kept. The build holds no lock, so it can be interrupted or forked.
+    pub fn adjacency(&self, control: &Control) -> Result<&Adjacency> {
+        if let Some(adjacency) = self.adjacency.get() {
+            return Ok(adjacency);
+        }
+        let built = Adjacency::new(self.n, &self.tails, &self.heads, control)?;
+        Ok(self.adjacency.get_or_init(|| built))
+    }
+
+    /// The arcs that leave each vertex. An undirected edge leaves both of its ends.
+    pub fn arcs_out(&self, control: &Control) -> Result<Groups<u32>> {
+        let m = self.m();
+        let end = |index: usize| if index < m { self.tails[index] } else { self.heads[index - m] };
+        let arc = |index: usize| if index < m { index } else { index - m } as u32;
+        Groups::new(self.n, if self.directed { m } else { 2 * m }, end, arc, control)
+    }
+
+    /// The end of `arc` that is not `vertex`.
+    #[inline]
+    pub fn across(&self, arc: u32, vertex: u32) -> u32 {
+        self.tails[arc as usize] ^ self.heads[arc as usize] ^ vertex
     }
 
     /// The capacity of every arc when there is no such column.

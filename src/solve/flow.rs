@@ -1,1 +1,121 @@
-//! Maximum flow and minimum cut.
+//! Maximum flow and minimum cut: scale, run the method, finish, certify.
+
+use crate::certificate::flow as certificate;
+use crate::combinatorial::flow::{Balance, Network};
+pub use crate::combinatorial::flow::{Paths, Side, paths};
+use crate::control::{Control, Method, Stats};
+use crate::graph::scale::capacity::{Scale, Width};
+use crate::graph::scale::terminals::Terminals;
+use crate::graph::{Amount, FlowProblem, Graph, Numbers, Total};
+use crate::{Result, refuse};
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct FlowOptions<'a> {
+    pub method: Method,
+    pub side: Side,
+    /// A flow to start from, such as the answer before a small change. It need not fit the capacities or
+    /// be conserved. The methods that follow the central path start at its centre and make no use of it.
+    pub initial: Option<&'a Numbers>,
+}
+
+#[derive(Clone, Debug)]
+pub struct MinimumCut {
+    pub value: Total,
+    pub source_side: Vec<bool>,
+    /// The arcs that leave the source side, in order.
+    pub cut_arcs: Vec<u32>,
+    pub stats: Stats,
+}
+
+#[derive(Clone, Debug)]
+pub struct MaximumFlow {
+    pub flow: Numbers,
+    /// The cut that proves the flow maximum, with the value of both.
+    pub cut: MinimumCut,
+}
+
+pub fn maximum_flow(
+    graph: &Graph,
+    sources: &[u32],
+    sinks: &[u32],
+    options: FlowOptions,
+    control: &Control,
+) -> Result<MaximumFlow> {
+    let mut flow = Numbers::Ints(Vec::new());
+    let cut = solve(graph, &Terminals::new(graph.n(), sources, sinks)?, options, Some(&mut flow), control)?;
+    Ok(MaximumFlow { flow, cut })
+}
+
+/// Skips the work that only a flow needs.
+pub fn minimum_cut(
+    graph: &Graph,
+    sources: &[u32],
+    sinks: &[u32],
+    options: FlowOptions,
+    control: &Control,
+) -> Result<MinimumCut> {
+    solve(graph, &Terminals::new(graph.n(), sources, sinks)?, options, None, control)
+}
+
+fn solve(
+    graph: &Graph,
+    terminals: &Terminals,
+    options: FlowOptions,
+    flow: Option<&mut Numbers>,
+    control: &Control,
+) -> Result<MinimumCut> {
+    options.initial.map_or(Ok(()), |initial| initial.require_finite("initial_flow", graph.m()))?;
+    control.check()?;
+    let scale = Scale::new(graph, terminals, options.method == Method::Electrical, control)?;
+    let solve_in = match scale.width {
+        Width::I32 => solve_in::<i32>,
+        Width::I64 => solve_in::<i64>,
+        Width::I128 => solve_in::<i128>,
+    };
+    solve_in(graph, terminals, &scale, options, flow, control)
+}
+
+fn solve_in<A: Amount>(
+    graph: &Graph,
+    terminals: &Terminals,
+    scale: &Scale,
+    options: FlowOptions,
+    wanted_flow: Option<&mut Numbers>,
+    control: &Control,
+) -> Result<MinimumCut> {
+    let capacity = scale.capacities::<A>(control);
+    let problem = FlowProblem { graph, capacity: &capacity, sources: &terminals.sources, sinks: &terminals.sinks };
+    let method = if options.method == Method::Auto { Method::Combinatorial } else { options.method };
+    let mut stats = Stats { method, ..Stats::default() };
+    let start = match method {
+        Method::Auto | Method::Combinatorial => options.initial.map(|initial| scale.flow_in(initial, &capacity)),
+        Method::Electrical => refuse!("method \"electrical\" is not available"),
+        Method::Madry | Method::MadryBasic => refuse!("method {:?} is not available", method.name()),
+    };
+
+    let finish_started = control.elapsed_seconds();
+    let rounded = start.as_ref().filter(|_| method != Method::Combinatorial);
+    let rounded = rounded.map(|flow| Balance::of(problem, terminals, flow));
+    let mut network = Network::new(problem, terminals, start.as_deref(), control)?;
+    network.find_cut(control)?;
+    let source_side = network.source_side(options.side, control)?;
+    if wanted_flow.is_some() {
+        network.conserve(control)?;
+    }
+    let mut flow = start.unwrap_or_else(|| vec![A::ZERO; graph.m()]);
+    network.write_flow(&mut flow, control)?;
+    let finish_seconds = control.elapsed_seconds() - finish_started;
+
+    let prove = if wanted_flow.is_some() { certificate::maximum_flow } else { certificate::minimum_cut };
+    let cut = prove(problem, &flow, &source_side, control)?;
+    let value = scale.value_out(cut.capacity)?;
+    if let Some(wanted) = wanted_flow {
+        *wanted = scale.flow_out(&flow)?;
+    }
+    if let Some(rounded) = rounded {
+        stats.augmented = scale.count_out(stats.augmented + rounded.units_to(cut.capacity));
+        stats.finish_seconds += finish_seconds;
+    }
+    stats.seconds = control.elapsed_seconds();
+    Ok(MinimumCut { value, source_side, cut_arcs: cut.arcs, stats })
+}

@@ -1,1 +1,228 @@
 //! Capacities of a maximum-flow problem as whole amounts.
+//!
+//! Capacities are first cut down to a ceiling above the capacity of some cut. No minimum cut holds an
+//! arc that reaches the ceiling, so the minimum cuts stay as they were. Floats are then counted in a
+//! unit that is a power of two: one that divides them all if 128 bits allow it, else the finest that fits.
+
+use super::bottleneck::{self, INFINITE};
+use super::terminals::{Role, Terminals};
+use crate::control::{Control, split_mut};
+use crate::graph::{Amount, Graph, Numbers, Total, UNBOUNDED};
+use crate::{Error, Result, refuse};
+
+/// Rounding capacities down may lower the value by a share of at most 2⁻⁴¹, under half of 1e-12.
+const ACCURATE_BITS: i32 = 41;
+/// Capacities of up to this many bits in all fit [`Width::I128`].
+const WIDEST_BITS: i32 = 124;
+
+/// The narrowest [`Amount`] that holds four times the capacities at any one vertex, and four times
+/// those at all the terminals together. A sum over all arcs may not fit.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Width {
+    I32,
+    I64,
+    I128,
+}
+
+impl Width {
+    /// The narrowest type that holds four times `load`.
+    pub fn holding(load: u128) -> Self {
+        match load {
+            ..0x2000_0000 => Self::I32,
+            0x2000_0000..0x2000_0000_0000_0000 => Self::I64,
+            _ => Self::I128,
+        }
+    }
+}
+
+/// How a graph's capacities become whole amounts for one choice of terminals.
+pub struct Scale<'a> {
+    graph: &'a Graph,
+    /// For floats, the unit is `2^exponent`.
+    exponent: Option<i32>,
+    /// In units. It exceeds the maximum flow.
+    ceiling: i128,
+    pub width: Width,
+}
+
+impl<'a> Scale<'a> {
+    /// With `tight`, it always searches for a low ceiling; otherwise only where numbers would be wide without one.
+    pub fn new(graph: &'a Graph, terminals: &Terminals, tight: bool, control: &Control) -> Result<Self> {
+        if let Some(lower) = &graph.data().lower
+            && let Some(arc) = (0..graph.m()).find(|&arc| lower.float(arc) != 0.0)
+        {
+            refuse!(
+                "lower[{arc}] is {}, but a maximum flow takes no lower bounds; use min_cost_flow",
+                lower.float(arc)
+            );
+        }
+        let mut scale = Self { graph, exponent: None, ceiling: i128::MAX, width: Width::I128 };
+        if let Some(Numbers::Floats(capacity)) = &graph.data().capacity {
+            scale.choose_unit(capacity, terminals, control)?;
+        } else {
+            scale.width = scale.narrowest(terminals, control)?;
+            if scale.width == Width::I32 && !tight {
+                return Ok(scale);
+            }
+            scale.ceiling = scale.integer_ceiling(terminals, control)?;
+        }
+        scale.width = scale.narrowest(terminals, control)?;
+        Ok(scale)
+    }
+
+    /// Every arc's capacity in units. `A` must be at least [`Scale::width`] wide.
+    pub fn capacities<A: Amount>(&self, control: &Control) -> Vec<A> {
+        let mut amounts = vec![A::ZERO; self.graph.m()];
+        let ranges = control.ranges(amounts.len());
+        control.map(split_mut(&mut amounts, &ranges).into_iter().zip(ranges), |(part, range)| {
+            part.iter_mut().zip(range).for_each(|(amount, arc)| *amount = A::from_i128(self.units(arc)));
+        });
+        amounts
+    }
+
+    /// A caller's flow in units, moved to within the arcs' bounds.
+    pub fn flow_in<A: Amount>(&self, flow: &Numbers, capacity: &[A]) -> Vec<A> {
+        let convert = |(arc, capacity): (usize, &A)| {
+            let units = match (flow, self.exponent) {
+                (Numbers::Ints(flow), None) => flow[arc].into(),
+                _ => times_power_of_two(flow.float(arc), -self.exponent.unwrap_or(0)) as i128,
+            };
+            let capacity = capacity.to_i128();
+            A::from_i128(units.clamp(if self.graph.directed() { 0 } else { -capacity }, capacity))
+        };
+        capacity.iter().enumerate().map(convert).collect()
+    }
+
+    /// A flow in the caller's numbers.
+    pub fn flow_out<A: Amount>(&self, flow: &[A]) -> Result<Numbers> {
+        if let Some(exponent) = self.exponent {
+            let flow: Vec<f64> = flow.iter().map(|units| times_power_of_two(units.to_f64(), exponent)).collect();
+            if let Some(arc) = flow.iter().position(|amount| amount.is_infinite()) {
+                refuse!("the flow on arc {arc} is too large for float64");
+            }
+            return Ok(Numbers::Floats(flow));
+        }
+        if let Some(arc) = flow.iter().position(|units| i64::try_from(units.to_i128()).is_err()) {
+            refuse!("the flow on arc {arc} would be {}, which is too large for int64", flow[arc]);
+        }
+        Ok(Numbers::Ints(flow.iter().map(|units| units.to_i128() as i64).collect()))
+    }
+
+    /// The proved value of the scaled problem, in the caller's numbers.
+    pub fn value_out(&self, units: i128) -> Result<Total> {
+        if units >= self.ceiling {
+            return Err(Error::Unproved("the minimum cut reaches the ceiling on capacities".into()));
+        }
+        match self.exponent.map(|exponent| times_power_of_two(units as f64, exponent)) {
+            None => Ok(Total::Int(units)),
+            Some(value) if value.is_finite() => Ok(Total::Float(value)),
+            Some(_) => refuse!("the value of the maximum flow is too large for float64"),
+        }
+    }
+
+    /// A count of units in the caller's numbers, rounded up.
+    pub fn count_out(&self, units: u128) -> u128 {
+        let scaled = |exponent| (times_power_of_two(units as f64, exponent).ceil() as u128).max(units.min(1));
+        self.exponent.map_or(units, scaled)
+    }
+
+    #[inline]
+    fn integer(&self, arc: usize) -> i64 {
+        match &self.graph.data().capacity {
+            Some(Numbers::Ints(capacity)) => capacity[arc],
+            _ => self.graph.default_capacity(),
+        }
+    }
+
+    #[inline]
+    fn units(&self, arc: usize) -> i128 {
+        match (&self.graph.data().capacity, self.exponent) {
+            (Some(Numbers::Floats(capacity)), Some(exponent)) => {
+                (times_power_of_two(capacity[arc], -exponent) as i128).min(self.ceiling)
+            }
+            _ if self.integer(arc) == UNBOUNDED => self.ceiling,
+            _ => self.ceiling.min(self.integer(arc).into()),
+        }
+    }
+
+    fn narrowest(&self, terminals: &Terminals, control: &Control) -> Result<Width> {
+        let graph = self.graph;
+        let total = (0..graph.m()).fold(0u128, |total, arc| total.saturating_add(self.units(arc) as u128));
+        if Width::holding(total) == Width::I32 || total == u128::MAX {
+            return Ok(Width::holding(total));
+        }
+        let mut load = vec![0u64; graph.n()];
+        crate::graph::adjacency::in_blocks(graph.m(), control, |block| {
+            for arc in block {
+                let units = u64::try_from(self.units(arc)).unwrap_or(u64::MAX);
+                for end in [graph.tails()[arc], graph.heads()[arc]] {
+                    load[end as usize] = load[end as usize].saturating_add(units);
+                }
+            }
+        })?;
+        let at_terminals = load.iter().zip(&terminals.roles).filter(|(_, role)| **role != Role::Inner);
+        let at_terminals: u128 = at_terminals.map(|(&load, _)| u128::from(load)).sum();
+        Ok(Width::holding(at_terminals.max(load.iter().copied().max().unwrap_or(0).into())))
+    }
+
+    /// One more than the least of three cuts: around the sources, around the sinks, and at the bottleneck.
+    fn integer_ceiling(&self, terminals: &Terminals, control: &Control) -> Result<i128> {
+        let graph = self.graph;
+        let magnitude = |arc| match self.integer(arc) {
+            UNBOUNDED => Some(INFINITE),
+            capacity => capacity.checked_ilog2().map(|magnitude| magnitude as i32),
+        };
+        let Some(bottleneck) = bottleneck::find(graph, terminals, &magnitude, control)? else { return Ok(1) };
+        let narrow: i128 = bottleneck.cut.iter().map(|&arc| self.units(arc as usize)).sum();
+        let (mut leaving, mut entering) = (0i128, 0i128);
+        for (arc, (&tail, &head)) in graph.tails().iter().zip(graph.heads()).enumerate() {
+            let (tail, head) = (terminals.role(tail), terminals.role(head));
+            let crosses = |from, to, role| tail != head && (from == role || !graph.directed() && to == role);
+            if crosses(tail, head, Role::Source) {
+                leaving = leaving.saturating_add(self.units(arc));
+            }
+            if crosses(head, tail, Role::Sink) {
+                entering = entering.saturating_add(self.units(arc));
+            }
+        }
+        Ok(narrow.min(leaving).min(entering) + 1)
+    }
+
+    fn choose_unit(&mut self, capacity: &[f64], terminals: &Terminals, control: &Control) -> Result<()> {
+        let magnitude = |arc: usize| match capacity[arc] {
+            f64::INFINITY => Some(INFINITE),
+            amount => bit_span(amount).map(|(_, highest)| highest),
+        };
+        let spans = capacity.iter().filter(|amount| amount.is_finite()).filter_map(|&amount| bit_span(amount));
+        let lowest_bit = spans.map(|(lowest, _)| lowest).min().unwrap_or(0);
+        let Some(bottleneck) = bottleneck::find(self.graph, terminals, &magnitude, control)? else {
+            (self.exponent, self.ceiling) = (Some(lowest_bit), 1);
+            return Ok(());
+        };
+        // The cut's capacity over 2^magnitude, with a margin for the round-off of the sum.
+        let relative = |&arc: &u32| times_power_of_two(capacity[arc as usize], -bottleneck.magnitude);
+        let cut = bottleneck.cut.iter().map(relative).sum::<f64>() * (1.0 + 1e-6);
+        let top_bit = bottleneck.magnitude + (cut as u64).max(1).ilog2() as i32 + 1;
+        let arc_bits = capacity.len().next_power_of_two().ilog2() as i32;
+        let exponent = lowest_bit.max(top_bit + arc_bits - WIDEST_BITS);
+        if exponent > lowest_bit && exponent + arc_bits > bottleneck.magnitude - ACCURATE_BITS {
+            refuse!("the capacities span too wide a range to be solved to 1e-12 on {} arcs", capacity.len());
+        }
+        (self.exponent, self.ceiling) = (Some(exponent), 1 << (top_bit - exponent));
+        Ok(())
+    }
+}
+
+/// The exponents of the lowest and the highest one bit of a finite float, or `None` for zero.
+fn bit_span(value: f64) -> Option<(i32, i32)> {
+    let (biased, fraction) = ((value.to_bits() >> 52 & 0x7FF) as i32, value.to_bits() & ((1 << 52) - 1));
+    let (mantissa, exponent) = if biased == 0 { (fraction, -1074) } else { (fraction | 1 << 52, biased - 1075) };
+    Some((exponent + mantissa.trailing_zeros() as i32, exponent + mantissa.checked_ilog2()? as i32))
+}
+
+/// `value · 2^exponent`, in two steps since the factor itself may not be a float.
+#[inline]
+fn times_power_of_two(value: f64, exponent: i32) -> f64 {
+    let power = |exponent: i32| f64::from_bits(((exponent + 1023) as u64) << 52);
+    value * power(exponent / 2) * power(exponent - exponent / 2)
+}

@@ -1,4 +1,7 @@
 //! From a caller's numbers to whole amounts, and back.
 
+mod bottleneck;
 pub mod capacity;
 pub mod cost;
+pub mod degrees;
+pub mod terminals;

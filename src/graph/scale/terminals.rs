@@ -1,0 +1,50 @@
+//! The sources and sinks of a flow problem.
+
+use crate::{Result, refuse};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Role {
+    Inner,
+    Source,
+    Sink,
+}
+
+/// Two disjoint sets of vertices, neither of them empty.
+pub struct Terminals {
+    pub sources: Vec<u32>,
+    pub sinks: Vec<u32>,
+    /// One for each vertex.
+    pub roles: Vec<Role>,
+}
+
+impl Terminals {
+    /// A vertex may be named twice, but not in both roles.
+    pub fn new(n: usize, sources: &[u32], sinks: &[u32]) -> Result<Self> {
+        let mut roles = vec![Role::Inner; n];
+        let sources = assign(&mut roles, "source", Role::Source, sources)?;
+        let sinks = assign(&mut roles, "sink", Role::Sink, sinks)?;
+        Ok(Self { sources, sinks, roles })
+    }
+
+    #[inline]
+    pub fn role(&self, vertex: u32) -> Role {
+        self.roles[vertex as usize]
+    }
+}
+
+fn assign(roles: &mut [Role], name: &str, role: Role, vertices: &[u32]) -> Result<Vec<u32>> {
+    if vertices.is_empty() {
+        refuse!("{name} is empty, but needs at least one vertex");
+    }
+    let mut distinct = Vec::with_capacity(vertices.len());
+    for &vertex in vertices {
+        match roles.get(vertex as usize) {
+            None => refuse!("{name} {vertex} is out of range for {} vertices", roles.len()),
+            Some(Role::Inner) => distinct.push(vertex),
+            Some(&other) if other != role => refuse!("the vertex at index {vertex} is both a source and a sink"),
+            Some(_) => {}
+        }
+        roles[vertex as usize] = role;
+    }
+    Ok(distinct)
+}
