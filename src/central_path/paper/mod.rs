@@ -1,5 +1,176 @@
-//! The paper as written.
+//! Theorem 3.2 of Mądry, *Navigating Central Path with Electrical Flows: from Flows to Matchings,
+//! and Back* (2013): a near-perfect fractional b-matching, or the proof that no perfect one exists.
+//!
+//! Sections 5 and 7 take Õ(m̂^(1/2)) steps of two electrical flows each. Section 6 perturbs and
+//! preconditions the solution between the steps, which leaves Õ(m̂^(3/7)) of them.
 
+mod boost;
+mod circuit;
+mod constants;
 mod options;
+mod precondition;
+mod record;
+mod solution;
+mod step;
+#[cfg(test)]
+mod tests;
+
+use std::ops::Range;
 
 pub use options::Options;
+pub use record::{Counts, Probe};
+
+use crate::control::{Control, Method, Stats};
+use crate::reduction::{BMatching, CostReduction};
+use crate::{Error, Result, refuse};
+use circuit::{Circuit, ElectricalFlow};
+use constants::Constants;
+use record::{Move, Operation};
+use solution::Solution;
+
+/// How far a dual value must pass its bound to rule out round-off. A true excess is about 1 or more.
+const DUAL_MARGIN: f64 = 1e-3;
+
+/// A fractional b-matching, or `None` if no perfect one exists. Unless the path stalls, the matching
+/// is short of perfect by at most ½ plus the total by which stretch-boosts have lengthened arcs.
+pub fn near_perfect_matching(
+    instance: &BMatching,
+    method: Method,
+    options: &Options,
+    probe: &mut Probe,
+    control: &Control,
+    stats: &mut Stats,
+) -> Result<Option<Vec<f64>>> {
+    options.validate()?;
+    let Some(network) = CostReduction::new(instance) else { return Ok(None) };
+    if network.perfect_size() == 0 {
+        return Ok(Some(vec![0.0; instance.graph.m()]));
+    }
+    let mut path = Path::new(&network, method, options, control)?;
+    path.counts = probe.counts;
+    path.follow(&mut |path, taken| control.record(stats, || path.describe(taken, probe)))?;
+    stats.steps += path.counts.steps - probe.counts.steps;
+    stats.laplacian_solves += path.circuit.solves;
+    stats.cg_iterations += path.circuit.iterations;
+    probe.counts = path.counts;
+    Ok((!path.refutes_perfect_matching()).then(|| network.matching(&path.solution.flow)))
+}
+
+/// One run along the central path of one network.
+struct Path<'a> {
+    network: &'a CostReduction,
+    control: &'a Control<'a>,
+    /// Whether section 6 applies.
+    in_phases: bool,
+    constants: Constants,
+    solution: Solution,
+    circuit: Circuit,
+    /// f̂, which guides the descent.
+    guide: ElectricalFlow,
+    /// f̃, which completes the centring.
+    correction: ElectricalFlow,
+    /// How much longer than 1 each arc of Ĝ is, and the sum of that over all copies.
+    lengthening: Vec<f64>,
+    total_lengthening: f64,
+    counts: Counts,
+}
+
+/// Sees the path after each operation.
+type Watch<'w> = dyn FnMut(&Path, Move) -> Result<()> + 'w;
+
+impl<'a> Path<'a> {
+    fn new(network: &'a CostReduction, method: Method, options: &Options, control: &'a Control<'a>) -> Result<Self> {
+        let in_phases = match method {
+            Method::Madry => true,
+            Method::MadryBasic => false,
+            _ => refuse!("the paper's methods are madry and madry-basic, not {}", method.name()),
+        };
+        Ok(Self {
+            network,
+            control,
+            in_phases,
+            constants: Constants::new(options, network.size()),
+            solution: Solution::start(network),
+            circuit: Circuit::new(network, in_phases, control)?,
+            guide: ElectricalFlow::default(),
+            correction: ElectricalFlow::default(),
+            lengthening: vec![0.0; network.tails.len()],
+            total_lengthening: 0.0,
+            counts: Counts::default(),
+        })
+    }
+
+    /// Runs to the end, or until floating point can take it no further. The flow is positive either way.
+    fn follow(&mut self, watch: &mut Watch) -> Result<()> {
+        match if self.in_phases { self.improved_algorithm(watch) } else { self.basic_algorithm(watch) } {
+            Err(Error::Convergence { .. }) => {
+                self.counts.stalls += 1;
+                watch(self, Move::new(Operation::Stall, 0))
+            }
+            outcome => outcome,
+        }
+    }
+
+    /// Section 5. The one fixing clears what inexact solves have left (appendix E.9).
+    fn basic_algorithm(&mut self, watch: &mut Watch) -> Result<()> {
+        while !self.is_decided() {
+            self.find_guide()?;
+            let progress = self.improve(f64::INFINITY)?;
+            watch(self, progress)?;
+        }
+        let fixing = self.fix();
+        watch(self, fixing)
+    }
+
+    /// Section 6.
+    fn improved_algorithm(&mut self, watch: &mut Watch) -> Result<()> {
+        while !self.is_decided() {
+            self.add_auxiliary_arcs();
+            self.improvement_phase(watch)?;
+            let fixing = self.fix();
+            watch(self, fixing)?;
+        }
+        Ok(())
+    }
+
+    /// Figure 3, with the freezing of section 6.2.
+    fn improvement_phase(&mut self, watch: &mut Watch) -> Result<()> {
+        for _ in 0..self.constants.phase_steps {
+            self.find_guide()?;
+            while let Some(boost) = self.stretch_boost() {
+                watch(self, boost)?;
+                self.find_guide()?;
+            }
+            let before = self.auxiliary_flows().to_vec();
+            let progress = self.improve(self.constants.phase_delta)?;
+            watch(self, progress)?;
+            if let Some(freezing) = self.freeze(&before, progress.delta) {
+                watch(self, freezing)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// The arcs of Ĝ, as opposed to the auxiliary ones.
+    fn own_arcs(&self) -> Range<usize> {
+        0..self.network.tails.len()
+    }
+
+    /// Whether Lemma 5.1 or 6.6 can give the answer.
+    fn is_decided(&self) -> bool {
+        let near_optimal = self.solution.gap(self.own_arcs()) <= 0.5 || self.solution.mu() <= self.final_mu();
+        near_optimal || self.refutes_perfect_matching()
+    }
+
+    /// The μ̂ at which (13) puts the gap at ½ or less.
+    fn final_mu(&self) -> f64 {
+        1.0 / (8.0 * self.constants.size)
+    }
+
+    /// Whether the dual proves every flow dearer than that of a perfect b-matching could be.
+    fn refutes_perfect_matching(&self) -> bool {
+        let dual_value: f64 =
+            self.network.demand.iter().zip(&self.solution.embedding).map(|(&demand, y)| demand as f64 * y).sum();
+        dual_value > self.network.perfect_size() as f64 + self.total_lengthening + DUAL_MARGIN
+    }
+}

@@ -1,0 +1,41 @@
+//! The thresholds of sections 5 and 6, which follow from the options and the size of the network.
+
+use super::Options;
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Constants {
+    /// m̂.
+    pub size: f64,
+    /// γ̂.
+    pub gamma: f64,
+    /// θ̂.
+    pub theta: f64,
+    /// The progress steps of one improvement phase, ⌈θ̂⁻²⌉.
+    pub phase_steps: usize,
+    /// The cap on δ within a phase.
+    pub phase_delta: f64,
+    /// F_H/μ̂.
+    pub heavy_flow: f64,
+    /// F_A/μ̂. C_δ cancels between (21) and (28).
+    pub auxiliary_flow: f64,
+    pub freeze_threshold: f64,
+    /// The Õ(m̂^(1/2−η)) of Invariant 6.4.
+    pub lengthening_budget: f64,
+}
+
+impl Constants {
+    pub fn new(options: &Options, size: f64) -> Self {
+        let theta = size.powf(-options.eta);
+        Self {
+            size,
+            gamma: options.gamma,
+            theta,
+            phase_steps: theta.powi(-2).ceil() as usize,
+            phase_delta: options.c_delta.map_or(f64::INFINITY, |c_delta| 1.0 / (2.0 * c_delta * theta * size.sqrt())),
+            heavy_flow: size.sqrt() * theta.powi(3) / options.c_heavy,
+            auxiliary_flow: 1.0 / (2.0 * options.c_auxiliary * (8.0 * size).ln()),
+            freeze_threshold: options.freeze_threshold.unwrap_or(theta * theta),
+            lengthening_budget: size.sqrt() * theta * size.ln(),
+        }
+    }
+}

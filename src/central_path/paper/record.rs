@@ -1,0 +1,98 @@
+//! What a run shows of itself: its counts, and one record for each operation.
+
+use std::ops::Range;
+
+use super::Path;
+use crate::control::Step;
+
+/// How often each operation has run.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Counts {
+    /// Improvement steps of Theorem 5.5.
+    pub steps: u64,
+    pub boosts: u64,
+    /// Stretch-boosts that were due, but would have broken Invariant 5.2 or 6.4.
+    pub skipped_boosts: u64,
+    /// Progress steps after which at least one auxiliary arc was frozen.
+    pub freezes: u64,
+    pub fixings: u64,
+    /// Paths given up because round-off broke one of the paper's bounds.
+    pub stalls: u64,
+}
+
+/// The place of one path in a longer solve, such as the binary search of Theorem 3.1.
+#[derive(Clone, Debug, Default)]
+pub struct Probe {
+    /// The flow value that is being tried.
+    pub value: i64,
+    /// The part of the whole solve's progress, from 0 to 1, that this path stands for.
+    pub progress: Range<f64>,
+    /// The totals of this path and the earlier ones.
+    pub counts: Counts,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Operation {
+    Progress,
+    StretchBoost,
+    Freeze,
+    Fix,
+    Stall,
+}
+
+/// An operation that has just changed the solution.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Move {
+    pub operation: Operation,
+    /// How many arcs were stretched or widened.
+    pub perturbed: usize,
+    /// δ of a progress step, and the centrality between its two halves.
+    pub delta: f64,
+    pub descent_centrality: f64,
+}
+
+impl Move {
+    pub fn new(operation: Operation, perturbed: usize) -> Self {
+        Self { operation, perturbed, delta: 0.0, descent_centrality: 0.0 }
+    }
+}
+
+impl Path<'_> {
+    /// The solution after `taken`, and the electrical flow that last guided it.
+    pub(super) fn describe(&self, taken: Move, probe: &Probe) -> Step {
+        let (solution, guide, counts) = (&self.solution, &self.guide, &self.counts);
+        let (mu, measure) = (solution.mu(), solution.total_measure(self.own_arcs()));
+        let done = (mu.ln() / self.final_mu().ln()).clamp(0.0, 1.0);
+        Step {
+            step: counts.steps,
+            operation: match taken.operation {
+                Operation::Progress => "progress",
+                Operation::StretchBoost => "stretch-boost",
+                Operation::Freeze => "freeze",
+                Operation::Fix => "fix",
+                Operation::Stall => "stall",
+            },
+            progress: probe.progress.start + done * (probe.progress.end - probe.progress.start),
+            values: vec![
+                ("mu", mu),
+                ("gap", solution.gap(self.own_arcs())),
+                ("centrality", solution.centrality()),
+                ("descent_centrality", taken.descent_centrality),
+                ("delta", taken.delta),
+                ("congestion_2", guide.norm_2),
+                ("congestion_4", guide.norm_4),
+                ("congestion_max", guide.norm_max),
+                ("energy", guide.energy),
+                ("measure", measure),
+                ("lengthening", self.total_lengthening),
+                ("perturbed_arcs", taken.perturbed as f64),
+                ("m_hat", self.constants.size),
+                ("flow_value", probe.value as f64),
+                ("boosts", counts.boosts as f64),
+                ("skipped_boosts", counts.skipped_boosts as f64),
+                ("freezes", counts.freezes as f64),
+                ("fixings", counts.fixings as f64),
+            ],
+        }
+    }
+}
