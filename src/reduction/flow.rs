@@ -5,7 +5,7 @@
 
 use std::ops::{AddAssign, SubAssign};
 
-use super::{BMatching, MAX_TOTAL_CAPACITY, whole_capacities};
+use super::{BMatching, MAX_TOTAL_CAPACITY, require_total, whole_capacities};
 use crate::graph::{BipartiteGraph, FlowProblem, Graph, Numbers};
 use crate::{Result, refuse};
 
@@ -52,7 +52,7 @@ pub fn value_bound(problem: FlowProblem<i64>) -> Result<i64> {
 }
 
 impl FlowReduction {
-    /// The capacities must not pass [`MAX_TOTAL_CAPACITY`] in all.
+    /// As [`flow_to_matching`], with the problem's capacities in place of the graph's.
     pub fn new(problem: FlowProblem<i64>, value: i64) -> Result<Self> {
         let (arcs, inner_vertices) = normalise(problem)?;
         let bound = terminal_capacity(&arcs);
@@ -107,6 +107,7 @@ impl FlowReduction {
 /// Merges the sources and the sinks, splits undirected edges, and drops the arcs that no maximum
 /// flow needs. Also counts the vertices that are not terminals, which are renumbered from zero.
 fn normalise(problem: FlowProblem<i64>) -> Result<(Vec<KeptArc>, u32)> {
+    require_total(&[("capacity", problem.capacity)], MAX_TOTAL_CAPACITY)?;
     let graph = problem.graph;
     let mut number = vec![0; graph.n()];
     for (name, terminals, mark) in [("source", problem.sources, SOURCE), ("sink", problem.sinks, SINK)] {

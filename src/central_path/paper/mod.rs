@@ -72,6 +72,8 @@ struct Path<'a> {
     /// How much longer than 1 each arc of Ĝ is, and the sum of that over all copies.
     lengthening: Vec<f64>,
     total_lengthening: f64,
+    /// The product of all the 1 − δ. It follows μ̂ but, unlike μ̂ at a fixing, never rises.
+    shrinkage: f64,
     counts: Counts,
 }
 
@@ -96,6 +98,7 @@ impl<'a> Path<'a> {
             correction: ElectricalFlow::default(),
             lengthening: vec![0.0; network.tails.len()],
             total_lengthening: 0.0,
+            shrinkage: 1.0,
             counts: Counts::default(),
         })
     }

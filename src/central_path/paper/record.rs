@@ -62,7 +62,8 @@ impl Path<'_> {
     pub(super) fn describe(&self, taken: Move, probe: &Probe) -> Step {
         let (solution, guide, counts) = (&self.solution, &self.guide, &self.counts);
         let (mu, measure) = (solution.mu(), solution.total_measure(self.own_arcs()));
-        let done = (mu.ln() / self.final_mu().ln()).clamp(0.0, 1.0);
+        let done = (self.shrinkage.ln() / self.final_mu().ln()).clamp(0.0, 1.0);
+        let Range { start, end } = probe.progress;
         Step {
             step: counts.steps,
             operation: match taken.operation {
@@ -72,7 +73,7 @@ impl Path<'_> {
                 Operation::Fix => "fix",
                 Operation::Stall => "stall",
             },
-            progress: probe.progress.start + done * (probe.progress.end - probe.progress.start),
+            progress: (start + done * (end - start)).min(end),
             values: vec![
                 ("mu", mu),
                 ("gap", solution.gap(self.own_arcs())),

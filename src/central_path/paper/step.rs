@@ -27,6 +27,7 @@ impl Path<'_> {
         let descent_centrality = self.solution.centrality();
         self.recentre()?;
         self.counts.steps += 1;
+        self.shrinkage *= 1.0 - delta;
         Ok(Move { delta, descent_centrality, ..Move::new(Operation::Progress, 0) })
     }
 
