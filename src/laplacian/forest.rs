@@ -5,6 +5,7 @@
 
 use super::Topology;
 use super::factor::{Entry, Factor, NEGLIGIBLE_SHARE, Tile, narrowed, summable};
+use super::sets::DisjointSets;
 use crate::Result;
 use crate::control::{Control, split_mut};
 
@@ -32,7 +33,6 @@ pub struct Forest {
     /// Children come before their parents.
     branches: Vec<Branch>,
     by_weight: Vec<u32>,
-    leader: Vec<u32>,
     folds: Vec<Fold>,
     tie: Vec<f64>,
 }
@@ -71,8 +71,7 @@ impl Forest {
             cursor
         });
 
-        self.leader.clear();
-        self.leader.extend(0..=n as u32);
+        let mut trees = DisjointSets::new(n + 1);
         self.folds.clear();
         self.folds.resize(n + 1, Fold::default());
         let mut pulse = control.pulse();
@@ -80,10 +79,10 @@ impl Forest {
             for (range, class_end) in ranges.iter().zip(&class_ends) {
                 for index in range.start + class_end[class - 1] as usize..range.start + class_end[class] as usize {
                     let edge = self.by_weight[index];
-                    self.offer(
-                        edge,
-                        ends.get(edge as usize).copied().unwrap_or_else(|| [edge - ends.len() as u32, n as u32]),
-                    );
+                    let ends = ends.get(edge as usize).copied().unwrap_or_else(|| [edge - ends.len() as u32, n as u32]);
+                    if trees.join(ends) {
+                        self.take(edge, ends);
+                    }
                     pulse.add(1)?;
                 }
             }
@@ -92,31 +91,17 @@ impl Forest {
         Ok(())
     }
 
-    /// Takes the edge if it joins two trees. This is Rem's union-find, with splicing.
     #[inline]
-    fn offer(&mut self, edge: u32, ends: [u32; 2]) {
-        let [mut a, mut b] = ends.map(|end| end as usize);
-        while self.leader[a] != self.leader[b] {
-            if self.leader[a] < self.leader[b] {
-                (a, b) = (b, a);
-            }
-            let above = self.leader[a] as usize;
-            self.leader[a] = self.leader[b];
-            if above == a {
-                for (end, other) in [(ends[0], ends[1]), (ends[1], ends[0])] {
-                    let fold = &mut self.folds[end as usize];
-                    *fold =
-                        Fold { degree: fold.degree + 1, neighbours: fold.neighbours ^ other, edges: fold.edges ^ edge };
-                }
-                return;
-            }
-            a = above;
+    fn take(&mut self, edge: u32, ends: [u32; 2]) {
+        for (end, other) in [(ends[0], ends[1]), (ends[1], ends[0])] {
+            let fold = &mut self.folds[end as usize];
+            *fold = Fold { degree: fold.degree + 1, neighbours: fold.neighbours ^ other, edges: fold.edges ^ edge };
         }
     }
 
     /// Lists the branches by taking leaves off, a generation at a time.
     fn peel(&mut self, n: usize) {
-        let queue = &mut self.leader;
+        let mut queue = vec![0; n + 1];
         let mut end = 0;
         for (vertex, fold) in self.folds[..n].iter().enumerate() {
             queue[end] = vertex as u32;

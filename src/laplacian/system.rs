@@ -15,7 +15,7 @@ use crate::control::Control;
 /// Smaller graphs always get a Cholesky factor.
 const SMALL: usize = 20_000;
 /// A graph is mesh-like if the ends of an edge are, on average, this many times closer than `n`.
-const NARROW: f64 = 100.0;
+const NARROW: f64 = 25.0;
 /// Forest iterations that cost as much as Cholesky on an expander, until that has been measured.
 const FIRST_BUDGET: usize = 150;
 /// Eliminating an edge takes about as long as this many edges of an iteration.
@@ -33,7 +33,8 @@ pub struct System {
     /// Each edge's conductance, and then each vertex's conductance to the ground. All finite, none negative.
     pub conductance: Vec<f64>,
     factor: Factor,
-    kind: Preconditioner,
+    /// `None` until a factor is complete, as after an interrupt.
+    kind: Option<Preconditioner>,
     forest: Forest,
     cholesky: Option<Cholesky>,
     /// The forest iterations that one set of conductances may take.
@@ -53,7 +54,7 @@ impl System {
             conductance: vec![0.0; topology.ends().len() + topology.n()],
             topology,
             factor: Factor::default(),
-            kind: Preconditioner::Forest,
+            kind: None,
             forest: Forest::default(),
             cholesky: None,
             budget: FIRST_BUDGET,
@@ -68,7 +69,7 @@ impl System {
         &self.topology
     }
 
-    pub fn preconditioner(&self) -> Preconditioner {
+    pub fn preconditioner(&self) -> Option<Preconditioner> {
         self.kind
     }
 
@@ -83,7 +84,7 @@ impl System {
 
     /// Prepares for the present conductances.
     pub fn factor(&mut self, control: &Control) -> Result<()> {
-        if self.kind == Preconditioner::Cholesky {
+        if self.kind == Some(Preconditioner::Cholesky) {
             let iteration = (self.topology.ends().len() + 4 * self.topology.n()) / self.topology.parts().len() + 1;
             let sweeps = 2 * self.spent * self.factor.entries() / self.factor.threads;
             self.budget = self.spent + (ELIMINATION_COST * self.factoring_work + sweeps) / iteration;
@@ -98,7 +99,7 @@ impl System {
             |range: std::ops::Range<usize>| self.conductance[range].iter().map(|weight| weight.to_bits() as i64).max();
         let heaviest = control.map(control.ranges(self.conductance.len()), heaviest).into_iter().flatten().max();
         self.factor.scale = scale_for(f64::from_bits(heaviest.unwrap_or(0).max(0) as u64));
-        (self.kind, self.spent) = (kind, 0);
+        (self.kind, self.spent) = (None, 0);
         let (conductance, ground) = self.conductance.split_at_mut(self.topology.ends().len());
         match kind {
             Preconditioner::Forest => {
@@ -110,7 +111,13 @@ impl System {
                     cholesky.factor(&self.topology, conductance, ground, &mut self.factor, control)?;
             }
         }
+        self.kind = Some(kind);
         Ok(())
+    }
+
+    /// Lets the next solve have the forest's whole budget, as the first after a factor does.
+    pub fn renew_budget(&mut self) {
+        self.spent = 0;
     }
 
     /// Turns `vectors.residual` from a supply into what `vectors.potentials` leave of it.
@@ -125,9 +132,12 @@ impl System {
         done: &dyn Fn(usize, &Progress) -> bool,
         control: &Control,
     ) -> Result<[Progress; K]> {
+        if self.kind.is_none() {
+            self.factor_as(Preconditioner::Cholesky, control)?;
+        }
         let mut progress = [Progress::default(); K];
         let allowed =
-            if self.kind == Preconditioner::Forest { self.budget.saturating_sub(self.spent) } else { usize::MAX };
+            if self.kind == Some(Preconditioner::Forest) { self.budget.saturating_sub(self.spent) } else { usize::MAX };
         let iterations = |progress: &[Progress; K]| progress.iter().map(|lane| lane.iterations).max().unwrap_or(0);
         let mut before = 0;
         if vectors.iterate(

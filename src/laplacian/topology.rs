@@ -66,10 +66,13 @@ impl Topology {
         self.block_start[block]..self.block_start[block + 1]
     }
 
-    /// Adds to each vertex the net flow out of it. Flows run from low ends to high ends.
-    pub fn add_outflow(&self, flow: &[f64], outflow: &mut [f64], control: &Control) {
-        control.map(split_mut(outflow.as_chunks_mut::<1>().0, &self.parts).into_iter().enumerate(), |(part, out)| {
-            self.scatter(part, flow, out, -1.0, |flow, _| [flow]);
+    /// Takes from each vertex the net flow out of it. `flow` has each edge's flow from its low end to
+    /// its high end, and then each vertex's flow to the ground.
+    pub fn subtract_outflow(&self, flow: &[f64], excess: &mut [f64], control: &Control) {
+        control.map(split_mut(excess.as_chunks_mut::<1>().0, &self.parts).into_iter().enumerate(), |(part, out)| {
+            let to_ground = &flow[self.ends.len()..][self.parts[part].clone()];
+            out.iter_mut().zip(to_ground).for_each(|([excess], flow)| *excess -= flow);
+            self.scatter(part, flow, out, -1.0, |flow, _| [-flow]);
         });
     }
 

@@ -1,0 +1,168 @@
+//! Maximum flow and b-matching as programs for the path.
+//!
+//! Sources and sinks all become the ground, so they are no hubs, and an arc out of a source costs −1.
+//! Arcs between the same two vertices, in either direction, merge into one variable.
+
+use super::knob;
+use super::path::{Path, Scale};
+use super::program::{Program, Slot};
+use super::round::FixedFlow;
+use crate::Result;
+use crate::control::{Control, Stats};
+use crate::graph::{Amount, FlowProblem, MatchingProblem};
+use crate::laplacian::{Layout, Topology};
+
+const SOURCE: u32 = u32::MAX;
+const SINK: u32 = u32::MAX - 1;
+
+/// A whole flow within its bounds that is nearly conserved and nearly maximum.
+pub fn maximum_flow<A: Amount>(problem: FlowProblem<A>, control: &Control, stats: &mut Stats) -> Result<Vec<A>> {
+    let (graph, n) = (problem.graph, problem.graph.n());
+    let mut role: Vec<u32> = (0..n as u32).collect();
+    problem.sources.iter().for_each(|&source| role[source as usize] = SOURCE);
+    problem.sinks.iter().for_each(|&sink| role[sink as usize] = SINK);
+    let roles = |ends: &[u32]| -> Vec<u32> {
+        ends.iter()
+            .zip(problem.capacity)
+            .map(|(&end, &capacity)| if capacity > A::ZERO { role[end as usize] } else { SINK })
+            .collect()
+    };
+    let ends = control.map([graph.tails(), graph.heads()], roles);
+    let (tails, heads) = (&ends[0], &ends[1]);
+    let (layout, topology) = Layout::new(n, tails, heads, control)?;
+
+    let mut flow = vec![A::ZERO; graph.m()];
+    let mut terminals = Vec::new();
+    for arc in (0..graph.m()).filter(|&arc| tails[arc].max(heads[arc]) >= SINK) {
+        let forwards = tails[arc] == SOURCE || heads[arc] == SINK;
+        let (from, to, sign) =
+            if forwards { (tails[arc], heads[arc], A::ONE) } else { (heads[arc], tails[arc], -A::ONE) };
+        match (from, to) {
+            _ if from == to || (!forwards && graph.directed()) => {}
+            (SOURCE, SINK) => flow[arc] = sign * problem.capacity[arc],
+            (SOURCE, inner) | (inner, _) => {
+                terminals.push((layout.position(inner as usize), from == SOURCE, arc, sign))
+            }
+        }
+    }
+    terminals.sort_unstable();
+
+    // An arc's bounds on the flow from its edge's low end to its high end, and the sign that turns that into its own.
+    let bounds = |arc: usize, low: u32| match (problem.floor(arc), problem.capacity[arc]) {
+        (floor, capacity) if layout.position(tails[arc] as usize) == low as usize => (floor, capacity, A::ONE),
+        (floor, capacity) => (-capacity, -floor, -A::ONE),
+    };
+    let edges = topology.ends().len();
+    let mut program = Program::new(vec![A::ZERO; n], edges + terminals.len());
+    let mut floors = Vec::with_capacity(edges);
+    for (edge, &[low, high]) in topology.ends().iter().enumerate() {
+        let (mut least, mut most) = (A::ZERO, A::ZERO);
+        for (floor, capacity, _) in layout.arcs(edge).iter().map(|&arc| bounds(arc as usize, low)) {
+            (least, most) = (least + floor, most + capacity);
+        }
+        // A one-way edge is measured its own way, so that a huge capacity stays out of the supplies.
+        let reversed = most < -least;
+        let floor = if reversed { most } else { least };
+        program.supply[low as usize] -= floor;
+        program.supply[high as usize] += floor;
+        program.push(Slot::new(edge, reversed), most - least, 0.0);
+        floors.push((floor, low));
+    }
+    for &(vertex, from_source, arc, _) in &terminals {
+        program.push(
+            Slot::new(edges + vertex, from_source),
+            problem.capacity[arc],
+            if from_source { -1.0 } else { 0.0 },
+        );
+    }
+
+    let amounts = follow(topology, &program, graph.m(), control, stats)?;
+    for (edge, (&amount, &(floor, low))) in amounts.iter().zip(&floors).enumerate() {
+        let mut left = if program.slots[edge].is_reversed() { floor - amount } else { floor + amount };
+        for &arc in layout.arcs(edge) {
+            let (least, most, sign) = bounds(arc as usize, low);
+            let taken = left.clamp(least, most);
+            (flow[arc as usize], left) = (sign * taken, left - taken);
+        }
+    }
+    terminals.iter().zip(&amounts[edges..]).for_each(|(&(_, _, arc, sign), &amount)| flow[arc] = sign * amount);
+    Ok(flow)
+}
+
+/// Multiplicities within the edges' capacities that nearly make a maximum b-matching. A few vertices may be overfull.
+pub fn maximum_matching(problem: MatchingProblem, control: &Control, stats: &mut Stats) -> Result<Vec<i64>> {
+    let (graph, (row_count, col_count)) = (problem.graph, problem.graph.shape());
+    let limit = |edge: usize| {
+        let ends =
+            problem.row_capacity[graph.rows()[edge] as usize].min(problem.col_capacity[graph.cols()[edge] as usize]);
+        problem.edge_capacity.map_or(ends, |capacity| ends.min(capacity[edge]))
+    };
+    let heads: Vec<u32> =
+        (0..graph.m()).map(|edge| if limit(edge) > 0 { row_count as u32 + graph.cols()[edge] } else { SINK }).collect();
+    let n = row_count + col_count;
+    let (layout, topology) = Layout::new(n, graph.rows(), &heads, control)?;
+
+    let edges = topology.ends().len();
+    let mut program = Program::new(vec![0i64; n], graph.m() + n);
+    let mut used = vec![false; n];
+    for (edge, &[low, high]) in topology.ends().iter().enumerate() {
+        let reversed = layout.position(graph.rows()[layout.arcs(edge)[0] as usize] as usize) == high as usize;
+        layout.arcs(edge).iter().for_each(|&arc| program.push(Slot::new(edge, reversed), limit(arc as usize), 0.0));
+        (used[low as usize], used[high as usize]) = (true, true);
+    }
+    let mut sides = vec![(false, 0); n];
+    for (vertex, &capacity) in problem.row_capacity.iter().chain(problem.col_capacity).enumerate() {
+        sides[layout.position(vertex)] = (vertex < row_count, capacity);
+    }
+    for (vertex, &(is_row, capacity)) in sides.iter().enumerate().filter(|&(vertex, _)| used[vertex]) {
+        program.push(Slot::new(edges + vertex, is_row), capacity, if is_row { -1.0 } else { 0.0 });
+    }
+
+    let amounts = follow(topology, &program, graph.m(), control, stats)?;
+    let mut multiplicity = vec![0; graph.m()];
+    (0..edges)
+        .flat_map(|edge| layout.arcs(edge))
+        .zip(amounts)
+        .for_each(|(&arc, amount)| multiplicity[arc as usize] = amount);
+    Ok(multiplicity)
+}
+
+/// Follows the path until the finish has less to route than the paper allows it, `m^(3/7)` units.
+fn follow<A: Amount>(
+    topology: Topology,
+    program: &Program<A>,
+    m: usize,
+    control: &Control,
+    stats: &mut Stats,
+) -> Result<Vec<A>> {
+    if program.slots.is_empty() {
+        return Ok(Vec::new());
+    }
+    let allowance = knob("ALLOW", 0.4) * (m as f64).powf(3.0 / 7.0);
+    let typical = (program.capacity.iter().map(|capacity| capacity.to_f64().ln()).sum::<f64>()
+        / program.slots.len() as f64)
+        .exp();
+    let scale = Scale { flow: typical * knob("XS", 1.0), price: knob("PS", 0.3) };
+    let mut path = Path::new(topology, program, scale, control);
+    loop {
+        path.step(allowance, stats)?;
+        let short = shortfall(&path, control);
+        if knob("V", 0.0) > 0.0 {
+            eprintln!("      shortfall {short:.2e}");
+        }
+        if short <= allowance || path.is_stalled() {
+            let flow = FixedFlow::new(&mut path, program, stats)?;
+            if knob("V", 0.0) > 0.0 {
+                eprintln!("      imbalance {:.2e}", flow.imbalance);
+            }
+            if flow.imbalance <= allowance || path.is_stalled() {
+                return flow.round(path.topology(), program, control);
+            }
+        }
+    }
+}
+
+/// How far the flow is from filling the best cut that a level of the potentials makes.
+fn shortfall(path: &Path, control: &Control) -> f64 {
+    super::cost::best_rounding(path, control).1
+}

@@ -1,0 +1,410 @@
+//! A primal-dual point, and the passes over its variables that make up a step.
+//!
+//! Directions are cheaper to work out again than to store, so each pass reads the point once, in
+//! blocks that stay in cache, and vectorises.
+
+use std::ops::Range;
+
+use super::program::Slot;
+use super::step_length::Speeds;
+use crate::control::{Control, split_mut};
+use crate::laplacian::simd::{dot, vectorised};
+
+const BLOCK: usize = 256;
+type Column = [f64; BLOCK];
+
+/// A variable at the start.
+pub struct Start {
+    pub flow: f64,
+    pub room: f64,
+    pub floor_price: f64,
+    pub ceiling_price: f64,
+    pub reduced_cost: f64,
+}
+
+#[repr(C, align(64))]
+pub struct Block {
+    /// `x`: the distance from the lower bound.
+    pub flow: Column,
+    /// `w`: the distance from the capacity. It is kept apart from `x` so that both can get tiny.
+    pub room: Column,
+    /// `z`: the dual of the lower bound.
+    floor_price: Column,
+    /// `s`: the dual of the capacity.
+    ceiling_price: Column,
+    /// At a feasible dual point this is `z − s`.
+    pub reduced_cost: Column,
+    /// The predictor's change of flow.
+    predicted: Column,
+    pub slots: [Slot; BLOCK],
+    pub len: usize,
+}
+
+/// The corrector aims each product `x·z` and `w·s` at `mu`, less this weight of the predictor's error.
+#[derive(Clone, Copy, Default)]
+pub struct Aim {
+    pub mu: f64,
+    pub second_order: f64,
+}
+
+#[derive(Clone, Copy, Default)]
+pub struct Lengths {
+    pub primal: f64,
+    pub dual: f64,
+    pub keep: f64,
+    pub least_product: f64,
+}
+
+#[derive(Clone, Copy)]
+struct Variable {
+    flow: f64,
+    room: f64,
+    floor_price: f64,
+    ceiling_price: f64,
+    per_flow: f64,
+    per_room: f64,
+    conductance: f64,
+}
+
+struct Direction {
+    flow: f64,
+    floor_price: f64,
+    ceiling_price: f64,
+}
+
+#[inline(always)]
+fn larger(a: f64, b: f64) -> f64 {
+    if a > b { a } else { b }
+}
+
+impl Variable {
+    #[inline(always)]
+    fn new(flow: f64, room: f64, floor_price: f64, ceiling_price: f64) -> Self {
+        let per_both = 1.0 / (flow * room);
+        let (per_flow, per_room) = (room * per_both, flow * per_both);
+        let conductance = 1.0 / (floor_price * per_flow + ceiling_price * per_room);
+        Self { flow, room, floor_price, ceiling_price, per_flow, per_room, conductance }
+    }
+
+    /// Newton's direction, given the change of flow, for the products to become `targets`.
+    #[inline(always)]
+    fn direction(&self, flow: f64, targets: [f64; 2]) -> Direction {
+        Direction {
+            flow,
+            floor_price: (targets[0] - self.floor_price * flow) * self.per_flow - self.floor_price,
+            ceiling_price: (targets[1] + self.ceiling_price * flow) * self.per_room - self.ceiling_price,
+        }
+    }
+
+    #[inline(always)]
+    fn targets(&self, predicted: f64, aim: Aim) -> [f64; 2] {
+        let predictor = self.direction(predicted, [0.0; 2]);
+        let weight = aim.second_order * predicted;
+        [aim.mu - weight * predictor.floor_price, aim.mu + weight * predictor.ceiling_price]
+    }
+
+    /// The voltage that pulls the variable towards its targets.
+    #[inline(always)]
+    fn pull(&self, targets: [f64; 2]) -> f64 {
+        targets[0] * self.per_flow - targets[1] * self.per_room
+    }
+
+    #[inline(always)]
+    fn speeds(&self, direction: &Direction) -> (f64, f64) {
+        let primal = larger(-direction.flow * self.per_flow, direction.flow * self.per_room);
+        let falls = larger(-direction.floor_price * self.ceiling_price, -direction.ceiling_price * self.floor_price);
+        (primal, falls / (self.floor_price * self.ceiling_price))
+    }
+}
+
+impl Block {
+    #[inline(always)]
+    fn variable(&self, i: usize) -> Variable {
+        Variable::new(self.flow[i], self.room[i], self.floor_price[i], self.ceiling_price[i])
+    }
+
+    #[inline(always)]
+    fn corrected(&self, i: usize, tension: f64, aim: Aim) -> (Variable, Direction) {
+        let variable = self.variable(i);
+        let targets = variable.targets(self.predicted[i], aim);
+        let flow = variable.conductance * (tension - self.reduced_cost[i] + variable.pull(targets));
+        (variable, variable.direction(flow, targets))
+    }
+
+    #[inline(always)]
+    fn indices(&self) -> Range<usize> {
+        0..self.len.min(BLOCK)
+    }
+
+    #[inline(always)]
+    fn gather(&self, by_slot: &[f64], column: &mut Column) {
+        for i in self.indices() {
+            column[i] = self.slots[i].orient(by_slot[self.slots[i].index()]);
+        }
+    }
+
+    #[inline(always)]
+    fn dot(&self, a: &Column, b: &Column) -> f64 {
+        dot::<1>(a[self.indices()].as_chunks().0, b[self.indices()].as_chunks().0)[0]
+    }
+
+    #[inline(always)]
+    fn gap(&self) -> f64 {
+        self.dot(&self.flow, &self.floor_price) + self.dot(&self.room, &self.ceiling_price)
+    }
+}
+
+/// Sums the variables of each slot, which come in a run, into one thread's span of an array.
+struct Sums<'a> {
+    by_slot: &'a mut [f64],
+    first_slot: usize,
+    slot: usize,
+    sum: f64,
+}
+
+impl<'a> Sums<'a> {
+    fn split(by_slot: &'a mut [f64], spans: &[Range<usize>]) -> Vec<Self> {
+        let sums = |(by_slot, span): (&'a mut [f64], &Range<usize>)| Self {
+            by_slot,
+            first_slot: span.start,
+            slot: usize::MAX,
+            sum: 0.0,
+        };
+        split_mut(by_slot, spans).into_iter().zip(spans).map(sums).collect()
+    }
+
+    #[inline(always)]
+    fn add(&mut self, block: &Block, amount: impl Fn(usize) -> f64) {
+        let (mut slot, mut sum) = (self.slot, self.sum);
+        for i in block.indices() {
+            let same = u64::from(block.slots[i].index() == slot).wrapping_neg();
+            (slot, sum) = (block.slots[i].index(), f64::from_bits(sum.to_bits() & same) + amount(i));
+            self.by_slot[slot - self.first_slot] = sum;
+        }
+        (self.slot, self.sum) = (slot, sum);
+    }
+
+    #[inline(always)]
+    fn add_flows(&mut self, block: &Block, flows: &Column) {
+        self.add(
+            block,
+            #[inline(always)]
+            |i| block.slots[i].orient(flows[i]),
+        );
+    }
+}
+
+/// What the predictor found.
+#[derive(Default)]
+pub struct Prediction {
+    pub primal: Speeds,
+    pub dual: Speeds,
+    /// The gap changes by `terms[0]·primal + terms[1]·dual + terms[2]·primal·dual` for steps of those lengths.
+    pub terms: [f64; 3],
+}
+
+pub struct Point {
+    /// Each thread's blocks, and the slots that they cover.
+    shares: Vec<Vec<Block>>,
+    spans: Vec<Range<usize>>,
+    pub len: usize,
+}
+
+impl Point {
+    pub fn new(slots: &[Slot], start: &(dyn Fn(usize) -> Start + Sync), control: &Control) -> Self {
+        let slot_at =
+            |variable: usize| slots.get(variable).map_or_else(|| slots[variable - 1].index() + 1, |slot| slot.index());
+        let spans: Vec<_> =
+            control.ranges(slots.len()).iter().map(|range| slot_at(range.start)..slot_at(range.end)).collect();
+        let shares = control.map(&spans, |span| {
+            let [first, end] = [span.start, span.end].map(|border| slots.partition_point(|slot| slot.index() < border));
+            let block = |first: usize| {
+                let zeros = [0.0; BLOCK];
+                let mut block = Block {
+                    flow: zeros,
+                    room: zeros,
+                    floor_price: zeros,
+                    ceiling_price: zeros,
+                    reduced_cost: zeros,
+                    predicted: zeros,
+                    slots: [Slot::default(); BLOCK],
+                    len: BLOCK.min(end - first),
+                };
+                for i in block.indices() {
+                    let Start { flow, room, floor_price, ceiling_price, reduced_cost } = start(first + i);
+                    (block.flow[i], block.room[i], block.reduced_cost[i]) = (flow, room, reduced_cost);
+                    (block.floor_price[i], block.ceiling_price[i], block.slots[i]) =
+                        (floor_price, ceiling_price, slots[first + i]);
+                }
+                block
+            };
+            (first..end).step_by(BLOCK).map(block).collect()
+        });
+        Self { shares, spans, len: slots.len() }
+    }
+
+    /// Each thread's blocks; together, all the variables in order.
+    pub fn shares(&self) -> &[Vec<Block>] {
+        &self.shares
+    }
+
+    /// Takes a step, if there is one, under the change of potentials that has `tension`. Then writes, by
+    /// slot, the conductances and the flows that the predictor would have under no change. Returns the gap.
+    pub fn advance(
+        &mut self,
+        step: Option<(Aim, Lengths)>,
+        tension: &[f64],
+        conductance: &mut [f64],
+        flow: &mut [f64],
+        control: &Control,
+    ) -> f64 {
+        let outputs = Sums::split(conductance, &self.spans).into_iter().zip(Sums::split(flow, &self.spans));
+        let gaps = control.map(self.shares.iter_mut().zip(outputs), |(blocks, (mut conductances, mut flows))| {
+            let (mut first, mut second, mut gap) = ([0.0; BLOCK], [0.0; BLOCK], 0.0);
+            vectorised(
+                #[inline(always)]
+                || {
+                    for block in blocks {
+                        if let Some((aim, lengths)) = step {
+                            block.gather(tension, &mut first);
+                            block.step(&first, aim, lengths);
+                        }
+                        for i in block.indices() {
+                            first[i] = block.variable(i).conductance;
+                            second[i] = block.flow[i] - first[i] * block.reduced_cost[i];
+                        }
+                        conductances.add(
+                            block,
+                            #[inline(always)]
+                            |i| first[i],
+                        );
+                        flows.add_flows(block, &second);
+                        gap += block.gap();
+                    }
+                },
+            );
+            gap
+        });
+        gaps.into_iter().sum()
+    }
+
+    /// Works out the predictor, which aims straight at the optimum.
+    pub fn predict(&mut self, tension: &[f64], control: &Control) -> Prediction {
+        let found = control.map(&mut self.shares, |blocks| {
+            let mut found = Prediction::default();
+            let [mut tensions, mut primal, mut dual, mut prices, mut products] = [[0.0; BLOCK]; 5];
+            vectorised(
+                #[inline(always)]
+                || {
+                    for block in blocks {
+                        block.gather(tension, &mut tensions);
+                        for i in block.indices() {
+                            let variable = block.variable(i);
+                            let direction = variable
+                                .direction(variable.conductance * (tensions[i] - block.reduced_cost[i]), [0.0; 2]);
+                            block.predicted[i] = direction.flow;
+                            (primal[i], dual[i]) = variable.speeds(&direction);
+                            prices[i] = variable.floor_price - variable.ceiling_price;
+                            products[i] = direction.floor_price - direction.ceiling_price;
+                        }
+                        found.primal.count(&primal[block.indices()]);
+                        found.dual.count(&dual[block.indices()]);
+                        let by_primal = block.dot(&block.predicted, &prices);
+                        found.terms[0] += by_primal;
+                        // Newton's equations make the two first-order terms cancel the gap.
+                        found.terms[1] -= block.gap() + by_primal;
+                        found.terms[2] += block.dot(&block.predicted, &products);
+                    }
+                },
+            );
+            found
+        });
+        found.into_iter().fold(Prediction::default(), |all, part| Prediction {
+            primal: all.primal.merge(part.primal),
+            dual: all.dual.merge(part.dual),
+            terms: [0, 1, 2].map(|term| all.terms[term] + part.terms[term]),
+        })
+    }
+
+    /// Writes, by slot, the flows that the corrector adds to the predictor's.
+    pub fn correction(&self, aim: Aim, flow: &mut [f64], control: &Control) {
+        control.map(self.shares.iter().zip(Sums::split(flow, &self.spans)), |(blocks, mut flows)| {
+            let mut added = [0.0; BLOCK];
+            vectorised(
+                #[inline(always)]
+                || {
+                    for block in blocks {
+                        for i in block.indices() {
+                            let variable = block.variable(i);
+                            added[i] = variable.conductance * variable.pull(variable.targets(block.predicted[i], aim));
+                        }
+                        flows.add_flows(block, &added);
+                    }
+                },
+            );
+        });
+    }
+
+    /// The corrected direction's primal and dual speeds.
+    pub fn speeds(&self, aim: Aim, tension: &[f64], control: &Control) -> (Speeds, Speeds) {
+        let found = control.map(&self.shares, |blocks| {
+            let mut found = (Speeds::default(), Speeds::default());
+            let [mut tensions, mut primal, mut dual] = [[0.0; BLOCK]; 3];
+            vectorised(
+                #[inline(always)]
+                || {
+                    for block in blocks {
+                        block.gather(tension, &mut tensions);
+                        for i in block.indices() {
+                            let (variable, direction) = block.corrected(i, tensions[i], aim);
+                            (primal[i], dual[i]) = variable.speeds(&direction);
+                        }
+                        found.0.count(&primal[block.indices()]);
+                        found.1.count(&dual[block.indices()]);
+                    }
+                },
+            );
+            found
+        });
+        found.into_iter().fold(Default::default(), |all, part| (all.0.merge(part.0), all.1.merge(part.1)))
+    }
+
+    /// Writes, by slot, the point's flows.
+    pub fn flows(&self, flow: &mut [f64], control: &Control) {
+        control.map(self.shares.iter().zip(Sums::split(flow, &self.spans)), |(blocks, mut flows)| {
+            blocks.iter().for_each(|block| flows.add_flows(block, &block.flow));
+        });
+    }
+
+    /// Calls `visit` with each variable's flow and room after the electrical flow that has `tension`.
+    /// They may be past their bounds.
+    pub fn for_each_shifted(&self, tension: &[f64], mut visit: impl FnMut(f64, f64)) {
+        let mut change = [0.0; BLOCK];
+        for block in self.shares.iter().flatten() {
+            block.gather(tension, &mut change);
+            block.indices().for_each(|i| change[i] *= block.variable(i).conductance);
+            block.indices().for_each(|i| visit(block.flow[i] + change[i], block.room[i] - change[i]));
+        }
+    }
+}
+
+impl Block {
+    /// No value falls below the share `lengths.keep` of what it was.
+    #[inline(always)]
+    fn step(&mut self, tension: &Column, aim: Aim, lengths: Lengths) {
+        for i in self.indices() {
+            let (old, direction) = self.corrected(i, tension[i], aim);
+            let most = 1.0 - lengths.keep;
+            let change = -larger(-larger(lengths.primal * direction.flow, -most * old.flow), -most * old.room);
+            (self.flow[i], self.room[i]) = (old.flow + change, old.room - change);
+            self.floor_price[i] =
+                larger(old.floor_price + lengths.dual * direction.floor_price, lengths.keep * old.floor_price);
+            self.ceiling_price[i] =
+                larger(old.ceiling_price + lengths.dual * direction.ceiling_price, lengths.keep * old.ceiling_price);
+            let least = lengths.least_product / (self.flow[i] * self.room[i]);
+            self.floor_price[i] = larger(self.floor_price[i], least * self.room[i]);
+            self.ceiling_price[i] = larger(self.ceiling_price[i], least * self.flow[i]);
+            self.reduced_cost[i] -= lengths.dual * tension[i];
+        }
+    }
+}

@@ -1,0 +1,312 @@
+//! A caller's resistor network, factored once: shorts contracted, components found, and solves that
+//! are judged by their true residual.
+//!
+//! Where conductances span many decades, no `f64` potentials give the flows on the heavy edges. So
+//! potentials are refined as sums of two floats, and their differences are taken before they are rounded.
+
+use super::sets::DisjointSets;
+use super::simd::{Lanes, add, dot, lanes, total};
+use super::{Layout, Preconditioner, Progress, System, Vectors};
+use crate::control::{Control, Stats};
+use crate::{Error, Result};
+
+/// A component's supplies may fail to balance by this share of all supplies, as round-off.
+const IMBALANCE: f64 = 1e-10;
+/// Refinement goes on while each round cuts the residual by at least this factor.
+const LEAST_GAIN: f64 = 2.0;
+/// One round's iteration cannot be trusted to cut the residual by more than this.
+const DEEPEST_CUT: f64 = 1e-14;
+
+pub struct Circuit {
+    /// The system's vertex for each of the caller's. Vertices joined by a short share one.
+    node: Vec<u32>,
+    system: System,
+    /// The system's conductances are the caller's times this power of two, so that squares cannot overflow.
+    scale: f64,
+    component: Vec<u32>,
+    /// For each component, one over the number of the caller's vertices in it; zero if it is grounded.
+    per_vertex: Vec<f64>,
+}
+
+/// Potentials for `K` supplies, each the sum of a high and a low part.
+pub struct Potentials<'a, const K: usize> {
+    node: &'a [u32],
+    high: Vec<Lanes<K>>,
+    /// Empty if the high parts were enough.
+    low: Vec<Lanes<K>>,
+    /// What turns each lane into the caller's units.
+    unit: Lanes<K>,
+}
+
+impl<const K: usize> Potentials<'_, K> {
+    #[inline]
+    pub fn at(&self, vertex: usize) -> Lanes<K> {
+        let high = self.high[self.node[vertex] as usize];
+        lanes(|k| high[k] * self.unit[k])
+    }
+
+    #[inline]
+    pub fn drop_between(&self, from: u32, to: u32) -> Lanes<K> {
+        let (from, to) = (self.node[from as usize] as usize, self.node[to as usize] as usize);
+        let difference = |parts: &[Lanes<K>]| -> Lanes<K> { lanes(|k| parts[from][k] - parts[to][k]) };
+        let sum = if self.low.is_empty() {
+            difference(&self.high)
+        } else {
+            add(difference(&self.high), difference(&self.low))
+        };
+        lanes(|k| sum[k] * self.unit[k])
+    }
+}
+
+/// The power of two that takes `largest` to about one.
+fn normaliser(largest: f64) -> f64 {
+    if largest > 0.0 { 2f64.powi((-largest.log2().floor() as i32).clamp(-1022, 1022)) } else { 1.0 }
+}
+
+impl Circuit {
+    /// Conductances are zero or more; infinity is a short. `ground` is empty, or finite and one for each vertex.
+    pub fn new(
+        n: usize,
+        tails: &[u32],
+        heads: &[u32],
+        conductance: &[f64],
+        ground: &[f64],
+        control: &Control,
+    ) -> Result<Self> {
+        let largest =
+            |weights: &[f64]| weights.iter().fold(0.0, |most, &weight| if weight > most { weight } else { most });
+        let mut heaviest = largest(conductance);
+        let (layout, topology, class) = if heaviest.is_finite() {
+            let (layout, topology) = Layout::new(n, tails, heads, control)?;
+            (layout, topology, (0..n as u32).collect())
+        } else {
+            heaviest = conductance.iter().copied().filter(|weight| weight.is_finite()).fold(0.0, f64::max);
+            let mut shorted = DisjointSets::new(n);
+            for arc in (0..tails.len()).filter(|&arc| conductance[arc].is_infinite()) {
+                shorted.join([tails[arc], heads[arc]]);
+            }
+            let (class, count) = shorted.into_labels();
+            let [tails, heads] =
+                [tails, heads].map(|ends| ends.iter().map(|&end| class[end as usize]).collect::<Vec<_>>());
+            let (layout, topology) = Layout::new(count, &tails, &heads, control)?;
+            (layout, topology, class)
+        };
+        let node: Vec<u32> = class.into_iter().map(|class| layout.position(class as usize) as u32).collect();
+        let scale = normaliser(heaviest.max(largest(ground)));
+        let mut system = System::new(topology);
+        let edges = system.topology().ends().len();
+        layout.sum_by_edge(|arc| conductance[arc] * scale, &mut system.conductance[..edges], control);
+        drop(layout);
+        node.iter().zip(ground).for_each(|(&node, ground)| system.conductance[edges + node as usize] += ground * scale);
+
+        let (component, count) = components(&system);
+        let mut per_vertex = vec![0.0; count];
+        for run in node.chunk_by(|&a, &b| count == 1 || component[a as usize] == component[b as usize]) {
+            per_vertex[component[run[0] as usize] as usize] += run.len() as f64;
+        }
+        per_vertex.iter_mut().for_each(|size| *size = size.recip());
+        for (&node, _) in node.iter().zip(ground).filter(|&(_, &ground)| ground > 0.0) {
+            per_vertex[component[node as usize] as usize] = 0.0;
+        }
+        system.factor(control)?;
+        Ok(Self { node, system, scale, component, per_vertex })
+    }
+
+    pub fn n(&self) -> usize {
+        self.node.len()
+    }
+
+    pub fn connects(&self, a: u32, b: u32) -> bool {
+        self.component_of(a as usize) == self.component_of(b as usize)
+    }
+
+    #[inline]
+    fn component_of(&self, vertex: usize) -> usize {
+        if self.per_vertex.len() == 1 { 0 } else { self.component[self.node[vertex] as usize] as usize }
+    }
+
+    /// The mean of `value` over each component's vertices; zero for a grounded one.
+    fn means<const K: usize>(&self, value: impl Fn(usize) -> Lanes<K>) -> Vec<Lanes<K>> {
+        let mut sums = vec![[0.0; K]; self.per_vertex.len()];
+        if let [sum] = &mut sums[..] {
+            *sum = total((0..self.n()).map(value));
+        } else {
+            (0..self.n()).for_each(|vertex| {
+                sums[self.component_of(vertex)] = add(sums[self.component_of(vertex)], value(vertex))
+            });
+        }
+        sums.iter().zip(&self.per_vertex).map(|(sum, share)| lanes(|k| sum[k] * share)).collect()
+    }
+
+    /// Takes each floating component's mean from `supply`.
+    pub fn balance(&self, supply: &mut [f64]) {
+        // The second pass takes out the round-off of the first, which may be all that is left.
+        for _ in 0..2 {
+            let means = self.means(|vertex| [supply[vertex]]);
+            supply.iter_mut().enumerate().for_each(|(vertex, amount)| *amount -= means[self.component_of(vertex)][0]);
+        }
+    }
+
+    fn centre<const K: usize>(&self, potentials: &mut [Lanes<K>]) {
+        let means = self.means(|vertex| potentials[self.node[vertex] as usize]);
+        for (potential, &component) in potentials.iter_mut().zip(&self.component) {
+            *potential = lanes(|k| potential[k] - means[component as usize][k]);
+        }
+    }
+
+    /// The supply on the system's vertices, less each component's mean, times `factor`.
+    fn gather<const K: usize>(&self, supply: &[Lanes<K>], means: &[Lanes<K>], factor: Lanes<K>) -> Vec<Lanes<K>> {
+        let mut gathered = vec![[0.0; K]; self.component.len()];
+        for (vertex, (&node, supply)) in self.node.iter().zip(supply).enumerate() {
+            let (sum, mean) = (&mut gathered[node as usize], means[self.component_of(vertex)]);
+            *sum = lanes(|k| sum[k] + (supply[k] * factor[k] - mean[k]));
+        }
+        gathered
+    }
+
+    /// The supply brought to a size of about one and gathered, and what turns its potentials into the caller's.
+    fn admit<const K: usize>(&self, supply: &[Lanes<K>]) -> Result<(Vec<Lanes<K>>, Lanes<K>)> {
+        let largest = supply.iter().fold([0.0; K], |most: Lanes<K>, amount| {
+            lanes(|k| if amount[k].abs() > most[k] { amount[k].abs() } else { most[k] })
+        });
+        let factor = largest.map(normaliser);
+        let all: Lanes<K> = total(supply.iter().map(|amount| lanes(|k| amount[k].abs() * factor[k])));
+        let means: Vec<Lanes<K>> = self.means(|vertex| lanes(|k| supply[vertex][k] * factor[k]));
+        for (component, (mean, share)) in means.iter().zip(&self.per_vertex).enumerate() {
+            if let Some(k) = (0..K).find(|&k| mean[k].abs() > IMBALANCE * all[k] * share) {
+                let vertices: Vec<u32> =
+                    (0..self.n() as u32).filter(|&vertex| self.component_of(vertex as usize) == component).collect();
+                let (first, size, sum) = (vertices[0], vertices.len(), mean[k] / share / factor[k]);
+                let message =
+                    format!("supply sums to {sum:e}, not zero, in the component of vertex {first}, of size {size}");
+                return Err(Error::Infeasible { message, vertices });
+            }
+        }
+        Ok((self.gather(supply, &means, factor), factor.map(|factor| self.scale / factor)))
+    }
+
+    /// Potentials of mean zero in each floating component, whose residual is at most `tolerance` of the finite `supply`.
+    pub fn solve<const K: usize>(
+        &mut self,
+        supply: &[Lanes<K>],
+        tolerance: f64,
+        control: &Control,
+        stats: &mut Stats,
+    ) -> Result<Potentials<'_, K>> {
+        let (supply, unit) = self.admit(supply)?;
+        let square = dot(&supply, &supply);
+        let mut vectors = Vectors::new(supply.len());
+        vectors.residual.copy_from_slice(&supply);
+        let (mut high, mut low) = (Vec::new(), Vec::new());
+        let (mut left, mut worst) = (square, f64::INFINITY);
+        loop {
+            // A little is kept in hand for what the true residual differs by.
+            let goal: Lanes<K> =
+                lanes(|k| (0.9 * tolerance * tolerance * square[k]).max(DEEPEST_CUT * DEEPEST_CUT * left[k]));
+            self.iterate(&mut vectors, &|k, lane| lane.residual_square <= goal[k], control, stats)?;
+            self.centre(&mut vectors.potentials);
+            accumulate(&mut high, &mut low, &mut vectors.potentials);
+            vectors.residual.copy_from_slice(&supply);
+            for part in [&mut high, &mut low].into_iter().filter(|part| !part.is_empty()) {
+                std::mem::swap(part, &mut vectors.potentials);
+                self.system.subtract_product(&mut vectors, control);
+                std::mem::swap(part, &mut vectors.potentials);
+            }
+            left = dot(&vectors.residual, &vectors.residual);
+            let relative = (0..K).filter(|&k| square[k] > 0.0).map(|k| (left[k] / square[k]).sqrt());
+            let residual =
+                relative.map(|residual| if residual.is_nan() { f64::INFINITY } else { residual }).fold(0.0, f64::max);
+            if residual <= tolerance {
+                return Ok(Potentials { node: &self.node, high, low, unit });
+            }
+            if residual * LEAST_GAIN >= worst && !self.insist_on_cholesky(control)? {
+                return Err(Error::Convergence { residual: residual.min(worst), tolerance });
+            }
+            worst = residual;
+            vectors.potentials.clear();
+            vectors.potentials.resize(supply.len(), [0.0; K]);
+        }
+    }
+
+    /// Potentials whose error has about `error_energy`, in the caller's units, or less.
+    pub fn solve_roughly<const K: usize>(
+        &mut self,
+        supply: &[Lanes<K>],
+        error_energy: f64,
+        control: &Control,
+        stats: &mut Stats,
+    ) -> Result<Potentials<'_, K>> {
+        // The forest can underrate an error's energy by any factor.
+        self.insist_on_cholesky(control)?;
+        let (supply, unit) = self.admit(supply)?;
+        let mut vectors = Vectors::new(supply.len());
+        vectors.residual = supply;
+        let goal: Lanes<K> = unit.map(|unit| error_energy * (self.scale / unit) / unit);
+        let progress = self.iterate(&mut vectors, &|k, lane| lane.error_energy <= goal[k], control, stats)?;
+        match (0..K).find(|&k| progress[k].error_energy.is_nan() || progress[k].error_energy > goal[k]) {
+            None => Ok(Potentials { node: &self.node, high: vectors.potentials, low: Vec::new(), unit }),
+            Some(k) => {
+                let relative = |energy: f64| (energy / progress[k].gained_energy).sqrt();
+                Err(Error::Convergence { residual: relative(progress[k].error_energy), tolerance: relative(goal[k]) })
+            }
+        }
+    }
+
+    /// The Cholesky factor's estimate of the potentials: a fixed, symmetric, positive semidefinite map.
+    pub fn precondition(&mut self, supply: &[Lanes<1>], control: &Control) -> Result<Potentials<'_, 1>> {
+        self.insist_on_cholesky(control)?;
+        let mut high = self.gather(supply, &self.means(|vertex| supply[vertex]), [1.0]);
+        self.system.precondition(&mut high, control);
+        self.centre(&mut high);
+        Ok(Potentials { node: &self.node, high, low: Vec::new(), unit: [self.scale] })
+    }
+
+    /// Returns whether that changed the factor.
+    fn insist_on_cholesky(&mut self, control: &Control) -> Result<bool> {
+        let changes = self.system.preconditioner() != Some(Preconditioner::Cholesky);
+        if changes {
+            self.system.factor_as(Preconditioner::Cholesky, control)?;
+        }
+        Ok(changes)
+    }
+
+    fn iterate<const K: usize>(
+        &mut self,
+        vectors: &mut Vectors<K>,
+        done: &dyn Fn(usize, &Progress) -> bool,
+        control: &Control,
+        stats: &mut Stats,
+    ) -> Result<[Progress; K]> {
+        self.system.renew_budget();
+        let progress = self.system.solve(vectors, done, control)?;
+        stats.laplacian_solves += progress.iter().filter(|lane| lane.iterations > 0).count() as u64;
+        stats.cg_iterations += progress.iter().map(|lane| lane.iterations as u64).sum::<u64>();
+        Ok(progress)
+    }
+}
+
+/// Each vertex's component under the edges that conduct, and how many there are.
+fn components(system: &System) -> (Vec<u32>, usize) {
+    let mut sets = DisjointSets::new(system.topology().n());
+    for (&ends, _) in system.topology().ends().iter().zip(&system.conductance).filter(|&(_, &weight)| weight > 0.0) {
+        sets.join(ends);
+    }
+    sets.into_labels()
+}
+
+/// Adds `change` to the sums `high + low` without losing a bit to `high`'s rounding (Knuth's two-sum).
+fn accumulate<const K: usize>(high: &mut Vec<Lanes<K>>, low: &mut Vec<Lanes<K>>, change: &mut Vec<Lanes<K>>) {
+    if high.is_empty() {
+        return std::mem::swap(high, change);
+    }
+    low.resize(high.len(), [0.0; K]);
+    for ((high, low), change) in
+        high.as_flattened_mut().iter_mut().zip(low.as_flattened_mut()).zip(change.as_flattened())
+    {
+        let sum = *high + change;
+        let taken = sum - *high;
+        let lost = (*high - (sum - taken)) + (change - taken) + *low;
+        *high = sum + lost;
+        *low = lost - (*high - sum);
+    }
+}

@@ -1,0 +1,74 @@
+//! From a Laplacian or SDDM matrix to the network that it describes.
+
+use super::Layout;
+use crate::control::Control;
+use crate::graph::{ArcData, Graph};
+use crate::{Result, refuse};
+
+/// Entries that agree to this share are taken as equal.
+const ROUND_OFF: f64 = 1e-12;
+
+/// The edges of a matrix, each once, and each vertex's conductance to the ground.
+#[derive(Default)]
+pub struct Resistors {
+    pub tails: Vec<u32>,
+    pub heads: Vec<u32>,
+    pub conductance: Vec<f64>,
+    pub ground: Vec<f64>,
+}
+
+impl Resistors {
+    /// Repeated entries add up. The matrix must be symmetric, with no positive entry off the diagonal
+    /// and no negative row sum.
+    pub fn from_matrix(n: usize, rows: Vec<u32>, cols: Vec<u32>, values: &[f64], control: &Control) -> Result<Self> {
+        let pattern = Graph::new(Some(n), rows, cols, true, ArcData::default())?;
+        let (rows, cols) = (pattern.tails(), pattern.heads());
+        if values.len() != rows.len() {
+            refuse!("the matrix has {} positions but {} values", rows.len(), values.len());
+        }
+        let mut diagonal = vec![0.0; n];
+        for ((&row, &col), &value) in rows.iter().zip(cols).zip(values) {
+            if !value.is_finite() {
+                refuse!("entry ({row}, {col}) of the matrix is {value}, but must be finite");
+            }
+            diagonal[row as usize] += if row == col { value } else { 0.0 };
+        }
+        let (layout, topology) = Layout::new(n, rows, cols, control)?;
+        let mut found = Self { ground: diagonal.clone(), ..Self::default() };
+        for entries in (0..topology.ends().len()).map(|edge| layout.arcs(edge)) {
+            let (row, col) = (rows[entries[0] as usize], cols[entries[0] as usize]);
+            let sum = |row: u32| {
+                entries
+                    .iter()
+                    .filter(|&&entry| rows[entry as usize] == row)
+                    .map(|&entry| values[entry as usize])
+                    .sum::<f64>()
+                    + 0.0
+            };
+            let (value, mirrored) = (sum(row), sum(col));
+            if (value - mirrored).abs() > ROUND_OFF * value.abs() {
+                refuse!(
+                    "the matrix is not symmetric: entry ({row}, {col}) is {value} but entry ({col}, {row}) is {mirrored}"
+                );
+            }
+            if value > 0.0 {
+                refuse!(
+                    "entry ({row}, {col}) is {value}, but a Laplacian or SDDM matrix has no positive entry off its diagonal"
+                );
+            }
+            found.ground[row as usize] += value;
+            found.ground[col as usize] += mirrored;
+            found.tails.push(row);
+            found.heads.push(col);
+            found.conductance.push(-value);
+        }
+        for (row, (sum, diagonal)) in found.ground.iter_mut().zip(diagonal).enumerate() {
+            if sum.abs() <= ROUND_OFF * diagonal {
+                *sum = 0.0;
+            } else if *sum < 0.0 {
+                refuse!("row {row} sums to {sum}, but a Laplacian or SDDM matrix has no negative row sum");
+            }
+        }
+        Ok(found)
+    }
+}
