@@ -73,6 +73,7 @@ impl Arcs {
         for (role, column) in self.amounts {
             match role {
                 Role::Cost => data.cost = Some(column),
+                Role::Lower if matches!(&column, Numbers::Ints(bounds) if bounds.iter().all(|&bound| bound == 0)) => {}
                 Role::Lower => data.lower = Some(column),
                 Role::Conductance => data.conductance = Some(column),
                 Role::Weight => (data.conductance, data.capacity) = (Some(copy(&column)?), Some(column)),

@@ -4,7 +4,7 @@
 use std::borrow::Cow;
 use std::ops::Range;
 
-use super::{number, shown};
+use super::{MAX_CELLS, number, shown};
 use crate::{Result, refuse};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -102,6 +102,9 @@ impl Fields {
                 }
                 start..end
             };
+            if self.len() == MAX_CELLS {
+                refuse!("there are more cells than the limit of {MAX_CELLS}");
+            }
             self.spans.push(Span { range: trim(line, range), quoted });
             if at == line.len() {
                 return Ok(true);

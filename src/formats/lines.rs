@@ -11,7 +11,7 @@ use crate::control::Control;
 use crate::{Result, refuse};
 
 const CHUNK_BYTES: usize = 1 << 16;
-const OPENING_RECORDS: usize = 200;
+pub const OPENING_RECORDS: usize = 200;
 const OPENING_BYTES: usize = 1 << 22;
 const CONTROL_Z: u8 = 0x1A;
 
@@ -97,6 +97,17 @@ impl<'a> Lines<'a> {
         self.current.clone().map_or(self.held.as_bytes(), |range| &self.buffer[range])
     }
 
+    /// The buffered bytes after the current line, undecoded. They may stop within a line.
+    pub fn unread(&mut self) -> &[u8] {
+        self.pass_line_feed();
+        if self.replay.is_empty() { &self.buffer[self.start..] } else { &[] }
+    }
+
+    /// Moves past `length` bytes of [`Self::unread`], which end with the line feed of line `number`.
+    pub fn skip_unread(&mut self, length: usize, number: u64) {
+        (self.start, self.searched, self.number) = (self.start + length, self.start + length, number);
+    }
+
     /// Looks at the start of the file. Reading then goes on from the first record.
     pub fn opening(&mut self) -> Result<Opening> {
         let (mut opening, mut replay) = (Opening::default(), VecDeque::new());
@@ -106,11 +117,14 @@ impl<'a> Lines<'a> {
             if self.holds_record() {
                 records += usize::from(!is_dimacs_comment(self.text()));
                 opening.records.push(line.clone());
+            } else if opening.banner.is_none() && is_banner(&line.text) {
+                if let Some(above) = opening.records.first() {
+                    refuse!("line {}: only comments may stand above the Matrix Market banner", above.number);
+                }
+                opening.banner = Some(line);
+                continue;
             } else if opening.records.is_empty() {
-                let words = line.text.trim_start_matches(['%', ' ', '\t']).to_lowercase();
-                if opening.banner.is_none() && words.split_whitespace().next() == Some("matrixmarket") {
-                    opening.banner = Some(line);
-                } else if line.text.contains(char::is_alphabetic) {
+                if line.text.contains(char::is_alphabetic) {
                     opening.last_comment = Some(line);
                 }
                 continue;
@@ -136,11 +150,12 @@ impl<'a> Lines<'a> {
     #[inline]
     fn holds_record(&mut self) -> bool {
         match self.text().trim_ascii_start() {
+            text @ [b'#', ..] if is_spreadsheet_error(text) => true,
             [b'#' | b'%', next, ..] if !b"#% \t".contains(next) => {
                 self.tight_comment.get_or_insert(self.number);
                 false
             }
-            [] | [b'#' | b'%', ..] | [b'/', b'/'] | [b'/', b'/', b' ', ..] => false,
+            [] | [b'#' | b'%', ..] | [b'/', b'/'] | [b'/', b'/', b' ', ..] | [b'`', b'`', b'`', ..] => false,
             [first, ..] => first.is_ascii() || !String::from_utf8_lossy(self.text()).trim().is_empty(),
         }
     }
@@ -167,10 +182,7 @@ impl<'a> Lines<'a> {
     #[inline]
     fn cut_line(&mut self) -> Result<Option<Range<usize>>> {
         loop {
-            if self.after_return && self.start < self.buffer.len() {
-                self.start += usize::from(self.buffer[self.start] == b'\n');
-                (self.searched, self.after_return) = (self.start, false);
-            }
+            self.pass_line_feed();
             let found = memchr::memchr3(b'\n', b'\r', 0, &self.buffer[self.searched..]);
             let line = self.start..found.map_or(self.buffer.len(), |offset| self.searched + offset);
             if line.len() > MAX_LINE_BYTES {
@@ -195,6 +207,15 @@ impl<'a> Lines<'a> {
             (self.start, self.searched) = (0, self.buffer.len());
             let length = self.read_chunk(0)?;
             self.accept_chunk(length)?;
+        }
+    }
+
+    /// Completes a CR LF, which may straddle two chunks.
+    #[inline]
+    fn pass_line_feed(&mut self) {
+        if self.after_return && self.start < self.buffer.len() {
+            self.start += usize::from(self.buffer[self.start] == b'\n');
+            (self.searched, self.after_return) = (self.start, false);
         }
     }
 
@@ -234,8 +255,12 @@ impl<'a> Lines<'a> {
             Err(_) => (WINDOWS_1252.decode_without_bom_handling(bytes).0.into_owned(), true),
         };
         let marked = bytes.starts_with("\u{FEFF}".as_bytes());
+        let foreign = legacy && !could_be_western(bytes);
         (self.held, self.current) = (text, None);
         if marked || self.holds_record() && !is_dimacs_comment(self.text()) {
+            if foreign {
+                refuse!("line {}: this is neither UTF-8 nor Windows-1252; save the file as UTF-8", self.number);
+            }
             if legacy { &mut self.legacy_line } else { &mut self.utf8_line }.get_or_insert(self.number);
         }
         match self.legacy_line.zip(self.utf8_line.or(marked.then_some(self.number))) {
@@ -245,6 +270,23 @@ impl<'a> Lines<'a> {
             None => Ok(()),
         }
     }
+}
+
+/// Other code pages show in runs of high bytes, and damaged UTF-8 in the sequences that survive.
+fn could_be_western(bytes: &[u8]) -> bool {
+    bytes.split(u8::is_ascii).all(|run| run.len() < 4) && bytes.utf8_chunks().all(|chunk| chunk.valid().is_ascii())
+}
+
+fn is_banner(comment: &str) -> bool {
+    let comment = comment.trim_start().to_lowercase();
+    let words = comment.trim_start_matches(['%', ' ', '\t']);
+    words.starts_with("matrixmarket matrix") || comment.starts_with("%%") && words.contains("matrixmarket")
+}
+
+/// Whether `text` starts with what a failed formula leaves in its cell.
+pub fn is_spreadsheet_error(text: &[u8]) -> bool {
+    const ERRORS: [&str; 8] = ["#N/A", "#REF!", "#VALUE!", "#DIV/0!", "#NAME?", "#NUM!", "#NULL!", "#SPILL!"];
+    ERRORS.iter().any(|error| text.starts_with(error.as_bytes()))
 }
 
 pub fn is_dimacs_comment(text: &[u8]) -> bool {

@@ -12,6 +12,8 @@ mod matrix_market;
 mod memory;
 mod number;
 mod options;
+#[cfg(test)]
+mod tests;
 
 use std::io::Read;
 
@@ -24,6 +26,8 @@ use lines::{Lines, Opening};
 
 /// The most bytes in a line, or in a row whose quoted cells span lines.
 pub const MAX_LINE_BYTES: usize = 1 << 20;
+/// The most cells in a row.
+pub const MAX_CELLS: usize = 4096;
 /// How many vertices a file may declare beyond two for each arc, so that a tiny file cannot claim all memory.
 pub const MAX_SPARE_VERTICES: usize = 10_000_000;
 

@@ -50,6 +50,11 @@ impl Decimals {
         Number::parse(&self.pointed).or_else(|_| Number::parse(text))
     }
 
+    /// The decimal mark, once no further number that has it can change the verdict.
+    pub fn settled_mark(&self) -> Option<u8> {
+        self.mark.as_ref().filter(|mark| mark.byte == self.customary || !mark.could_group).map(|mark| mark.byte)
+    }
+
     pub fn require_unambiguous(&self) -> Result<()> {
         match &self.mark {
             Some(Mark { byte, line, example, could_group: true }) if *byte != self.customary => refuse!(

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 
 use super::names;
 use crate::formats::fields::{Fields, Separator};
-use crate::formats::lines::{Line, Opening};
+use crate::formats::lines::{Line, OPENING_RECORDS, Opening};
 use crate::formats::number::is_number;
 use crate::formats::{Column, ReadOptions, Role, shown};
 use crate::{Result, refuse};
@@ -14,6 +14,8 @@ use crate::{Result, refuse};
 const SEPARATORS: [Separator; 5] =
     [Separator::Byte(b'\t'), Separator::Byte(b';'), Separator::Byte(b','), Separator::Byte(b'|'), Separator::Blanks];
 const MAX_TITLE_LINES: usize = 20;
+/// The most lines that one row may span by quoting line breaks.
+pub const MAX_ROW_LINES: usize = 100;
 
 pub struct Layout {
     pub separator: Separator,
@@ -37,13 +39,15 @@ impl Layout {
         if let Some(line) = opening.records.iter().find(|line| line.text.contains(" {'") && line.text.ends_with('}')) {
             refuse!("line {}: attributes in braces are not read; write each as a column of its own", line.number);
         }
-        let tables = SEPARATORS.map(|separator| (separator, split(&opening.records, separator)));
+        let records = &opening.records[..opening.records.len().min(OPENING_RECORDS)];
+        let tables = SEPARATORS.map(|separator| (separator, split(records, separator)));
         let named =
             tables.iter().enumerate().find_map(|(index, (_, rows))| Some((index, named_header(rows, options)?)));
         let chosen = named.map_or_else(|| choose_separator(&tables), |(index, _)| index);
         let (separator, mut rows) = tables.into_iter().nth(chosen).expect("the index is of this array");
-        let titles = named.map_or_else(|| count_titles(&rows), |(_, header)| header);
-        rows.drain(..titles);
+        let titles = named.map_or_else(|| count_titles(&rows, separator), |(_, header)| header);
+        // A record that could not be split is no title: reading it reports why.
+        let first_row = rows.drain(..titles).next_back().map_or(0, |title| title.line + 1);
         let Some(first) = rows.first() else {
             match opening.records.first() {
                 Some(line) => refuse!(
@@ -54,10 +58,10 @@ impl Layout {
                 None => refuse!("the file holds no data"),
             }
         };
-        // A record that could not be split is no title: reading it reports why.
-        let first_row = if titles == 0 { 0 } else { first.line };
         let mut layout = Self { separator, line: first.line, first_row, header: None, width: 0, sample: rows };
-        if named.is_some() || layout.starts_with_header(options)? {
+        let has_header =
+            if named.is_some() { layout.confirms_header(options)? } else { layout.starts_with_header(options)? };
+        if has_header {
             let header = layout.sample.remove(0);
             (layout.first_row, layout.width, layout.header) = (header.line + 1, header.filled(), Some(header.cells));
         } else {
@@ -91,7 +95,26 @@ impl Layout {
     pub fn repeats_header(&self, row: &[u8], fields: &Fields) -> bool {
         let matches =
             |names: &Vec<String>| (0..self.width).all(|index| names[index].as_bytes() == fields.raw(row, index));
-        self.first_row > self.line && fields.len() >= self.width && self.header.as_ref().is_some_and(matches)
+        self.first_row > self.line
+            && fields.len() >= self.width
+            && self.header.as_ref().is_some_and(matches)
+            && !is_number(fields.raw(row, 0))
+    }
+
+    /// Usual names with no amount beside them may be an arc, if `source` and `sink` are vertices too.
+    fn confirms_header(&self, options: &ReadOptions) -> Result<bool> {
+        let (first, rest) = (&self.sample[0], &self.sample[1..]);
+        if first.filled() > 2 || !first.names_a_vertex_of(rest) {
+            return Ok(true);
+        }
+        match options.column(Role::Tail) {
+            Some(column) => Ok(matches!(column, Column::Name(_))),
+            None => refuse!(
+                "line {}: this may be a header or an arc, since its names come again below; \
+                 give the tail with `columns`, by name if it is a header and by position if not",
+                first.line
+            ),
+        }
     }
 
     /// Whether a first row with unusual names is a header: it is text above numbers, and names no vertex.
@@ -101,9 +124,10 @@ impl Layout {
             return Ok(false);
         }
         let above_numbers = |column: usize| {
-            let mut cells =
-                rest.iter().filter_map(|row| row.cells.get(column)).filter(|cell| !cell.is_empty()).peekable();
-            cells.peek().is_some() && cells.all(|cell| is_number(cell.as_bytes()))
+            let cells = rest.iter().filter_map(|row| row.cells.get(column)).filter(|cell| !cell.is_empty());
+            let numbers = cells.clone().filter(|cell| is_number(cell.as_bytes())).count();
+            // Labels may mix words and numbers; a word among amounts is a fault for its own line.
+            numbers > 0 && (column >= 2 || numbers == cells.count())
         };
         if !first.cells.iter().any(|cell| is_number(cell.as_bytes())) {
             let typo = first.cells.iter().skip(2).any(|cell| cell.starts_with(|letter: char| letter.is_ascii_digit()));
@@ -140,6 +164,10 @@ impl Row {
         self.cells.iter().filter(|cell| is_number(cell.as_bytes())).count()
     }
 
+    fn names(&self) -> usize {
+        self.cells.iter().filter_map(|cell| names::role(cell)).count()
+    }
+
     fn names_a_vertex_of(&self, rows: &[Row]) -> bool {
         let mut own = self.cells.iter().take(2).filter(|cell| !cell.is_empty());
         own.any(|cell| rows.iter().any(|row| row.cells.iter().take(2).any(|other| other == cell)))
@@ -162,14 +190,23 @@ impl Row {
 
 /// The rows that are not empty, and whose quotes are in order.
 fn split(lines: &[Line], separator: Separator) -> Vec<Row> {
-    let mut fields = Fields::default();
-    let row = |line: &Line| {
-        let text = line.text.as_bytes();
-        let closed = fields.split(text, separator).ok()?;
-        let cells = (0..fields.len()).map(|index| String::from_utf8_lossy(&fields.text(text, index)).into_owned());
-        (closed && fields.filled() > 0).then(|| Row { line: line.number, cells: cells.collect() })
-    };
-    lines.iter().filter_map(row).collect()
+    let (mut fields, mut rows, mut next) = (Fields::default(), Vec::new(), 0);
+    while let Some(line) = lines.get(next) {
+        next += 1;
+        let (mut text, mut joined) = (line.text.clone().into_bytes(), 0);
+        let mut closed = fields.split(&text, separator).ok();
+        while closed == Some(false) && next + joined < lines.len() && joined < MAX_ROW_LINES {
+            text.extend(b"\n".iter().chain(lines[next + joined].text.as_bytes()));
+            closed = fields.split(&text, separator).ok();
+            joined += 1;
+        }
+        if closed == Some(true) && fields.filled() > 0 {
+            let cells = (0..fields.len()).map(|index| String::from_utf8_lossy(&fields.text(&text, index)).into_owned());
+            rows.push(Row { line: line.number, cells: cells.collect() });
+            next += joined;
+        }
+    }
+    rows
 }
 
 /// The commonest number of cells. Later rows win a tie, as titles come first.
@@ -188,15 +225,15 @@ fn named_header(rows: &[Row], options: &ReadOptions) -> Option<usize> {
     let place = (0..rows.len().min(MAX_TITLE_LINES + 1)).find(|&place| {
         let (header, below) = (&rows[place], &rows[place + 1..]);
         let fits = |row: &Row| row.cells.len() >= header.filled() && row.filled() <= header.filled();
-        let all_known = || header.cells.iter().all(|cell| names::role(cell).is_some());
+        let all_known = || header.names() == header.cells.len();
         let splits = || below.iter().any(|row| row.filled() >= 2);
         header.has_usual_names(options)
-            && !below.first().is_some_and(|next| next.has_usual_names(options) && next.cells != header.cells)
+            && !below.first().is_some_and(|next| next.has_usual_names(options) && next.names() > header.names())
             && (below.is_empty()
                 || 2 * below.iter().filter(|row| fits(row)).count() >= below.len()
                 || all_known() && splits())
     })?;
-    let is_row = |row: &Row| row.filled() >= 2 && row.names_a_vertex_of(&rows[place + 1..]) || row.numbers() >= 2;
+    let is_row = |row: &Row| row.filled() >= 2 && row.names_a_vertex_of(&rows[place..]) || row.numbers() >= 2;
     let below_rows = rows[..place].iter().any(|row| row.filled() == rows[place].filled() && is_row(row));
     (!below_rows).then_some(place)
 }
@@ -229,24 +266,16 @@ fn choose_separator(tables: &[(Separator, Vec<Row>); SEPARATORS.len()]) -> usize
     if !in_blanks && (ends_split || 2 * splits(best) > rows.len()) { best } else { blanks }
 }
 
-/// A title is shaped unlike the table, starts with a word, and names none of its vertices.
-fn count_titles(rows: &[Row]) -> usize {
+/// A title is shaped unlike the table, starts with a word, and cannot be a row with a cell too few or too many.
+fn count_titles(rows: &[Row], separator: Separator) -> usize {
     let usual = usual_length(rows);
+    let numbered = rows.last().is_some_and(|row| is_number(row.cells[0].as_bytes()));
     let is_title = |&(place, row): &(usize, &Row)| {
         let misshapen = row.cells.len() != usual && row.filled() != usual || row.filled() < 2;
-        let lone_word = row.filled() == 1 && !row.cells[0].contains([' ', '\t']);
-        let wordy = row.numbers() == 0 || row.filled() != 3 || !is_number(row.cells[2].as_bytes());
-        let starts_with_word = row
-            .cells
-            .iter()
-            .flat_map(|cell| cell.split_whitespace())
-            .next()
-            .is_some_and(|word| !is_number(word.as_bytes()));
-        let short_row = row.filled() == 2 && usual == 3 && row.cells.iter().all(|cell| cell.chars().count() == 1);
-        misshapen
-            && starts_with_word
-            && (lone_word || wordy && !short_row)
-            && !row.names_a_vertex_of(&rows[place + 1..])
+        let first_word = row.cells.iter().flat_map(|cell| cell.split_whitespace()).next().unwrap_or_default();
+        let sentence = separator == Separator::Blanks && row.filled() > usual && row.numbers() == 0;
+        let unlike_a_row = row.filled() == 1 || numbered || sentence || row.cells[0].ends_with(':');
+        misshapen && !is_number(first_word.as_bytes()) && unlike_a_row && !row.names_a_vertex_of(&rows[place + 1..])
     };
     rows.iter().enumerate().take(MAX_TITLE_LINES).take_while(is_title).count()
 }

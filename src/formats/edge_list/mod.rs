@@ -1,9 +1,12 @@
 //! Tables with one arc a row. The opening rows decide the layout, and every row is then held to it.
 
 mod decimals;
+mod doubts;
+mod interner;
 mod layout;
 mod names;
 mod roles;
+mod scanner;
 mod vertices;
 
 use super::arcs::{Arcs, Kind};
@@ -14,12 +17,11 @@ use super::{MAX_LINE_BYTES, Problem, ReadOptions, Role, on_line, shown};
 use crate::control::Control;
 use crate::{Error, Result, refuse};
 use decimals::Decimals;
-use layout::Layout;
+use doubts::Doubts;
+use layout::{Layout, MAX_ROW_LINES};
 use roles::Roles;
+use scanner::Scanner;
 use vertices::Vertices;
-
-/// The most lines that one row may span by quoting line breaks.
-const MAX_ROW_LINES: usize = 100;
 
 struct Reader {
     layout: Layout,
@@ -28,8 +30,7 @@ struct Reader {
     vertices: Vertices,
     cols: Option<Vertices>,
     decimals: Decimals,
-    /// The first line with an unquoted label that starts like a comment.
-    comment_like_label: Option<u64>,
+    doubts: Doubts,
     arcs: Arcs,
 }
 
@@ -42,27 +43,51 @@ pub fn read(lines: &mut Lines, opening: &Opening, options: &ReadOptions, control
         decimals: Decimals::new(layout.separator == Separator::Byte(b';')),
         vertices: Vertices::default(),
         cols: options.bipartite.then(Vertices::default),
-        comment_like_label: None,
+        doubts: Doubts::default(),
         layout,
         roles,
     };
     let mut fields = Fields::default();
+    let mut scanner = Scanner::new(reader.layout.separator, reader.layout.width, &reader.roles);
     while lines.advance_to_record()? {
         let number = lines.number();
         if number >= reader.layout.first_row {
             reader.take_record(lines, &mut fields, number)?;
+            reader.take_usual_rows(lines, &mut scanner)?;
         }
     }
-    if let Some((comment, label)) = lines.tight_comment.zip(reader.comment_like_label) {
-        refuse!(
-            "line {comment}: this may be a comment or a row, since a label on line {label} starts with # or %; \
-             quote such labels, and put a space after the mark of a comment"
-        );
+    reader.doubts.settle_comments(lines.tight_comment)?;
+    if options.column(Role::Tail).is_none() {
+        doubts::settle_size_line(&reader.layout, &reader.arcs)?;
     }
     reader.finish(control)
 }
 
 impl Reader {
+    /// Takes the buffered rows, up to the first that needs [`Self::take_record`].
+    fn take_usual_rows(&mut self, lines: &mut Lines, scanner: &mut Scanner) -> Result<()> {
+        let mark = self.decimals.settled_mark().filter(|&mark| self.layout.separator != Separator::Byte(mark));
+        let (mut number, mut at) = (lines.number(), 0);
+        let bytes = lines.unread();
+        let mut amounts = [Number::Int(0); Role::ALL.len()];
+        while let Some(next) = scanner.scan(bytes, at, mark) {
+            let (Number::Int(tail), Number::Int(head)) =
+                (scanner.value(self.roles.tail), scanner.value(self.roles.head))
+            else {
+                break;
+            };
+            for (amount, &(_, column)) in amounts.iter_mut().zip(&self.roles.amounts) {
+                *amount = scanner.value(column);
+            }
+            (number, at) = (number + 1, next);
+            let tail = self.vertices.integer_code(tail)?;
+            let head = self.cols.as_mut().unwrap_or(&mut self.vertices).integer_code(head)?;
+            self.arcs.push(tail, head, &amounts).map_err(on_line(number))?;
+        }
+        lines.skip_unread(at, number);
+        Ok(())
+    }
+
     #[inline]
     fn take_record(&mut self, lines: &mut Lines, fields: &mut Fields, number: u64) -> Result<()> {
         let separator = self.layout.separator;
@@ -91,7 +116,7 @@ impl Reader {
         }
         if filled > width || fields.len() < self.roles.needed {
             let first = self.layout.line;
-            refuse!("{} has {filled} cells, but the table that starts on line {first} has {width} columns", shown(row));
+            refuse!("the table that starts on line {first} has {width} columns, but {} fills {filled}", shown(row));
         }
         let mut amounts = [Number::Int(0); Role::ALL.len()];
         for (amount, &(role, column)) in amounts.iter_mut().zip(&self.roles.amounts) {
@@ -113,17 +138,22 @@ impl Reader {
             (Role::Tail, _) => (self.roles.tail, &mut self.vertices),
             (_, cols) => (self.roles.head, cols.as_mut().unwrap_or(&mut self.vertices)),
         };
-        let label = fields.text(row, column);
-        match label.first() {
-            None => refuse!("the {role} is empty (column {})", self.layout.describe(column)),
-            Some(b'#' | b'%') if !fields.is_quoted(column) => _ = self.comment_like_label.get_or_insert(number),
-            _ => {}
+        if let Some(value) = vertices::plain_integer(fields.raw(row, column)) {
+            return vertices.integer_code(value);
         }
-        vertices.code(&label)
+        let label = fields.text(row, column);
+        if label.is_empty() {
+            refuse!("the {role} is empty (column {})", self.layout.describe(column));
+        }
+        if !fields.is_quoted(column) {
+            self.doubts.note_label(&label, number)?;
+        }
+        vertices.interned_code(&label)
     }
 
     fn finish(self, control: &Control) -> Result<Problem> {
-        let Self { vertices, cols, decimals, mut arcs, .. } = self;
+        let Self { vertices, cols, decimals, doubts, mut arcs, .. } = self;
+        [&vertices].into_iter().chain(&cols).try_for_each(|side| doubts.settle_gaps(side))?;
         decimals.require_unambiguous()?;
         if let Some(cols) = cols {
             let (row_count, row_labels) = vertices.number(&mut [&mut arcs.tails], control)?;

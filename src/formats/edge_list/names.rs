@@ -26,7 +26,7 @@ const HEADS: &[&str] = &[
 const VERTEX_WORDS: &[&str] = &["", "id", "node", "nodeid", "vertex", "vertexid", "name", "label", "index"];
 /// Columns of numbers that are never a weight.
 const BOOKKEEPING: &[&str] =
-    &["id", "edgeid", "arcid", "index", "key", "no", "unnamed0", "time", "timestamp", "date", "year", "label", "type"];
+    &["id", "edgeid", "arcid", "index", "key", "no", "unnamed0", "timestamp", "date", "year", "label", "type"];
 
 /// Lower-case letters and digits only, without a unit in brackets: `Capacity (MW)` is `capacity`.
 fn plain(name: &str) -> String {

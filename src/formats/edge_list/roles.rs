@@ -2,6 +2,8 @@
 
 use super::layout::Layout;
 use super::names;
+use crate::formats::fields::Separator;
+use crate::formats::number::is_number;
 use crate::formats::{Column, ReadOptions, Role, shown};
 use crate::{Result, refuse};
 
@@ -28,11 +30,15 @@ impl Roles {
         for role in Role::ALL {
             choices.choose_by_name(role)?;
         }
+        let guessed = choices.column(Role::Tail).is_none() || choices.column(Role::Head).is_none();
         let (tail, head) = (choices.end(Role::Tail)?, choices.end(Role::Head)?);
         if tail == head {
             refuse!("columns gives column {} as both the tail and the head", layout.describe(tail));
         }
         choices.choose_unnamed_weight()?;
+        if guessed {
+            choices.confirm_ends(tail, head)?;
+        }
         let needed = choices.chosen.iter().map(|&(_, column)| column + 1).max().unwrap_or(0);
         choices.chosen.retain(|(role, _)| role.is_amount());
         Ok(Self { tail, head, amounts: choices.chosen, needed })
@@ -137,6 +143,27 @@ impl Choices<'_> {
         Ok(column)
     }
 
+    /// Refuses ends that were taken by position, if the table speaks against them.
+    fn confirm_ends(&self, tail: usize, head: usize) -> Result<()> {
+        let layout = self.layout;
+        let share_words = |first, second| {
+            let mut words = layout.cells(first).filter(|cell| !looks_numeric(cell));
+            words.any(|word| layout.cells(second).any(|cell| cell == word))
+        };
+        let numeric_end = [tail, head].into_iter().any(|end| layout.cells(end).all(looks_numeric));
+        let rival =
+            numeric_end && self.free().take(2).any(|other| share_words(other, tail) || share_words(other, head));
+        // As in a title of three words, `Minimum cost flow`.
+        let amount_first = self
+            .chosen
+            .iter()
+            .any(|&(role, column)| role.is_amount() && column < head && self.options.column(role).is_none());
+        if rival || amount_first && layout.separator == Separator::Blanks {
+            refuse!("it is not clear which columns are the tail and the head; say so with `columns`");
+        }
+        Ok(())
+    }
+
     /// A column with any figure in it counts, so that `5 kg` or `n/a` is reported and not passed over.
     fn choose_unnamed_weight(&mut self) -> Result<()> {
         if self.caller_chose_amounts() || self.chosen.iter().any(|(role, _)| role.is_amount()) {
@@ -160,5 +187,5 @@ impl Choices<'_> {
 
 fn looks_numeric(cell: &str) -> bool {
     let first = cell.chars().find(|letter| letter.is_alphanumeric());
-    first.is_some_and(char::is_numeric) || crate::formats::number::is_number(cell.as_bytes())
+    first.is_some_and(char::is_numeric) || is_number(cell.as_bytes())
 }

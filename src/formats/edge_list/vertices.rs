@@ -1,104 +1,142 @@
-//! Turns labels into indices. While rows are read, each label gets a 32-bit code: a small integer is its
-//! own, so that the usual file needs no hashing, and anything else is interned. Codes become indices at the end.
+//! Turns labels into indices. While rows are read, each label gets a 32-bit code, and only text is hashed.
+//! Codes become indices at the end, when it is known whether all labels are integers, and how dense.
 
-use std::hash::BuildHasher;
-use std::ops::Range;
+use unicode_normalization::{UnicodeNormalization, is_nfc};
 
-use foldhash::fast::RandomState;
-use hashbrown::HashTable;
-
+use super::interner::{IntegerInterner, Interner};
+use crate::Result;
 use crate::control::Control;
 use crate::formats::number::{Number, short_digits};
 use crate::formats::{Labels, memory};
-use crate::graph::MAX_VERTICES;
-use crate::{Error, Result, refuse};
 
+/// A code below this is the label itself. From here on, codes are places in `Vertices::large`.
+const LARGE: u32 = 1 << 30;
 /// Codes from here on are interned labels.
-const INTERNED: u32 = 1 << 31;
+const INTERNED: u32 = 3 << 30;
 const UNSEEN: u32 = u32::MAX;
+const NO_BREAK_SPACE: char = '\u{A0}';
 
 #[derive(Default)]
 pub struct Vertices {
     /// One more than the largest small integer.
     small_bound: u32,
+    /// Every occurrence of a large integer.
+    large: Vec<i64>,
     interned: Interner,
 }
 
+/// The value of a label that is plain digits, with no leading zero.
+#[inline]
+pub fn plain_integer(label: &[u8]) -> Option<i64> {
+    short_digits(label).filter(|_| label[0] != b'0' || label.len() == 1)
+}
+
 impl Vertices {
+    /// The code of a [`plain_integer`].
     #[inline]
-    pub fn code(&mut self, label: &[u8]) -> Result<u32> {
-        match short_digits(label) {
-            Some(value) if value < INTERNED.into() && (label[0] != b'0' || label.len() == 1) => {
-                self.small_bound = self.small_bound.max(value as u32 + 1);
-                Ok(value as u32)
-            }
-            _ => Ok(INTERNED + self.interned.index(label)?),
+    pub fn integer_code(&mut self, value: i64) -> Result<u32> {
+        if value < LARGE.into() {
+            self.small_bound = self.small_bound.max(value as u32 + 1);
+            return Ok(value as u32);
         }
+        memory::push(&mut self.large, value)?;
+        Ok(LARGE + self.large.len() as u32 - 1)
+    }
+
+    /// The code of any other label. Spellings that look the same on a screen get the same one.
+    #[inline]
+    pub fn interned_code(&mut self, label: &[u8]) -> Result<u32> {
+        if label.is_ascii() {
+            return Ok(INTERNED + self.interned.index(label)?);
+        }
+        let text = String::from_utf8_lossy(label);
+        let index = if text.contains(NO_BREAK_SPACE) || !is_nfc(&text) {
+            self.interned.index(text.replace(NO_BREAK_SPACE, " ").nfc().collect::<String>().as_bytes())
+        } else {
+            self.interned.index(label)
+        };
+        Ok(INTERNED + index?)
+    }
+
+    /// The labels that are not integers.
+    pub fn words(&self) -> impl Iterator<Item = &[u8]> {
+        (0..self.interned.len() as u32).map(|index| self.interned.text(index)).filter(|label| integer(label).is_none())
+    }
+
+    pub fn has_integers(&self) -> bool {
+        self.small_bound > 0 || !self.large.is_empty() || self.words().count() < self.interned.len()
     }
 
     /// Replaces the codes in `ends`, which are equally long, by indices. Returns their number and labels.
     /// Integers are numbered in ascending order, and text in order of appearance.
     pub fn number(self, ends: &mut [&mut Vec<u32>], control: &Control) -> Result<(usize, Labels)> {
-        let dense = self.small_bound as usize <= 4 * ends[0].len() + 1024;
+        let dense = self.small_bound as usize <= 4 * ends[0].len() + 1024 && self.large.is_empty();
         if dense && self.interned.len() == 0 {
             let labels = rank_small(self.small_bound, ends, control)?;
             return Ok((labels.len(), Labels::Ints(labels)));
         }
-        let codes = self.number_by_appearance(dense, ends, control)?;
-        let integer = |code: u32| {
-            code.checked_sub(INTERNED).map_or(Some(code.into()), |index| integer(self.interned.text(index)))
-        };
-        let (mut integers, mut pulse) = (Vec::new(), control.pulse());
-        for (value, index) in codes.iter().map_while(|&code| integer(code)).zip(0..) {
+        let mut integers = self.compact(ends, control)?;
+        let (plain, texts, mut pulse) = (integers.len(), self.interned.len(), control.pulse());
+        for entry in (0..texts as u32).map_while(|index| Some((integer(self.interned.text(index))?, index))) {
             pulse.add(1)?;
-            memory::push(&mut integers, (value, index))?;
+            memory::push(&mut integers, entry)?;
         }
-        if integers.len() == codes.len() {
+        if integers.len() == plain + texts {
             let labels = rank_integers(integers, ends, control)?;
             return Ok((labels.len(), Labels::Ints(labels)));
         }
-        let mut labels = Vec::new();
-        for code in codes {
-            pulse.add(1)?;
-            let text = match code.checked_sub(INTERNED) {
-                Some(index) => String::from_utf8_lossy(self.interned.text(index)),
-                None => code.to_string().into(),
-            };
-            memory::push(&mut labels, memory::string(&text)?)?;
-        }
+        let labels = self.rank_texts(&integers[..plain], ends, control)?;
         Ok((labels.len(), Labels::Text(labels)))
     }
 
-    /// Returns the code of each index.
-    fn number_by_appearance(&self, dense: bool, ends: &mut [&mut Vec<u32>], control: &Control) -> Result<Vec<u32>> {
-        let mut of_interned = memory::filled(UNSEEN, self.interned.len())?;
-        let mut of_small = memory::filled(UNSEEN, if dense { self.small_bound as usize } else { 0 })?;
-        let (mut of_sparse, state) = (HashTable::<(u32, u32)>::new(), RandomState::default());
-        let (mut codes, mut pulse) = (Vec::new(), control.pulse());
-        for arc in 0..ends[0].len() {
-            pulse.add(1)?;
-            for side in ends.iter_mut() {
-                let code = side[arc];
-                let index = match code.checked_sub(INTERNED) {
-                    Some(interned) => &mut of_interned[interned as usize],
-                    None if dense => &mut of_small[code as usize],
-                    None => {
-                        let hash = |entry: &(u32, u32)| state.hash_one(entry.0);
-                        of_sparse
-                            .try_reserve(1, hash)
-                            .map_err(|_| Error::OutOfMemory(2 * of_sparse.allocation_size()))?;
-                        let entry = of_sparse.entry(state.hash_one(code), |entry| entry.0 == code, hash);
-                        &mut entry.or_insert((code, UNSEEN)).into_mut().1
-                    }
-                };
-                if *index == UNSEEN {
-                    *index = codes.len() as u32;
-                    memory::push(&mut codes, code)?;
-                }
-                side[arc] = *index;
+    /// Numbers the interned labels first, and the plain integers after them. Returns those with their numbers.
+    fn compact(&self, ends: &mut [&mut Vec<u32>], control: &Control) -> Result<Vec<(i64, u32)>> {
+        let (mut integers, mut values, texts) = (IntegerInterner::new(), Vec::new(), self.interned.len() as u32);
+        for block in ends.iter_mut().flat_map(|side| side.chunks_mut(1 << 12)) {
+            values.clear();
+            values.extend(block.iter().filter(|&&code| code < INTERNED).map(|&code| match code.checked_sub(LARGE) {
+                Some(place) => self.large[place as usize],
+                None => code.into(),
+            }));
+            integers.replace(&mut values, control)?;
+            let mut indices = values.iter();
+            for code in block {
+                *code =
+                    code.checked_sub(INTERNED).unwrap_or_else(|| texts + *indices.next().expect("one for each") as u32);
             }
         }
-        Ok(codes)
+        let mut entries = integers.into_entries();
+        entries.iter_mut().for_each(|(_, index)| *index += texts);
+        Ok(entries)
+    }
+
+    fn rank_texts(
+        &self,
+        integers: &[(i64, u32)],
+        ends: &mut [&mut Vec<u32>],
+        control: &Control,
+    ) -> Result<Vec<String>> {
+        let texts = self.interned.len();
+        let mut values = memory::filled(0, integers.len())?;
+        integers.iter().for_each(|&(value, index)| values[index as usize - texts] = value);
+        let (mut rank, mut labels) = (memory::filled(UNSEEN, texts + values.len())?, Vec::new());
+        let mut pulse = control.pulse();
+        for arc in 0..ends[0].len() {
+            pulse.add(1)?;
+            for end in ends.iter_mut().map(|side| &mut side[arc]) {
+                let index = *end as usize;
+                if rank[index] == UNSEEN {
+                    rank[index] = labels.len() as u32;
+                    let text = match index.checked_sub(texts) {
+                        Some(place) => values[place].to_string().into(),
+                        None => String::from_utf8_lossy(self.interned.text(*end)),
+                    };
+                    memory::push(&mut labels, memory::string(&text)?)?;
+                }
+                *end = rank[index];
+            }
+        }
+        Ok(labels)
     }
 }
 
@@ -166,60 +204,4 @@ fn renumber(ends: &mut [&mut Vec<u32>], rank: &[u32], control: &Control) -> Resu
         block.iter_mut().for_each(|end| *end = rank[*end as usize]);
     }
     Ok(())
-}
-
-/// Distinct labels, end to end in one allocation.
-#[derive(Default)]
-struct Interner {
-    bytes: Vec<u8>,
-    ends: Vec<usize>,
-    table: HashTable<Entry>,
-    state: RandomState,
-}
-
-/// Holds a short label whole, so that looking it up touches no other memory.
-struct Entry {
-    key: u64,
-    length: u32,
-    index: u32,
-}
-
-impl Interner {
-    fn len(&self) -> usize {
-        self.ends.len()
-    }
-
-    fn text(&self, index: u32) -> &[u8] {
-        &self.bytes[span(&self.ends, index)]
-    }
-
-    #[inline]
-    fn index(&mut self, label: &[u8]) -> Result<u32> {
-        let short = label.len() <= size_of::<u64>();
-        let key = if short {
-            label.iter().fold(0, |key, &byte| key << 8 | u64::from(byte))
-        } else {
-            self.state.hash_one(label)
-        };
-        let (hash, length) = (self.state.hash_one(key), label.len() as u32);
-        let is_label =
-            |entry: &Entry| entry.key == key && entry.length == length && (short || self.text(entry.index) == label);
-        if let Some(entry) = self.table.find(hash, is_label) {
-            return Ok(entry.index);
-        }
-        if self.len() == MAX_VERTICES {
-            refuse!("there are more vertices than the limit of {MAX_VERTICES}");
-        }
-        let (index, rehash) = (self.len() as u32, |entry: &Entry| self.state.hash_one(entry.key));
-        self.table.try_reserve(1, rehash).map_err(|_| Error::OutOfMemory(2 * self.table.allocation_size()))?;
-        self.table.insert_unique(hash, Entry { key, length, index }, rehash);
-        memory::reserve(&mut self.bytes, label.len())?;
-        self.bytes.extend_from_slice(label);
-        memory::push(&mut self.ends, self.bytes.len())?;
-        Ok(index)
-    }
-}
-
-fn span(ends: &[usize], index: u32) -> Range<usize> {
-    index.checked_sub(1).map_or(0, |previous| ends[previous as usize])..ends[index as usize]
 }

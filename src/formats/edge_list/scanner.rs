@@ -1,0 +1,150 @@
+//! A short cut for the usual row, which has integer labels, plain numbers and no quotes.
+//!
+//! It parses straight from the buffer, eight digits at a time (Lemire, "Number parsing at a gigabyte per
+//! second", 2021). It judges nothing: a row with anything else in it is left to the general reader.
+
+use super::roles::Roles;
+use crate::formats::fields::Separator;
+use crate::formats::number::Number;
+
+const POWERS_OF_TEN: [u64; 19] = {
+    let (mut powers, mut exponent) = ([1; 19], 1);
+    while exponent < powers.len() {
+        powers[exponent] = 10 * powers[exponent - 1];
+        exponent += 1;
+    }
+    powers
+};
+/// With this many digits a mantissa is an exact float, so one division rounds correctly.
+const EXACT_DIGITS: usize = 15;
+
+#[derive(Clone, Copy)]
+enum Cell {
+    Label,
+    Amount,
+    Extra,
+}
+
+pub struct Scanner {
+    separator: Separator,
+    /// Each column's kind, and its value in the row last scanned.
+    cells: Vec<(Cell, Number)>,
+}
+
+impl Scanner {
+    pub fn new(separator: Separator, width: usize, roles: &Roles) -> Self {
+        let mut cells = vec![(Cell::Extra, Number::Int(0)); width];
+        roles.amounts.iter().for_each(|&(_, column)| cells[column].0 = Cell::Amount);
+        (cells[roles.tail].0, cells[roles.head].0) = (Cell::Label, Cell::Label);
+        Self { separator, cells }
+    }
+
+    #[inline]
+    pub fn value(&self, column: usize) -> Number {
+        self.cells[column].1
+    }
+
+    /// Scans the row that starts at `at`, and returns where the next starts. Fractions need their `mark` known.
+    #[inline]
+    pub fn scan(&mut self, bytes: &[u8], mut at: usize, mark: Option<u8>) -> Option<usize> {
+        let separator = self.separator;
+        for (column, (cell, value)) in self.cells.iter_mut().enumerate() {
+            if column > 0 {
+                at = pass_separator(bytes, at, separator)?;
+            }
+            (*value, at) = match cell {
+                Cell::Label => {
+                    let (label, length) = digits(bytes, at).filter(|&(_, length)| bytes[at] != b'0' || length == 1)?;
+                    (Number::Int(label as i64), at + length)
+                }
+                Cell::Amount => amount(bytes, at, mark)?,
+                Cell::Extra => (*value, pass_extra(bytes, at, separator)?),
+            };
+        }
+        match bytes[at..] {
+            [b'\n', ..] => Some(at + 1),
+            [b'\r', b'\n', ..] => Some(at + 2),
+            _ => None,
+        }
+    }
+}
+
+#[inline]
+fn pass_separator(bytes: &[u8], mut at: usize, separator: Separator) -> Option<usize> {
+    match (separator, *bytes.get(at)?) {
+        (Separator::Blanks, b' ' | b'\t') => at += 1,
+        (Separator::Byte(wanted), byte) if byte == wanted => at += 1,
+        _ => return None,
+    }
+    while *bytes.get(at)? == b' ' {
+        at += 1;
+    }
+    Some(at)
+}
+
+#[inline]
+fn pass_extra(bytes: &[u8], at: usize, separator: Separator) -> Option<usize> {
+    let inside = |byte: u8| match separator {
+        Separator::Blanks => byte.is_ascii_graphic(),
+        Separator::Byte(separator) => (b' '..=b'~').contains(&byte) && byte != separator && byte != b'#',
+    };
+    let length = bytes[at..].iter().position(|&byte| !inside(byte))?;
+    let plain = if length == 0 { separator != Separator::Blanks } else { bytes[at].is_ascii_alphanumeric() };
+    plain.then_some(at + length)
+}
+
+#[inline]
+fn amount(bytes: &[u8], start: usize, mark: Option<u8>) -> Option<(Number, usize)> {
+    let (sign, at) = if *bytes.get(start)? == b'-' { (-1, start + 1) } else { (1, start) };
+    let (whole, whole_length) = digits(bytes, at)?;
+    let at = at + whole_length;
+    if Some(bytes[at]) != mark {
+        return Some((Number::Int(sign * whole as i64), at));
+    }
+    match digits(bytes, at + 1) {
+        Some((fraction, places)) if whole_length + places <= EXACT_DIGITS && bytes[at + 1 + places] != b'e' => {
+            let scale = POWERS_OF_TEN[places];
+            let value = match fraction {
+                0 => Number::Int(sign * whole as i64),
+                _ => Number::Float((sign * (whole * scale + fraction) as i64) as f64 / scale as f64),
+            };
+            Some((value, at + 1 + places))
+        }
+        scanned => {
+            let end = at + 1 + scanned.map_or(0, |(_, places)| places);
+            let end = end + bytes[end..].iter().position(|byte| !matches!(byte, b'0'..=b'9' | b'e' | b'+' | b'-'))?;
+            Some((Number::parse(&bytes[start..end]).ok()?, end))
+        }
+    }
+}
+
+/// The value and length of a run of 1 to 18 digits. A byte is sure to follow it.
+#[inline(always)]
+fn digits(bytes: &[u8], at: usize) -> Option<(u64, usize)> {
+    let (mut value, mut length) = eight_digits(bytes, at)?;
+    let mut last = length;
+    while last == 8 {
+        let more;
+        (more, last) = eight_digits(bytes, at + length)?;
+        length += last;
+        if length >= POWERS_OF_TEN.len() {
+            return None;
+        }
+        value = value * POWERS_OF_TEN[last] + more;
+    }
+    (length > 0).then_some((value, length))
+}
+
+/// The value and number of the digits that the next eight bytes start with, found without a branch on each.
+#[inline(always)]
+fn eight_digits(bytes: &[u8], at: usize) -> Option<(u64, usize)> {
+    const EACH_BYTE: u64 = u64::MAX / 0xFF;
+    let word = u64::from_le_bytes(*bytes.get(at..)?.first_chunk()?) ^ (EACH_BYTE * u64::from(b'0'));
+    // A carry can only leave a byte that is no digit, and so lands past the run.
+    let above_nine = (word | word.wrapping_add(EACH_BYTE * 0x76)) & (EACH_BYTE * 0x80);
+    let length = above_nine.trailing_zeros() / 8;
+    let ones = word.unbounded_shl(64 - 8 * length);
+    let pairs = (ones.wrapping_mul(10 << 8 | 1) >> 8) & 0x00FF_00FF_00FF_00FF;
+    let fours = (pairs.wrapping_mul(100 << 16 | 1) >> 16) & 0x0000_FFFF_0000_FFFF;
+    Some((fours.wrapping_mul(10_000 << 32 | 1) >> 32, length as usize))
+}
