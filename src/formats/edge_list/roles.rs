@@ -137,7 +137,7 @@ impl Choices<'_> {
         };
         let free: Vec<_> = self.free().filter(usable).collect();
         let missing = [Role::Tail, Role::Head].into_iter().filter(|&end| self.column(end).is_none()).count();
-        let spare = usize::from(free.len() > missing && self.is_bookkeeping(free[0]));
+        let spare = usize::from(free.len() > missing && free[0] == 0 && self.is_bookkeeping(0));
         let Some(&column) = free.get(spare) else { refuse!("there is no column for the {role} of an arc") };
         self.chosen.push((role, column));
         Ok(column)

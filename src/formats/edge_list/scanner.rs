@@ -15,8 +15,8 @@ const POWERS_OF_TEN: [u64; 19] = {
     }
     powers
 };
-/// With this many digits a mantissa is an exact float, so one division rounds correctly.
-const EXACT_DIGITS: usize = 15;
+/// A mantissa of this many digits fits 64 bits.
+const MANTISSA_DIGITS: usize = 19;
 
 #[derive(Clone, Copy)]
 enum Cell {
@@ -102,11 +102,11 @@ fn amount(bytes: &[u8], start: usize, mark: Option<u8>) -> Option<(Number, usize
         return Some((Number::Int(sign * whole as i64), at));
     }
     match digits(bytes, at + 1) {
-        Some((fraction, places)) if whole_length + places <= EXACT_DIGITS && bytes[at + 1 + places] != b'e' => {
+        Some((fraction, places)) if whole_length + places <= MANTISSA_DIGITS && bytes[at + 1 + places] != b'e' => {
             let scale = POWERS_OF_TEN[places];
             let value = match fraction {
                 0 => Number::Int(sign * whole as i64),
-                _ => Number::Float((sign * (whole * scale + fraction) as i64) as f64 / scale as f64),
+                _ => Number::Float(sign as f64 * nearest_quotient(whole * scale + fraction, scale)),
             };
             Some((value, at + 1 + places))
         }
@@ -116,6 +116,20 @@ fn amount(bytes: &[u8], start: usize, mark: Option<u8>) -> Option<(Number, usize
             Some((Number::parse(&bytes[start..end]).ok()?, end))
         }
     }
+}
+
+/// The float nearest to `mantissa / scale`, for a power of ten that is an exact float.
+#[inline]
+fn nearest_quotient(mantissa: u64, scale: u64) -> f64 {
+    if mantissa < 1 << f64::MANTISSA_DIGITS {
+        return mantissa as f64 / scale as f64;
+    }
+    // The quotient gets 62 bits or more. Its last marks any remainder, so the one rounding is right.
+    let shift = 62 + scale.ilog2() - mantissa.ilog2();
+    let dividend = u128::from(mantissa) << shift;
+    let quotient = (dividend / u128::from(scale)) as u64;
+    let inexact = u128::from(quotient) * u128::from(scale) != dividend;
+    (quotient | u64::from(inexact)) as f64 * f64::from_bits(u64::from(1023 - shift) << 52)
 }
 
 /// The value and length of a run of 1 to 18 digits. A byte is sure to follow it.

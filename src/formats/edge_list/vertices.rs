@@ -50,6 +50,12 @@ impl Vertices {
             return Ok(INTERNED + self.interned.index(label)?);
         }
         let text = String::from_utf8_lossy(label);
+        let narrow = |letter: char| ('０'..='９').contains(&letter).then(|| (letter as u32 - '０' as u32) as u8 + b'0');
+        if let Some(value) =
+            text.chars().map(narrow).collect::<Option<Vec<_>>>().and_then(|digits| plain_integer(&digits))
+        {
+            return self.integer_code(value);
+        }
         let index = if text.contains(NO_BREAK_SPACE) || !is_nfc(&text) {
             self.interned.index(text.replace(NO_BREAK_SPACE, " ").nfc().collect::<String>().as_bytes())
         } else {

@@ -78,6 +78,7 @@ fn integer_labels_ascend_and_others_keep_their_order() {
     assert_eq!(labels("7 2\n2 0\n"), Labels::Ints(vec![0, 2, 7]));
     assert_eq!(labels("2000000000 2\n2 5\n"), Labels::Ints(vec![2, 5, 2_000_000_000]));
     assert_eq!(labels("1000000000000 2\n2.0 -5\n"), Labels::Ints(vec![-5, 2, 1_000_000_000_000]));
+    assert_eq!(labels("１２ 2\n2 12\n"), Labels::Ints(vec![2, 12]));
     assert_eq!(labels("7 007\n7 1\n"), text(&["7", "007", "1"]));
     assert_eq!(labels("1e3 1000\n"), text(&["1e3", "1000"]));
     assert_eq!(labels("99999999999999999999 1\n"), text(&["99999999999999999999", "1"]));
@@ -131,6 +132,7 @@ fn nothing_is_dropped_in_silence() {
         ("from,to,cost,Cost\na,b,1,2\n", 1, "could be the cost"),
         ("from,to,capacity\na,b,\n", 2, "missing"),
         ("x,y,z\na,b,n/a\nb,c,4\n", 2, "not a number"),
+        ("Ends,,Values\nx,y,z\na,b,1\n", 2, "not a number"),
         ("from,to,amount\na,b,5 kg\n", 2, "not a number"),
         ("from,to,capacity\na,b,1\nTotal,,1\n", 3, "head is empty"),
         ("a,b,-1\n", 1, "zero or more"),
