@@ -1,0 +1,164 @@
+//! Corrections to potentials that a nearly optimal flow suggests. They only save time: an arc that is
+//! wrongly negative would be filled, and all that flow would have to be routed back.
+
+use crate::Result;
+use crate::combinatorial::cost::potentials::rein_in;
+use crate::combinatorial::cost::primal_dual::{Direction, Search};
+use crate::combinatorial::cost::residual::Residual;
+use crate::combinatorial::cost::{bit_length, largest_cost, magnitude, reduced_cost};
+use crate::control::Control;
+use crate::graph::adjacency::Groups;
+use crate::graph::{Amount, CostProblem};
+
+/// The slots that one local search may scan.
+const LOCAL_WORK: usize = 1 << 13;
+/// Amounts this many times smaller than a typical flow are taken for noise.
+const NOISE_RATIO: i128 = 16;
+
+/// How far an arc's flow is from its nearer bound.
+fn freedom<A: Amount>(problem: CostProblem<A>, flow: &[A], arc: usize) -> A {
+    flow[arc].min(problem.capacity[arc] - flow[arc])
+}
+
+/// The least number of binary digits that covers `share` of the weight.
+fn quantile(weights: &[f64; 128], share: f64) -> u32 {
+    let mut missing = share * weights.iter().sum::<f64>();
+    let covers = |&weight: &f64| {
+        missing -= weight;
+        missing <= 0.0
+    };
+    weights.iter().position(covers).unwrap_or(0) as u32
+}
+
+/// A reduced cost below which an arc is probably meant to be tight, or zero if the arcs between their
+/// bounds mostly are. It lies halfway, in digits, between theirs and those of clearly slack arcs.
+pub fn blur<A: Amount>(problem: CostProblem<A>, flow: &[A], potentials: &[A]) -> A {
+    let (mut free, mut all) = ([0.0; 128], [0.0; 128]);
+    for arc in 0..flow.len() {
+        let digits = bit_length(magnitude(reduced_cost(problem, potentials, arc))) as usize;
+        free[digits] += freedom(problem, flow, arc).to_f64();
+        all[digits] += 1.0;
+    }
+    match quantile(&free, 0.5) {
+        0 => A::ZERO,
+        noise => A::from_i128(1 << ((noise + quantile(&all, 0.9)) / 2).max(noise)).min(largest_cost(problem)),
+    }
+}
+
+/// Makes a spanning forest exactly tight. It is made of arcs between their bounds whose reduced costs
+/// are within `blur`, the smallest first. Each tree keeps the potential of its root.
+pub fn align<A: Amount>(
+    problem: CostProblem<A>,
+    flow: &[A],
+    blur: A,
+    potentials: &mut [A],
+    control: &Control,
+) -> Result<()> {
+    let digits = |arc: usize| match magnitude(reduced_cost(problem, potentials, arc)) {
+        reduced if reduced <= blur && freedom(problem, flow, arc) > A::ZERO => bit_length(reduced),
+        _ => 128,
+    };
+    let sorted = Groups::new(129, flow.len(), digits, |arc| arc as u32, control)?;
+    let mut forest = Offsets::new(potentials.len());
+    let mut pulse = control.pulse();
+    for arc in sorted.items[..sorted.first[128] as usize].iter().map(|&arc| arc as usize) {
+        forest.join(problem.tails[arc], problem.heads[arc], problem.cost[arc]);
+        pulse.add(8)?;
+    }
+    for vertex in 0..potentials.len() {
+        let (root, offset) = forest.find(vertex as u32);
+        potentials[vertex] = potentials[root as usize] + offset;
+    }
+    rein_in(potentials, largest_cost(problem) + A::ONE);
+    Ok(())
+}
+
+/// Disjoint sets in which each vertex knows its potential relative to its parent's.
+struct Offsets<A> {
+    links: Vec<(u32, A)>,
+    size: Vec<u32>,
+}
+
+impl<A: Amount> Offsets<A> {
+    fn new(n: usize) -> Self {
+        Self { links: (0..n as u32).map(|vertex| (vertex, A::ZERO)).collect(), size: vec![1; n] }
+    }
+
+    fn find(&self, mut vertex: u32) -> (u32, A) {
+        let mut offset = A::ZERO;
+        while let (parent, step) = self.links[vertex as usize]
+            && parent != vertex
+        {
+            (vertex, offset) = (parent, offset + step);
+        }
+        (vertex, offset)
+    }
+
+    /// Puts `tail` higher than `head` by `cost`, unless they are already tied.
+    fn join(&mut self, tail: u32, head: u32, cost: A) {
+        let ((high, above), (low, below)) = (self.find(tail), self.find(head));
+        if high != low {
+            let rise = cost + below - above;
+            let high_is_smaller = self.size[high as usize] < self.size[low as usize];
+            let (child, parent, offset) = if high_is_smaller { (high, low, rise) } else { (low, high, -rise) };
+            self.links[child as usize] = (parent, offset);
+            self.size[parent as usize] += self.size[child as usize];
+        }
+    }
+}
+
+/// For each wide arc that is negative, raises a few vertices around its head or lowers a few around
+/// its tail, whichever search ends first. O(m log m) in all.
+pub fn mend_locally<A: Amount>(
+    problem: CostProblem<A>,
+    flow: &[A],
+    potentials: &mut [A],
+    control: &Control,
+) -> Result<()> {
+    let free = (0..flow.len()).map(|arc| freedom(problem, flow, arc)).filter(|&amount| amount > A::ZERO);
+    let (total, count) = free.fold((A::ZERO, 1), |(total, count), amount| (total + amount, count + 1));
+    let noise = total / A::from_i128(count) / A::from_i128(NOISE_RATIO);
+    // The ends of the arc's negative direction, and how negative that is.
+    let fault = |potentials: &[A], arc: usize| match reduced_cost(problem, potentials, arc) {
+        reduced if reduced < A::ZERO && problem.capacity[arc] - flow[arc] > noise => {
+            Some((problem.tails[arc], problem.heads[arc], -reduced))
+        }
+        reduced if reduced > A::ZERO && flow[arc] > noise => Some((problem.heads[arc], problem.tails[arc], reduced)),
+        _ => None,
+    };
+    let faulty: Vec<usize> = (0..flow.len()).filter(|&arc| fault(potentials, arc).is_some()).collect();
+    if faulty.is_empty() {
+        return Ok(());
+    }
+    let residual = Residual::new(problem, flow, control)?;
+    let mut searches =
+        [Direction::Downstream, Direction::Upstream].map(|way| Search::new(way, potentials.len(), noise));
+    let (mut budget, mut pulse) = (LOCAL_WORK + 4 * flow.len(), control.pulse());
+    let safe = A::MAX / A::from_i128(16);
+    for arc in faulty {
+        let Some((tail, head, radius)) = fault(potentials, arc) else { continue };
+        searches[0].restart([head]);
+        searches[1].restart([tail]);
+        let mut work = 0;
+        for side in (0..2).cycle() {
+            match searches[side].advance(&residual, potentials, radius) {
+                None if magnitude(potentials[tail as usize]).max(magnitude(potentials[head as usize])) < safe => {
+                    searches[side].reprice(potentials, radius);
+                    break;
+                }
+                // Reaching the other end closes a negative cycle, so there the flow is at fault.
+                Some((vertex, _)) if vertex != [tail, head][side] && work < LOCAL_WORK => {
+                    work += 1 + residual.span(vertex).len();
+                }
+                _ => break,
+            }
+        }
+        pulse.add(work)?;
+        budget = budget.saturating_sub(work);
+        if budget == 0 {
+            break;
+        }
+    }
+    rein_in(potentials, largest_cost(problem) + A::ONE);
+    Ok(())
+}

@@ -1,0 +1,165 @@
+//! The primal-dual method (Ford and Fulkerson, 1957). Arcs of non-zero reduced cost sit at a bound;
+//! each round routes a maximum flow on the others, and then makes more arcs tight by shortest paths.
+//! Potentials that are within `d` of optimal ones need O(d) rounds.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use super::potentials::rein_in;
+use super::residual::Residual;
+use super::shortfall::infeasible;
+use super::{excess, is_balanced, largest_cost, magnitude, reduced_cost};
+use crate::Result;
+use crate::combinatorial::flow::route;
+use crate::control::Control;
+use crate::graph::adjacency::in_blocks;
+use crate::graph::{Amount, CostProblem};
+
+/// Returns whether it reached the optimum within the given number of rounds.
+pub fn primal_dual<A: Amount>(
+    problem: CostProblem<A>,
+    flow: &mut [A],
+    potentials: &mut [A],
+    rounds: usize,
+    control: &Control,
+) -> Result<bool> {
+    for round in 0..rounds {
+        let excess = route_within(problem, A::ZERO, flow, potentials, control)?;
+        if is_balanced(&excess) {
+            return Ok(true);
+        }
+        let residual = Residual::new(problem, flow, control)?;
+        let direction = if round % 2 == 0 { Direction::Downstream } else { Direction::Upstream };
+        if !connect(&residual, direction, &excess, potentials, control)? {
+            return Err(infeasible(problem, control));
+        }
+        rein_in(potentials, largest_cost(problem) + A::ONE);
+    }
+    Ok(false)
+}
+
+/// Puts the arcs whose reduced cost is beyond `tolerance` at the bound it favours, routes as much as
+/// the others can carry, and returns the excess that is left.
+pub fn route_within<A: Amount>(
+    problem: CostProblem<A>,
+    tolerance: A,
+    flow: &mut [A],
+    potentials: &[A],
+    control: &Control,
+) -> Result<Vec<A>> {
+    let mut free = Vec::new();
+    in_blocks(flow.len(), control, |block| {
+        for arc in block {
+            let reduced = reduced_cost(problem, potentials, arc);
+            if magnitude(reduced) <= tolerance && problem.tails[arc] != problem.heads[arc] {
+                free.push(arc as u32);
+            } else {
+                flow[arc] = if reduced < A::ZERO { problem.capacity[arc] } else { A::ZERO };
+            }
+        }
+    })?;
+    let mut excess = excess(problem, flow);
+    if !is_balanced(&excess) {
+        let (tails, heads) = (gather(problem.tails, &free), gather(problem.heads, &free));
+        let mut free_flow = gather(flow, &free);
+        route(&tails, &heads, &gather(problem.capacity, &free), &mut free_flow, &mut excess, control)?;
+        free.iter().zip(free_flow).for_each(|(&arc, amount)| flow[arc as usize] = amount);
+    }
+    Ok(excess)
+}
+
+fn gather<T: Copy>(values: &[T], indices: &[u32]) -> Vec<T> {
+    indices.iter().map(|&index| values[index as usize]).collect()
+}
+
+/// Moves the potentials until every vertex that the search ends at has a tight path to one that it
+/// starts from: downstream from excesses to deficits, or upstream. Returns whether there is any such path.
+fn connect<A: Amount>(
+    residual: &Residual<A>,
+    direction: Direction,
+    excess: &[A],
+    potentials: &mut [A],
+    control: &Control,
+) -> Result<bool> {
+    let sign = if direction == Direction::Downstream { A::ONE } else { -A::ONE };
+    let mut search = Search::new(direction, excess.len(), A::ZERO);
+    search.restart((0..excess.len() as u32).filter(|&vertex| sign * excess[vertex as usize] > A::ZERO));
+    let mut missing = excess.iter().filter(|&&amount| sign * amount < A::ZERO).count();
+    let (mut radius, mut pulse) = (None, control.pulse());
+    while missing > 0
+        && let Some((vertex, distance)) = search.advance(residual, potentials, A::MAX)
+    {
+        if sign * excess[vertex as usize] < A::ZERO {
+            (missing, radius) = (missing - 1, Some(distance));
+        }
+        pulse.add(4 + residual.span(vertex).len())?;
+    }
+    Ok(radius.map(|radius| search.reprice(potentials, radius)).is_some())
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Direction {
+    Downstream,
+    Upstream,
+}
+
+/// Dijkstra's algorithm on reduced costs, with negative ones counted as zero. It can start again at
+/// the cost of what it last touched.
+pub struct Search<A> {
+    direction: Direction,
+    /// Arcs with no more room than this are left out.
+    negligible: A,
+    distance: Vec<A>,
+    touched: Vec<u32>,
+    /// Vertices at the current distance, which bypass the heap: most arcs of a search are tight.
+    level: Vec<u32>,
+    heap: BinaryHeap<Reverse<(A, u32)>>,
+}
+
+impl<A: Amount> Search<A> {
+    pub fn new(direction: Direction, n: usize, negligible: A) -> Self {
+        let (touched, level, heap) = Default::default();
+        Self { direction, negligible, distance: vec![A::MAX; n], touched, level, heap }
+    }
+
+    pub fn restart(&mut self, starts: impl IntoIterator<Item = u32>) {
+        self.touched.drain(..).for_each(|vertex| self.distance[vertex as usize] = A::MAX);
+        self.heap.clear();
+        self.touched.extend(starts);
+        self.level.clone_from(&self.touched);
+        self.level.iter().for_each(|&vertex| self.distance[vertex as usize] = A::ZERO);
+    }
+
+    /// Scans the next vertex that is nearer than `radius`, and returns it with its distance.
+    pub fn advance(&mut self, residual: &Residual<A>, potentials: &[A], radius: A) -> Option<(u32, A)> {
+        let vertex = self.level.pop().or_else(|| {
+            let mut entries = std::iter::from_fn(|| self.heap.pop());
+            entries.find(|Reverse((key, vertex))| *key == self.distance[*vertex as usize]).map(|entry| entry.0.1)
+        })?;
+        let (distance, own) = (self.distance[vertex as usize], potentials[vertex as usize]);
+        let downstream = self.direction == Direction::Downstream;
+        for slot in residual.slots_of(vertex) {
+            let (head, reduced) = (slot.head, { slot.cost } - own + potentials[slot.head as usize]);
+            let length = if downstream { reduced } else { -reduced }.max(A::ZERO);
+            let known = &mut self.distance[head as usize];
+            if distance + length >= radius.min(*known)
+                || (if downstream { slot.room } else { residual.room_back(slot) }) <= self.negligible
+            {
+                continue;
+            }
+            if std::mem::replace(known, distance + length) == A::MAX {
+                self.touched.push(head);
+            }
+            if length == A::ZERO { self.level.push(head) } else { self.heap.push(Reverse((distance + length, head))) }
+        }
+        Some((vertex, distance))
+    }
+
+    /// Makes the shortest paths within `radius` tight. All nearer vertices must have been scanned.
+    pub fn reprice(&self, potentials: &mut [A], radius: A) {
+        for &vertex in &self.touched {
+            let change = (radius - self.distance[vertex as usize]).max(A::ZERO);
+            potentials[vertex as usize] += if self.direction == Direction::Downstream { change } else { -change };
+        }
+    }
+}

@@ -1,0 +1,88 @@
+//! The residual network of a flow with costs, with each vertex's arcs side by side.
+
+use std::ops::Range;
+
+use crate::Result;
+use crate::control::Control;
+use crate::graph::adjacency::in_blocks;
+use crate::graph::{Amount, CostProblem};
+
+const ABSENT: u32 = u32::MAX;
+
+/// One direction of an arc.
+#[derive(Clone, Copy, Default)]
+#[repr(C, packed(8))]
+pub struct Slot<A> {
+    pub head: u32,
+    pub opposite: u32,
+    pub cost: A,
+    pub room: A,
+}
+
+pub struct Residual<A> {
+    first: Vec<u32>,
+    pub slots: Vec<Slot<A>>,
+    /// The slot whose room is each arc's flow. Self-loops and arcs without capacity have none.
+    backward: Vec<u32>,
+}
+
+impl<A: Amount> Residual<A> {
+    pub fn new(problem: CostProblem<A>, flow: &[A], control: &Control) -> Result<Self> {
+        let CostProblem { tails, heads, capacity, cost, supply } = problem;
+        let matters = |&arc: &usize| tails[arc] != heads[arc] && capacity[arc] > A::ZERO;
+        // Forward slots come first at each vertex, so that a scan meets the mostly empty ones in one run.
+        let mut next = vec![[0_u32; 2]; supply.len()];
+        in_blocks(tails.len(), control, |block| {
+            for arc in block.filter(matters) {
+                next[tails[arc] as usize][0] += 1;
+                next[heads[arc] as usize][1] += 1;
+            }
+        })?;
+        let (mut first, mut total) = (vec![0], 0);
+        for next in &mut next {
+            (*next, total) = ([total, total + next[0]], total + next[0] + next[1]);
+            first.push(total);
+        }
+        let (mut slots, mut backward) = (vec![Slot::default(); total as usize], vec![ABSENT; tails.len()]);
+        in_blocks(tails.len(), control, |block| {
+            for arc in block.filter(matters) {
+                let (tail, head, cost) = (tails[arc], heads[arc], cost[arc]);
+                let (ahead, back) = (next[tail as usize][0], next[head as usize][1]);
+                (next[tail as usize][0], next[head as usize][1], backward[arc]) = (ahead + 1, back + 1, back);
+                slots[ahead as usize] = Slot { head, opposite: back, cost, room: capacity[arc] - flow[arc] };
+                slots[back as usize] = Slot { head: tail, opposite: ahead, cost: -cost, room: flow[arc] };
+            }
+        })?;
+        Ok(Self { first, slots, backward })
+    }
+
+    #[inline]
+    pub fn span(&self, vertex: u32) -> Range<usize> {
+        self.first[vertex as usize] as usize..self.first[vertex as usize + 1] as usize
+    }
+
+    #[inline]
+    pub fn slots_of(&self, vertex: u32) -> &[Slot<A>] {
+        &self.slots[self.span(vertex)]
+    }
+
+    /// How much the slot's head can send the other way.
+    #[inline]
+    pub fn room_back(&self, slot: &Slot<A>) -> A {
+        self.slots[slot.opposite as usize].room
+    }
+
+    #[inline]
+    pub fn send(&mut self, place: usize, amount: A) {
+        let Slot { opposite, room, .. } = self.slots[place];
+        self.slots[place].room = room - amount;
+        let back = &mut self.slots[opposite as usize];
+        back.room = { back.room } + amount;
+    }
+
+    pub fn write_flow(&self, flow: &mut [A]) {
+        for (amount, &place) in flow.iter_mut().zip(&self.backward).filter(|(_, place)| **place != ABSENT) {
+            *amount = self.slots[place as usize].room;
+        }
+    }
+}
