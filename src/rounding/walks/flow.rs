@@ -1,4 +1,4 @@
-//! Rounding a fractional flow (Corollary 3.4, appendix B) in O(m log² m) expected time, whatever the capacities.
+//! Rounding a fractional flow (Corollary 3.4, appendix B) in O(m log m) expected time, whatever the capacities.
 //!
 //! The nearest whole amounts are set aside, which leaves arcs of at most a half. Section 4 makes a perfect
 //! b-matching of them: a row p_v for what leaves v, a column q_v for what enters it, and an edge between the

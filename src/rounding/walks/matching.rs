@@ -1,4 +1,4 @@
-//! Rounding a fractional b-matching (Theorem 3.3, section 8) in O(m log² m) expected time, whatever the capacities.
+//! Rounding a fractional b-matching (Theorem 3.3, section 8) in O(m log m) expected time, whatever the capacities.
 //!
 //! Whole parts are set aside, and each vertex's demand is cut to the ceiling of what remains. A dummy vertex on
 //! each side takes up the other side's deficits, which makes the b-matching perfect.

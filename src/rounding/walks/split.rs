@@ -5,7 +5,7 @@
 //! An edge makes at most five entries.
 
 use super::Matrix;
-use super::sampler::{WeightedRows, perfect_matching};
+use super::sampler::{Sample, WeightedRows, perfect_matching};
 use crate::control::{Control, Generator};
 use crate::{Result, refuse};
 
@@ -121,13 +121,22 @@ impl SplitMatching {
     ) -> Result<Vec<u32>> {
         let n = self.n as usize;
         let matrix = Matrix { shape: (n, n), rows: &self.rows, cols: &self.cols, values: Some(&self.weights) };
-        let mut labels = vec![UNLABELLED; self.labels.len()];
-        let rows = WeightedRows::new(matrix, |entry, slot| labels[slot] = self.labels[entry], control)?;
-        drop(self);
-        let found = if rows.has_empty_row() { None } else { perfect_matching(&rows, generator, control)? };
-        let Some(found) = found else {
+        let found = match WeightedRows::new(matrix, control)? {
+            Some(rows) => perfect_matching(&rows, generator, control)?,
+            None => None,
+        };
+        let Some(Sample { cols: mut matched, .. }) = found else {
             refuse!("the input's small errors add up to too much for it to be rounded: {}", worst_error());
         };
-        Ok(found.slots.iter().map(|&slot| labels[slot as usize]).filter(|&label| label != UNLABELLED).collect())
+        let (mut labels, mut pulse) = (Vec::with_capacity(n), control.pulse());
+        for ((&row, &col), &label) in self.rows.iter().zip(&self.cols).zip(&self.labels) {
+            if matched[row as usize] == col {
+                // No column has this number, so of parallel entries only the first is taken.
+                matched[row as usize] = self.n;
+                labels.extend((label != UNLABELLED).then_some(label));
+            }
+            pulse.add(1)?;
+        }
+        Ok(labels)
     }
 }

@@ -142,7 +142,7 @@ fn sampler_reaches_every_permutation_and_repeats_with_its_seed() {
 #[test]
 fn walks_give_up_where_there_is_no_perfect_matching() {
     let (control, triplets) = (Control::default(), Triplets::dense([[1.0, 0.0], [1.0, 0.0]]));
-    let rows = sampler::WeightedRows::new(triplets.matrix(), |_, _| (), &control).unwrap();
+    let rows = sampler::WeightedRows::new(triplets.matrix(), &control).unwrap().unwrap();
     assert!(sampler::perfect_matching(&rows, &mut generator(), &control).unwrap().is_none());
 }
 

@@ -1,8 +1,8 @@
 //! Perfect matchings in the support of a doubly stochastic matrix (Theorem 2.4), after Goel, Kapralov and
 //! Khanna, *Perfect matchings in O(n log n) time in regular bipartite graphs* (2010).
 //!
-//! Preprocessing is linear. A sample then takes O(n log n) expected steps however many entries there are,
-//! and a step is O(1) if the entries are equal, or else a binary search in one row.
+//! Preprocessing is linear. A sample then takes O(n log n) expected steps however many entries there are.
+//! Alias tables make a step O(1), which saves the theorem's second logarithm.
 
 mod rows;
 mod walk;
@@ -45,7 +45,7 @@ impl MatchingSampler {
         let worst_line = matrix.common_sum(SUM_TOLERANCE, control)?.worst;
         let layout = match EqualRows::new(matrix, control)? {
             Some(rows) => Layout::Equal(rows),
-            None => Layout::Weighted(WeightedRows::new(matrix, |_, _| (), control)?),
+            None => Layout::Weighted(WeightedRows::new(matrix, control)?.expect("every row has a positive sum")),
         };
         Ok(Self { layout, worst_line })
     }
@@ -58,16 +58,13 @@ impl MatchingSampler {
     }
 
     pub fn sample(&self, generator: &mut Generator, control: &Control) -> Result<Sample> {
-        match &self.layout {
-            Layout::Equal(rows) => self.sample_from(rows, generator, control),
-            Layout::Weighted(rows) => self.sample_from(rows, generator, control),
-        }
-    }
-
-    fn sample_from(&self, rows: &impl Rows, generator: &mut Generator, control: &Control) -> Result<Sample> {
-        let Some(found) = perfect_matching(rows, generator, control)? else {
-            refuse!("the errors in the sums add up to so much that no perfect matching was found: {}", self.worst_line);
+        let found = match &self.layout {
+            Layout::Equal(rows) => perfect_matching(rows, generator, control)?,
+            Layout::Weighted(rows) => perfect_matching(rows, generator, control)?,
         };
-        Ok(Sample { cols: found.slots.into_iter().map(|slot| rows.col(slot)).collect(), steps: found.steps })
+        match found {
+            Some(sample) => Ok(sample),
+            None => refuse!("the sums' errors add up to so much that no matching was found: {}", self.worst_line),
+        }
     }
 }

@@ -1,23 +1,27 @@
-//! Matrices laid out for drawing an entry of a row in proportion to its weight.
+//! Matrices laid out for drawing a column from a row, in proportion to the row's entries, in O(1) time.
 
 use crate::Result;
 use crate::control::Control;
 use crate::rounding::walks::Matrix;
 
-/// Entries grouped by row. A *slot* is an entry's place in that order.
 pub trait Rows {
     fn n(&self) -> usize;
-    fn col(&self, slot: u32) -> u32;
-    /// Turns 32 random bits into a slot of `row`.
-    fn draw(&self, row: u32, bits: u32) -> u32;
-    /// The same, leaving out the slot `matched`. Gives `matched` only if the row has nothing else.
-    fn draw_other(&self, row: u32, matched: u32, bits: u32) -> u32;
+    /// The first half of a draw: where in memory its column is.
+    fn place(&self, row: u32, bits: u64) -> u32;
+    /// The second half, with the same bits.
+    fn col(&self, place: u32, bits: u64) -> u32;
+
+    /// Turns 64 random bits into a column of `row`.
+    #[inline]
+    fn draw(&self, row: u32, bits: u64) -> u32 {
+        self.col(self.place(row, bits), bits)
+    }
 }
 
-/// Maps 32 random bits to `0..bound`, and to zero if that is empty.
+/// Maps the upper 32 of the random bits to `0..bound`.
 #[inline]
-pub fn below(bound: u32, bits: u32) -> u32 {
-    ((u64::from(bound) * u64::from(bits)) >> 32) as u32
+fn below(bound: u32, bits: u64) -> u32 {
+    ((u64::from(bound) * (bits >> 32)) >> 32) as u32
 }
 
 /// A regular graph: four bytes an edge, and nothing else.
@@ -35,13 +39,14 @@ impl EqualRows {
         if positive.next().is_some_and(|first| positive.any(|value| value != first)) {
             return Ok(None);
         }
-        let (n, starts) = (matrix.shape.0, matrix.row_starts(&mut control.pulse())?);
+        let mut pulse = control.pulse();
+        let (n, starts) = (matrix.shape.0, matrix.row_starts(&mut pulse)?);
         let degree = starts.get(1).copied().unwrap_or(0);
         if starts.windows(2).any(|row| row[1] - row[0] != degree) {
             return Ok(None);
         }
         let mut cols = vec![0; starts[n] as usize];
-        matrix.deal(&starts, &mut control.pulse(), |entry, slot| cols[slot] = matrix.cols[entry])?;
+        matrix.deal(&starts, &mut pulse, |entry, slot| cols[slot] = matrix.cols[entry])?;
         Ok(Some(Self { n, degree, cols }))
     }
 }
@@ -52,70 +57,47 @@ impl Rows for EqualRows {
     }
 
     #[inline]
-    fn col(&self, slot: u32) -> u32 {
-        self.cols[slot as usize]
-    }
-
-    #[inline]
-    fn draw(&self, row: u32, bits: u32) -> u32 {
+    fn place(&self, row: u32, bits: u64) -> u32 {
         row * self.degree + below(self.degree, bits)
     }
 
     #[inline]
-    fn draw_other(&self, row: u32, matched: u32, bits: u32) -> u32 {
-        let slot = row * self.degree + below(self.degree - 1, bits);
-        slot + u32::from((slot >= matched) & (self.degree > 1))
+    fn col(&self, place: u32, _: u64) -> u32 {
+        self.cols[place as usize]
     }
 }
 
-/// Prefix sums in fixed point, each row scaled to the sum `u32::MAX`.
+/// Walker's alias tables (1977): a row has one equally likely cell for each entry, and a cell holds two columns.
 #[derive(Debug)]
 pub struct WeightedRows {
     starts: Vec<u32>,
-    entries: Vec<Entry>,
+    cells: Vec<Cell>,
 }
 
-#[derive(Clone, Copy, Debug)]
-struct Entry {
-    col: u32,
-    /// The weight of this entry and of those before it in its row.
-    end: u32,
-}
+/// The entry's own column, the other column, and the own column's share of the cell in units of 2⁻³².
+type Cell = [u32; 3];
 
 impl WeightedRows {
-    /// `placed(entry, slot)` hears where each positive entry goes.
-    pub fn new(matrix: Matrix, mut placed: impl FnMut(usize, usize), control: &Control) -> Result<Self> {
-        let (n, starts) = (matrix.shape.0, matrix.row_starts(&mut control.pulse())?);
-        let mut entries = vec![Entry { col: 0, end: 0 }; starts[n] as usize];
-        let mut weights = vec![0.0; entries.len()];
-        matrix.deal(&starts, &mut control.pulse(), |entry, slot| {
-            (entries[slot].col, weights[slot]) = (matrix.cols[entry], matrix.value(entry));
-            placed(entry, slot);
-        })?;
+    /// `None` if a row has no positive entry.
+    pub fn new(matrix: Matrix, control: &Control) -> Result<Option<Self>> {
         let mut pulse = control.pulse();
-        for row in starts.windows(2) {
-            let slots = row[0] as usize..row[1] as usize;
-            let total: f64 = weights[slots.clone()].iter().sum();
-            let mut sum = 0.0;
-            pulse.add(slots.len())?;
-            for slot in slots {
-                sum += weights[slot];
-                entries[slot].end = (sum / total * f64::from(u32::MAX)) as u32;
-            }
+        let starts = matrix.row_starts(&mut pulse)?;
+        if starts.windows(2).any(|row| row[0] == row[1]) {
+            return Ok(None);
         }
-        Ok(Self { starts, entries })
-    }
-
-    /// Nothing can be drawn from such a row.
-    pub fn has_empty_row(&self) -> bool {
-        self.starts.windows(2).any(|row| row[0] == row[1])
-    }
-
-    /// The slot of `row` whose share of the row's sum holds `point`.
-    #[inline]
-    fn slot_at(&self, row: u32, point: u32) -> u32 {
-        let (start, end) = (self.starts[row as usize], self.starts[row as usize + 1]);
-        start + self.entries[start as usize..end as usize].partition_point(|entry| entry.end <= point) as u32
+        let mut cells = vec![[0; 3]; starts[matrix.shape.0] as usize];
+        // Until its row is complete, a cell keeps the entry's value in its last two words.
+        matrix.deal(&starts, &mut pulse, |entry, slot| {
+            let value = matrix.value(entry).to_bits();
+            cells[slot] = [matrix.cols[entry], value as u32, (value >> 32) as u32];
+        })?;
+        let mut levelling = Levelling::default();
+        for row in starts.windows(2) {
+            let cells = &mut cells[row[0] as usize..row[1] as usize];
+            levelling.level(cells);
+            pulse.add(cells.len())?;
+        }
+        Ok(Some(Self { starts, cells }))
     }
 }
 
@@ -125,23 +107,65 @@ impl Rows for WeightedRows {
     }
 
     #[inline]
-    fn col(&self, slot: u32) -> u32 {
-        self.entries[slot as usize].col
+    fn place(&self, row: u32, bits: u64) -> u32 {
+        let (start, end) = (self.starts[row as usize], self.starts[row as usize + 1]);
+        start + below(end - start, bits)
     }
 
     #[inline]
-    fn draw(&self, row: u32, bits: u32) -> u32 {
-        self.slot_at(row, below(u32::MAX, bits))
+    fn col(&self, place: u32, bits: u64) -> u32 {
+        let [own, other, share] = self.cells[place as usize];
+        std::hint::select_unpredictable((bits as u32) < share, own, other)
     }
+}
 
-    #[inline]
-    fn draw_other(&self, row: u32, matched: u32, bits: u32) -> u32 {
-        let before = if matched == self.starts[row as usize] { 0 } else { self.entries[matched as usize - 1].end };
-        let weight = self.entries[matched as usize].end - before;
-        if weight == u32::MAX {
-            return matched;
+/// Work space for filling the cells of light entries from the heavy ones (Vose, 1991).
+#[derive(Default)]
+struct Levelling {
+    /// What each entry has yet to place, in cells.
+    amounts: Vec<f64>,
+    light: Vec<usize>,
+    heavy: Vec<usize>,
+}
+
+impl Levelling {
+    fn level(&mut self, cells: &mut [Cell]) {
+        let Self { amounts, light, heavy } = self;
+        amounts.clear();
+        amounts.extend(cells.iter().map(|cell| f64::from_bits(u64::from(cell[1]) | u64::from(cell[2]) << 32)));
+        let (total, count): (f64, _) = (amounts.iter().sum(), cells.len() as f64);
+        light.clear();
+        heavy.clear();
+        for (entry, (amount, cell)) in amounts.iter_mut().zip(cells.iter_mut()).enumerate() {
+            (*amount, cell[1]) = (*amount / total * count, cell[0]);
+            if *amount < 1.0 { &mut *light } else { &mut *heavy }.push(entry);
         }
-        let point = below(u32::MAX - weight, bits);
-        self.slot_at(row, if point < before { point } else { point + weight })
+        while let (Some(entry), Some(&donor)) = (light.pop(), heavy.last()) {
+            cells[entry] = [cells[entry][0], cells[donor][0], (amounts[entry] * (1u64 << 32) as f64) as u32];
+            amounts[donor] -= 1.0 - amounts[entry];
+            if amounts[donor] < 1.0 {
+                light.extend(heavy.pop());
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn columns_are_drawn_in_proportion_to_their_entries() {
+        const GRID: u64 = 600;
+        let (values, cols) = ([0.05, 0.4, 0.0, 0.3, 0.01, 0.24], [0, 1, 2, 3, 4, 5]);
+        let matrix = Matrix { shape: (1, 6), rows: &[0; 6], cols: &cols, values: Some(&values) };
+        let rows = WeightedRows::new(matrix, &Control::default()).unwrap().unwrap();
+        let point = |index: u64| ((2 * index + 1) << 31) / GRID;
+        let mut shares = [0.0; 6];
+        for index in 0..GRID * GRID {
+            shares[rows.draw(0, point(index / GRID) << 32 | point(index % GRID)) as usize] +=
+                1.0 / (GRID * GRID) as f64;
+        }
+        assert!(shares.iter().zip(values).all(|(share, value)| (share - value).abs() < 1e-3), "{shares:?}");
     }
 }
