@@ -7,6 +7,8 @@ mod check;
 mod tests;
 
 use crate::control::Control;
+use crate::graph::scale::degrees::largest_count;
+use crate::graph::scale::terminals::Terminals;
 use crate::graph::{FlowProblem, Graph, MatchingProblem, Numbers};
 use crate::rounding::walks;
 pub use crate::rounding::walks::{Decomposition, MatchingSampler, Matrix, Sample, birkhoff_decomposition};
@@ -34,7 +36,7 @@ pub fn round_flow(
     control: &Control,
 ) -> Result<RoundedFlow> {
     let capacity = whole_capacities(graph)?;
-    let (sources, sinks) = distinct_terminals(graph.n(), sources, sinks)?;
+    let Terminals { sources, sinks, .. } = Terminals::new(graph.n(), sources, sinks)?;
     let problem = FlowProblem { graph, capacity: &capacity, sources: &sources, sinks: &sinks };
     let rounded = walks::round_flow(problem, flow, &mut control.generator(0), control)?;
     Ok(RoundedFlow { value: check::flow_value(problem, flow, &rounded)?, flow: rounded })
@@ -49,9 +51,11 @@ pub fn round_matching(
     control: &Control,
 ) -> Result<RoundedMatching> {
     let (row_count, col_count) = problem.graph.shape();
-    check_capacity("row_capacity", problem.row_capacity, row_count)?;
-    check_capacity("col_capacity", problem.col_capacity, col_count)?;
-    problem.edge_capacity.map_or(Ok(()), |capacity| check_capacity("edge_capacity", capacity, problem.graph.m()))?;
+    largest_count("row_capacity", problem.row_capacity, row_count)?;
+    largest_count("col_capacity", problem.col_capacity, col_count)?;
+    if let Some(capacity) = problem.edge_capacity {
+        largest_count("edge_capacity", capacity, problem.graph.m())?;
+    }
     let round = if unbiased { walks::round_matching_unbiased } else { walks::round_matching };
     let multiplicity = round(problem, x, &mut control.generator(0), control)?;
     Ok(RoundedMatching { size: check::matching_size(problem, x, &multiplicity)?, multiplicity })
@@ -62,10 +66,6 @@ pub fn sample(sampler: &MatchingSampler, control: &Control) -> Result<Sample> {
     let sample = sampler.sample(&mut control.generator(0), control)?;
     check::permutation(&sample.cols)?;
     Ok(sample)
-}
-
-fn check_capacity(name: &str, capacity: &[i64], count: usize) -> Result<()> {
-    Numbers::Ints(capacity.to_vec()).require_non_negative(name, count)
 }
 
 fn whole_capacities(graph: &Graph) -> Result<Vec<i64>> {
@@ -82,22 +82,4 @@ fn whole_capacities(graph: &Graph) -> Result<Vec<i64>> {
             None => Ok(capacity.iter().map(|&amount| amount as i64).collect()),
         },
     }
-}
-
-fn distinct_terminals(n: usize, sources: &[u32], sinks: &[u32]) -> Result<(Vec<u32>, Vec<u32>)> {
-    let distinct = |name: &str, vertices: &[u32]| {
-        let mut vertices = vertices.to_vec();
-        vertices.sort_unstable();
-        vertices.dedup();
-        match vertices.last() {
-            None => refuse!("{name} needs at least one vertex"),
-            Some(&last) if last as usize >= n => refuse!("{name} {last} is out of range for {n} vertices"),
-            Some(_) => Ok(vertices),
-        }
-    };
-    let (sources, sinks) = (distinct("source", sources)?, distinct("sink", sinks)?);
-    if let Some(both) = sources.iter().find(|source| sinks.binary_search(source).is_ok()) {
-        refuse!("vertex {both} is both a source and a sink");
-    }
-    Ok((sources, sinks))
 }

@@ -4,6 +4,8 @@
 //! b-matching of them: a row p_v for what leaves v, a column q_v for what enters it, and an edge between the
 //! two that makes both degrees whole. Its p_e and q_e are added only where an arc could otherwise be used twice.
 
+use super::LOOKAHEAD;
+use super::prefetch;
 use super::round_off::Tally;
 use super::split::{SplitMatching, UNLABELLED};
 use crate::control::{Control, Generator};
@@ -26,6 +28,9 @@ pub fn round_flow<A: Amount>(
     let mut rounded = Vec::with_capacity(graph.m());
     let mut pulse = control.pulse();
     for (arc, &amount) in flow.iter().enumerate() {
+        let upcoming = (arc + LOOKAHEAD).min(flow.len() - 1);
+        prefetch(&circulation.vertices, graph.tails()[upcoming] as usize);
+        prefetch(&circulation.vertices, graph.heads()[upcoming] as usize);
         let bounds = (problem.floor(arc).to_i128(), problem.capacity[arc].to_i128());
         let amount = Tally::within(amount, bounds, "flow", arc)?;
         circulation.add_arc(
@@ -58,6 +63,7 @@ struct Remainder {
 }
 
 #[derive(Clone, Copy, Default)]
+#[repr(align(64))]
 struct Vertex {
     net_outflow: Tally,
     /// The same for the nearest whole amounts, which the remainders must cancel.
@@ -148,6 +154,9 @@ impl Circulation {
         let mut split = SplitMatching::new(&row_degrees, &col_degrees, self.remainders.len() + self.vertices.len());
         let mut pulse = control.pulse();
         for (index, remainder) in self.remainders.iter().enumerate() {
+            if let Some(upcoming) = self.remainders.get(index + LOOKAHEAD) {
+                split.expect_edge(upcoming.from, upcoming.to);
+            }
             split.add_edge(remainder.from as usize, remainder.to as usize, remainder.amount.abs(), index as u32);
             pulse.add(1)?;
         }

@@ -3,6 +3,8 @@
 //! Whole parts are set aside, and each vertex's demand is cut to the ceiling of what remains. A dummy vertex on
 //! each side takes up the other side's deficits, which makes the b-matching perfect.
 
+use super::LOOKAHEAD;
+use super::prefetch;
 use super::round_off::Tally;
 use super::split::{SplitMatching, UNLABELLED};
 use crate::control::{Control, Generator};
@@ -32,6 +34,8 @@ pub fn round_matching(
     let mut split = SplitMatching::new(&row_demands, &col_demands, x.len() + row_count + col_count + 1);
     let mut pulse = control.pulse();
     for (edge, (&row, &col)) in problem.graph.rows().iter().zip(problem.graph.cols()).enumerate() {
+        let upcoming = (edge + LOOKAHEAD).min(x.len() - 1);
+        split.expect_edge(problem.graph.rows()[upcoming], problem.graph.cols()[upcoming]);
         split.add_edge(row as usize, col as usize, given.fractions[edge], edge as u32);
         pulse.add(1)?;
     }
@@ -71,6 +75,9 @@ impl<'a> FractionalMatching<'a> {
         let (mut floors, mut fractions, mut size) = (Vec::with_capacity(m), Vec::with_capacity(m), Tally::default());
         let mut pulse = control.pulse();
         for (edge, &amount) in x.iter().enumerate() {
+            let upcoming = (edge + LOOKAHEAD).min(m - 1);
+            rows.expect(graph.rows()[upcoming]);
+            cols.expect(graph.cols()[upcoming]);
             let bounds = (0, problem.edge_capacity.map_or(i64::MAX, |capacity| capacity[edge]).into());
             let amount = Tally::within(amount, bounds, "x", edge)?;
             let floor = amount.clamped(bounds).floor() as i64;
@@ -105,6 +112,12 @@ pub(super) struct Side<'a> {
 impl<'a> Side<'a> {
     fn new(name: &'static str, capacity: &'a [i64]) -> Self {
         Self { name, capacity, degrees: vec![Tally::default(); capacity.len()], settled: vec![0; capacity.len()] }
+    }
+
+    #[inline]
+    fn expect(&self, vertex: u32) {
+        prefetch(&self.degrees, vertex as usize);
+        prefetch(&self.settled, vertex as usize);
     }
 
     #[inline]

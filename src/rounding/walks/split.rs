@@ -5,6 +5,7 @@
 //! An edge makes at most five entries.
 
 use super::Matrix;
+use super::prefetch;
 use super::sampler::{Sample, WeightedRows, perfect_matching};
 use crate::control::{Control, Generator};
 use crate::{Result, refuse};
@@ -71,6 +72,13 @@ impl SplitMatching {
         let entries = edges + 3 * n as usize;
         let [rows, cols, labels] = [(); 3].map(|()| Vec::with_capacity(entries));
         Self { row_copies, col_copies, n, rows, cols, weights: Vec::with_capacity(entries), labels }
+    }
+
+    /// Starts to load the ends of an edge that will soon be added.
+    #[inline]
+    pub fn expect_edge(&self, row: u32, col: u32) {
+        prefetch(&self.row_copies, row as usize);
+        prefetch(&self.col_copies, col as usize);
     }
 
     pub fn add_edge(&mut self, row: usize, col: usize, weight: f64, label: u32) {

@@ -199,7 +199,7 @@ fn infeasible_flows_are_refused_by_place() {
     assert_refused(round_path([1.0, 1.5], &[0.5, 0.5]), "capacity[1] is 1.5");
     assert_refused(round_path([1.0, 1.0], &[0.5]), "2 arcs");
     let graph = network(2, &[(0, 1)], true, Numbers::Ints(vec![1]));
-    assert_refused(round_flow(&graph, &[0.5], &[0, 1], &[1], &seeded(0)), "vertex 1");
+    assert_refused(round_flow(&graph, &[0.5], &[0, 1], &[1], &seeded(0)), "1 is both");
     assert_refused(round_flow(&graph, &[0.5], &[0], &[2], &seeded(0)), "sink 2");
 }
 

@@ -3,19 +3,19 @@
 use crate::Result;
 use crate::control::Control;
 use crate::rounding::walks::Matrix;
+use crate::rounding::walks::prefetch;
 
 pub trait Rows {
-    fn n(&self) -> usize;
-    /// The first half of a draw: where in memory its column is.
-    fn place(&self, row: u32, bits: u64) -> u32;
-    /// The second half, with the same bits.
-    fn col(&self, place: u32, bits: u64) -> u32;
+    /// All that a draw needs to find a row's entries.
+    type Row: Copy + Default;
 
+    fn n(&self) -> usize;
+    fn row(&self, index: u32) -> Self::Row;
+    fn index(row: Self::Row) -> u32;
     /// Turns 64 random bits into a column of `row`.
-    #[inline]
-    fn draw(&self, row: u32, bits: u64) -> u32 {
-        self.col(self.place(row, bits), bits)
-    }
+    fn draw(&self, row: Self::Row, bits: u64) -> u32;
+    /// Starts to load what a draw from `row` will read, if the row is short enough to know.
+    fn expect_draw(&self, row: Self::Row);
 }
 
 /// Maps the upper 32 of the random bits to `0..bound`.
@@ -52,19 +52,37 @@ impl EqualRows {
 }
 
 impl Rows for EqualRows {
+    type Row = u32;
+
     fn n(&self) -> usize {
         self.n
     }
 
-    #[inline]
-    fn place(&self, row: u32, bits: u64) -> u32 {
-        row * self.degree + below(self.degree, bits)
+    fn row(&self, index: u32) -> u32 {
+        index
+    }
+
+    fn index(row: u32) -> u32 {
+        row
     }
 
     #[inline]
-    fn col(&self, place: u32, _: u64) -> u32 {
-        self.cols[place as usize]
+    fn draw(&self, row: u32, bits: u64) -> u32 {
+        self.cols[(row * self.degree + below(self.degree, bits)) as usize]
     }
+
+    #[inline]
+    fn expect_draw(&self, row: u32) {
+        if self.degree <= 32 {
+            prefetch_ends(&self.cols, row * self.degree, self.degree);
+        }
+    }
+}
+
+#[inline]
+fn prefetch_ends<T>(items: &[T], start: u32, len: u32) {
+    prefetch(items, start as usize);
+    prefetch(items, (start + len).saturating_sub(1) as usize);
 }
 
 /// Walker's alias tables (1977): a row has one equally likely cell for each entry, and a cell holds two columns.
@@ -101,21 +119,40 @@ impl WeightedRows {
     }
 }
 
+#[derive(Clone, Copy, Default)]
+pub struct Span {
+    index: u32,
+    start: u32,
+    len: u32,
+}
+
 impl Rows for WeightedRows {
+    type Row = Span;
+
     fn n(&self) -> usize {
         self.starts.len() - 1
     }
 
-    #[inline]
-    fn place(&self, row: u32, bits: u64) -> u32 {
-        let (start, end) = (self.starts[row as usize], self.starts[row as usize + 1]);
-        start + below(end - start, bits)
+    fn row(&self, index: u32) -> Span {
+        let start = self.starts[index as usize];
+        Span { index, start, len: self.starts[index as usize + 1] - start }
+    }
+
+    fn index(row: Span) -> u32 {
+        row.index
     }
 
     #[inline]
-    fn col(&self, place: u32, bits: u64) -> u32 {
-        let [own, other, share] = self.cells[place as usize];
+    fn draw(&self, row: Span, bits: u64) -> u32 {
+        let [own, other, share] = self.cells[(row.start + below(row.len, bits)) as usize];
         std::hint::select_unpredictable((bits as u32) < share, own, other)
+    }
+
+    #[inline]
+    fn expect_draw(&self, row: Span) {
+        if row.len <= 16 {
+            prefetch_ends(&self.cells, row.start, row.len);
+        }
     }
 }
 
@@ -163,7 +200,7 @@ mod tests {
         let point = |index: u64| ((2 * index + 1) << 31) / GRID;
         let mut shares = [0.0; 6];
         for index in 0..GRID * GRID {
-            shares[rows.draw(0, point(index / GRID) << 32 | point(index % GRID)) as usize] +=
+            shares[rows.draw(rows.row(0), point(index / GRID) << 32 | point(index % GRID)) as usize] +=
                 1.0 / (GRID * GRID) as f64;
         }
         assert!(shares.iter().zip(values).all(|(share, value)| (share - value).abs() < 1e-3), "{shares:?}");

@@ -2,8 +2,8 @@
 //! steps in expectation.
 //!
 //! Each matched column holds the walk's next step from its row, drawn in advance and used once, as in Wilson's
-//! cycle popping (1996). That leaves the walk's law as it is. A step then reads one small array, and the draws,
-//! which reach all over the matrix, are made in batches whose cache misses overlap.
+//! cycle popping (1996). That leaves the walk's law as it is. A step then waits for one cache line only, and the
+//! draws, which reach all over the matrix, are made in batches whose misses overlap.
 //!
 //! Round-off leaves sums unequal, and with them dead ends and traps. If the errors add up to the share ε of one
 //! sum, a walk differs from one on a matrix with exact sums with probability O(ε/k). So a walk that lasts
@@ -16,6 +16,8 @@ use super::Sample;
 use super::rows::Rows;
 use crate::Result;
 use crate::control::{Control, Generator, Pulse};
+use crate::rounding::walks::LOOKAHEAD;
+use crate::rounding::walks::prefetch;
 
 /// A walk may last this many times n/k, so by Markov's inequality at most one in as many is abandoned.
 const PATIENCE: usize = 8;
@@ -32,18 +34,21 @@ const ON_PATH: u32 = u32::MAX - 1;
 const SPENT: u32 = u32::MAX - 2;
 
 /// `None` if the sums are so far from equal that the walks do not end.
-pub fn perfect_matching(rows: &impl Rows, generator: &mut Generator, control: &Control) -> Result<Option<Sample>> {
+pub fn perfect_matching<R: Rows>(rows: &R, generator: &mut Generator, control: &Control) -> Result<Option<Sample>> {
     let n = rows.n();
+    let mut start = |row| (row, rows.draw(row, generator.next_u64()));
     // Each free row with its first step. Taking the last of a shuffled list picks one uniformly.
-    let mut free: Vec<_> = (0..n as u32).map(|row| (row, rows.draw(row, generator.next_u64()))).collect();
+    let mut free: Vec<_> = (0..n as u32).map(|index| start(rows.row(index))).collect();
     control.check()?;
     free.shuffle(generator);
-    let (path, spent, draws) = Default::default();
-    let mut walker =
-        Walker { rows, generator, owner: vec![FREE; n], next: vec![FREE; n], path, spent, draws, steps: 0 };
+    let seats = vec![Seat { row: Default::default(), next: FREE }; n];
+    let mut walker = Walker { rows, generator, seats, path: Vec::new(), spent: Vec::new(), steps: 0 };
     let (mut pulse, mut abandoned) = (control.pulse(), 0);
     while let Some((row, first)) = free.pop() {
         let others = free.len();
+        if let Some(&(_, upcoming)) = free.get(others.wrapping_sub(LOOKAHEAD)) {
+            prefetch(&walker.seats, upcoming as usize);
+        }
         if walker.walk(first, PATIENCE * n / (others + 1), &mut pulse)? {
             walker.flip(row);
             abandoned = 0;
@@ -56,24 +61,26 @@ pub fn perfect_matching(rows: &impl Rows, generator: &mut Generator, control: &C
         }
         walker.erase_from(0);
     }
-    let mut cols = walker.next;
-    (0..).zip(walker.owner).for_each(|(col, row)| cols[row as usize] = col);
+    let mut cols = vec![0; n];
+    (0..).zip(walker.seats).for_each(|(col, seat)| cols[R::index(seat.row) as usize] = col);
     Ok(Some(Sample { cols, steps: walker.steps }))
 }
 
-struct Walker<'a, R> {
+/// A column's match, and the column that a walk will go to from there.
+#[derive(Clone, Copy)]
+struct Seat<Row> {
+    row: Row,
+    next: u32,
+}
+
+struct Walker<'a, R: Rows> {
     rows: &'a R,
     generator: &'a mut Generator,
-    /// The row that each column is matched to.
-    owner: Vec<u32>,
-    /// The column that a walk will go to from each column's row.
-    next: Vec<u32>,
+    seats: Vec<Seat<R::Row>>,
     /// The columns of the current walk, without its loops.
     path: Vec<u32>,
     /// The columns that wait for a draw.
     spent: Vec<u32>,
-    /// For each of those: its row, then a place in that row, then a column; and the random bits.
-    draws: Vec<(u32, u64)>,
     steps: u64,
 }
 
@@ -83,63 +90,62 @@ impl<R: Rows> Walker<'_, R> {
         for _ in 0..limit {
             self.steps += 1;
             pulse.add(1)?;
-            let mut next = self.next[col as usize];
-            if next == ON_PATH {
+            let mut seat = self.seats[col as usize];
+            if seat.next == ON_PATH {
                 self.erase_from(self.path.iter().rposition(|&earlier| earlier == col).expect("it is on the path"));
             }
-            if next == ON_PATH || next == SPENT {
+            if seat.next == ON_PATH || seat.next == SPENT {
                 self.draw_spent();
-                next = self.next[col as usize];
+                seat = self.seats[col as usize];
             }
             self.path.push(col);
-            self.next[col as usize] = ON_PATH;
-            if next == FREE {
+            self.seats[col as usize].next = ON_PATH;
+            if seat.next == FREE {
                 return Ok(true);
             }
-            col = next;
+            self.rows.expect_draw(seat.row);
+            col = seat.next;
         }
         Ok(false)
     }
 
     /// Augments along the path, which starts at the free `row`.
-    fn flip(&mut self, mut row: u32) {
+    fn flip(&mut self, mut row: R::Row) {
+        self.rows.expect_draw(row);
         for &col in &self.path {
-            std::mem::swap(&mut self.owner[col as usize], &mut row);
+            std::mem::swap(&mut self.seats[col as usize].row, &mut row);
         }
     }
 
     /// Takes the path's columns from `place` onwards off it. Their steps are spent.
     #[inline]
     fn erase_from(&mut self, place: usize) {
-        let next = &mut self.next[..];
-        self.spent.extend(self.path.drain(place..).inspect(|&col| next[col as usize] = SPENT));
+        let seats = &mut self.seats[..];
+        self.spent.extend(self.path.drain(place..).inspect(|&col| seats[col as usize].next = SPENT));
         if self.spent.len() >= BATCH {
             self.draw_spent();
         }
     }
 
-    /// Each stage has a short, branchless loop of its own, so that many of its reads are under way at once.
     fn draw_spent(&mut self) {
-        let (rows, owner, next) = (self.rows, &self.owner[..], &mut self.next[..]);
+        // Copies stay in registers.
+        let (rows, seats, mut generator) = (self.rows, &mut self.seats[..], self.generator.clone());
+        let mut waiting = &mut self.spent[..];
         for _ in 0..TRIES {
-            self.draws.clear();
-            self.draws.extend(self.spent.iter().map(|&col| (owner[col as usize], 0)));
-            let (draws, spent, mut generator) = (&mut self.draws[..], &mut self.spent[..], self.generator.clone());
-            draws.iter_mut().for_each(|(_, bits)| *bits = generator.next_u64());
-            *self.generator = generator;
-            draws.iter_mut().for_each(|(at, bits)| *at = rows.place(*at, *bits));
-            draws.iter_mut().for_each(|(at, bits)| *at = rows.col(*at, *bits));
+            // No branch or address here depends on a draw, so that many can be under way at once.
+            for &col in &*waiting {
+                let seat = &mut seats[col as usize];
+                seat.next = rows.draw(seat.row, generator.next_u64());
+            }
             let mut again = 0;
-            for (index, &(drawn, _)) in draws.iter().enumerate() {
-                let col = spent[index];
-                (next[col as usize], spent[again]) = (drawn, col);
-                again += usize::from(drawn == col);
+            for index in 0..waiting.len() {
+                let col = waiting[index];
+                waiting[again] = col;
+                again += usize::from(seats[col as usize].next == col);
             }
-            self.spent.truncate(again);
-            if again == 0 {
-                return;
-            }
+            waiting = &mut waiting[..again];
         }
+        *self.generator = generator;
         self.spent.clear();
     }
 }
