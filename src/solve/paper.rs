@@ -4,6 +4,9 @@
 //! A binary search tries O(log ‖u‖₁) flow values. Each becomes a perfect b-matching problem, which
 //! the central path solves nearly, random walks round, and augmenting paths finish.
 
+#[cfg(test)]
+mod tests;
+
 use std::time::Instant;
 
 pub use crate::central_path::paper::Options;

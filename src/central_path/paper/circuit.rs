@@ -3,19 +3,35 @@
 //! Solves are inexact, and appendix E.9 says what matters then: a flow is always read off its
 //! potentials by (5), so that the error lands in its demands and never in the centrality.
 
+use super::precondition::auxiliary_ends;
 use super::solution::Solution;
 use crate::Result;
 use crate::control::Control;
-use crate::laplacian::Solver;
+use crate::laplacian::{Layout, Progress, System, Vectors};
 use crate::reduction::CostReduction;
 
-/// The undirected projection of the network, in which the two arcs between a vertex and a hub are one edge.
+/// Steps are so short that one preconditioner serves many. It is renewed once some conductance has
+/// grown this many times more than another, which bounds the loss in condition number.
+const LARGEST_DRIFT: f64 = 2.0;
+
+/// The undirected projection of the network.
 pub(super) struct Circuit {
-    solver: Solver,
-    direct_arcs: usize,
-    conductances: Vec<f64>,
+    layout: Layout,
+    system: System,
+    vectors: Vectors<1>,
+    /// Each edge's resistance when the preconditioner was made. Empty before the first one.
+    factored: Vec<f64>,
     pub solves: u64,
     pub iterations: u64,
+}
+
+/// When a solve may stop.
+#[derive(Clone, Copy)]
+pub(super) enum Accuracy {
+    /// The energy of the flow that would correct it, as in Theorem 2.3.
+    Energy(f64),
+    /// The Euclidean norm of the demand that it misses.
+    Demand(f64),
 }
 
 /// An electrical flow, the potentials that induce it, and how it congests the solution that it was made for.
@@ -36,43 +52,62 @@ pub(super) struct ElectricalFlow {
 impl Circuit {
     /// With `auxiliary`, the circuit is that of Ḡ, and serves only solutions that have auxiliary arcs.
     pub fn new(network: &CostReduction, auxiliary: bool, control: &Control) -> Result<Self> {
-        let (direct_arcs, hub) = (network.direct_arcs(), network.hub() as u32);
-        let last_hub = hub + u32::from(auxiliary);
-        let mut tails = network.tails[..direct_arcs].to_vec();
-        let mut heads = network.heads[..direct_arcs].to_vec();
-        for centre in hub..=last_hub {
-            tails.extend(0..hub);
-            heads.resize(tails.len(), centre);
-        }
-        let solver = Solver::new(hub as usize + 2, &tails, &heads, control)?;
-        Ok(Self { solver, direct_arcs, conductances: vec![0.0; tails.len()], solves: 0, iterations: 0 })
+        let mut ends = (network.tails.clone(), network.heads.clone());
+        ends.extend((0..network.hub()).filter(|_| auxiliary).flat_map(|vertex| auxiliary_ends(network, vertex)));
+        let n = network.demand.len() + 1;
+        let (layout, topology) = Layout::new(n, &ends.0, &ends.1, control)?;
+        let (system, vectors) = (System::new(topology), Vectors::new(n));
+        Ok(Self { layout, system, vectors, factored: Vec::new(), solves: 0, iterations: 0 })
     }
 
-    /// Makes `result` the electrical flow that meets `demand` up to a Euclidean `error`.
+    /// Makes `result` the electrical flow that meets `demand`, starting from its potentials.
     pub fn route(
         &mut self,
         solution: &Solution,
         demand: &[f64],
-        error: f64,
+        accuracy: Accuracy,
         result: &mut ElectricalFlow,
         control: &Control,
     ) -> Result<()> {
-        let conductance = |arc: usize| solution.flow[arc] / solution.slack[arc];
-        for (edge, total) in self.conductances.iter_mut().enumerate() {
-            *total = match edge.checked_sub(self.direct_arcs) {
-                None => conductance(edge),
-                Some(pair) => conductance(edge + pair) + conductance(edge + pair + 1),
-            };
-        }
-        self.solver.set_conductances(&self.conductances, control)?;
-
-        let norm = demand.iter().map(|demand| demand * demand).sum::<f64>().sqrt();
+        self.set_resistances(solution, control)?;
         result.potentials.resize(demand.len(), 0.0);
-        let report = self.solver.solve(demand, &mut result.potentials, (error / norm).min(0.1), control)?;
+        for (vertex, (&demand, &potential)) in demand.iter().zip(&result.potentials).enumerate() {
+            let place = self.layout.position(vertex);
+            (self.vectors.residual[place], self.vectors.potentials[place]) = ([demand], [potential]);
+        }
+        self.system.subtract_product(&mut self.vectors, control);
+        let [progress] = self.system.solve(&mut self.vectors, &|_, progress| accuracy.is_met(progress), control)?;
         self.solves += 1;
-        self.iterations += report.iterations;
+        self.iterations += progress.iterations as u64;
+        for (vertex, potential) in result.potentials.iter_mut().enumerate() {
+            [*potential] = self.vectors.potentials[self.layout.position(vertex)];
+        }
         result.induce(solution);
         Ok(())
+    }
+
+    fn set_resistances(&mut self, solution: &Solution, control: &Control) -> Result<()> {
+        let edges = self.system.topology().ends().len();
+        let conductance = &mut self.system.conductance[..edges];
+        self.layout.sum_by_edge(|arc| solution.flow[arc] / solution.slack[arc], conductance, control);
+        let growth = conductance.iter().zip(&self.factored).map(|(conductance, resistance)| conductance * resistance);
+        let (least, most) = growth.fold((1.0f64, 1.0f64), |(least, most), by| (least.min(by), most.max(by)));
+        if self.factored.is_empty() || most > LARGEST_DRIFT * least {
+            self.factored = conductance.iter().map(|conductance| conductance.recip()).collect();
+            self.system.factor(control)?;
+        }
+        Ok(())
+    }
+}
+
+impl Accuracy {
+    fn is_met(self, progress: &Progress) -> bool {
+        // Round-off leaves the demands a little unbalanced, and that part can never be routed.
+        let exhausted = progress.error_energy <= 1e-30 * progress.gained_energy;
+        match self {
+            Self::Energy(energy) => progress.error_energy <= energy,
+            Self::Demand(norm) => progress.residual_square <= norm * norm || exhausted,
+        }
     }
 }
 

@@ -114,15 +114,18 @@ impl<'a> Path<'a> {
         }
     }
 
-    /// Section 5. The one fixing clears what inexact solves have left (appendix E.9).
+    /// Section 5. A fixing at the end clears what inexact solves have left (appendix E.9).
     fn basic_algorithm(&mut self, watch: &mut Watch) -> Result<()> {
         while !self.is_decided() {
             self.find_guide()?;
             let progress = self.improve(f64::INFINITY)?;
             watch(self, progress)?;
+            if self.is_decided() {
+                let fixing = self.fix();
+                watch(self, fixing)?;
+            }
         }
-        let fixing = self.fix();
-        watch(self, fixing)
+        Ok(())
     }
 
     /// Section 6.

@@ -1,6 +1,13 @@
 //! Section 6.2: auxiliary arcs, freezing, and the fixing procedure.
 
 use super::{Move, Operation, Path};
+use crate::reduction::CostReduction;
+
+/// The arcs (v, v̄) and (v̄, v).
+pub(super) fn auxiliary_ends(network: &CostReduction, vertex: usize) -> [(u32, u32); 2] {
+    let (vertex, new_hub) = (vertex as u32, network.hub() as u32 + 1);
+    [(vertex, new_hub), (new_hub, vertex)]
+}
 
 impl Path<'_> {
     /// Joins each vertex but v* to a new vertex v̄, by a_v copies in each direction (27). Each copy
@@ -13,8 +20,7 @@ impl Path<'_> {
         for (vertex, direct_measure) in direct_measure[..hub].iter().enumerate() {
             let (to_hub, from_hub) = self.network.hub_arcs(vertex);
             let copies = direct_measure + solution.measure[to_hub] + solution.measure[from_hub];
-            let (vertex, new_hub) = (vertex as u32, hub as u32 + 1);
-            for ends in [(vertex, new_hub), (new_hub, vertex)] {
+            for ends in auxiliary_ends(self.network, vertex) {
                 solution.push_arc(ends, copies * flow, mu / flow, copies);
             }
         }

@@ -1,21 +1,20 @@
 //! Section 7: the improvement step of Theorem 5.5, a descent and then a centring.
 
+use super::circuit::Accuracy;
 use super::{Move, Operation, Path};
 use crate::{Error, Result};
 
-// Errors allowed in the demands of the two electrical flows, in units of μ̂. Every vertex has a
-// conductance of about 2μ̂ or more to the hub, so an error of c·μ̂ moves ‖ρ‖₂ by less than c.
-/// Times √γ̂. The centring makes up for this error.
-const GUIDE_ERROR: f64 = 1.0;
-/// The next centring makes up for this error, or the fixing procedure does.
+/// The demand that a centring may miss, over μ̂. Arcs at the hub carry about μ̂ or more, so widening
+/// them by this much costs little measure.
 const CENTRING_ERROR: f64 = 1e-3;
 
 impl Path<'_> {
     /// Computes f̂, the electrical σ̂-flow associated with the solution.
     pub(super) fn find_guide(&mut self) -> Result<()> {
         let demand: Vec<f64> = self.network.demand.iter().map(|&demand| demand as f64).chain([0.0]).collect();
-        let error = GUIDE_ERROR * self.constants.gamma.sqrt() * self.solution.mu();
-        self.circuit.route(&self.solution, &demand, error, &mut self.guide, self.control)?;
+        // By Fact 5.6 the congestions are then right to about √γ̂ in the 2-norm.
+        let accuracy = Accuracy::Energy(self.constants.gamma * self.solution.mu());
+        self.circuit.route(&self.solution, &demand, accuracy, &mut self.guide, self.control)?;
         // Twice what Lemma 5.7 allows.
         require_below(self.guide.norm_2, 2.0 * self.solution.total_measure(self.solution.arcs()).sqrt())
     }
@@ -49,7 +48,8 @@ impl Path<'_> {
         // This is the demand σ̃ of (44) plus what earlier solves missed, so their errors never add up.
         let demand = solution.shortfall(&self.network.demand);
         self.correction.potentials.fill(0.0);
-        self.circuit.route(solution, &demand, CENTRING_ERROR * mu, &mut self.correction, self.control)?;
+        let accuracy = Accuracy::Demand(CENTRING_ERROR * mu);
+        self.circuit.route(solution, &demand, accuracy, &mut self.correction, self.control)?;
         // The centrality that results is at most the square of this norm.
         require_below(self.correction.norm_4.powi(2), self.constants.gamma)?;
         for (flow, correction) in solution.flow.iter_mut().zip(&self.correction.flow) {
