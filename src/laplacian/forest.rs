@@ -123,6 +123,21 @@ impl Forest {
         }
     }
 
+    /// The energy of routing `supply` over the factored forest and the ground alone. That bounds its true energy from above.
+    pub(super) fn routing_energy(&self, conductance: &[f64], ground: &[f64], supply: &[f64]) -> f64 {
+        let mut subtrees: Vec<(f64, f64)> = supply.iter().copied().zip(ground.iter().copied()).collect();
+        let mut energy = 0.0;
+        for branch in &self.branches {
+            let (supply, tie) = std::mem::take(&mut subtrees[branch.child as usize]);
+            let weight = conductance[branch.edge as usize];
+            let inverse = 1.0 / (weight + tie);
+            energy += supply * supply * inverse;
+            let parent = &mut subtrees[branch.parent as usize];
+            *parent = (parent.0 + supply * weight * inverse, parent.1 + tie * weight * inverse);
+        }
+        energy + subtrees.iter().filter(|root| root.1 > 0.0).map(|(supply, tie)| supply * supply / tie).sum::<f64>()
+    }
+
     /// Refills `factor`, whose scale must be set, with the exact factor of the forest plus the diagonal.
     pub(super) fn factor(
         &mut self,

@@ -1,7 +1,7 @@
 //! Minimum-cost flow as a program for the path.
 
 use super::knob;
-use super::path::{Path, Scale};
+use super::path::Path;
 use super::program::{Program, Slot};
 use super::round::FixedFlow;
 use crate::Result;
@@ -40,8 +40,8 @@ pub fn min_cost_flow<A: Amount>(
 
     let price = program.cost.iter().map(|cost| cost.abs()).sum::<f64>() / m as f64;
     let supply = program.supply.iter().map(|amount| amount.to_f64().abs()).fold(1.0, f64::max);
-    let scale = Scale { flow: supply * knob("XS", 1.0), price: price.max(1.0) * knob("PS", 1.0) };
-    let mut path = Path::new(topology, &program, scale, control);
+    let supply = supply * knob("XS", 1.0);
+    let mut path = Path::new(topology, &program, &|_| supply, supply * price.max(1.0) * knob("PS", 1.0), control);
     let allowance = knob("ALLOW", 1e-3) * m as f64;
     let shift = loop {
         path.step(allowance, stats)?;

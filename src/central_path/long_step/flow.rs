@@ -4,7 +4,7 @@
 //! Arcs between the same two vertices, in either direction, merge into one variable.
 
 use super::knob;
-use super::path::{Path, Scale};
+use super::path::Path;
 use super::program::{Program, Slot};
 use super::round::FixedFlow;
 use crate::Result;
@@ -76,8 +76,8 @@ pub fn maximum_flow<A: Amount>(problem: FlowProblem<A>, control: &Control, stats
         );
     }
 
-    let amounts = follow(topology, &program, graph.m(), control, stats)?;
-    for (edge, (&amount, &(floor, low))) in amounts.iter().zip(&floors).enumerate() {
+    let amounts = follow(topology, &program, &|variable| floors.get(variable).map_or(0.0, |floor| floor.0.to_f64().abs()), graph.m(), control, stats)?;
+ for (edge, (&amount, &(floor, low))) in amounts.iter().zip(&floors).enumerate() {
         let mut left = if program.slots[edge].is_reversed() { floor - amount } else { floor + amount };
         for &arc in layout.arcs(edge) {
             let (least, most, sign) = bounds(arc as usize, low);
@@ -118,7 +118,7 @@ pub fn maximum_matching(problem: MatchingProblem, control: &Control, stats: &mut
         program.push(Slot::new(edges + vertex, is_row), capacity, if is_row { -1.0 } else { 0.0 });
     }
 
-    let amounts = follow(topology, &program, graph.m(), control, stats)?;
+    let amounts = follow(topology, &program, &|_| 0.0, graph.m(), control, stats)?;
     let mut multiplicity = vec![0; graph.m()];
     (0..edges)
         .flat_map(|edge| layout.arcs(edge))
@@ -128,10 +128,10 @@ pub fn maximum_matching(problem: MatchingProblem, control: &Control, stats: &mut
 }
 
 /// Follows the path until the finish has less to route than the paper allows it, `m^(3/7)` units.
+/// `at_rest` is a variable's value when its arcs carry nothing.
 fn follow<A: Amount>(
     topology: Topology,
-    program: &Program<A>,
-    m: usize,
+    program: &Program<A>, at_rest: &(dyn Fn(usize) -> f64 + Sync), m: usize,
     control: &Control,
     stats: &mut Stats,
 ) -> Result<Vec<A>> {
@@ -139,11 +139,10 @@ fn follow<A: Amount>(
         return Ok(Vec::new());
     }
     let allowance = knob("ALLOW", 0.4) * (m as f64).powf(3.0 / 7.0);
-    let typical = (program.capacity.iter().map(|capacity| capacity.to_f64().ln()).sum::<f64>()
-        / program.slots.len() as f64)
-        .exp();
-    let scale = Scale { flow: typical * knob("XS", 1.0), price: knob("PS", 0.3) };
-    let mut path = Path::new(topology, program, scale, control);
+    let sample = program.capacity.iter().step_by((program.slots.len() / 1024) | 1).map(|capacity| capacity.to_f64().ln());
+    let typical = (sample.clone().sum::<f64>() / sample.len() as f64).exp();
+    let xs = knob("XS", 1.0);
+    let mut path = Path::new(topology, program, &|variable| at_rest(variable).max(typical * xs), typical * knob("PS", 0.3), control);
     loop {
         path.step(allowance, stats)?;
         let short = shortfall(&path, control);

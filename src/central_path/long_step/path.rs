@@ -14,12 +14,6 @@ const MOST_STEPS: usize = 300;
 /// Round-off hides any gap this much smaller than the first.
 const RESOLUTION: f64 = 1e-18;
 
-/// How large flows and prices are expected to be. The start is best a little too large.
-pub struct Scale {
-    pub flow: f64,
-    pub price: f64,
-}
-
 pub struct Path<'a> {
     pub point: Point,
     pub potentials: Vec<f64>,
@@ -39,36 +33,15 @@ pub struct Path<'a> {
 }
 
 impl<'a> Path<'a> {
-    /// `program` must have a variable.
-    pub fn new<A: Amount>(topology: Topology, program: &Program<A>, scale: Scale, control: &'a Control<'a>) -> Self {
-        let mode = knob("MODE", 0.0);
+    /// `program` must have a variable. Each starts with `flow(variable)`, or half its capacity if that is
+    /// less, and with prices that make its products about `mu`. The start is best a little too large.
+    pub fn new<A: Amount>(topology: Topology, program: &Program<A>, flow: &(dyn Fn(usize) -> f64 + Sync), mu: f64, control: &'a Control<'a>) -> Self {
         let start = |variable: usize| {
             let (capacity, cost) = (program.capacity[variable].to_f64(), program.cost[variable]);
-            let mu = scale.flow * scale.price;
-            let flow = (capacity / 2.0).min(scale.flow);
+            let flow = flow(variable).min(capacity / 2.0);
             let room = capacity - flow;
-            if mode == 1.0 {
-                let t = cost.abs() * capacity / (2.0 * mu);
-                let near = capacity / (1.0 + t + (1.0 + t * t).sqrt());
-                let (flow, room) = if cost > 0.0 { (near, capacity - near) } else { (capacity - near, near) };
-                return Start { flow, room, floor_price: mu / flow, ceiling_price: mu / room, reduced_cost: cost };
-            }
-            if mode == 2.0 {
-                return Start {
-                    flow,
-                    room,
-                    floor_price: scale.price + cost.max(0.0),
-                    ceiling_price: scale.price * flow / room + (-cost).max(0.0),
-                    reduced_cost: cost,
-                };
-            }
-            Start {
-                flow,
-                room,
-                floor_price: mu / flow + cost.max(0.0),
-                ceiling_price: mu / room + (-cost).max(0.0),
-                reduced_cost: cost,
-            }
+            let (floor_price, ceiling_price) = (mu / flow + cost.max(0.0), mu / room + (-cost).max(0.0));
+            Start { flow, room, floor_price, ceiling_price, reduced_cost: cost }
         };
         let mut point = Point::new(&program.slots, &start, control);
         let (n, mut system) = (topology.n(), System::new(topology));
@@ -143,7 +116,7 @@ impl<'a> Path<'a> {
     }
 
     fn passed(&self) -> f64 {
-        self.point.len as f64 * knob("PASS", 1e-3)
+        self.point.len as f64 * knob("PASS", 3e-4)
     }
 
     /// Sees how far a step straight for the optimum would get, and aims the real step accordingly.
@@ -213,10 +186,9 @@ impl<'a> Path<'a> {
     /// Solves until the error has `tolerance²` of a step's energy, which is about the gap. Fills `tension`.
     fn solve(&mut self, tolerance: f64, stats: &mut Stats) -> Result<()> {
         let gap = self.gap;
-        let done = |_, lane: &Progress| lane.error_energy <= tolerance * tolerance * gap.max(lane.gained_energy * 1e-2);
-        let [progress] = self.system.solve(&mut self.vectors, &done, self.control)?;
+        let allowed = |lane: &Progress| tolerance * tolerance * gap.max(lane.gained_energy * 1e-2);
+        stats.cg_iterations += self.system.solve_to_energy(&mut self.vectors, &allowed, self.control)? as u64;
         stats.laplacian_solves += 1;
-        stats.cg_iterations += progress.iterations as u64;
 
         let (ends, change) = (self.system.topology().ends(), self.vectors.potentials.as_flattened());
         let (along_edges, to_ground) = self.tension.split_at_mut(ends.len());
