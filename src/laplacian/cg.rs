@@ -21,8 +21,8 @@ pub struct Progress {
     pub error_energy: f64,
     /// The energy of all that has been added to the potentials.
     pub gained_energy: f64,
- /// Whether the estimate is the forest's, which may be far too low.
- pub by_forest: bool,
+    /// Whether the estimate is the forest's, which may be far too low.
+    pub by_forest: bool,
 }
 
 /// The vectors of a solve. Fill in `potentials` and their `residual`; both are kept up to date.

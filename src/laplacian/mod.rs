@@ -17,6 +17,8 @@ mod sets;
 pub mod simd;
 mod solver;
 mod system;
+#[cfg(test)]
+mod tests;
 mod topology;
 
 pub use cg::{Progress, Vectors};

@@ -135,7 +135,8 @@ impl System {
         if self.kind.is_none() {
             self.factor_as(Preconditioner::Cholesky, control)?;
         }
-        let mut progress = [Progress { by_forest: self.kind == Some(Preconditioner::Forest), ..Progress::default() }; K];
+        let mut progress =
+            [Progress { by_forest: self.kind == Some(Preconditioner::Forest), ..Progress::default() }; K];
         let allowed =
             if self.kind == Some(Preconditioner::Forest) { self.budget.saturating_sub(self.spent) } else { usize::MAX };
         let iterations = |progress: &[Progress; K]| progress.iter().map(|lane| lane.iterations).max().unwrap_or(0);
@@ -151,7 +152,7 @@ impl System {
             (self.wait, self.next_wait, before) = (self.next_wait, 2 * self.next_wait, iterations(&progress));
             self.factor_as(Preconditioner::Cholesky, control)?;
             progress.iter_mut().for_each(|lane| lane.by_forest = false);
-vectors.iterate(self.matrix(), &self.factor, &mut progress, done, &|_| false, control)?;
+            vectors.iterate(self.matrix(), &self.factor, &mut progress, done, &|_| false, control)?;
         }
         self.spent += iterations(&progress) - before;
         Ok(progress)
@@ -161,19 +162,30 @@ vectors.iterate(self.matrix(), &self.factor, &mut progress, done, &|_| false, co
     ///
     /// The forest's own estimate misses a surplus spread over a heavy cluster, which can only leave by
     /// light edges. So it must also be cheap enough to route the residual along the forest.
-    pub fn solve_to_energy(&mut self, vectors: &mut Vectors<1>, allowed: &dyn Fn(&Progress) -> f64, control: &Control) -> Result<usize> {
+    pub fn solve_to_energy(
+        &mut self,
+        vectors: &mut Vectors<1>,
+        allowed: &dyn Fn(&Progress) -> f64,
+        control: &Control,
+    ) -> Result<usize> {
         let [first] = self.solve(vectors, &|_, lane| lane.error_energy <= allowed(lane), control)?;
         let (allowed, mut estimate, mut iterations) = (allowed(&first), first.error_energy, first.iterations);
         while self.kind == Some(Preconditioner::Forest) {
             let Matrix { conductance, ground, .. } = self.matrix();
-            let excess = self.forest.routing_energy(conductance, ground, vectors.residual.as_flattened()) / (crate::central_path::long_step::knob("STRETCH", 100.0) * allowed);
+            let excess = self.forest.routing_energy(conductance, ground, vectors.residual.as_flattened())
+                / (crate::central_path::long_step::knob("STRETCH", 100.0) * allowed);
             if !(excess > 1.0 && estimate.is_normal()) {
                 break;
             }
-            let [next] = self.solve(vectors, &|_, lane| lane.error_energy <= if lane.by_forest { estimate / (2.0 * excess) } else { allowed }, control)?;
-            (estimate, iterations) = (if next.iterations > 0 { next.error_energy } else { 0.0 }, iterations + next.iterations);
+            let [next] = self.solve(
+                vectors,
+                &|_, lane| lane.error_energy <= if lane.by_forest { estimate / (2.0 * excess) } else { allowed },
+                control,
+            )?;
+            (estimate, iterations) =
+                (if next.iterations > 0 { next.error_energy } else { 0.0 }, iterations + next.iterations);
         }
-        
+
         Ok(iterations)
     }
 

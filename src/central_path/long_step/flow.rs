@@ -76,8 +76,15 @@ pub fn maximum_flow<A: Amount>(problem: FlowProblem<A>, control: &Control, stats
         );
     }
 
-    let amounts = follow(topology, &program, &|variable| floors.get(variable).map_or(0.0, |floor| floor.0.to_f64().abs()), graph.m(), control, stats)?;
- for (edge, (&amount, &(floor, low))) in amounts.iter().zip(&floors).enumerate() {
+    let amounts = follow(
+        topology,
+        &program,
+        &|variable| floors.get(variable).map_or(0.0, |floor| floor.0.to_f64().abs()),
+        graph.m(),
+        control,
+        stats,
+    )?;
+    for (edge, (&amount, &(floor, low))) in amounts.iter().zip(&floors).enumerate() {
         let mut left = if program.slots[edge].is_reversed() { floor - amount } else { floor + amount };
         for &arc in layout.arcs(edge) {
             let (least, most, sign) = bounds(arc as usize, low);
@@ -131,7 +138,9 @@ pub fn maximum_matching(problem: MatchingProblem, control: &Control, stats: &mut
 /// `at_rest` is a variable's value when its arcs carry nothing.
 fn follow<A: Amount>(
     topology: Topology,
-    program: &Program<A>, at_rest: &(dyn Fn(usize) -> f64 + Sync), m: usize,
+    program: &Program<A>,
+    at_rest: &(dyn Fn(usize) -> f64 + Sync),
+    m: usize,
     control: &Control,
     stats: &mut Stats,
 ) -> Result<Vec<A>> {
@@ -139,10 +148,17 @@ fn follow<A: Amount>(
         return Ok(Vec::new());
     }
     let allowance = knob("ALLOW", 0.4) * (m as f64).powf(3.0 / 7.0);
-    let sample = program.capacity.iter().step_by((program.slots.len() / 1024) | 1).map(|capacity| capacity.to_f64().ln());
+    let sample =
+        program.capacity.iter().step_by((program.slots.len() / 1024) | 1).map(|capacity| capacity.to_f64().ln());
     let typical = (sample.clone().sum::<f64>() / sample.len() as f64).exp();
     let xs = knob("XS", 1.0);
-    let mut path = Path::new(topology, program, &|variable| at_rest(variable).max(typical * xs), typical * knob("PS", 0.3), control);
+    let mut path = Path::new(
+        topology,
+        program,
+        &|variable| at_rest(variable).max(typical * xs),
+        typical * knob("PS", 0.3),
+        control,
+    );
     loop {
         path.step(allowance, stats)?;
         let short = shortfall(&path, control);

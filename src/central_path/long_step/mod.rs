@@ -11,6 +11,8 @@ mod point;
 mod program;
 mod round;
 mod step_length;
+#[cfg(test)]
+mod tests;
 
 pub use cost::min_cost_flow;
 pub use flow::{maximum_flow, maximum_matching};

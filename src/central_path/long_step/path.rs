@@ -35,7 +35,13 @@ pub struct Path<'a> {
 impl<'a> Path<'a> {
     /// `program` must have a variable. Each starts with `flow(variable)`, or half its capacity if that is
     /// less, and with prices that make its products about `mu`. The start is best a little too large.
-    pub fn new<A: Amount>(topology: Topology, program: &Program<A>, flow: &(dyn Fn(usize) -> f64 + Sync), mu: f64, control: &'a Control<'a>) -> Self {
+    pub fn new<A: Amount>(
+        topology: Topology,
+        program: &Program<A>,
+        flow: &(dyn Fn(usize) -> f64 + Sync),
+        mu: f64,
+        control: &'a Control<'a>,
+    ) -> Self {
         let start = |variable: usize| {
             let (capacity, cost) = (program.capacity[variable].to_f64(), program.cost[variable]);
             let flow = flow(variable).min(capacity / 2.0);
@@ -66,6 +72,11 @@ impl<'a> Path<'a> {
 
     pub fn topology(&self) -> &Topology {
         self.system.topology()
+    }
+
+    #[cfg(test)]
+    pub fn conductances(&self) -> &[f64] {
+        &self.system.conductance
     }
 
     pub fn mu(&self) -> f64 {
