@@ -9,13 +9,14 @@ use super::primal_dual::primal_dual;
 use super::shortfall::{infeasible, require_feasible};
 use super::{Optimum, largest_cost, magnitude};
 use crate::Result;
+use crate::combinatorial::flow::residual::prefetch;
 use crate::control::Control;
 use crate::graph::adjacency::Groups;
 use crate::graph::{Amount, CostProblem};
 
 const NOBODY: u32 = u32::MAX;
 /// Each phase divides ε by this.
-const PHASE_FACTOR: i128 = 8;
+const PHASE_FACTOR: i128 = 16;
 /// After this many bids a row in one phase, it is worth making sure that the bidding can end.
 const SUSPICIOUS_BIDS: usize = 64;
 
@@ -79,7 +80,8 @@ impl<A: Amount> Auction<'_, A> {
         let (mut bids, mut pulse) = (0, self.control.pulse());
         let runaway = A::MAX / A::from_i128(4);
         while !bidders.is_empty() {
-            for &row in &bidders {
+            for (turn, &row) in bidders.iter().enumerate() {
+                self.prefetch_ahead(&bidders[turn..], &outbid);
                 let (col, price) = self.bid(row, epsilon);
                 self.price[col] = price;
                 match std::mem::replace(&mut self.owner[col], row) {
@@ -102,6 +104,19 @@ impl<A: Amount> Auction<'_, A> {
         self.known_feasible = true;
         rein_in(&mut self.price, self.spread + A::ONE);
         Ok(())
+    }
+
+    /// Starts to load the offers of the rows whose turn is near, in this round or the next.
+    #[inline]
+    fn prefetch_ahead(&self, waiting: &[u32], outbid: &[u32]) {
+        let ahead = |turns: usize| waiting.get(turns).or_else(|| outbid.get(turns - waiting.len()));
+        if let Some(&later) = ahead(8) {
+            prefetch(&self.offers.first, later as usize);
+        }
+        if let Some(&soon) = ahead(4) {
+            let (first, per_line) = (self.offers.first[soon as usize] as usize, 64 / size_of::<Offer<A>>());
+            (0..3).for_each(|line| prefetch(&self.offers.items, first + line * per_line));
+        }
     }
 
     /// The row's cheapest column, and the most that it would pay for it.

@@ -25,6 +25,9 @@ use crate::Result;
 use crate::control::Control;
 use crate::graph::{Amount, CostProblem};
 
+/// Pivots get dearer as the tree grows, so beyond this the polynomial method is the safer choice.
+const MOST_SIMPLEX_VERTICES: usize = 1 << 18;
+
 /// A cheapest flow, and the potentials that prove it.
 #[derive(Clone, Debug)]
 pub struct Optimum<A> {
@@ -36,7 +39,7 @@ pub struct Optimum<A> {
 pub fn solve<A: Amount>(problem: CostProblem<A>, control: &Control) -> Result<Optimum<A>> {
     if is_assignment(problem) {
         auction(problem, control)
-    } else if problem.supply.len() < 20_000 {
+    } else if problem.supply.len() <= MOST_SIMPLEX_VERTICES {
         network_simplex(problem, control)
     } else {
         cost_scaling(problem, control)

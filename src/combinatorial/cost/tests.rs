@@ -208,6 +208,26 @@ fn engines_agree_on_larger_networks() {
     }
 }
 
+/// Most vertices have no supply and the trees are deep, unlike in the networks above.
+#[test]
+fn engines_agree_on_grids_with_few_terminals() {
+    for seed in 0..40 {
+        let rng = &mut Control::default().generator(seed);
+        let (width, n) = (rng.random_range(1..30), rng.random_range(100..900));
+        let (least, dearest) = Network::<i64>::cost_range(rng, n);
+        let mut network = Network::<i64> { supply: vec![0; n], ..Network::default() };
+        for (a, b) in (0..n - width).flat_map(|vertex| [(vertex, vertex + 1), (vertex, vertex + width)]) {
+            network.add(a, b, rng.random_range(10..60), number(rng, least / 8, dearest));
+            network.add(b, a, rng.random_range(10..60), number(rng, 0, dearest));
+        }
+        for _ in 0..n / 20 {
+            network.supply[rng.random_range(0..n)] += 20;
+            network.supply[rng.random_range(0..n)] -= 20;
+        }
+        network.agreed_verdict(rng);
+    }
+}
+
 #[test]
 fn empty_problems_are_solved() {
     let (network, control) = (Network::<i64>::default(), &Control::default());

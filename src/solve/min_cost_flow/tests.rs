@@ -8,7 +8,7 @@ use crate::graph::Numbers::{Floats, Ints};
 use crate::graph::{ArcData, UNBOUNDED};
 
 const INF: f64 = f64::INFINITY;
-const METHODS: [Method; 1] = [Method::Combinatorial];
+const METHODS: [Method; 2] = [Method::Combinatorial, Method::Electrical];
 
 #[derive(Debug, Default)]
 struct Case {
@@ -98,7 +98,7 @@ impl Case {
 #[test]
 fn every_whole_verdict_is_proved() {
     let mut verdicts = [0; 3];
-    for seed in 0..4000 {
+    for seed in 0..3000 {
         let rng = &mut Control::default().generator(seed);
         let [widest, dearest] = [0; 2].map(|_| [5, 1 << 31, 1 << 58][rng.random_range(0..3)]);
         let case = Case::random(rng, widest, dearest);

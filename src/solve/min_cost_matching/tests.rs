@@ -83,7 +83,8 @@ fn matchings_are_the_cheapest_of_the_largest() {
         let given =
             MatchingProblem { graph: &graph, row_capacity: &row_capacity, col_capacity: &col_capacity, edge_capacity };
         let fill = [None, Some(Fill::Rows), Some(Fill::Cols)][seed as usize % 3];
-        match (min_cost_matching(given, fill, Method::Auto, &Control::default()), fill) {
+        let method = [Method::Combinatorial, Method::Electrical][seed as usize % 2];
+        match (min_cost_matching(given, fill, method, &Control::default()), fill) {
             (Ok(answer), _) => {
                 assert_proved(given, &cost, &answer);
                 let side = fill.map(|fill| if fill == Fill::Rows { &row_capacity } else { &col_capacity });

@@ -17,7 +17,7 @@ impl Buckets {
 
     /// Ranks stay below this.
     pub fn limit(&self) -> u32 {
-        4 * self.rank.len() as u32 + 64
+        3 * self.rank.len() as u32 + 64
     }
 
     /// One more than the highest rank filed.

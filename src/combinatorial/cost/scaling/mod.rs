@@ -24,7 +24,7 @@ const PHASE_BITS: u32 = 4;
 /// Excess moves along paths of this many arcs, so that it seldom enters a dead end.
 const PATH_LENGTH: usize = 4;
 /// Relabels between global updates, for each vertex.
-const RELABELS_PER_UPDATE: usize = 1;
+const RELABELS_PER_UPDATE: usize = 2;
 
 struct Scaling<'a, A> {
     /// Its costs are magnified.

@@ -1,18 +1,25 @@
 //! The primal network simplex method with block search (Grigoriadis, 1986) on strongly feasible
 //! trees (Cunningham, 1976), as surveyed by Kovács (2015). Not polynomial, but the fastest on small
-//! and on sparse random networks.
+//! and medium networks.
 //!
 //! An arc outside the tree is stored in the direction in which its flow can change, and a tree arc's
 //! flow is stored at its lower end. So pricing reads 16 bytes an arc, and a pivot reads no arcs.
 
+mod pricing;
+mod start;
 mod tree;
 
+use self::pricing::Pricing;
 use self::tree::{Branch, NONE, Tree};
 use super::shortfall::infeasible;
 use super::{Optimum, largest_cost};
 use crate::Result;
 use crate::control::Control;
+use crate::graph::adjacency::in_blocks;
 use crate::graph::{Amount, CostProblem};
+
+/// Pivots scatter the subtrees over memory. They may do this many times the work of renumbering first.
+const RENUMBERING_PERIOD: usize = 6;
 
 #[derive(Clone, Copy)]
 struct Arc<A> {
@@ -23,60 +30,67 @@ struct Arc<A> {
 
 struct Simplex<'a, A> {
     problem: CostProblem<'a, A>,
-    /// The arcs that can matter, interleaved so that each block samples the whole network.
+    /// The arcs that can matter, scattered so that each block samples the whole network.
     arcs: Vec<Arc<A>>,
     /// The problem's index for each of `arcs`.
     origin: Vec<u32>,
+    /// The number that each of the problem's vertices has here.
+    number: Vec<u32>,
     tree: Tree<A>,
-    block: usize,
-    next_block: usize,
 }
 
 pub fn network_simplex<A: Amount>(problem: CostProblem<A>, control: &Control) -> Result<Optimum<A>> {
-    let mut simplex = Simplex::new(problem);
-    let mut pulse = control.pulse();
-    while let Some((entering, priced)) = simplex.find_entering() {
-        pulse.add(priced + simplex.pivot(entering))?;
+    let mut simplex = Simplex::new(problem, control)?;
+    simplex.start_from_shortest_paths(control)?;
+    let period = RENUMBERING_PERIOD * (simplex.arcs.len() + 4 * problem.supply.len());
+    let (mut pricing, mut walked, mut pulse) = (Pricing::new(simplex.arcs.len()), 0, control.pulse());
+    while let Some((entering, priced)) = pricing.find_entering(&simplex.arcs, &simplex.tree.potential) {
+        let work = simplex.pivot(entering);
+        walked += work;
+        if walked > period {
+            simplex.renumber();
+            walked = 0;
+        }
+        pulse.add(priced + work)?;
     }
     simplex.optimum().ok_or_else(|| infeasible(problem, control))
 }
 
-impl<'a, A: Amount> Simplex<'a, A> {
-    fn new(problem: CostProblem<'a, A>) -> Self {
-        let CostProblem { tails, heads, capacity, cost, supply } = problem;
-        let m = tails.len();
-        let stride = (m / supply.len().max(1)).max(3);
-        let mut origin = Vec::with_capacity(m);
-        for first in 0..stride {
-            let matters = |&arc: &usize| capacity[arc] > A::ZERO && tails[arc] != heads[arc];
-            origin.extend((first..m).step_by(stride).filter(matters).map(|arc| arc as u32));
+/// A step near `count` over the golden ratio that visits all of `0..count`. Any run of such steps is spread evenly.
+fn golden_step(count: usize) -> usize {
+    let is_coprime = |&step: &usize| {
+        let (mut a, mut b) = (count, step);
+        while b > 0 {
+            (a, b) = (b, a % b);
         }
-        let arc = |&arc: &u32| Arc { tail: tails[arc as usize], head: heads[arc as usize], cost: cost[arc as usize] };
-        let tree = Tree::artificial(supply, largest_cost(problem) * A::from_i128(supply.len() as i128) + A::ONE);
-        let arcs = origin.iter().map(arc).collect();
-        Self { problem, arcs, origin, tree, block: m.isqrt().max(10), next_block: 0 }
+        a == 1
+    };
+    ((count as f64 * 0.618_033_988_75) as usize..count).find(is_coprime).unwrap_or(0)
+}
+
+impl<'a, A: Amount> Simplex<'a, A> {
+    fn new(problem: CostProblem<'a, A>, control: &Control) -> Result<Self> {
+        let CostProblem { tails, heads, capacity, cost, supply } = problem;
+        let (n, m) = (supply.len(), tails.len());
+        let (mut arcs, mut origin) = (Vec::with_capacity(m), Vec::with_capacity(m));
+        let (mut arc, step) = (0, golden_step(m));
+        in_blocks(m, control, |block| {
+            for _ in block {
+                if capacity[arc] > A::ZERO && tails[arc] != heads[arc] {
+                    arcs.push(Arc { tail: tails[arc], head: heads[arc], cost: cost[arc] });
+                    origin.push(arc as u32);
+                }
+                arc = if arc + step < m { arc + step } else { arc + step - m };
+            }
+        })?;
+        let tree = Tree::artificial(supply, largest_cost(problem) * A::from_i128(n as i128) + A::ONE);
+        Ok(Self { problem, arcs, origin, number: (0..n as u32).collect(), tree })
     }
 
-    /// The most negative arc of the next block that has one, and how many arcs were priced.
-    fn find_entering(&mut self) -> Option<(usize, usize)> {
-        let potential = &self.tree.potential[..];
-        let mut priced = 0;
-        while priced < self.arcs.len() {
-            let (start, end) = (self.next_block, self.arcs.len().min(self.next_block + self.block));
-            self.next_block = if end == self.arcs.len() { 0 } else { end };
-            priced += end - start;
-            let (mut least, mut best) = (A::ZERO, 0);
-            for (index, arc) in self.arcs[start..end].iter().enumerate() {
-                let reduced = arc.cost - potential[arc.tail as usize] + potential[arc.head as usize];
-                if reduced < least {
-                    (least, best) = (reduced, index);
-                }
-            }
-            if least < A::ZERO {
-                return Some((start + best, priced));
-            }
-        }
-        None
+    fn renumber(&mut self) {
+        let number = self.tree.renumber();
+        let ends = self.arcs.iter_mut().flat_map(|arc| [&mut arc.tail, &mut arc.head]);
+        ends.chain(&mut self.number).for_each(|vertex| *vertex = number[*vertex as usize]);
     }
 
     /// Sends flow around the cycle that `entering` closes. Returns the work done.
@@ -84,7 +98,7 @@ impl<'a, A: Amount> Simplex<'a, A> {
         let Arc { tail, head, cost } = self.arcs[entering];
         let capacity = self.problem.capacity[self.origin[entering] as usize];
         let cycle = self.tree.cycle(tail, head, capacity);
-        self.tree.send(tail, head, &cycle);
+        self.tree.send(cycle.amount);
         if cycle.blocked_at == NONE {
             self.point_away_from(entering, head);
             return cycle.length;
@@ -118,20 +132,22 @@ impl<'a, A: Amount> Simplex<'a, A> {
             |arc: usize| if tails[arc] == heads[arc] && cost[arc] < A::ZERO { capacity[arc] } else { A::ZERO };
         let mut flow: Vec<A> = (0..tails.len()).map(own_flow).collect();
         for (arc, &origin) in self.arcs.iter().zip(&self.origin) {
-            if arc.tail != tails[origin as usize] {
+            if arc.tail != self.number[tails[origin as usize] as usize] {
                 flow[origin as usize] = capacity[origin as usize];
             }
         }
         for vertex in 0..supply.len() as u32 {
             let Branch { arc, up, down, .. } = self.tree.branch(vertex);
             match self.origin.get(arc as usize) {
-                Some(&origin) => flow[origin as usize] = if tails[origin as usize] == vertex { down } else { up },
+                Some(&origin) => {
+                    flow[origin as usize] =
+                        if self.number[tails[origin as usize] as usize] == vertex { down } else { up }
+                }
                 None if up.min(down) > A::ZERO => return None,
                 None => {}
             }
         }
-        let mut potentials = self.tree.potential;
-        potentials.pop();
+        let potentials = self.number.iter().map(|&vertex| self.tree.potential[vertex as usize]).collect();
         Some(Optimum { flow, potentials })
     }
 }

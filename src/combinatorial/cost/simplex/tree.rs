@@ -28,7 +28,6 @@ struct Node<A> {
 
 /// The cycle from the apex down to an entering arc's tail, over that arc, and up again.
 pub struct Cycle<A> {
-    apex: u32,
     pub amount: A,
     /// The vertex whose branch is the last bottleneck, or [`NONE`] if the entering arc is.
     pub blocked_at: u32,
@@ -42,6 +41,8 @@ pub struct Tree<A> {
     previous: Vec<u32>,
     /// Gives every tree arc a reduced cost of zero. The root's comes last.
     pub potential: Vec<A>,
+    /// The latest cycle's vertices below the apex, upwards from the tail and from the head.
+    sides: [Vec<u32>; 2],
     /// How far the root's potential may wander from zero.
     drift: A,
 }
@@ -57,13 +58,58 @@ impl<A: Amount> Tree<A> {
         };
         let branch = Branch { parent: NONE, arc: NONE, up: A::ZERO, down: A::ZERO };
         let top = Node { branch, size: root + 1, last: root.saturating_sub(1) };
+        let (next, previous) = ring(root);
         Self {
             nodes: (0..).zip(supply).map(leaf).chain([top]).collect(),
-            next: (1..=root).chain([0]).collect(),
-            previous: [root].into_iter().chain(0..root).collect(),
+            next,
+            previous,
             potential: supply.iter().map(|&s| if s < A::ZERO { -penalty } else { A::ZERO }).chain([A::ZERO]).collect(),
+            sides: Default::default(),
             drift: A::MAX / A::from_i128(16),
         }
+    }
+
+    /// Moves leaves of the artificial star below other vertices, each parent before its children.
+    /// `cost` is that of the branch's arc, which must point up.
+    pub fn graft(&mut self, leaves: &[(u32, Branch<A>)], cost: impl Fn(u32) -> A) {
+        for &(vertex, branch) in leaves {
+            self.link(self.previous[vertex as usize], self.next[vertex as usize]);
+            self.link(vertex, self.next[branch.parent as usize]);
+            self.link(branch.parent, vertex);
+            self.nodes[vertex as usize].branch = branch;
+            self.potential[vertex as usize] = self.potential[branch.parent as usize] + cost(branch.arc);
+        }
+        for &(vertex, branch) in leaves.iter().rev() {
+            self.nodes[branch.parent as usize].size += self.nodes[vertex as usize].size;
+        }
+        let order = self.preorder();
+        for (position, &vertex) in order.iter().enumerate() {
+            let node = &mut self.nodes[vertex as usize];
+            node.last = order[(position + node.size as usize - 1) % order.len()];
+        }
+    }
+
+    /// All vertices in preorder, but with the root at the end.
+    fn preorder(&self) -> Vec<u32> {
+        let after = |&vertex: &u32| Some(self.next[vertex as usize]);
+        std::iter::successors(self.next.last().copied(), after).take(self.nodes.len()).collect()
+    }
+
+    /// Numbers the vertices in preorder, so that walking a subtree reads memory in order.
+    /// Returns each vertex's new number.
+    pub fn renumber(&mut self) -> Vec<u32> {
+        let order = self.preorder();
+        let mut number = vec![0; order.len()];
+        (0..).zip(&order).for_each(|(new, &old)| number[old as usize] = new);
+        let renumbered = |&old: &u32| {
+            let Node { branch, size, last } = self.nodes[old as usize];
+            let parent = number.get(branch.parent as usize).copied().unwrap_or(NONE);
+            Node { branch: Branch { parent, ..branch }, size, last: number[last as usize] }
+        };
+        self.nodes = order.iter().map(renumbered).collect();
+        self.potential = order.iter().map(|&old| self.potential[old as usize]).collect();
+        (self.next, self.previous) = ring(order.len() as u32 - 1);
+        number
     }
 
     pub fn branch(&self, vertex: u32) -> Branch<A> {
@@ -71,53 +117,48 @@ impl<A: Amount> Tree<A> {
     }
 
     /// Finds the apex and the bottleneck in one climb.
-    pub fn cycle(&self, tail: u32, head: u32, capacity: A) -> Cycle<A> {
-        let (mut left, mut right, mut length) = (tail, head, 1);
+    pub fn cycle(&mut self, tail: u32, head: u32, capacity: A) -> Cycle<A> {
+        let (mut left, mut right) = (tail, head);
         let (mut descent, mut ascent) = ((capacity, NONE), (A::MAX, NONE));
+        self.sides.iter_mut().for_each(Vec::clear);
+        let [tail_side, head_side] = &mut self.sides;
         while left != right {
             let (a, b) = (&self.nodes[left as usize], &self.nodes[right as usize]);
             if a.size < b.size {
                 descent = if a.branch.down < descent.0 { (a.branch.down, left) } else { descent };
-                left = a.branch.parent;
+                tail_side.push(std::mem::replace(&mut left, a.branch.parent));
             } else {
                 ascent = if b.branch.up <= ascent.0 { (b.branch.up, right) } else { ascent };
-                right = b.branch.parent;
+                head_side.push(std::mem::replace(&mut right, b.branch.parent));
             }
-            length += 1;
         }
         let blocked_before_tail = descent.0 < ascent.0;
         let (amount, blocked_at) = if blocked_before_tail { descent } else { ascent };
-        Cycle { apex: left, amount, blocked_at, blocked_before_tail, length }
+        Cycle { amount, blocked_at, blocked_before_tail, length: 1 + tail_side.len() + head_side.len() }
     }
 
-    pub fn send(&mut self, tail: u32, head: u32, cycle: &Cycle<A>) {
-        if cycle.amount == A::ZERO {
-            return;
-        }
-        for (start, upwards) in [(tail, -cycle.amount), (head, cycle.amount)] {
-            self.climb(start, cycle.apex, |node| {
-                node.branch.up -= upwards;
-                node.branch.down += upwards;
-            });
-        }
-    }
-
-    #[inline]
-    fn climb(&mut self, mut vertex: u32, apex: u32, visit: impl Fn(&mut Node<A>)) {
-        while vertex != apex {
-            let node = &mut self.nodes[vertex as usize];
-            visit(node);
-            vertex = node.branch.parent;
+    /// Sends `amount` around the latest cycle.
+    pub fn send(&mut self, amount: A) {
+        for (side, upwards) in self.sides.iter().zip([-amount, amount]).filter(|_| amount > A::ZERO) {
+            for &vertex in side {
+                let branch = &mut self.nodes[vertex as usize].branch;
+                branch.up -= upwards;
+                branch.down += upwards;
+            }
         }
     }
 
-    /// Cuts off the subtree at the cycle's bottleneck, and hangs it by `branch` from its vertex `top`.
+    /// Cuts off the subtree at the latest cycle's bottleneck, and hangs it by `branch` from its vertex `top`.
     pub fn rehang(&mut self, cycle: &Cycle<A>, top: u32, branch: Branch<A>) {
         let Node { branch: Branch { parent: old_parent, .. }, size, last } = self.nodes[cycle.blocked_at as usize];
+        let gaining = usize::from(cycle.blocked_before_tail);
+        let losing = self.sides[1 - gaining].iter().rev().take_while(|&&vertex| vertex != cycle.blocked_at);
+        losing.for_each(|&vertex| self.nodes[vertex as usize].size -= size);
+        self.sides[gaining].iter().for_each(|&vertex| self.nodes[vertex as usize].size += size);
+
         let before = self.previous[cycle.blocked_at as usize];
         self.link(before, self.next[last as usize]);
         self.replace_last(old_parent, last, before);
-        self.climb(old_parent, cycle.apex, |node| node.size -= size);
 
         let end = self.rethread(top, cycle.blocked_at);
         self.reverse_stem(top, cycle.blocked_at, Node { branch, size, last: end });
@@ -125,7 +166,6 @@ impl<A: Amount> Tree<A> {
         self.link(end, self.next[branch.parent as usize]);
         self.link(branch.parent, top);
         self.replace_last(branch.parent, branch.parent, end);
-        self.climb(branch.parent, cycle.apex, |node| node.size += size);
     }
 
     #[inline]
@@ -197,4 +237,9 @@ impl<A: Amount> Tree<A> {
         }
         count as usize
     }
+}
+
+/// The successors and the predecessors in a ring of the numbers up to `last`.
+fn ring(last: u32) -> (Vec<u32>, Vec<u32>) {
+    ((1..=last).chain([0]).collect(), [last].into_iter().chain(0..last).collect())
 }

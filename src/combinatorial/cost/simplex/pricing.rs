@@ -1,0 +1,64 @@
+//! The choice of the entering arc: block search that also prices the last search's runners-up again.
+
+use super::Arc;
+use super::tree::NONE;
+use crate::graph::Amount;
+
+const CANDIDATES: usize = 8;
+
+pub struct Pricing {
+    block: usize,
+    next_block: usize,
+    runners_up: [u32; CANDIDATES - 1],
+}
+
+/// The most negative arcs seen so far, in ascending order of reduced cost.
+struct Shortlist<A>([(A, u32); CANDIDATES]);
+
+impl<A: Amount> Shortlist<A> {
+    /// Returns the reduced cost that the next arc has to beat.
+    fn insert(&mut self, reduced: A, arc: u32) -> A {
+        let mut place = CANDIDATES - 1;
+        while place > 0 && reduced < self.0[place - 1].0 {
+            self.0[place] = self.0[place - 1];
+            place -= 1;
+        }
+        self.0[place] = (reduced, arc);
+        self.0[CANDIDATES - 1].0
+    }
+
+    fn best(&self) -> Option<usize> {
+        (self.0[0].1 != NONE).then_some(self.0[0].1 as usize)
+    }
+}
+
+impl Pricing {
+    pub fn new(arcs: usize) -> Self {
+        Self { block: (arcs.isqrt() * 3 / 4).max(10), next_block: 0, runners_up: [NONE; CANDIDATES - 1] }
+    }
+
+    /// A negative arc, if there is any, and how many arcs were priced.
+    pub fn find_entering<A: Amount>(&mut self, arcs: &[Arc<A>], potential: &[A]) -> Option<(usize, usize)> {
+        let (mut shortlist, mut bar) = (Shortlist([(A::ZERO, NONE); CANDIDATES]), A::ZERO);
+        let mut price = |shortlist: &mut Shortlist<A>, index: u32, arc: &Arc<A>| {
+            let reduced = arc.cost - potential[arc.tail as usize] + potential[arc.head as usize];
+            if reduced < bar {
+                bar = shortlist.insert(reduced, index);
+            }
+        };
+        for &index in self.runners_up.iter().take_while(|&&index| index != NONE) {
+            price(&mut shortlist, index, &arcs[index as usize]);
+        }
+        let mut priced = 0;
+        while priced < arcs.len() && (priced == 0 || shortlist.best().is_none()) {
+            let (start, end) = (self.next_block, arcs.len().min(self.next_block + self.block));
+            self.next_block = if end == arcs.len() { 0 } else { end };
+            priced += end - start;
+            for (index, arc) in (start as u32..).zip(&arcs[start..end]) {
+                price(&mut shortlist, index, arc);
+            }
+        }
+        self.runners_up = std::array::from_fn(|place| shortlist.0[place + 1].1);
+        shortlist.best().map(|arc| (arc, priced))
+    }
+}
