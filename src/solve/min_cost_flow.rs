@@ -74,6 +74,7 @@ fn attempt<A: Amount>(mut scaled: Scaled<A>, method: Method, control: &Control, 
         }
         outcome => outcome.map_err(|error| proved(&scaled, error))?,
     };
+    control.check()?;
     if let Accuracy::NeedsCeiling(ceiling) = scaled.accuracy(&flow, &potentials)? {
         return Ok(Attempt::TooCoarse { ceiling });
     }
@@ -103,6 +104,7 @@ fn proved<A: Amount>(scaled: &Scaled<A>, error: Error) -> Error {
 }
 
 fn run<A: Amount>(problem: CostProblem<A>, method: Method, control: &Control, stats: &mut Stats) -> Result<Optimum<A>> {
+    control.check()?;
     stats.method = if method == Method::Auto { fastest(problem) } else { method };
     if stats.method == Method::Combinatorial {
         return engines::solve(problem, control);

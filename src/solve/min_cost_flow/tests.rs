@@ -149,6 +149,49 @@ fn floats_of_any_size_agree_with_integers() {
     }
 }
 
+/// Two vertices and parallel arcs, where filling the cheapest first is optimal.
+#[test]
+fn wildly_mixed_floats_are_right_or_refused() {
+    let mut solved = 0;
+    for seed in 0..2000 {
+        let rng = &mut Control::default().generator(seed);
+        let decades = [3.0, 9.0, 20.0, 150.0][seed as usize % 4];
+        let mut wild = || 10_f64.powf(rng.random_range(-decades..decades));
+        let mut lanes: Vec<(f64, f64)> = (0..4).map(|_| (wild() * (wild() - 0.01).signum(), wild())).collect();
+        lanes.push((wild(), INF));
+        let (supply, (cost, capacity)): (_, (Vec<f64>, Vec<f64>)) = (wild(), lanes.iter().copied().unzip());
+        lanes.sort_by(|a, b| a.0.total_cmp(&b.0));
+        let (mut left, mut least, mut size) = (supply, 0.0, 0.0);
+        for (cost, amount) in lanes.into_iter().map(|(cost, capacity)| (cost, capacity.min(supply))) {
+            let amount = amount.min(left);
+            (left, least, size) = (left - amount, least + cost * amount, size + (cost * amount).abs());
+        }
+        match solve_floats(&[(0, 1); 5], &capacity, &cost, &[supply, -supply]).map(|answer| answer.cost) {
+            Ok(Total::Float(total)) if (total - least).abs() <= 1e-12 * size => solved += 1,
+            Err(Error::Input(message)) if decades > 9.0 && message.contains("too wide a range") => {}
+            outcome => panic!("{outcome:?}, not {least:e}, for {supply:e} over {capacity:?} at {cost:?}"),
+        }
+    }
+    assert!(solved > 1400, "only {solved} were solved");
+}
+
+#[test]
+fn wildly_mixed_floats_break_no_engine() {
+    for seed in 0..1500 {
+        let rng = &mut Control::default().generator(seed);
+        let (case, decades) = (Case::random(rng, 9, 9), [9.0, 30.0, 305.0][seed as usize % 3]);
+        let mut wild = || 10_f64.powf(rng.random_range(-decades..decades));
+        let (unit, capacity) = (wild(), Ints(case.capacity.clone()));
+        let mut spread = |values: &Numbers| Floats((0..values.len()).map(|arc| values.float(arc) * wild()).collect());
+        let (capacity, cost) = (Some(spread(&capacity)), Some(spread(&Ints(case.cost.clone()))));
+        let data = ArcData { capacity, cost, ..ArcData::default() };
+        let graph = Graph::new(Some(case.supply.len()), case.tails, case.heads, case.directed, data).unwrap();
+        let supply = Floats(case.supply.iter().map(|&supply| supply as f64 * unit).collect());
+        let outcome = min_cost_flow(&graph, &supply, METHODS[seed as usize % 2], &Control::default());
+        assert!(!matches!(outcome, Err(Error::Unproved(_))), "{outcome:?} with seed {seed}");
+    }
+}
+
 fn solve(arcs: &[(u32, u32)], capacity: Numbers, cost: Numbers, supply: Numbers) -> Result<MinCostFlow> {
     let (tails, heads) = arcs.iter().copied().unzip();
     let data = ArcData { capacity: Some(capacity), cost: Some(cost), ..ArcData::default() };

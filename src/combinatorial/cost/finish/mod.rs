@@ -18,8 +18,8 @@ use crate::graph::{Amount, CostProblem};
 
 /// Makes any `flow` within its bounds, conserved or not, and any `potentials` optimal.
 ///
-/// Returns the units that it routed: the imbalance that it found, or if that is less, the flow that it
-/// took off or added to the arcs that turned out to have a reduced cost.
+/// Returns the units that it routed: the larger of the imbalance that it found, and the flow that it
+/// moved on or off the arcs that turned out to have a reduced cost.
 pub fn finish<A: Amount>(
     problem: CostProblem<A>,
     flow: &mut [A],
