@@ -28,3 +28,8 @@ pub mod solve;
 mod python;
 
 pub use error::{Error, Result};
+
+/// The first touch of a fresh page costs far more than the work done on it. This allocator asks for
+/// huge pages and reuses what is freed.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;

@@ -46,7 +46,7 @@ pub fn min_cost_flow<A: Amount>(
     let shift = loop {
         path.step(allowance, stats)?;
         if path.mu() < 10.0 || path.is_stalled() {
-            let (shift, gap) = best_rounding(&path, control);
+            let (shift, gap) = best_rounding(&path, allowance / 32.0, control);
             if knob("V", 0.0) > 0.0 {
                 eprintln!("      rounded gap {gap:.2e}");
             }
@@ -66,7 +66,8 @@ pub fn min_cost_flow<A: Amount>(
 }
 
 /// The shift for which `floor(potentials + shift)` leaves the smallest gap to the flow, and that gap.
-pub fn best_rounding(path: &Path, control: &Control) -> (f64, f64) {
+/// No variable counts for more than `most`.
+pub fn best_rounding(path: &Path, most: f64, control: &Control) -> (f64, f64) {
     // How much rounding down takes from each potential, and from which shift on it goes up instead.
     let split = |potential: f64| {
         let fraction = potential - potential.floor();
@@ -84,7 +85,7 @@ pub fn best_rounding(path: &Path, control: &Control) -> (f64, f64) {
                             |end| split(path.potentials.get(end).copied().unwrap_or(0.0)),
                         );
                         let reduced = (block.reduced_cost[i] + tail.0 - head.0).round_ties_even();
-                        let gap = |reduced: f64| (reduced * block.flow[i]).max(-reduced * block.room[i]);
+                        let gap = |reduced: f64| (reduced * block.flow[i]).max(-reduced * block.room[i]).min(most);
                         let between = gap(reduced + if tail.1 < head.1 { -1.0 } else { 1.0 }) - gap(reduced);
                         base += gap(reduced);
                         let between = if tail.1 == head.1 { 0.0 } else { between };

@@ -179,5 +179,5 @@ fn follow<A: Amount>(
 
 /// How far the flow is from filling the best cut that a level of the potentials makes.
 fn shortfall(path: &Path, control: &Control) -> f64 {
-    super::cost::best_rounding(path, control).1
+    super::cost::best_rounding(path, f64::INFINITY, control).1
 }

@@ -26,34 +26,35 @@ impl FixedFlow {
         let bits = (knob("BITS", 12.0) as u32).min(124u32.saturating_sub(total.log2() as u32));
         let capacity = |variable: usize| program.capacity[variable].to_i128() << bits;
         let unit = f64::from(1u32 << bits);
-        let mut amounts = Vec::with_capacity(program.slots.len());
+        let (mut amounts, mut freedom) = (Vec::with_capacity(program.slots.len()), Vec::with_capacity(program.slots.len()));
         let fix = |flow: f64, room: f64| {
             let capacity = capacity(amounts.len());
             let nearest = to_whole(flow.min(room) * unit).min(capacity);
-            amounts.push(if flow <= room { nearest } else { capacity - nearest });
+            freedom.push((flow.min(room) as f32).max(0.0));
+amounts.push(if flow <= room { nearest } else { capacity - nearest });
         };
         let branches = path.conserve(fix, stats)?.branches().to_vec();
 
         let topology = path.topology();
         let mut excess: Vec<i128> = program.supply.iter().map(|amount| amount.to_i128() << bits).chain([0]).collect();
-        let mut first_variable = vec![0u32; topology.ends().len() + topology.n()];
-        for (variable, (slot, &amount)) in program.slots.iter().zip(&amounts).enumerate().rev() {
+        // For each slot, the variable that is furthest from its bounds, and how far.
+        let mut freest = vec![(0u32, -1f32); topology.ends().len() + topology.n()];
+        for (variable, (slot, &amount)) in program.slots.iter().zip(&amounts).enumerate() {
             let [tail, head] = slot.ends(topology);
             excess[tail] -= amount;
             excess[head] += amount;
-            first_variable[slot.index()] = variable as u32;
+            if freedom[variable] > freest[slot.index()].1 {
+                freest[slot.index()] = (variable as u32, freedom[variable]);
+            }
         }
         for branch in branches {
-            let (child, slot) = (branch.child as usize, branch.edge as usize);
-            let first = first_variable[slot] as usize;
-            for (variable, own) in (first..).zip(program.slots[first..].iter().take_while(|own| own.index() == slot)) {
-                // The ground has the highest number, so a slot always runs upwards.
-                let outwards = if (branch.child < branch.parent) != own.is_reversed() { 1 } else { -1 };
-                let amount = (amounts[variable] + outwards * excess[child]).clamp(0, capacity(variable));
-                let moved = outwards * (amount - std::mem::replace(&mut amounts[variable], amount));
-                excess[child] -= moved;
-                excess[branch.parent as usize] += moved;
-            }
+            let (child, variable) = (branch.child as usize, freest[branch.edge as usize].0 as usize);
+            // The ground has the highest number, so a slot always runs upwards.
+            let outwards = if (branch.child < branch.parent) != program.slots[variable].is_reversed() { 1 } else { -1 };
+            let amount = (amounts[variable] + outwards * excess[child]).clamp(0, capacity(variable));
+            let moved = outwards * (amount - std::mem::replace(&mut amounts[variable], amount));
+            excess[child] -= moved;
+            excess[branch.parent as usize] += moved;
         }
         let imbalance =
             excess[..topology.n()].iter().filter(|&&left| left != 0).map(|&left| left.abs() as f64).sum::<f64>() / unit;
