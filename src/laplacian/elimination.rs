@@ -188,8 +188,8 @@ impl Eliminator {
             self.spare.resize(end as usize + self.live.len(), Edge::default());
         }
         for &edge in &self.edges[self.live.clone()] {
-            let [first, second] = edge.ends.map(|end| self.vertices[end as usize].turn);
-            let bucket = &mut self.buckets[first.min(second) as usize];
+            let turn = self.first_turn(edge);
+let bucket = &mut self.buckets[turn];
             self.spare[bucket.next as usize] = edge;
             bucket.next += 1;
         }
@@ -197,12 +197,16 @@ impl Eliminator {
         std::mem::swap(&mut self.edges, &mut self.spare);
     }
 
-    /// Stores an edge. A vertex that has outgrown its bucket leaves the batch.
+    #[inline(always)]
+fn first_turn(&self, edge: Edge) -> usize {
+self.vertices[edge.ends[0] as usize].turn.min(self.vertices[edge.ends[1] as usize].turn) as usize
+}
+
+/// Stores an edge. A vertex that has outgrown its bucket leaves the batch.
     #[inline(always)]
     fn store(&mut self, edge: Edge) {
         loop {
-            let [first, second] = edge.ends.map(|end| self.vertices[end as usize].turn);
-            let turn = first.min(second) as usize;
+            let turn = self.first_turn(edge);
             let bucket = &mut self.buckets[turn];
             if bucket.next < bucket.end {
                 self.edges[bucket.next as usize] = edge;
