@@ -46,13 +46,13 @@ pub fn minimum_cut<A: Amount>(
     }
 }
 
-/// Checks the bounds and the cut. Also returns inflow less outflow, with zero for the terminals.
+/// Checks the bounds and the cut. Also returns the sign of inflow less outflow, with zero for the terminals.
 fn tight_cut<A: Amount>(
     problem: FlowProblem<A>,
     flow: &[A],
     source_side: &[bool],
     control: &Control,
-) -> Result<(ProvedCut, Vec<i128>)> {
+) -> Result<(ProvedCut, Vec<i8>)> {
     let FlowProblem { graph, sources, sinks, .. } = problem;
     if flow.len() != graph.m() || source_side.len() != graph.n() {
         return Err(Error::Unproved("the flow or the cut has the wrong length".into()));
@@ -64,6 +64,7 @@ fn tight_cut<A: Amount>(
     }
     // Sums at vertices cannot be split by arcs without a copy for each thread, so they are one job.
     let (mut gain, mut arcs) = (Vec::new(), Vec::new());
+    let net_inflow = if size_of::<A>() <= 4 { net_inflow::<A, i64> } else { net_inflow::<A, i128> };
     let mut sum = || net_inflow(problem, flow, control).map(|sums| gain = sums);
     let mut scan = || crossing_arcs(problem, flow, source_side, control).map(|crossing| arcs = crossing);
     if control.parts(graph.m()) > 1 {
@@ -88,16 +89,18 @@ pub(super) fn blocks<'a>(size: usize, control: &'a Control) -> impl Iterator<Ite
     })
 }
 
-fn net_inflow<A: Amount>(problem: FlowProblem<A>, flow: &[A], control: &Control) -> Result<Vec<i128>> {
+/// The sign of inflow less outflow at each vertex, summed in the type `Sum`.
+fn net_inflow<A: Amount, Sum: Amount>(problem: FlowProblem<A>, flow: &[A], control: &Control) -> Result<Vec<i8>> {
     let (tails, heads) = (problem.graph.tails(), problem.graph.heads());
-    let mut gain = vec![0i128; problem.graph.n()];
+    let mut gain = vec![Sum::ZERO; problem.graph.n()];
     for block in blocks(flow.len(), control) {
-        for arc in block?.filter(|&arc| flow[arc] != A::ZERO) {
-            gain[tails[arc] as usize] -= flow[arc].to_i128();
-            gain[heads[arc] as usize] += flow[arc].to_i128();
+        for arc in block? {
+            let amount = Sum::from_i128(flow[arc].to_i128());
+            gain[tails[arc] as usize] -= amount;
+            gain[heads[arc] as usize] += amount;
         }
     }
-    Ok(gain)
+    Ok(gain.iter().map(|gain| gain.cmp(&Sum::ZERO) as i8).collect())
 }
 
 fn crossing_arcs<A: Amount>(problem: FlowProblem<A>, flow: &[A], side: &[bool], control: &Control) -> Result<Vec<u32>> {

@@ -8,6 +8,9 @@ use crate::control::Control;
 /// Passes over all arcs look for a stop after each block of this many.
 pub const BLOCK: usize = 1 << 16;
 
+/// Scattered writes are prefetched this many items early.
+const AHEAD: usize = 16;
+
 /// Calls `work` on consecutive blocks of `0..size`, and looks for a stop in between.
 #[inline]
 pub fn in_blocks(size: usize, control: &Control, mut work: impl FnMut(Range<usize>)) -> Result<()> {
@@ -18,6 +21,19 @@ pub fn in_blocks(size: usize, control: &Control, mut work: impl FnMut(Range<usiz
         work(start..size.min(start + BLOCK));
     }
     Ok(())
+}
+
+/// Hints that `items[index]` will be read soon. Any index will do.
+#[inline]
+pub fn prefetch<T>(items: &[T], index: usize) {
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: a prefetch never faults, and SSE is part of x86-64.
+    unsafe {
+        use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
+        _mm_prefetch::<_MM_HINT_T0>(items.as_ptr().wrapping_add(index).cast());
+    }
+    #[cfg(not(target_arch = "x86_64"))]
+    let _ = (items, index);
 }
 
 /// Items grouped by a key, each group in the items' own order.
@@ -43,6 +59,7 @@ impl<T: Copy + Default> Groups<T> {
         let mut items = vec![T::default(); size];
         in_blocks(size, control, |block| {
             for index in block {
+                prefetch(&items, first[key((index + AHEAD).min(size - 1)) as usize + 1] as usize);
                 items[take_next(&mut first[key(index) as usize + 1]) as usize] = item(index);
             }
         })?;
@@ -70,8 +87,8 @@ fn take_next(cursor: &mut u32) -> u32 {
     *cursor - 1
 }
 
-/// Where each arc lies in a residual network. A vertex has one slot for each distinct neighbour, so
-/// parallel and opposite arcs share a pair of slots, which halves the search on two-way networks.
+/// Where each arc lies in a residual network. Where parallel and opposite arcs are common, they share
+/// a pair of slots, which halves the search on two-way networks.
 #[derive(Debug)]
 pub struct Adjacency {
     /// Vertex `v` owns the slots `first[v]..first[v + 1]`.
@@ -83,48 +100,88 @@ pub struct Adjacency {
 impl Adjacency {
     pub const LOOP: [u32; 2] = [u32::MAX; 2];
 
-    pub fn new(n: usize, tails: &[u32], heads: &[u32], control: &Control) -> Result<Self> {
-        // An arc is filed under its lower end, with its upper end, its index and whether it points down.
-        let lower = |arc: usize| tails[arc].min(heads[arc]);
-        let entry = |arc: usize| [tails[arc].max(heads[arc]), (arc as u32) << 1 | u32::from(tails[arc] > heads[arc])];
-        let by_lower = Groups::new(n, tails.len(), lower, entry, control)?;
-        let mut pulse = control.pulse();
+    /// The places that a pass now at `arc` should prefetch.
+    #[inline]
+    pub fn later_places(&self, arc: usize) -> [u32; 2] {
+        self.places.get(arc + AHEAD).copied().unwrap_or_default()
+    }
 
-        // For each upper end: the last lower end that it was seen with, plus one, and its slots so far.
-        let mut seen = vec![[0u32; 2]; n];
-        let mut first = vec![0u32; n + 1];
-        for low in 0..n as u32 {
-            let mut degree = seen[low as usize][1];
-            for &[high, _] in by_lower.of(low) {
-                let [last, count] = &mut seen[high as usize];
-                let fresh = u32::from(*last != low + 1 && high != low);
-                (*last, *count, degree) = (low + 1, *count + fresh, degree + fresh);
-            }
-            first[low as usize + 1] = degree;
-            pulse.add(1 + degree as usize)?;
+    /// A vertex's slots come in the order of the arcs.
+    pub fn new(n: usize, tails: &[u32], heads: &[u32], control: &Control) -> Result<Self> {
+        // Until an arc is placed, `places` holds the arc whose slots it will share, plus one, or zero.
+        let mut places = vec![[0u32; 2]; tails.len()];
+        let mut first = vec![0u32; n + 2];
+        if many_share_ends(tails, heads) {
+            find_twins(tails, heads, &mut places, &mut first[2..], control)?;
+        } else {
+            in_blocks(tails.len(), control, |block| {
+                for arc in block.filter(|&arc| tails[arc] != heads[arc]) {
+                    first[tails[arc] as usize + 2] += 1;
+                    first[heads[arc] as usize + 2] += 1;
+                }
+            })?;
         }
         accumulate(&mut first);
 
-        // Now for each upper end: the slot that last led to it, plus one, and its next free slot.
-        seen.iter_mut().zip(&first).for_each(|(seen, &first)| *seen = [0, first]);
-        let mut places = vec![[0u32; 2]; tails.len()];
-        for low in 0..n as u32 {
-            let start = seen[low as usize][1];
-            let mut next = start;
-            for &[high, code] in by_lower.of(low) {
-                if high == low {
-                    places[code as usize >> 1] = Self::LOOP;
-                    continue;
-                }
-                let [last, free] = &mut seen[high as usize];
-                let fresh = u32::from(*last <= start);
-                next += fresh;
-                (*last, *free) = (if fresh == 1 { next } else { *last }, *free + fresh);
-                let (place, down) = (&mut places[code as usize >> 1], code as usize & 1);
-                (place[down], place[1 - down]) = (*last - 1, *free - 1);
+        in_blocks(tails.len(), control, |block| {
+            for arc in block {
+                let (tail, head) = (tails[arc] as usize, heads[arc] as usize);
+                places[arc] = match (places[arc][0] as usize).checked_sub(1) {
+                    _ if tail == head => Self::LOOP,
+                    None => [take_next(&mut first[tail + 1]), take_next(&mut first[head + 1])],
+                    Some(earlier) => {
+                        let [one, other] = places[earlier];
+                        if (one < other) == (tail < head) { [one, other] } else { [other, one] }
+                    }
+                };
             }
-            pulse.add(1 + by_lower.of(low).len())?;
-        }
+        })?;
+        first.pop();
         Ok(Self { first, places })
     }
+}
+
+/// Whether merging would save one slot in eight, judged by all the arcs between a sample of vertex pairs.
+fn many_share_ends(tails: &[u32], heads: &[u32]) -> bool {
+    const SAMPLE: usize = 512;
+    if tails.len() < SAMPLE {
+        return true;
+    }
+    let threshold = u32::MAX / (tails.len() / SAMPLE) as u32;
+    let mix = |tail: u32, head: u32| (tail.wrapping_mul(head) ^ (tail + head)).wrapping_mul(0x9E37_79B9);
+    let sampled = tails.iter().zip(heads).filter(|&(&tail, &head)| mix(tail, head) <= threshold);
+    let mut pairs: Vec<_> = sampled.map(|(&tail, &head)| (tail.min(head), tail.max(head))).take(16 * SAMPLE).collect();
+    let size = pairs.len();
+    pairs.sort_unstable();
+    pairs.dedup();
+    8 * pairs.len() <= 7 * size
+}
+
+/// Points each arc to the first arc between the same ends, if that is another, and counts distinct neighbours.
+fn find_twins(
+    tails: &[u32],
+    heads: &[u32],
+    twins: &mut [[u32; 2]],
+    degree: &mut [u32],
+    control: &Control,
+) -> Result<()> {
+    let (n, lower) = (degree.len(), |arc: usize| tails[arc].min(heads[arc]));
+    let by_lower = Groups::new(n, tails.len(), lower, |arc| [tails[arc].max(heads[arc]), arc as u32], control)?;
+    // For each upper end: the last lower end that it was seen with, plus one, and the first arc between them.
+    let mut seen = vec![[0u32; 2]; n];
+    let mut pulse = control.pulse();
+    for low in 0..n as u32 {
+        for &[high, arc] in by_lower.of(low) {
+            let seen = &mut seen[high as usize];
+            if seen[0] == low + 1 {
+                twins[arc as usize][0] = seen[1] + 1;
+            } else if high != low {
+                *seen = [low + 1, arc];
+                degree[high as usize] += 1;
+                degree[low as usize] += 1;
+            }
+        }
+        pulse.add(1 + by_lower.of(low).len())?;
+    }
+    Ok(())
 }

@@ -1,7 +1,11 @@
 //! The validated, immutable bipartite graph.
 
+use std::sync::OnceLock;
+
+use super::adjacency::Groups;
 use super::{Numbers, check_arc_count, count_vertices};
 use crate::Result;
+use crate::control::Control;
 
 /// Edges between rows and columns, in the caller's order. Parallel edges are valid.
 #[derive(Debug)]
@@ -10,6 +14,7 @@ pub struct BipartiteGraph {
     rows: Vec<u32>,
     cols: Vec<u32>,
     cost: Option<Numbers>,
+    neighbours: OnceLock<[Groups<u32>; 2]>,
 }
 
 impl BipartiteGraph {
@@ -19,7 +24,7 @@ impl BipartiteGraph {
         let (row_count, col_count) = shape.unzip();
         let shape = (count_vertices("rows", &rows, row_count)?, count_vertices("cols", &cols, col_count)?);
         cost.as_ref().map_or(Ok(()), |cost| cost.require_finite("cost", rows.len()))?;
-        Ok(Self { shape, rows, cols, cost })
+        Ok(Self { shape, rows, cols, cost, neighbours: OnceLock::new() })
     }
 
     pub fn shape(&self) -> (usize, usize) {
@@ -36,6 +41,23 @@ impl BipartiteGraph {
 
     pub fn cols(&self) -> &[u32] {
         &self.cols
+    }
+
+    /// The columns next to each row, and the rows next to each column. Built on first use and kept.
+    pub fn neighbours(&self, control: &Control) -> Result<&[Groups<u32>; 2]> {
+        if let Some(neighbours) = self.neighbours.get() {
+            return Ok(neighbours);
+        }
+        let sides = [(self.shape.0, &self.rows, &self.cols), (self.shape.1, &self.cols, &self.rows)];
+        let group = |(count, from, to): (usize, &Vec<u32>, &Vec<u32>)| {
+            Groups::new(count, from.len(), |edge| from[edge], |edge| to[edge], control)
+        };
+        let [by_row, by_col] = match control.parts(self.m()) {
+            1 => sides.map(group),
+            _ => control.map(sides, group).try_into().expect("there is a result for each side"),
+        };
+        let built = [by_row?, by_col?];
+        Ok(self.neighbours.get_or_init(|| built))
     }
 
     pub fn cost(&self) -> Option<&Numbers> {

@@ -1,5 +1,8 @@
 //! Maximum flow and minimum cut: scale, run the method, finish, certify.
 
+use super::paper;
+use crate::Result;
+use crate::central_path::long_step;
 use crate::certificate::flow as certificate;
 use crate::combinatorial::flow::{Balance, Network};
 pub use crate::combinatorial::flow::{Paths, Side, paths};
@@ -7,7 +10,6 @@ use crate::control::{Control, Method, Stats};
 use crate::graph::scale::capacity::{Scale, Width};
 use crate::graph::scale::terminals::Terminals;
 use crate::graph::{Amount, FlowProblem, Graph, Numbers, Total};
-use crate::{Result, refuse};
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct FlowOptions<'a> {
@@ -16,6 +18,8 @@ pub struct FlowOptions<'a> {
     /// A flow to start from, such as the answer before a small change. It need not fit the capacities or
     /// be conserved. The methods that follow the central path start at its centre and make no use of it.
     pub initial: Option<&'a Numbers>,
+    /// The constants of the paper's methods, if not the defaults.
+    pub paper: Option<paper::Options>,
 }
 
 #[derive(Clone, Debug)]
@@ -65,6 +69,9 @@ fn solve(
     control: &Control,
 ) -> Result<MinimumCut> {
     options.initial.map_or(Ok(()), |initial| initial.require_finite("initial_flow", graph.m()))?;
+    if matches!(options.method, Method::Madry | Method::MadryBasic) {
+        paper::check_flow(graph, options.method)?;
+    }
     control.check()?;
     let scale = Scale::new(graph, terminals, options.method == Method::Electrical, control)?;
     let solve_in = match scale.width {
@@ -89,8 +96,10 @@ fn solve_in<A: Amount>(
     let mut stats = Stats { method, ..Stats::default() };
     let start = match method {
         Method::Auto | Method::Combinatorial => options.initial.map(|initial| scale.flow_in(initial, &capacity)),
-        Method::Electrical => refuse!("method \"electrical\" is not available"),
-        Method::Madry | Method::MadryBasic => refuse!("method {:?} is not available", method.name()),
+        Method::Electrical => Some(long_step::maximum_flow(problem, control, &mut stats)?),
+        Method::Madry | Method::MadryBasic => {
+            Some(paper::maximum_flow(problem, method, &options.paper.unwrap_or_default(), control, &mut stats)?)
+        }
     };
 
     let finish_started = control.elapsed_seconds();

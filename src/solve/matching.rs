@@ -1,12 +1,14 @@
 //! Maximum and perfect bipartite b-matching: check, run the method, finish, certify.
 
+use super::paper;
+use crate::central_path::long_step;
 use crate::certificate::matching as certificate;
 pub use crate::certificate::matching::Cover;
 use crate::combinatorial::matching::{finish, maximise};
 use crate::control::{Control, Method, Stats};
 use crate::graph::scale::degrees::{Degrees, largest_count};
 use crate::graph::{MatchingProblem, UNBOUNDED};
-use crate::{Error, Result, refuse};
+use crate::{Error, Result};
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct MatchingOptions<'a> {
@@ -14,6 +16,8 @@ pub struct MatchingOptions<'a> {
     /// Multiplicities to start from, such as the answer before a small change. They need not fit the
     /// capacities. The methods that follow the central path start at its centre and make no use of them.
     pub initial: Option<&'a [i64]>,
+    /// The constants of the paper's methods, if not the defaults.
+    pub paper: Option<paper::Options>,
 }
 
 #[derive(Clone, Debug)]
@@ -38,8 +42,11 @@ pub fn maximum_matching(given: MatchingProblem, options: MatchingOptions, contro
     let mut stats = Stats { method, ..Stats::default() };
     let start = match method {
         Method::Auto | Method::Combinatorial => options.initial.map(<[i64]>::to_vec),
-        Method::Electrical => refuse!("method \"electrical\" is not available"),
-        Method::Madry | Method::MadryBasic => refuse!("method {:?} is not available", method.name()),
+        Method::Electrical => Some(long_step::maximum_matching(problem, control, &mut stats)?),
+        Method::Madry | Method::MadryBasic => {
+            paper::check_matching(given, method)?;
+            Some(paper::maximum_matching(given, method, &options.paper.unwrap_or_default(), control, &mut stats)?)
+        }
     };
 
     let (finish_started, warm) = (control.elapsed_seconds(), start.is_some());

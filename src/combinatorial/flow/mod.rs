@@ -4,9 +4,14 @@
 //! An engine routes all the excess that can reach a deficit, and that settles the minimum cuts.
 //! What is left over then goes back to the terminals.
 
+mod augmenting;
+mod fifo;
+pub(crate) mod frontier;
+mod labels;
 mod paths;
-mod push_relabel;
-pub(crate) mod residual;
+mod pseudoflow;
+mod residual;
+mod schedule;
 #[cfg(test)]
 mod tests;
 
@@ -18,9 +23,6 @@ use crate::control::Control;
 use crate::graph::adjacency::{Adjacency, in_blocks};
 use crate::graph::scale::terminals::{Role, Terminals};
 use crate::graph::{Amount, FlowProblem};
-
-/// From a warm start, this many passes go to whole augmenting paths, which disturb the flow least.
-const PATIENCE: usize = 3;
 
 /// Which source side to report, where there are several minimum cuts.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -58,10 +60,9 @@ pub fn route<A: Amount>(
     let adjacency = Adjacency::new(excess.len(), tails, heads, control)?;
     let room = |arc: usize| (capacity[arc] - flow[arc], flow[arc]);
     let mut residual = Residual::new(&adjacency, (tails, heads), room, excess.to_vec(), control)?;
-    push_relabel::route(&mut residual, &[], 0, control)?;
+    schedule::route(&mut residual, &vec![false; excess.len()], false, control)?;
     excess.copy_from_slice(&residual.excess);
-    let mut reached: Vec<bool> = excess.iter().map(|&excess| excess > A::ZERO).collect();
-    residual.spread(&mut reached, false, control)?;
+    let reached = residual.spread(excess.iter().map(|&excess| excess > A::ZERO), false, control)?;
     residual.write_flow(|arc| (A::ZERO, capacity[arc]), flow, control)?;
     Ok(reached)
 }
@@ -106,6 +107,8 @@ pub struct Network<'a, A> {
     /// The terminals' own excess stays zero.
     residual: Residual<'a, A>,
     warm: bool,
+    /// Once [`Network::find_cut`] has run: what the sources and the stranded excess reach.
+    smallest_side: Vec<bool>,
 }
 
 impl<'a, A: Amount> Network<'a, A> {
@@ -134,17 +137,21 @@ impl<'a, A: Amount> Network<'a, A> {
             (most - amount, amount - least)
         };
         let residual = Residual::new(graph.adjacency(control)?, (graph.tails(), graph.heads()), room, excess, control)?;
-        Ok(Self { problem, terminals, residual, warm: initial.is_some() })
+        Ok(Self { problem, terminals, residual, warm: initial.is_some(), smallest_side: Vec::new() })
     }
 
     /// Fills a minimum cut. Excess may remain on its source side, and deficits on the other.
     pub fn find_cut(&mut self, control: &Control) -> Result<()> {
-        let Terminals { sources, sinks, .. } = self.terminals;
+        let Terminals { sources, sinks, roles } = self.terminals;
         self.trade(sources, true, |room, _| room);
         self.trade(sinks, false, |room, _| room);
         sources.iter().chain(sinks).for_each(|&vertex| self.residual.excess[vertex as usize] = A::ZERO);
-        let patience = self.patience();
-        push_relabel::route(&mut self.residual, &[sources, sinks], patience, control)
+        let closed: Vec<bool> = roles.iter().map(|&role| role != Role::Inner).collect();
+        schedule::route(&mut self.residual, &closed, self.warm, control)?;
+        let seeds =
+            self.residual.excess.iter().zip(roles).map(|(&excess, &role)| (excess > A::ZERO) | (role == Role::Source));
+        self.smallest_side = self.residual.spread(seeds, false, control)?;
+        Ok(())
     }
 
     /// After [`Network::find_cut`], returns excess to the sources and deficits to the sinks.
@@ -153,35 +160,28 @@ impl<'a, A: Amount> Network<'a, A> {
         self.trade(sources, false, |room, excess| room.min(excess));
         self.trade(sinks, true, |room, excess| room.min(-excess));
         if self.residual.excess.iter().any(|&excess| excess > A::ZERO) {
-            self.drain(sources, sinks, control)?;
+            self.drain(sources, &self.smallest_side.iter().map(|inside| !inside).collect::<Vec<_>>(), control)?;
         }
         if self.residual.excess.iter().any(|&excess| excess < A::ZERO) {
             self.residual.transpose(control)?;
-            self.drain(sinks, sources, control)?;
+            self.drain(sinks, &self.smallest_side.clone(), control)?;
             self.residual.transpose(control)?;
         }
         Ok(())
     }
 
-    /// The source side of a minimum cut, if the flow fills one.
+    /// After [`Network::find_cut`], the source side of a minimum cut.
     pub fn source_side(&self, side: Side, control: &Control) -> Result<Vec<bool>> {
-        let largest = side == Side::Largest;
-        let seed = |(&excess, &role): (&A, &Role)| match side {
-            Side::Smallest => excess > A::ZERO || role == Role::Source,
-            Side::Largest => excess < A::ZERO || role == Role::Sink,
-        };
-        let mut marked: Vec<bool> = self.residual.excess.iter().zip(&self.terminals.roles).map(seed).collect();
-        self.residual.spread(&mut marked, largest, control)?;
-        marked.iter_mut().for_each(|marked| *marked ^= largest);
-        Ok(marked)
+        if side == Side::Smallest {
+            return Ok(self.smallest_side.clone());
+        }
+        let vertices = self.residual.excess.iter().zip(&self.terminals.roles);
+        let seeds = vertices.map(|(&excess, &role)| excess < A::ZERO || role == Role::Sink);
+        Ok(self.residual.spread(seeds, true, control)?.into_iter().map(|reaches| !reaches).collect())
     }
 
     pub fn write_flow(self, flow: &mut [A], control: &Control) -> Result<()> {
         self.residual.write_flow(|arc| bounds(self.problem, self.terminals, arc), flow, control)
-    }
-
-    fn patience(&self) -> usize {
-        if self.warm { PATIENCE } else { 0 }
     }
 
     /// Sends `amount(room, the neighbour's excess)` from the terminals to each neighbour, or the other way.
@@ -201,10 +201,9 @@ impl<'a, A: Amount> Network<'a, A> {
     }
 
     /// Routes all excess into `drains`.
-    fn drain(&mut self, drains: &[u32], closed: &[u32], control: &Control) -> Result<()> {
+    fn drain(&mut self, drains: &[u32], closed: &[bool], control: &Control) -> Result<()> {
         drains.iter().for_each(|&vertex| self.residual.excess[vertex as usize] = -A::MAX);
-        let patience = self.patience();
-        push_relabel::route(&mut self.residual, &[closed], patience, control)?;
+        schedule::route(&mut self.residual, closed, self.warm, control)?;
         drains.iter().for_each(|&vertex| self.residual.excess[vertex as usize] = A::ZERO);
         Ok(())
     }

@@ -2,13 +2,16 @@
 
 use std::ops::Range;
 
+use super::frontier::Frontier;
 use crate::Result;
-use crate::control::{Control, split_mut};
+use crate::control::{Control, Pulse, split_mut};
 use crate::graph::Amount;
-use crate::graph::adjacency::{Adjacency, in_blocks};
+use crate::graph::adjacency::{Adjacency, in_blocks, prefetch};
 
 /// Set in [`Slot::link`] while the opposite slot has room, so that searches backwards need not fetch it.
 const OPEN: u32 = 1 << 31;
+/// Vertices are visited this many at a time, so that their cache misses overlap.
+pub const BATCH: usize = 32;
 /// Each thread that fills slots reads all the arcs, so more than this many gain nothing.
 const MOST_FILLERS: usize = 4;
 
@@ -36,6 +39,12 @@ impl<A: Amount> Slot<A> {
     #[inline]
     pub fn leads_out(&self) -> bool {
         self.room() > A::ZERO
+    }
+
+    /// Orders slots by the label that they lead to, with full ones last, and then by their `place`.
+    #[inline]
+    pub fn rank(&self, label: &[u32], place: usize) -> u64 {
+        u64::from(label[self.head as usize] | u32::from(!self.leads_out()).wrapping_neg()) << 32 | place as u64
     }
 
     /// Whether `head` can send more this way.
@@ -68,7 +77,7 @@ impl<'a, A: Amount> Residual<'a, A> {
         let count = adjacency.first[excess.len()] as usize;
         let mut slots = vec![Slot::default(); count];
         let fill = |(part, range): (&mut [Slot<A>], Range<usize>)| {
-            let mut add = |place: u32, opposite: u32, head: u32, room: A, room_back: A| {
+            let add = |part: &mut [Slot<A>], place: u32, opposite: u32, head: u32, room: A, room_back: A| {
                 if let Some(slot) = part.get_mut((place as usize).wrapping_sub(range.start)) {
                     let link = slot.link | opposite | if room_back > A::ZERO { OPEN } else { 0 };
                     *slot = Slot { head, link, room: slot.room() + room };
@@ -77,8 +86,11 @@ impl<'a, A: Amount> Residual<'a, A> {
             in_blocks(tails.len(), control, |block| {
                 for arc in block {
                     let ([ahead, back], (rise, fall)) = (adjacency.places[arc], room(arc));
-                    add(ahead, back, heads[arc], rise, fall);
-                    add(back, ahead, tails[arc], fall, rise);
+                    for place in adjacency.later_places(arc) {
+                        prefetch(part, (place as usize).wrapping_sub(range.start).min(part.len()));
+                    }
+                    add(part, ahead, back, heads[arc], rise, fall);
+                    add(part, back, ahead, tails[arc], fall, rise);
                 }
             })
         };
@@ -100,17 +112,24 @@ impl<'a, A: Amount> Residual<'a, A> {
             for arc in block.filter(|&arc| self.adjacency.places[arc] != Adjacency::LOOP) {
                 let ([ahead, back], (least, most)) =
                     (self.adjacency.places[arc].map(|place| place as usize), bounds(arc));
-                let amount = if least == A::ZERO {
-                    most - self.slots[ahead].room().min(most)
-                } else if most == A::ZERO {
-                    least + self.slots[back].room().min(-least)
-                } else {
-                    ((self.slots[back].room() - self.slots[ahead].room()) / two).clamp(least, most)
+                prefetch(&self.slots, self.adjacency.later_places(arc)[0] as usize);
+                // Each arc takes its own room out of the slots, and leaves the rest to the later arcs.
+                let mut take = |place: usize, wanted: A| {
+                    let room = self.slots[place].room();
+                    self.slots[place].room = room - room.min(wanted);
+                    room.min(wanted)
                 };
-                // What remains in the two slots belongs to the later arcs.
-                self.slots[ahead].room = self.slots[ahead].room() - (most - amount);
-                self.slots[back].room = self.slots[back].room() - (amount - least);
-                flow[arc] = amount;
+                flow[arc] = if least == A::ZERO {
+                    most - take(ahead, most)
+                } else if most == A::ZERO {
+                    least + take(back, -least)
+                } else {
+                    let (forwards, backwards) = (self.slots[ahead].room(), self.slots[back].room());
+                    let amount = ((backwards - forwards) / two).clamp(least, most);
+                    (self.slots[ahead].room, self.slots[back].room) =
+                        (forwards - most + amount, backwards - amount + least);
+                    amount
+                };
             }
         })
     }
@@ -139,6 +158,25 @@ impl<'a, A: Amount> Residual<'a, A> {
         (back.room, back.link) = (back.room() + amount, place as u32 | if room > A::ZERO { OPEN } else { 0 });
     }
 
+    /// The first half of [`Residual::send`], which starts to fetch what the second half needs.
+    #[inline]
+    pub fn depart(&mut self, place: usize, amount: A) {
+        let slot = self.slots[place];
+        self.slots[place].room = slot.room() - amount;
+        prefetch(&self.slots, slot.opposite() as usize);
+        prefetch(&self.excess, slot.head as usize);
+        prefetch(self.first, slot.head as usize);
+    }
+
+    /// The second half. Returns the vertex that was reached.
+    #[inline]
+    pub fn arrive(&mut self, place: usize, amount: A) -> u32 {
+        let slot = &mut self.slots[place];
+        slot.room = slot.room() + amount;
+        self.send(place, amount);
+        self.slots[place].head
+    }
+
     /// Reverses every arc, so that deficits can be moved like excess.
     pub fn transpose(&mut self, control: &Control) -> Result<()> {
         self.excess.iter_mut().for_each(|excess| *excess = -*excess);
@@ -154,46 +192,46 @@ impl<'a, A: Amount> Residual<'a, A> {
         })
     }
 
-    /// Marks all that the marked vertices reach, or with `backwards`, all that reach them.
-    pub fn spread(&self, marked: &mut [bool], backwards: bool, control: &Control) -> Result<()> {
-        let mut queue = Vec::with_capacity(self.n());
-        queue.extend((0..self.n() as u32).filter(|&vertex| marked[vertex as usize]));
-        let (mut done, mut pulse) = (0, control.pulse());
-        while let Some(&vertex) = queue.get(done) {
-            self.prefetch_ahead(&queue[done..]);
-            for slot in self.slots_of(vertex) {
-                if (if backwards { slot.leads_in() } else { slot.leads_out() }) & !marked[slot.head as usize] {
-                    marked[slot.head as usize] = true;
-                    queue.push(slot.head);
-                }
+    /// All that the `seeds` reach, or with `backwards`, all that reach them.
+    pub fn spread(&self, seeds: impl Iterator<Item = bool>, backwards: bool, control: &Control) -> Result<Vec<bool>> {
+        let (mut found, mut done, mut pulse) = (Frontier::new(self.n()), 0, control.pulse());
+        found.restart(seeds);
+        let expand = if backwards { Self::expand::<true> } else { Self::expand::<false> };
+        while done < found.len() {
+            let level = std::mem::replace(&mut done, found.len())..done;
+            expand(self, &mut found, level, &mut pulse)?;
+        }
+        Ok(found.seen)
+    }
+
+    /// Adds to `found` what is one step from `found[level]`, or with `BACKWARDS`, one step before it.
+    pub fn expand<const BACKWARDS: bool>(
+        &self,
+        found: &mut Frontier,
+        level: Range<usize>,
+        pulse: &mut Pulse,
+    ) -> Result<()> {
+        for start in level.clone().step_by(BATCH) {
+            let batch = start..level.end.min(start + BATCH);
+            self.prefetch_slots(&found[batch.clone()]);
+            for index in batch {
+                let slots = self.slots_of(found[index]);
+                found.offer(
+                    slots.iter().map(|slot| (slot.head, if BACKWARDS { slot.leads_in() } else { slot.leads_out() })),
+                );
+                pulse.add(1 + slots.len())?;
             }
-            done += 1;
-            pulse.add(1 + self.span(vertex).len())?;
         }
         Ok(())
     }
 
-    /// Starts to load what a search will need of the vertices `waiting` in its queue.
     #[inline]
-    pub fn prefetch_ahead(&self, waiting: &[u32]) {
-        if let Some(&later) = waiting.get(16) {
-            prefetch(self.first, later as usize);
-            let start = self.first[waiting[8] as usize] as usize;
-            prefetch(&self.slots, start);
-            prefetch(&self.slots, start + 64 / size_of::<Slot<A>>());
+    pub fn prefetch_slots(&self, vertices: &[u32]) {
+        for &vertex in vertices {
+            let span = self.span(vertex);
+            prefetch(&self.slots, span.start);
+            prefetch(&self.slots, span.start.midpoint(span.end));
+            prefetch(&self.slots, span.end.wrapping_sub(1));
         }
     }
-}
-
-/// Hints that `items[index]` will be read soon. Any index will do.
-#[inline]
-pub fn prefetch<T>(items: &[T], index: usize) {
-    #[cfg(target_arch = "x86_64")]
-    // SAFETY: a prefetch never faults, and SSE is part of x86-64.
-    unsafe {
-        use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
-        _mm_prefetch::<_MM_HINT_T0>(items.as_ptr().wrapping_add(index).cast());
-    }
-    #[cfg(not(target_arch = "x86_64"))]
-    let _ = (items, index);
 }

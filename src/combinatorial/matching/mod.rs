@@ -3,6 +3,7 @@
 mod capacitated;
 #[cfg(test)]
 mod tests;
+mod unit;
 
 use crate::Result;
 use crate::certificate::matching::Cover;
@@ -27,7 +28,13 @@ pub fn finish(problem: MatchingProblem, multiplicity: &mut [i64], control: &Cont
 
 /// Grows a valid matching to a maximum one. Of all smallest covers, it returns the one with the most rows.
 pub fn maximise(problem: MatchingProblem, multiplicity: &mut [i64], control: &Control) -> Result<Cover> {
-    capacitated::maximise(problem, multiplicity, control)
+    let ones = |capacity: &[i64]| capacity.iter().all(|&count| count == 1);
+    let all_usable = problem.edge_capacity.is_none_or(|capacity| !capacity.contains(&0));
+    if ones(problem.row_capacity) && ones(problem.col_capacity) && all_usable {
+        unit::maximise(problem.graph, multiplicity, control)
+    } else {
+        capacitated::maximise(problem, multiplicity, control)
+    }
 }
 
 /// Lowers multiplicities, the later edges' first, until they fit all capacities.

@@ -6,9 +6,9 @@ use super::augment;
 use crate::Error;
 use crate::control::{Control, Generator, Method};
 use crate::graph::{BipartiteGraph, MatchingProblem, UNBOUNDED};
-use crate::solve::matching::{MatchingOptions, maximum_matching, perfect_matching};
+use crate::solve::matching::{Matching, MatchingOptions, maximum_matching, perfect_matching};
 
-const METHODS: &[Method] = &[Method::Auto];
+const METHODS: &[Method] = &[Method::Auto, Method::Combinatorial, Method::Electrical];
 const ENDLESS: i128 = 1 << 100;
 
 fn exact(count: i64) -> i128 {
@@ -70,7 +70,7 @@ fn capacities_of_every_width_match_brute_force() {
         let problem = MatchingProblem { graph: &graph, row_capacity: &rows, col_capacity: &cols, edge_capacity };
         let size = brute_force(problem);
         let method = METHODS[seed as usize / 30 % METHODS.len()];
-        let options = MatchingOptions { method, initial: rng.random_bool(0.4).then_some(&guess) };
+        let options = MatchingOptions { method, initial: rng.random_bool(0.4).then_some(&guess), paper: None };
         let matching = match maximum_matching(problem, options, &control) {
             Err(Error::Unbounded { .. }) if size >= ENDLESS => continue,
             answer => answer.unwrap_or_else(|error| panic!("seed {seed}: {error}")),
@@ -105,4 +105,36 @@ fn bad_capacities_are_refused() {
     };
     assert!(refusal(&[-1], None).contains("row_capacity[0] is -1"));
     assert!(refusal(&[1], Some(&[1, 1])).contains("edge_capacity has 2 entries"));
+}
+
+fn unit_matching(graph: &BipartiteGraph, initial: Option<&[i64]>) -> Matching {
+    let (row_capacity, col_capacity) = (&vec![1; graph.shape().0], &vec![1; graph.shape().1]);
+    let problem = MatchingProblem { graph, row_capacity, col_capacity, edge_capacity: None };
+    maximum_matching(problem, MatchingOptions { initial, ..MatchingOptions::default() }, &Control::default()).unwrap()
+}
+
+#[test]
+fn both_engines_find_the_same_cover() {
+    for seed in 0..200 {
+        let graph = random_graph(if seed % 100 == 0 { 30_000 } else { 500 }, &mut Generator::seed_from_u64(seed));
+        let (row_capacity, col_capacity) = (&vec![1; graph.shape().0], &vec![1; graph.shape().1]);
+        let problem = MatchingProblem { graph: &graph, row_capacity, col_capacity, edge_capacity: None };
+        let cover = super::capacitated::maximise(problem, &mut vec![0; graph.m()], &Control::default()).unwrap();
+        assert_eq!(unit_matching(&graph, None).cover, cover, "seed {seed}");
+        assert_eq!(unit_matching(&graph, Some(&vec![1; graph.m()])).cover, cover, "seed {seed}");
+    }
+}
+
+#[test]
+fn one_augmenting_path_through_a_million_vertices() {
+    let (rows, cols) = (0..999_999).map(|edge: u32| (edge / 2, edge.div_ceil(2))).unzip();
+    let graph = BipartiteGraph::new(None, rows, cols, None).unwrap();
+    let wrong_half: Vec<i64> = (0..999_999).map(|edge| edge % 2).collect();
+    assert_eq!(unit_matching(&graph, Some(&wrong_half)).size, 500_000);
+}
+
+#[test]
+fn rows_that_crowd_a_dense_block_give_up() {
+    let (rows, cols) = (0..600).flat_map(|row| (0..300).map(move |col| (row, col))).unzip();
+    assert_eq!(unit_matching(&BipartiteGraph::new(Some((600, 50_000)), rows, cols, None).unwrap(), None).size, 300);
 }

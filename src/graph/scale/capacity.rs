@@ -147,7 +147,13 @@ impl<'a> Scale<'a> {
 
     fn narrowest(&self, terminals: &Terminals, control: &Control) -> Result<Width> {
         let graph = self.graph;
-        let total = (0..graph.m()).fold(0u128, |total, arc| total.saturating_add(self.units(arc) as u128));
+        let total = match &graph.data().capacity {
+            // With no ceiling yet, an unbounded arc counts as 2⁶³ − 1, which is wide enough to call for one.
+            Some(Numbers::Ints(capacity)) if self.ceiling == i128::MAX => {
+                capacity.iter().map(|&units| units as u128).sum()
+            }
+            _ => (0..graph.m()).fold(0u128, |total, arc| total.saturating_add(self.units(arc) as u128)),
+        };
         if Width::holding(total) == Width::I32 || total == u128::MAX {
             return Ok(Width::holding(total));
         }

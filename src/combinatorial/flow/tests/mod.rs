@@ -1,5 +1,7 @@
 //! Small networks against brute force, through the public entry points.
 
+mod shapes;
+
 use rand::{RngExt, SeedableRng};
 
 use super::{Side, augment, paths, route};
@@ -8,7 +10,7 @@ use crate::control::{Control, Generator, Method};
 use crate::graph::{ArcData, FlowProblem, Graph, Numbers, Total, UNBOUNDED};
 use crate::solve::flow::{FlowOptions, maximum_flow, minimum_cut};
 
-const METHODS: &[Method] = &[Method::Auto];
+const METHODS: &[Method] = &[Method::Auto, Method::Combinatorial, Method::Electrical];
 
 fn network(arcs: &[(u32, u32)], n: usize, directed: bool, capacity: Numbers) -> Graph {
     let (tails, heads) = arcs.iter().copied().unzip();
@@ -75,7 +77,7 @@ fn integers_of_every_width_match_brute_force() {
         let guess = Numbers::Ints(case.arcs.iter().map(|_| rng.random_range(-top..=top)).collect());
         let method = METHODS[seed as usize / 10 % METHODS.len()];
         for (side, expected) in [Side::Smallest, Side::Largest].into_iter().zip(sides) {
-            let options = FlowOptions { method, side, initial: rng.random_bool(0.4).then_some(&guess) };
+            let options = FlowOptions { method, side, initial: rng.random_bool(0.4).then_some(&guess), paper: None };
             let flow = maximum_flow(&graph, &case.sources, &case.sinks, options, &control);
             for cut in [flow.map(|flow| flow.cut), minimum_cut(&graph, &case.sources, &case.sinks, options, &control)] {
                 match cut {
@@ -225,5 +227,19 @@ fn routing_strands_only_excess_that_is_shut_in() {
                 _ => assert!((0..=capacity[arc]).contains(&flow[arc])),
             }
         }
+    }
+}
+
+#[test]
+fn the_papers_methods_run_or_refuse() {
+    for method in [Method::Madry, Method::MadryBasic] {
+        let solve = |first: f64| {
+            let graph = network(&[(0, 1), (1, 2), (0, 2)], 3, true, Numbers::Floats(vec![first, 1.0, 1.0]));
+            minimum_cut(&graph, &[0], &[2], FlowOptions { method, ..FlowOptions::default() }, &Control::default())
+        };
+        let cut = solve(2.0).unwrap();
+        assert_eq!((cut.value, cut.source_side), (Total::Float(2.0), vec![true, true, false]));
+        assert!(cut.stats.method == method && cut.stats.steps > 0);
+        assert!(matches!(solve(0.5), Err(Error::Input(_))));
     }
 }
