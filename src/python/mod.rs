@@ -1,1 +1,30 @@
-//! The bindings. Each converts, calls and converts back.
+//! `ohmflow._core`, the private module behind the Python package. Each binding converts, calls and converts back.
+//! Its types are in `python/ohmflow/_core.pyi`.
+
+mod arrays;
+mod call;
+mod electrical;
+mod errors;
+mod flow;
+mod formats;
+mod graphs;
+mod matching;
+mod paper;
+mod rounding;
+
+#[pyo3::pymodule]
+mod _core {
+    #[pymodule_export]
+    use super::{
+        electrical::{PySolver, edge_resistances, effective_resistances, electrical_flow},
+        flow::{maximum_flow, min_cost_flow, minimum_cut, paths},
+        formats::read,
+        graphs::{PyBipartiteGraph, PyGraph},
+        matching::{maximum_matching, min_cost_matching},
+        paper::{PyFlowReduction, PyMatchingReduction, check_paper_options},
+        rounding::{PySampler, birkhoff_decomposition, round_flow, round_matching},
+    };
+
+    #[pymodule_export]
+    const VERSION: &str = env!("CARGO_PKG_VERSION");
+}

@@ -71,7 +71,7 @@ pub fn min_cost_matching(
 }
 
 fn is_filled(capacity: &[i64], size: i128) -> bool {
-    !capacity.contains(&UNBOUNDED) && size == capacity.iter().map(|&count| i128::from(count)).sum()
+    !capacity.contains(&UNBOUNDED) && size == capacity.iter().map(|&count| i128::from(count)).sum::<i128>()
 }
 
 /// If a side is not filled, its vertices outside the cover want more than the cover lets them have.

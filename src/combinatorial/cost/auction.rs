@@ -9,7 +9,7 @@ use super::primal_dual::primal_dual;
 use super::shortfall::{infeasible, require_feasible};
 use super::{Optimum, largest_cost, magnitude};
 use crate::Result;
-use crate::combinatorial::flow::residual::prefetch;
+use crate::graph::adjacency::prefetch;
 use crate::control::Control;
 use crate::graph::adjacency::Groups;
 use crate::graph::{Amount, CostProblem};

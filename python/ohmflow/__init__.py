@@ -1,0 +1,70 @@
+"""Maximum flow, minimum cut, bipartite matching and minimum-cost flow by electrical flows.
+
+>>> import ohmflow
+>>> graph = ohmflow.Graph.from_edges([("s", "a"), ("a", "t"), ("s", "t")], capacity=[3, 2, 1])
+>>> ohmflow.maximum_flow(graph, "s", "t").value
+3
+"""
+
+from . import _core, paper
+from ._arrays import UNBOUNDED
+from ._bipartite import BipartiteGraph
+from ._electrical import ElectricalFlow, LaplacianSolver, edge_resistances, effective_resistance, electrical_flow
+from ._errors import ConvergenceError, InfeasibleError, InputError, OhmflowError, TimeLimitError, UnboundedError
+from ._flow import MaximumFlow, MinCostFlow, MinimumCut, maximum_flow, min_cost_flow, minimum_cut
+from ._graph import Graph
+from ._matching import Matching, MinCostMatching, maximum_matching, min_cost_matching, perfect_matching
+from ._options import Limits, Options, Stats
+from ._read import Problem, read
+from ._rounding import (
+    BirkhoffDecomposition,
+    MatchingSampler,
+    RoundedFlow,
+    RoundedMatching,
+    birkhoff_decomposition,
+    round_flow,
+    round_matching,
+)
+
+__version__ = _core.VERSION
+
+__all__ = [
+    "UNBOUNDED",
+    "BipartiteGraph",
+    "BirkhoffDecomposition",
+    "ConvergenceError",
+    "ElectricalFlow",
+    "Graph",
+    "InfeasibleError",
+    "InputError",
+    "LaplacianSolver",
+    "Limits",
+    "Matching",
+    "MatchingSampler",
+    "MaximumFlow",
+    "MinCostFlow",
+    "MinCostMatching",
+    "MinimumCut",
+    "OhmflowError",
+    "Options",
+    "Problem",
+    "RoundedFlow",
+    "RoundedMatching",
+    "Stats",
+    "TimeLimitError",
+    "UnboundedError",
+    "birkhoff_decomposition",
+    "edge_resistances",
+    "effective_resistance",
+    "electrical_flow",
+    "maximum_flow",
+    "maximum_matching",
+    "min_cost_flow",
+    "min_cost_matching",
+    "minimum_cut",
+    "paper",
+    "perfect_matching",
+    "read",
+    "round_flow",
+    "round_matching",
+]

@@ -1,0 +1,227 @@
+"""`BipartiteGraph`: edges between rows and columns, whose arrays live in the core."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from typing import Any, Literal, Self, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _convert, _core
+from ._arrays import Array, Indices, brief, column, counts, integers
+from ._errors import InputError
+from ._graph import Graph, or_default, vertex_count
+from ._labels import Vertices, label_ends, labelled
+
+BipartiteLike: TypeAlias = "BipartiteGraph | Any"
+"""A `BipartiteGraph`, a bipartite NetworkX graph, a SciPy sparse matrix or a 2-D array."""
+PerVertex: TypeAlias = "ArrayLike | Mapping[Any, Any]"
+"""A scalar, an array by index, or a dict by label."""
+
+
+class BipartiteGraph:
+    """An immutable graph with edges between rows and columns. Edges keep the caller's order in every result.
+
+    Args:
+        rows, cols: The index of each edge's row and column. Parallel edges are valid.
+        shape: The numbers of rows and columns. By default the labels or the largest indices decide them.
+        cost: The price of using each edge once, 0 by default.
+        row_labels, col_labels: A name for each row and each column.
+    """
+
+    __slots__ = ("__weakref__", "_cols", "_core", "_rows")
+
+    def __init__(
+        self,
+        rows: ArrayLike,
+        cols: ArrayLike,
+        *,
+        shape: tuple[int, int] | None = None,
+        cost: ArrayLike | None = None,
+        row_labels: Iterable[Hashable] | Vertices | None = None,
+        col_labels: Iterable[Hashable] | Vertices | None = None,
+    ) -> None:
+        rows = integers(rows, "rows")
+        if shape is not None and not (isinstance(shape, Sequence | np.ndarray) and len(shape) == 2):
+            raise InputError(f"shape must be two integers, not {brief(shape)}")
+        row_count, col_count = (None, None) if shape is None else shape
+        row_vertices = None if row_labels is None else labelled(row_labels, "row_labels")
+        col_vertices = None if col_labels is None else labelled(col_labels, "col_labels")
+        core = _core.BipartiteGraph(
+            vertex_count(row_count, "shape[0]", row_vertices),
+            vertex_count(col_count, "shape[1]", col_vertices),
+            rows,
+            integers(cols, "cols"),
+            None if cost is None else column(cost, "cost", len(rows)),
+        )
+        self._adopt(core, row_vertices, col_vertices)
+
+    def _adopt(self, core: _core.BipartiteGraph, rows: Vertices | None, cols: Vertices | None) -> None:
+        self._core = core
+        self._rows = rows or Vertices(core.shape[0])
+        self._cols = cols or Vertices(core.shape[1])
+
+    @classmethod
+    def _wrap(cls, core: _core.BipartiteGraph, rows: Vertices | None = None, cols: Vertices | None = None) -> Self:
+        graph = cls.__new__(cls)
+        graph._adopt(core, rows, cols)
+        return graph
+
+    @classmethod
+    def from_edges(
+        cls,
+        pairs: Iterable[Any],
+        *,
+        cost: ArrayLike | None = None,
+        shape: tuple[int, int] | None = None,
+        row_labels: Iterable[Hashable] | None = None,
+        col_labels: Iterable[Hashable] | None = None,
+    ) -> Self:
+        """A graph from (row, column) pairs of labels. A row and a column may have the same label.
+
+        Integer labels are put in ascending order, others in order of first appearance. `row_labels` and
+        `col_labels` fix the order and may add isolated vertices. With `shape` alone, the pairs are indices.
+        """
+        rows, cols = _convert.split_pairs(pairs)
+        row_vertices, rows = _side(rows, "row", row_labels, by_index=shape is not None)
+        col_vertices, cols = _side(cols, "col", col_labels, by_index=shape is not None)
+        return cls(rows, cols, shape=shape, cost=cost, row_labels=row_vertices, col_labels=col_vertices)
+
+    @classmethod
+    def from_scipy(
+        cls,
+        matrix: Any,
+        *,
+        values: Literal["auto", "cost"] | None = "auto",
+        row_labels: Iterable[Hashable] | None = None,
+        col_labels: Iterable[Hashable] | None = None,
+    ) -> Self:
+        """A graph with an edge for each entry that a sparse matrix stores, or that is not zero in a 2-D array.
+
+        By default the entries become costs if they are all finite; `values=None` ignores them. With
+        `values="cost"`, every zero of a 2-D array is an edge too, and `inf` is none. Duplicate entries are summed,
+        and the matrix is never modified.
+        """
+        if values not in ("auto", "cost", None):
+            hint = ": capacities go to the solver, as edge_capacity" if str(values) == "capacity" else ""
+            raise InputError(f"values must be 'auto', 'cost' or None, not {brief(values)}{hint}")
+        shape, rows, cols, data = _convert.costs(matrix) if values == "cost" else _convert.stored(matrix)
+        cost = data if values is not None and np.isfinite(data).all() else None
+        return cls(rows, cols, shape=shape, cost=cost, row_labels=row_labels, col_labels=col_labels)
+
+    @classmethod
+    def from_networkx(cls, G: Any, *, rows: Iterable[Hashable] | None = None, cost: Hashable | None = "weight") -> Self:
+        """A graph labelled by `G`'s nodes, with edges in the order of `G.edges`.
+
+        Args:
+            rows: The nodes of one side. By default those whose `bipartite` attribute is 0, or else the tails of a
+                directed graph, or else the side of the first node in each component.
+            cost: An edge attribute. As in NetworkX, an edge that lacks it costs 1, unless all do.
+        """
+        side = _convert.networkx_rows(G) if rows is None else set(rows)
+        if strangers := side.difference(G):
+            raise InputError(f"rows has {brief(strangers.pop())}, which is not a node of the graph")
+        edges = list(G.edges(data=True))
+        for u, v, _ in edges:
+            if (u in side) == (v in side):
+                raise InputError(f"the edge between {brief(u)} and {brief(v)} joins two nodes of the same side")
+        return cls.from_edges(
+            [(u, v) if u in side else (v, u) for u, v, _ in edges],
+            cost=_convert.edge_attribute(edges, cost, 1),
+            row_labels=[node for node in G if node in side],
+            col_labels=[node for node in G if node not in side],
+        )
+
+    @classmethod
+    def from_pandas(cls, frame: Any, tail: Hashable, head: Hashable, *, cost: Hashable | None = None) -> Self:
+        """A labelled graph with an edge for each line of a data frame. `tail` names its rows, `head` its columns."""
+        row_vertices, rows = _side(_convert.frame_column(frame, tail), "row")
+        col_vertices, cols = _side(_convert.frame_column(frame, head), "col")
+        costs = _convert.frame_column(frame, cost)
+        return cls(rows, cols, cost=costs, row_labels=row_vertices, col_labels=col_vertices)
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        """The numbers of rows and columns."""
+        return self._core.shape
+
+    @property
+    def m(self) -> int:
+        """The number of edges."""
+        return self._core.m
+
+    @property
+    def rows(self) -> Indices:
+        return self._core.rows
+
+    @property
+    def cols(self) -> Indices:
+        return self._core.cols
+
+    @property
+    def cost(self) -> Array:
+        return or_default(self._core.cost, 0, self.m)
+
+    @property
+    def row_labels(self) -> Array | tuple[Hashable, ...] | None:
+        """The label of each row: an array if they are all integers, else a tuple. `None` without labels."""
+        return self._rows.labels
+
+    @property
+    def col_labels(self) -> Array | tuple[Hashable, ...] | None:
+        """The label of each column, as `row_labels`."""
+        return self._cols.labels
+
+    def row_index(self, label: Any) -> Any:
+        """The index of a row, or an array of indices for a list of rows. Without labels, the identity."""
+        return self._rows.index(label, "row")
+
+    def col_index(self, label: Any) -> Any:
+        """The index of a column, as `row_index`."""
+        return self._cols.index(label, "column")
+
+    def _capacities(self, rows: PerVertex, cols: PerVertex, edges: ArrayLike | None) -> _core._Capacities:
+        edge_capacity = None if edges is None else counts(edges, "edge_capacity")
+        return self._rows.capacities(rows, "row_capacity"), self._cols.capacities(cols, "col_capacity"), edge_capacity
+
+    def __getstate__(self) -> dict[str, Any]:
+        labels = {"row_labels": self._rows, "col_labels": self._cols}
+        return {"rows": self.rows, "cols": self.cols, "cost": self._core.cost, **labels}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        BipartiteGraph.__init__(self, **state)
+
+    def __repr__(self) -> str:
+        costs = "" if self._core.cost is None else ", with cost"
+        return f"<BipartiteGraph: {self.shape[0]:,} rows, {self.shape[1]:,} columns, {self.m:,} edges{costs}>"
+
+
+def _side(
+    ends: Any, side: str, labels: Iterable[Hashable] | None = None, *, by_index: bool = False
+) -> tuple[Vertices | None, Any]:
+    """The vertices of one side, and its ends of the edges as indices."""
+    if labels is not None:
+        vertices = labelled(labels, f"{side}_labels")
+        return vertices, vertices.indices(ends, f"{side}s")
+    if by_index:
+        return None, ends
+    vertices, (indices,) = label_ends(ends, name=f"{side}s")
+    return vertices, indices
+
+
+def holding(entries: _convert.Entries) -> BipartiteGraph:
+    """An immutable copy of a matrix, as the core takes it: a graph whose float costs are the entries."""
+    shape, rows, cols, values = entries.require(np.isfinite(entries.values), "finite")
+    return BipartiteGraph(rows, cols, shape=shape, cost=values.astype(float, copy=False))
+
+
+def as_bipartite(graph: BipartiteLike, *, costs: bool = False) -> BipartiteGraph:
+    """What a function was given, as a `BipartiteGraph`."""
+    if isinstance(graph, BipartiteGraph):
+        return graph
+    if isinstance(graph, Graph):
+        raise InputError("a matching needs a BipartiteGraph, not a Graph: `read` makes one with bipartite=True")
+    if _convert.is_networkx(graph):
+        return BipartiteGraph.from_networkx(graph, cost="weight" if costs else None)
+    return BipartiteGraph.from_scipy(graph, values="cost" if costs else None)

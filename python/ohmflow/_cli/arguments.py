@@ -1,0 +1,116 @@
+"""The command line's flags and help."""
+
+import argparse
+from typing import Any, NoReturn, get_args
+
+from .. import __version__
+from .._errors import InputError
+from .._options import Method
+from .._read import Format
+
+EXAMPLES = {
+    "maxflow": ["maxflow network.max", "maxflow pipes.csv --source Reservoir --sink Town --output flow.csv"],
+    "mincut": ["mincut roads.txt.gz --undirected --source 1 --source 2 --sink 99 --json"],
+    "match": ["match wishes.csv --columns tail=reviewer,head=paper --row-capacity 3 --edge-capacity 1"],
+    "mincost": [
+        "mincost deliveries.min --method electrical",
+        "mincost pipes.csv --source Reservoir --sink Town --amount 100",
+        "mincost bids.csv --bipartite --fill rows",
+    ],
+    "resistance": ["resistance grid.mtx --source 0 --sink 41"],
+}
+STATUSES = "exit status: 0 solved, 1 infeasible or unbounded, 2 bad input, 3 out of time, memory or accuracy"
+
+
+class Parser(argparse.ArgumentParser):
+    def __init__(self, **settings: Any) -> None:
+        super().__init__(formatter_class=argparse.RawDescriptionHelpFormatter, allow_abbrev=False, **settings)
+
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{message} (see {self.prog} --help)")
+
+
+def parser() -> Parser:
+    top = Parser(
+        prog="ohmflow",
+        description="Exact flows, cuts and matchings, and effective resistances, of a network in a file.",
+        epilog=_epilog([examples[0] for examples in EXAMPLES.values()]),
+    )
+    top.add_argument("--version", action="version", version=f"ohmflow {__version__}")
+    commands = top.add_subparsers(dest="command", required=True, metavar="COMMAND")
+
+    def command(name: str, summary: str) -> Parser:
+        sub = commands.add_parser(name, help=summary, description=f"Finds {summary}.", epilog=_epilog(EXAMPLES[name]))
+        sub.set_defaults(bipartite=name == "match", undirected=False)
+        _add_shared(sub)
+        if name != "resistance":
+            sub.add_argument("--method", choices=get_args(Method), default="auto", help="default: auto")
+        if name != "match":
+            _add_terminals(sub)
+        return sub
+
+    command("maxflow", "a maximum flow, and the cut that proves it")
+    mincut = command("mincut", "a minimum cut")
+    mincut.add_argument("--side", choices=["smallest", "largest"], default="smallest", help="which source side")
+    match = command("match", "a maximum bipartite matching")
+    match.add_argument("--perfect", action="store_true", help="fail unless every row and column is filled")
+    _add_capacities(match)
+    mincost = command("mincost", "a minimum-cost flow or assignment")
+    mincost.add_argument("--amount", type=number, help="what to send from source to sink (default: all that fits)")
+    mincost.add_argument("--bipartite", action="store_true", help="read the file as rows, columns and costs")
+    mincost.add_argument("--fill", choices=["rows", "cols"], help="the side that an assignment must fill")
+    _add_capacities(mincost)
+    command("resistance", "the effective resistance between two vertices")
+    return top
+
+
+def _epilog(examples: list[str]) -> str:
+    return "\n".join(["examples:", *(f"  ohmflow {example}" for example in examples), "", STATUSES])
+
+
+def _add_shared(sub: Parser) -> None:
+    sub.add_argument(
+        "file", metavar="FILE", help="DIMACS, Matrix Market or an edge list, compressed or not; - for stdin"
+    )
+    sub.add_argument("--format", choices=get_args(Format), help="default: found from the content")
+    sub.add_argument(
+        "--columns",
+        type=columns,
+        metavar="ROLE=COLUMN,...",
+        help="an edge list's tail, head, capacity, cost, lower or conductance, by name or by position from 0",
+    )
+    sub.add_argument("--json", action="store_true", help="give the whole result as JSON")
+    sub.add_argument("--output", "-o", metavar="FILE", help="write the result's edges as CSV, or as JSON to FILE.json")
+    sub.add_argument("--threads", type=int, metavar="N", help="default: one for each core")
+    sub.add_argument("--time-limit", type=float, metavar="SECONDS", help="give up on the solve after this long")
+
+
+def _add_terminals(sub: Parser) -> None:
+    for terminal in ("--source", "--sink"):
+        sub.add_argument(
+            terminal, action="append", metavar="VERTEX", help="as the file names it (a matrix's count from 0)"
+        )
+    sub.add_argument("--undirected", action="store_true", help="let flow run either way along each edge")
+
+
+def _add_capacities(sub: Parser) -> None:
+    sub.add_argument("--row-capacity", type=int, metavar="N", help="how often a row may be matched (default: 1)")
+    sub.add_argument("--col-capacity", type=int, metavar="N", help="how often a column may be matched (default: 1)")
+    sub.add_argument("--edge-capacity", type=int, metavar="N", help="how often an edge may be used (default: no limit)")
+
+
+def number(text: str) -> int | float:
+    try:
+        return int(text)
+    except ValueError:
+        return float(text)
+
+
+def columns(text: str) -> dict[str, str | int]:
+    roles: dict[str, str | int] = {}
+    for item in text.split(","):
+        role, _, column = (part.strip() for part in item.partition("="))
+        if not column or role in roles:
+            raise argparse.ArgumentTypeError(f"needs each role once, as in tail=from,capacity=2, not {item!r}")
+        roles[role] = int(column) if column.isdecimal() else column
+    return roles

@@ -1,0 +1,143 @@
+from collections.abc import Iterator
+from typing import Any, Self, TypeAlias, final
+
+from ._arrays import Array, Flags, Floats, Indices, Ints
+from ._options import Settings, Step
+from .paper import Options
+
+__all__ = [
+    "VERSION",
+    "BipartiteGraph",
+    "FlowReduction",
+    "Graph",
+    "LaplacianSolver",
+    "MatchingReduction",
+    "MatchingSampler",
+    "birkhoff_decomposition",
+    "check_paper_options",
+    "edge_resistances",
+    "effective_resistances",
+    "electrical_flow",
+    "maximum_flow",
+    "maximum_matching",
+    "min_cost_flow",
+    "min_cost_matching",
+    "minimum_cut",
+    "paths",
+    "read",
+    "round_flow",
+    "round_matching",
+]
+
+_Terminal: TypeAlias = Array | int
+_Capacities: TypeAlias = tuple[Array | int, Array | int, Array | int | None]
+_Stats: TypeAlias = tuple[str, float, int, int, int, int, float, list[Step]]
+_Cut: TypeAlias = tuple[int | float, Flags, Indices, _Stats]
+_Matched: TypeAlias = tuple[int, Indices, Ints, list[Flags], _Stats]
+
+VERSION: str
+
+@final
+class Graph:
+    def __new__(
+        cls,
+        n: int | None,
+        tails: Array,
+        heads: Array,
+        directed: bool,
+        capacity: Array | None,
+        cost: Array | None,
+        lower: Array | None,
+        conductance: Array | None,
+    ) -> Self: ...
+    @property
+    def n(self) -> int: ...
+    @property
+    def m(self) -> int: ...
+    @property
+    def directed(self) -> bool: ...
+    @property
+    def default_capacity(self) -> int: ...
+    @property
+    def tails(self) -> Indices: ...
+    @property
+    def heads(self) -> Indices: ...
+    def column(self, name: str) -> Array | None: ...
+
+@final
+class BipartiteGraph:
+    def __new__(
+        cls, row_count: int | None, col_count: int | None, rows: Array, cols: Array, cost: Array | None
+    ) -> Self: ...
+    @property
+    def shape(self) -> tuple[int, int]: ...
+    @property
+    def m(self) -> int: ...
+    @property
+    def rows(self) -> Indices: ...
+    @property
+    def cols(self) -> Indices: ...
+    @property
+    def cost(self) -> Array | None: ...
+
+def read(
+    chunks: Iterator[bytes],
+    format: str | None,
+    directed: bool | None,
+    bipartite: bool,
+    columns: list[tuple[str, str | int | None]],
+    call: Settings,
+) -> tuple[Any, ...]: ...
+def maximum_flow(
+    graph: Graph, source: _Terminal, sink: _Terminal, initial: Array | None, call: Settings
+) -> tuple[Array, _Cut]: ...
+def minimum_cut(graph: Graph, source: _Terminal, sink: _Terminal, largest: bool, call: Settings) -> _Cut: ...
+def paths(
+    graph: Graph, flow: Array, source: _Terminal, sink: _Terminal, call: Settings
+) -> tuple[list[int], Indices, Indices, Array]: ...
+def min_cost_flow(graph: Graph, supply: Array, call: Settings) -> tuple[int | float, Array, Array, _Stats]: ...
+def maximum_matching(
+    graph: BipartiteGraph, capacities: _Capacities, initial: Array | None, perfect: bool, call: Settings
+) -> _Matched: ...
+def min_cost_matching(
+    graph: BipartiteGraph, capacities: _Capacities, fill: str | None, call: Settings
+) -> tuple[_Matched, int | float, Array, Array]: ...
+def round_flow(graph: Graph, flow: Floats, source: _Terminal, sink: _Terminal, call: Settings) -> tuple[int, Ints]: ...
+def round_matching(
+    graph: BipartiteGraph, capacities: _Capacities, x: Floats, unbiased: bool, call: Settings
+) -> tuple[int, Ints]: ...
+def birkhoff_decomposition(
+    matrix: BipartiteGraph, weighted: bool, tol: float, call: Settings
+) -> tuple[Floats, Indices, float]: ...
+
+@final
+class MatchingSampler:
+    def __new__(cls, matrix: BipartiteGraph, weighted: bool, call: Settings) -> Self: ...
+    def sample(self, call: Settings) -> tuple[Indices, int]: ...
+
+@final
+class LaplacianSolver:
+    def __new__(cls, graph: Graph, call: Settings) -> Self: ...
+    @staticmethod
+    def from_matrix(matrix: BipartiteGraph, call: Settings) -> LaplacianSolver: ...
+    def solve(self, supply: Floats, columns: int, tol: float, call: Settings) -> Floats: ...
+    def precondition(self, supply: Floats, call: Settings) -> Floats: ...
+
+def electrical_flow(
+    graph: Graph, supply: Floats, tol: float, call: Settings
+) -> tuple[Floats, Floats, float, _Stats]: ...
+def effective_resistances(graph: Graph, u: Array, v: Array, tol: float, call: Settings) -> Floats: ...
+def edge_resistances(graph: Graph, epsilon: float, call: Settings) -> Floats: ...
+def check_paper_options(options: Options) -> None: ...
+
+@final
+class FlowReduction:
+    def __new__(cls, graph: Graph, source: _Terminal, sink: _Terminal, value: int, call: Settings) -> Self: ...
+    def instance(self) -> tuple[BipartiteGraph, Ints, Ints]: ...
+    def flow(self, multiplicity: Array) -> Array: ...
+
+@final
+class MatchingReduction:
+    def __new__(cls, graph: BipartiteGraph, capacities: _Capacities, call: Settings) -> Self: ...
+    def network(self) -> tuple[Graph, int, int]: ...
+    def matching(self, flow: Array) -> Array: ...

@@ -1,0 +1,152 @@
+"""Laplacian solves, electrical flows and effective resistances. All ignore the direction of arcs."""
+
+from collections.abc import Set
+from dataclasses import dataclass
+from typing import Any, Self, Unpack
+
+import numpy as np
+
+from . import _convert, _core
+from ._arrays import Floats, numbers, real
+from ._bipartite import BipartiteGraph, PerVertex, holding
+from ._errors import InputError
+from ._graph import Graph, GraphLike, as_graph
+from ._labels import Vertices
+from ._options import Limits, Stats, choose_seed, limits
+from ._results import Result, Table, arc_table, describe
+
+
+@dataclass(slots=True, eq=False, repr=False)
+class ElectricalFlow(Result):
+    """The flow of least energy that meets the supplies. Its rows are (tail, head, flow), for every edge.
+
+    Attributes:
+        flow: For each edge; negative from head to tail.
+        potentials: For each vertex, with mean zero in each component.
+        energy: The sum of flow² / conductance.
+    """
+
+    graph: Graph
+    flow: Floats
+    potentials: Floats
+    energy: float
+    stats: Stats
+
+    def _table(self) -> Table:
+        return arc_table(self.graph, flow=self.flow)
+
+    def __repr__(self) -> str:
+        return describe(self, f"energy {self.energy:.8g}")
+
+
+class LaplacianSolver:
+    """Factors a graph's Laplacian once, for many solves. Threads may share it; their solves take turns.
+
+    Args:
+        graph: A `Graph`, a NetworkX graph, or a symmetric matrix of conductances.
+        seed: For the randomised factor.
+        **options: threads and time_limit, which are also the defaults of each later solve.
+    """
+
+    def __init__(self, graph: GraphLike, *, seed: int | None = 0, **options: Unpack[Limits]) -> None:
+        self.__setstate__((as_graph(graph, "conductance"), choose_seed(seed), options))
+
+    @classmethod
+    def from_matrix(cls, L: Any, *, seed: int | None = 0, **options: Unpack[Limits]) -> Self:
+        """A solver for a Laplacian, or a symmetric, diagonally dominant matrix with no positive off-diagonal entry."""
+        solver = cls.__new__(cls)
+        solver.__setstate__((holding(_convert.nonzero(L).square()), choose_seed(seed), options))
+        return solver
+
+    def solve(self, supply: PerVertex, *, tol: float = 1e-8, **options: Unpack[Limits]) -> Floats:
+        """Potentials x with ‖Lx − supply‖ ≤ tol·‖supply‖, and mean zero in each component.
+
+        Where conductances span so much that no floats can meet `tol`, the backward error is at round-off instead.
+
+        Args:
+            supply: An array by index or a dict by label. Each column of a 2-D array is solved.
+
+        Raises:
+            InfeasibleError: If the supply does not balance in some component.
+            ConvergenceError: If the solve misses its accuracy.
+        """
+        supplies, n = _supplies(self._vertices, supply), self._vertices.count
+        if supplies.ndim > 2 or len(supplies) != n:
+            raise InputError(f"supply has shape {supplies.shape}, but needs ({n},) or ({n}, columns)")
+        columns = 1 if supplies.ndim == 1 else supplies.shape[1]
+        settings = limits(self._limits | options, self._seed)
+        return self._core.solve(supplies.ravel(), columns, real(tol, "tol"), settings).reshape(supplies.shape)
+
+    def preconditioner(self) -> Any:
+        """One application of the factor, as a `LinearOperator` for the argument `M` of SciPy's iterative solvers."""
+        from scipy.sparse.linalg import LinearOperator
+
+        n, settings = self._vertices.count, limits(self._limits, self._seed)
+
+        def apply(vector: Any) -> Floats:
+            return self._core.precondition(_supplies(self._vertices, vector).ravel(), settings)
+
+        return LinearOperator((n, n), matvec=apply, rmatvec=apply, dtype=np.float64)
+
+    def __getstate__(self) -> tuple[Graph | BipartiteGraph, int, Limits]:
+        return self._system, self._seed, self._limits
+
+    def __setstate__(self, state: tuple[Graph | BipartiteGraph, int, Limits]) -> None:
+        """A pickle holds no factor, since the seed repeats it."""
+        self._system, self._seed, self._limits = state
+        settings = limits(self._limits, self._seed)
+        if isinstance(self._system, Graph):
+            self._vertices, self._core = self._system._vertices, _core.LaplacianSolver(self._system._core, settings)
+        else:
+            self._vertices = self._system._rows
+            self._core = _core.LaplacianSolver.from_matrix(self._system._core, settings)
+
+    def __repr__(self) -> str:
+        return f"<LaplacianSolver: {self._vertices.count:,} vertices>"
+
+
+def electrical_flow(
+    graph: GraphLike, supply: PerVertex, *, tol: float = 1e-8, seed: int | None = 0, **options: Unpack[Limits]
+) -> ElectricalFlow:
+    """The current that flows when `supply` enters each vertex. The arguments are `LaplacianSolver`'s."""
+    graph = as_graph(graph, "conductance")
+    supplies = graph._vertices.values(supply, "supply").astype(np.float64, copy=False)
+    flow, potentials, energy, stats = _core.electrical_flow(
+        graph._core, supplies, real(tol, "tol"), limits(options, seed)
+    )
+    return ElectricalFlow(graph, flow, potentials, energy, Stats(*stats))
+
+
+def effective_resistance(
+    graph: GraphLike, u: Any, v: Any, *, tol: float = 1e-8, seed: int | None = 0, **options: Unpack[Limits]
+) -> Any:
+    """The resistance between `u` and `v`: `inf` if no path joins them. Other arguments are `LaplacianSolver`'s.
+
+    Two vertices give a float. Two lists, or a vertex and a list, give an array; one factor serves all the pairs.
+    """
+    graph = as_graph(graph, "conductance")
+    first, second = graph._vertices.index(u, "u"), graph._vertices.index(v, "v")
+    if any(isinstance(given, Set) and np.ndim(found) for given, found in [(u, first), (v, second)]):
+        raise InputError("u and v must be vertices or lists of them: a set has no order to pair by")
+    firsts = np.full(np.size(second), first) if np.ndim(first) == 0 else first
+    seconds = np.full(np.size(first), second) if np.ndim(second) == 0 else second
+    found = _core.effective_resistances(graph._core, firsts, seconds, real(tol, "tol"), limits(options, seed))
+    return found if np.ndim(first) or np.ndim(second) else float(found[0])
+
+
+def edge_resistances(
+    graph: GraphLike, *, epsilon: float = 0.3, seed: int | None = 0, **options: Unpack[Limits]
+) -> Floats:
+    """The resistance between the ends of every edge, all within a factor 1 ± `epsilon` with probability 0.99.
+
+    Random projection needs a number of solves that grows as log(m) / epsilon².
+    """
+    return _core.edge_resistances(as_graph(graph, "conductance")._core, real(epsilon, "epsilon"), limits(options, seed))
+
+
+def _supplies(vertices: Vertices, supply: Any) -> Floats:
+    """Floats with a row for each vertex, and perhaps several columns."""
+    by_label = hasattr(supply, "items")
+    given = supply if by_label else numbers(supply, "supply")
+    array = vertices.values(given, "supply") if by_label or given.ndim == 0 else given
+    return np.asarray(array, np.float64)

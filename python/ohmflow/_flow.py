@@ -1,0 +1,164 @@
+"""Maximum flow, minimum cut and minimum-cost flow."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Any, Literal, Unpack
+
+from numpy.typing import ArrayLike
+
+from . import _core
+from ._arrays import Array, Flags, Indices, brief, column
+from ._errors import InputError
+from ._graph import Graph, GraphLike, as_graph
+from ._options import Options, Stats, run
+from ._results import Result, Table, arc_table, describe
+
+
+@dataclass(slots=True, eq=False, repr=False)
+class MaximumFlow(Result):
+    """A maximum flow, and the cut that proves it. Its rows are (tail, head, flow), for every arc.
+
+    Attributes:
+        flow: For each arc. On an undirected edge a negative flow runs from head to tail.
+        source_side: For each vertex, whether it is on the smallest source side of a minimum cut.
+        cut_arcs: The indices of the arcs that leave that side.
+    """
+
+    graph: Graph
+    value: int | float
+    flow: Array
+    source_side: Flags
+    cut_arcs: Indices
+    stats: Stats
+    _terminals: tuple[Array | int, Array | int]
+
+    def paths(self, *, arcs: bool = False) -> list[tuple[list[Any], int | float]]:
+        """The flow as (vertices, amount) for simple paths from source to sink. The amounts add up to `value`.
+
+        Vertices go by label. With `arcs=True` a path is the indices of its arcs, which tells parallel arcs apart.
+        """
+        starts, path_arcs, vertices, amounts = run(_core.paths, {}, self.graph._core, self.flow, *self._terminals)
+        if not arcs:
+            starts = [start + path for path, start in enumerate(starts)]
+        steps = path_arcs.tolist() if arcs else self.graph._vertices.names(vertices)
+        return list(zip((steps[start:end] for start, end in pairwise(starts)), amounts.tolist(), strict=True))
+
+    def _table(self) -> Table:
+        return arc_table(self.graph, flow=self.flow)
+
+    def __repr__(self) -> str:
+        return describe(self, f"value {self.value}", f"{len(self.cut_arcs):,} cut arcs")
+
+
+@dataclass(slots=True, eq=False, repr=False)
+class MinimumCut(Result):
+    """A minimum cut. Its rows are (tail, head, capacity), for the arcs of the cut.
+
+    Attributes:
+        source_side: For each vertex, whether it is on the source's side.
+        cut_arcs: The indices of the arcs that leave that side.
+    """
+
+    graph: Graph
+    value: int | float
+    source_side: Flags
+    cut_arcs: Indices
+    stats: Stats
+
+    def _table(self) -> Table:
+        return arc_table(self.graph, self.cut_arcs, capacity=self.graph.capacity)
+
+    def __repr__(self) -> str:
+        return describe(self, f"value {self.value}", f"{len(self.cut_arcs):,} arcs")
+
+
+@dataclass(slots=True, eq=False, repr=False)
+class MinCostFlow(Result):
+    """A cheapest flow, and the potentials that prove it. Its rows are (tail, head, flow), for every arc.
+
+    Attributes:
+        flow: For each arc. On an undirected edge a negative flow runs from head to tail.
+        potentials: For each vertex. The reduced cost `cost - potentials[tail] + potentials[head]` is positive
+            only on arcs at their lower bound, and negative only on full ones.
+    """
+
+    graph: Graph
+    cost: int | float
+    flow: Array
+    potentials: Array
+    stats: Stats
+
+    def _table(self) -> Table:
+        return arc_table(self.graph, flow=self.flow)
+
+    def __repr__(self) -> str:
+        return describe(self, f"cost {self.cost}")
+
+
+def maximum_flow(
+    graph: GraphLike,
+    source: Any,
+    sink: Any,
+    *,
+    initial_flow: ArrayLike | MaximumFlow | None = None,
+    **options: Unpack[Options],
+) -> MaximumFlow:
+    """The most flow that can go from `source` to `sink`, proved by a minimum cut.
+
+    Args:
+        graph: A `Graph`, a NetworkX graph, or a matrix of capacities from row to column.
+        source, sink: A vertex, or a list, set or array of them.
+        initial_flow: A flow for each arc, or an earlier result, for the combinatorial method to start from after a
+            small change. It need not fit the capacities.
+        **options: method, threads, seed, time_limit, progress, trace and paper; see `Options`.
+
+    Raises:
+        UnboundedError: If unbounded arcs lead from a source to a sink.
+    """
+    graph = as_graph(graph, "capacity")
+    terminals = graph._terminals(source, sink)
+    if initial_flow is not None:
+        start = initial_flow.flow if isinstance(initial_flow, MaximumFlow) else initial_flow
+        initial_flow = column(start, "initial_flow", graph.m)
+    flow, (value, side, arcs, stats) = run(_core.maximum_flow, options, graph._core, *terminals, initial_flow)
+    return MaximumFlow(graph, value, flow, side, arcs, Stats(*stats), terminals)
+
+
+def minimum_cut(
+    graph: GraphLike,
+    source: Any,
+    sink: Any,
+    *,
+    side: Literal["smallest", "largest"] = "smallest",
+    **options: Unpack[Options],
+) -> MinimumCut:
+    """The arcs of least total capacity that part `source` from `sink`. The arguments are `maximum_flow`'s.
+
+    Args:
+        side: Which source side to give when several cuts are minimum. Every method gives the same one.
+    """
+    if side not in ("smallest", "largest"):
+        raise InputError(f"side must be 'smallest' or 'largest', not {brief(side)}")
+    graph = as_graph(graph, "capacity")
+    terminals = graph._terminals(source, sink)
+    value, source_side, arcs, stats = run(_core.minimum_cut, options, graph._core, *terminals, side == "largest")
+    return MinimumCut(graph, value, source_side, arcs, Stats(*stats))
+
+
+def min_cost_flow(graph: GraphLike, supply: ArrayLike | Mapping[Any, Any], **options: Unpack[Options]) -> MinCostFlow:
+    """The cheapest flow that meets every supply, proved by potentials.
+
+    Args:
+        graph: A `Graph`, a NetworkX graph with costs as `weight`, or a matrix of the costs of unbounded arcs.
+        supply: Positive where flow enters and negative where it leaves: an array by index, or a dict by label.
+        **options: method, threads, seed, time_limit, progress and trace; see `Options`.
+
+    Raises:
+        InfeasibleError: If the supplies cannot be met.
+        UnboundedError: If unbounded arcs form a cycle of negative cost.
+    """
+    graph = as_graph(graph, "cost")
+    supplies = graph._vertices.values(supply, "supply")
+    cost, flow, potentials, stats = run(_core.min_cost_flow, options, graph._core, supplies)
+    return MinCostFlow(graph, cost, flow, potentials, Stats(*stats))

@@ -1,0 +1,262 @@
+"""`Graph`: a network whose arrays live in the core."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterable
+from typing import Any, Literal, Self, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _convert, _core
+from ._arrays import UNBOUNDED, Array, Indices, brief, column, integers, whole
+from ._errors import InputError
+from ._labels import Vertices, label_ends, labelled
+
+Role: TypeAlias = Literal["capacity", "cost", "conductance"]
+GraphLike: TypeAlias = "Graph | Any"
+"""A `Graph`, a NetworkX graph, a SciPy sparse matrix or a 2-D array."""
+
+
+class Graph:
+    """An immutable network. Arcs keep the caller's order in every result.
+
+    Parallel arcs, opposite arcs, self-loops and isolated vertices are all valid. A scalar applies to every arc.
+
+    Args:
+        tails, heads: The index of the vertex that each arc leaves and enters.
+        capacity: The most each arc carries: 1 by default, or unbounded if `cost` is given.
+            Unbounded is `inf`, or `UNBOUNDED` among integers.
+        cost: The price of a unit of flow, 0 by default.
+        lower: The least each arc carries, 0 by default.
+        conductance: For the electrical functions, 1 by default.
+        n: The number of vertices. By default the labels or the largest index decide it.
+        directed: If false, flow may run either way, and is negative from head to tail.
+        labels: A name for each vertex. Arguments then name vertices by label; result arrays still go by index.
+    """
+
+    __slots__ = ("__weakref__", "_core", "_vertices")
+
+    def __init__(
+        self,
+        tails: ArrayLike,
+        heads: ArrayLike,
+        *,
+        capacity: ArrayLike | None = None,
+        cost: ArrayLike | None = None,
+        lower: ArrayLike | None = None,
+        conductance: ArrayLike | None = None,
+        n: int | None = None,
+        directed: bool = True,
+        labels: Iterable[Hashable] | Vertices | None = None,
+    ) -> None:
+        tails = integers(tails, "tails")
+        m = len(tails)
+        vertices = None if labels is None else labelled(labels, "labels")
+        self._core = _core.Graph(
+            vertex_count(n, "n", vertices),
+            tails,
+            integers(heads, "heads"),
+            bool(directed),
+            None if capacity is None else column(capacity, "capacity", m),
+            None if cost is None else column(cost, "cost", m),
+            None if lower is None else column(lower, "lower", m),
+            None if conductance is None else column(conductance, "conductance", m),
+        )
+        self._vertices = vertices or Vertices(self._core.n)
+
+    @classmethod
+    def _wrap(cls, core: _core.Graph, vertices: Vertices | None = None) -> Self:
+        graph = cls.__new__(cls)
+        graph._core, graph._vertices = core, vertices or Vertices(core.n)
+        return graph
+
+    @classmethod
+    def from_edges(
+        cls,
+        pairs: Iterable[Any],
+        *,
+        capacity: ArrayLike | None = None,
+        cost: ArrayLike | None = None,
+        lower: ArrayLike | None = None,
+        conductance: ArrayLike | None = None,
+        n: int | None = None,
+        directed: bool = True,
+        labels: Iterable[Hashable] | None = None,
+    ) -> Self:
+        """A graph from (tail, head) pairs of labels.
+
+        Integer labels are put in ascending order, others in order of first appearance. `labels` fixes the order
+        and may add isolated vertices. With `n` alone, the pairs are indices.
+        """
+        tails, heads = _convert.split_pairs(pairs)
+        vertices = None
+        if labels is not None:
+            vertices = labelled(labels, "labels")
+            tails, heads = vertices.indices(tails, "tails"), vertices.indices(heads, "heads")
+        elif n is None:
+            vertices, (tails, heads) = label_ends(tails, heads, name="pairs")
+        data = {"capacity": capacity, "cost": cost, "lower": lower, "conductance": conductance}
+        return cls(tails, heads, n=n, directed=directed, labels=vertices, **data)
+
+    @classmethod
+    def from_scipy(
+        cls,
+        matrix: Any,
+        *,
+        values: Role = "capacity",
+        directed: bool | None = None,
+        labels: Iterable[Hashable] | None = None,
+    ) -> Self:
+        """A graph with an arc from row to column for each entry of a square sparse matrix or 2-D array.
+
+        A capacity or conductance of zero is no arc; nor is a cost that is infinite or not stored. Duplicate
+        entries are summed, and the matrix is never modified. Conductances make an undirected graph by default.
+        That needs a symmetric matrix, and each pair counts once.
+        """
+        if values not in ("capacity", "cost", "conductance"):
+            raise InputError(f"values must be 'capacity', 'cost' or 'conductance', not {brief(values)}")
+        entries = (_convert.costs if values == "cost" else _convert.amounts)(matrix).square()
+        directed = values != "conductance" if directed is None else directed
+        (n, _), tails, heads, data = entries if directed else entries.upper_half()
+        return cls(tails, heads, n=n, directed=directed, labels=labels, **{values: data})
+
+    @classmethod
+    def from_networkx(
+        cls,
+        G: Any,
+        *,
+        capacity: Hashable | None = "capacity",
+        cost: Hashable | None = "weight",
+        lower: Hashable | None = "lower",
+        conductance: Hashable | None = "conductance",
+    ) -> Self:
+        """A graph labelled by `G`'s nodes, with arcs in the order of `G.edges`. The keywords name edge attributes.
+
+        As in NetworkX, an edge with no capacity is unbounded. `capacity=None` leaves `Graph`'s default.
+        """
+        edges = list(G.edges(data=True))
+        vertices = labelled(list(G), "the graph's nodes")
+        capacities = _convert.edge_attribute(edges, capacity, UNBOUNDED)
+        return cls(
+            vertices.indices([edge[0] for edge in edges], "tails"),
+            vertices.indices([edge[1] for edge in edges], "heads"),
+            capacity=UNBOUNDED if capacities is None and capacity is not None else capacities,
+            cost=_convert.edge_attribute(edges, cost, 0),
+            lower=_convert.edge_attribute(edges, lower, 0),
+            conductance=_convert.edge_attribute(edges, conductance, 1),
+            directed=G.is_directed(),
+            labels=vertices,
+        )
+
+    @classmethod
+    def from_pandas(
+        cls,
+        frame: Any,
+        tail: Hashable,
+        head: Hashable,
+        *,
+        capacity: Hashable | None = None,
+        cost: Hashable | None = None,
+        lower: Hashable | None = None,
+        conductance: Hashable | None = None,
+        directed: bool = True,
+    ) -> Self:
+        """A labelled graph with an arc for each row of a data frame. The arguments name its columns."""
+        ends = _convert.frame_column(frame, tail), _convert.frame_column(frame, head)
+        vertices, (tails, heads) = label_ends(*ends, name="the frame")
+        names = {"capacity": capacity, "cost": cost, "lower": lower, "conductance": conductance}
+        data: dict[str, Any] = {role: _convert.frame_column(frame, name) for role, name in names.items()}
+        return cls(tails, heads, directed=directed, labels=vertices, **data)
+
+    @property
+    def n(self) -> int:
+        """The number of vertices."""
+        return self._core.n
+
+    @property
+    def m(self) -> int:
+        """The number of arcs."""
+        return self._core.m
+
+    @property
+    def directed(self) -> bool:
+        return self._core.directed
+
+    @property
+    def tails(self) -> Indices:
+        return self._core.tails
+
+    @property
+    def heads(self) -> Indices:
+        return self._core.heads
+
+    @property
+    def capacity(self) -> Array:
+        return or_default(self._core.column("capacity"), self._core.default_capacity, self.m)
+
+    @property
+    def cost(self) -> Array:
+        return or_default(self._core.column("cost"), 0, self.m)
+
+    @property
+    def lower(self) -> Array:
+        return or_default(self._core.column("lower"), 0, self.m)
+
+    @property
+    def conductance(self) -> Array:
+        return or_default(self._core.column("conductance"), 1, self.m)
+
+    @property
+    def labels(self) -> Array | tuple[Hashable, ...] | None:
+        """The label of each vertex: an array if they are all integers, else a tuple. `None` without labels."""
+        return self._vertices.labels
+
+    def index(self, label: Any) -> Any:
+        """The index of a vertex, or an array of indices for a list of vertices. Without labels, the identity."""
+        return self._vertices.index(label, "label")
+
+    def _terminals(self, source: Any, sink: Any) -> tuple[Array | int, Array | int]:
+        return self._vertices.index(source, "source"), self._vertices.index(sink, "sink")
+
+    def _columns(self) -> dict[str, Array]:
+        """The columns that were given."""
+        columns = {name: self._core.column(name) for name in ("capacity", "cost", "lower", "conductance")}
+        return {name: values for name, values in columns.items() if values is not None}
+
+    def __getstate__(self) -> dict[str, Any]:
+        ends = {"tails": self.tails, "heads": self.heads}
+        return {**ends, **self._columns(), "directed": self.directed, "labels": self._vertices}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        Graph.__init__(self, **state)
+
+    def __repr__(self) -> str:
+        traits = [*self._columns(), *(["labels"] if self.labels is not None else [])]
+        arcs = "arcs" if self.directed else "undirected edges"
+        return f"<Graph: {self.n:,} vertices, {self.m:,} {arcs}{', with ' if traits else ''}{', '.join(traits)}>"
+
+
+def vertex_count(count: int | None, name: str, vertices: Vertices | None) -> int | None:
+    """The number of vertices, if the caller's count or labels give it."""
+    if count is None:
+        return None if vertices is None else vertices.count
+    count = whole(count, name)
+    if vertices is not None and vertices.count != count:
+        raise InputError(f"{name} is {count}, but there are {vertices.count} labels")
+    return count
+
+
+def or_default(values: Array | None, default: int, count: int) -> Array:
+    return np.broadcast_to(np.int64(default), count) if values is None else values
+
+
+def as_graph(graph: GraphLike, role: Role) -> Graph:
+    """What a function was given, as a `Graph`. `role` is the column that the function needs most."""
+    if isinstance(graph, Graph):
+        return graph
+    if not _convert.is_networkx(graph):
+        return Graph.from_scipy(graph, values=role)
+    if role == "conductance":
+        return Graph.from_networkx(graph, capacity=None, cost=None, lower=None)
+    return Graph.from_networkx(graph, cost="weight" if role == "cost" else None, conductance=None)

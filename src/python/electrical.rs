@@ -1,0 +1,79 @@
+//! Laplacian solves, electrical flows and effective resistances.
+
+use pyo3::prelude::*;
+
+use super::arrays::{Array, export, floats, indices};
+use super::call::Call;
+use super::graphs::{PyBipartiteGraph, PyGraph};
+use super::rounding::as_matrix;
+use crate::control::Stats;
+use crate::solve::electrical::{self, LaplacianSolver};
+
+#[pyclass(frozen, name = "LaplacianSolver", module = "ohmflow._core")]
+pub struct PySolver(LaplacianSolver);
+
+#[pymethods]
+impl PySolver {
+    #[new]
+    fn new(py: Python<'_>, graph: &PyGraph, call: Call) -> PyResult<Self> {
+        let control = call.control()?;
+        call.run(py, || LaplacianSolver::new(&graph.0, &control)).map(Self)
+    }
+
+    /// The matrix comes as a bipartite graph whose float costs are the entries.
+    #[staticmethod]
+    fn from_matrix(py: Python<'_>, matrix: &PyBipartiteGraph, call: Call) -> PyResult<Self> {
+        let (control, matrix) = (call.control()?, as_matrix(matrix, true));
+        let (n, values) = (matrix.shape.0, matrix.values.unwrap_or_default());
+        call.run(py, || LaplacianSolver::from_matrix(n, matrix.rows.to_vec(), matrix.cols.to_vec(), values, &control))
+            .map(Self)
+    }
+
+    /// `supply` and the result are flattened, with `columns` entries for each vertex.
+    fn solve<'py>(&self, supply: &Array<'py>, columns: usize, tol: f64, call: Call) -> PyResult<Array<'py>> {
+        let (py, control) = (supply.py(), call.control()?);
+        let supply = floats(supply, &control)?;
+        Ok(export(py, call.run(py, || self.0.solve(&supply, columns, tol, &control))?))
+    }
+
+    fn precondition<'py>(&self, supply: &Array<'py>, call: Call) -> PyResult<Array<'py>> {
+        let (py, control) = (supply.py(), call.control()?);
+        let supply = floats(supply, &control)?;
+        Ok(export(py, call.run(py, || self.0.precondition(&supply, &control))?))
+    }
+}
+
+/// The flow, the potentials, the energy and the statistics.
+#[pyfunction]
+pub fn electrical_flow<'py>(
+    py: Python<'py>,
+    graph: &PyGraph,
+    supply: &Array,
+    tol: f64,
+    call: Call,
+) -> PyResult<(Array<'py>, Array<'py>, f64, Stats)> {
+    let control = call.control()?;
+    let supply = floats(supply, &control)?;
+    let answer = call.run(py, || electrical::electrical_flow(&graph.0, &supply, tol, &control))?;
+    Ok((export(py, answer.flow), export(py, answer.potentials), answer.energy, answer.stats))
+}
+
+#[pyfunction]
+pub fn effective_resistances<'py>(
+    py: Python<'py>,
+    graph: &PyGraph,
+    u: &Array,
+    v: &Array,
+    tol: f64,
+    call: Call,
+) -> PyResult<Array<'py>> {
+    let control = call.control()?;
+    let (u, v) = (indices(u, "u", &control)?, indices(v, "v", &control)?);
+    Ok(export(py, call.run(py, || electrical::effective_resistances(&graph.0, &u, &v, tol, &control))?))
+}
+
+#[pyfunction]
+pub fn edge_resistances<'py>(py: Python<'py>, graph: &PyGraph, epsilon: f64, call: Call) -> PyResult<Array<'py>> {
+    let control = call.control()?;
+    Ok(export(py, call.run(py, || electrical::edge_resistances(&graph.0, epsilon, &control))?))
+}

@@ -1,0 +1,83 @@
+//! Maximum flow, minimum cut and minimum-cost flow.
+
+use pyo3::prelude::*;
+
+use super::arrays::{Array, export, export_indices, export_numbers, numbers, optional_numbers, terminals};
+use super::call::Call;
+use super::graphs::PyGraph;
+use crate::control::Stats;
+use crate::graph::Total;
+use crate::solve::flow::{self, FlowOptions, MinimumCut, Side};
+use crate::solve::min_cost_flow as cheapest;
+
+/// The value, the source side, the cut's arcs and the statistics.
+type Cut<'py> = (Total, Array<'py>, Array<'py>, Stats);
+
+fn export_cut(py: Python<'_>, cut: MinimumCut) -> Cut<'_> {
+    (cut.value, export(py, cut.source_side), export_indices(py, cut.cut_arcs), cut.stats)
+}
+
+#[pyfunction]
+pub fn maximum_flow<'py>(
+    py: Python<'py>,
+    graph: &PyGraph,
+    source: &Array,
+    sink: &Array,
+    initial: Option<&Array>,
+    call: Call,
+) -> PyResult<(Array<'py>, Cut<'py>)> {
+    let control = call.control()?;
+    let (sources, sinks) = terminals(source, sink, &control)?;
+    let initial = optional_numbers(initial, &control)?;
+    let options =
+        FlowOptions { method: call.method, paper: call.paper, initial: initial.as_ref(), ..FlowOptions::default() };
+    let answer = call.run(py, || flow::maximum_flow(&graph.0, &sources, &sinks, options, &control))?;
+    Ok((export_numbers(py, answer.flow), export_cut(py, answer.cut)))
+}
+
+#[pyfunction]
+pub fn minimum_cut<'py>(
+    py: Python<'py>,
+    graph: &PyGraph,
+    source: &Array,
+    sink: &Array,
+    largest: bool,
+    call: Call,
+) -> PyResult<Cut<'py>> {
+    let control = call.control()?;
+    let (sources, sinks) = terminals(source, sink, &control)?;
+    let side = if largest { Side::Largest } else { Side::Smallest };
+    let options = FlowOptions { method: call.method, paper: call.paper, side, ..FlowOptions::default() };
+    Ok(export_cut(py, call.run(py, || flow::minimum_cut(&graph.0, &sources, &sinks, options, &control))?))
+}
+
+/// Where each path's arcs start, then the arcs, the vertices and the amounts of all the paths.
+#[pyfunction]
+pub fn paths<'py>(
+    py: Python<'py>,
+    graph: &PyGraph,
+    flow: &Array,
+    source: &Array,
+    sink: &Array,
+    call: Call,
+) -> PyResult<(Vec<usize>, Array<'py>, Array<'py>, Array<'py>)> {
+    let control = call.control()?;
+    let ((sources, sinks), flow) = (terminals(source, sink, &control)?, numbers(flow, &control)?);
+    let paths = call.run(py, || flow::paths(&graph.0, &flow, &sources, &sinks, &control))?;
+    let (arcs, vertices) = (export_indices(py, paths.arcs), export_indices(py, paths.vertices));
+    Ok((paths.first, arcs, vertices, export_numbers(py, paths.amounts)))
+}
+
+/// The cost, the flow, the potentials and the statistics.
+#[pyfunction]
+pub fn min_cost_flow<'py>(
+    py: Python<'py>,
+    graph: &PyGraph,
+    supply: &Array,
+    call: Call,
+) -> PyResult<(Total, Array<'py>, Array<'py>, Stats)> {
+    let control = call.control()?;
+    let supply = numbers(supply, &control)?;
+    let answer = call.run(py, || cheapest::min_cost_flow(&graph.0, &supply, call.method, &control))?;
+    Ok((answer.cost, export_numbers(py, answer.flow), export_numbers(py, answer.potentials), answer.stats))
+}

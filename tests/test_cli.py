@@ -1,0 +1,153 @@
+"""The command line: answers, formats, exit statuses and safe output."""
+
+import csv
+import gzip
+import io
+import json
+import re
+import shlex
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import ohmflow
+from ohmflow._cli import arguments, main, output
+from support import ROOT
+
+WATERWORKS = shlex.quote(str(ROOT / "examples" / "waterworks.csv"))
+TO_TOWN = f"{WATERWORKS} --source Reservoir --sink Town"
+FILES = {
+    "path.max": "p max 3 2\nn 1 s\nn 3 t\na 1 2 5\na 2 3 5\n",
+    "path.min": "p min 3 2\nn 1 4\nn 3 -4\na 1 2 0 5 2\na 2 3 0 5 3\n",
+    "tight.min": "p min 2 1\nn 1 4\nn 2 -4\na 1 2 0 3 2\n",
+    "pairs.asn": "p asn 4 3\nn 1\nn 2\na 1 3 1\na 1 4 5\na 2 3 2\n",
+    "bids.csv": "who,what,price\nann,x,3\nann,y,1\nbob,y,1\ncat,y,9\n",
+    "open.csv": "from,to,capacity\na,b,inf\n",
+    "broken.max": "p max 2 1\nn 1 s\nn 2 t\na 1 2 many\n",
+    "apart.txt": "1 2\n3 4\n",
+}
+
+
+@pytest.fixture
+def run(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    for name, text in FILES.items():
+        Path(name).write_text(text)
+    return lambda line: (main(shlex.split(line)), *capsys.readouterr())
+
+
+@pytest.mark.parametrize(
+    ("line", "headline"),
+    [
+        (f"maxflow {TO_TOWN}", "Maximum flow: 130"),
+        (f"maxflow {TO_TOWN} --method electrical --threads 1", "Maximum flow: 130"),
+        (f"maxflow {WATERWORKS} --source Town --sink Reservoir --undirected", "Maximum flow: 130"),
+        (f"mincut {TO_TOWN} --source 'Harbour main'", "Minimum cut: 150"),
+        (f"mincost {TO_TOWN} --amount 10", "Minimum cost: 70 (to send 10)"),
+        ("maxflow path.max", "Maximum flow: 5"),
+        ("maxflow path.max --source 3 --sink 1 --format dimacs", "Maximum flow: 0"),
+        ("mincost path.min", "Minimum cost: 20"),
+        ("mincost pairs.asn", "Minimum cost: 7 (a matching of size 2)"),
+        ("mincost bids.csv --bipartite --columns tail=who,head=1,cost=price", "Minimum cost: 4 (a matching of size 2)"),
+        ("match pairs.asn --perfect", "Perfect matching: 2 (2 rows, 2 columns)"),
+        ("match bids.csv --columns tail=who,head=what --col-capacity 2", "Maximum matching: 3 (3 rows, 2 columns)"),
+        ("resistance path.max", "Effective resistance: 2"),
+    ],
+)
+def test_answers(run, line, headline):
+    status, out, err = run(line)
+    assert (status, out.splitlines()[0], err) == (0, headline, "")
+
+
+@pytest.mark.parametrize(
+    ("line", "status", "message"),
+    [
+        ("mincost tight.min", 1, "infeasible"),
+        ("match bids.csv --columns tail=who,head=what --perfect", 1, "no perfect matching"),
+        ("maxflow open.csv --source a --sink b", 1, "unbounded"),
+        ("maxflow broken.max", 2, "line 4"),
+        ("maxflow absent.max", 2, "absent.max: No such file"),
+        ("maxflow .", 2, "directory"),
+        ("maxflow open.csv", 2, "give --source"),
+        ("maxflow open.csv --source a --sink z", 2, "sink is 'z'"),
+        ("maxflow path.max --sink end", 2, "--sink is 'end'"),
+        ("maxflow path.max --method fast", 2, "--method"),
+        ("maxflow path.max --threads 0", 2, "threads"),
+        ("maxflow path.max --columns capacity", 2, "--columns"),
+        ("maxflow path.max --output path.max", 2, "would overwrite the input"),
+        ("maxflow path.max --output nowhere/flow.csv", 2, "does not exist"),
+        ("maxflow pairs.asn", 2, "assignment"),
+        ("mincost path.max", 2, "no costs"),
+        ("mincost path.min --amount 3", 2, "--amount does not apply"),
+        ("resistance path.max --sink 2 --sink 3", 2, "one source and one sink"),
+        ("", 2, "COMMAND"),
+        ("maxflow path.max --time-limit 0", 3, "time limit"),
+    ],
+)
+def test_failures_are_one_line_with_their_status(run, line, status, message):
+    got, out, err = run(line)
+    assert (got, out) == (status, "") and re.fullmatch(f"ohmflow: .*{re.escape(message)}.*\n", err)
+
+
+def test_json(run):
+    document = json.loads(run("maxflow path.max --json")[1])
+    assert document.pop("stats")["method"] == "combinatorial"
+    edges = [{"tail": 1, "head": 2, "flow": 5}, {"tail": 2, "head": 3, "flow": 5}]
+    assert document == {"value": 5, "source_side": [1], "cut_arcs": [0], "edges": edges}
+    assert json.loads(run("mincut path.max --side largest --json")[1])["source_side"] == [1, 2]
+    assert json.loads(run(f"mincost {TO_TOWN} --json")[1])["amount"] == 130
+    assert json.loads(run("resistance apart.txt --source 1 --sink 4 --json")[1])["resistance"] == "inf"
+
+
+def test_output_files(run):
+    assert run("mincost path.min --output flow.csv") == (0, "Minimum cost: 20\n", "")
+    assert Path("flow.csv").read_text() == '"tail","head","flow"\n1,2,4\n2,3,4\n' == run("mincost path.min -o -")[1]
+    run("resistance path.max --output current.json")
+    assert [edge["flow"] for edge in json.loads(Path("current.json").read_text())["edges"]] == pytest.approx([1, 1])
+
+
+def test_a_failed_write_leaves_the_old_file_and_nothing_else(run, monkeypatch):
+    def fill_the_disk(_report, file):
+        file.write("half")
+        raise OSError(28, "No space left on device")
+
+    Path("flow.csv").write_text("old")
+    monkeypatch.setattr(output, "write_csv", fill_the_disk)
+    assert run("maxflow path.max --output flow.csv") == (2, "", "ohmflow: flow.csv: No space left on device\n")
+    assert Path("flow.csv").read_text() == "old" and {path.name for path in Path().iterdir()} == {*FILES, "flow.csv"}
+
+
+def test_labels_stay_harmless(run):
+    labels = ["=1+1", "@cmd", "-2+3", 'say "hi", then', "\x1b[2Jred"]
+    with open("odd.csv", "w", newline="") as file:
+        csv.writer(file).writerows([("from", "to"), *((label, f"to {i}") for i, label in enumerate(labels))])
+    text = run("match odd.csv")[1]
+    assert "\x1b" not in text and r"\x1b[2Jred" in text
+    assert [edge["row"] for edge in json.loads(run("match odd.csv --json")[1])["edges"]] == labels
+    cells = [row[0] for row in csv.reader(io.StringIO(run("match odd.csv --output -")[1]))]
+    assert cells == ["row", "'=1+1", "'@cmd", "'-2+3", 'say "hi", then', r"\x1b[2Jred"]
+
+
+def test_the_examples_in_the_help_parse():
+    for command, examples in arguments.EXAMPLES.items():
+        assert all(arguments.parser().parse_args(shlex.split(example)).command == command for example in examples)
+
+
+def test_as_a_module_with_compressed_standard_input():
+    command = [sys.executable, "-m", "ohmflow"]
+    done = subprocess.run(
+        [*command, "maxflow", "-"], input=gzip.compress(FILES["path.max"].encode()), capture_output=True
+    )
+    assert (done.returncode, done.stdout.splitlines()[0], done.stderr) == (0, b"Maximum flow: 5", b"")
+    assert subprocess.check_output([*command, "--version"], text=True) == f"ohmflow {ohmflow.__version__}\n"
+
+
+def test_a_closed_pipe_is_no_error_message():
+    command = [sys.executable, "-m", "ohmflow", "maxflow", "-"]
+    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
+        process.stdout.close()
+        process.stdin.write(FILES["path.max"].encode())
+        process.stdin.close()
+        assert (process.stderr.read(), process.wait()) == (b"", 141)

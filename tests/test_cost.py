@@ -1,0 +1,159 @@
+"""Minimum-cost flows and matchings, against linear programming, brute force and SciPy."""
+
+from collections import Counter
+from functools import cache
+
+import numpy as np
+import pytest
+from scipy.optimize import linear_sum_assignment, linprog
+
+import proofs
+from ohmflow import (
+    UNBOUNDED,
+    BipartiteGraph,
+    Graph,
+    InfeasibleError,
+    InputError,
+    UnboundedError,
+    min_cost_flow,
+    min_cost_matching,
+)
+from support import (
+    b_matchings,
+    fast_methods,
+    generators,
+    incidence,
+    net_outflow,
+    random_bipartite,
+    random_capacities,
+    random_ends,
+)
+
+
+def linear_program(graph, supply):
+    """The optimum, "infeasible" or "unbounded"."""
+    bounds = np.c_[graph.lower, np.where(graph.capacity == UNBOUNDED, np.inf, graph.capacity)]
+    constraints = {"A_eq": incidence(graph), "b_eq": supply, "bounds": bounds}
+    if not linprog(np.zeros(graph.m), **constraints).success:
+        return "infeasible"
+    answer = linprog(graph.cost, **constraints)
+    return answer.fun if answer.success else "unbounded"
+
+
+def random_problem(rng):
+    n, tails, heads = random_ends(rng, 7, 18)
+    tails, heads = np.r_[tails, 0], np.r_[heads, 1]
+    m = len(tails)
+    lower = rng.integers(-2, 3, size=m) * (rng.random(m) < 0.2)
+    hidden_flow = lower + rng.integers(4, size=m)
+    capacity = np.where(rng.random(m) < 0.2, UNBOUNDED, np.maximum(hidden_flow, 0) + rng.integers(4, size=m))
+    graph = Graph(tails, heads, capacity=capacity, cost=rng.integers(-4, 10, size=m), lower=lower, n=n)
+    supply = net_outflow(graph, hidden_flow).astype(int)
+    supply[:2] += np.array([1, -1]) * rng.choice([0, 0, 9])
+    return graph, supply
+
+
+@cache
+def solved_problems():
+    problems = [random_problem(rng) for rng in generators(200)]
+    return [(graph, supply, linear_program(graph, supply)) for graph, supply in problems]
+
+
+@fast_methods
+def test_flows_match_a_linear_program_and_errors_carry_proofs(method):
+    outcomes = Counter()
+    for seed, (graph, supply, expected) in enumerate(solved_problems()):
+        print("seed", seed)
+        outcomes[expected if isinstance(expected, str) else "solved"] += 1
+        if expected == "infeasible":
+            with pytest.raises(InfeasibleError) as raised:
+                min_cost_flow(graph, supply, method=method)
+            inside = np.isin(np.arange(graph.n), raised.value.vertices)
+            leaving, entering = inside[graph.tails] & ~inside[graph.heads], ~inside[graph.tails] & inside[graph.heads]
+            most = sum(graph.capacity[leaving].tolist()) - sum(graph.lower[entering].tolist())
+            least = sum(graph.lower[leaving].tolist()) - sum(graph.capacity[entering].tolist())
+            assert not least <= int(supply[inside].sum()) <= most
+        elif expected == "unbounded":
+            with pytest.raises(UnboundedError) as raised:
+                min_cost_flow(graph, supply, method=method)
+            cycle = raised.value.arcs
+            assert (graph.capacity[cycle] == UNBOUNDED).all() and graph.cost[cycle].sum() < 0
+            assert (np.roll(graph.heads[cycle], 1) == graph.tails[cycle]).all()
+        else:
+            result = min_cost_flow(graph, supply, method=method)
+            assert proofs.min_cost_flow(graph, supply, result) == round(expected)
+            assert method in ("auto", result.stats.method)
+    assert min(outcomes[outcome] for outcome in ("solved", "infeasible", "unbounded")) >= 10
+
+
+@fast_methods
+def test_floats_match_a_linear_program(method):
+    for rng in generators(60):
+        tails, heads = rng.integers(12, size=(2, 50))
+        capacity = rng.random(50) * 10
+        graph = Graph(tails, heads, capacity=capacity, cost=rng.normal(size=50) + 1, n=12)
+        supply = net_outflow(graph, capacity * rng.random(50))
+        cost = proofs.min_cost_flow(graph, supply, min_cost_flow(graph, supply, method=method))
+        assert cost == pytest.approx(linear_program(graph, supply), rel=1e-9)
+
+
+@fast_methods
+def test_an_undirected_edge_is_two_opposite_arcs(method):
+    for rng in generators(60):
+        n, tails, heads = random_ends(rng, 8, 20)
+        capacity, cost = rng.integers(9, size=(2, len(tails)))
+        graph = Graph(tails, heads, capacity=capacity, cost=cost, n=n, directed=False)
+        supply = net_outflow(graph, rng.integers(-capacity, capacity + 1)).astype(int)
+        doubled = Graph(
+            np.r_[tails, heads], np.r_[heads, tails], capacity=np.tile(capacity, 2), cost=np.tile(cost, 2), n=n
+        )
+        result = min_cost_flow(graph, supply, method=method)
+        assert (net_outflow(graph, result.flow) == supply).all() and (abs(result.flow) <= capacity).all()
+        assert result.cost == abs(result.flow) @ cost
+        assert result.cost == proofs.min_cost_flow(doubled, supply, min_cost_flow(doubled, supply))
+
+
+@fast_methods
+def test_assignments_match_scipy(method):
+    for rng in generators(40):
+        shape = rng.integers(1, 40, size=2)
+        costs = rng.normal(size=shape) if rng.random() < 0.5 else rng.integers(-5, 50, size=shape)
+        result = min_cost_matching(costs, fill="rows" if shape[0] <= shape[1] else "cols", method=method)
+        assert result.size == shape.min()
+        assert result.cost == pytest.approx(costs[linear_sum_assignment(costs)].sum(), rel=1e-12)
+        assert result.cost == pytest.approx(costs[tuple(result.pairs.T)].sum(), rel=1e-12)
+
+
+@fast_methods
+def test_the_cheapest_largest_b_matching_matches_brute_force(method):
+    for rng in generators(150):
+        shape, rows, cols = random_bipartite(rng, 3, 6)
+        graph = BipartiteGraph(rows, cols, shape=shape, cost=rng.integers(-5, 10, size=len(rows)))
+        capacities = random_capacities(rng, graph)
+        candidates = b_matchings(graph, **capacities)
+        largest = candidates[candidates.sum(axis=1) == candidates.sum(axis=1).max()]
+        result = min_cost_matching(graph, method=method, **capacities)
+        assert (largest == result.multiplicity).all(axis=1).any()
+        assert result.cost == result.multiplicity @ graph.cost == (largest @ graph.cost).min()
+        if result.size < capacities["row_capacity"].sum():
+            with pytest.raises(InfeasibleError):
+                min_cost_matching(graph, fill="rows", method=method, **capacities)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ({"supply": [1, -1, 0]}, "supply has 3 entries"),
+        ({"supply": [np.nan, 0]}, r"supply\[0\] is NaN"),
+        ({"supply": {2: 1}}, "supply.* is 2"),
+        ({"method": "madry"}, "madry"),
+    ],
+)
+def test_bad_arguments_are_named(arguments, message):
+    with pytest.raises(InputError, match=message):
+        min_cost_flow(Graph([0], [1], cost=1), **{"supply": [1, -1]} | arguments)
+
+
+def test_fill_names_a_side():
+    with pytest.raises(InputError, match="fill"):
+        min_cost_matching([[1]], fill="both")

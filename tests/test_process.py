@@ -1,0 +1,158 @@
+"""Living in a process: interrupts, time limits, callbacks, threads, fork, pickling and imports."""
+
+import _thread
+import copy
+import dataclasses
+import multiprocessing
+import pickle
+import subprocess
+import sys
+import threading
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+import pytest
+
+import ohmflow
+from ohmflow import BipartiteGraph, Graph, maximum_flow
+from support import fast_methods, grid
+
+PATH = Graph.from_edges([("s", "m"), ("m", "t")], capacity=[2, 3], cost=[1, 2])
+SQUARE = BipartiteGraph.from_edges([("a", 7), ("a", 8), ("b", 7), ("b", 8)], cost=[1, 2, 4, 3])
+CALLS = {
+    "maximum_flow": lambda **options: maximum_flow(PATH, "s", "t", **options),
+    "minimum_cut": lambda **options: ohmflow.minimum_cut(PATH, "s", "t", **options),
+    "min_cost_flow": lambda **options: ohmflow.min_cost_flow(PATH, {"s": 2, "t": -2}, **options),
+    "maximum_matching": lambda **options: ohmflow.maximum_matching(SQUARE, **options),
+    "min_cost_matching": lambda **options: ohmflow.min_cost_matching(SQUARE, **options),
+    "round_flow": lambda **options: ohmflow.round_flow(PATH, 1.5, "s", "t", **options),
+    "round_matching": lambda **options: ohmflow.round_matching(SQUARE, 0.5, **options),
+    "birkhoff_decomposition": lambda **options: ohmflow.birkhoff_decomposition(SQUARE, **options),
+    "electrical_flow": lambda **options: ohmflow.electrical_flow(PATH, {"s": 1, "t": -1}, **options),
+}
+
+
+def rough_grid(side):
+    return grid(side, capacity=lambda m: np.random.default_rng(0).integers(1, 1000, size=m))
+
+
+def endless_solve(**options):
+    """The paper's method would need days for this."""
+    return maximum_flow(grid(300), 0, 300 * 300 - 1, method="madry-basic", **options)
+
+
+def test_ctrl_c_stops_a_solve_while_other_threads_run():
+    # The timer's thread can fire only if the solve has let go of the GIL.
+    timer = threading.Timer(0.3, _thread.interrupt_main)
+    timer.start()
+    with pytest.raises(KeyboardInterrupt):
+        endless_solve(time_limit=60)
+    timer.join()
+    assert maximum_flow(PATH, "s", "t").value == 2
+
+
+def test_the_time_limit_stops_a_solve_on_any_thread():
+    with pytest.raises(ohmflow.TimeLimitError, match=r"0\.1 s"):
+        endless_solve(time_limit=0.1)
+    with ThreadPoolExecutor(1) as pool, pytest.raises(TimeoutError):
+        pool.submit(endless_solve, time_limit=0.1).result()
+
+
+@pytest.mark.parametrize("name", CALLS)
+def test_every_call_takes_limits(name):
+    assert list(CALLS[name](threads=1, time_limit=np.inf).edges())
+    with pytest.raises(ohmflow.InputError, match="time_limit"):
+        CALLS[name](time_limit=np.nan)
+    with pytest.raises(TypeError, match="timeout"):
+        CALLS[name](timeout=1)
+
+
+def test_the_callback_sees_what_the_trace_keeps():
+    steps = []
+    stats = maximum_flow(rough_grid(12), 0, 143, method="electrical", progress=steps.append, trace=True).stats
+    assert steps == stats.trace and len(steps) >= stats.steps > 0
+    assert all(0 <= step["progress"] <= 1 and isinstance(step["operation"], str) for step in steps)
+    assert maximum_flow(rough_grid(12), 0, 143, method="electrical").stats.trace == []
+
+
+def test_an_error_in_the_callback_reaches_the_caller():
+    failure = LookupError("mine")
+
+    def fail(_step):
+        assert maximum_flow(PATH, "s", "t").value == 2
+        raise failure
+
+    with pytest.raises(LookupError) as raised:
+        maximum_flow(rough_grid(12), 0, 143, method="electrical", progress=fail)
+    assert raised.value is failure
+
+
+def test_the_bar_goes_to_standard_error(capsys):
+    maximum_flow(rough_grid(12), 0, 143, method="electrical", progress=True)
+    out, err = capsys.readouterr()
+    assert out == "" and "maximum flow: 100%" in err
+
+
+@fast_methods
+def test_threads_share_a_graph_and_get_the_same_bits(method):
+    graph = rough_grid(140)
+    with ThreadPoolExecutor(3) as pool:
+        flows = list(pool.map(lambda _: maximum_flow(graph, 500, 19_000, method=method, threads=2).flow, range(3)))
+    assert flows[0].any() and all((flow == flows[0]).all() for flow in flows)
+
+
+def parallel_solve():
+    return maximum_flow(rough_grid(200), 500, 39_000, threads=2).value
+
+
+@pytest.mark.skipif("fork" not in multiprocessing.get_all_start_methods(), reason="needs fork")
+@pytest.mark.filterwarnings("ignore:.*multi-threaded.*fork:DeprecationWarning")
+def test_a_forked_child_solves_after_its_parent():
+    value = parallel_solve()
+    with multiprocessing.get_context("fork").Pool(1) as pool:
+        assert pool.apply_async(parallel_solve).get(timeout=60) == value
+
+
+@pytest.mark.parametrize("protocol", [2, pickle.HIGHEST_PROTOCOL])
+@pytest.mark.parametrize("name", CALLS)
+def test_results_pickle_with_their_labels(name, protocol):
+    result = CALLS[name]()
+    twin = pickle.loads(pickle.dumps(result, protocol))
+    assert list(twin.edges()) == list(result.edges()) and repr(twin) == repr(result) and len(repr(twin)) < 100
+    assert list(result.to_pandas().itertuples(index=False, name=None)) == list(result.edges())
+    for field in dataclasses.fields(result):
+        if not isinstance(value := getattr(result, field.name), Graph | BipartiteGraph):
+            np.testing.assert_equal(getattr(twin, field.name), value)
+
+
+def test_graphs_pickle_without_copies_of_their_arrays():
+    graph = Graph(range(5000), range(1, 5001), cost=0.5, n=6000, directed=False)
+    buffers = []
+    message = pickle.dumps(graph, 5, buffer_callback=buffers.append)
+    assert len(message) < 1000 and np.shares_memory(np.asarray(buffers[0]), graph.tails)
+    for twin in (pickle.loads(message, buffers=buffers), copy.deepcopy(graph)):
+        assert repr(twin) == repr(graph) and (twin.heads == graph.heads).all() and (twin.cost == 0.5).all()
+
+
+@pytest.mark.parametrize(
+    "error",
+    [
+        ohmflow.InputError("bad"),
+        ohmflow.InfeasibleError("stuck", vertices=[1], rows=[2], cols=[3]),
+        ohmflow.UnboundedError("endless", arcs=[4]),
+        ohmflow.ConvergenceError("short", 0.5),
+        ohmflow.TimeLimitError("late"),
+    ],
+    ids=str,
+)
+def test_errors_pickle_with_what_they_carry(error):
+    twin = pickle.loads(pickle.dumps(error))
+    assert type(twin) is type(error) and isinstance(twin, ohmflow.OhmflowError) and str(twin) == str(error)
+    np.testing.assert_equal(vars(twin), vars(error))
+
+
+def test_solving_imports_nothing_heavy():
+    script = "import sys, ohmflow; ohmflow.maximum_flow([[0, 1], [0, 0]], 0, 1); print(*sys.modules)"
+    modules = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout.split()
+    assert "ohmflow._core" in modules
+    assert not {"scipy", "networkx", "pandas", "tqdm", "matplotlib", "argparse", "numpy.ma"} & set(modules)
