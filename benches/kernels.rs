@@ -13,7 +13,8 @@ use rand::RngExt;
 const SIDE: u32 = 708;
 
 fn grid() -> Graph {
-    let along = |a: u32| (1..SIDE).flat_map(move |b| [(a * SIDE + b - 1, a * SIDE + b), ((b - 1) * SIDE + a, b * SIDE + a)]);
+    let along =
+        |a: u32| (1..SIDE).flat_map(move |b| [(a * SIDE + b - 1, a * SIDE + b), ((b - 1) * SIDE + a, b * SIDE + a)]);
     let (tails, heads): (Vec<u32>, Vec<u32>) = (0..SIDE).flat_map(along).unzip();
     let mut generator = Control::default().generator(1);
     let capacity = Some(Numbers::Ints(tails.iter().map(|_| generator.random_range(1..=1000)).collect()));
@@ -33,7 +34,9 @@ fn building(criterion: &mut Criterion) {
     group.bench_function("graph", |bencher| {
         bencher.iter(|| Graph::new(None, graph.tails().to_vec(), graph.heads().to_vec(), false, graph.data().clone()))
     });
-    group.bench_function("layout", |bencher| bencher.iter(|| Layout::new(graph.n(), graph.tails(), graph.heads(), &control)));
+    group.bench_function("layout", |bencher| {
+        bencher.iter(|| Layout::new(graph.n(), graph.tails(), graph.heads(), &control))
+    });
 }
 
 /// Each loop is credited with the bytes of the arrays that it reads and writes, once each way.

@@ -189,7 +189,7 @@ impl Eliminator {
         }
         for &edge in &self.edges[self.live.clone()] {
             let turn = self.first_turn(edge);
-let bucket = &mut self.buckets[turn];
+            let bucket = &mut self.buckets[turn];
             self.spare[bucket.next as usize] = edge;
             bucket.next += 1;
         }
@@ -198,11 +198,11 @@ let bucket = &mut self.buckets[turn];
     }
 
     #[inline(always)]
-fn first_turn(&self, edge: Edge) -> usize {
-self.vertices[edge.ends[0] as usize].turn.min(self.vertices[edge.ends[1] as usize].turn) as usize
-}
+    fn first_turn(&self, edge: Edge) -> usize {
+        self.vertices[edge.ends[0] as usize].turn.min(self.vertices[edge.ends[1] as usize].turn) as usize
+    }
 
-/// Stores an edge. A vertex that has outgrown its bucket leaves the batch.
+    /// Stores an edge. A vertex that has outgrown its bucket leaves the batch.
     #[inline(always)]
     fn store(&mut self, edge: Edge) {
         loop {

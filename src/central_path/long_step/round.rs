@@ -26,12 +26,13 @@ impl FixedFlow {
         let bits = (knob("BITS", 12.0) as u32).min(124u32.saturating_sub(total.log2() as u32));
         let capacity = |variable: usize| program.capacity[variable].to_i128() << bits;
         let unit = f64::from(1u32 << bits);
-        let (mut amounts, mut freedom) = (Vec::with_capacity(program.slots.len()), Vec::with_capacity(program.slots.len()));
+        let (mut amounts, mut freedom) =
+            (Vec::with_capacity(program.slots.len()), Vec::with_capacity(program.slots.len()));
         let fix = |flow: f64, room: f64| {
             let capacity = capacity(amounts.len());
             let nearest = to_whole(flow.min(room) * unit).min(capacity);
             freedom.push((flow.min(room) as f32).max(0.0));
-amounts.push(if flow <= room { nearest } else { capacity - nearest });
+            amounts.push(if flow <= room { nearest } else { capacity - nearest });
         };
         let branches = path.conserve(fix, stats)?.branches().to_vec();
 

@@ -9,9 +9,9 @@ use super::primal_dual::primal_dual;
 use super::shortfall::{infeasible, require_feasible};
 use super::{Optimum, largest_cost, magnitude};
 use crate::Result;
-use crate::graph::adjacency::prefetch;
 use crate::control::Control;
 use crate::graph::adjacency::Groups;
+use crate::graph::adjacency::prefetch;
 use crate::graph::{Amount, CostProblem};
 
 const NOBODY: u32 = u32::MAX;
