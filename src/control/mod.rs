@@ -1,5 +1,6 @@
 //! What a caller controls and sees of a solve: threads, seed, deadline, cancellation and progress.
 
+mod memory;
 mod pool;
 mod stats;
 
@@ -8,7 +9,8 @@ use std::time::{Duration, Instant};
 
 use rand::SeedableRng;
 
-pub use pool::split_mut;
+pub use memory::{Footprint, require_bytes, reserve};
+pub use pool::{consecutive, split_mut};
 pub use stats::{Method, Stats, Step};
 
 use crate::{Error, Result, refuse};
@@ -116,6 +118,18 @@ impl<'a> Control<'a> {
 
     pub fn pulse(&self) -> Pulse<'_> {
         Pulse { control: self, work: 0 }
+    }
+
+    /// Tells the observer how far a combinatorial engine has come. `progress` runs only if anyone watches.
+    pub fn show(&self, step: usize, operation: &'static str, progress: impl FnOnce() -> f64) -> Result<()> {
+        self.observer.filter(|observer| observer.watches_steps()).map_or(Ok(()), |observer| {
+            observer.step(&Step {
+                step: step as u64,
+                operation,
+                progress: progress().clamp(0.0, 1.0),
+                values: Vec::new(),
+            })
+        })
     }
 
     /// Shows a step to the observer and adds it to the trace. `step` runs only if one of them wants it.

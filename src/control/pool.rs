@@ -61,6 +61,18 @@ impl Control<'_> {
         (0..parts).map(|part| size * part / parts..size * (part + 1) / parts).collect()
     }
 
+    /// `item(index)` for each of `0..size`, worked out in parallel.
+    pub fn collect<T: Clone + Default + Send>(&self, size: usize, item: impl Fn(usize) -> T + Sync) -> Vec<T> {
+        if self.parts(size) == 1 {
+            return (0..size).map(item).collect();
+        }
+        let (mut items, ranges) = (vec![T::default(); size], self.ranges(size));
+        self.map(split_mut(&mut items, &ranges).into_iter().zip(ranges), |(part, range)| {
+            part.iter_mut().zip(range).for_each(|(slot, index)| *slot = item(index));
+        });
+        items
+    }
+
     /// Applies `work` to all the parts at once, the first on this thread.
     pub fn map<P: Send, R: Send>(&self, parts: impl IntoIterator<Item = P>, work: impl Fn(P) -> R + Sync) -> Vec<R> {
         let parts: Vec<P> = parts.into_iter().collect();
@@ -98,4 +110,14 @@ pub fn split_mut<'a, T>(mut slice: &'a mut [T], ranges: &[Range<usize>]) -> Vec<
         part
     };
     ranges.iter().map(view).collect()
+}
+
+/// Ranges of the given lengths, end to end from zero.
+pub fn consecutive(lengths: impl IntoIterator<Item = usize>) -> Vec<Range<usize>> {
+    let mut end = 0;
+    let next = |length| {
+        end += length;
+        end - length..end
+    };
+    lengths.into_iter().map(next).collect()
 }

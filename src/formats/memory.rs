@@ -1,11 +1,7 @@
 //! Growth whose size a file decides. It fails with an error where `Vec` would abort.
 
+pub use crate::control::reserve;
 use crate::{Error, Result};
-
-#[inline]
-pub fn reserve<T>(values: &mut Vec<T>, more: usize) -> Result<()> {
-    values.try_reserve(more).map_err(|_| Error::OutOfMemory((values.len() + more).saturating_mul(size_of::<T>())))
-}
 
 #[inline]
 pub fn push<T>(values: &mut Vec<T>, value: T) -> Result<()> {

@@ -2,14 +2,12 @@
 
 use std::ops::Range;
 
+use super::prefetch::{AHEAD, prefetch};
 use crate::Result;
 use crate::control::Control;
 
 /// Passes over all arcs look for a stop after each block of this many.
 pub const BLOCK: usize = 1 << 16;
-
-/// Scattered writes are prefetched this many items early.
-const AHEAD: usize = 16;
 
 /// Calls `work` on consecutive blocks of `0..size`, and looks for a stop in between.
 #[inline]
@@ -21,19 +19,6 @@ pub fn in_blocks(size: usize, control: &Control, mut work: impl FnMut(Range<usiz
         work(start..size.min(start + BLOCK));
     }
     Ok(())
-}
-
-/// Hints that `items[index]` will be read soon. Any index will do.
-#[inline]
-pub fn prefetch<T>(items: &[T], index: usize) {
-    #[cfg(target_arch = "x86_64")]
-    // SAFETY: a prefetch never faults, and SSE is part of x86-64.
-    unsafe {
-        use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
-        _mm_prefetch::<_MM_HINT_T0>(items.as_ptr().wrapping_add(index).cast());
-    }
-    #[cfg(not(target_arch = "x86_64"))]
-    let _ = (items, index);
 }
 
 /// Items grouped by a key, each group in the items' own order.

@@ -31,6 +31,11 @@ impl BipartiteGraph {
         self.shape
     }
 
+    /// Rows and columns together.
+    pub fn n(&self) -> usize {
+        self.shape.0 + self.shape.1
+    }
+
     pub fn m(&self) -> usize {
         self.rows.len()
     }

@@ -5,6 +5,7 @@ mod amount;
 mod bipartite;
 mod network;
 mod numbers;
+pub mod prefetch;
 mod problem;
 pub mod scale;
 

@@ -8,9 +8,8 @@ use std::ops::Range;
 use super::Topology;
 use super::elimination::{Edge, Eliminator};
 use super::factor::{Factor, Tile, narrowed};
-use super::layout::consecutive;
 use crate::Result;
-use crate::control::Control;
+use crate::control::{Control, consecutive};
 
 /// The edges of a tile that fits a core's cache.
 const TILE_EDGES: usize = 32_768;
@@ -47,7 +46,7 @@ impl Cholesky {
         let (threads, leaves) = if (ends.len() - inside) as f64 > MOST_CUT_BETWEEN_PARTS * ends.len() as f64 {
             (1, vec![(0..topology.n(), 0..ends.len())])
         } else {
-            let width = (topology.mean_span() / MOST_CUT).max(1.0);
+            let width = (topology.mean_span / MOST_CUT).max(1.0);
             let tiles = (ends.len() / TILE_EDGES).min((topology.n() as f64 / width) as usize) / parts.len();
             let tiles = 1 << tiles.max(1).ilog2();
             (parts.len(), (0..parts.len()).flat_map(|part| leaves_of(topology, part, tiles)).collect())

@@ -99,7 +99,9 @@ impl Circuit {
         drop(layout);
         node.iter().zip(ground).for_each(|(&node, ground)| system.conductance[edges + node as usize] += ground * scale);
 
-        let (component, count) = components(&system);
+        system.factor(control)?;
+        system.trim();
+        let (component, count) = system.components(control)?;
         let mut per_vertex = vec![0.0; count];
         for run in node.chunk_by(|&a, &b| count == 1 || component[a as usize] == component[b as usize]) {
             per_vertex[component[run[0] as usize] as usize] += run.len() as f64;
@@ -108,12 +110,16 @@ impl Circuit {
         for (&node, _) in node.iter().zip(ground).filter(|&(_, &ground)| ground > 0.0) {
             per_vertex[component[node as usize] as usize] = 0.0;
         }
-        system.factor(control)?;
         Ok(Self { node, system, scale, component, per_vertex })
     }
 
     pub fn n(&self) -> usize {
         self.node.len()
+    }
+
+    /// The most that a solve of so many `lanes` allocates, apart from a new factor.
+    pub fn bytes_to_solve(&self, lanes: usize) -> usize {
+        12 * size_of::<f64>() * lanes * self.n()
     }
 
     pub fn connects(&self, a: u32, b: u32) -> bool {
@@ -279,19 +285,11 @@ impl Circuit {
     ) -> Result<[Progress; K]> {
         self.system.renew_budget();
         let progress = self.system.solve(vectors, done, control)?;
+        self.system.trim();
         stats.laplacian_solves += progress.iter().filter(|lane| lane.iterations > 0).count() as u64;
         stats.cg_iterations += progress.iter().map(|lane| lane.iterations as u64).sum::<u64>();
         Ok(progress)
     }
-}
-
-/// Each vertex's component under the edges that conduct, and how many there are.
-fn components(system: &System) -> (Vec<u32>, usize) {
-    let mut sets = DisjointSets::new(system.topology().n());
-    for (&ends, _) in system.topology().ends().iter().zip(&system.conductance).filter(|&(_, &weight)| weight > 0.0) {
-        sets.join(ends);
-    }
-    sets.into_labels()
 }
 
 /// Adds `change` to the sums `high + low` without losing a bit to `high`'s rounding (Knuth's two-sum).

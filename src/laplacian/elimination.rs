@@ -17,6 +17,8 @@ use crate::control::{Control, Generator};
 
 /// The share of the free vertices that a batch takes.
 const BATCH_SHARE: f64 = 0.4;
+/// Vertices are shuffled only among this many, so that the factor and its sweeps move through memory in order.
+const WINDOW: usize = 2048;
 /// Degrees from here up count as equal when a batch is chosen.
 const DEGREE_CLASSES: usize = 512;
 /// Stars of up to this many neighbours are sorted and sampled without branches.
@@ -80,6 +82,8 @@ impl Eliminator {
         self.free.clear();
         self.free.extend((0..self.vertices.len() as u32).filter(|&vertex| !pinned[vertex as usize]));
         let mut count = 0;
+        // Buckets take room beside the edges. Reserving it now saves copies, whose remains would stay resident.
+        self.edges.reserve((2 * edges.size_hint().1.unwrap_or(0)).saturating_sub(self.edges.len()));
         edges.for_each(|edge| {
             if count == self.edges.len() {
                 self.edges.resize(count + count / 4 + 16, Edge::default());
@@ -101,14 +105,17 @@ impl Eliminator {
         control: &Control,
     ) -> Result<()> {
         tile.entries.clear();
+        tile.entries.reserve(2 * self.live.len());
         tile.inverse_pivot.clear();
         tile.inverse_pivot.resize(self.vertices.len(), SURVIVES);
         let mut pulse = control.pulse();
-        for index in (1..self.free.len()).rev() {
-            self.free.swap(index, ((u64::from(generator.next_u32()) * (index as u64 + 1)) >> 32) as usize);
+        for window in self.free.chunks_mut(WINDOW) {
+            for index in (1..window.len()).rev() {
+                window.swap(index, ((u64::from(generator.next_u32()) * (index as u64 + 1)) >> 32) as usize);
+            }
         }
         while self.free.len() > spared {
-            self.choose_batch();
+            self.choose_batch(generator);
             self.deal_edges();
             vectorised(
                 #[inline(always)]
@@ -145,23 +152,29 @@ impl Eliminator {
     }
 
     /// Moves the free vertices of lowest degree into the batch, in order of degree.
-    fn choose_batch(&mut self) {
-        let class = |vertex: &Vertex| (vertex.degree as usize).min(DEGREE_CLASSES - 1);
-        let mut place = [0u32; DEGREE_CLASSES];
-        self.free.iter().for_each(|&vertex| place[class(&self.vertices[vertex as usize])] += 1);
-        let size = (self.free.len() as f64 * BATCH_SHARE).ceil() as usize;
-        let mut total = 0;
-        for entry in &mut place {
-            total += std::mem::replace(entry, total);
+    fn choose_batch(&mut self, generator: &mut Generator) {
+        let class = |vertex: u32| (self.vertices[vertex as usize].degree as usize).min(DEGREE_CLASSES - 1);
+        let mut place = [0u32; DEGREE_CLASSES + 1];
+        self.free.iter().for_each(|&vertex| place[class(vertex) + 1] += 1);
+        (1..=DEGREE_CLASSES).for_each(|class| place[class] += place[class - 1]);
+        let size = (self.free.len() as f64 * BATCH_SHARE).ceil() as u32;
+        // The batch ends within this class, and takes evenly spaced members of it.
+        let last = place.partition_point(|&start| start < size) - 1;
+        let (wanted, members) = (u64::from(size - place[last]), u64::from(place[last + 1] - place[last]));
+        let (mut credit, mut kept) = (generator.random_range(0..members), 0);
+        self.batch.resize(size as usize + 1, 0);
+        for index in 0..self.free.len() {
+            let (vertex, class) = (self.free[index], class(self.free[index]));
+            credit += wanted * u64::from(class == last);
+            let chosen = (class < last) | (credit >= members);
+            credit -= members * u64::from(credit >= members);
+            self.batch[std::hint::select_unpredictable(chosen, place[class], size) as usize] = vertex;
+            place[class] += u32::from(chosen);
+            self.free[kept] = vertex;
+            kept += usize::from(!chosen);
         }
-        self.batch.resize(self.free.len(), 0);
-        for &vertex in &self.free {
-            let place = &mut place[class(&self.vertices[vertex as usize])];
-            self.batch[*place as usize] = vertex;
-            *place += 1;
-        }
-        self.free.clear();
-        self.free.extend(self.batch.drain(size..));
+        self.free.truncate(kept);
+        self.batch.pop();
     }
 
     /// Gives each edge to the end that goes first.

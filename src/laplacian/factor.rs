@@ -7,7 +7,11 @@
 use std::ops::Range;
 
 use super::simd::{Lanes, add, lanes, total, vectorised};
-use crate::control::{Control, split_mut};
+use crate::control::{Control, consecutive, split_mut};
+use crate::graph::prefetch::{FAR_AHEAD, prefetch_far};
+
+/// The values of a larger tile do not stay in a core's own cache.
+const LARGE_TILE_BYTES: usize = 1 << 20;
 
 /// Eliminating `pivot` passed `share` of its supply to `neighbour`. A flat list of these sweeps
 /// with no branch on a column's length.
@@ -41,11 +45,7 @@ pub(super) struct Tile {
 impl Tile {
     #[inline(always)]
     fn forward<const K: usize>(&self, scale: f64, vector: &mut [Lanes<K>], packed: &mut [Lanes<K>]) -> Lanes<K> {
-        for entry in &self.entries {
-            let supply = vector[entry.pivot as usize];
-            let neighbour = &mut vector[entry.neighbour as usize];
-            *neighbour = lanes(|k| neighbour[k] + f64::from(entry.share) * supply[k]);
-        }
+        sweep(self.entries.iter().map(|entry| (entry.pivot, entry.neighbour, entry.share)), vector);
         for (slot, &survivor) in packed.iter_mut().zip(&self.survivors) {
             *slot = vector[survivor as usize];
         }
@@ -72,11 +72,29 @@ impl Tile {
         for (&slot, &survivor) in packed.iter().zip(&self.survivors) {
             vector[survivor as usize] = slot;
         }
-        for entry in self.entries.iter().rev() {
-            let potential = vector[entry.neighbour as usize];
-            let pivot = &mut vector[entry.pivot as usize];
-            *pivot = lanes(|k| pivot[k] + f64::from(entry.share) * potential[k]);
+        sweep(self.entries.iter().rev().map(|entry| (entry.neighbour, entry.pivot, entry.share)), vector);
+    }
+}
+
+/// For each `(from, to, share)` in turn, adds that share of one value to the other.
+#[inline(always)]
+fn sweep<const K: usize>(mut steps: impl Iterator<Item = (u32, u32, f32)> + Clone, vector: &mut [Lanes<K>]) {
+    let (values, misses_cache) = (vector.as_ptr(), size_of_val(vector) > LARGE_TILE_BYTES);
+    let mut take = |(from, to, share): (u32, u32, f32)| {
+        let (amount, sum) = (vector[from as usize], &mut vector[to as usize]);
+        *sum = lanes(|k| sum[k] + f64::from(share) * amount[k]);
+    };
+    if misses_cache {
+        let mut later = steps.clone();
+        later.nth(FAR_AHEAD);
+        for ((from, to, _), step) in later.zip(steps.by_ref()) {
+            prefetch_far(values.wrapping_add(from as usize));
+            prefetch_far(values.wrapping_add(to as usize));
+            take(step);
         }
+    }
+    for step in steps {
+        take(step);
     }
 }
 
@@ -107,15 +125,14 @@ impl Factor {
 
     fn share<'a>(&self, stage: &'a [Tile]) -> Share<'a> {
         let tiles: Vec<_> = stage.chunks(stage.len().div_ceil(self.threads)).collect();
-        let spans =
-            |len: fn(&Tile) -> usize| super::layout::consecutive(tiles.iter().map(|tiles| tiles.iter().map(len).sum()));
+        let spans = |len: fn(&Tile) -> usize| consecutive(tiles.iter().map(|tiles| tiles.iter().map(len).sum()));
         Share { own: spans(|tile| tile.inverse_pivot.len()), packed: spans(|tile| tile.survivors.len()), tiles }
     }
 
     /// `vector`, and then the vector of each later stage, and an empty one.
     fn vectors<'a, T>(&self, vector: &'a mut [T], scratch: &'a mut [T]) -> Vec<&'a mut [T]> {
         let lengths = self.stages.iter().map(|stage| stage.iter().map(|tile| tile.survivors.len()).sum());
-        std::iter::once(vector).chain(split_mut(scratch, &super::layout::consecutive(lengths))).collect()
+        std::iter::once(vector).chain(split_mut(scratch, &consecutive(lengths))).collect()
     }
 
     /// Applies `D⁻¹ L⁻¹` to a supply. Returns its energy under the factor, `supplyᵀ M⁻¹ supply`.
@@ -126,7 +143,7 @@ impl Factor {
         control: &Control,
     ) -> Lanes<K> {
         let mut vectors = self.vectors(vector, scratch);
-        let sweep = |(index, stage): (usize, &Vec<Tile>)| {
+        let stage = |(index, stage): (usize, &Vec<Tile>)| {
             let [own, packed] = vectors.get_disjoint_mut([index, index + 1]).expect("each stage has a next vector");
             let share = self.share(stage);
             let parts = share.tiles.iter().zip(split_mut(own, &share.own)).zip(split_mut(packed, &share.packed));
@@ -144,7 +161,7 @@ impl Factor {
                 })
             }))
         };
-        total(self.stages.iter().enumerate().map(sweep))
+        total(self.stages.iter().enumerate().map(stage))
     }
 
     /// Applies `L⁻ᵀ` to what [`Factor::forward`] left, which gives potentials.

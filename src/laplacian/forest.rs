@@ -8,9 +8,11 @@ use super::factor::{Entry, Factor, NEGLIGIBLE_SHARE, Tile, narrowed, summable};
 use super::sets::DisjointSets;
 use crate::Result;
 use crate::control::{Control, split_mut};
+use crate::graph::prefetch::{AHEAD, prefetch};
 
 /// One class for each exponent of an `f64`.
 const CLASSES: usize = 2048;
+const BATCH: usize = 128;
 
 /// `child` hangs from `parent` by `edge`.
 #[derive(Clone, Copy)]
@@ -31,15 +33,16 @@ struct Fold {
 #[derive(Default)]
 pub struct Forest {
     /// Children come before their parents.
-    branches: Vec<Branch>,
+    pub branches: Vec<Branch>,
     by_weight: Vec<u32>,
     folds: Vec<Fold>,
     tie: Vec<f64>,
 }
 
 impl Forest {
-    pub fn branches(&self) -> &[Branch] {
-        &self.branches
+    /// The same forest without its buffers.
+    pub fn keeping(branches: Vec<Branch>) -> Self {
+        Self { branches, ..Self::default() }
     }
 
     /// Spans the vertices and, if `ground` is given, the ground. That is vertex `n`, a root, and
@@ -53,7 +56,9 @@ impl Forest {
     ) -> Result<()> {
         let (n, ends, ground) = (topology.n(), topology.ends(), ground.unwrap_or_default());
         let weight = |edge: usize| conductance.get(edge).unwrap_or_else(|| &ground[edge - ends.len()]);
-        let class = |edge: usize| (weight(edge).to_bits() >> 52) as usize % CLASSES;
+        // Class 0 has only the zeros.
+        let class =
+            |edge: usize| ((weight(edge).to_bits() >> 52) as usize % CLASSES).max(usize::from(*weight(edge) > 0.0));
         let ranges = control.ranges(ends.len() + ground.len());
         self.by_weight.resize(ends.len() + ground.len(), 0);
         let class_ends = control.map(ranges.iter().zip(split_mut(&mut self.by_weight, &ranges)), |(range, sorted)| {
@@ -71,22 +76,33 @@ impl Forest {
             cursor
         });
 
+        let ends_of =
+            |edge: u32| ends.get(edge as usize).copied().unwrap_or_else(|| [edge - ends.len() as u32, n as u32]);
         let mut trees = DisjointSets::new(n + 1);
         self.folds.clear();
         self.folds.resize(n + 1, Fold::default());
-        let mut pulse = control.pulse();
-        for class in (1..CLASSES).rev() {
+        let (by_weight, mut pulse) = (std::mem::take(&mut self.by_weight), control.pulse());
+        let mut batch = [(0, [0; 2]); BATCH];
+        for class in (0..CLASSES - 1).rev() {
             for (range, class_end) in ranges.iter().zip(&class_ends) {
-                for index in range.start + class_end[class - 1] as usize..range.start + class_end[class] as usize {
-                    let edge = self.by_weight[index];
-                    let ends = ends.get(edge as usize).copied().unwrap_or_else(|| [edge - ends.len() as u32, n as u32]);
-                    if trees.join(ends) {
-                        self.take(edge, ends);
+                let sorted = &by_weight[range.start..][class_end[class] as usize..class_end[class + 1] as usize];
+                for edges in sorted.chunks(BATCH) {
+                    // Most edges close a cycle. Sifting them out without a branch lets the cache misses overlap.
+                    let (mut open, mut taken) = (0, 0);
+                    for &edge in edges {
+                        batch[open % BATCH] = (edge, ends_of(edge));
+                        open += usize::from(!trees.are_close(ends_of(edge)));
                     }
-                    pulse.add(1)?;
+                    for index in 0..open {
+                        batch[taken] = batch[index];
+                        taken += usize::from(trees.join(batch[index].1));
+                    }
+                    batch[..taken].iter().for_each(|&(edge, ends)| self.take(edge, ends));
+                    pulse.add(edges.len())?;
                 }
             }
         }
+        self.by_weight = by_weight;
         self.peel(n);
         Ok(())
     }
@@ -108,9 +124,14 @@ impl Forest {
             end += usize::from(fold.degree == 1);
         }
         self.branches.clear();
+        self.branches.reserve(n);
         let mut next = 0;
         while next < end {
             let child = queue[next];
+            if next + AHEAD < end {
+                prefetch(&self.folds, queue[next + AHEAD] as usize);
+                prefetch(&self.folds, self.folds[queue[next + AHEAD / 2] as usize].neighbours as usize);
+            }
             next += 1;
             let Fold { degree, neighbours: parent, edges: edge } = self.folds[child as usize];
             if degree == 1 {
@@ -127,7 +148,12 @@ impl Forest {
     pub(super) fn routing_energy(&self, conductance: &[f64], ground: &[f64], supply: &[f64]) -> f64 {
         let mut subtrees: Vec<(f64, f64)> = supply.iter().copied().zip(ground.iter().copied()).collect();
         let mut energy = 0.0;
-        for branch in &self.branches {
+        for (index, branch) in self.branches.iter().enumerate() {
+            if let Some(later) = self.branches.get(index + AHEAD) {
+                prefetch(&subtrees, later.child as usize);
+                prefetch(&subtrees, later.parent as usize);
+                prefetch(conductance, later.edge as usize);
+            }
             let (supply, tie) = std::mem::take(&mut subtrees[branch.child as usize]);
             let weight = conductance[branch.edge as usize];
             let inverse = 1.0 / (weight + tie);

@@ -4,10 +4,12 @@ use std::ops::Range;
 
 use super::{Topology, order};
 use crate::Result;
-use crate::control::{Control, split_mut};
+use crate::control::{Control, consecutive, split_mut};
+use crate::graph::prefetch::prefetch;
 
 /// Vertices are dealt to parts in groups of this many.
 const GROUP: usize = 64;
+const SIFTED: usize = 512;
 const NO_EDGE: [u32; 2] = [u32::MAX; 2];
 
 /// How a [`Topology`] stands to the graph it was made from.
@@ -63,6 +65,11 @@ impl Layout {
         &self.arcs[self.first_arc[edge] as usize..self.first_arc[edge + 1] as usize]
     }
 
+    /// The arcs of all the edges, in order.
+    pub fn all_arcs(&self) -> &[u32] {
+        &self.arcs
+    }
+
     /// Sets each edge's entry of `sums` to the sum of `value` over its arcs.
     pub fn sum_by_edge(&self, value: impl Fn(usize) -> f64 + Sync, sums: &mut [f64], control: &Control) {
         let ranges = control.ranges(sums.len());
@@ -94,15 +101,21 @@ fn renumber(
     let ranges = control.ranges(tails.len());
     let counts = control.map(ranges.iter().zip(split_mut(&mut ends, &ranges)), |(range, ends)| {
         let mut sizes = vec![[0; 2]; n.div_ceil(GROUP)];
-        for ((&tail, &head), ends) in tails[range.clone()].iter().zip(&heads[range.clone()]).zip(ends) {
-            if tail == head || tail.max(head) as usize >= n {
-                *ends = NO_EDGE;
-                continue;
+        let renumbered = |end: u32| position.and_then(|new| new.get(end as usize).copied()).unwrap_or(end);
+        for (ends, first) in ends.chunks_mut(SIFTED).zip(range.clone().step_by(SIFTED)) {
+            // A loop of lookups alone lets their cache misses overlap.
+            for ((ends, &tail), &head) in ends.iter_mut().zip(&tails[first..]).zip(&heads[first..]) {
+                *ends = [renumbered(tail), renumbered(head)];
             }
-            let (tail, head) = position.map_or((tail, head), |new| (new[tail as usize], new[head as usize]));
-            *ends = [tail.min(head), tail.max(head)];
-            sizes[ends[0] as usize / GROUP][0] += 1;
-            sizes[ends[1] as usize / GROUP][1] += 1;
+            for ends in ends {
+                let [low, high] = [ends[0].min(ends[1]), ends[0].max(ends[1])];
+                *ends = NO_EDGE;
+                if low != high && (high as usize) < n {
+                    *ends = [low, high];
+                    sizes[low as usize / GROUP][0] += 1;
+                    sizes[high as usize / GROUP][1] += 1;
+                }
+            }
         }
         sizes
     });
@@ -112,7 +125,8 @@ fn renumber(
 
 /// Parts of equal work, and the span of sorted arcs that each owns.
 fn share_out(n: usize, groups: &[GroupSize], count: usize) -> (Vec<Range<usize>>, Vec<Range<usize>>) {
-    let work = |size: &GroupSize| size[0] + size[1] + 2 * GROUP;
+    // Low ends come in order, so it is mostly high ends that miss the cache.
+    let work = |size: &GroupSize| size[0] + 3 * size[1] + 4 * GROUP;
     let total: usize = groups.iter().map(work).sum();
     let (mut vertices, mut arcs, mut done) = (vec![0; count], vec![0; count], 0);
     for (group, size) in groups.iter().enumerate() {
@@ -124,31 +138,26 @@ fn share_out(n: usize, groups: &[GroupSize], count: usize) -> (Vec<Range<usize>>
     (consecutive(vertices), consecutive(arcs))
 }
 
-pub(super) fn consecutive(lengths: impl IntoIterator<Item = usize>) -> Vec<Range<usize>> {
-    let mut end = 0;
-    let next = |length| {
-        end += length;
-        end - length..end
-    };
-    lengths.into_iter().map(next).collect()
-}
-
 /// Fills `sorted` with the arcs whose low end is in `part`, by the part of the high end and then by ends.
 fn sort_part(arc_ends: &[[u32; 2]], part: &Range<usize>, parts: &[Range<usize>], sorted: &mut [Arc]) {
     // Two buckets a vertex: for arcs that stay in the part, and for those that leave it.
     let bucket =
         |[low, high]: [u32; 2]| low as usize - part.start + part.len() * usize::from(high as usize >= part.end);
     let mut cursor = vec![0u32; 2 * part.len()];
-    for_own_arcs(arc_ends, part, |arc| cursor[bucket(arc.ends)] += 1);
+    for_own_arcs(arc_ends, part, |arcs| arcs.iter().for_each(|arc| cursor[bucket(arc.ends)] += 1));
     let mut total = 0;
     for entry in &mut cursor {
         total += std::mem::replace(entry, total);
     }
     let staying = cursor.get(part.len()).map_or(0, |&start| start as usize);
-    for_own_arcs(arc_ends, part, |arc| {
-        let place = &mut cursor[bucket(arc.ends)];
-        sorted[*place as usize] = arc;
-        *place += 1;
+    let mut places = [0; SIFTED];
+    for_own_arcs(arc_ends, part, |arcs| {
+        for (arc, place) in arcs.iter().zip(&mut places) {
+            let cursor = &mut cursor[bucket(arc.ends)];
+            (*place, *cursor) = (*cursor, *cursor + 1);
+            prefetch(sorted, *place as usize);
+        }
+        arcs.iter().zip(&places).for_each(|(&arc, &place)| sorted[place as usize] = arc);
     });
     let mut start = 0;
     for &end in &cursor {
@@ -163,14 +172,14 @@ fn sort_part(arc_ends: &[[u32; 2]], part: &Range<usize>, parts: &[Range<usize>],
 
 /// Arcs are sifted into a buffer first, since a branch on each would be unpredictable.
 #[inline(always)]
-fn for_own_arcs(arc_ends: &[[u32; 2]], part: &Range<usize>, mut visit: impl FnMut(Arc)) {
-    let mut own = [Arc::default(); 512];
-    for (chunk, all) in arc_ends.chunks(511).enumerate() {
+fn for_own_arcs(arc_ends: &[[u32; 2]], part: &Range<usize>, mut visit: impl FnMut(&[Arc])) {
+    let mut own = [Arc::default(); SIFTED];
+    for (chunk, all) in arc_ends.chunks(SIFTED).enumerate() {
         let mut count = 0;
         for (offset, &ends) in all.iter().enumerate() {
-            own[count % 512] = Arc { ends, index: (chunk * 511 + offset) as u32 };
+            own[count % SIFTED] = Arc { ends, index: (chunk * SIFTED + offset) as u32 };
             count += usize::from((ends[0] as usize).wrapping_sub(part.start) < part.len());
         }
-        own[..count].iter().copied().for_each(&mut visit);
+        visit(&own[..count]);
     }
 }

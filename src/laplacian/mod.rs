@@ -1,8 +1,8 @@
 //! Laplacian systems and electrical flows.
 //!
 //! A [`Layout`] renumbers a graph once. A [`System`] solves in that numbering, for one set of
-//! conductances after another. A [`Solver`] does the same in the caller's numbering.
-//! A [`Circuit`] takes any conductances that a user may give, and vouches for its answers.
+//! conductances after another. A [`Circuit`] takes any conductances that a user may give, and vouches
+//! for its answers.
 
 mod cg;
 mod cholesky;
@@ -15,7 +15,6 @@ mod matrix;
 mod order;
 mod sets;
 pub mod simd;
-mod solver;
 mod system;
 #[cfg(test)]
 mod tests;
@@ -23,9 +22,8 @@ mod topology;
 
 pub use cg::{Progress, Vectors};
 pub use circuit::{Circuit, Potentials};
-pub use forest::Forest;
+pub use forest::{Branch, Forest};
 pub use layout::Layout;
 pub use matrix::Resistors;
-pub use solver::{Report, Solver};
 pub use system::{Preconditioner, System};
 pub use topology::Topology;

@@ -3,6 +3,7 @@
 
 use crate::Result;
 use crate::control::{Control, split_mut};
+use crate::graph::prefetch::prefetch;
 
 const UNSEEN: u32 = u32::MAX;
 /// The caller's order is kept if the ends of an edge are, on average, this many times closer than `n`.
@@ -53,18 +54,6 @@ pub fn positions(n: usize, tails: &[u32], heads: &[u32], control: &Control) -> R
     Ok(Some(position))
 }
 
-#[inline(always)]
-fn prefetch<T>(items: &[T], index: usize) {
-    #[cfg(target_arch = "x86_64")]
-    // SAFETY: a prefetch is a hint, valid for any address.
-    unsafe {
-        use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
-        _mm_prefetch::<_MM_HINT_T0>(items.as_ptr().wrapping_add(index).cast());
-    }
-    #[cfg(not(target_arch = "x86_64"))]
-    let _ = (items, index);
-}
-
 fn is_local(n: usize, tails: &[u32], heads: &[u32]) -> bool {
     // An odd stride, so that the sample does not fall into step with a regular pattern.
     let sample = tails.iter().zip(heads).step_by((tails.len() / 4096) | 1);
@@ -79,7 +68,7 @@ fn adjacency(n: usize, tails: &[u32], heads: &[u32], control: &Control) -> (Vec<
     let ranges = control.ranges(n);
     let mut first = vec![0u32; n + 1];
     control.map(ranges.iter().zip(split_mut(&mut first[1..], &ranges)), |(range, degree)| {
-        for_own_ends(n, tails, heads, range, |vertex, _| degree[vertex] += 1);
+        for_own_ends(n, tails, heads, range, |own| own.iter().for_each(|&(vertex, _)| degree[vertex as usize] += 1));
     });
     // Entry `v + 1` becomes the start of `v`'s list, and filling moves it on to the end.
     let mut total = 0;
@@ -92,23 +81,28 @@ fn adjacency(n: usize, tails: &[u32], heads: &[u32], control: &Control) -> (Vec<
     let parts =
         ranges.iter().zip(&spans).zip(split_mut(&mut first[1..], &ranges)).zip(split_mut(&mut neighbours, &spans));
     control.map(parts, |(((range, span), cursor), lists)| {
-        for_own_ends(n, tails, heads, range, |vertex, neighbour| {
-            lists[cursor[vertex] as usize - span.start] = neighbour;
-            cursor[vertex] += 1;
+        for_own_ends(n, tails, heads, range, |own| {
+            // Taking all the places first keeps the cache misses of the two loops from waiting for each other.
+            for (place, _) in own.iter_mut() {
+                let cursor = &mut cursor[*place as usize];
+                (*place, *cursor) = (*cursor - span.start as u32, *cursor + 1);
+                prefetch(lists, *place as usize);
+            }
+            own.iter().for_each(|&(place, neighbour)| lists[place as usize] = neighbour);
         });
     });
     (first, neighbours)
 }
 
-/// Calls `visit(end − range.start, other end)` for each edge end in `range`. Ends are sifted into a
-/// buffer first, since a branch on each would be unpredictable.
+/// Calls `visit` on batches of `(end − range.start, other end)`, for all edge ends in `range`. They are sifted
+/// into a buffer first, since a branch on each would be unpredictable.
 #[inline(always)]
 fn for_own_ends(
     n: usize,
     tails: &[u32],
     heads: &[u32],
     range: &std::ops::Range<usize>,
-    mut visit: impl FnMut(usize, u32),
+    mut visit: impl FnMut(&mut [(u32, u32)]),
 ) {
     let (start, len) = (range.start as u32, range.len() as u32);
     let mut own = [(0u32, 0u32); 1024];
@@ -120,6 +114,6 @@ fn for_own_ends(
                 count += usize::from((end < len) & (other < n as u32));
             }
         }
-        own[..count].iter().for_each(|&(end, other)| visit(end as usize, other));
+        visit(&mut own[..count]);
     }
 }

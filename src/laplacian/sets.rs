@@ -11,6 +11,13 @@ impl DisjointSets {
         Self { leader: (0..n as u32).collect() }
     }
 
+    /// Whether two steps up show the two to be in one set. If not, they may still be.
+    #[inline]
+    pub fn are_close(&self, [a, b]: [u32; 2]) -> bool {
+        let above = |member: u32| self.leader[self.leader[member as usize] as usize];
+        above(a) == above(b)
+    }
+
     /// Returns whether the two were in different sets.
     #[inline]
     pub fn join(&mut self, members: [u32; 2]) -> bool {

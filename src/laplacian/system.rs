@@ -7,10 +7,12 @@
 use super::cg::{Matrix, Progress, Vectors};
 use super::cholesky::Cholesky;
 use super::factor::{Factor, scale_for};
+use super::sets::DisjointSets;
 use super::simd::Lanes;
-use super::{Forest, Topology};
+use super::{Branch, Forest, Topology};
 use crate::Result;
-use crate::control::Control;
+use crate::control::{Control, Footprint};
+use crate::graph::adjacency::in_blocks;
 
 /// Smaller graphs always get a Cholesky factor.
 const SMALL: usize = 20_000;
@@ -20,6 +22,8 @@ const NARROW: f64 = 25.0;
 const FIRST_BUDGET: usize = 150;
 /// Eliminating an edge takes about as long as this many edges of an iteration.
 const ELIMINATION_COST: usize = 14;
+/// Routing a residual along the forest may take this many times the energy that its best routing is allowed.
+const MOST_STRETCH: f64 = 100.0;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Preconditioner {
@@ -49,7 +53,7 @@ pub struct System {
 
 impl System {
     pub fn new(topology: Topology) -> Self {
-        let mesh_like = topology.ends().len() < SMALL || topology.mean_span() * NARROW < topology.n() as f64;
+        let mesh_like = topology.ends().len() < SMALL || topology.mean_span * NARROW < topology.n() as f64;
         Self {
             conductance: vec![0.0; topology.ends().len() + topology.n()],
             topology,
@@ -67,6 +71,10 @@ impl System {
 
     pub fn topology(&self) -> &Topology {
         &self.topology
+    }
+
+    pub fn into_topology(self) -> Topology {
+        self.topology
     }
 
     pub fn preconditioner(&self) -> Option<Preconditioner> {
@@ -106,6 +114,9 @@ impl System {
                 self.forest.factor(&self.topology, conductance, ground, &mut self.factor, control)?
             }
             Preconditioner::Cholesky => {
+                if self.cholesky.is_none() {
+                    Footprint::FACTOR.require(self.topology.n(), self.topology.ends().len())?;
+                }
                 let cholesky = self.cholesky.get_or_insert_with(|| Cholesky::new(&self.topology, control));
                 self.factoring_work =
                     cholesky.factor(&self.topology, conductance, ground, &mut self.factor, control)?;
@@ -113,6 +124,12 @@ impl System {
         }
         self.kind = Some(kind);
         Ok(())
+    }
+
+    /// Frees the buffers that only make the next factor quicker.
+    pub fn trim(&mut self) {
+        self.cholesky = None;
+        self.forest = Forest::keeping(std::mem::take(&mut self.forest.branches));
     }
 
     /// Lets the next solve have the forest's whole budget, as the first after a factor does.
@@ -173,7 +190,7 @@ impl System {
         while self.kind == Some(Preconditioner::Forest) {
             let Matrix { conductance, ground, .. } = self.matrix();
             let excess = self.forest.routing_energy(conductance, ground, vectors.residual.as_flattened())
-                / (crate::central_path::long_step::knob("STRETCH", 100.0) * allowed);
+                / (MOST_STRETCH * allowed);
             if !(excess > 1.0 && estimate.is_normal()) {
                 break;
             }
@@ -196,10 +213,24 @@ impl System {
         self.factor.backward(vector, &mut scratch, control);
     }
 
+    /// Each vertex's component under the edges that conduct, and how many there are.
+    pub fn components(&self, control: &Control) -> Result<(Vec<u32>, usize)> {
+        let (ends, mut sets) = (self.topology.ends(), DisjointSets::new(self.topology.n()));
+        if self.kind == Some(Preconditioner::Forest) {
+            self.forest.branches.iter().rev().for_each(|branch| _ = sets.join([branch.child, branch.parent]));
+        } else {
+            in_blocks(ends.len(), control, |block| {
+                block.filter(|&edge| self.conductance[edge] > 0.0).for_each(|edge| _ = sets.join(ends[edge]));
+            })?;
+        }
+        Ok(sets.into_labels())
+    }
+
     /// A heaviest spanning forest of the vertices and the ground.
-    pub fn spanning_forest(&mut self, control: &Control) -> Result<&Forest> {
+    pub fn spanning_forest(&self, control: &Control) -> Result<Vec<Branch>> {
         let (conductance, ground) = self.conductance.split_at(self.topology.ends().len());
-        self.forest.span(&self.topology, conductance, Some(ground), control)?;
-        Ok(&self.forest)
+        let mut forest = Forest::default();
+        forest.span(&self.topology, conductance, Some(ground), control)?;
+        Ok(forest.branches)
     }
 }

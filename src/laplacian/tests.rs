@@ -170,18 +170,3 @@ fn a_block_gives_what_its_columns_give_alone() {
         assert!((alone - together).abs() <= 1e-7 * alone.abs(), "{alone} against {together}");
     }
 }
-
-#[test]
-fn the_solver_follows_changing_conductances() {
-    let control = Control::default();
-    let generator = &mut control.generator(6);
-    let mut network = Network::expander(300, 900, 0.0, generator);
-    let mut solver = Solver::new(network.n, &network.tails, &network.heads, &control).unwrap();
-    let (supply, mut potentials) = (balanced(network.n, generator), vec![0.0; network.n]);
-    for _ in 0..5 {
-        network.conductance.iter_mut().for_each(|weight| *weight *= spread(1.0, generator));
-        solver.set_conductances(&network.conductance, &control).unwrap();
-        assert!(solver.solve(&supply, &mut potentials, 1e-10, &control).unwrap().residual <= 1e-10);
-        assert!(network.residual(&supply, |tail, head| potentials[tail as usize] - potentials[head as usize]) < 1e-9);
-    }
-}

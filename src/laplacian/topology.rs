@@ -4,6 +4,10 @@ use std::ops::Range;
 
 use super::simd::{Lanes, lanes, vectorised};
 use crate::control::{Control, split_mut};
+use crate::graph::prefetch::{FAR_AHEAD, prefetch_far};
+
+/// Scattered reads over more than this miss a core's own cache.
+const CACHE_BYTES: f64 = 1e6;
 
 /// Vertices are cut into consecutive parts, one for each thread. Edges are `[low, high]` with
 /// `low < high`, grouped into blocks by the parts of their ends, and sorted within a block.
@@ -14,6 +18,8 @@ pub struct Topology {
     ends: Vec<[u32; 2]>,
     /// Block `(p, q)` starts at `block_start[p * parts + q]`.
     block_start: Vec<usize>,
+    /// How far apart the ends of an edge are, from a sample. It is a large share of `n` on an expander.
+    pub(super) mean_span: f64,
 }
 
 impl Topology {
@@ -31,7 +37,9 @@ impl Topology {
             block_start.extend(parts.iter().map(|part| edges.start + before(part)));
         }
         block_start.push(ends.len());
-        let topology = Self { parts, ends, block_start };
+        let spans = ends.iter().step_by((ends.len() / 4096) | 1).map(|&[low, high]| f64::from(high - low));
+        let mean_span = spans.clone().sum::<f64>() / spans.len().max(1) as f64;
+        let topology = Self { parts, ends, block_start, mean_span };
         let sound =
             control.map(0..topology.parts.len(), |p| (0..topology.parts.len()).all(|q| topology.is_sound(p, q)));
         assert!(sound.into_iter().all(|sound| sound), "an edge lies outside its block");
@@ -55,12 +63,6 @@ impl Topology {
         &self.parts
     }
 
-    /// How far apart the ends of an edge are, from a sample. It is a large share of `n` on an expander.
-    pub(super) fn mean_span(&self) -> f64 {
-        let spans = self.ends.iter().step_by((self.ends.len() / 4096) | 1).map(|&[low, high]| f64::from(high - low));
-        spans.clone().sum::<f64>() / spans.len().max(1) as f64
-    }
-
     pub(super) fn block(&self, p: usize, q: usize) -> Range<usize> {
         let block = p * self.parts.len() + q;
         self.block_start[block]..self.block_start[block + 1]
@@ -72,14 +74,14 @@ impl Topology {
         control.map(split_mut(excess.as_chunks_mut::<1>().0, &self.parts).into_iter().enumerate(), |(part, out)| {
             let to_ground = &flow[self.ends.len()..][self.parts[part].clone()];
             out.iter_mut().zip(to_ground).for_each(|([excess], flow)| *excess -= flow);
-            self.scatter(part, flow, out, -1.0, |flow, _| [-flow]);
+            self.scatter(part, flow, out, -1.0, &[], |flow, _| [-flow]);
         });
     }
 
     /// Adds to each vertex the conductances of its edges.
     pub(super) fn add_degrees(&self, conductance: &[f64], degree: &mut [f64], control: &Control) {
         control.map(split_mut(degree.as_chunks_mut::<1>().0, &self.parts).into_iter().enumerate(), |(part, out)| {
-            self.scatter(part, conductance, out, 1.0, |conductance, _| [conductance]);
+            self.scatter(part, conductance, out, 1.0, &[], |conductance, _| [conductance]);
         });
     }
 
@@ -101,6 +103,7 @@ impl Topology {
                     conductance,
                     out,
                     -1.0,
+                    potentials,
                     #[inline(always)]
                     |conductance, [low, high]| {
                         // SAFETY: all ends are below `n`, the length of `potentials`.
@@ -114,6 +117,7 @@ impl Topology {
         );
     }
 
+    /// Adds each edge's `flow` to its low end, and `high_sign` times that to its high end. `flow` may `read` at the ends.
     #[inline(always)]
     fn scatter<const K: usize>(
         &self,
@@ -121,10 +125,18 @@ impl Topology {
         values: &[f64],
         out: &mut [Lanes<K>],
         high_sign: f64,
+        read: &[Lanes<K>],
         flow: impl Fn(f64, [u32; 2]) -> Lanes<K>,
     ) {
         let start = self.parts[part].start;
         assert_eq!(out.len(), self.parts[part].len());
+        let (far, totals) = (self.mean_span * size_of::<Lanes<K>>() as f64 > CACHE_BYTES, out.as_ptr());
+        let fetch = |high: u32, own: bool| {
+            prefetch_far(read.as_ptr().wrapping_add(high as usize));
+            if own {
+                prefetch_far(totals.wrapping_add(high as usize - start));
+            }
+        };
         let mut push = |end: u32, sign: f64, flow: Lanes<K>| {
             // SAFETY: below, `end` is always an end that its block places in `part`, which `out` spans.
             let total = unsafe { out.get_unchecked_mut(end as usize - start) };
@@ -133,6 +145,7 @@ impl Topology {
         let block = |p, q| (&self.ends[self.block(p, q)], &values[self.block(p, q)]);
         interleaved(
             block(part, part),
+            far.then_some(|high| fetch(high, true)),
             #[inline(always)]
             |ends, value| {
                 let flow = flow(value, ends);
@@ -143,6 +156,7 @@ impl Topology {
         for other in 0..part {
             interleaved(
                 block(other, part),
+                far.then_some(|high| fetch(high, true)),
                 #[inline(always)]
                 |ends, value| push(ends[1], high_sign, flow(value, ends)),
             );
@@ -150,6 +164,7 @@ impl Topology {
         for other in part + 1..self.parts.len() {
             interleaved(
                 block(part, other),
+                far.then_some(|high| fetch(high, false)),
                 #[inline(always)]
                 |ends, value| push(ends[0], 1.0, flow(value, ends)),
             );
@@ -158,9 +173,20 @@ impl Topology {
 }
 
 /// Walks the thirds of a block side by side. Consecutive edges share a vertex, so in one stream
-/// each addition would wait for the last.
+/// each addition would wait for the last. Where high ends miss the cache, it pays more to `fetch` them early.
 #[inline(always)]
-fn interleaved((ends, values): (&[[u32; 2]], &[f64]), mut visit: impl FnMut([u32; 2], f64)) {
+fn interleaved(
+    (ends, values): (&[[u32; 2]], &[f64]),
+    fetch: Option<impl Fn(u32)>,
+    mut visit: impl FnMut([u32; 2], f64),
+) {
+    if let Some(fetch) = fetch {
+        for (edge, (&own, &value)) in ends.iter().zip(values).enumerate() {
+            fetch(ends[(edge + FAR_AHEAD).min(ends.len() - 1)][1]);
+            visit(own, value);
+        }
+        return;
+    }
     let third = ends.len() / 3;
     let stream = |index: usize| ends[index * third..][..third].iter().zip(&values[index * third..][..third]);
     for ((first, second), last) in stream(0).zip(stream(1)).zip(stream(2)) {

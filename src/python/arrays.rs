@@ -10,9 +10,9 @@ use pyo3::prelude::*;
 use pyo3::pyclass::boolean_struct::True;
 use pyo3::types::PyInt;
 
-use crate::control::{Control, split_mut};
+use crate::control::{Control, reserve, split_mut};
 use crate::graph::{MAX_VERTICES, Numbers, Total};
-use crate::{Error, Result, refuse};
+use crate::{Result, refuse};
 
 /// A flat int32, int64 or float64 array: the wrapper makes one of whatever the caller gave.
 pub type Array<'py> = Bound<'py, PyAny>;
@@ -25,12 +25,6 @@ fn with_slice<T: Element, R>(array: &Bound<'_, PyArray1<T>>, read: impl FnOnce(&
     Ok(read(array.try_readonly()?.as_slice()?)?)
 }
 
-fn reserve<T>(count: usize) -> Result<Vec<T>> {
-    let mut room = Vec::new();
-    room.try_reserve_exact(count).map_err(|_| Error::OutOfMemory(count.saturating_mul(size_of::<T>())))?;
-    Ok(room)
-}
-
 /// Converts each value. Also tells whether all of them were `valid`.
 fn convert<S: Copy + Sync, T: Send>(
     values: &[S],
@@ -38,7 +32,8 @@ fn convert<S: Copy + Sync, T: Send>(
     valid: impl Fn(S) -> bool + Sync,
     cast: impl Fn(S) -> T + Sync,
 ) -> Result<(Vec<T>, bool)> {
-    let mut converted = reserve(values.len())?;
+    let mut converted = Vec::new();
+    reserve(&mut converted, values.len())?;
     let fill = |(slots, values): (&mut [MaybeUninit<T>], &[S])| {
         slots.iter_mut().zip(values).fold(true, |all_valid, (slot, &value)| {
             slot.write(cast(value));
@@ -92,7 +87,8 @@ pub fn counts(given: &Array, count: usize, control: &Control) -> PyResult<Vec<i6
     if !given.is_instance_of::<PyInt>() {
         return integers(given, control);
     }
-    let mut copies = reserve(count)?;
+    let mut copies = Vec::new();
+    reserve(&mut copies, count)?;
     copies.resize(count, given.extract()?);
     Ok(copies)
 }

@@ -6,7 +6,7 @@ use super::arrays::{Array, export, floats, indices};
 use super::call::Call;
 use super::graphs::{PyBipartiteGraph, PyGraph};
 use super::rounding::as_matrix;
-use crate::control::Stats;
+use crate::control::{Footprint, Stats};
 use crate::solve::electrical::{self, LaplacianSolver};
 
 #[pyclass(frozen, name = "LaplacianSolver", module = "ohmflow._core")]
@@ -25,6 +25,7 @@ impl PySolver {
     fn from_matrix(py: Python<'_>, matrix: &PyBipartiteGraph, call: Call) -> PyResult<Self> {
         let (control, matrix) = (call.control()?, as_matrix(matrix, true));
         let (n, values) = (matrix.shape.0, matrix.values.unwrap_or_default());
+        Footprint::PASS.require(0, values.len())?;
         call.run(py, || LaplacianSolver::from_matrix(n, matrix.rows.to_vec(), matrix.cols.to_vec(), values, &control))
             .map(Self)
     }

@@ -6,7 +6,7 @@ use super::arrays::{Array, export, export_numbers, numbers, terminals};
 use super::call::Call;
 use super::graphs::{PyBipartiteGraph, PyGraph};
 use super::matching::{Capacities, GivenCapacities};
-use crate::control::Control;
+use crate::control::{Control, Footprint};
 use crate::graph::{BipartiteGraph, Graph};
 use crate::reduction::{self, FlowReduction, MatchingReduction};
 use crate::solve::paper::Options;
@@ -40,6 +40,7 @@ impl PyFlowReduction {
     #[new]
     fn new(py: Python<'_>, graph: &PyGraph, source: &Array, sink: &Array, value: i64, call: Call) -> PyResult<Self> {
         let (sources, sinks) = terminals(source, sink, &call.control()?)?;
+        Footprint::ROUNDING.require(graph.0.n(), graph.0.m())?;
         call.run(py, || reduction::flow_to_matching(&graph.0, &sources, &sinks, value)).map(Self)
     }
 
@@ -64,6 +65,7 @@ impl PyMatchingReduction {
     #[new]
     fn new(py: Python<'_>, graph: &PyBipartiteGraph, capacities: GivenCapacities, call: Call) -> PyResult<Self> {
         let capacities = Capacities::new(graph, capacities, &call.control()?)?;
+        Footprint::FLOW.require(graph.0.n(), graph.0.m())?;
         call.run(py, || reduction::matching_to_flow(capacities.problem())).map(Self)
     }
 

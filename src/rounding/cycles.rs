@@ -10,6 +10,7 @@ use rand::Rng;
 
 use crate::Result;
 use crate::control::{Control, Generator};
+use crate::graph::prefetch::{AHEAD, prefetch};
 
 const NONE: u32 = u32::MAX;
 
@@ -31,16 +32,8 @@ struct End {
 
 const NO_END: End = End { far: NONE, trail: 0 };
 
-/// Takes each `fraction`, of `bits < 64` bits, to 0 or `2^bits`. The last arc, if `favour_last` is
-/// set, always goes up; otherwise all is unbiased.
-pub fn round(
-    n: usize,
-    arcs: &mut [Fractional],
-    bits: u32,
-    favour_last: bool,
-    generator: &mut Generator,
-    control: &Control,
-) -> Result<()> {
+/// Takes each `fraction`, of `bits < 64` bits, to 0 or `2^bits`, without bias.
+pub fn round(n: usize, arcs: &mut [Fractional], bits: u32, generator: &mut Generator, control: &Control) -> Result<()> {
     let mut ends = vec![NO_END; n];
     let mut odd = vec![0u32; arcs.len() + 1];
     // For each trail, the longer one that took it in, shifted left, and whether it was turned round.
@@ -56,13 +49,16 @@ pub fn round(
         joined.clear();
         joined.resize(count + 1, NONE);
         for (trail, &index) in odd[..count].iter().enumerate() {
+            if let Some(later) = odd.get(trail + AHEAD).and_then(|&index| arcs.get(index as usize)) {
+                prefetch(&ends, later.tail as usize);
+                prefetch(&ends, later.head as usize);
+            }
             join(&mut ends, &mut joined, trail as u32, &arcs[index as usize]);
         }
         control.check()?;
         for trail in (0..count).rev() {
             let (arc_index, link) = (odd[trail] as usize, joined[trail]);
             let up = match link {
-                NONE if favour_last && arc_index + 1 == arcs.len() => 1,
                 NONE => generator.next_u32() & 1,
                 _ => joined[link as usize >> 1] ^ (link & 1),
             };
@@ -131,9 +127,8 @@ mod tests {
             let n = generator.random_range(1..12);
             let mut arcs = random_arcs(n, generator.random_range(1..40), generator);
             let before = outflows(n as usize, &arcs);
-            round(n as usize, &mut arcs, BITS, true, generator, &control).unwrap();
+            round(n as usize, &mut arcs, BITS, generator, &control).unwrap();
             assert!(arcs.iter().all(|arc| arc.fraction == 0 || arc.fraction == ONE as u64));
-            assert_eq!(arcs.last().unwrap().fraction, ONE as u64);
             assert!(outflows(n as usize, &arcs).iter().zip(before).all(|(after, before)| (after - before).abs() < ONE));
         }
     }
@@ -146,7 +141,7 @@ mod tests {
         let mut sums = [0; 12];
         for _ in 0..10_000 {
             let mut drawn = arcs.clone();
-            round(5, &mut drawn, BITS, false, generator, &control).unwrap();
+            round(5, &mut drawn, BITS, generator, &control).unwrap();
             sums.iter_mut().zip(drawn).for_each(|(sum, arc)| *sum += arc.fraction);
         }
         for (sum, arc) in sums.into_iter().zip(arcs) {

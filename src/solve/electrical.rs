@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use rand::Rng;
 
-use crate::control::{Control, Method, Stats};
+use crate::control::{Control, Footprint, Method, Stats, require_bytes};
 use crate::graph::{Graph, Numbers};
 use crate::laplacian::simd::Lanes;
 use crate::laplacian::{Circuit, Resistors};
@@ -32,11 +32,12 @@ pub struct ElectricalFlow {
 
 impl LaplacianSolver {
     pub fn new(graph: &Graph, control: &Control) -> Result<Self> {
-        Ok(Self { n: graph.n(), circuit: Mutex::new(circuit(graph, &conductances(graph), control)?) })
+        Ok(Self { n: graph.n(), circuit: Mutex::new(circuit(graph, &conductances(graph)?, control)?) })
     }
 
     /// From the entries of an `n × n` matrix. Repeated entries add up.
     pub fn from_matrix(n: usize, rows: Vec<u32>, cols: Vec<u32>, values: &[f64], control: &Control) -> Result<Self> {
+        Footprint::CIRCUIT.require(n, values.len())?;
         let Resistors { tails, heads, conductance, ground } = Resistors::from_matrix(n, rows, cols, values, control)?;
         Ok(Self { n, circuit: Mutex::new(Circuit::new(n, &tails, &heads, &conductance, &ground, control)?) })
     }
@@ -50,6 +51,7 @@ impl LaplacianSolver {
         check_supply(supply, self.n, columns)?;
         check_tolerance(tolerance)?;
         let (mut circuit, stats) = (self.lock(control)?, &mut Stats::default());
+        require_bytes(size_of_val(supply) + circuit.bytes_to_solve(if columns == 1 { 1 } else { BLOCK }))?;
         let mut all = vec![0.0; supply.len()];
         if columns == 1 {
             let potentials = circuit.solve::<1>(supply.as_chunks().0, tolerance, control, stats)?;
@@ -74,6 +76,7 @@ impl LaplacianSolver {
     pub fn precondition(&self, supply: &[f64], control: &Control) -> Result<Vec<f64>> {
         check_supply(supply, self.n, 1)?;
         let mut circuit = self.lock(control)?;
+        require_bytes(circuit.bytes_to_solve(1))?;
         let potentials = circuit.precondition(supply.as_chunks().0, control)?;
         Ok((0..self.n).map(|vertex| potentials.at(vertex)[0]).collect())
     }
@@ -96,7 +99,7 @@ impl LaplacianSolver {
 pub fn electrical_flow(graph: &Graph, supply: &[f64], tolerance: f64, control: &Control) -> Result<ElectricalFlow> {
     check_supply(supply, graph.n(), 1)?;
     check_tolerance(tolerance)?;
-    let (conductance, mut stats) = (conductances(graph), Stats { method: Method::Electrical, ..Stats::default() });
+    let (conductance, mut stats) = (conductances(graph)?, Stats { method: Method::Electrical, ..Stats::default() });
     let mut circuit = circuit(graph, &conductance, control)?;
     let potentials = circuit.solve::<1>(supply.as_chunks().0, tolerance, control, &mut stats)?;
     let mut energy = 0.0;
@@ -156,7 +159,7 @@ pub fn effective_resistances(
     if let Some(vertex) = from.iter().chain(to).find(|&&vertex| vertex as usize >= graph.n()) {
         refuse!("vertex {vertex} is out of range for {} vertices", graph.n());
     }
-    let circuit = &mut circuit(graph, &conductances(graph), control)?;
+    let circuit = &mut circuit(graph, &conductances(graph)?, control)?;
     let mut resistances: Vec<f64> =
         from.iter().zip(to).map(|(&u, &v)| if circuit.connects(u, v) { 0.0 } else { f64::INFINITY }).collect();
     let open: Vec<usize> = (0..from.len()).filter(|&pair| from[pair] != to[pair] && resistances[pair] == 0.0).collect();
@@ -201,7 +204,7 @@ pub fn edge_resistances(graph: &Graph, epsilon: f64, control: &Control) -> Resul
     if graph.m() as f64 <= dimensions.max(0.0) {
         return effective_resistances(graph, tails, heads, (epsilon / 100.0).clamp(1e-12, 1e-8), control);
     }
-    let conductance = conductances(graph);
+    let conductance = conductances(graph)?;
     let mut circuit = circuit(graph, &conductance, control)?;
     let blocks = (dimensions / BLOCK as f64).ceil() as usize;
     let (mut sums, mut supply) = (vec![0.0; graph.m()], vec![[0.0; BLOCK]; graph.n()]);
@@ -231,12 +234,14 @@ fn circuit(graph: &Graph, conductance: &[f64], control: &Control) -> Result<Circ
     Circuit::new(graph.n(), graph.tails(), graph.heads(), conductance, &[], control)
 }
 
-fn conductances(graph: &Graph) -> Cow<'_, [f64]> {
-    match &graph.data().conductance {
+/// Every solve on a graph starts here, so this is where memory is asked for.
+fn conductances(graph: &Graph) -> Result<Cow<'_, [f64]>> {
+    Footprint::CIRCUIT.require(graph.n(), graph.m())?;
+    Ok(match &graph.data().conductance {
         Some(Numbers::Floats(values)) => Cow::Borrowed(values),
         Some(whole) => (0..graph.m()).map(|arc| whole.float(arc)).collect(),
         None => vec![1.0; graph.m()].into(),
-    }
+    })
 }
 
 fn check_supply(supply: &[f64], n: usize, columns: usize) -> Result<()> {

@@ -6,7 +6,7 @@ use crate::central_path::long_step;
 use crate::certificate::flow as certificate;
 use crate::combinatorial::flow::{Balance, Network};
 pub use crate::combinatorial::flow::{Paths, Side, paths};
-use crate::control::{Control, Method, Stats};
+use crate::control::{Control, Footprint, Method, Stats};
 use crate::graph::scale::capacity::{Scale, Width};
 use crate::graph::scale::terminals::Terminals;
 use crate::graph::{Amount, FlowProblem, Graph, Numbers, Total};
@@ -46,7 +46,7 @@ pub fn maximum_flow(
     control: &Control,
 ) -> Result<MaximumFlow> {
     let mut flow = Numbers::Ints(Vec::new());
-    let cut = solve(graph, &Terminals::new(graph.n(), sources, sinks)?, options, Some(&mut flow), control)?;
+    let cut = solve(graph, (sources, sinks), options, Some(&mut flow), control)?;
     Ok(MaximumFlow { flow, cut })
 }
 
@@ -58,16 +58,18 @@ pub fn minimum_cut(
     options: FlowOptions,
     control: &Control,
 ) -> Result<MinimumCut> {
-    solve(graph, &Terminals::new(graph.n(), sources, sinks)?, options, None, control)
+    solve(graph, (sources, sinks), options, None, control)
 }
 
 fn solve(
     graph: &Graph,
-    terminals: &Terminals,
+    (sources, sinks): (&[u32], &[u32]),
     options: FlowOptions,
     flow: Option<&mut Numbers>,
     control: &Control,
 ) -> Result<MinimumCut> {
+    Footprint::of(options.method).require(graph.n(), graph.m())?;
+    let terminals = &Terminals::new(graph.n(), sources, sinks)?;
     options.initial.map_or(Ok(()), |initial| initial.require_finite("initial_flow", graph.m()))?;
     if matches!(options.method, Method::Madry | Method::MadryBasic) {
         paper::check_flow(graph, options.method)?;
@@ -119,7 +121,7 @@ fn solve_in<A: Amount>(
     let cut = prove(problem, &flow, &source_side, control)?;
     let value = scale.value_out(cut.capacity)?;
     if let Some(wanted) = wanted_flow {
-        *wanted = scale.flow_out(&flow)?;
+        *wanted = scale.flow_out(&flow, control)?;
     }
     if let Some(rounded) = rounded {
         stats.augmented = scale.count_out(stats.augmented + rounded.units_to(cut.capacity));

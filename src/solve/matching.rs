@@ -5,7 +5,7 @@ use crate::central_path::long_step;
 use crate::certificate::matching as certificate;
 pub use crate::certificate::matching::Cover;
 use crate::combinatorial::matching::{finish, maximise};
-use crate::control::{Control, Method, Stats};
+use crate::control::{Control, Footprint, Method, Stats};
 use crate::graph::scale::degrees::{Degrees, largest_count};
 use crate::graph::{MatchingProblem, UNBOUNDED};
 use crate::{Error, Result};
@@ -34,6 +34,7 @@ pub struct Matching {
 
 /// `given` holds the caller's own capacities, which may be huge or [`UNBOUNDED`].
 pub fn maximum_matching(given: MatchingProblem, options: MatchingOptions, control: &Control) -> Result<Matching> {
+    Footprint::of(options.method).require(given.graph.n(), given.graph.m())?;
     let (graph, degrees) = (given.graph, Degrees::new(given)?);
     options.initial.map_or(Ok(0), |initial| largest_count("initial", initial, graph.m()))?;
     control.check()?;

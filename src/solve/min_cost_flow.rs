@@ -3,7 +3,7 @@
 use crate::central_path::long_step;
 use crate::certificate::cost::{check_infeasible, check_optimal};
 use crate::combinatorial::cost::{self as engines, Optimum, Shortfall};
-use crate::control::{Control, Method, Stats};
+use crate::control::{Control, Footprint, Method, Stats};
 use crate::graph::scale::cost::{Accuracy, Arcs, Circulation, Scaled, Scaling};
 use crate::graph::{Amount, CostProblem, Graph, Numbers, Total};
 use crate::{Error, Result, refuse};
@@ -26,6 +26,7 @@ pub struct MinCostFlow {
 /// [`Error::Unbounded`] if unbounded arcs form a negative cycle.
 pub fn min_cost_flow(graph: &Graph, supply: &Numbers, method: Method, control: &Control) -> Result<MinCostFlow> {
     require_cost_method(method)?;
+    Footprint::COST.require(graph.n(), graph.m() * if graph.directed() { 1 } else { 2 })?;
     let arcs = Arcs::new(graph, supply)?;
     control.check()?;
     let circulation = match Circulation::find(&arcs, control) {
@@ -105,20 +106,21 @@ fn proved<A: Amount>(scaled: &Scaled<A>, error: Error) -> Error {
 
 fn run<A: Amount>(problem: CostProblem<A>, method: Method, control: &Control, stats: &mut Stats) -> Result<Optimum<A>> {
     control.check()?;
-    stats.method = if method == Method::Auto { fastest(problem) } else { method };
-    if stats.method == Method::Combinatorial {
-        return engines::solve(problem, control);
+    let combinatorial = match method {
+        Method::Auto => engines::solve_if_quick(problem, control)?,
+        Method::Combinatorial => Some(engines::solve(problem, control)?),
+        _ => None,
+    };
+    stats.method = if combinatorial.is_some() { Method::Combinatorial } else { Method::Electrical };
+    if let Some(optimum) = combinatorial {
+        return Ok(optimum);
     }
+    Footprint::LONG_STEPS.require(problem.supply.len(), problem.tails.len())?;
     let (mut flow, mut potentials) = long_step::min_cost_flow(problem, control, stats)?;
     let finish_started = control.elapsed_seconds();
     stats.augmented += engines::finish(problem, &mut flow, &mut potentials, control)?;
     stats.finish_seconds += control.elapsed_seconds() - finish_started;
     Ok(Optimum { flow, potentials })
-}
-
-/// The choice of [`Method::Auto`].
-fn fastest<A: Amount>(_problem: CostProblem<A>) -> Method {
-    Method::Combinatorial
 }
 
 #[cfg(test)]

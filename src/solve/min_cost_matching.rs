@@ -4,7 +4,7 @@ use std::str::FromStr;
 
 use super::matching::{Matching, MatchingOptions, maximum_matching};
 use super::min_cost_flow::{min_cost_flow, require_cost_method};
-use crate::control::{Control, Method, Stats};
+use crate::control::{Control, Footprint, Method, Stats};
 use crate::graph::{ArcData, Graph, MatchingProblem, Numbers, Total, UNBOUNDED};
 use crate::{Error, Result, refuse};
 
@@ -50,6 +50,7 @@ pub fn min_cost_matching(
     require_cost_method(method)?;
     let largest = maximum_matching(given, MatchingOptions::default(), control)?;
     fill.map_or(Ok(()), |fill| require_filled(given, fill, &largest))?;
+    Footprint::FLOW.require(given.graph.n(), given.graph.m())?;
     let (network, supply) = network(given, largest.size)?;
     let cheapest = min_cost_flow(&network, &supply, method, control)?;
 

@@ -6,7 +6,7 @@ mod check;
 #[cfg(test)]
 mod tests;
 
-use crate::control::Control;
+use crate::control::{Control, Footprint};
 use crate::graph::scale::degrees::largest_count;
 use crate::graph::scale::terminals::Terminals;
 use crate::graph::{FlowProblem, Graph, MatchingProblem, Numbers};
@@ -35,6 +35,7 @@ pub fn round_flow(
     sinks: &[u32],
     control: &Control,
 ) -> Result<RoundedFlow> {
+    Footprint::ROUNDING.require(graph.n(), graph.m())?;
     let capacity = whole_capacities(graph)?;
     let Terminals { sources, sinks, .. } = Terminals::new(graph.n(), sources, sinks)?;
     let problem = FlowProblem { graph, capacity: &capacity, sources: &sources, sinks: &sinks };
@@ -50,6 +51,7 @@ pub fn round_matching(
     unbiased: bool,
     control: &Control,
 ) -> Result<RoundedMatching> {
+    Footprint::ROUNDING.require(problem.graph.n(), problem.graph.m())?;
     let (row_count, col_count) = problem.graph.shape();
     largest_count("row_capacity", problem.row_capacity, row_count)?;
     largest_count("col_capacity", problem.col_capacity, col_count)?;

@@ -3,7 +3,7 @@
 //! Sources and sinks all become the ground, so they are no hubs, and an arc out of a source costs −1.
 //! Arcs between the same two vertices, in either direction, merge into one variable.
 
-use super::knob;
+use super::cut::best_rounding;
 use super::path::Path;
 use super::program::{Program, Slot};
 use super::round::FixedFlow;
@@ -12,6 +12,13 @@ use crate::control::{Control, Stats};
 use crate::graph::{Amount, FlowProblem, MatchingProblem};
 use crate::laplacian::{Layout, Topology};
 
+/// The share of the paper's bound that the rounded flow may fall short by, and be out of balance by.
+const ALLOWED_SHARE: f64 = 0.4;
+/// The prices at the start, beside the cost of −1.
+const FIRST_PRICE: f64 = 0.15;
+const OVERSHOOT: f64 = 1e-3;
+/// With a gap this many times the allowance, it is not yet worth looking at the cuts.
+const FAR: f64 = 50.0;
 const SOURCE: u32 = u32::MAX;
 const SINK: u32 = u32::MAX - 1;
 
@@ -27,9 +34,8 @@ pub fn maximum_flow<A: Amount>(problem: FlowProblem<A>, control: &Control, stats
             .map(|(&end, &capacity)| if capacity > A::ZERO { role[end as usize] } else { SINK })
             .collect()
     };
-    let ends = control.map([graph.tails(), graph.heads()], roles);
-    let (tails, heads) = (&ends[0], &ends[1]);
-    let (layout, topology) = Layout::new(n, tails, heads, control)?;
+    let [tails, heads] = control.map([graph.tails(), graph.heads()], roles).try_into().expect("there are two ends");
+    let (layout, topology) = Layout::new(n, &tails, &heads, control)?;
 
     let mut flow = vec![A::ZERO; graph.m()];
     let mut terminals = Vec::new();
@@ -46,10 +52,11 @@ pub fn maximum_flow<A: Amount>(problem: FlowProblem<A>, control: &Control, stats
         }
     }
     terminals.sort_unstable();
+    drop((role, tails, heads));
 
     // An arc's bounds on the flow from its edge's low end to its high end, and the sign that turns that into its own.
     let bounds = |arc: usize, low: u32| match (problem.floor(arc), problem.capacity[arc]) {
-        (floor, capacity) if layout.position(tails[arc] as usize) == low as usize => (floor, capacity, A::ONE),
+        (floor, capacity) if layout.position(graph.tails()[arc] as usize) == low as usize => (floor, capacity, A::ONE),
         (floor, capacity) => (-capacity, -floor, -A::ONE),
     };
     let edges = topology.ends().len();
@@ -78,7 +85,7 @@ pub fn maximum_flow<A: Amount>(problem: FlowProblem<A>, control: &Control, stats
 
     let amounts = follow(
         topology,
-        &program,
+        &mut program,
         &|variable| floors.get(variable).map_or(0.0, |floor| floor.0.to_f64().abs()),
         graph.m(),
         control,
@@ -104,33 +111,35 @@ pub fn maximum_matching(problem: MatchingProblem, control: &Control, stats: &mut
             problem.row_capacity[graph.rows()[edge] as usize].min(problem.col_capacity[graph.cols()[edge] as usize]);
         problem.edge_capacity.map_or(ends, |capacity| ends.min(capacity[edge]))
     };
-    let heads: Vec<u32> =
-        (0..graph.m()).map(|edge| if limit(edge) > 0 { row_count as u32 + graph.cols()[edge] } else { SINK }).collect();
+    let limits = control.collect(graph.m(), limit);
+    let heads =
+        control.collect(graph.m(), |edge| if limits[edge] > 0 { row_count as u32 + graph.cols()[edge] } else { SINK });
     let n = row_count + col_count;
     let (layout, topology) = Layout::new(n, graph.rows(), &heads, control)?;
+    drop(heads);
 
-    let edges = topology.ends().len();
-    let mut program = Program::new(vec![0i64; n], graph.m() + n);
-    let mut used = vec![false; n];
-    for (edge, &[low, high]) in topology.ends().iter().enumerate() {
-        let reversed = layout.position(graph.rows()[layout.arcs(edge)[0] as usize] as usize) == high as usize;
-        layout.arcs(edge).iter().for_each(|&arc| program.push(Slot::new(edge, reversed), limit(arc as usize), 0.0));
-        (used[low as usize], used[high as usize]) = (true, true);
-    }
     let mut sides = vec![(false, 0); n];
     for (vertex, &capacity) in problem.row_capacity.iter().chain(problem.col_capacity).enumerate() {
         sides[layout.position(vertex)] = (vertex < row_count, capacity);
     }
+    let (edges, arcs) = (topology.ends().len(), layout.all_arcs());
+    let mut program = Program::new(vec![0i64; n], graph.m() + n);
+    let mut limits = { control.collect(arcs.len(), move |place| limits[arcs[place] as usize]) }.into_iter();
+    let mut used = vec![false; n];
+    for (edge, &[low, high]) in topology.ends().iter().enumerate() {
+        let slot = Slot::new(edge, !sides[low as usize].0);
+        limits.by_ref().take(layout.arcs(edge).len()).for_each(|limit| program.push(slot, limit, 0.0));
+        (used[low as usize], used[high as usize]) = (true, true);
+    }
+    drop(limits);
     for (vertex, &(is_row, capacity)) in sides.iter().enumerate().filter(|&(vertex, _)| used[vertex]) {
         program.push(Slot::new(edges + vertex, is_row), capacity, if is_row { -1.0 } else { 0.0 });
     }
 
-    let amounts = follow(topology, &program, &|_| 0.0, graph.m(), control, stats)?;
+    drop(sides);
+    let amounts = follow(topology, &mut program, &|_| 0.0, graph.m(), control, stats)?;
     let mut multiplicity = vec![0; graph.m()];
-    (0..edges)
-        .flat_map(|edge| layout.arcs(edge))
-        .zip(amounts)
-        .for_each(|(&arc, amount)| multiplicity[arc as usize] = amount);
+    arcs.iter().zip(amounts).for_each(|(&arc, amount)| multiplicity[arc as usize] = amount);
     Ok(multiplicity)
 }
 
@@ -138,7 +147,7 @@ pub fn maximum_matching(problem: MatchingProblem, control: &Control, stats: &mut
 /// `at_rest` is a variable's value when its arcs carry nothing.
 fn follow<A: Amount>(
     topology: Topology,
-    program: &Program<A>,
+    program: &mut Program<A>,
     at_rest: &(dyn Fn(usize) -> f64 + Sync),
     m: usize,
     control: &Control,
@@ -147,37 +156,24 @@ fn follow<A: Amount>(
     if program.slots.is_empty() {
         return Ok(Vec::new());
     }
-    let allowance = knob("ALLOW", 0.4) * (m as f64).powf(3.0 / 7.0);
     let sample =
         program.capacity.iter().step_by((program.slots.len() / 1024) | 1).map(|capacity| capacity.to_f64().ln());
     let typical = (sample.clone().sum::<f64>() / sample.len() as f64).exp();
-    let xs = knob("XS", 1.0);
-    let mut path = Path::new(
-        topology,
-        program,
-        &|variable| at_rest(variable).max(typical * xs),
-        typical * knob("PS", 0.3),
-        control,
-    );
+    // Where arcs are wide, one path of the finish takes many units.
+    let allowance = ALLOWED_SHARE * (m as f64).powf(3.0 / 7.0) * (typical / 2.0).max(1.0).powf(0.25);
+    let start = |variable: usize| at_rest(variable).max(typical);
+    let mut path = Path::new(topology, program, &start, FIRST_PRICE * typical, control);
+    path.overshoot = OVERSHOOT;
     loop {
         path.step(allowance, stats)?;
-        let short = shortfall(&path, control);
-        if knob("V", 0.0) > 0.0 {
-            eprintln!("      shortfall {short:.2e}");
-        }
-        if short <= allowance || path.is_stalled() {
-            let flow = FixedFlow::new(&mut path, program, stats)?;
-            if knob("V", 0.0) > 0.0 {
-                eprintln!("      imbalance {:.2e}", flow.imbalance);
-            }
+        let is_near = path.gap < FAR * allowance && best_rounding(&path, f64::INFINITY, control).1 <= allowance;
+        if is_near || path.is_stalled() {
+            let flow = FixedFlow::new(&mut path, program, allowance, stats)?;
             if flow.imbalance <= allowance || path.is_stalled() {
-                return flow.round(path.topology(), program, control);
+                return flow.round(&path.into_topology(), program, control);
             }
+            // It is the overshoot that keeps the point from meeting the supplies.
+            path.overshoot = 0.0;
         }
     }
-}
-
-/// How far the flow is from filling the best cut that a level of the potentials makes.
-fn shortfall(path: &Path, control: &Control) -> f64 {
-    super::cost::best_rounding(path, f64::INFINITY, control).1
 }

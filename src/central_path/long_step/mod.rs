@@ -5,6 +5,7 @@
 //! one factor. The answers here are rounded but not yet exact: augmenting paths finish them.
 
 mod cost;
+mod cut;
 mod flow;
 mod path;
 mod point;
@@ -16,7 +17,3 @@ mod tests;
 
 pub use cost::min_cost_flow;
 pub use flow::{maximum_flow, maximum_matching};
-
-pub fn knob(name: &str, default: f64) -> f64 {
-    std::env::var(name).map_or(default, |v| v.parse().unwrap())
-}

@@ -1,24 +1,35 @@
 //! The step: predict, aim, correct, advance.
 
-use super::knob;
 use super::point::{Aim, Lengths, Point, Start};
 use super::program::Program;
 use crate::Result;
 use crate::control::{Control, Stats, Step, split_mut};
 use crate::graph::Amount;
-use crate::laplacian::{Forest, Progress, System, Topology, Vectors};
+use crate::laplacian::{Branch, Progress, System, Topology, Vectors};
 
 /// The path is left to the exact finish after this many steps in a row without a new lowest gap.
 const PATIENCE: usize = 12;
 const MOST_STEPS: usize = 300;
 /// Round-off hides any gap this much smaller than the first.
 const RESOLUTION: f64 = 1e-18;
+const PREDICTOR_TOLERANCE: f64 = 0.1;
+const CORRECTOR_TOLERANCE: f64 = 0.01;
+/// The corrector aims at no less than this share of `mu`.
+const LEAST_CENTRING: f64 = 1e-3;
+/// The share of the longest step that is taken.
+const STEP_SHARE: f64 = 0.99;
+/// A variable that a step would take past its bound keeps at most this share of its distance.
+const KEPT_SHARE: f64 = 0.2;
+/// Prices are lifted where a product falls under this share of `mu`.
+const LEAST_PRODUCT: f64 = 0.1;
 
 pub struct Path<'a> {
     pub point: Point,
     pub potentials: Vec<f64>,
     /// The sum of all products `x·z` and `w·s`: the duality gap, once the point is feasible.
     pub gap: f64,
+    /// The mean square overshoot that a step may have; see [`Speeds::longest_step`](super::step_length::Speeds).
+    pub overshoot: f64,
     supply: Vec<f64>,
     system: System,
     vectors: Vectors<1>,
@@ -35,21 +46,24 @@ pub struct Path<'a> {
 impl<'a> Path<'a> {
     /// `program` must have a variable. Each starts with `flow(variable)`, or half its capacity if that is
     /// less, and with prices that make its products about `mu`. The start is best a little too large.
+    /// The program's costs move into the path.
     pub fn new<A: Amount>(
         topology: Topology,
-        program: &Program<A>,
+        program: &mut Program<A>,
         flow: &(dyn Fn(usize) -> f64 + Sync),
         mu: f64,
         control: &'a Control<'a>,
     ) -> Self {
+        let cost = std::mem::take(&mut program.cost);
         let start = |variable: usize| {
-            let (capacity, cost) = (program.capacity[variable].to_f64(), program.cost[variable]);
+            let (capacity, cost) = (program.capacity[variable].to_f64(), cost[variable]);
             let flow = flow(variable).min(capacity / 2.0);
             let room = capacity - flow;
             let (floor_price, ceiling_price) = (mu / flow + cost.max(0.0), mu / room + (-cost).max(0.0));
             Start { flow, room, floor_price, ceiling_price, reduced_cost: cost }
         };
         let mut point = Point::new(&program.slots, &start, control);
+        drop(cost);
         let (n, mut system) = (topology.n(), System::new(topology));
         let (mut flow, tension) = (vec![0.0; system.conductance.len()], vec![0.0; system.conductance.len()]);
         let gap = point.advance(None, &tension, &mut system.conductance, &mut flow, control);
@@ -57,6 +71,7 @@ impl<'a> Path<'a> {
             point,
             potentials: vec![0.0; n],
             gap,
+            overshoot: 0.0,
             supply: program.supply.iter().map(|amount| amount.to_f64()).collect(),
             system,
             vectors: Vectors::new(n),
@@ -72,6 +87,11 @@ impl<'a> Path<'a> {
 
     pub fn topology(&self) -> &Topology {
         self.system.topology()
+    }
+
+    /// Frees all else.
+    pub fn into_topology(self) -> Topology {
+        self.system.into_topology()
     }
 
     #[cfg(test)]
@@ -92,26 +112,12 @@ impl<'a> Path<'a> {
     /// One step. `goal` is the gap at which the caller expects to stop, for the progress display.
     pub fn step(&mut self, goal: f64, stats: &mut Stats) -> Result<()> {
         let iterations_before = stats.cg_iterations;
-        let t0 = std::time::Instant::now();
         self.system.factor(self.control)?;
-        let t1 = t0.elapsed();
         let aim = self.predict(stats)?;
         let lengths = self.correct(aim, stats)?;
         self.advance(aim, lengths);
         stats.steps += 1;
         let (step, iterations) = (stats.steps, stats.cg_iterations - iterations_before);
-        if knob("V", 0.0) > 0.0 {
-            eprintln!(
-                "{step:3} gap {:.2e} aim {:.1e} p {:.3} d {:.3} its {iterations:3} {:?} nnz {} factor {t1:.0?} all {:.0?}",
-                self.gap,
-                aim.mu / self.mu(),
-                lengths.primal,
-                lengths.dual,
-                self.system.preconditioner(),
-                self.system.factor_entries(),
-                t0.elapsed()
-            );
-        }
         self.control.record(stats, || Step {
             step,
             operation: "long step",
@@ -126,36 +132,32 @@ impl<'a> Path<'a> {
         })
     }
 
-    fn passed(&self) -> f64 {
-        self.point.len as f64 * knob("PASS", 3e-4)
+    fn allowed_overshoot(&self) -> f64 {
+        self.point.len as f64 * self.overshoot
     }
 
     /// Sees how far a step straight for the optimum would get, and aims the real step accordingly.
     fn predict(&mut self, stats: &mut Stats) -> Result<Aim> {
         self.restart_solve();
-        self.solve(knob("TP", 0.1), stats)?;
+        self.take_outflow_from_residual();
+        self.solve(PREDICTOR_TOLERANCE, false, stats)?;
         let found = self.point.predict(&self.tension, self.control);
-        let (primal, dual) = (found.primal.longest_step(self.passed()), found.dual.longest_step(self.passed()));
+        let (primal, dual) =
+            (found.primal.longest_step(self.allowed_overshoot()), found.dual.longest_step(self.allowed_overshoot()));
         let reached = self.gap + found.terms[0] * primal + found.terms[1] * dual + found.terms[2] * primal * dual;
-        let centring = (reached / self.gap).clamp(0.0, 1.0).powf(knob("POW", 3.0)).max(knob("SMIN", 1e-3));
-        Ok(Aim { mu: centring * self.mu(), second_order: primal.min(dual).powf(knob("SO", 1.0)) })
+        let centring = (reached / self.gap).clamp(0.0, 1.0).powi(3).max(LEAST_CENTRING);
+        Ok(Aim { mu: centring * self.mu(), second_order: primal.min(dual) })
     }
 
     fn correct(&mut self, aim: Aim, stats: &mut Stats) -> Result<Lengths> {
         self.point.correction(aim, &mut self.flow, self.control);
         self.take_outflow_from_residual();
-        self.solve(knob("TC", 0.01), stats)?;
+        self.solve(CORRECTOR_TOLERANCE, true, stats)?;
         let (primal, dual) = self.point.speeds(aim, &self.tension, self.control);
-        let f = knob("FRAC", 0.99);
-        let (primal, dual) = (f * primal.longest_step(self.passed()), f * dual.longest_step(self.passed()));
+        let [primal, dual] = [primal, dual].map(|speeds| STEP_SHARE * speeds.longest_step(self.allowed_overshoot()));
         let length = (primal + dual) / 2.0;
         let mu = (1.0 - length) * self.mu() + length * aim.mu;
-        Ok(Lengths {
-            primal,
-            dual,
-            keep: knob("KEEP", 0.2).min(mu / self.mu() * knob("KEEPR", 1.0)),
-            least_product: mu * knob("LP", 0.1),
-        })
+        Ok(Lengths { primal, dual, keep: KEPT_SHARE.min(mu / self.mu()), least_product: mu * LEAST_PRODUCT })
     }
 
     fn advance(&mut self, aim: Aim, lengths: Lengths) {
@@ -169,25 +171,38 @@ impl<'a> Path<'a> {
         self.lowest_gap = self.lowest_gap.min(self.gap);
     }
 
-    /// Finds the electrical flow that makes the point's flow meet the supplies, and calls `visit` with
-    /// each variable's flow and room after it. Returns a heaviest forest for what is still left over.
-    pub fn conserve(&mut self, visit: impl FnMut(f64, f64), stats: &mut Stats) -> Result<&Forest> {
-        self.point.flows(&mut self.flow, self.control);
+    /// Starts on the electrical flow that makes the point's flow meet the supplies. Returns a heaviest forest,
+    /// for what that leaves over.
+    pub fn start_conserving(&mut self) -> Result<Vec<Branch>> {
+        // `flow` is kept for the next step, so `tension` stands in for it.
+        self.tension.fill(0.0);
+        self.point.flows(&mut self.tension, self.control);
         self.restart_solve();
+        self.system.topology().subtract_outflow(&self.tension, self.vectors.residual.as_flattened_mut(), self.control);
+        self.tension.fill(0.0);
         if self.gap.is_finite() {
             self.system.factor(self.control)?;
-            self.solve(knob("TF", 1e-3), stats)?;
         }
-        self.point.for_each_shifted(&self.tension, visit);
-        self.point.advance(None, &self.tension, &mut self.system.conductance, &mut self.flow, self.control);
+        self.system.trim();
         self.system.spanning_forest(self.control)
     }
 
-    /// Asks for the potentials that route what `flow` leaves of the supplies.
+    /// Brings that flow to within `tolerance`. Returns `fix(variable, flow, room)` for each variable after it.
+    pub fn conserve<T: Clone + Default + Send>(
+        &mut self,
+        tolerance: f64,
+        fix: impl Fn(usize, f64, f64) -> T + Sync,
+        stats: &mut Stats,
+    ) -> Result<Vec<T>> {
+        if self.gap.is_finite() {
+            self.solve(tolerance, true, stats)?;
+        }
+        Ok(self.point.map_shifted(&self.tension, fix, self.control))
+    }
+
     fn restart_solve(&mut self) {
         self.vectors.potentials.fill([0.0]);
         self.vectors.residual.as_flattened_mut().copy_from_slice(&self.supply);
-        self.take_outflow_from_residual();
     }
 
     fn take_outflow_from_residual(&mut self) {
@@ -195,10 +210,14 @@ impl<'a> Path<'a> {
     }
 
     /// Solves until the error has `tolerance²` of a step's energy, which is about the gap. Fills `tension`.
-    fn solve(&mut self, tolerance: f64, stats: &mut Stats) -> Result<()> {
-        let gap = self.gap;
+    /// Only a flow that will be taken is worth making `sure` of.
+    fn solve(&mut self, tolerance: f64, sure: bool, stats: &mut Stats) -> Result<()> {
+        let (gap, vectors, control) = (self.gap, &mut self.vectors, self.control);
         let allowed = |lane: &Progress| tolerance * tolerance * gap.max(lane.gained_energy * 1e-2);
-        stats.cg_iterations += self.system.solve_to_energy(&mut self.vectors, &allowed, self.control)? as u64;
+        stats.cg_iterations += match sure {
+            true => self.system.solve_to_energy(vectors, &allowed, control)?,
+            false => self.system.solve(vectors, &|_, lane| lane.error_energy <= allowed(lane), control)?[0].iterations,
+        } as u64;
         stats.laplacian_solves += 1;
 
         let (ends, change) = (self.system.topology().ends(), self.vectors.potentials.as_flattened());

@@ -7,7 +7,7 @@ use std::ops::Range;
 
 use super::program::Slot;
 use super::step_length::Speeds;
-use crate::control::{Control, split_mut};
+use crate::control::{Control, consecutive, split_mut};
 use crate::laplacian::simd::{dot, vectorised};
 
 const BLOCK: usize = 256;
@@ -51,6 +51,7 @@ pub struct Aim {
 pub struct Lengths {
     pub primal: f64,
     pub dual: f64,
+    /// No value falls below this share of what it was.
     pub keep: f64,
     pub least_product: f64,
 }
@@ -376,20 +377,32 @@ impl Point {
         });
     }
 
-    /// Calls `visit` with each variable's flow and room after the electrical flow that has `tension`.
-    /// They may be past their bounds.
-    pub fn for_each_shifted(&self, tension: &[f64], mut visit: impl FnMut(f64, f64)) {
-        let mut change = [0.0; BLOCK];
-        for block in self.shares.iter().flatten() {
-            block.gather(tension, &mut change);
-            block.indices().for_each(|i| change[i] *= block.variable(i).conductance);
-            block.indices().for_each(|i| visit(block.flow[i] + change[i], block.room[i] - change[i]));
-        }
+    /// `fix(variable, flow, room)` for each variable after the electrical flow that has `tension`.
+    /// Flow and room may be past their bounds.
+    pub fn map_shifted<T: Clone + Default + Send>(
+        &self,
+        tension: &[f64],
+        fix: impl Fn(usize, f64, f64) -> T + Sync,
+        control: &Control,
+    ) -> Vec<T> {
+        let mut fixed = vec![T::default(); self.len];
+        let ranges = consecutive(self.shares.iter().map(|blocks| blocks.iter().map(|block| block.len).sum()));
+        control.map(self.shares.iter().zip(split_mut(&mut fixed, &ranges)).zip(&ranges), |((blocks, fixed), range)| {
+            let mut change = [0.0; BLOCK];
+            for ((block, fixed), first) in blocks.iter().zip(fixed.chunks_mut(BLOCK)).zip(range.clone().step_by(BLOCK))
+            {
+                block.gather(tension, &mut change);
+                block.indices().for_each(|i| change[i] *= block.variable(i).conductance);
+                for i in block.indices() {
+                    fixed[i] = fix(first + i, block.flow[i] + change[i], block.room[i] - change[i]);
+                }
+            }
+        });
+        fixed
     }
 }
 
 impl Block {
-    /// No value falls below the share `lengths.keep` of what it was.
     #[inline(always)]
     fn step(&mut self, tension: &Column, aim: Aim, lengths: Lengths) {
         for i in self.indices() {

@@ -3,57 +3,98 @@
 //! The flow is made to meet the supplies by one more electrical flow and cut to fixed point. What is
 //! left over goes along a heaviest spanning forest, in exact arithmetic. Then cycles are cancelled.
 
-use super::knob;
 use super::path::Path;
 use super::program::Program;
 use crate::Result;
 use crate::control::{Control, Stats};
 use crate::graph::Amount;
-use crate::laplacian::Topology;
+use crate::graph::prefetch::{AHEAD, prefetch};
+use crate::laplacian::{Branch, Topology};
 use crate::rounding::cycles::{self, Fractional};
 
+/// Binary places that are kept. Each costs a pass, and too few would overload the forest.
+const BITS: u32 = 8;
+const FIRST_TOLERANCE: f64 = 5e-3;
+const TIGHTENING: f64 = 30.0;
+const LAST_TOLERANCE: f64 = 1e-6;
+
+#[derive(Clone, Copy, Default)]
+#[repr(C, packed(2))]
+struct Fixed<A> {
+    whole: A,
+    fraction: u16,
+}
+
 /// A flow within its bounds, in units of `2^-bits`.
-pub struct FixedFlow {
-    amounts: Vec<i128>,
+pub struct FixedFlow<A> {
+    amounts: Vec<Fixed<A>>,
     bits: u32,
     /// The supply and demand that it leaves unmet, in whole units.
     pub imbalance: f64,
 }
 
-impl FixedFlow {
-    pub fn new<A: Amount>(path: &mut Path, program: &Program<A>, stats: &mut Stats) -> Result<Self> {
+impl<A: Amount> FixedFlow<A> {
+    /// Solves more and more tightly until the imbalance is within `allowance`, or stops falling.
+    pub fn new(path: &mut Path, program: &Program<A>, allowance: f64, stats: &mut Stats) -> Result<Self> {
+        let branches = path.start_conserving()?;
+        let (mut tolerance, mut before) = (FIRST_TOLERANCE, f64::INFINITY);
+        loop {
+            let flow = Self::at(tolerance, path, &branches, program, stats)?;
+            if flow.imbalance <= allowance || flow.imbalance > 0.9 * before || tolerance < LAST_TOLERANCE {
+                return Ok(flow);
+            }
+            (tolerance, before) = (tolerance / TIGHTENING, flow.imbalance);
+        }
+    }
+
+    fn at(
+        tolerance: f64,
+        path: &mut Path,
+        branches: &[Branch],
+        program: &Program<A>,
+        stats: &mut Stats,
+    ) -> Result<Self> {
         let total: f64 = program.capacity.iter().chain(&program.supply).map(|amount| amount.to_f64().abs()).sum();
-        let bits = (knob("BITS", 12.0) as u32).min(124u32.saturating_sub(total.log2() as u32));
+        let bits = BITS.min(124u32.saturating_sub(total.log2() as u32));
         let capacity = |variable: usize| program.capacity[variable].to_i128() << bits;
+        let split =
+            |units: i128| Fixed { whole: A::from_i128(units >> bits), fraction: units as u16 & ((1 << bits) - 1) };
+        let units = |amount: Fixed<A>| amount.whole.to_i128() << bits | i128::from(amount.fraction);
         let unit = f64::from(1u32 << bits);
-        let (mut amounts, mut freedom) =
-            (Vec::with_capacity(program.slots.len()), Vec::with_capacity(program.slots.len()));
-        let fix = |flow: f64, room: f64| {
-            let capacity = capacity(amounts.len());
-            let nearest = to_whole(flow.min(room) * unit).min(capacity);
-            freedom.push((flow.min(room) as f32).max(0.0));
-            amounts.push(if flow <= room { nearest } else { capacity - nearest });
+        let fix = |variable: usize, flow: f64, room: f64| {
+            let nearest = to_whole(flow.min(room) * unit).min(capacity(variable));
+            split(if flow <= room { nearest } else { capacity(variable) - nearest })
         };
-        let branches = path.conserve(fix, stats)?.branches().to_vec();
+        let mut amounts = path.conserve(tolerance, fix, stats)?;
 
         let topology = path.topology();
         let mut excess: Vec<i128> = program.supply.iter().map(|amount| amount.to_i128() << bits).chain([0]).collect();
-        // For each slot, the variable that is furthest from its bounds, and how far.
-        let mut freest = vec![(0u32, -1f32); topology.ends().len() + topology.n()];
+        // For each slot, the variable that is furthest from its bounds.
+        let mut freest = vec![0u32; topology.ends().len() + topology.n()];
+        let (mut last_slot, mut most_freedom) = (usize::MAX, 0);
         for (variable, (slot, &amount)) in program.slots.iter().zip(&amounts).enumerate() {
-            let [tail, head] = slot.ends(topology);
+            let ([tail, head], amount) = (slot.ends(topology), units(amount));
             excess[tail] -= amount;
             excess[head] += amount;
-            if freedom[variable] > freest[slot.index()].1 {
-                freest[slot.index()] = (variable as u32, freedom[variable]);
+            let freedom = amount.min(capacity(variable) - amount);
+            if slot.index() != last_slot || freedom > most_freedom {
+                (freest[slot.index()], last_slot, most_freedom) = (variable as u32, slot.index(), freedom);
             }
         }
-        for branch in branches {
-            let (child, variable) = (branch.child as usize, freest[branch.edge as usize].0 as usize);
+        let variables: Vec<u32> = branches.iter().map(|branch| freest[branch.edge as usize]).collect();
+        for (index, branch) in branches.iter().enumerate() {
+            if let Some((&variable, later)) = variables.get(index + AHEAD).zip(branches.get(index + AHEAD)) {
+                prefetch(&amounts, variable as usize);
+                prefetch(&program.slots, variable as usize);
+                prefetch(&program.capacity, variable as usize);
+                prefetch(&excess, later.child as usize);
+                prefetch(&excess, later.parent as usize);
+            }
+            let (child, variable) = (branch.child as usize, variables[index] as usize);
             // The ground has the highest number, so a slot always runs upwards.
             let outwards = if (branch.child < branch.parent) != program.slots[variable].is_reversed() { 1 } else { -1 };
-            let amount = (amounts[variable] + outwards * excess[child]).clamp(0, capacity(variable));
-            let moved = outwards * (amount - std::mem::replace(&mut amounts[variable], amount));
+            let amount = (units(amounts[variable]) + outwards * excess[child]).clamp(0, capacity(variable));
+            let moved = outwards * (amount - units(std::mem::replace(&mut amounts[variable], split(amount))));
             excess[child] -= moved;
             excess[branch.parent as usize] += moved;
         }
@@ -63,20 +104,17 @@ impl FixedFlow {
     }
 
     /// Each amount goes to its floor or ceiling, without bias, so the expected cost stays.
-    pub fn round<A: Amount>(self, topology: &Topology, program: &Program<A>, control: &Control) -> Result<Vec<A>> {
-        let fraction = |amount: i128| amount as u64 & ((1 << self.bits) - 1);
-        let fractional = program.slots.iter().zip(&self.amounts).filter(|(_, amount)| fraction(**amount) != 0);
-        let mut arcs: Vec<_> = fractional
-            .map(|(slot, &amount)| {
-                let [tail, head] = slot.ends(topology).map(|end| end as u32);
-                Fractional { tail, head, fraction: fraction(amount) }
-            })
-            .collect();
-        cycles::round(topology.n() + 1, &mut arcs, self.bits, false, &mut control.generator(0), control)?;
+    pub fn round(self, topology: &Topology, program: &Program<A>, control: &Control) -> Result<Vec<A>> {
+        let mut arcs = Vec::with_capacity(self.amounts.iter().filter(|amount| amount.fraction != 0).count());
+        for (slot, amount) in program.slots.iter().zip(&self.amounts).filter(|(_, amount)| amount.fraction != 0) {
+            let [tail, head] = slot.ends(topology);
+            arcs.push(Fractional { tail: tail as u32, head: head as u32, fraction: amount.fraction.into() });
+        }
+        cycles::round(topology.n() + 1, &mut arcs, self.bits, &mut control.generator(0), control)?;
         let mut rounded = arcs.iter();
-        let whole = |&amount: &i128| {
-            let up = fraction(amount) != 0 && rounded.next().is_some_and(|arc| arc.fraction != 0);
-            A::from_i128((amount >> self.bits) + i128::from(up))
+        let whole = |&Fixed { whole, fraction }: &Fixed<A>| {
+            let up = fraction != 0 && rounded.next().is_some_and(|arc| arc.fraction != 0);
+            whole + A::from_i128(up.into())
         };
         Ok(self.amounts.iter().map(whole).collect())
     }

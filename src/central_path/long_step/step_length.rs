@@ -1,7 +1,7 @@
 //! How far a step may go.
 //!
 //! Among a million variables a few always meet their bounds early, and would hold back all the
-//! rest. So a step passes over a small share of them. Those stop short on their own, and the next
+//! rest. So a step may overshoot a little, within a budget. Those variables stop short on their own, and the next
 //! step repairs the little infeasibility that this makes.
 
 /// Classes of speed: eight to a doubling, from 1 up.

@@ -11,7 +11,7 @@ use super::{Optimum, largest_cost, magnitude};
 use crate::Result;
 use crate::control::Control;
 use crate::graph::adjacency::Groups;
-use crate::graph::adjacency::prefetch;
+use crate::graph::prefetch::prefetch;
 use crate::graph::{Amount, CostProblem};
 
 const NOBODY: u32 = u32::MAX;
@@ -63,9 +63,12 @@ pub fn auction<A: Amount>(problem: CostProblem<A>, control: &Control) -> Result<
     let (price, owner) = (vec![A::ZERO; n], vec![NOBODY; n]);
     let mut auction = Auction { problem, control, offers, price, owner, spread, known_feasible: false };
     let mut epsilon = spread / A::from_i128(2);
+    let (mut phase, first_epsilon) = (0, epsilon.to_f64().max(2.0));
     loop {
         epsilon = (epsilon / A::from_i128(PHASE_FACTOR)).max(A::ONE);
         auction.assign(&rows, epsilon)?;
+        phase += 1;
+        control.show(phase, "auction", || 1.0 - epsilon.to_f64().log(first_epsilon))?;
         if epsilon == A::ONE {
             return auction.optimum(factor);
         }

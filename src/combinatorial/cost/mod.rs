@@ -5,6 +5,7 @@
 
 mod auction;
 mod finish;
+mod patience;
 mod potentials;
 mod primal_dual;
 mod residual;
@@ -44,6 +45,14 @@ pub fn solve<A: Amount>(problem: CostProblem<A>, control: &Control) -> Result<Op
     } else {
         cost_scaling(problem, control)
     }
+}
+
+/// Like [`solve`], but gives up where the central path is likely to be faster.
+pub fn solve_if_quick<A: Amount>(problem: CostProblem<A>, control: &Control) -> Result<Option<Optimum<A>>> {
+    if is_assignment(problem) {
+        return auction(problem, control).map(Some);
+    }
+    simplex::simplex_within(problem, patience::simplex_budget(problem, control)?, control)
 }
 
 #[inline]

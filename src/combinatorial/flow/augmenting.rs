@@ -2,7 +2,7 @@
 //! Distance labels let paths of all lengths be found in one pass, and nothing moves unless it arrives.
 
 use super::labels::{DEAD, Labels};
-use super::residual::{Residual, Slot};
+use super::residual::Residual;
 use crate::Result;
 use crate::control::Pulse;
 use crate::graph::Amount;
@@ -59,9 +59,7 @@ fn advance<A: Amount>(vertex: u32, network: &Residual<A>, labels: &mut Labels) -
     if let Some(place) = labels.way_down(vertex, network) {
         return Some(place as u32);
     }
-    let rank = |(place, slot): (usize, &Slot<A>)| slot.rank(&labels.label, place);
-    let lowest = network.span(vertex).zip(network.slots_of(vertex)).map(rank).min().unwrap_or(u64::MAX);
-    labels.current[vertex as usize] = lowest as u32;
-    labels.raise(vertex, ((lowest >> 32) as u32).saturating_add(1));
+    let (lowest, _) = labels.lowest_neighbour(vertex, network);
+    labels.raise(vertex, lowest.saturating_add(1));
     None
 }

@@ -8,7 +8,7 @@ use super::residual::{BATCH, Residual};
 use crate::Result;
 use crate::control::Pulse;
 use crate::graph::Amount;
-use crate::graph::adjacency::prefetch;
+use crate::graph::prefetch::prefetch;
 
 /// Serves the vertices with excess for about `budget` slots' worth of work. Returns whether there were any.
 pub fn serve<A: Amount>(

@@ -8,7 +8,7 @@ use super::residual::{BATCH, Residual};
 use crate::Result;
 use crate::control::{Control, Pulse};
 use crate::graph::Amount;
-use crate::graph::adjacency::prefetch;
+use crate::graph::prefetch::prefetch;
 
 /// The label of a vertex that reaches no deficit.
 pub const DEAD: u32 = u32::MAX;
@@ -95,6 +95,7 @@ impl Labels {
         network.first[..network.n()].clone_into(&mut self.current);
         self.batch.clear();
         self.arrivals.clear();
+        self.arrivals.reserve(network.slots.len() / 2);
         (self.top, self.work) = (0, 0);
         let holding = (0..network.n()).rev().filter(|&vertex| network.excess[vertex] > A::ZERO);
         holding.for_each(|vertex| self.activate(vertex as u32));
@@ -111,6 +112,16 @@ impl Labels {
         self.current[vertex as usize] = place.unwrap_or(span.end) as u32;
         self.work += if place.is_some() { 1 } else { span.len() + 4 };
         place
+    }
+
+    /// The lowest label that `vertex` can send to, or [`DEAD`], and the place of the first slot that leads there.
+    #[inline]
+    pub fn lowest_neighbour<A: Amount>(&mut self, vertex: u32, network: &Residual<A>) -> (u32, usize) {
+        let slots = network.span(vertex).zip(network.slots_of(vertex));
+        self.work += slots.len();
+        let rank = slots.map(|(place, slot)| slot.rank(&self.label, place)).fold(u64::MAX, u64::min);
+        self.current[vertex as usize] = rank as u32;
+        ((rank >> 32) as u32, rank as u32 as usize)
     }
 
     #[inline]

@@ -17,6 +17,7 @@ mod tests;
 
 pub use paths::{Paths, paths};
 use residual::{Bounds, Residual};
+use schedule::Start;
 
 use crate::Result;
 use crate::control::Control;
@@ -60,7 +61,7 @@ pub fn route<A: Amount>(
     let adjacency = Adjacency::new(excess.len(), tails, heads, control)?;
     let room = |arc: usize| (capacity[arc] - flow[arc], flow[arc]);
     let mut residual = Residual::new(&adjacency, (tails, heads), room, excess.to_vec(), control)?;
-    schedule::route(&mut residual, &vec![false; excess.len()], false, control)?;
+    schedule::route(&mut residual, &vec![false; excess.len()], Start::Cold, control)?;
     excess.copy_from_slice(&residual.excess);
     let reached = residual.spread(excess.iter().map(|&excess| excess > A::ZERO), false, control)?;
     residual.write_flow(|arc| (A::ZERO, capacity[arc]), flow, control)?;
@@ -147,7 +148,7 @@ impl<'a, A: Amount> Network<'a, A> {
         self.trade(sinks, false, |room, _| room);
         sources.iter().chain(sinks).for_each(|&vertex| self.residual.excess[vertex as usize] = A::ZERO);
         let closed: Vec<bool> = roles.iter().map(|&role| role != Role::Inner).collect();
-        schedule::route(&mut self.residual, &closed, self.warm, control)?;
+        schedule::route(&mut self.residual, &closed, if self.warm { Start::Warm } else { Start::Watched }, control)?;
         let seeds =
             self.residual.excess.iter().zip(roles).map(|(&excess, &role)| (excess > A::ZERO) | (role == Role::Source));
         self.smallest_side = self.residual.spread(seeds, false, control)?;
@@ -203,7 +204,7 @@ impl<'a, A: Amount> Network<'a, A> {
     /// Routes all excess into `drains`.
     fn drain(&mut self, drains: &[u32], closed: &[bool], control: &Control) -> Result<()> {
         drains.iter().for_each(|&vertex| self.residual.excess[vertex as usize] = -A::MAX);
-        schedule::route(&mut self.residual, closed, self.warm, control)?;
+        schedule::route(&mut self.residual, closed, if self.warm { Start::Warm } else { Start::Cold }, control)?;
         drains.iter().for_each(|&vertex| self.residual.excess[vertex as usize] = A::ZERO);
         Ok(())
     }

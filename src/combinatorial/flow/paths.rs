@@ -4,7 +4,7 @@
 use std::ops::Sub;
 
 use crate::Result;
-use crate::control::Control;
+use crate::control::{Control, Footprint, reserve};
 use crate::graph::scale::terminals::{Role, Terminals};
 use crate::graph::{Graph, Numbers};
 
@@ -33,6 +33,7 @@ pub fn paths(graph: &Graph, flow: &Numbers, sources: &[u32], sinks: &[u32], cont
     if flow.len() != graph.m() {
         crate::refuse!("flow has {} entries, but needs {}", flow.len(), graph.m());
     }
+    Footprint::PASS.require(graph.n(), graph.m())?;
     let terminals = Terminals::new(graph.n(), sources, sinks)?;
     let mut paths =
         Paths { first: vec![0], arcs: Vec::new(), vertices: Vec::new(), amounts: Numbers::Ints(Vec::new()) };
@@ -98,6 +99,8 @@ fn peel<T: Copy + PartialOrd + Sub<Output = T>>(
             arcs[from..].iter().for_each(|&arc| left[arc as usize] = left[arc as usize] - amount);
             if arrived {
                 amounts.push(amount);
+                reserve(&mut paths.arcs, arcs.len())?;
+                reserve(&mut paths.vertices, arcs.len() + 1)?;
                 paths.arcs.extend(&arcs);
                 paths.vertices.extend(vertices.iter().chain([&next]));
                 paths.first.push(paths.arcs.len());

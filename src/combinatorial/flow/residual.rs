@@ -6,7 +6,8 @@ use super::frontier::Frontier;
 use crate::Result;
 use crate::control::{Control, Pulse, split_mut};
 use crate::graph::Amount;
-use crate::graph::adjacency::{Adjacency, in_blocks, prefetch};
+use crate::graph::adjacency::{Adjacency, in_blocks};
+use crate::graph::prefetch::prefetch;
 
 /// Set in [`Slot::link`] while the opposite slot has room, so that searches backwards need not fetch it.
 const OPEN: u32 = 1 << 31;

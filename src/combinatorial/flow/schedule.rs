@@ -12,8 +12,6 @@ use crate::Result;
 use crate::control::Control;
 use crate::graph::Amount;
 
-/// From a warm start, this many rounds go to whole augmenting paths, which disturb the flow least.
-const WHOLE_PATH_ROUNDS: usize = 3;
 /// Deficits are near if at least one vertex in this many has one.
 const NEAR: usize = 32;
 /// Arcs are narrow if three slots in four have no more room than this.
@@ -24,11 +22,21 @@ const NARROW_ROUNDS: usize = 100;
 /// With fewer slots than this everything is in the cache, and exact labels are all that helps.
 const SMALL: usize = 256;
 
+/// What the engines start from.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Start {
+    /// No flow, in a solve that a caller may be watching.
+    Watched,
+    Cold,
+    /// Nearly the answer. The first round goes to whole augmenting paths, which disturb it least.
+    Warm,
+}
+
 /// Routes all the excess that can reach a deficit without passing a `closed` vertex.
-pub fn route<A: Amount>(network: &mut Residual<A>, closed: &[bool], warm: bool, control: &Control) -> Result<()> {
+pub fn route<A: Amount>(network: &mut Residual<A>, closed: &[bool], start: Start, control: &Control) -> Result<()> {
     let pass = network.slots.len() + 4 * network.n();
     let near = NEAR * network.excess.iter().filter(|&&excess| excess < A::ZERO).count() >= network.n();
-    let path_rounds = if warm { WHOLE_PATH_ROUNDS } else { 0 };
+    let path_rounds = usize::from(start == Start::Warm);
     let fifo_rounds = match (network.slots.len() < SMALL, near) {
         (true, _) => 0,
         _ if is_narrow(network) => NARROW_ROUNDS,
@@ -36,8 +44,8 @@ pub fn route<A: Amount>(network: &mut Residual<A>, closed: &[bool], warm: bool, 
         (_, false) => 0,
     };
     let (mut labels, mut path, mut forest) = (Labels::new(network.n()), Path::default(), Forest::default());
-    let mut pulse = control.pulse();
-    if near && !warm && fifo_rounds > 0 {
+    let (mut pulse, mut most_unsettled) = (control.pulse(), 0.0);
+    if near && start != Start::Warm && fifo_rounds > 0 {
         let flat = |(&excess, &closed): (&A, &bool)| if closed { DEAD } else { u32::from(excess >= A::ZERO) };
         labels
             .label
@@ -51,6 +59,13 @@ pub fn route<A: Amount>(network: &mut Residual<A>, closed: &[bool], warm: bool, 
             break;
         }
         labels.relabel_all(network, closed, control)?;
+        if start == Start::Watched {
+            control.show(round + 1, "round", || {
+                let unsettled = unsettled(network, &labels).ln_1p();
+                most_unsettled = unsettled.max(most_unsettled);
+                if unsettled > 0.0 { 1.0 - unsettled / most_unsettled } else { 1.0 }
+            })?;
+        }
         if (path_rounds..path_rounds + fifo_rounds).contains(&round) {
             if !fifo::serve(network, &mut labels.label, pass / 2, &mut pulse)? {
                 break;
@@ -59,13 +74,15 @@ pub fn route<A: Amount>(network: &mut Residual<A>, closed: &[bool], warm: bool, 
         }
         labels.activate_all(network);
         forest.reset(if round < path_rounds { 0 } else { network.n() });
-        while labels.work < 3 * pass / 2 {
+        // A path that is not found soon would flood the network with relabels. A forest pays for being kept longer.
+        let budget = if round < path_rounds { pass / 8 + SMALL } else { 5 * pass / 2 };
+        while labels.work < budget {
             let Some(vertex) = labels.pop(network) else {
                 return Ok(());
             };
             let before = labels.work;
             if round < path_rounds {
-                path.discharge(vertex, 2 * pass, network, &mut labels, &mut pulse)?;
+                path.discharge(vertex, 2 * budget, network, &mut labels, &mut pulse)?;
             } else {
                 forest.process(vertex, network, &mut labels);
                 pulse.add(labels.work - before)?;
@@ -73,6 +90,12 @@ pub fn route<A: Amount>(network: &mut Residual<A>, closed: &[bool], warm: bool, 
         }
     }
     Ok(())
+}
+
+/// The excess that may still reach a deficit.
+fn unsettled<A: Amount>(network: &Residual<A>, labels: &Labels) -> f64 {
+    let alive = network.excess.iter().zip(&labels.label).filter(|(_, label)| **label != DEAD);
+    alive.map(|(excess, _)| excess.to_f64().max(0.0)).sum()
 }
 
 /// Judges by a sample of the slots that have room.

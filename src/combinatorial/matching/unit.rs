@@ -11,7 +11,8 @@ use crate::certificate::matching::Cover;
 use crate::combinatorial::flow::frontier::Frontier;
 use crate::control::{Control, Pulse};
 use crate::graph::BipartiteGraph;
-use crate::graph::adjacency::{Groups, in_blocks, prefetch};
+use crate::graph::adjacency::{Groups, in_blocks};
+use crate::graph::prefetch::prefetch;
 
 const FREE: u32 = u32::MAX;
 /// The label of a column from which no alternating path leads to a free one.
@@ -68,8 +69,14 @@ impl Matcher<'_> {
         // Labels of zero are as good as exact ones while most columns are free.
         let cold = self.waiting.len() == self.partner.len();
         self.serve(if cold { 3 * pass / 2 } else { 0 }, &mut pulse)?;
+        let mut round = 0;
         while !self.waiting.is_empty() {
             self.relabel_all(&mut pulse)?;
+            round += 1;
+            if cold {
+                let [waiting, all] = [self.waiting.len(), self.partner.len()].map(|rows| (rows as f64).ln_1p());
+                control.show(round, "round", || 1.0 - waiting / all)?;
+            }
             self.serve(pass / 2, &mut pulse)?;
         }
         self.note_partners();

@@ -6,7 +6,7 @@
 
 use super::bottleneck::{self, INFINITE};
 use super::terminals::{Role, Terminals};
-use crate::control::{Control, split_mut};
+use crate::control::Control;
 use crate::graph::{Amount, Graph, Numbers, Total, UNBOUNDED};
 use crate::{Error, Result, refuse};
 
@@ -72,12 +72,12 @@ impl<'a> Scale<'a> {
 
     /// Every arc's capacity in units. `A` must be at least [`Scale::width`] wide.
     pub fn capacities<A: Amount>(&self, control: &Control) -> Vec<A> {
-        let mut amounts = vec![A::ZERO; self.graph.m()];
-        let ranges = control.ranges(amounts.len());
-        control.map(split_mut(&mut amounts, &ranges).into_iter().zip(ranges), |(part, range)| {
-            part.iter_mut().zip(range).for_each(|(amount, arc)| *amount = A::from_i128(self.units(arc)));
-        });
-        amounts
+        match &self.graph.data().capacity {
+            Some(Numbers::Ints(capacity)) if self.ceiling == i128::MAX => {
+                control.collect(capacity.len(), |arc| A::from_i128(capacity[arc].into()))
+            }
+            _ => control.collect(self.graph.m(), |arc| A::from_i128(self.units(arc))),
+        }
     }
 
     /// A caller's flow in units, moved to within the arcs' bounds.
@@ -94,7 +94,7 @@ impl<'a> Scale<'a> {
     }
 
     /// A flow in the caller's numbers.
-    pub fn flow_out<A: Amount>(&self, flow: &[A]) -> Result<Numbers> {
+    pub fn flow_out<A: Amount>(&self, flow: &[A], control: &Control) -> Result<Numbers> {
         if let Some(exponent) = self.exponent {
             let flow: Vec<f64> = flow.iter().map(|units| times_power_of_two(units.to_f64(), exponent)).collect();
             if let Some(arc) = flow.iter().position(|amount| amount.is_infinite()) {
@@ -105,7 +105,7 @@ impl<'a> Scale<'a> {
         if let Some(arc) = flow.iter().position(|units| i64::try_from(units.to_i128()).is_err()) {
             refuse!("the flow on arc {arc} would be {}, which is too large for int64", flow[arc]);
         }
-        Ok(Numbers::Ints(flow.iter().map(|units| units.to_i128() as i64).collect()))
+        Ok(Numbers::Ints(control.collect(flow.len(), |arc| flow[arc].to_i128() as i64)))
     }
 
     /// The proved value of the scaled problem, in the caller's numbers.

@@ -8,8 +8,8 @@
 use std::collections::BinaryHeap;
 
 use super::Matrix;
-use crate::control::{Control, Pulse};
-use crate::{Error, Result, refuse};
+use crate::control::{Control, Footprint, Pulse, reserve};
+use crate::{Result, refuse};
 
 const FREE: u32 = u32::MAX;
 
@@ -29,6 +29,7 @@ pub fn birkhoff_decomposition(matrix: Matrix, tolerance: f64, control: &Control)
     if !(0.0..1.0).contains(&tolerance) {
         refuse!("tol must be at least 0 and less than 1, not {tolerance:?}");
     }
+    Footprint::FLOW.require(matrix.shape.0 + matrix.shape.1, matrix.rows.len())?;
     let tolerance = tolerance.max(32.0 * f64::EPSILON);
     let sum = matrix.common_sum(tolerance, control)?.sum;
     let mut pulse = control.pulse();
@@ -36,7 +37,7 @@ pub fn birkhoff_decomposition(matrix: Matrix, tolerance: f64, control: &Control)
     let (mut weights, mut permutations, mut left) = (Vec::new(), Vec::<u32>::new(), sum);
     while left > tolerance * sum && remainder.match_widest(&mut pulse)? {
         let n = matrix.shape.0;
-        permutations.try_reserve(n).map_err(|_| Error::OutOfMemory(4 * (permutations.len() + n)))?;
+        reserve(&mut permutations, n)?;
         permutations.extend(remainder.matched.iter().map(|&slot| remainder.entries[slot as usize].col));
         let weight = remainder.subtract(&mut pulse)?;
         weights.push(weight);

@@ -18,18 +18,7 @@ pub use matrix::Matrix;
 pub use sampler::{MatchingSampler, Sample};
 pub use unbiased::round_matching_unbiased;
 
+use crate::graph::prefetch::prefetch;
+
 /// Loops fetch what they will need from scattered memory this many turns ahead.
 const LOOKAHEAD: usize = 8;
-
-/// Hints that `items[index]` will be read soon. Any index will do.
-#[inline]
-fn prefetch<T>(items: &[T], index: usize) {
-    #[cfg(target_arch = "x86_64")]
-    // SAFETY: a prefetch never faults, and SSE is part of x86-64.
-    unsafe {
-        use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
-        _mm_prefetch::<_MM_HINT_T0>(items.as_ptr().wrapping_add(index).cast());
-    }
-    #[cfg(not(target_arch = "x86_64"))]
-    let _ = (items, index);
-}

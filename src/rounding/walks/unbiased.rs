@@ -37,7 +37,7 @@ pub fn round_matching_unbiased(
             arcs.push(Fractional { tail: row, head: row_count as u32 + col, fraction });
             arcs[row as usize].fraction = (arcs[row as usize].fraction + fraction) % UNIT;
         }
-        cycles::round(hub as usize + 1, &mut arcs, BITS, false, generator, control)?;
+        cycles::round(hub as usize + 1, &mut arcs, BITS, generator, control)?;
         let mut multiplicity = given.floors.clone();
         for (&edge, arc) in edges.iter().zip(&arcs[row_count..]) {
             multiplicity[edge as usize] += i64::from(arc.fraction == UNIT);

@@ -74,8 +74,11 @@ pub fn scale_from<A: Amount>(
         buckets: Buckets::new(n),
         pulse: control.pulse(),
     };
+    let first_bits = scaling.bits;
     while scaling.bits > 0 {
         scaling.next_phase()?;
+        let done = first_bits - scaling.bits;
+        control.show(done.div_ceil(PHASE_BITS) as usize, "cost scaling", || f64::from(done) / f64::from(first_bits))?;
     }
     scaling.residual.write_flow(flow);
     potentials.copy_from_slice(&scaling.potential);

@@ -40,20 +40,35 @@ struct Simplex<'a, A> {
 }
 
 pub fn network_simplex<A: Amount>(problem: CostProblem<A>, control: &Control) -> Result<Optimum<A>> {
+    Ok(simplex_within(problem, usize::MAX, control)?.expect("the budget cannot run out"))
+}
+
+/// Gives up once it has priced arcs and walked branches worth `budget`.
+pub fn simplex_within<A: Amount>(
+    problem: CostProblem<A>,
+    mut budget: usize,
+    control: &Control,
+) -> Result<Option<Optimum<A>>> {
     let mut simplex = Simplex::new(problem, control)?;
     simplex.start_from_shortest_paths(control)?;
     let period = RENUMBERING_PERIOD * (simplex.arcs.len() + 4 * problem.supply.len());
     let (mut pricing, mut walked, mut pulse) = (Pricing::new(simplex.arcs.len()), 0, control.pulse());
+    let mut round = 0;
     while let Some((entering, priced)) = pricing.find_entering(&simplex.arcs, &simplex.tree.potential) {
         let work = simplex.pivot(entering);
         walked += work;
         if walked > period {
             simplex.renumber();
-            walked = 0;
+            (walked, round) = (0, round + 1);
+            control.show(round, "pivots", || simplex.progress())?;
         }
         pulse.add(priced + work)?;
+        budget = budget.saturating_sub(priced + work);
+        if budget == 0 {
+            return Ok(None);
+        }
     }
-    simplex.optimum().ok_or_else(|| infeasible(problem, control))
+    simplex.optimum().map(Some).ok_or_else(|| infeasible(problem, control))
 }
 
 /// A step near `count` over the golden ratio that visits all of `0..count`. Any run of such steps is spread evenly.
@@ -85,6 +100,14 @@ impl<'a, A: Amount> Simplex<'a, A> {
         })?;
         let tree = Tree::artificial(supply, largest_cost(problem) * A::from_i128(n as i128) + A::ONE);
         Ok(Self { problem, arcs, origin, number: (0..n as u32).collect(), tree })
+    }
+
+    /// The share of the supplies that has left the artificial arcs.
+    fn progress(&self) -> f64 {
+        let branches = (0..self.number.len() as u32).map(|vertex| self.tree.branch(vertex));
+        let artificial = branches.filter(|branch| branch.arc == NONE).map(|branch| branch.up.min(branch.down).to_f64());
+        let all: f64 = self.problem.supply.iter().map(|supply| supply.to_f64().abs()).sum();
+        1.0 - artificial.sum::<f64>() / all.max(1.0)
     }
 
     fn renumber(&mut self) {

@@ -11,7 +11,7 @@ pub(super) use rows::WeightedRows;
 pub(super) use walk::perfect_matching;
 
 use super::Matrix;
-use crate::control::{Control, Generator};
+use crate::control::{Control, Footprint, Generator};
 use crate::{Result, refuse};
 use rows::{EqualRows, Rows};
 
@@ -42,6 +42,7 @@ pub struct Sample {
 impl MatchingSampler {
     /// Refuses a matrix with unequal sums, naming its worst row or column.
     pub fn new(matrix: Matrix, control: &Control) -> Result<Self> {
+        Footprint::PASS.require(matrix.shape.0 + matrix.shape.1, matrix.rows.len())?;
         let worst_line = matrix.common_sum(SUM_TOLERANCE, control)?.worst;
         let layout = match EqualRows::new(matrix, control)? {
             Some(rows) => Layout::Equal(rows),
@@ -58,6 +59,7 @@ impl MatchingSampler {
     }
 
     pub fn sample(&self, generator: &mut Generator, control: &Control) -> Result<Sample> {
+        Footprint::PASS.require(self.n(), 0)?;
         let found = match &self.layout {
             Layout::Equal(rows) => perfect_matching(rows, generator, control)?,
             Layout::Weighted(rows) => perfect_matching(rows, generator, control)?,

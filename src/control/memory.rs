@@ -1,0 +1,59 @@
+//! Running out of memory as an error. A `Vec` that cannot grow aborts the process, so before an engine starts,
+//! the most that it can need is asked for in one piece, and given back untouched.
+
+use super::Method;
+use crate::{Error, Result};
+
+/// Smaller needs are not worth asking about.
+const NEGLIGIBLE: usize = 1 << 20;
+
+/// An upper bound on the address space that a piece of work takes, in bytes.
+#[derive(Clone, Copy)]
+pub struct Footprint {
+    pub per_vertex: usize,
+    pub per_arc: usize,
+}
+
+impl Footprint {
+    /// A few arrays over the vertices and the arcs.
+    pub const PASS: Self = Self { per_vertex: 64, per_arc: 48 };
+    pub const FLOW: Self = Self { per_vertex: 160, per_arc: 160 };
+    pub const COST: Self = Self { per_vertex: 400, per_arc: 400 };
+    pub const FACTOR: Self = Self { per_vertex: 100, per_arc: 350 };
+    pub const CIRCUIT: Self = Self { per_vertex: 600, per_arc: 200 };
+    pub const ROUNDING: Self = Self { per_vertex: 300, per_arc: 500 };
+    pub const LONG_STEPS: Self = Self { per_vertex: 700, per_arc: 700 };
+    const PAPER: Self = Self { per_vertex: 4_000, per_arc: 6_000 };
+
+    /// For a flow or a matching without costs.
+    pub fn of(method: Method) -> Self {
+        match method {
+            Method::Auto | Method::Combinatorial => Self::FLOW,
+            Method::Electrical => Self::LONG_STEPS,
+            Method::Madry | Method::MadryBasic => Self::PAPER,
+        }
+    }
+
+    /// Fails with [`Error::OutOfMemory`] if the system would not grant it.
+    pub fn require(self, vertices: usize, arcs: usize) -> Result<()> {
+        require_bytes(self.per_vertex.saturating_mul(vertices).saturating_add(self.per_arc.saturating_mul(arcs)))
+    }
+}
+
+pub fn require_bytes(bytes: usize) -> Result<()> {
+    if bytes > NEGLIGIBLE {
+        let mut room = Vec::<u8>::new();
+        room.try_reserve_exact(bytes).map_err(|_| Error::OutOfMemory(bytes))?;
+        // An allocation that is never used may be compiled away.
+        std::hint::black_box(&mut room);
+    }
+    Ok(())
+}
+
+/// Makes room for `more` values, where their number is not known beforehand.
+#[inline]
+pub fn reserve<T>(values: &mut Vec<T>, more: usize) -> Result<()> {
+    values
+        .try_reserve(more)
+        .map_err(|_| Error::OutOfMemory(values.len().saturating_add(more).saturating_mul(size_of::<T>())))
+}
