@@ -30,7 +30,7 @@ build: $(VENV)/bin/maturin
 	$(DEVELOP)
 
 build-dev: $(VENV)/bin/maturin
-	$(DEVELOP) --extras test,lint
+	$(DEVELOP) --extras all,test,lint
 
 $(VENV)/bin/maturin:
 	$(PYTHON) -m venv "$(VENV)"

@@ -91,6 +91,24 @@ def test_failures_are_one_line_with_their_status(run, line, status, message):
     assert (got, out) == (status, "") and re.fullmatch(f"ohmflow: .*{re.escape(message)}.*\n", err)
 
 
+@pytest.mark.parametrize(
+    "line",
+    [
+        f"maxflow {TO_TOWN} --method electrical",
+        "mincut path.max",
+        "match pairs.asn",
+        "mincost path.min",
+        "resistance path.max",
+    ],
+)
+def test_every_command_plots(run, line):
+    for name, start in [("picture.png", b"\x89PNG"), ("picture.SVG", b"<?xml")]:
+        status, _, err = run(f"{line} --plot {name}")
+        assert (status, err) == (0, "") and Path(name).read_bytes().startswith(start)
+    status, out, err = run(f"{line} --plot picture.doc")
+    assert (status, out) == (2, "") and "must end in" in err
+
+
 def test_json(run):
     document = json.loads(run("maxflow path.max --json")[1])
     assert document.pop("stats")["method"] == "combinatorial"

@@ -157,3 +157,26 @@ def test_bad_arguments_are_named(arguments, message):
 def test_fill_names_a_side():
     with pytest.raises(InputError, match="fill"):
         min_cost_matching([[1]], fill="both")
+
+
+@pytest.mark.parametrize("kind", ["no interior", "twelve decades"])
+def test_the_central_path_copes_with_hard_meshes(kind):
+    rng, mesh = np.random.default_rng(0), grid(40)
+    tails, heads = np.r_[mesh.tails, mesh.heads], np.r_[mesh.heads, mesh.tails]
+    decades = 12 if kind == "twelve decades" else 2
+    capacity, cost = (10 ** (decades * rng.random((2, len(tails))))).astype(np.int64)
+    # A maximum flow's supplies fill a cut, which leaves the arcs across it no freedom.
+    most = ohmflow.maximum_flow(Graph(tails, heads, capacity=capacity), range(40), range(1_560, 1_600)).flow
+    flow = most if kind == "no interior" else rng.integers(capacity + 1)
+    supply = np.zeros(1_600, np.int64)
+    np.add.at(supply, np.r_[tails, heads], np.r_[flow, -flow])
+    graph = Graph(tails, heads, capacity=capacity, cost=cost)
+    path, simplex = (min_cost_flow(graph, supply, method=method) for method in ("electrical", "combinatorial"))
+    assert path.cost == simplex.cost and path.stats.steps < 100 and path.stats.augmented < 0.01 * flow.sum()
+
+
+def test_auto_hands_a_large_mesh_to_the_central_path():
+    rng, mesh = np.random.default_rng(0), grid(150, cost=np.ones)
+    supply = rng.permutation(np.repeat([3, -3], mesh.n // 2)) + np.repeat([1, -1], mesh.n // 2)
+    assert min_cost_flow(mesh, supply).stats.method == "electrical"
+    assert min_cost_flow(grid(20, cost=np.ones), {0: 1, 399: -1}).stats.method == "combinatorial"

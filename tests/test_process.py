@@ -75,6 +75,22 @@ def test_the_callback_sees_what_the_trace_keeps():
     assert maximum_flow(rough_grid(12), 0, 143, method="electrical").stats.trace == []
 
 
+def test_combinatorial_engines_report_their_progress():
+    rng = np.random.default_rng(0)
+    rows, cols = np.arange(20_000) % 5_000, np.r_[rng.permutation(5_000), rng.integers(5_000, size=15_000)]
+    pairs, mesh = BipartiteGraph(rows, cols, cost=rng.integers(1_000, size=20_000)), grid(60, cost=np.ones)
+    solves = {
+        "round": lambda **how: maximum_flow(rough_grid(60), range(60), range(3_540, 3_600), **how),
+        "auction": lambda **how: ohmflow.min_cost_matching(pairs, **how),
+        "pivots": lambda **how: ohmflow.min_cost_flow(mesh, rng.permutation(3_600) - 1_799.5, **how),
+    }
+    for operation, solve in solves.items():
+        steps = []
+        solve(method="combinatorial", progress=steps.append)
+        shares = [step["progress"] for step in steps if step["operation"] == operation]
+        assert 0 <= shares[0] < shares[-1] <= 1
+
+
 def test_an_error_in_the_callback_reaches_the_caller():
     failure = LookupError("mine")
 

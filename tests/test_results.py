@@ -80,6 +80,7 @@ def test_a_warm_start_gives_the_same_optimum_after_a_change():
 
 
 def test_a_warm_start_that_is_optimal_is_kept():
-    for start in ([1, 0, 1], [0, 1, 1]):
-        assert maximum_flow(Graph([0, 0, 1], [1, 1, 2]), 0, 2, initial_flow=start).flow.tolist() == start
+    two_ways = Graph([0, 1, 0, 2, 3], [1, 3, 2, 3, 4])
+    for start in ([1, 1, 0, 0, 1], [0, 0, 1, 1, 1]):
+        assert maximum_flow(two_ways, 0, 4, initial_flow=start).flow.tolist() == start
         assert maximum_matching(BipartiteGraph([0, 0, 1], [0, 1, 2]), initial=start).multiplicity.tolist() == start

@@ -6,6 +6,9 @@
 3
 """
 
+from importlib import import_module as _import_module
+from types import ModuleType as _Module
+
 from . import _core, paper
 from ._arrays import UNBOUNDED
 from ._bipartite import BipartiteGraph
@@ -68,3 +71,10 @@ __all__ = [
     "round_flow",
     "round_matching",
 ]
+
+
+def __getattr__(name: str) -> _Module:
+    """The submodules that need other libraries load at first use."""
+    if name in ("csgraph", "networkx", "plot"):
+        return _import_module(f".{name}", __name__)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -31,6 +31,11 @@ def brief(value: object) -> str:
     return reprlib.repr(value.item() if isinstance(value, np.generic) else value)
 
 
+def printable(text: str) -> str:
+    """With control characters escaped, so that a label cannot drive the terminal."""
+    return "".join(char if char.isprintable() else ascii(char)[1:-1] for char in text)
+
+
 def whole(value: Any, name: str, low: int = 0, high: int = UNBOUNDED) -> int:
     """A single integer argument, between `low` and `high`."""
     try:

@@ -54,7 +54,7 @@ class Graph:
         m = len(tails)
         vertices = None if labels is None else labelled(labels, "labels")
         self._core = _core.Graph(
-            vertex_count(n, "n", vertices),
+            None if n is None and vertices is None else vertex_count(n, "n", vertices),
             tails,
             integers(heads, "heads"),
             bool(directed),

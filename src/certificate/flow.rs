@@ -69,7 +69,7 @@ fn tight_cut<A: Amount>(
     let mut scan = || crossing_arcs(problem, flow, source_side, control).map(|crossing| arcs = crossing);
     if control.parts(graph.m()) > 1 {
         let jobs: [&mut (dyn FnMut() -> Result<()> + Send); 2] = [&mut sum, &mut scan];
-        control.map(jobs, |job| job()).into_iter().collect::<Result<()>>()?;
+        control.try_each(jobs, |job| job())?;
     } else {
         scan().and_then(|()| sum())?;
     }

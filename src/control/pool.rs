@@ -9,6 +9,7 @@ use std::sync::atomic::{AtomicPtr, AtomicUsize, Ordering};
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
 use super::Control;
+use crate::Result;
 
 /// Below this many arcs a part costs more to hand over than to do.
 const SMALLEST_PART: usize = 16_384;
@@ -71,6 +72,15 @@ impl Control<'_> {
             part.iter_mut().zip(range).for_each(|(slot, index)| *slot = item(index));
         });
         items
+    }
+
+    /// [`Control::map`] for work that can fail, and gives nothing else.
+    pub fn try_each<P: Send>(
+        &self,
+        parts: impl IntoIterator<Item = P>,
+        work: impl Fn(P) -> Result<()> + Sync,
+    ) -> Result<()> {
+        self.map(parts, work).into_iter().collect()
     }
 
     /// Applies `work` to all the parts at once, the first on this thread.

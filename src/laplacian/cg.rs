@@ -97,9 +97,11 @@ impl<const K: usize> Vectors<K> {
                 self.update_potentials(matrix, step, None, control);
                 return Ok(abandoned);
             }
+            control.check()?;
             factor.backward(&mut self.work, &mut self.scratch, control);
             let keep = lanes(|k| if active[k] && !first { energy[k] / last_energy[k] } else { 0.0 });
             self.update_potentials(matrix, step, Some(keep), control);
+            control.check()?;
             let curvature = self.multiply(matrix, control);
             for (k, lane) in progress.iter_mut().enumerate() {
                 active[k] &= curvature[k] > 0.0 && curvature[k].is_finite();

@@ -114,8 +114,9 @@ impl Cholesky {
             };
             let each = tiles.len().div_ceil(self.threads);
             let shares = made.chunks_mut(each).zip(remainders.chunks_mut(each)).zip(&mut self.eliminators).enumerate();
-            let outcomes = control.map(shares, |(thread, ((made, remainders), eliminator))| -> Result<()> {
+            control.try_each(shares, |(thread, ((made, remainders), eliminator))| -> Result<()> {
                 for (index, (tile, remainder)) in (thread * each..).zip(made.iter_mut().zip(remainders)) {
+                    control.check()?;
                     load(eliminator, index);
                     let mut generator =
                         control.generator(self.factors_made << 32 | (stage as u64) << 24 | index as u64);
@@ -128,8 +129,7 @@ impl Cholesky {
                     eliminator.unload(tile, &mut remainder.ground, &mut remainder.edges);
                 }
                 Ok(())
-            });
-            outcomes.into_iter().collect::<Result<()>>()?;
+            })?;
             if tiles.len() == 1 {
                 factor.stages.truncate(stage + 1);
                 break;

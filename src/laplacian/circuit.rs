@@ -92,11 +92,13 @@ impl Circuit {
             (layout, topology, class)
         };
         let node: Vec<u32> = class.into_iter().map(|class| layout.position(class as usize) as u32).collect();
+        control.check()?;
         let scale = normaliser(heaviest.max(largest(ground)));
         let mut system = System::new(topology);
         let edges = system.topology().ends().len();
         layout.sum_by_edge(|arc| conductance[arc] * scale, &mut system.conductance[..edges], control);
         drop(layout);
+        control.check()?;
         node.iter().zip(ground).for_each(|(&node, ground)| system.conductance[edges + node as usize] += ground * scale);
 
         system.factor(control)?;

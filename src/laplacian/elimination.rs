@@ -13,7 +13,7 @@ use rand::{Rng, RngExt};
 use super::factor::{Entry, LIGHTEST, NEGLIGIBLE_SHARE, Tile, summable};
 use super::simd::vectorised;
 use crate::Result;
-use crate::control::{Control, Generator};
+use crate::control::{Control, Generator, Pulse};
 
 /// The share of the free vertices that a batch takes.
 const BATCH_SHARE: f64 = 0.4;
@@ -116,7 +116,7 @@ impl Eliminator {
         }
         while self.free.len() > spared {
             self.choose_batch(generator);
-            self.deal_edges();
+            self.deal_edges(&mut pulse)?;
             vectorised(
                 #[inline(always)]
                 || -> Result<()> {
@@ -178,7 +178,7 @@ impl Eliminator {
     }
 
     /// Gives each edge to the end that goes first.
-    fn deal_edges(&mut self) {
+    fn deal_edges(&mut self, pulse: &mut Pulse) -> Result<()> {
         let outside = self.batch.len() as u32;
         if self.live.len() * 2 < self.vertices.len() {
             for edge in &self.edges[self.live.clone()] {
@@ -200,14 +200,18 @@ impl Eliminator {
         if self.spare.len() < end as usize + self.live.len() {
             self.spare.resize(end as usize + self.live.len(), Edge::default());
         }
-        for &edge in &self.edges[self.live.clone()] {
-            let turn = self.first_turn(edge);
-            let bucket = &mut self.buckets[turn];
-            self.spare[bucket.next as usize] = edge;
-            bucket.next += 1;
+        for edges in self.edges[self.live.clone()].chunks(WINDOW) {
+            for &edge in edges {
+                let turn = self.first_turn(edge);
+                let bucket = &mut self.buckets[turn];
+                self.spare[bucket.next as usize] = edge;
+                bucket.next += 1;
+            }
+            pulse.add(edges.len())?;
         }
         self.work += self.live.len() / 4;
         std::mem::swap(&mut self.edges, &mut self.spare);
+        Ok(())
     }
 
     #[inline(always)]

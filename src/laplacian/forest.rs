@@ -7,7 +7,7 @@ use super::Topology;
 use super::factor::{Entry, Factor, NEGLIGIBLE_SHARE, Tile, narrowed, summable};
 use super::sets::DisjointSets;
 use crate::Result;
-use crate::control::{Control, split_mut};
+use crate::control::{Control, Pulse, split_mut};
 use crate::graph::prefetch::{AHEAD, prefetch};
 
 /// One class for each exponent of an `f64`.
@@ -103,7 +103,7 @@ impl Forest {
             }
         }
         self.by_weight = by_weight;
-        self.peel(n);
+        self.peel(n, &mut pulse)?;
         Ok(())
     }
 
@@ -116,7 +116,7 @@ impl Forest {
     }
 
     /// Lists the branches by taking leaves off, a generation at a time.
-    fn peel(&mut self, n: usize) {
+    fn peel(&mut self, n: usize, pulse: &mut Pulse) -> Result<()> {
         let mut queue = vec![0; n + 1];
         let mut end = 0;
         for (vertex, fold) in self.folds[..n].iter().enumerate() {
@@ -133,6 +133,7 @@ impl Forest {
                 prefetch(&self.folds, self.folds[queue[next + AHEAD / 2] as usize].neighbours as usize);
             }
             next += 1;
+            pulse.add(4)?;
             let Fold { degree, neighbours: parent, edges: edge } = self.folds[child as usize];
             if degree == 1 {
                 self.branches.push(Branch { child, parent, edge });
@@ -142,6 +143,7 @@ impl Forest {
                 end += usize::from((fold.degree == 1) & (parent as usize != n));
             }
         }
+        Ok(())
     }
 
     /// The energy of routing `supply` over the factored forest and the ground alone. That bounds its true energy from above.
@@ -187,8 +189,9 @@ impl Forest {
         let (scale, tile) = (factor.scale, &mut factor.stages[0][0]);
         tile.survivors.clear();
         tile.entries.clear();
+        self.branches.iter().zip(&weights).for_each(|(branch, &weight)| conductance[branch.edge as usize] = weight);
+        control.check()?;
         for (branch, weight) in self.branches.iter().zip(weights) {
-            conductance[branch.edge as usize] = weight;
             let tie = self.tie[branch.child as usize];
             let share = weight / (weight + tie);
             self.tie[branch.child as usize] += weight;
@@ -201,6 +204,7 @@ impl Forest {
                 });
             }
         }
+        control.check()?;
         tile.inverse_pivot.clear();
         tile.inverse_pivot
             .extend(self.tie.iter().map(|&pivot| if pivot > 0.0 { 1.0 / narrowed(pivot, scale) } else { 0.0 }));

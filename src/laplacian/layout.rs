@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::{Topology, order};
 use crate::Result;
-use crate::control::{Control, consecutive, split_mut};
+use crate::control::{Control, Pulse, consecutive, split_mut};
 use crate::graph::prefetch::prefetch;
 
 /// Vertices are dealt to parts in groups of this many.
@@ -26,14 +26,14 @@ impl Layout {
     pub fn new(n: usize, tails: &[u32], heads: &[u32], control: &Control) -> Result<(Self, Topology)> {
         let position = order::positions(n, tails, heads, control)?;
         control.check()?;
-        let (arc_ends, group_sizes) = renumber(n, tails, heads, position.as_deref(), control);
+        let (arc_ends, group_sizes) = renumber(n, tails, heads, position.as_deref(), control)?;
         let (parts, spans) = share_out(n, &group_sizes, control.parts(tails.len()));
         let mut sorted = vec![Arc::default(); spans.last().map_or(0, |span| span.end)];
         let edge_counts = control.map(parts.iter().zip(split_mut(&mut sorted, &spans)), |(part, sorted)| {
-            sort_part(&arc_ends, part, &parts, sorted);
-            sorted.chunk_by(|a, b| a.ends == b.ends).count()
+            sort_part(&arc_ends, part, &parts, sorted, &mut control.pulse())?;
+            Ok(sorted.chunk_by(|a, b| a.ends == b.ends).count())
         });
-        control.check()?;
+        let edge_counts = edge_counts.into_iter().collect::<Result<Vec<_>>>()?;
 
         let owned = consecutive(edge_counts);
         let edge_count = owned.last().map_or(0, |edges| edges.end);
@@ -96,13 +96,15 @@ fn renumber(
     heads: &[u32],
     position: Option<&[u32]>,
     control: &Control,
-) -> (Vec<[u32; 2]>, Vec<GroupSize>) {
+) -> Result<(Vec<[u32; 2]>, Vec<GroupSize>)> {
     let mut ends = vec![[0; 2]; tails.len()];
     let ranges = control.ranges(tails.len());
     let counts = control.map(ranges.iter().zip(split_mut(&mut ends, &ranges)), |(range, ends)| {
         let mut sizes = vec![[0; 2]; n.div_ceil(GROUP)];
         let renumbered = |end: u32| position.and_then(|new| new.get(end as usize).copied()).unwrap_or(end);
+        let mut pulse = control.pulse();
         for (ends, first) in ends.chunks_mut(SIFTED).zip(range.clone().step_by(SIFTED)) {
+            pulse.add(SIFTED)?;
             // A loop of lookups alone lets their cache misses overlap.
             for ((ends, &tail), &head) in ends.iter_mut().zip(&tails[first..]).zip(&heads[first..]) {
                 *ends = [renumbered(tail), renumbered(head)];
@@ -117,10 +119,11 @@ fn renumber(
                 }
             }
         }
-        sizes
+        Ok(sizes)
     });
+    let counts = counts.into_iter().collect::<Result<Vec<_>>>()?;
     let sum = |group: usize| [0, 1].map(|end| counts.iter().map(|sizes| sizes[group][end]).sum());
-    (ends, (0..n.div_ceil(GROUP)).map(sum).collect())
+    Ok((ends, (0..n.div_ceil(GROUP)).map(sum).collect()))
 }
 
 /// Parts of equal work, and the span of sorted arcs that each owns.
@@ -139,40 +142,53 @@ fn share_out(n: usize, groups: &[GroupSize], count: usize) -> (Vec<Range<usize>>
 }
 
 /// Fills `sorted` with the arcs whose low end is in `part`, by the part of the high end and then by ends.
-fn sort_part(arc_ends: &[[u32; 2]], part: &Range<usize>, parts: &[Range<usize>], sorted: &mut [Arc]) {
+fn sort_part(
+    arc_ends: &[[u32; 2]],
+    part: &Range<usize>,
+    parts: &[Range<usize>],
+    sorted: &mut [Arc],
+    pulse: &mut Pulse,
+) -> Result<()> {
     // Two buckets a vertex: for arcs that stay in the part, and for those that leave it.
     let bucket =
         |[low, high]: [u32; 2]| low as usize - part.start + part.len() * usize::from(high as usize >= part.end);
     let mut cursor = vec![0u32; 2 * part.len()];
-    for_own_arcs(arc_ends, part, |arcs| arcs.iter().for_each(|arc| cursor[bucket(arc.ends)] += 1));
+    for_own_arcs(arc_ends, part, pulse, |arcs| arcs.iter().for_each(|arc| cursor[bucket(arc.ends)] += 1))?;
     let mut total = 0;
     for entry in &mut cursor {
         total += std::mem::replace(entry, total);
     }
     let staying = cursor.get(part.len()).map_or(0, |&start| start as usize);
     let mut places = [0; SIFTED];
-    for_own_arcs(arc_ends, part, |arcs| {
+    for_own_arcs(arc_ends, part, pulse, |arcs| {
         for (arc, place) in arcs.iter().zip(&mut places) {
             let cursor = &mut cursor[bucket(arc.ends)];
             (*place, *cursor) = (*cursor, *cursor + 1);
             prefetch(sorted, *place as usize);
         }
         arcs.iter().zip(&places).for_each(|(&arc, &place)| sorted[place as usize] = arc);
-    });
+    })?;
     let mut start = 0;
     for &end in &cursor {
         sorted[start..end as usize].sort_unstable_by_key(|arc| u64::from(arc.ends[1]) << 32 | u64::from(arc.index));
+        pulse.add(1 + end as usize - start)?;
         start = end as usize;
     }
     if parts.len() > 2 {
         sorted[staying..]
             .sort_by_cached_key(|arc| parts.partition_point(|part| part.end <= arc.ends[1] as usize) as u16);
     }
+    Ok(())
 }
 
 /// Arcs are sifted into a buffer first, since a branch on each would be unpredictable.
 #[inline(always)]
-fn for_own_arcs(arc_ends: &[[u32; 2]], part: &Range<usize>, mut visit: impl FnMut(&[Arc])) {
+fn for_own_arcs(
+    arc_ends: &[[u32; 2]],
+    part: &Range<usize>,
+    pulse: &mut Pulse,
+    mut visit: impl FnMut(&[Arc]),
+) -> Result<()> {
     let mut own = [Arc::default(); SIFTED];
     for (chunk, all) in arc_ends.chunks(SIFTED).enumerate() {
         let mut count = 0;
@@ -181,5 +197,7 @@ fn for_own_arcs(arc_ends: &[[u32; 2]], part: &Range<usize>, mut visit: impl FnMu
             count += usize::from((ends[0] as usize).wrapping_sub(part.start) < part.len());
         }
         visit(&own[..count]);
+        pulse.add(SIFTED)?;
     }
+    Ok(())
 }

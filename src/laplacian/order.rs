@@ -14,7 +14,7 @@ pub fn positions(n: usize, tails: &[u32], heads: &[u32], control: &Control) -> R
     if is_local(n, tails, heads) {
         return Ok(None);
     }
-    let (first, neighbours) = adjacency(n, tails, heads, control);
+    let (first, neighbours) = adjacency(n, tails, heads, control)?;
     let degree = |vertex: usize| (first[vertex + 1] - first[vertex]) as usize;
     let hub_degree = (10 * neighbours.len() / n).max(n.isqrt());
     let mut seen = vec![0u64; n.div_ceil(64)];
@@ -64,12 +64,14 @@ fn is_local(n: usize, tails: &[u32], heads: &[u32]) -> bool {
 }
 
 /// Each thread lists the neighbours of its own vertices, so that no two write to one place.
-fn adjacency(n: usize, tails: &[u32], heads: &[u32], control: &Control) -> (Vec<u32>, Vec<u32>) {
+fn adjacency(n: usize, tails: &[u32], heads: &[u32], control: &Control) -> Result<(Vec<u32>, Vec<u32>)> {
     let ranges = control.ranges(n);
     let mut first = vec![0u32; n + 1];
-    control.map(ranges.iter().zip(split_mut(&mut first[1..], &ranges)), |(range, degree)| {
-        for_own_ends(n, tails, heads, range, |own| own.iter().for_each(|&(vertex, _)| degree[vertex as usize] += 1));
-    });
+    control.try_each(ranges.iter().zip(split_mut(&mut first[1..], &ranges)), |(range, degree)| {
+        for_own_ends(n, tails, heads, range, control, |own| {
+            own.iter().for_each(|&(vertex, _)| degree[vertex as usize] += 1)
+        })
+    })?;
     // Entry `v + 1` becomes the start of `v`'s list, and filling moves it on to the end.
     let mut total = 0;
     for entry in &mut first[1..] {
@@ -80,8 +82,8 @@ fn adjacency(n: usize, tails: &[u32], heads: &[u32], control: &Control) -> (Vec<
     let mut neighbours = vec![0u32; total as usize];
     let parts =
         ranges.iter().zip(&spans).zip(split_mut(&mut first[1..], &ranges)).zip(split_mut(&mut neighbours, &spans));
-    control.map(parts, |(((range, span), cursor), lists)| {
-        for_own_ends(n, tails, heads, range, |own| {
+    control.try_each(parts, |(((range, span), cursor), lists)| {
+        for_own_ends(n, tails, heads, range, control, |own| {
             // Taking all the places first keeps the cache misses of the two loops from waiting for each other.
             for (place, _) in own.iter_mut() {
                 let cursor = &mut cursor[*place as usize];
@@ -89,9 +91,9 @@ fn adjacency(n: usize, tails: &[u32], heads: &[u32], control: &Control) -> (Vec<
                 prefetch(lists, *place as usize);
             }
             own.iter().for_each(|&(place, neighbour)| lists[place as usize] = neighbour);
-        });
-    });
-    (first, neighbours)
+        })
+    })?;
+    Ok((first, neighbours))
 }
 
 /// Calls `visit` on batches of `(end − range.start, other end)`, for all edge ends in `range`. They are sifted
@@ -102,8 +104,10 @@ fn for_own_ends(
     tails: &[u32],
     heads: &[u32],
     range: &std::ops::Range<usize>,
+    control: &Control,
     mut visit: impl FnMut(&mut [(u32, u32)]),
-) {
+) -> Result<()> {
+    let mut pulse = control.pulse();
     let (start, len) = (range.start as u32, range.len() as u32);
     let mut own = [(0u32, 0u32); 1024];
     for (tails, heads) in tails.chunks(511).zip(heads.chunks(511)) {
@@ -115,5 +119,7 @@ fn for_own_ends(
             }
         }
         visit(&mut own[..count]);
+        pulse.add(tails.len())?;
     }
+    Ok(())
 }

@@ -38,13 +38,13 @@ pub fn round(n: usize, arcs: &mut [Fractional], bits: u32, generator: &mut Gener
     let mut odd = vec![0u32; arcs.len() + 1];
     // For each trail, the longer one that took it in, shifted left, and whether it was turned round.
     let mut joined: Vec<u32> = Vec::new();
+    let mut pulse = control.pulse();
     for bit in 0..bits {
         let mut count = 0;
         for (index, arc) in arcs.iter().enumerate() {
             odd[count] = index as u32;
             count += (arc.fraction >> bit & 1) as usize;
         }
-        control.check()?;
         // The last slot takes the writes for trails that do not exist.
         joined.clear();
         joined.resize(count + 1, NONE);
@@ -53,6 +53,7 @@ pub fn round(n: usize, arcs: &mut [Fractional], bits: u32, generator: &mut Gener
                 prefetch(&ends, later.tail as usize);
                 prefetch(&ends, later.head as usize);
             }
+            pulse.add(2)?;
             join(&mut ends, &mut joined, trail as u32, &arcs[index as usize]);
         }
         control.check()?;

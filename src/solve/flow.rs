@@ -106,6 +106,7 @@ fn solve_in<A: Amount>(
 
     let finish_started = control.elapsed_seconds();
     let rounded = start.as_ref().filter(|_| method != Method::Combinatorial);
+    control.check()?;
     let rounded = rounded.map(|flow| Balance::of(problem, terminals, flow));
     let mut network = Network::new(problem, terminals, start.as_deref(), control)?;
     network.find_cut(control)?;

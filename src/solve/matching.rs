@@ -61,6 +61,7 @@ pub fn maximum_matching(given: MatchingProblem, options: MatchingOptions, contro
         stats.finish_seconds += control.elapsed_seconds() - finish_started;
     }
 
+    control.check()?;
     let size = certificate::maximum_matching(given, &multiplicity, &cover, control)?;
     let used = (0..graph.m()).filter(|&edge| multiplicity[edge] > 0);
     let pairs = used.map(|edge| [graph.rows()[edge], graph.cols()[edge]]).collect();

@@ -8,10 +8,11 @@ from collections.abc import Sequence
 from contextlib import ExitStack
 from enum import IntEnum
 
+from .._arrays import printable
 from .._errors import InfeasibleError, InputError, OhmflowError, UnboundedError
 from .._options import Options, progress_bar
 from .._read import Problem, read
-from . import commands, output
+from . import commands, output, picture
 from .arguments import parser
 
 
@@ -52,22 +53,26 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def _fail(message: str, status: Status) -> int:
-    print(f"ohmflow: {output.printable(message)}", file=sys.stderr)
+    print(f"ohmflow: {printable(message)}", file=sys.stderr)
     return status
 
 
 def _run(args: argparse.Namespace) -> None:
     if args.output not in (None, "-"):
-        output.check_destination(args.output, args.file)
+        output.check_destination("--output", args.output, args.file)
+    if args.plot is not None:
+        picture.check(args.plot, args.file)
     problem = _read(args)
     options: Options = {"threads": args.threads, "time_limit": args.time_limit}
     with ExitStack() as stack:
         if "method" in args:
-            options["method"] = args.method
+            options["method"], options["trace"] = args.method, args.plot is not None
             if sys.stderr.isatty():
                 options["progress"] = stack.enter_context(progress_bar(args.command, fleeting=True))
         report = commands.COMMANDS[args.command](problem, args, options)
     output.deliver(report, args.output, as_json=args.json)
+    if args.plot is not None:
+        picture.write(report, args.plot)
 
 
 def _read(args: argparse.Namespace) -> Problem:

@@ -9,7 +9,10 @@ from .._options import Method
 from .._read import Format
 
 EXAMPLES = {
-    "maxflow": ["maxflow network.max", "maxflow pipes.csv --source Reservoir --sink Town --output flow.csv"],
+    "maxflow": [
+        "maxflow network.max --plot flow.png",
+        "maxflow pipes.csv --source Reservoir --sink Town --output flow.csv",
+    ],
     "mincut": ["mincut roads.txt.gz --undirected --source 1 --source 2 --sink 99 --json"],
     "match": ["match wishes.csv --columns tail=reviewer,head=paper --row-capacity 3 --edge-capacity 1"],
     "mincost": [
@@ -81,6 +84,7 @@ def _add_shared(sub: Parser) -> None:
     )
     sub.add_argument("--json", action="store_true", help="give the whole result as JSON")
     sub.add_argument("--output", "-o", metavar="FILE", help="write the result's edges as CSV, or as JSON to FILE.json")
+    sub.add_argument("--plot", metavar="FILE", help="draw the result to a .png, .svg, .pdf or .jpg file")
     sub.add_argument("--threads", type=int, metavar="N", help="default: one for each core")
     sub.add_argument("--time-limit", type=float, metavar="SECONDS", help="give up on the solve after this long")
 

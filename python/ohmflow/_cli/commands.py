@@ -2,13 +2,14 @@
 
 from argparse import Namespace
 from collections.abc import Callable
+from functools import cache
 from typing import Any
 
 import numpy as np
 
 from .._arrays import Array, brief
 from .._bipartite import BipartiteGraph
-from .._electrical import effective_resistance, electrical_flow
+from .._electrical import ElectricalFlow, effective_resistance, electrical_flow
 from .._errors import InputError
 from .._flow import MaximumFlow, MinimumCut, maximum_flow, min_cost_flow, minimum_cut
 from .._graph import Graph
@@ -35,7 +36,7 @@ def match(problem: Problem, args: Namespace, options: Options) -> Report:
     result = solve(problem.graph, **_given(args, *CAPACITIES), **options)
     rows, cols = result.graph.shape
     headline = f"{'Perfect' if args.perfect else 'Maximum'} matching: {result.size} ({rows} rows, {cols} columns)"
-    return Report(headline, {"size": result.size}, result._table, result.stats, _pairs_preview(result))
+    return Report(headline, {"size": result.size}, lambda: result, result.stats, _pairs_preview(result))
 
 
 def mincost(problem: Problem, args: Namespace, options: Options) -> Report:
@@ -47,14 +48,14 @@ def mincost(problem: Problem, args: Namespace, options: Options) -> Report:
         matching = min_cost_matching(graph, **_given(args, "fill", *CAPACITIES), **options)
         headline = f"Minimum cost: {figure(matching.cost)} (a matching of size {matching.size})"
         figures = {"cost": matching.cost, "size": matching.size}
-        return Report(headline, figures, matching._table, matching.stats, _pairs_preview(matching, cost=graph.cost))
+        return Report(headline, figures, lambda: matching, matching.stats, _pairs_preview(matching, cost=graph.cost))
     _refuse_flags(args, "a network (see --bipartite)", "fill", *CAPACITIES)
     supply, sent = _supply(problem, args)
     result = min_cost_flow(graph, supply, **options)
     used = np.flatnonzero(result.flow)
     preview = "Arcs in use", arc_table(graph, used[:PREVIEW_ROWS], flow=result.flow, cost=graph.cost), len(used)
     headline = f"Minimum cost: {figure(result.cost)}" + "".join(f" (to send {figure(a)})" for a in sent.values())
-    return Report(headline, {"cost": result.cost, **sent}, result._table, result.stats, preview)
+    return Report(headline, {"cost": result.cost, **sent}, lambda: result, result.stats, preview)
 
 
 def resistance(problem: Problem, args: Namespace, options: Options) -> Report:
@@ -62,10 +63,9 @@ def resistance(problem: Problem, args: Namespace, options: Options) -> Report:
     limits: Limits = {"threads": options["threads"], "time_limit": options["time_limit"]}
     value = effective_resistance(graph, source, sink, **limits)
 
-    def unit_current() -> Table:
-        if source == sink or value == np.inf:
-            return arc_table(graph, flow=np.zeros(graph.m))
-        return electrical_flow(graph, {source: 1, sink: -1}, **limits)._table()
+    @cache
+    def unit_current() -> ElectricalFlow:
+        return electrical_flow(graph, {source: 1, sink: -1} if source != sink and value < np.inf else 0, **limits)
 
     return Report(f"Effective resistance: {value:.8g}", {"resistance": value}, unit_current)
 
@@ -83,7 +83,7 @@ def _cut_report(title: str, result: MaximumFlow | MinimumCut) -> Report:
         return {"source_side": graph._vertices.names(np.flatnonzero(result.source_side)), "cut_arcs": arcs.tolist()}
 
     headline = f"{title}: {figure(result.value)}"
-    return Report(headline, {"value": result.value}, result._table, result.stats, preview, details)
+    return Report(headline, {"value": result.value}, lambda: result, result.stats, preview, details)
 
 
 def _pairs_preview(result: Matching, **columns: Array) -> tuple[str, Table, int]:

@@ -13,9 +13,10 @@ from itertools import islice
 from pathlib import Path
 from typing import Any, TextIO
 
+from .._arrays import printable
 from .._errors import InputError
 from .._options import Stats
-from .._results import Table
+from .._results import Result, Table
 
 PREVIEW_ROWS = 20
 FORMULA_STARTS = ("=", "+", "-", "@")
@@ -23,11 +24,12 @@ FORMULA_STARTS = ("=", "+", "-", "@")
 
 @dataclass
 class Report:
-    """A command's answer. The table is built only if it is shown or written."""
+    """A command's answer."""
 
     headline: str
     figures: dict[str, Any]
-    table: Callable[[], Table]
+    # Gives what is written or plotted, which may take a further solve.
+    result: Callable[[], Result]
     stats: Stats | None = None
     # The caption, the first rows, and how many there are in all.
     preview: tuple[str, Table, int] | None = None
@@ -44,11 +46,6 @@ def deliver(report: Report, destination: str | None, *, as_json: bool) -> None:
         with whole_file(destination) as file:
             (write_json if as_json or destination.lower().endswith(".json") else write_csv)(report, file)
         print(report.headline)
-
-
-def printable(text: str) -> str:
-    """With control characters escaped, so that a label cannot drive the terminal."""
-    return "".join(char if char.isprintable() else ascii(char)[1:-1] for char in text)
 
 
 def figure(value: Any) -> str:
@@ -73,7 +70,7 @@ def write_text(report: Report, file: TextIO) -> None:
 
 
 def write_csv(report: Report, file: TextIO) -> None:
-    table = report.table()
+    table = report.result()._table()
     writer = csv.writer(file, quoting=csv.QUOTE_NONNUMERIC, lineterminator="\n")
     writer.writerow(table.columns)
     writer.writerows(map(_inert, row) for row in table.rows())
@@ -88,7 +85,7 @@ def _inert(cell: Any) -> Any:
 
 
 def write_json(report: Report, file: TextIO) -> None:
-    table = report.table()
+    table = report.result()._table()
     document = {name: _finite(value) for name, value in report.figures.items()} | report.details()
     document["edges"] = [dict(zip(table.columns, map(_finite, row), strict=True)) for row in table.rows()]
     if report.stats is not None:
@@ -101,29 +98,31 @@ def _finite(value: Any) -> Any:
     return str(value) if isinstance(value, float) and not math.isfinite(value) else value
 
 
-def check_destination(destination: str, source: str) -> None:
+def check_destination(flag: str, destination: str, source: str) -> None:
     """Refuses before a long solve what would go wrong after it."""
     path = Path(destination)
     if path.is_dir():
-        raise InputError(f"--output {destination} is a folder")
+        raise InputError(f"{flag} {destination} is a folder")
     if not path.absolute().parent.is_dir():
-        raise InputError(f"--output {destination} is in a folder that does not exist")
+        raise InputError(f"{flag} {destination} is in a folder that does not exist")
     if source != "-" and path.is_file() and path.samefile(source):
-        raise InputError(f"--output {destination} would overwrite the input")
+        raise InputError(f"{flag} {destination} would overwrite the input")
 
 
 @contextmanager
-def whole_file(destination: str) -> Iterator[TextIO]:
+def whole_file(destination: str, *, binary: bool = False) -> Iterator[Any]:
     """A file that replaces `destination` only once it is complete."""
+    mode, text = ("b", None) if binary else ("", "utf-8")
+    newline = None if binary else ""
     if os.path.exists(destination) and not os.path.isfile(destination):
         # A pipe or a device cannot be replaced.
-        with open(destination, "w", encoding="utf-8", newline="") as stream:
+        with open(destination, "w" + mode, encoding=text, newline=newline) as stream:
             yield stream
         return
     path = Path(os.path.realpath(destination))
     draft = path.with_name(f".ohmflow-{os.urandom(8).hex()}")
     try:
-        with open(draft, "x", encoding="utf-8", newline="") as file:
+        with open(draft, "x" + mode, encoding=text, newline=newline) as file:
             if path.exists():
                 shutil.copymode(path, draft)
             yield file

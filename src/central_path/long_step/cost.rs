@@ -28,8 +28,9 @@ pub fn min_cost_flow<A: Amount>(
     drop(heads);
     let mut program = Program::new(vec![A::ZERO; n], m);
     (0..n).for_each(|vertex| program.supply[layout.position(vertex)] = problem.supply[vertex]);
-    let edges = topology.ends().len();
+    let (edges, mut pulse) = (topology.ends().len(), control.pulse());
     for (edge, &[_, high]) in topology.ends().iter().enumerate() {
+        pulse.add(4)?;
         for arc in layout.arcs(edge).iter().map(|&arc| arc as usize) {
             let reversed = layout.position(problem.tails[arc] as usize) == high as usize;
             program.push(Slot::new(edge, reversed), problem.capacity[arc], problem.cost[arc].to_f64());
@@ -44,7 +45,7 @@ pub fn min_cost_flow<A: Amount>(
 
     let price = program.cost.iter().map(|cost| cost.abs()).sum::<f64>() / m as f64;
     let supply = program.supply.iter().map(|amount| amount.to_f64().abs()).fold(1.0, f64::max);
-    let mut path = Path::new(topology, &mut program, &|_| supply, supply * price.max(1.0), control);
+    let mut path = Path::new(topology, &mut program, &|_| supply, supply * price.max(1.0), control)?;
     path.overshoot = OVERSHOOT;
     let allowance = ALLOWED_GAP * m as f64;
     let shift = loop {

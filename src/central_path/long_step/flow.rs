@@ -61,8 +61,9 @@ pub fn maximum_flow<A: Amount>(problem: FlowProblem<A>, control: &Control, stats
     };
     let edges = topology.ends().len();
     let mut program = Program::new(vec![A::ZERO; n], edges + terminals.len());
-    let mut floors = Vec::with_capacity(edges);
+    let (mut floors, mut pulse) = (Vec::with_capacity(edges), control.pulse());
     for (edge, &[low, high]) in topology.ends().iter().enumerate() {
+        pulse.add(4)?;
         let (mut least, mut most) = (A::ZERO, A::ZERO);
         for (floor, capacity, _) in layout.arcs(edge).iter().map(|&arc| bounds(arc as usize, low)) {
             (least, most) = (least + floor, most + capacity);
@@ -92,6 +93,7 @@ pub fn maximum_flow<A: Amount>(problem: FlowProblem<A>, control: &Control, stats
         stats,
     )?;
     for (edge, (&amount, &(floor, low))) in amounts.iter().zip(&floors).enumerate() {
+        pulse.add(4)?;
         let mut left = if program.slots[edge].is_reversed() { floor - amount } else { floor + amount };
         for &arc in layout.arcs(edge) {
             let (least, most, sign) = bounds(arc as usize, low);
@@ -118,6 +120,7 @@ pub fn maximum_matching(problem: MatchingProblem, control: &Control, stats: &mut
     let (layout, topology) = Layout::new(n, graph.rows(), &heads, control)?;
     drop(heads);
 
+    control.check()?;
     let mut sides = vec![(false, 0); n];
     for (vertex, &capacity) in problem.row_capacity.iter().chain(problem.col_capacity).enumerate() {
         sides[layout.position(vertex)] = (vertex < row_count, capacity);
@@ -125,6 +128,7 @@ pub fn maximum_matching(problem: MatchingProblem, control: &Control, stats: &mut
     let (edges, arcs) = (topology.ends().len(), layout.all_arcs());
     let mut program = Program::new(vec![0i64; n], graph.m() + n);
     let mut limits = { control.collect(arcs.len(), move |place| limits[arcs[place] as usize]) }.into_iter();
+    control.check()?;
     let mut used = vec![false; n];
     for (edge, &[low, high]) in topology.ends().iter().enumerate() {
         let slot = Slot::new(edge, !sides[low as usize].0);
@@ -162,7 +166,7 @@ fn follow<A: Amount>(
     // Where arcs are wide, one path of the finish takes many units.
     let allowance = ALLOWED_SHARE * (m as f64).powf(3.0 / 7.0) * (typical / 2.0).max(1.0).powf(0.25);
     let start = |variable: usize| at_rest(variable).max(typical);
-    let mut path = Path::new(topology, program, &start, FIRST_PRICE * typical, control);
+    let mut path = Path::new(topology, program, &start, FIRST_PRICE * typical, control)?;
     path.overshoot = OVERSHOOT;
     loop {
         path.step(allowance, stats)?;

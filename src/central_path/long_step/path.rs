@@ -40,7 +40,7 @@ pub struct Path<'a> {
     lowest_gap: f64,
     steps: usize,
     steps_since_lowest: usize,
-    control: &'a Control<'a>,
+    pub control: &'a Control<'a>,
 }
 
 impl<'a> Path<'a> {
@@ -53,7 +53,8 @@ impl<'a> Path<'a> {
         flow: &(dyn Fn(usize) -> f64 + Sync),
         mu: f64,
         control: &'a Control<'a>,
-    ) -> Self {
+    ) -> Result<Self> {
+        control.check()?;
         let cost = std::mem::take(&mut program.cost);
         let start = |variable: usize| {
             let (capacity, cost) = (program.capacity[variable].to_f64(), cost[variable]);
@@ -64,10 +65,11 @@ impl<'a> Path<'a> {
         };
         let mut point = Point::new(&program.slots, &start, control);
         drop(cost);
+        control.check()?;
         let (n, mut system) = (topology.n(), System::new(topology));
         let (mut flow, tension) = (vec![0.0; system.conductance.len()], vec![0.0; system.conductance.len()]);
         let gap = point.advance(None, &tension, &mut system.conductance, &mut flow, control);
-        Self {
+        Ok(Self {
             point,
             potentials: vec![0.0; n],
             gap,
@@ -82,7 +84,7 @@ impl<'a> Path<'a> {
             steps: 0,
             steps_since_lowest: 0,
             control,
-        }
+        })
     }
 
     pub fn topology(&self) -> &Topology {
@@ -112,9 +114,12 @@ impl<'a> Path<'a> {
     /// One step. `goal` is the gap at which the caller expects to stop, for the progress display.
     pub fn step(&mut self, goal: f64, stats: &mut Stats) -> Result<()> {
         let iterations_before = stats.cg_iterations;
+        self.control.check()?;
         self.system.factor(self.control)?;
         let aim = self.predict(stats)?;
+        self.control.check()?;
         let lengths = self.correct(aim, stats)?;
+        self.control.check()?;
         self.advance(aim, lengths);
         stats.steps += 1;
         let (step, iterations) = (stats.steps, stats.cg_iterations - iterations_before);
@@ -141,6 +146,7 @@ impl<'a> Path<'a> {
         self.restart_solve();
         self.take_outflow_from_residual();
         self.solve(PREDICTOR_TOLERANCE, false, stats)?;
+        self.control.check()?;
         let found = self.point.predict(&self.tension, self.control);
         let (primal, dual) =
             (found.primal.longest_step(self.allowed_overshoot()), found.dual.longest_step(self.allowed_overshoot()));
@@ -153,6 +159,7 @@ impl<'a> Path<'a> {
         self.point.correction(aim, &mut self.flow, self.control);
         self.take_outflow_from_residual();
         self.solve(CORRECTOR_TOLERANCE, true, stats)?;
+        self.control.check()?;
         let (primal, dual) = self.point.speeds(aim, &self.tension, self.control);
         let [primal, dual] = [primal, dual].map(|speeds| STEP_SHARE * speeds.longest_step(self.allowed_overshoot()));
         let length = (primal + dual) / 2.0;
@@ -197,6 +204,7 @@ impl<'a> Path<'a> {
         if self.gap.is_finite() {
             self.solve(tolerance, true, stats)?;
         }
+        self.control.check()?;
         Ok(self.point.map_shifted(&self.tension, fix, self.control))
     }
 

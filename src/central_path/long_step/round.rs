@@ -67,13 +67,14 @@ impl<A: Amount> FixedFlow<A> {
         };
         let mut amounts = path.conserve(tolerance, fix, stats)?;
 
-        let topology = path.topology();
+        let (topology, mut pulse) = (path.topology(), path.control.pulse());
         let mut excess: Vec<i128> = program.supply.iter().map(|amount| amount.to_i128() << bits).chain([0]).collect();
         // For each slot, the variable that is furthest from its bounds.
         let mut freest = vec![0u32; topology.ends().len() + topology.n()];
         let (mut last_slot, mut most_freedom) = (usize::MAX, 0);
         for (variable, (slot, &amount)) in program.slots.iter().zip(&amounts).enumerate() {
             let ([tail, head], amount) = (slot.ends(topology), units(amount));
+            pulse.add(1)?;
             excess[tail] -= amount;
             excess[head] += amount;
             let freedom = amount.min(capacity(variable) - amount);
@@ -90,6 +91,7 @@ impl<A: Amount> FixedFlow<A> {
                 prefetch(&excess, later.child as usize);
                 prefetch(&excess, later.parent as usize);
             }
+            pulse.add(4)?;
             let (child, variable) = (branch.child as usize, variables[index] as usize);
             // The ground has the highest number, so a slot always runs upwards.
             let outwards = if (branch.child < branch.parent) != program.slots[variable].is_reversed() { 1 } else { -1 };
@@ -111,6 +113,7 @@ impl<A: Amount> FixedFlow<A> {
             arcs.push(Fractional { tail: tail as u32, head: head as u32, fraction: amount.fraction.into() });
         }
         cycles::round(topology.n() + 1, &mut arcs, self.bits, &mut control.generator(0), control)?;
+        control.check()?;
         let mut rounded = arcs.iter();
         let whole = |&Fixed { whole, fraction }: &Fixed<A>| {
             let up = fraction != 0 && rounded.next().is_some_and(|arc| arc.fraction != 0);

@@ -92,7 +92,7 @@ fn the_laplacians_of_the_last_steps_are_solved_to_full_accuracy() {
     for slot in (0..lows.len()).flat_map(|edge| [false, true].map(|reversed| Slot::new(edge, reversed))) {
         program.push(slot, 100, generator.random_range(1.0..100.0));
     }
-    let mut path = Path::new(topology, &mut program, &|_| 10.0, 500.0, &control);
+    let mut path = Path::new(topology, &mut program, &|_| 10.0, 500.0, &control).unwrap();
     path.overshoot = 3e-4;
     while path.gap > 1e-3 {
         assert!(!path.is_stalled());

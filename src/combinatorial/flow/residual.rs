@@ -100,7 +100,7 @@ impl<'a, A: Amount> Residual<'a, A> {
             parts => {
                 let ranges: Vec<_> = (0..parts).map(|part| count * part / parts..count * (part + 1) / parts).collect();
                 let parts = split_mut(&mut slots, &ranges).into_iter().zip(ranges);
-                control.map(parts, fill).into_iter().collect::<Result<()>>()?;
+                control.try_each(parts, fill)?;
             }
         }
         Ok(Self { adjacency, first: &adjacency.first, slots, excess })

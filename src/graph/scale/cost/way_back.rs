@@ -79,7 +79,14 @@ impl<A: Amount> Scaled<'_, A> {
         }
         let within_bounds = |(arc, amount)| {
             let (lower, upper) = arcs.bounds(arc);
-            unit.float(amount).clamp(lower, upper) + 0.0
+            // An integer capacity past 2⁵³ may have been rounded up.
+            let upper = match &arcs.graph.data().capacity {
+                Some(Numbers::Ints(capacity)) if upper.is_finite() && upper as i128 > capacity[arc].into() => {
+                    upper.next_down()
+                }
+                _ => upper,
+            };
+            unit.float(amount).max(if directed { lower } else { -upper }).min(upper) + 0.0
         };
         let flow: Vec<f64> = net.enumerate().map(within_bounds).collect();
         let charged = flow.iter().map(|&amount| if directed { amount } else { amount.abs() });

@@ -1,0 +1,120 @@
+"""What surrounds a solve: importing, tiny problems, reading a file, and how long Ctrl-C waits.
+
+Run `python benches/overheads.py` on an idle machine, with the yardstick's requirements and pandas installed.
+"""
+
+import argparse
+import signal
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+import ohmflow
+
+sys.path.append(str(Path(__file__).with_name("yardstick")))
+import families
+from solvers import ohmflow_entry
+
+
+def seconds(call: Callable[[], object], loops: int = 1) -> float:
+    start = time.perf_counter()
+    for _ in range(loops):
+        call()
+    return (time.perf_counter() - start) / loops
+
+
+def alternate(ours: Callable[[], object], theirs: Callable[[], object], loops: int = 1) -> list[float]:
+    """Median times. Taking turns keeps a change in the machine's load from favouring either."""
+    turns = [(seconds(ours, loops), seconds(theirs, loops)) for _ in range(9)]
+    return [statistics.median(times) for times in zip(*turns, strict=True)]
+
+
+def importing(_arcs: int) -> None:
+    script = "from time import perf_counter as t; a = t(); import numpy; b = t(); import ohmflow; print(b - a, t() - b)"
+    # -E lets Python keep bytecode whatever the environment says, as it has for any installed package.
+    runs = [subprocess.check_output([sys.executable, "-E", "-c", script], text=True).split() for _ in range(21)]
+    numpy, ours = (statistics.median(map(float, times)) for times in zip(*runs, strict=True))
+    print(f"import: NumPy {1e3 * numpy:.0f} ms, then ohmflow {1e3 * ours:.0f} ms, which adds {ours / numpy:.0%}")
+
+
+def tiny(_arcs: int) -> None:
+    from ortools.graph.python.max_flow import SimpleMaxFlow
+
+    rng = np.random.default_rng(0)
+    (tails, heads), capacity = rng.integers(6, size=(2, 20), dtype=np.int32), rng.integers(1, 100, size=20)
+
+    def ours() -> float:
+        return ohmflow.maximum_flow(ohmflow.Graph(tails, heads, capacity=capacity), 0, 5).value
+
+    def theirs() -> float:
+        solver = SimpleMaxFlow()
+        solver.add_arcs_with_capacity(tails, heads, capacity)
+        solver.solve(0, 5)
+        return solver.optimal_flow()
+
+    assert ours() == theirs() > 0
+    own, peer = alternate(ours, theirs, 5_000)
+    print(f"20 arcs: ohmflow {1e6 * own:.1f} µs, OR-Tools {1e6 * peer:.1f} µs, {peer / own:.2f}x")
+
+
+def reading(arcs: int) -> None:
+    import pandas
+
+    rng = np.random.default_rng(0)
+    ends = rng.integers(arcs // 8, size=(2, arcs))
+    tables = {
+        "integers": [*ends, rng.integers(1_000, size=arcs)],
+        "floats": [*ends, rng.random(arcs)],
+        "scattered ids": [*rng.integers(10**12, size=arcs // 8)[ends], rng.integers(1_000, size=arcs)],
+        "text labels": [*np.char.add("town", ends.astype(str)), rng.integers(1_000, size=arcs)],
+    }
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "edges.csv")
+        for name, columns in tables.items():
+            pandas.DataFrame(dict(zip(["source", "target", "capacity"], columns, strict=True))).to_csv(
+                path, index=False
+            )
+            own, peer = alternate(partial(ohmflow.read, path), partial(pandas.read_csv, path))
+            print(f"read {name}: ohmflow {own:.3f} s, pandas {peer:.3f} s, {peer / own:.2f}x")
+
+
+def longest_deafness(call: Callable[[], object]) -> float:
+    """The longest that a signal waits for its handler, as Ctrl-C would."""
+    heard = [time.perf_counter()]
+    signal.signal(signal.SIGALRM, lambda *_: heard.append(time.perf_counter()))
+    signal.setitimer(signal.ITIMER_REAL, 0.01, 0.01)
+    call()
+    signal.setitimer(signal.ITIMER_REAL, 0)
+    return float(np.diff([*heard, time.perf_counter()]).max())
+
+
+def interrupts(arcs: int) -> None:
+    chosen = {
+        "auto": [families.unit_random, families.match_random, families.cost_assignment, families.lap_social],
+        "electrical": [families.unit_mesh, families.match_regular, families.cost_roads],
+    }
+    for method, builders in chosen.items():
+        for build in builders:
+            call = ohmflow_entry(method)(build(arcs, np.random.default_rng(1)))
+            print(f"longest wait for Ctrl-C, {build.__name__}, {method}: {longest_deafness(call):.2f} s", flush=True)
+
+
+def main() -> None:
+    benchmarks = {function.__name__: function for function in (importing, tiny, reading, interrupts)}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--only", nargs="+", choices=benchmarks, default=list(benchmarks))
+    parser.add_argument("--arcs", type=float, default=1e6)
+    args = parser.parse_args()
+    for name in args.only:
+        benchmarks[name](int(args.arcs))
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,73 @@
+"""Under a cap on memory, a call succeeds or raises. It never aborts Python."""
+
+import subprocess
+import sys
+
+import pytest
+
+pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="needs RLIMIT_AS and /proc")
+
+PREAMBLE = """
+import io, os, re, resource
+import numpy as np, ohmflow
+from ohmflow import *
+
+def cap(spare):
+    used = 1024 * int(re.search(r"VmSize:\\s*(\\d+)", open("/proc/self/status").read())[1])
+    resource.setrlimit(resource.RLIMIT_AS, (used + spare, resource.RLIM_INFINITY))
+
+def outcome(call):
+    try:
+        call()
+    except (MemoryError, InputError) as error:
+        return type(error).__name__
+    return "solved"
+"""
+HUGE_CALLS = [
+    "maximum_flow(huge, 0, 1)",
+    "minimum_cut(huge, 0, 1, method='electrical')",
+    "maximum_flow(huge, 0, 1, method='madry')",
+    "min_cost_flow(large, {0: 1, 1: -1})",
+    "maximum_matching(wide)",
+    "min_cost_matching(wide)",
+    "round_flow(huge, 0.5, 0, 1)",
+    "round_matching(wide, 0.5)",
+    "MatchingSampler(wide)",
+    "birkhoff_decomposition(wide)",
+    "LaplacianSolver(huge)",
+    "effective_resistance(huge, 0, 1)",
+    "edge_resistances(huge)",
+    "paper.flow_to_matching(huge, 0, 1, 1)",
+    "paper.matching_to_flow(wide)",
+]
+
+
+def run(script):
+    done = subprocess.run([sys.executable, "-c", PREAMBLE + script], capture_output=True, text=True, timeout=300)
+    assert done.returncode == 0, done.stderr
+    return done.stdout.split()
+
+
+def test_a_problem_too_large_for_memory_raises_and_leaves_the_library_usable():
+    script = f"""
+huge, large = Graph([0], [1], n=2**29), Graph([0], [1], n=2**25)
+wide = BipartiteGraph([0], [0], shape=(2**25, 2**25))
+cap(2**30)
+print(*(outcome(lambda: eval(call)) for call in {HUGE_CALLS}), maximum_flow(Graph([0], [1]), 0, 1).value)
+"""
+    assert run(script) == ["MemoryError"] * len(HUGE_CALLS) + ["1"]
+
+
+def test_a_tiny_file_cannot_claim_all_memory():
+    files = [
+        "p max 4000000000 0\nn 1 s\n",
+        "p max 500000000 1\nn 1 s\nn 2 t\na 1 2 1\n",
+        "p min 500000000 500000000\nn 1 5\n",
+        "%%MatrixMarket matrix array real general\n500000000 500000000\n1\n",
+        "%%MatrixMarket matrix coordinate real general\n500000000 500000000 1\n1 1 1\n",
+    ]
+    script = f"""
+cap(2**30)
+print(*(outcome(lambda: read(io.StringIO(text))) for text in {files}), read(io.StringIO("1 1000000000000")).graph.n)
+"""
+    assert run(script) == ["InputError"] * len(files) + ["2"]
