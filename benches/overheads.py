@@ -53,15 +53,18 @@ def tiny(_arcs: int) -> None:
     def ours() -> float:
         return ohmflow.maximum_flow(ohmflow.Graph(tails, heads, capacity=capacity), 0, 5).value
 
-    def theirs() -> float:
+    def theirs(*, with_flows: bool) -> float:
         solver = SimpleMaxFlow()
-        solver.add_arcs_with_capacity(tails, heads, capacity)
+        arcs = solver.add_arcs_with_capacity(tails, heads, capacity)
         solver.solve(0, 5)
+        if with_flows:
+            solver.flows(arcs)
         return solver.optimal_flow()
 
-    assert ours() == theirs() > 0
-    own, peer = alternate(ours, theirs, 5_000)
-    print(f"20 arcs: ohmflow {1e6 * own:.1f} µs, OR-Tools {1e6 * peer:.1f} µs, {peer / own:.2f}x")
+    for name, with_flows in [("the value alone", False), ("the flows too", True)]:
+        assert ours() == theirs(with_flows=with_flows) > 0
+        own, peer = alternate(ours, partial(theirs, with_flows=with_flows), 5_000)
+        print(f"20 arcs: ohmflow {1e6 * own:.1f} µs, OR-Tools for {name} {1e6 * peer:.1f} µs, {peer / own:.2f}x")
 
 
 def reading(arcs: int) -> None:

@@ -49,9 +49,10 @@ def matching(m: int, **options: Any) -> ohmflow.Stats:
 
 
 def flow(m: int, **options: Any) -> ohmflow.Stats:
-    """Random unit arcs, six to a vertex."""
+    """A ring, and random unit arcs that make six to a vertex."""
     n = m // 6
     tails, heads = np.random.default_rng(m).integers(n, size=(2, m))
+    tails[:n], heads[:n] = np.arange(n), np.roll(np.arange(n), -1)
     return ohmflow.maximum_flow(ohmflow.Graph(tails, heads, n=n), 0, n - 1, **options).stats
 
 
@@ -68,10 +69,8 @@ def measure(family: str, sizes: list[int], **options: Any) -> list[Run]:
 def draw(axes: Axes, sizes: list[int], runs: dict[str, list[Run]]) -> None:
     for method, style in STYLES.items():
         steps = np.array([run.steps_per_path for run in runs[method]])
-        shown = steps > 0
-        m = np.array(sizes)[shown]
-        slope = np.polyfit(np.log(m), np.log(steps[shown]), 1)[0]
-        axes.loglog(m, steps[shown], style, label=f"{method}: slope {slope:.2f}")
+        slope = np.polyfit(np.log(sizes), np.log(steps), 1)[0]
+        axes.loglog(sizes, steps, style, label=f"{method}: slope {slope:.2f}")
         print(f"  {method:12} slope {slope:5.2f}  steps", *(f"{count:5.0f}" for count in steps))
     anchor = runs["madry-basic"][0].steps_per_path / 2
     for name, exponent, style in (("1/2", 1 / 2, "-"), ("3/7", 3 / 7, ":")):

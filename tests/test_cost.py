@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from scipy.optimize import linear_sum_assignment, linprog
 
+import ohmflow
 import proofs
 from ohmflow import (
     UNBOUNDED,
@@ -22,6 +23,7 @@ from support import (
     b_matchings,
     fast_methods,
     generators,
+    grid,
     incidence,
     net_outflow,
     random_bipartite,

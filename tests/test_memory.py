@@ -1,5 +1,6 @@
 """Under a cap on memory, a call succeeds or raises. It never aborts Python."""
 
+import os
 import subprocess
 import sys
 
@@ -42,8 +43,9 @@ HUGE_CALLS = [
 ]
 
 
-def run(script):
-    done = subprocess.run([sys.executable, "-c", PREAMBLE + script], capture_output=True, text=True, timeout=300)
+def run(script, **environment):
+    command = [sys.executable, "-c", PREAMBLE + script]
+    done = subprocess.run(command, env=os.environ | environment, capture_output=True, text=True, timeout=300)
     assert done.returncode == 0, done.stderr
     return done.stdout.split()
 
@@ -71,3 +73,38 @@ cap(2**30)
 print(*(outcome(lambda: read(io.StringIO(text))) for text in {files}), read(io.StringIO("1 1000000000000")).graph.n)
 """
     assert run(script) == ["InputError"] * len(files) + ["2"]
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        "maximum_flow(network, 0, 1).paths()",
+        "maximum_flow(network, 0, 1, method='electrical')",
+        "min_cost_flow(network, {0: 0.1, 1: -0.1})",
+        "min_cost_flow(network, {0: 0.1, 1: -0.1}, method='electrical')",
+        "maximum_matching(pairs, row_capacity=2**62, col_capacity=2**62)",
+        "min_cost_matching(pairs, col_capacity=2)",
+        "round_flow(unit, 0.5, 0, 1)",
+        "round_matching(pairs, 0.25)",
+        "MatchingSampler(pairs).sample()",
+        "birkhoff_decomposition(pairs)",
+        "effective_resistance(network, 0, [1, 2, 3])",
+        "LaplacianSolver(network).preconditioner() @ np.ones(network.n)",
+    ],
+)
+def test_the_tightest_cap_that_a_call_accepts_is_enough_for_it(call):
+    script = f"""
+import scipy.sparse.linalg
+rng, n = np.random.default_rng(0), 20_000
+rows, cols, sizes = np.arange(4 * n) % n, np.concatenate([rng.permutation(n) for _ in range(4)]), 1 + rng.random(4 * n)
+network, pairs = Graph(rows, cols, capacity=sizes, cost=sizes, directed=False), BipartiteGraph(rows, cols, cost=sizes)
+maximum_flow(unit := Graph(rows, cols), 0, 1)
+for megabytes in range(1, 400, 2):
+    cap(megabytes << 20)
+    print(last := outcome(lambda: {call}))
+    if last != "MemoryError":
+        break
+"""
+    # By default the allocator holds a gigabyte of address space in reserve, which would hide the cap.
+    outcomes = run(script, MIMALLOC_ARENA_RESERVE="0")
+    assert (outcomes[0], outcomes[-1]) == ("MemoryError", "solved")

@@ -83,4 +83,5 @@ def test_a_warm_start_that_is_optimal_is_kept():
     two_ways = Graph([0, 1, 0, 2, 3], [1, 3, 2, 3, 4])
     for start in ([1, 1, 0, 0, 1], [0, 0, 1, 1, 1]):
         assert maximum_flow(two_ways, 0, 4, initial_flow=start).flow.tolist() == start
+    for start in ([1, 0, 1], [0, 1, 1]):
         assert maximum_matching(BipartiteGraph([0, 0, 1], [0, 1, 2]), initial=start).multiplicity.tolist() == start

@@ -48,7 +48,7 @@ impl Arcs {
         self.tails.len()
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn push(&mut self, tail: u32, head: u32, amounts: &[Number]) -> Result<()> {
         if self.len() == MAX_ARCS {
             refuse!("there are more arcs than the limit of {MAX_ARCS}");

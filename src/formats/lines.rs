@@ -10,7 +10,7 @@ use super::{MAX_LINE_BYTES, on_line};
 use crate::control::Control;
 use crate::{Result, refuse};
 
-const CHUNK_BYTES: usize = 1 << 16;
+const CHUNK_BYTES: usize = 1 << 18;
 pub const OPENING_RECORDS: usize = 200;
 const OPENING_BYTES: usize = 1 << 22;
 const CONTROL_Z: u8 = 0x1A;

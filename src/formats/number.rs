@@ -82,7 +82,7 @@ impl Number {
     }
 
     /// Integers turn into floats when the first fraction joins them.
-    #[inline]
+    #[inline(always)]
     pub fn append_to(self, column: &mut Numbers) -> Result<()> {
         match (&mut *column, self) {
             (Numbers::Ints(values), Self::Int(value)) => memory::push(values, value),

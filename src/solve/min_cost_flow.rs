@@ -68,6 +68,7 @@ enum Attempt {
 }
 
 fn attempt<A: Amount>(mut scaled: Scaled<A>, method: Method, control: &Control, stats: &mut Stats) -> Result<Attempt> {
+    let augmented_before = std::mem::take(&mut stats.augmented);
     let Optimum { flow, mut potentials } = match run(scaled.problem(), method, control, stats) {
         Err(Error::Infeasible { .. }) if scaled.has_tolerance() => {
             require_feasible(&mut scaled, control)?;
@@ -76,6 +77,7 @@ fn attempt<A: Amount>(mut scaled: Scaled<A>, method: Method, control: &Control, 
         outcome => outcome.map_err(|error| proved(&scaled, error))?,
     };
     control.check()?;
+    stats.augmented = augmented_before + scaled.count_out(stats.augmented);
     if let Accuracy::NeedsCeiling(ceiling) = scaled.accuracy(&flow, &potentials)? {
         return Ok(Attempt::TooCoarse { ceiling });
     }

@@ -11,6 +11,8 @@ use crate::laplacian::Layout;
 
 /// The gap, for each arc, that the rounded potentials may leave to the finish.
 const ALLOWED_GAP: f64 = 1e-3;
+/// Amounts are resolved to one part in this many of a typical supply, or else to whole units.
+const FINEST_SUPPLY: f64 = 1e4;
 const OVERSHOOT: f64 = 3e-4;
 /// With a larger `mu`, it is not yet worth rounding the potentials.
 const FAR: f64 = 10.0;
@@ -47,10 +49,13 @@ pub fn min_cost_flow<A: Amount>(
     let supply = program.supply.iter().map(|amount| amount.to_f64().abs()).fold(1.0, f64::max);
     let mut path = Path::new(topology, &mut program, &|_| supply, supply * price.max(1.0), control)?;
     path.overshoot = OVERSHOOT;
-    let allowance = ALLOWED_GAP * m as f64;
+    // Scaled floats come in units far finer than anything that the path could resolve.
+    let sent: Vec<f64> = program.supply.iter().map(|amount| amount.to_f64()).filter(|&amount| amount > 0.0).collect();
+    let grain = (sent.iter().sum::<f64>() / sent.len().max(1) as f64 / FINEST_SUPPLY).max(1.0);
+    let allowance = ALLOWED_GAP * m as f64 * grain;
     let shift = loop {
         path.step(allowance, stats)?;
-        if path.mu() < FAR || path.is_stalled() {
+        if path.mu() < FAR * grain || path.is_stalled() {
             // A few wide arcs must not hold the path up: the finish mends their potentials.
             let (shift, gap) = best_rounding(&path, allowance / 32.0, control);
             if gap <= allowance || path.is_stalled() {
@@ -62,6 +67,7 @@ pub fn min_cost_flow<A: Amount>(
     let potential = |vertex: usize| A::from_f64((path.potentials[layout.position(vertex)] + shift).floor());
     let potentials = (0..n).map(potential).collect();
     let amounts = fixed.round(&path.into_topology(), &program, control)?;
+    control.check()?;
     layout.all_arcs().iter().zip(amounts).for_each(|(&arc, amount)| flow[arc as usize] = amount);
     Ok((flow, potentials))
 }

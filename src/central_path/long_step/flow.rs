@@ -136,12 +136,14 @@ pub fn maximum_matching(problem: MatchingProblem, control: &Control, stats: &mut
         (used[low as usize], used[high as usize]) = (true, true);
     }
     drop(limits);
+    control.check()?;
     for (vertex, &(is_row, capacity)) in sides.iter().enumerate().filter(|&(vertex, _)| used[vertex]) {
         program.push(Slot::new(edges + vertex, is_row), capacity, if is_row { -1.0 } else { 0.0 });
     }
 
     drop(sides);
     let amounts = follow(topology, &mut program, &|_| 0.0, graph.m(), control, stats)?;
+    control.check()?;
     let mut multiplicity = vec![0; graph.m()];
     arcs.iter().zip(amounts).for_each(|(&arc, amount)| multiplicity[arc as usize] = amount);
     Ok(multiplicity)

@@ -146,7 +146,6 @@ impl<'a> Path<'a> {
         self.restart_solve();
         self.take_outflow_from_residual();
         self.solve(PREDICTOR_TOLERANCE, false, stats)?;
-        self.control.check()?;
         let found = self.point.predict(&self.tension, self.control);
         let (primal, dual) =
             (found.primal.longest_step(self.allowed_overshoot()), found.dual.longest_step(self.allowed_overshoot()));
@@ -157,9 +156,9 @@ impl<'a> Path<'a> {
 
     fn correct(&mut self, aim: Aim, stats: &mut Stats) -> Result<Lengths> {
         self.point.correction(aim, &mut self.flow, self.control);
+        self.control.check()?;
         self.take_outflow_from_residual();
         self.solve(CORRECTOR_TOLERANCE, true, stats)?;
-        self.control.check()?;
         let (primal, dual) = self.point.speeds(aim, &self.tension, self.control);
         let [primal, dual] = [primal, dual].map(|speeds| STEP_SHARE * speeds.longest_step(self.allowed_overshoot()));
         let length = (primal + dual) / 2.0;
@@ -184,6 +183,7 @@ impl<'a> Path<'a> {
         // `flow` is kept for the next step, so `tension` stands in for it.
         self.tension.fill(0.0);
         self.point.flows(&mut self.tension, self.control);
+        self.control.check()?;
         self.restart_solve();
         self.system.topology().subtract_outflow(&self.tension, self.vectors.residual.as_flattened_mut(), self.control);
         self.tension.fill(0.0);

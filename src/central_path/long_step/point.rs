@@ -195,6 +195,13 @@ impl<'a> Sums<'a> {
     }
 }
 
+/// Cuts a pass short when the call should stop. The path checks after each pass, and so never uses what is left.
+#[inline(always)]
+fn until_stopped<T>(blocks: impl IntoIterator<Item = T>, control: &Control) -> impl Iterator<Item = T> {
+    let mut pulse = control.pulse();
+    blocks.into_iter().take_while(move |_| pulse.add(BLOCK).is_ok())
+}
+
 /// What the predictor found.
 #[derive(Default)]
 pub struct Prediction {
@@ -239,7 +246,9 @@ impl Point {
                 }
                 block
             };
-            (first..end).step_by(BLOCK).map(block).collect()
+            let mut blocks = Vec::with_capacity((end - first).div_ceil(BLOCK));
+            blocks.extend(until_stopped((first..end).step_by(BLOCK), control).map(block));
+            blocks
         });
         Self { shares, spans, len: slots.len() }
     }
@@ -265,7 +274,7 @@ impl Point {
             vectorised(
                 #[inline(always)]
                 || {
-                    for block in blocks {
+                    for block in until_stopped(blocks, control) {
                         if let Some((aim, lengths)) = step {
                             block.gather(tension, &mut first);
                             block.step(&first, aim, lengths);
@@ -297,7 +306,7 @@ impl Point {
             vectorised(
                 #[inline(always)]
                 || {
-                    for block in blocks {
+                    for block in until_stopped(blocks, control) {
                         block.gather(tension, &mut tensions);
                         for i in block.indices() {
                             let variable = block.variable(i);
@@ -334,7 +343,7 @@ impl Point {
             vectorised(
                 #[inline(always)]
                 || {
-                    for block in blocks {
+                    for block in until_stopped(blocks, control) {
                         for i in block.indices() {
                             let variable = block.variable(i);
                             added[i] = variable.conductance * variable.pull(variable.targets(block.predicted[i], aim));
@@ -354,7 +363,7 @@ impl Point {
             vectorised(
                 #[inline(always)]
                 || {
-                    for block in blocks {
+                    for block in until_stopped(blocks, control) {
                         block.gather(tension, &mut tensions);
                         for i in block.indices() {
                             let (variable, direction) = block.corrected(i, tensions[i], aim);

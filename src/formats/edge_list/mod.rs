@@ -23,6 +23,10 @@ use roles::Roles;
 use scanner::Scanner;
 use vertices::Vertices;
 
+const TRIAL_BYTES: usize = 4096;
+/// One thread stores all the rows, so more than this many would wait for it.
+const MOST_SCANNERS: usize = 4;
+
 struct Reader {
     layout: Layout,
     roles: Roles,
@@ -48,12 +52,13 @@ pub fn read(lines: &mut Lines, opening: &Opening, options: &ReadOptions, control
         roles,
     };
     let mut fields = Fields::default();
-    let mut scanner = Scanner::new(reader.layout.separator, reader.layout.width, &reader.roles);
+    let scanner = Scanner::new(reader.layout.separator, reader.layout.width, &reader.roles);
+    let mut scanners = vec![scanner; control.parts(usize::MAX).min(MOST_SCANNERS)];
     while lines.advance_to_record()? {
         let number = lines.number();
         if number >= reader.layout.first_row {
             reader.take_record(lines, &mut fields, number)?;
-            reader.take_usual_rows(lines, &mut scanner)?;
+            reader.take_usual_rows(lines, &mut scanners, control)?;
         }
     }
     reader.doubts.settle_comments(lines.tight_comment)?;
@@ -65,24 +70,38 @@ pub fn read(lines: &mut Lines, opening: &Opening, options: &ReadOptions, control
 
 impl Reader {
     /// Takes the buffered rows, up to the first that needs [`Self::take_record`].
-    fn take_usual_rows(&mut self, lines: &mut Lines, scanner: &mut Scanner) -> Result<()> {
+    fn take_usual_rows(&mut self, lines: &mut Lines, scanners: &mut [Scanner], control: &Control) -> Result<()> {
         let mark = self.decimals.settled_mark().filter(|&mark| self.layout.separator != Separator::Byte(mark));
         let (mut number, mut at) = (lines.number(), 0);
         let bytes = lines.unread();
-        let mut amounts = [Number::Int(0); Role::ALL.len()];
-        while let Some(next) = scanner.scan(bytes, at, mark) {
-            let (Number::Int(tail), Number::Int(head)) =
-                (scanner.value(self.roles.tail), scanner.value(self.roles.head))
-            else {
-                break;
+        // Threads share the rest of the buffer only once its first rows have proved usual.
+        for (reach, parts) in [(TRIAL_BYTES, 1), (bytes.len(), control.parts(bytes.len()).min(scanners.len()))] {
+            let (reach, first) = (reach.min(bytes.len()).max(at), at);
+            let border = |part: usize| match first + (reach - first) * part / parts {
+                middle if part == 0 || part == parts => middle,
+                middle => memchr::memchr(b'\n', &bytes[middle..]).map_or(reach, |offset| middle + offset + 1),
             };
-            for (amount, &(_, column)) in amounts.iter_mut().zip(&self.roles.amounts) {
-                *amount = scanner.value(column);
+            let scan =
+                |(part, scanner): (usize, &mut Scanner)| scanner.scan_rows(bytes, border(part)..border(part + 1), mark);
+            match &mut scanners[..parts] {
+                [only] => scan((0, only)),
+                several => _ = control.map(several.iter_mut().enumerate(), scan),
             }
-            (number, at) = (number + 1, next);
-            let tail = self.vertices.integer_code(tail)?;
-            let head = self.cols.as_mut().unwrap_or(&mut self.vertices).integer_code(head)?;
-            self.arcs.push(tail, head, &amounts).map_err(on_line(number))?;
+            for scanner in &scanners[..parts] {
+                if scanner.scanned.start != at {
+                    break;
+                }
+                for (&[tail, head], amounts) in scanner.rows() {
+                    number += 1;
+                    let tail = self.vertices.integer_code(tail)?;
+                    let head = self.cols.as_mut().unwrap_or(&mut self.vertices).integer_code(head)?;
+                    self.arcs.push(tail, head, amounts).map_err(on_line(number))?;
+                }
+                at = scanner.scanned.end;
+            }
+            if at < reach {
+                break;
+            }
         }
         lines.skip_unread(at, number);
         Ok(())

@@ -3,6 +3,8 @@
 //! It parses straight from the buffer, eight digits at a time (Lemire, "Number parsing at a gigabyte per
 //! second", 2021). It judges nothing: a row with anything else in it is left to the general reader.
 
+use std::ops::Range;
+
 use super::roles::Roles;
 use crate::formats::fields::Separator;
 use crate::formats::number::Number;
@@ -20,52 +22,86 @@ const MANTISSA_DIGITS: usize = 19;
 
 #[derive(Clone, Copy)]
 enum Cell {
-    Label,
-    Amount,
+    /// The tail is end 0 and the head end 1.
+    Label(usize),
+    /// With its place among a row's amounts.
+    Amount(usize),
     Extra,
 }
 
+/// Aligned so that threads with a scanner each share no cache line.
+#[derive(Clone)]
+#[repr(align(128))]
 pub struct Scanner {
     separator: Separator,
-    /// Each column's kind, and its value in the row last scanned.
-    cells: Vec<(Cell, Number)>,
+    cells: Vec<Cell>,
+    amounts_a_row: usize,
+    /// The bytes of the rows last scanned.
+    pub scanned: Range<usize>,
+    ends: Vec<[i64; 2]>,
+    amounts: Vec<Number>,
 }
 
 impl Scanner {
     pub fn new(separator: Separator, width: usize, roles: &Roles) -> Self {
-        let mut cells = vec![(Cell::Extra, Number::Int(0)); width];
-        roles.amounts.iter().for_each(|&(_, column)| cells[column].0 = Cell::Amount);
-        (cells[roles.tail].0, cells[roles.head].0) = (Cell::Label, Cell::Label);
-        Self { separator, cells }
+        let mut cells = vec![Cell::Extra; width];
+        roles.amounts.iter().enumerate().for_each(|(place, &(_, column))| cells[column] = Cell::Amount(place));
+        (cells[roles.tail], cells[roles.head]) = (Cell::Label(0), Cell::Label(1));
+        // A column with two roles is no usual one, so then nothing is scanned.
+        if cells.iter().filter(|cell| !matches!(cell, Cell::Extra)).count() < 2 + roles.amounts.len() {
+            cells.clear();
+        }
+        let (ends, amounts) = Default::default();
+        Self { separator, cells, amounts_a_row: roles.amounts.len(), scanned: 0..0, ends, amounts }
     }
 
-    #[inline]
-    pub fn value(&self, column: usize) -> Number {
-        self.cells[column].1
+    /// The ends and amounts of the rows last scanned.
+    pub fn rows(&self) -> impl Iterator<Item = (&[i64; 2], &[Number])> {
+        let each = self.amounts_a_row;
+        self.ends.iter().enumerate().map(move |(row, ends)| (ends, &self.amounts[row * each..][..each]))
     }
 
-    /// Scans the row that starts at `at`, and returns where the next starts. Fractions need their `mark` known.
+    /// Scans the rows that start within `starts`, up to the first unusual one. Fractions need their `mark` known.
+    pub fn scan_rows(&mut self, bytes: &[u8], starts: Range<usize>, mark: Option<u8>) {
+        self.ends.clear();
+        let mut at = starts.start;
+        while at < starts.end
+            && !self.cells.is_empty()
+            && let Some(next) = self.scan(bytes, at, mark)
+        {
+            at = next;
+        }
+        self.scanned = starts.start..at;
+    }
+
+    /// Scans the row that starts at `at`, and returns where the next starts.
     #[inline]
-    pub fn scan(&mut self, bytes: &[u8], mut at: usize, mark: Option<u8>) -> Option<usize> {
-        let separator = self.separator;
-        for (column, (cell, value)) in self.cells.iter_mut().enumerate() {
+    fn scan(&mut self, bytes: &[u8], mut at: usize, mark: Option<u8>) -> Option<usize> {
+        let (separator, first, mut ends) = (self.separator, self.ends.len() * self.amounts_a_row, [0; 2]);
+        if self.amounts.len() < first + self.amounts_a_row {
+            self.amounts.resize(2 * first + self.amounts_a_row, Number::Int(0));
+        }
+        for (column, &cell) in self.cells.iter().enumerate() {
             if column > 0 {
                 at = pass_separator(bytes, at, separator)?;
             }
-            (*value, at) = match cell {
-                Cell::Label => {
+            match cell {
+                Cell::Label(end) => {
                     let (label, length) = digits(bytes, at).filter(|&(_, length)| bytes[at] != b'0' || length == 1)?;
-                    (Number::Int(label as i64), at + length)
+                    (ends[0], ends[1]) = if end == 0 { (label as i64, ends[1]) } else { (ends[0], label as i64) };
+                    at += length;
                 }
-                Cell::Amount => amount(bytes, at, mark)?,
-                Cell::Extra => (*value, pass_extra(bytes, at, separator)?),
-            };
+                Cell::Amount(place) => (self.amounts[first + place], at) = amount(bytes, at, mark)?,
+                Cell::Extra => at = pass_extra(bytes, at, separator)?,
+            }
         }
-        match bytes[at..] {
-            [b'\n', ..] => Some(at + 1),
-            [b'\r', b'\n', ..] => Some(at + 2),
-            _ => None,
-        }
+        let next = match bytes[at..] {
+            [b'\n', ..] => at + 1,
+            [b'\r', b'\n', ..] => at + 2,
+            _ => return None,
+        };
+        self.ends.push(ends);
+        Some(next)
     }
 }
 

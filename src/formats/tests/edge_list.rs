@@ -182,3 +182,19 @@ fn many_scattered_labels_keep_their_arcs() {
     reads(&[&file], &arcs);
     reads(&[&(file + "end 1\n")], &(arcs + " end>1"));
 }
+
+#[test]
+fn threads_share_a_long_file_without_losing_its_place() {
+    let row = |line: usize| match line % 9_973 {
+        5_000 => "7,\"8\n1,2,3\n\",0.5\n".into(),
+        9_000 => "# 1,2,3\n".into(),
+        _ => format!("{line},{},{}.25\n", line % 977, line % 13),
+    };
+    let file: String = (1..60_000).map(row).collect();
+    let [alone, shared] = [1, 3].map(|threads| {
+        let control = Control::default().with_threads(threads).unwrap();
+        let [whole, spoiled] = [file.clone(), file.replace("\n50001,", "\n50001,1,-")];
+        [whole, spoiled].map(|file| format!("{:?}", read(file.as_bytes(), &ReadOptions::default(), &control)))
+    });
+    assert!(alone == shared && alone[0].starts_with("Ok") && alone[1].contains("line 50011"), "{}", alone[1]);
+}

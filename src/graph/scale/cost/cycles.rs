@@ -30,10 +30,14 @@ impl Circulation {
         }
         let negative = Self::ThroughNegativeArcs.bottlenecks(arcs);
         let widest = negative.map(|arc| arcs.span(arc)).fold(0.0, f64::max);
-        // A dearer arc is on no negative cycle.
-        let costs = Costs::new(arcs, -arcs.cost_range.0 * 2.0 * arcs.graph.n() as f64);
         for threshold in thresholds(arcs).into_iter().filter(|&threshold| threshold <= widest) {
             let wide: Vec<u32> = (0..arcs.len() as u32).filter(|&arc| arcs.span(arc as usize) >= threshold).collect();
+            let cheapest = wide.iter().map(|&arc| arcs.cost(arc as usize)).fold(0.0, f64::min);
+            if cheapest == 0.0 {
+                return Ok(Self::ThroughSpansBelow(threshold));
+            }
+            // A dearer arc is on no negative cycle of these.
+            let costs = Costs::new(arcs, -cheapest * 2.0 * arcs.graph.n() as f64);
             let Some(cycle) = negative_cycle(arcs, &wide, &|arc| costs.down(arc), control)? else {
                 return Ok(Self::ThroughSpansBelow(threshold));
             };

@@ -105,7 +105,7 @@ pub struct Costs<'a> {
 }
 
 impl<'a> Costs<'a> {
-    /// `ceiling` must be no less than the size of any negative cost.
+    /// `ceiling` must be no less than the size of any negative cost that is read.
     pub fn new(arcs: &'a Arcs<'a>, ceiling: f64) -> Self {
         let Some(column @ Numbers::Floats(_)) = &arcs.graph.data().cost else {
             return Self { arcs, unit: Unit::ONE, ceiling: f64::INFINITY, whole_ceiling: HUGE };

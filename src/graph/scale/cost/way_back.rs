@@ -1,5 +1,6 @@
 //! From an optimum in whole amounts to the caller's numbers.
 
+use super::units::Unit;
 use super::{ROUND_OFF, Scaled, Scaling};
 use crate::graph::{Amount, Numbers, Total, UNBOUNDED};
 use crate::{Result, refuse};
@@ -92,6 +93,11 @@ impl<A: Amount> Scaled<'_, A> {
         let charged = flow.iter().map(|&amount| if directed { amount } else { amount.abs() });
         let total = compensated_sum(charged.enumerate().map(|(arc, amount)| amount * arcs.cost(arc)))?;
         Ok((Numbers::Floats(flow), Total::Float(total)))
+    }
+
+    /// A count of units in the caller's numbers, rounded up.
+    pub fn count_out(&self, units: u128) -> u128 {
+        if self.scaling.unit == Unit::ONE { units } else { self.scaling.unit.float(units as i128).ceil() as u128 }
     }
 
     /// Whether the potentials, as they stand, can be given to the caller without loss.
