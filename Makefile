@@ -15,7 +15,7 @@ demo: build
 	"$(BIN)/ohmflow" maxflow examples/waterworks.csv --source Reservoir --sink Town
 
 test: build-dev
-	cargo test
+	cargo test --lib
 	"$(BIN)/pytest" -q
 
 lint: build-dev

@@ -3,9 +3,8 @@
 //! A flow that fills every arc out of the source side and leaves every arc into it empty has the cut's
 //! capacity as its value, and no flow passes more than any cut (Ford and Fulkerson, 1956).
 
-use std::ops::Range;
-
 use crate::control::Control;
+use crate::graph::adjacency::blocks;
 use crate::graph::{Amount, FlowProblem};
 use crate::{Error, Result};
 
@@ -78,17 +77,6 @@ fn tight_cut<A: Amount>(
     Ok((ProvedCut { capacity, arcs }, gain))
 }
 
-/// `0..size` in blocks, with a look for a stop before each but the first.
-pub(super) fn blocks<'a>(size: usize, control: &'a Control) -> impl Iterator<Item = Result<Range<usize>>> + 'a {
-    const BLOCK: usize = 1 << 18;
-    (0..size).step_by(BLOCK).map(move |start| {
-        if start > 0 {
-            control.check()?;
-        }
-        Ok(start..size.min(start + BLOCK))
-    })
-}
-
 /// The sign of inflow less outflow at each vertex, summed in the type `Sum`.
 fn net_inflow<A: Amount, Sum: Amount>(problem: FlowProblem<A>, flow: &[A], control: &Control) -> Result<Vec<i8>> {
     let (tails, heads) = (problem.graph.tails(), problem.graph.heads());
@@ -105,21 +93,20 @@ fn net_inflow<A: Amount, Sum: Amount>(problem: FlowProblem<A>, flow: &[A], contr
 
 fn crossing_arcs<A: Amount>(problem: FlowProblem<A>, flow: &[A], side: &[bool], control: &Control) -> Result<Vec<u32>> {
     let (tails, heads) = (problem.graph.tails(), problem.graph.heads());
-    let mut crossing = Vec::new();
+    let (directed, mut crossing) = (problem.graph.directed(), Vec::new());
     for block in blocks(flow.len(), control) {
         for arc in block? {
-            let (floor, capacity) = (problem.floor(arc), problem.capacity[arc]);
-            if flow[arc] < floor || flow[arc] > capacity {
+            let (amount, capacity) = (flow[arc], problem.capacity[arc]);
+            let floor = if directed { A::ZERO } else { -capacity };
+            if (amount < floor) | (amount > capacity) {
                 return Err(Error::Unproved(format!("the flow on arc {arc} is outside its bounds")));
             }
-            let leaves = side[tails[arc] as usize];
-            if leaves == side[heads[arc] as usize] {
-                continue;
-            }
-            if flow[arc] != if leaves { capacity } else { floor } {
+            let (from, to) = (side[tails[arc] as usize], side[heads[arc] as usize]);
+            let (leaves, enters) = (from & !to, to & !from);
+            if (leaves & (amount != capacity)) | (enters & (amount != floor)) {
                 return Err(Error::Unproved(format!("arc {arc} has room to cross the cut")));
             }
-            if leaves || !problem.graph.directed() {
+            if leaves | (enters & !directed) {
                 crossing.push(arc as u32);
             }
         }

@@ -3,8 +3,8 @@
 //! A cover holds, for each edge, its row, its column or the edge itself. No matching is larger than the
 //! capacities in a cover add up to, so one of equal size is maximum (Kőnig and Egerváry, 1931).
 
-use super::flow::blocks;
 use crate::control::Control;
+use crate::graph::adjacency::blocks;
 use crate::graph::{MatchingProblem, UNBOUNDED};
 use crate::{Error, Result};
 

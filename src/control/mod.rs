@@ -32,7 +32,8 @@ pub trait Observer: Sync {
 /// The settings and stop signals of one call. Engines run on the calling thread, which lends
 /// parts of the work to a pool through [`Control::map`].
 pub struct Control<'a> {
-    threads: usize,
+    /// `None` for one on each core. Counting the cores reads files, which a small solve does not need.
+    threads: Option<usize>,
     seed: u64,
     trace: bool,
     time_limit: Option<Duration>,
@@ -45,7 +46,7 @@ pub struct Control<'a> {
 impl Default for Control<'_> {
     fn default() -> Self {
         Self {
-            threads: pool::available_threads(),
+            threads: None,
             seed: 0,
             trace: false,
             time_limit: None,
@@ -62,7 +63,7 @@ impl<'a> Control<'a> {
         if !(1..=MAX_THREADS).contains(&threads) {
             refuse!("threads must be between 1 and {MAX_THREADS}, not {threads}");
         }
-        Ok(Self { threads, ..self })
+        Ok(Self { threads: Some(threads), ..self })
     }
 
     pub fn with_time_limit(self, seconds: f64) -> Result<Self> {

@@ -22,7 +22,7 @@ pub(super) fn on_worker() -> bool {
     ON_WORKER.get()
 }
 
-pub(super) fn available_threads() -> usize {
+fn available_threads() -> usize {
     static COUNT: OnceLock<usize> = OnceLock::new();
     *COUNT.get_or_init(|| std::thread::available_parallelism().map_or(1, |count| count.get().min(super::MAX_THREADS)))
 }
@@ -51,9 +51,13 @@ fn pool(workers: usize) -> Option<&'static ThreadPool> {
 }
 
 impl Control<'_> {
+    fn threads(&self) -> usize {
+        self.threads.unwrap_or_else(available_threads)
+    }
+
     /// How many parts `size` arcs' worth of work deserves.
     pub fn parts(&self, size: usize) -> usize {
-        (size / SMALLEST_PART).clamp(1, self.threads)
+        if size < 2 * SMALLEST_PART { 1 } else { (size / SMALLEST_PART).min(self.threads()) }
     }
 
     /// `0..size` in [`Control::parts`] even ranges.
@@ -86,8 +90,8 @@ impl Control<'_> {
     /// Applies `work` to all the parts at once, the first on this thread.
     pub fn map<P: Send, R: Send>(&self, parts: impl IntoIterator<Item = P>, work: impl Fn(P) -> R + Sync) -> Vec<R> {
         let parts: Vec<P> = parts.into_iter().collect();
-        let parallel = parts.len() > 1 && self.threads > 1;
-        let Some(pool) = parallel.then(|| pool(self.threads - 1)).flatten() else {
+        let parallel = parts.len() > 1 && self.threads() > 1;
+        let Some(pool) = parallel.then(|| pool(self.threads() - 1)).flatten() else {
             return parts.into_iter().map(work).collect();
         };
         let mut results: Vec<Option<R>> = parts.iter().map(|_| None).collect();

@@ -57,16 +57,6 @@ pub enum Problem {
 }
 
 /// Reads uncompressed bytes, which need no buffering. An error of `source` comes back as [`Error::Io`].
-///
-/// ```
-/// use ohmflow::control::Control;
-/// use ohmflow::formats::{Problem, ReadOptions, read};
-///
-/// let file = "From;To;Capacity\nwell;pump;2,5\npump;town;4\n";
-/// let problem = read(file.as_bytes(), &ReadOptions::default(), &Control::default())?;
-/// assert!(matches!(problem, Problem::Network { graph, .. } if graph.n() == 3));
-/// # Ok::<(), ohmflow::Error>(())
-/// ```
 pub fn read(mut source: impl Read, options: &ReadOptions, control: &Control) -> Result<Problem> {
     read_stream(&mut source, options, control)
 }

@@ -9,14 +9,22 @@ use crate::control::Control;
 /// Passes over all arcs look for a stop after each block of this many.
 pub const BLOCK: usize = 1 << 16;
 
-/// Calls `work` on consecutive blocks of `0..size`, and looks for a stop in between.
+/// `0..size` in blocks, with a look for a stop before each but the first.
 #[inline]
-pub fn in_blocks(size: usize, control: &Control, mut work: impl FnMut(Range<usize>)) -> Result<()> {
-    for start in (0..size).step_by(BLOCK) {
+pub fn blocks<'a>(size: usize, control: &'a Control) -> impl Iterator<Item = Result<Range<usize>>> + 'a {
+    (0..size).step_by(BLOCK).map(move |start| {
         if start > 0 {
             control.check()?;
         }
-        work(start..size.min(start + BLOCK));
+        Ok(start..size.min(start + BLOCK))
+    })
+}
+
+/// Calls `work` on each of the [`blocks`].
+#[inline(always)]
+pub fn in_blocks(size: usize, control: &Control, mut work: impl FnMut(Range<usize>)) -> Result<()> {
+    for block in blocks(size, control) {
+        work(block?);
     }
     Ok(())
 }
@@ -85,12 +93,6 @@ pub struct Adjacency {
 impl Adjacency {
     pub const LOOP: [u32; 2] = [u32::MAX; 2];
 
-    /// The places that a pass now at `arc` should prefetch.
-    #[inline]
-    pub fn later_places(&self, arc: usize) -> [u32; 2] {
-        self.places.get(arc + AHEAD).copied().unwrap_or_default()
-    }
-
     /// A vertex's slots come in the order of the arcs.
     pub fn new(n: usize, tails: &[u32], heads: &[u32], control: &Control) -> Result<Self> {
         // Until an arc is placed, `places` holds the arc whose slots it will share, plus one, or zero.
@@ -116,7 +118,7 @@ impl Adjacency {
                     None => [take_next(&mut first[tail + 1]), take_next(&mut first[head + 1])],
                     Some(earlier) => {
                         let [one, other] = places[earlier];
-                        if (one < other) == (tail < head) { [one, other] } else { [other, one] }
+                        std::hint::select_unpredictable((one < other) == (tail < head), [one, other], [other, one])
                     }
                 };
             }
@@ -132,7 +134,7 @@ fn many_share_ends(tails: &[u32], heads: &[u32]) -> bool {
     if tails.len() < SAMPLE {
         return true;
     }
-    let threshold = u32::MAX / (tails.len() / SAMPLE) as u32;
+    let threshold = u32::MAX / (tails.len() / SAMPLE).max(tails.len().isqrt()) as u32;
     let mix = |tail: u32, head: u32| (tail.wrapping_mul(head) ^ (tail + head)).wrapping_mul(0x9E37_79B9);
     let sampled = tails.iter().zip(heads).filter(|&(&tail, &head)| mix(tail, head) <= threshold);
     let mut pairs: Vec<_> = sampled.map(|(&tail, &head)| (tail.min(head), tail.max(head))).take(16 * SAMPLE).collect();
@@ -156,16 +158,17 @@ fn find_twins(
     let mut seen = vec![[0u32; 2]; n];
     let mut pulse = control.pulse();
     for low in 0..n as u32 {
+        let mut own = 0;
         for &[high, arc] in by_lower.of(low) {
             let seen = &mut seen[high as usize];
-            if seen[0] == low + 1 {
-                twins[arc as usize][0] = seen[1] + 1;
-            } else if high != low {
-                *seen = [low + 1, arc];
-                degree[high as usize] += 1;
-                degree[low as usize] += 1;
-            }
+            // Half the arcs of a two-way network are twins, in no order that a branch could learn.
+            let is_twin = seen[0] == low + 1;
+            *seen = [low + 1, std::hint::select_unpredictable(is_twin, seen[1], arc)];
+            twins[arc as usize][0] = (seen[1] + 1) * u32::from(is_twin);
+            degree[high as usize] += u32::from(!is_twin & (high != low));
+            own += u32::from(!is_twin & (high != low));
         }
+        degree[low as usize] += own;
         pulse.add(1 + by_lower.of(low).len())?;
     }
     Ok(())

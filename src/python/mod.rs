@@ -25,6 +25,15 @@ mod _core {
         rounding::{PySampler, birkhoff_decomposition, round_flow, round_matching},
     };
 
+    /// Binds NumPy's C interface now, as C extensions do, so that a mismatch shows at import and not within a solve.
+    #[pymodule_init]
+    fn init(module: &pyo3::Bound<'_, pyo3::types::PyModule>) -> pyo3::PyResult<()> {
+        use numpy::PyArrayMethods;
+        numpy::get_array_module(module.py())?;
+        numpy::PyArray1::from_vec(module.py(), vec![0i64]).try_readonly()?;
+        Ok(())
+    }
+
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");
 }

@@ -17,16 +17,22 @@ pub fn serve<A: Amount>(
     budget: usize,
     pulse: &mut Pulse,
 ) -> Result<bool> {
-    let is_active = |&vertex: &u32| network.excess[vertex as usize] > A::ZERO && label[vertex as usize] != DEAD;
-    let mut turn: Vec<u32> = (0..network.n() as u32).filter(is_active).collect();
+    let (mut turn, mut active) = (vec![0; network.n()], 0);
+    for (vertex, (&excess, &label)) in network.excess.iter().zip(&*label).enumerate() {
+        turn[active] = vertex as u32;
+        active += usize::from((excess > A::ZERO) & (label != DEAD));
+    }
+    turn.truncate(active);
     let (mut next_turn, mut under_way, mut work) = (Vec::new(), Vec::new(), 0);
     while work < budget && !turn.is_empty() {
         let before = work;
         for (index, batch) in turn.chunks(BATCH).enumerate() {
             network.prefetch_slots(turn.chunks(BATCH).nth(index + 1).unwrap_or_default());
             for &vertex in batch {
-                prefetch(&network.excess, vertex as usize);
-                network.slots_of(vertex).iter().for_each(|slot| prefetch(label, slot.head as usize));
+                if !network.fits_cache() {
+                    prefetch(&network.excess, vertex as usize);
+                    network.slots_of(vertex).iter().for_each(|slot| prefetch(label, slot.head as usize));
+                }
                 work += network.span(vertex).len() + 4;
             }
             for &vertex in batch {

@@ -119,21 +119,22 @@ impl<'a, A: Amount> Network<'a, A> {
         initial: Option<&[A]>,
         control: &Control,
     ) -> Result<Self> {
-        let graph = problem.graph;
+        let (graph, bounds) = (problem.graph, bounds_of(problem, terminals));
         let mut excess = vec![A::ZERO; graph.n()];
-        let start = |arc: usize, (least, most): Bounds<A>| initial.map_or(A::ZERO, |flow| flow[arc].clamp(least, most));
+        let start =
+            move |arc: usize, (least, most): Bounds<A>| initial.map_or(A::ZERO, |flow| flow[arc].clamp(least, most));
         if initial.is_some() {
             in_blocks(graph.m(), control, |block| {
                 for arc in block {
-                    let amount = start(arc, bounds(problem, terminals, arc));
+                    let amount = start(arc, bounds(arc));
                     excess[graph.tails()[arc] as usize] -= amount;
                     excess[graph.heads()[arc] as usize] += amount;
                 }
             })?;
             terminals.sources.iter().chain(&terminals.sinks).for_each(|&vertex| excess[vertex as usize] = A::ZERO);
         }
-        let room = |arc: usize| {
-            let (least, most) = bounds(problem, terminals, arc);
+        let room = move |arc: usize| {
+            let (least, most) = bounds(arc);
             let amount = start(arc, (least, most));
             (most - amount, amount - least)
         };
@@ -182,7 +183,7 @@ impl<'a, A: Amount> Network<'a, A> {
     }
 
     pub fn write_flow(self, flow: &mut [A], control: &Control) -> Result<()> {
-        self.residual.write_flow(|arc| bounds(self.problem, self.terminals, arc), flow, control)
+        self.residual.write_flow(bounds_of(self.problem, self.terminals), flow, control)
     }
 
     /// Sends `amount(room, the neighbour's excess)` from the terminals to each neighbour, or the other way.
@@ -210,11 +211,28 @@ impl<'a, A: Amount> Network<'a, A> {
     }
 }
 
-/// An arc's bounds, narrowed so that no flow enters a source or leaves a sink.
-#[inline]
-fn bounds<A: Amount>(problem: FlowProblem<A>, terminals: &Terminals, arc: usize) -> Bounds<A> {
-    let (tail, head) = (terminals.role(problem.graph.tails()[arc]), terminals.role(problem.graph.heads()[arc]));
-    let least = if tail == Role::Source || head == Role::Sink { A::ZERO } else { problem.floor(arc) };
-    let most = if head == Role::Source || tail == Role::Sink { A::ZERO } else { problem.capacity[arc] };
-    (least, most)
+/// Gives each arc's bounds, narrowed so that no flow enters a source or leaves a sink.
+#[inline(always)]
+fn bounds_of<'a, A: Amount>(
+    problem: FlowProblem<'a, A>,
+    terminals: &'a Terminals,
+) -> impl Fn(usize) -> Bounds<A> + Copy + 'a {
+    let (graph, capacity, roles) = (problem.graph, problem.capacity, &terminals.roles[..]);
+    let (tails, heads, directed) = (graph.tails(), graph.heads(), graph.directed());
+    // Comparing with the usual single pair saves two cache misses.
+    let pair = if let ([source], [sink]) = (&terminals.sources[..], &terminals.sinks[..]) {
+        Some((*source, *sink))
+    } else {
+        None
+    };
+    #[inline(always)]
+    move |arc| {
+        let runs_back = |from: u32, to: u32| match pair {
+            Some((source, sink)) => (to == source) | (from == sink),
+            None => (roles[to as usize] == Role::Source) | (roles[from as usize] == Role::Sink),
+        };
+        let (tail, head, capacity) = (tails[arc], heads[arc], capacity[arc]);
+        let least = if directed || runs_back(head, tail) { A::ZERO } else { -capacity };
+        (least, if runs_back(tail, head) { A::ZERO } else { capacity })
+    }
 }

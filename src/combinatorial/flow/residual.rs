@@ -6,8 +6,8 @@ use super::frontier::Frontier;
 use crate::Result;
 use crate::control::{Control, Pulse, split_mut};
 use crate::graph::Amount;
-use crate::graph::adjacency::{Adjacency, in_blocks};
-use crate::graph::prefetch::prefetch;
+use crate::graph::adjacency::{Adjacency, blocks, in_blocks};
+use crate::graph::prefetch::{AHEAD, prefetch};
 
 /// Set in [`Slot::link`] while the opposite slot has room, so that searches backwards need not fetch it.
 const OPEN: u32 = 1 << 31;
@@ -71,29 +71,32 @@ impl<'a, A: Amount> Residual<'a, A> {
     pub fn new(
         adjacency: &'a Adjacency,
         (tails, heads): (&[u32], &[u32]),
-        room: impl Fn(usize) -> (A, A) + Sync,
+        room: impl Fn(usize) -> (A, A) + Copy + Sync,
         excess: Vec<A>,
         control: &Control,
     ) -> Result<Self> {
         let count = adjacency.first[excess.len()] as usize;
         let mut slots = vec![Slot::default(); count];
         let fill = |(part, range): (&mut [Slot<A>], Range<usize>)| {
+            // Copies on this thread's stack stay in registers.
+            let (room, places, first) = (room, &adjacency.places[..], range.start);
             let add = |part: &mut [Slot<A>], place: u32, opposite: u32, head: u32, room: A, room_back: A| {
-                if let Some(slot) = part.get_mut((place as usize).wrapping_sub(range.start)) {
-                    let link = slot.link | opposite | if room_back > A::ZERO { OPEN } else { 0 };
+                if let Some(slot) = part.get_mut((place as usize).wrapping_sub(first)) {
+                    let link = slot.link | opposite | (u32::from(room_back > A::ZERO) * OPEN);
                     *slot = Slot { head, link, room: slot.room() + room };
                 }
             };
-            in_blocks(tails.len(), control, |block| {
-                for arc in block {
-                    let ([ahead, back], (rise, fall)) = (adjacency.places[arc], room(arc));
-                    for place in adjacency.later_places(arc) {
-                        prefetch(part, (place as usize).wrapping_sub(range.start).min(part.len()));
+            for block in blocks(tails.len(), control) {
+                for arc in block? {
+                    let ([ahead, back], (rise, fall)) = (places[arc], room(arc));
+                    for place in places.get(arc + AHEAD).copied().unwrap_or_default() {
+                        prefetch(part, (place as usize).wrapping_sub(first).min(part.len()));
                     }
                     add(part, ahead, back, heads[arc], rise, fall);
                     add(part, back, ahead, tails[arc], fall, rise);
                 }
-            })
+            }
+            Ok(())
         };
         match control.parts(count).min(MOST_FILLERS) {
             1 => fill((&mut slots, 0..count))?,
@@ -108,16 +111,15 @@ impl<'a, A: Amount> Residual<'a, A> {
 
     /// Shares out the flow between each two neighbours among their arcs. Self-loops keep theirs.
     pub fn write_flow(mut self, bounds: impl Fn(usize) -> Bounds<A>, flow: &mut [A], control: &Control) -> Result<()> {
-        let two = A::ONE + A::ONE;
-        in_blocks(flow.len(), control, |block| {
-            for arc in block.filter(|&arc| self.adjacency.places[arc] != Adjacency::LOOP) {
-                let ([ahead, back], (least, most)) =
-                    (self.adjacency.places[arc].map(|place| place as usize), bounds(arc));
-                prefetch(&self.slots, self.adjacency.later_places(arc)[0] as usize);
+        let (two, places, slots) = (A::ONE + A::ONE, &self.adjacency.places[..], &mut self.slots[..]);
+        for block in blocks(flow.len(), control) {
+            for arc in block?.filter(|&arc| places[arc] != Adjacency::LOOP) {
+                let ([ahead, back], (least, most)) = ([places[arc][0] as usize, places[arc][1] as usize], bounds(arc));
+                prefetch(slots, places.get(arc + AHEAD).map_or(0, |later| later[0] as usize));
                 // Each arc takes its own room out of the slots, and leaves the rest to the later arcs.
                 let mut take = |place: usize, wanted: A| {
-                    let room = self.slots[place].room();
-                    self.slots[place].room = room - room.min(wanted);
+                    let room = slots[place].room();
+                    slots[place].room = room - room.min(wanted);
                     room.min(wanted)
                 };
                 flow[arc] = if least == A::ZERO {
@@ -125,14 +127,14 @@ impl<'a, A: Amount> Residual<'a, A> {
                 } else if most == A::ZERO {
                     least + take(back, -least)
                 } else {
-                    let (forwards, backwards) = (self.slots[ahead].room(), self.slots[back].room());
+                    let (forwards, backwards) = (slots[ahead].room(), slots[back].room());
                     let amount = ((backwards - forwards) / two).clamp(least, most);
-                    (self.slots[ahead].room, self.slots[back].room) =
-                        (forwards - most + amount, backwards - amount + least);
+                    (slots[ahead].room, slots[back].room) = (forwards - most + amount, backwards - amount + least);
                     amount
                 };
             }
-        })
+        }
+        Ok(())
     }
 
     pub fn n(&self) -> usize {
@@ -226,8 +228,17 @@ impl<'a, A: Amount> Residual<'a, A> {
         Ok(())
     }
 
+    /// Whether fetching ahead would be wasted work.
+    #[inline]
+    pub fn fits_cache(&self) -> bool {
+        self.slots.len() < 1 << 16
+    }
+
     #[inline]
     pub fn prefetch_slots(&self, vertices: &[u32]) {
+        if self.fits_cache() {
+            return;
+        }
         for &vertex in vertices {
             let span = self.span(vertex);
             prefetch(&self.slots, span.start);

@@ -28,13 +28,7 @@ impl Terminals {
 
     #[inline]
     pub fn role(&self, vertex: u32) -> Role {
-        // Comparing with the usual single pair saves a cache miss.
-        match (&self.sources[..], &self.sinks[..]) {
-            (&[source], [_]) if vertex == source => Role::Source,
-            ([_], &[sink]) if vertex == sink => Role::Sink,
-            ([_], [_]) => Role::Inner,
-            _ => self.roles[vertex as usize],
-        }
+        self.roles[vertex as usize]
     }
 }
 
