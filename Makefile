@@ -7,30 +7,48 @@ export PATH := $(VIRTUAL_ENV)/bin:$(PATH)
 unexport CONDA_PREFIX
 
 BIN := $(VIRTUAL_ENV)/bin
-DEVELOP := "$(BIN)/maturin" develop --release
+WHEELS := target/wheels
 
-.PHONY: demo test lint build build-dev
+.PHONY: demo test lint check-wheel wheel install install-all develop
 
-demo: build
+demo: install
 	"$(BIN)/ohmflow" maxflow examples/waterworks.csv --source Reservoir --sink Town
 
-test: build-dev
+test: install-all
 	cargo test --lib
 	"$(BIN)/pytest" -q
 
-lint: build-dev
+lint: install-all
 	cargo fmt --check
+	cargo fmt --check --manifest-path fuzz/Cargo.toml
 	cargo clippy --all-targets --features python -- -D warnings
+	cargo clippy --manifest-path fuzz/Cargo.toml --target-dir target -- -D warnings
 	"$(BIN)/ruff" check
 	"$(BIN)/ruff" format --check
 	"$(BIN)/mypy"
 	"$(BIN)/python" -m mypy.stubtest --mypy-config-file pyproject.toml ohmflow._core
 
-build: $(VENV)/bin/maturin
-	$(DEVELOP)
+# The wheel solves away from the checkout, with nothing but what it declares.
+check-wheel: wheel
+	folder=$$(mktemp -d) && trap 'rm -rf "$$folder"' EXIT && $(PYTHON) -m venv "$$folder" \
+		&& "$$folder/bin/pip" install --quiet $(WHEELS)/*.whl && cd "$$folder" \
+		&& printf '1 2 5\n2 3 4\n' | bin/ohmflow maxflow - --source 1 --sink 3 | grep -x 'Maximum flow: 4'
 
-build-dev: $(VENV)/bin/maturin
-	$(DEVELOP) --extras all,test,lint
+wheel: $(VENV)/bin/maturin
+	rm -rf $(WHEELS)
+	"$(BIN)/maturin" build --release --out $(WHEELS)
+
+# The second command adds the libraries that the first leaves out.
+install: wheel
+	"$(BIN)/pip" install --quiet --force-reinstall --no-deps $(WHEELS)/*.whl
+	"$(BIN)/pip" install --quiet $(WHEELS)/*.whl
+
+install-all: install
+	"$(BIN)/pip" install --quiet "$$(echo $(WHEELS)/*.whl)[all,test,lint]"
+
+# Changes to the Python files then take effect at once.
+develop: $(VENV)/bin/maturin
+	"$(BIN)/maturin" develop --release --extras all,test,lint
 
 $(VENV)/bin/maturin:
 	$(PYTHON) -m venv "$(VENV)"

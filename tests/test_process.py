@@ -15,7 +15,7 @@ import pytest
 
 import ohmflow
 from ohmflow import BipartiteGraph, Graph, maximum_flow
-from support import fast_methods, grid
+from support import ROOT, fast_methods, grid
 
 PATH = Graph.from_edges([("s", "m"), ("m", "t")], capacity=[2, 3], cost=[1, 2])
 SQUARE = BipartiteGraph.from_edges([("a", 7), ("a", 8), ("b", 7), ("b", 8)], cost=[1, 2, 4, 3])
@@ -172,3 +172,13 @@ def test_solving_imports_nothing_heavy():
     modules = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout.split()
     assert "ohmflow._core" in modules
     assert not {"scipy", "networkx", "pandas", "tqdm", "matplotlib", "argparse", "numpy.ma"} & set(modules)
+
+
+def test_results_that_version_0_1_pickled_still_open():
+    stored = pickle.loads((ROOT / "tests" / "data" / "results-0.1.pickle").read_bytes())
+    assert list(stored["maximum_flow"].edges()) == [("s", "m", 2), ("m", "t", 2)]
+    assert stored["maximum_flow"].paths() == [(["s", "m", "t"], 2)]
+    assert list(stored["min_cost_matching"].edges()) == [("a", 7, 1, 1), ("b", 8, 1, 3)]
+    assert all(list(stored[name].edges()) and repr(stored[name]) for name in CALLS)
+    assert stored["solver"].solve({"s": 1, "t": -1}).round(6).tolist() == [1, 0, -1]
+    assert sorted(stored["sampler"].sample()) == [0, 1]

@@ -67,7 +67,10 @@ pub fn route<A: Amount>(network: &mut Residual<A>, closed: &[bool], start: Start
             })?;
         }
         if (path_rounds..path_rounds + fifo_rounds).contains(&round) {
-            if !fifo::serve(network, &mut labels.label, pass / 2, &mut pulse)? {
+            // In the cache a search costs more beside the pushes, and on narrow arcs labels go stale sooner.
+            let budget =
+                pass / 2 * if network.fits_cache() { 3 } else { 2 - usize::from(fifo_rounds == NARROW_ROUNDS) };
+            if !fifo::serve(network, &mut labels.label, budget, &mut pulse)? {
                 break;
             }
             continue;
