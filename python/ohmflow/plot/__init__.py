@@ -37,7 +37,7 @@ def flow(result: MaximumFlow | MinimumCut, *, pos: Any = None, ax: Any = None) -
     graph, ax, amounts = result.graph, axes(ax), result.flow if isinstance(result, MaximumFlow) else None
     ax.set_title(f"{'Minimum cut' if amounts is None else 'Maximum flow'}: {number(result.value)}")
     if not fits(graph, pos):
-        return _summaries.cut(result, ax) if amounts is None else _summaries.loads(result, ax)
+        return _summaries.cut(result, ax) if isinstance(result, MinimumCut) else _summaries.loads(result, ax)
     canvas = Canvas(graph, pos, result.source_side, ax)
     colours = np.full(graph.m, GREY) if amounts is None else np.where(amounts == 0, GREY, BLUE)
     colours[result.cut_arcs] = RED

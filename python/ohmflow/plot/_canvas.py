@@ -104,7 +104,12 @@ class Canvas:
                 self._arrow(self.points[[tail, head]], bend, caption, colours[arc], arrowstyle=style, lw=widths[arc])
 
     def _arrow(self, ends: Array, bend: float, caption: str, colour: str, **style: Any) -> None:
-        shape = {"connectionstyle": f"arc3,rad={bend}", "mutation_scale": 14, "shrinkA": 7, "shrinkB": 7}
+        shape: dict[str, Any] = {
+            "connectionstyle": f"arc3,rad={bend}",
+            "mutation_scale": 14,
+            "shrinkA": 7,
+            "shrinkB": 7,
+        }
         arrow = FancyArrowPatch(ends[0], ends[1], color=colour, **shape, **style)
         self.ax.add_artist(arrow)
         across = (ends[1] - ends[0])[::-1] * [1, -1]
