@@ -5,24 +5,30 @@ export VIRTUAL_ENV := $(abspath $(VENV))
 export PATH := $(VIRTUAL_ENV)/bin:$(PATH)
 # maturin refuses to choose between a Conda environment and a virtualenv.
 unexport CONDA_PREFIX
+# Cargo counts its own jobs.
+unexport MAKEFLAGS MFLAGS
 
 BIN := $(VIRTUAL_ENV)/bin
 WHEELS := target/wheels
 
-.PHONY: demo test lint check-wheel wheel install install-all develop
+.PHONY: demo test test-rust test-python lint check-wheel wheel install install-all develop
 
 demo: install
 	"$(BIN)/ohmflow" maxflow examples/waterworks.csv --source Reservoir --sink Town
 
-test: install-all
+test: test-rust test-python
+
+test-rust:
 	cargo test --lib
+
+test-python: install-all
 	"$(BIN)/pytest" -q
 
 lint: install-all
 	cargo fmt --check
 	cargo fmt --check --manifest-path fuzz/Cargo.toml
 	cargo clippy --all-targets --features python -- -D warnings
-	cargo clippy --manifest-path fuzz/Cargo.toml --target-dir target -- -D warnings
+	cargo clippy --manifest-path fuzz/Cargo.toml --target-dir target --no-default-features -- -D warnings
 	"$(BIN)/ruff" check
 	"$(BIN)/ruff" format --check
 	"$(BIN)/mypy"
