@@ -7,7 +7,7 @@ use super::round::FixedFlow;
 use crate::Result;
 use crate::control::{Control, Stats};
 use crate::graph::{Amount, CostProblem};
-use crate::laplacian::Layout;
+use crate::laplacian::{Layout, Topology};
 
 /// The gap, for each arc, that the rounded potentials may leave to the finish.
 const ALLOWED_GAP: f64 = 1e-3;
@@ -16,6 +16,8 @@ const FINEST_SUPPLY: f64 = 1e4;
 const OVERSHOOT: f64 = 3e-4;
 /// With a larger `mu`, it is not yet worth rounding the potentials.
 const FAR: f64 = 10.0;
+/// Arcs start with at least this share of the [`through_flow`]. From less, the first steps are very short.
+const THROUGH_SHARE: f64 = 0.3;
 
 /// A whole flow within its bounds and whole potentials, both nearly optimal if the problem is feasible.
 pub fn min_cost_flow<A: Amount>(
@@ -47,7 +49,8 @@ pub fn min_cost_flow<A: Amount>(
 
     let price = program.cost.iter().map(|cost| cost.abs()).sum::<f64>() / m as f64;
     let supply = program.supply.iter().map(|amount| amount.to_f64().abs()).fold(1.0, f64::max);
-    let mut path = Path::new(topology, &mut program, &|_| supply, supply * price.max(1.0), control)?;
+    let flow_scale = supply.max(THROUGH_SHARE * through_flow(&topology, &program));
+    let mut path = Path::new(topology, &mut program, &|_| flow_scale, flow_scale * price.max(1.0), control)?;
     path.overshoot = OVERSHOOT;
     // Scaled floats come in units far finer than anything that the path could resolve.
     let sent: Vec<f64> = program.supply.iter().map(|amount| amount.to_f64()).filter(|&amount| amount > 0.0).collect();
@@ -70,4 +73,20 @@ pub fn min_cost_flow<A: Amount>(
     control.check()?;
     layout.all_arcs().iter().zip(amounts).for_each(|(&arc, amount)| flow[arc as usize] = amount);
     Ok((flow, potentials))
+}
+
+/// The mean flow on an edge of the busiest cut between the first vertices and the rest. The vertex order keeps those
+/// cuts small, so this sees when many small supplies add up to a large flow.
+fn through_flow<A: Amount>(topology: &Topology, program: &Program<A>) -> f64 {
+    let mut opened = vec![0i32; topology.n()];
+    for &[low, high] in topology.ends() {
+        opened[low as usize] += 1;
+        opened[high as usize] -= 1;
+    }
+    let (mut supply, mut width, mut busiest) = (0.0, 0, 0.0f64);
+    for (amount, opened) in program.supply.iter().zip(opened) {
+        (supply, width) = (supply + amount.to_f64(), width + opened);
+        busiest = busiest.max(supply.abs() / f64::from(width.max(1)));
+    }
+    busiest
 }

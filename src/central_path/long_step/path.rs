@@ -7,8 +7,12 @@ use crate::control::{Control, Stats, Step, split_mut};
 use crate::graph::Amount;
 use crate::laplacian::{Branch, Progress, System, Topology, Vectors};
 
-/// The path is left to the exact finish after this many steps in a row without a new lowest gap.
+/// The path is left to the exact finish after this many steps in a row without progress.
 const PATIENCE: usize = 12;
+/// Progress is to bring the lowest gap, or the imbalance, down to this share.
+const PROGRESS: f64 = 0.9;
+/// The supplies count as met when this share of the first imbalance is left.
+const MET: f64 = 1e-2;
 const MOST_STEPS: usize = 300;
 /// Round-off hides any gap this much smaller than the first.
 const RESOLUTION: f64 = 1e-18;
@@ -19,7 +23,7 @@ const LEAST_CENTRING: f64 = 1e-3;
 /// The share of the longest step that is taken.
 const STEP_SHARE: f64 = 0.99;
 /// A variable that a step would take past its bound keeps at most this share of its distance.
-const KEPT_SHARE: f64 = 0.2;
+const KEPT_SHARE: f64 = 0.35;
 /// Prices are lifted where a product falls under this share of `mu`.
 const LEAST_PRODUCT: f64 = 0.1;
 
@@ -39,7 +43,9 @@ pub struct Path<'a> {
     first_gap: f64,
     lowest_gap: f64,
     steps: usize,
-    steps_since_lowest: usize,
+    idle_steps: usize,
+    /// How much is left of the imbalance at the start.
+    unmet_share: f64,
     pub control: &'a Control<'a>,
 }
 
@@ -82,7 +88,8 @@ impl<'a> Path<'a> {
             first_gap: gap,
             lowest_gap: f64::INFINITY,
             steps: 0,
-            steps_since_lowest: 0,
+            idle_steps: 0,
+            unmet_share: 1.0,
             control,
         })
     }
@@ -108,7 +115,7 @@ impl<'a> Path<'a> {
     /// Whether further steps are of no use: the problem is infeasible, or round-off has the last word.
     pub fn is_stalled(&self) -> bool {
         let sound = self.gap > RESOLUTION * self.first_gap && self.gap < self.first_gap / RESOLUTION;
-        !sound || self.steps_since_lowest >= PATIENCE || self.steps >= MOST_STEPS
+        !sound || self.idle_steps >= PATIENCE || self.steps >= MOST_STEPS
     }
 
     /// One step. `goal` is the gap at which the caller expects to stop, for the progress display.
@@ -150,7 +157,7 @@ impl<'a> Path<'a> {
         let (primal, dual) =
             (found.primal.longest_step(self.allowed_overshoot()), found.dual.longest_step(self.allowed_overshoot()));
         let reached = self.gap + found.terms[0] * primal + found.terms[1] * dual + found.terms[2] * primal * dual;
-        let centring = (reached / self.gap).clamp(0.0, 1.0).powi(3).max(LEAST_CENTRING);
+        let centring = (reached / self.gap).clamp(0.0, 1.0).powi(2).max(LEAST_CENTRING);
         Ok(Aim { mu: centring * self.mu(), second_order: primal.min(dual) })
     }
 
@@ -173,7 +180,11 @@ impl<'a> Path<'a> {
         let step = Some((aim, lengths));
         self.gap = self.point.advance(step, &self.tension, &mut self.system.conductance, &mut self.flow, self.control);
         self.steps += 1;
-        self.steps_since_lowest = if self.gap < 0.9 * self.lowest_gap { 0 } else { self.steps_since_lowest + 1 };
+        // From a start that is too small the gap first grows, while the point makes its way to the supplies.
+        let nears_supplies = self.unmet_share > MET && lengths.primal > 1.0 - PROGRESS;
+        let progressed = nears_supplies || self.gap < PROGRESS * self.lowest_gap;
+        self.idle_steps = if progressed { 0 } else { self.idle_steps + 1 };
+        self.unmet_share *= 1.0 - lengths.primal;
         self.lowest_gap = self.lowest_gap.min(self.gap);
     }
 
