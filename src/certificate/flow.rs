@@ -3,6 +3,8 @@
 //! A flow that fills every arc out of the source side and leaves every arc into it empty has the cut's
 //! capacity as its value, and no flow passes more than any cut (Ford and Fulkerson, 1956).
 
+use std::ops::Range;
+
 use crate::control::Control;
 use crate::graph::adjacency::blocks;
 use crate::graph::{Amount, FlowProblem};
@@ -79,39 +81,47 @@ fn tight_cut<A: Amount>(
 
 /// The sign of inflow less outflow at each vertex, summed in the type `Sum`.
 fn net_inflow<A: Amount, Sum: Amount>(problem: FlowProblem<A>, flow: &[A], control: &Control) -> Result<Vec<i8>> {
-    let (tails, heads) = (problem.graph.tails(), problem.graph.heads());
     let mut gain = vec![Sum::ZERO; problem.graph.n()];
     for block in blocks(flow.len(), control) {
-        for arc in block? {
-            let amount = Sum::from_i128(flow[arc].to_i128());
-            gain[tails[arc] as usize] -= amount;
-            gain[heads[arc] as usize] += amount;
+        let block = block?;
+        for ((&tail, &head), amount) in ends(problem, block.clone()).zip(&flow[block]) {
+            let amount = Sum::from_i128(amount.to_i128());
+            gain[tail as usize] -= amount;
+            gain[head as usize] += amount;
         }
     }
     Ok(gain.iter().map(|gain| gain.cmp(&Sum::ZERO) as i8).collect())
 }
 
 fn crossing_arcs<A: Amount>(problem: FlowProblem<A>, flow: &[A], side: &[bool], control: &Control) -> Result<Vec<u32>> {
-    let (tails, heads) = (problem.graph.tails(), problem.graph.heads());
     let (directed, mut crossing) = (problem.graph.directed(), Vec::new());
+    let floor = |capacity: A| if directed { A::ZERO } else { -capacity };
     for block in blocks(flow.len(), control) {
-        for arc in block? {
-            let (amount, capacity) = (flow[arc], problem.capacity[arc]);
-            let floor = if directed { A::ZERO } else { -capacity };
-            if (amount < floor) | (amount > capacity) {
-                return Err(Error::Unproved(format!("the flow on arc {arc} is outside its bounds")));
+        let block = block?;
+        let is_outside = |(&amount, &capacity): (&A, &A)| (amount < floor(capacity)) | (amount > capacity);
+        let mut amounts = flow[block.clone()].iter().zip(&problem.capacity[block.clone()]);
+        if amounts.clone().fold(false, |any, amount| any | is_outside(amount)) {
+            let arc = block.start + amounts.position(is_outside).expect("one was found");
+            return Err(Error::Unproved(format!("the flow on arc {arc} is outside its bounds")));
+        }
+        for (arc, (&tail, &head)) in block.clone().zip(ends(problem, block)) {
+            let leaves = side[tail as usize];
+            if leaves == side[head as usize] {
+                continue;
             }
-            let (from, to) = (side[tails[arc] as usize], side[heads[arc] as usize]);
-            let (leaves, enters) = (from & !to, to & !from);
-            if (leaves & (amount != capacity)) | (enters & (amount != floor)) {
+            if flow[arc] != if leaves { problem.capacity[arc] } else { floor(problem.capacity[arc]) } {
                 return Err(Error::Unproved(format!("arc {arc} has room to cross the cut")));
             }
-            if leaves | (enters & !directed) {
+            if leaves | !directed {
                 crossing.push(arc as u32);
             }
         }
     }
     Ok(crossing)
+}
+
+fn ends<'a, A>(problem: FlowProblem<'a, A>, arcs: Range<usize>) -> impl Iterator<Item = (&'a u32, &'a u32)> {
+    problem.graph.tails()[arcs.clone()].iter().zip(&problem.graph.heads()[arcs])
 }
 
 #[cfg(test)]

@@ -67,15 +67,31 @@ impl Control<'_> {
     }
 
     /// `item(index)` for each of `0..size`, worked out in parallel.
-    pub fn collect<T: Clone + Default + Send>(&self, size: usize, item: impl Fn(usize) -> T + Sync) -> Vec<T> {
+    pub fn collect<T: Send>(&self, size: usize, item: impl Fn(usize) -> T + Sync) -> Vec<T> {
         if self.parts(size) == 1 {
             return (0..size).map(item).collect();
         }
-        let (mut items, ranges) = (vec![T::default(); size], self.ranges(size));
-        self.map(split_mut(&mut items, &ranges).into_iter().zip(ranges), |(part, range)| {
-            part.iter_mut().zip(range).for_each(|(slot, index)| *slot = item(index));
+        // Each thread is the first to touch its pages, which is much of the work.
+        let (mut items, ranges) = (Vec::with_capacity(size), self.ranges(size));
+        self.map(split_mut(items.spare_capacity_mut(), &ranges).into_iter().zip(ranges), |(part, range)| {
+            part.iter_mut().zip(range).for_each(|(slot, index)| _ = slot.write(item(index)));
         });
+        // SAFETY: the ranges cover `0..size`, and every slot of each was written.
+        unsafe { items.set_len(size) };
         items
+    }
+
+    /// Calls `work` on each of the [`Control::parts`] of `items`, with the index that it starts at.
+    pub fn try_each_part<T: Send>(
+        &self,
+        items: &mut [T],
+        work: impl Fn(&mut [T], usize) -> Result<()> + Sync,
+    ) -> Result<()> {
+        if self.parts(items.len()) == 1 {
+            return work(items, 0);
+        }
+        let ranges = self.ranges(items.len());
+        self.try_each(split_mut(items, &ranges).into_iter().zip(ranges), |(part, range)| work(part, range.start))
     }
 
     /// [`Control::map`] for work that can fail, and gives nothing else.

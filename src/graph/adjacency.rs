@@ -47,13 +47,17 @@ impl<T: Copy + Default> Groups<T> {
         control: &Control,
     ) -> Result<Self> {
         let mut first = vec![0u32; groups + 2];
-        in_blocks(size, control, |block| block.for_each(|index| first[key(index) as usize + 2] += 1))?;
-        accumulate(&mut first);
+        let counts = &mut first[2..];
+        in_blocks(size, control, |block| block.for_each(|index| counts[key(index) as usize] += 1))?;
+        accumulate(counts);
         let mut items = vec![T::default(); size];
+        let (next, placed) = (&mut first[1..], &mut items[..]);
         in_blocks(size, control, |block| {
             for index in block {
-                prefetch(&items, first[key((index + AHEAD).min(size - 1)) as usize + 1] as usize);
-                items[take_next(&mut first[key(index) as usize + 1]) as usize] = item(index);
+                if size > BLOCK && index + AHEAD < size {
+                    prefetch(placed, next[key(index + AHEAD) as usize] as usize);
+                }
+                placed[take_next(&mut next[key(index) as usize]) as usize] = item(index);
             }
         })?;
         first.pop();
@@ -88,6 +92,8 @@ pub struct Adjacency {
     pub first: Vec<u32>,
     /// Each arc's slots at its tail and at its head; [`Adjacency::LOOP`] for a self-loop.
     pub places: Vec<[u32; 2]>,
+    /// If not, each arc has its slots to itself.
+    pub merges: bool,
 }
 
 impl Adjacency {
@@ -98,33 +104,36 @@ impl Adjacency {
         // Until an arc is placed, `places` holds the arc whose slots it will share, plus one, or zero.
         let mut places = vec![[0u32; 2]; tails.len()];
         let mut first = vec![0u32; n + 2];
-        if many_share_ends(tails, heads) {
+        let merges = many_share_ends(tails, heads);
+        let ends = |block: Range<usize>| tails[block.clone()].iter().zip(&heads[block]);
+        if merges {
             find_twins(tails, heads, &mut places, &mut first[2..], control)?;
         } else {
+            let degree = &mut first[2..];
             in_blocks(tails.len(), control, |block| {
-                for arc in block.filter(|&arc| tails[arc] != heads[arc]) {
-                    first[tails[arc] as usize + 2] += 1;
-                    first[heads[arc] as usize + 2] += 1;
+                for (&tail, &head) in ends(block).filter(|(tail, head)| tail != head) {
+                    degree[tail as usize] += 1;
+                    degree[head as usize] += 1;
                 }
             })?;
         }
         accumulate(&mut first);
 
+        let (next, placed) = (&mut first[1..], &mut places[..]);
         in_blocks(tails.len(), control, |block| {
-            for arc in block {
-                let (tail, head) = (tails[arc] as usize, heads[arc] as usize);
-                places[arc] = match (places[arc][0] as usize).checked_sub(1) {
+            for (arc, (&tail, &head)) in block.clone().zip(ends(block)) {
+                placed[arc] = match placed[arc][0].checked_sub(1) {
                     _ if tail == head => Self::LOOP,
-                    None => [take_next(&mut first[tail + 1]), take_next(&mut first[head + 1])],
+                    None => [take_next(&mut next[tail as usize]), take_next(&mut next[head as usize])],
                     Some(earlier) => {
-                        let [one, other] = places[earlier];
+                        let [one, other] = placed[earlier as usize];
                         std::hint::select_unpredictable((one < other) == (tail < head), [one, other], [other, one])
                     }
                 };
             }
         })?;
         first.pop();
-        Ok(Self { first, places })
+        Ok(Self { first, places, merges })
     }
 }
 
@@ -152,6 +161,7 @@ fn find_twins(
     degree: &mut [u32],
     control: &Control,
 ) -> Result<()> {
+    let heads = &heads[..tails.len()];
     let (n, lower) = (degree.len(), |arc: usize| tails[arc].min(heads[arc]));
     let by_lower = Groups::new(n, tails.len(), lower, |arc| [tails[arc].max(heads[arc]), arc as u32], control)?;
     // For each upper end: the last lower end that it was seen with, plus one, and the first arc between them.

@@ -8,6 +8,7 @@ mod numbers;
 pub mod prefetch;
 mod problem;
 pub mod scale;
+pub(crate) mod trusted;
 
 pub use amount::Amount;
 pub use bipartite::BipartiteGraph;

@@ -74,6 +74,10 @@ impl Numbers {
 }
 
 fn first_fault<T: Copy + std::fmt::Debug>(values: &[T], good: impl Fn(T) -> bool) -> Option<(usize, String)> {
+    // Unlike the search, this is vectorised.
+    if values.iter().fold(true, |all, &value| all & good(value)) {
+        return None;
+    }
     let index = values.iter().position(|&value| !good(value))?;
     Some((index, format!("{:?}", values[index])))
 }

@@ -1,6 +1,12 @@
 //! The queue of a breadth-first search, built to keep branches and cache misses out of its inner loop.
 
-use std::ops::Deref;
+use std::ops::{Deref, Range};
+
+use crate::graph::prefetch::prefetch;
+use crate::graph::trusted::Trusted;
+
+/// A vertex's steps are fetched this many turns early, and where they lie twice as many.
+const LEAD: u32 = 10;
 
 /// The vertices found so far, in order.
 pub struct Frontier {
@@ -17,12 +23,8 @@ impl Frontier {
 
     /// Forgets everything but the vertices for which `seeds` is true.
     pub fn restart(&mut self, seeds: impl Iterator<Item = bool>) {
-        let mut len = 0;
-        for (vertex, (seen, seed)) in self.seen.iter_mut().zip(seeds).enumerate() {
-            (*seen, self.queue[len]) = (seed, vertex as u32);
-            len += usize::from(seed);
-        }
-        self.len = len;
+        self.seen.iter_mut().zip(seeds).for_each(|(seen, seed)| *seen = seed);
+        self.len = list_where(&self.seen, |&seed| seed, &mut self.queue);
     }
 
     /// Adds each new vertex that comes with `true`. Whether it does is a coin toss, so nothing branches on it.
@@ -37,9 +39,66 @@ impl Frontier {
         self.len = len;
     }
 
-    pub fn truncate(&mut self, len: usize) {
-        self.len = self.len.min(len);
+    /// Adds what is one step from `self[level]`. `take` tells where a step leads, and whether it is open.
+    ///
+    /// # Safety
+    /// `first` must give each vertex a span of `steps`, and each step must lead to a vertex.
+    #[inline(always)]
+    pub unsafe fn expand<const FETCH: bool, T>(
+        &mut self,
+        level: Range<usize>,
+        (first, steps): (&[u32], &[T]),
+        take: impl Fn(&T) -> (u32, bool),
+    ) -> usize {
+        assert!(level.end <= self.len && first.len() > self.seen.len());
+        // SAFETY: by the above, and since the queue holds no vertex twice.
+        let (first, steps, seen, queue) = unsafe {
+            (
+                Trusted::new(first),
+                Trusted::new(steps),
+                Trusted::new_mut(&mut self.seen),
+                Trusted::new_mut(&mut self.queue),
+            )
+        };
+        let (mut len, mut work) = (self.len as u32, 0);
+        for index in level.start as u32..level.end as u32 {
+            if FETCH && index + 2 * LEAD < len {
+                prefetch(first.checked(), queue[index + 2 * LEAD] as usize);
+                let soon = queue[index + LEAD];
+                prefetch(steps.checked(), first[soon] as usize);
+                prefetch(steps.checked(), (first[soon + 1] as usize).wrapping_sub(1));
+            }
+            let span = first[queue[index]]..first[queue[index] + 1];
+            work += span.len() + 1;
+            for (vertex, open) in steps[span].iter().map(&take) {
+                let known = seen[vertex];
+                (seen[vertex], queue[len]) = (known | open, vertex);
+                len += u32::from(open & !known);
+            }
+        }
+        self.len = len as usize;
+        work
     }
+}
+
+/// Writes the indices of the `wanted` items, and returns their number. It is quick where they are few.
+#[inline]
+pub fn list_where<T>(items: &[T], wanted: impl Fn(&T) -> bool, indices: &mut [u32]) -> usize {
+    const RUN: usize = 16;
+    let (mut len, (runs, rest)) = (0, items.as_chunks::<RUN>());
+    let mut list = |run: &[T], from: usize| {
+        for (item, index) in run.iter().zip(from as u32..) {
+            indices[len] = index;
+            len += usize::from(wanted(item));
+        }
+    };
+    for (number, run) in runs.iter().enumerate() {
+        if run.iter().fold(false, |any, item| any | wanted(item)) {
+            list(run, number * RUN);
+        }
+    }
+    list(rest, runs.len() * RUN);
+    len
 }
 
 impl Deref for Frontier {

@@ -4,7 +4,6 @@
 //! An engine routes all the excess that can reach a deficit, and that settles the minimum cuts.
 //! What is left over then goes back to the terminals.
 
-mod augmenting;
 mod fifo;
 pub(crate) mod frontier;
 mod labels;
@@ -121,9 +120,9 @@ impl<'a, A: Amount> Network<'a, A> {
     ) -> Result<Self> {
         let (graph, bounds) = (problem.graph, bounds_of(problem, terminals));
         let mut excess = vec![A::ZERO; graph.n()];
-        let start =
-            move |arc: usize, (least, most): Bounds<A>| initial.map_or(A::ZERO, |flow| flow[arc].clamp(least, most));
-        if initial.is_some() {
+        let (adjacency, ends) = (graph.adjacency(control)?, (graph.tails(), graph.heads()));
+        let residual = if let Some(initial) = initial {
+            let start = move |arc: usize, (least, most): Bounds<A>| initial[arc].clamp(least, most);
             in_blocks(graph.m(), control, |block| {
                 for arc in block {
                     let amount = start(arc, bounds(arc));
@@ -132,13 +131,19 @@ impl<'a, A: Amount> Network<'a, A> {
                 }
             })?;
             terminals.sources.iter().chain(&terminals.sinks).for_each(|&vertex| excess[vertex as usize] = A::ZERO);
-        }
-        let room = move |arc: usize| {
-            let (least, most) = bounds(arc);
-            let amount = start(arc, (least, most));
-            (most - amount, amount - least)
+            let room = move |arc: usize| {
+                let (least, most) = bounds(arc);
+                let amount = start(arc, (least, most));
+                (most - amount, amount - least)
+            };
+            Residual::new(adjacency, ends, room, excess, control)?
+        } else {
+            let room = move |arc: usize| {
+                let (least, most) = bounds(arc);
+                (most, -least)
+            };
+            Residual::new(adjacency, ends, room, excess, control)?
         };
-        let residual = Residual::new(graph.adjacency(control)?, (graph.tails(), graph.heads()), room, excess, control)?;
         Ok(Self { problem, terminals, residual, warm: initial.is_some(), smallest_side: Vec::new() })
     }
 
@@ -188,15 +193,15 @@ impl<'a, A: Amount> Network<'a, A> {
 
     /// Sends `amount(room, the neighbour's excess)` from the terminals to each neighbour, or the other way.
     fn trade(&mut self, terminals: &[u32], outwards: bool, amount: fn(A, A) -> A) {
-        let residual = &mut self.residual;
+        let (mut slots, excess) = self.residual.split();
         for &terminal in terminals {
-            for place in residual.span(terminal) {
-                let slot = residual.slots[place];
-                let place = if outwards { place } else { slot.opposite() as usize };
-                let amount = amount(residual.slots[place].room(), residual.excess[slot.head as usize]);
+            for place in slots.span(terminal) {
+                let slot = slots.all[place];
+                let (place, excess) = (if outwards { place } else { slot.opposite() }, &mut excess[slot.head as usize]);
+                let amount = amount(slots.all[place].room(), *excess);
                 if amount > A::ZERO {
-                    residual.send(place, amount);
-                    residual.excess[slot.head as usize] += if outwards { amount } else { -amount };
+                    slots.send(place, amount);
+                    *excess += if outwards { amount } else { -amount };
                 }
             }
         }
@@ -218,7 +223,8 @@ fn bounds_of<'a, A: Amount>(
     terminals: &'a Terminals,
 ) -> impl Fn(usize) -> Bounds<A> + Copy + 'a {
     let (graph, capacity, roles) = (problem.graph, problem.capacity, &terminals.roles[..]);
-    let (tails, heads, directed) = (graph.tails(), graph.heads(), graph.directed());
+    let (tails, heads, directed) =
+        (&graph.tails()[..capacity.len()], &graph.heads()[..capacity.len()], graph.directed());
     // Comparing with the usual single pair saves two cache misses.
     let pair = if let ([source], [sink]) = (&terminals.sources[..], &terminals.sinks[..]) {
         Some((*source, *sink))
@@ -227,11 +233,14 @@ fn bounds_of<'a, A: Amount>(
     };
     #[inline(always)]
     move |arc| {
+        let (tail, head, capacity) = (tails[arc], heads[arc], capacity[arc]);
+        if directed && pair.is_some_and(|(source, sink)| head != source && tail != sink) {
+            return (A::ZERO, capacity);
+        }
         let runs_back = |from: u32, to: u32| match pair {
             Some((source, sink)) => (to == source) | (from == sink),
             None => (roles[to as usize] == Role::Source) | (roles[from as usize] == Role::Sink),
         };
-        let (tail, head, capacity) = (tails[arc], heads[arc], capacity[arc]);
         let least = if directed || runs_back(head, tail) { A::ZERO } else { -capacity };
         (least, if runs_back(tail, head) { A::ZERO } else { capacity })
     }

@@ -1,164 +1,342 @@
 //! Moves excess to deficits through a forest of branches that outlive each push, in O(n³).
 //!
 //! Hochbaum, "The pseudoflow algorithm" (2008), in the highest-label form of Chandran and Hochbaum (2009).
-//! Only roots hold excess, and labels never fall from a parent to its child.
+//! Only roots hold excess, and a child has its parent's label or the next. No search can use a branch, so while
+//! an arc is one its room is kept with the child, and a push touches nothing else.
 
 use super::labels::{DEAD, Labels};
-use super::residual::Residual;
+use super::residual::{Residual, Slots};
+use crate::Result;
+use crate::control::Pulse;
 use crate::graph::Amount;
 use crate::graph::prefetch::prefetch;
+use crate::graph::trusted::Trusted;
 
-const NONE: u32 = u32::MAX;
 /// Up to this many slots, one scan of all of them beats resuming the last scan.
-const FEW_SLOTS: usize = 16;
+const FEW_SLOTS: u32 = 16;
+/// In [`Node::links`], after the first child of even label and the first of odd label.
+const NEXT: u32 = 2;
+
+/// Node `n` stands for none. Writes to it are harmless, and spare the lists their branches.
+#[derive(Clone, Copy)]
+struct Node<A> {
+    parent: u32,
+    /// A root's excess, or else the room towards the parent.
+    amount: A,
+    /// The room of the branch's two slots together.
+    width: A,
+    /// The slot to the parent, and the one back.
+    places: [u32; 2],
+    /// [`NEXT`] is the next sibling, or for a root the next that waits on its level.
+    links: [u32; 3],
+    /// The link that leads here: four times its node, plus its index.
+    held_by: u32,
+    /// No earlier slot leads one label down.
+    current: u32,
+}
 
 #[derive(Clone, Copy)]
-struct Link {
-    parent: u32,
-    /// The slot that leads to the parent.
-    up: u32,
-    first_child: u32,
-    next_sibling: u32,
-    previous_sibling: u32,
+struct Level {
+    size: u32,
+    /// The first of the roots with excess.
+    waiting: u32,
 }
 
-const ALONE: Link = Link { parent: NONE, up: 0, first_child: NONE, next_sibling: NONE, previous_sibling: NONE };
-
+/// Buffers that last from round to round.
 #[derive(Default)]
-pub struct Forest {
-    links: Vec<Link>,
+pub struct Forest<A> {
+    nodes: Vec<Node<A>>,
+    levels: Vec<Level>,
 }
 
-impl Forest {
-    /// Makes each vertex a tree of its own, which suits any labels.
-    pub fn reset(&mut self, n: usize) {
-        self.links.clear();
-        self.links.resize(n, ALONE);
+impl<A: Amount> Forest<A> {
+    /// Works from exact labels for about `budget` slots' worth of work. Returns whether any is left to do.
+    pub fn serve(
+        &mut self,
+        network: &mut Residual<A>,
+        labels: &mut Labels,
+        budget: usize,
+        pulse: &mut Pulse,
+    ) -> Result<bool> {
+        let (none, fits_cache) = (network.n() as u32, network.fits_cache());
+        assert_eq!(labels.label.len(), network.n());
+        let alone = |(&current, &amount): (&u32, &A)| Node {
+            parent: none,
+            amount,
+            width: A::ZERO,
+            places: [0; 2],
+            links: [none; 3],
+            held_by: 0,
+            current,
+        };
+        self.nodes.clear();
+        self.nodes.reserve(network.n() + 1);
+        self.nodes.extend(network.first.iter().zip(&network.excess).map(alone));
+        self.nodes.push(alone((&0, &A::ZERO)));
+        self.levels.clear();
+        self.levels.extend(labels.sizes.iter().map(|&size| Level { size, waiting: none }));
+        let (slots, excess) = network.split();
+        // SAFETY: nodes are indexed by vertices and by `none`, and labels by vertices, which heads and links are.
+        let (nodes, label) = unsafe { (Trusted::new_mut(&mut self.nodes), Trusted::new_mut(&mut labels.label)) };
+        let mut round = Round { slots, nodes, label, levels: &mut self.levels, none, work: 0, fits_cache };
+        for vertex in (0..none).rev().filter(|&vertex| excess[vertex as usize] > A::ZERO) {
+            if round.label[vertex] != DEAD {
+                round.activate(vertex);
+            }
+        }
+        let unfinished = round.run(budget, pulse)?;
+        round.write_back(excess, pulse)?;
+        Ok(unfinished)
+    }
+}
+
+struct Round<'a, A> {
+    slots: Slots<'a, A>,
+    nodes: &'a mut Trusted<Node<A>>,
+    label: &'a mut Trusted<u32>,
+    levels: &'a mut Vec<Level>,
+    none: u32,
+    work: usize,
+    fits_cache: bool,
+}
+
+impl<A: Amount> Round<'_, A> {
+    #[inline(never)]
+    fn run(&mut self, budget: usize, pulse: &mut Pulse) -> Result<bool> {
+        let (mut top, mut spent) = (self.levels.len(), 0);
+        while spent < budget {
+            let Some(level) = self.levels[..top].iter().rposition(|level| level.waiting != self.none) else {
+                return Ok(false);
+            };
+            let root = self.levels[level].waiting;
+            let next = self.nodes[root].links[NEXT as usize];
+            self.levels[level].waiting = next;
+            self.prepare(next);
+            self.work = top - level;
+            top = self.process(root, level as u32) as usize + 1;
+            spent += self.work;
+            pulse.add(self.work)?;
+        }
+        Ok(true)
+    }
+
+    /// Merges the tree into a lower one or raises it. Returns the highest label that may now have a root waiting.
+    #[inline(always)]
+    fn process(&mut self, root: u32, mut level: u32) -> u32 {
+        let ([even, odd, _], span) = (self.nodes[root].links, self.slots.span(root));
+        let found = if (even == self.none) & (odd == self.none) & (span.end - span.start <= FEW_SLOTS) {
+            // With no children to stay below, a root can rise at once to just above its lowest neighbour.
+            let (lowest, place) = self.slots.lowest(root, self.label);
+            self.work += span.len() + 2;
+            if lowest >= level {
+                if !self.leave(level, 1) || lowest == DEAD {
+                    self.label[root] = DEAD;
+                    return level;
+                }
+                level = lowest + 1;
+                self.label[root] = level;
+                self.enter(level, 1);
+            }
+            self.nodes[root].current = place;
+            Some((root, place))
+        } else {
+            self.search(root, level)
+        };
+        let Some((vertex, place)) = found else {
+            if self.levels[level as usize].size == 0 {
+                self.bury(root);
+                return level;
+            }
+            self.activate(root);
+            return level + 1;
+        };
+        let excess = self.nodes[root].amount;
+        self.hang(vertex, place, level);
+        self.push(root, excess);
+        level
     }
 
     /// Searches the part of the tree that shares the root's label for a slot that leads one label down,
     /// and raises each vertex below which there is none.
-    #[inline]
-    pub fn process<A: Amount>(&mut self, root: u32, network: &mut Residual<A>, labels: &mut Labels) {
-        if self.links[root as usize].first_child == NONE && network.span(root).len() <= FEW_SLOTS {
-            return self.process_alone(root, network, labels);
-        }
-        let level = labels.label[root as usize];
-        let mut vertex = root;
-        loop {
-            let mut child = self.links[vertex as usize].first_child;
-            self.prepare(child, network, labels);
-            if let Some(place) = labels.way_down(vertex, network) {
-                self.hang(vertex, place, network);
-                return self.push(root, network, labels);
+    #[inline(always)]
+    fn search(&mut self, root: u32, level: u32) -> Option<(u32, u32)> {
+        let (mut vertex, mut raised, parity) = (root, 0, level & 1);
+        let found = 'search: loop {
+            self.prepare(self.nodes[vertex].links[parity as usize]);
+            if let Some(place) = self.way_down(vertex, level) {
+                break Some((vertex, place));
             }
             loop {
-                while child != NONE && labels.label[child as usize] != level {
-                    child = self.links[child as usize].next_sibling;
-                    labels.work += 1;
-                }
-                if child != NONE {
+                let child = self.nodes[vertex].links[parity as usize];
+                if child != self.none {
+                    vertex = child;
+                    self.prepare(self.nodes[vertex].links[NEXT as usize]);
                     break;
                 }
-                labels.current[vertex as usize] = network.first[vertex as usize];
-                labels.raise(vertex, level + 1);
+                (self.label[vertex], self.nodes[vertex].current) = (level + 1, self.slots.span(vertex).start);
+                raised += 1;
                 if vertex == root {
-                    return labels.activate(root);
+                    break 'search None;
                 }
-                debug_assert!(labels.label[vertex as usize] != DEAD, "the root still holds the level");
-                Link { parent: vertex, next_sibling: child, .. } = self.links[vertex as usize];
+                let parent = self.nodes[vertex].parent;
+                self.unlink(vertex);
+                self.link(vertex, parent, parity ^ 1);
+                vertex = parent;
             }
-            vertex = child;
-            self.prepare(self.links[vertex as usize].next_sibling, network, labels);
+        };
+        self.leave(level, raised);
+        self.enter(level + 1, raised);
+        found
+    }
+
+    /// The place of the first slot of `vertex` that leads below `level`.
+    #[inline(always)]
+    fn way_down(&mut self, vertex: u32, level: u32) -> Option<u32> {
+        let (from, end) = (self.nodes[vertex].current, self.slots.span(vertex).end);
+        let mut ahead = self.slots.all[from..end].iter();
+        let offset = ahead.position(|slot| slot.label_beyond(self.label) < level);
+        let place = offset.map(|offset| from + offset as u32);
+        self.nodes[vertex].current = place.unwrap_or(end);
+        self.work += (place.unwrap_or(end) - from) as usize + 4;
+        place
+    }
+
+    /// Starts to fetch what a search will need of a vertex, or of none.
+    #[inline(always)]
+    fn prepare(&self, vertex: u32) {
+        if self.fits_cache {
+            return;
+        }
+        prefetch(self.nodes.checked(), vertex as usize);
+        let start = self.slots.first[vertex] as usize;
+        prefetch(self.slots.all.checked(), start);
+        prefetch(self.slots.all.checked(), start + 5);
+    }
+
+    /// Returns whether any vertex is left on the level. Nothing above an empty one reaches a deficit.
+    #[inline(always)]
+    fn leave(&mut self, level: u32, count: u32) -> bool {
+        let size = &mut self.levels[level as usize].size;
+        *size -= count;
+        *size > 0
+    }
+
+    #[inline(always)]
+    fn enter(&mut self, level: u32, count: u32) {
+        if level as usize == self.levels.len() {
+            self.levels.push(Level { size: 0, waiting: self.none });
+        }
+        self.levels[level as usize].size += count;
+    }
+
+    #[inline(always)]
+    fn activate(&mut self, root: u32) {
+        let level = &mut self.levels[self.label[root] as usize];
+        self.nodes[root].links[NEXT as usize] = std::mem::replace(&mut level.waiting, root);
+    }
+
+    /// Gives up on a whole tree.
+    #[inline(always)]
+    fn bury(&mut self, root: u32) {
+        let mut vertex = root;
+        loop {
+            let [even, odd, _] = self.nodes[vertex].links;
+            if even.min(odd) != self.none {
+                vertex = even.min(odd);
+                self.unlink(vertex);
+                continue;
+            }
+            let level = std::mem::replace(&mut self.label[vertex], DEAD);
+            self.leave(level, 1);
+            if vertex == root {
+                return;
+            }
+            vertex = self.nodes[vertex].parent;
         }
     }
 
-    /// Starts to fetch what the search will need of a vertex, if there is one.
-    #[inline]
-    fn prepare<A: Amount>(&self, vertex: u32, network: &Residual<A>, labels: &Labels) {
-        if let Some(&current) = labels.current.get(vertex as usize) {
-            prefetch(&self.links, vertex as usize);
-            prefetch(network.first, vertex as usize);
-            prefetch(&network.slots, current as usize);
-            prefetch(&network.slots, current as usize + 4);
-        }
+    #[inline(always)]
+    fn link(&mut self, child: u32, parent: u32, parity: u32) {
+        let next = std::mem::replace(&mut self.nodes[parent].links[parity as usize & 1], child);
+        self.nodes[next].held_by = 4 * child + NEXT;
+        let node = &mut self.nodes[child];
+        (node.parent, node.links[NEXT as usize], node.held_by) = (parent, next, 4 * parent + parity);
     }
 
-    /// With no children to stay below, a root can rise at once to just above its lowest neighbour.
-    #[inline]
-    fn process_alone<A: Amount>(&mut self, root: u32, network: &mut Residual<A>, labels: &mut Labels) {
-        let (lowest, place) = labels.lowest_neighbour(root, network);
-        if lowest >= labels.label[root as usize] {
-            labels.raise(root, lowest.saturating_add(1));
-        }
-        if labels.label[root as usize] != DEAD {
-            self.hang(root, place, network);
-            self.push(root, network, labels);
-        }
+    #[inline(always)]
+    fn unlink(&mut self, child: u32) {
+        let Node { links: [.., next], held_by, .. } = self.nodes[child];
+        self.nodes[held_by / 4].links[(held_by % 4).min(NEXT) as usize] = next;
+        self.nodes[next].held_by = held_by;
     }
 
     /// Turns the tree so that `vertex` is its top, and hangs it from the head of the slot at `place`.
-    #[inline]
-    fn hang<A: Amount>(&mut self, mut vertex: u32, place: usize, network: &Residual<A>) {
-        let (mut parent, mut up) = (network.slots[place].head, place as u32);
-        prefetch(&network.slots, network.slots[place].opposite() as usize);
-        prefetch(&network.excess, parent as usize);
+    /// All on the way to the root are on the same `level`.
+    #[inline(always)]
+    fn hang(&mut self, mut vertex: u32, place: u32, level: u32) {
+        let slot = self.slots.all[place];
+        let (mut parent, mut places, mut room) = (slot.head, [place, slot.opposite()], slot.room());
+        let mut width = room + self.slots.all[slot.opposite()].room();
         loop {
-            let old = self.links[vertex as usize];
-            if old.parent != NONE {
-                self.detach(vertex);
+            let old = self.nodes[vertex];
+            if old.parent != self.none {
+                self.unlink(vertex);
             }
-            let next_sibling = std::mem::replace(&mut self.links[parent as usize].first_child, vertex);
-            self.links[vertex as usize] = Link { parent, up, next_sibling, previous_sibling: NONE, ..old };
-            if let Some(next) = self.links.get_mut(next_sibling as usize) {
-                next.previous_sibling = vertex;
-            }
-            if old.parent == NONE {
+            self.link(vertex, parent, level & 1);
+            let node = &mut self.nodes[vertex];
+            (node.places, node.amount, node.width) = (places, room, width);
+            if old.parent == self.none {
                 return;
             }
-            (vertex, parent, up) = (old.parent, vertex, network.slots[old.up as usize].opposite());
+            (vertex, parent) = (old.parent, vertex);
+            (places, room, width) = ([old.places[1], old.places[0]], old.width - old.amount, old.width);
         }
     }
 
-    #[inline]
-    fn detach(&mut self, vertex: u32) {
-        let Link { parent, next_sibling, previous_sibling, .. } = self.links[vertex as usize];
-        self.links[vertex as usize].parent = NONE;
-        match self.links.get_mut(previous_sibling as usize) {
-            Some(previous) => previous.next_sibling = next_sibling,
-            None => self.links[parent as usize].first_child = next_sibling,
-        }
-        if let Some(next) = self.links.get_mut(next_sibling as usize) {
-            next.previous_sibling = previous_sibling;
-        }
-    }
-
-    /// Sends the excess of `vertex` to its root. A vertex that cannot pass it all on becomes a root itself.
-    #[inline]
-    fn push<A: Amount>(&mut self, mut vertex: u32, network: &mut Residual<A>, labels: &mut Labels) {
-        let mut amount = std::mem::take(&mut network.excess[vertex as usize]);
-        while self.links[vertex as usize].parent != NONE {
-            let Link { parent, up, .. } = self.links[vertex as usize];
-            prefetch(&network.slots, self.links[parent as usize].up as usize);
-            let room = network.slots[up as usize].room();
-            if room <= amount {
-                self.detach(vertex);
+    /// Sends `amount` from `vertex` to its root. A vertex whose branch fills becomes a root itself.
+    #[inline(always)]
+    fn push(&mut self, mut vertex: u32, mut amount: A) {
+        loop {
+            let Node { parent, amount: room, .. } = self.nodes[vertex];
+            if parent == self.none {
+                break;
             }
-            if room < amount {
-                network.excess[vertex as usize] = amount - room;
-                labels.activate(vertex);
-                amount = room;
-                if amount == A::ZERO {
+            self.work += 1;
+            if room > amount {
+                self.nodes[vertex].amount = room - amount;
+            } else {
+                self.unlink(vertex);
+                let node = &mut self.nodes[vertex];
+                (node.parent, node.amount) = (self.none, amount - room);
+                self.slots.set_rooms(node.places, [A::ZERO, node.width]);
+                if room < amount {
+                    self.activate(vertex);
+                }
+                if room == A::ZERO {
                     return;
                 }
+                amount = room;
             }
-            network.send(up as usize, amount);
-            labels.work += 1;
             vertex = parent;
         }
-        network.excess[vertex as usize] += amount;
-        if network.excess[vertex as usize] > A::ZERO {
-            labels.activate(vertex);
+        let before = self.nodes[vertex].amount;
+        self.nodes[vertex].amount = before + amount;
+        if (before <= A::ZERO) & (before + amount > A::ZERO) {
+            self.activate(vertex);
         }
+    }
+
+    #[inline(always)]
+    fn write_back(&mut self, excess: &mut [A], pulse: &mut Pulse) -> Result<()> {
+        for (excess, node) in excess.iter_mut().zip(self.nodes.checked()) {
+            *excess = if node.parent == self.none {
+                node.amount
+            } else {
+                self.slots.set_rooms(node.places, [node.amount, node.width - node.amount]);
+                pulse.add(4)?;
+                A::ZERO
+            };
+        }
+        Ok(())
     }
 }

@@ -3,8 +3,7 @@
 //! The first-in first-out engine does the least work for a push, so it wins where excess has not far to go,
 //! or where arcs are too narrow for it to travel in bulk. Elsewhere pseudoflow wins by gathering it first.
 
-use super::augmenting::Path;
-use super::fifo;
+use super::fifo::Queue;
 use super::labels::{DEAD, Labels};
 use super::pseudoflow::Forest;
 use super::residual::Residual;
@@ -19,6 +18,8 @@ const NARROW: i128 = 4;
 /// The first-in first-out engine has no bound of its own, so it hands over after this many rounds.
 const NEAR_ROUNDS: usize = 20;
 const NARROW_ROUNDS: usize = 100;
+/// A forest pays for being kept, so its rounds last this many passes.
+const FOREST_PASSES: usize = 3;
 /// With fewer slots than this everything is in the cache, and exact labels are all that helps.
 const SMALL: usize = 256;
 
@@ -28,7 +29,7 @@ pub enum Start {
     /// No flow, in a solve that a caller may be watching.
     Watched,
     Cold,
-    /// Nearly the answer. The first round goes to whole augmenting paths, which disturb it least.
+    /// Nearly the answer. Nothing moves before the labels are exact, which disturbs it least.
     Warm,
 }
 
@@ -36,23 +37,23 @@ pub enum Start {
 pub fn route<A: Amount>(network: &mut Residual<A>, closed: &[bool], start: Start, control: &Control) -> Result<()> {
     let pass = network.slots.len() + 4 * network.n();
     let near = NEAR * network.excess.iter().filter(|&&excess| excess < A::ZERO).count() >= network.n();
-    let path_rounds = usize::from(start == Start::Warm);
     let fifo_rounds = match (network.slots.len() < SMALL, near) {
         (true, _) => 0,
         _ if is_narrow(network) => NARROW_ROUNDS,
         (_, true) => NEAR_ROUNDS,
         (_, false) => 0,
     };
-    let (mut labels, mut path, mut forest) = (Labels::new(network.n()), Path::default(), Forest::default());
+    let (mut labels, mut queue, mut forest) = (Labels::new(network.n()), Queue::default(), Forest::default());
     let (mut pulse, mut most_unsettled) = (control.pulse(), 0.0);
-    if near && start != Start::Warm && fifo_rounds > 0 {
+    if start != Start::Warm && fifo_rounds > 0 {
+        // Much excess arrives with no search at all: every vertex is first taken to be next to a deficit.
         let flat = |(&excess, &closed): (&A, &bool)| if closed { DEAD } else { u32::from(excess >= A::ZERO) };
         labels
             .label
             .iter_mut()
             .zip(network.excess.iter().zip(closed).map(flat))
             .for_each(|(label, flat)| *label = flat);
-        fifo::serve(network, &mut labels.label, pass / 2, &mut pulse)?;
+        queue.serve(network, &mut labels.label, pass, &mut pulse)?;
     }
     for round in 0.. {
         if network.excess.iter().all(|&excess| excess <= A::ZERO) {
@@ -66,30 +67,15 @@ pub fn route<A: Amount>(network: &mut Residual<A>, closed: &[bool], start: Start
                 if unsettled > 0.0 { 1.0 - unsettled / most_unsettled } else { 1.0 }
             })?;
         }
-        if (path_rounds..path_rounds + fifo_rounds).contains(&round) {
-            // In the cache a search costs more beside the pushes, and on narrow arcs labels go stale sooner.
-            let budget =
-                pass / 2 * if network.fits_cache() { 3 } else { 2 - usize::from(fifo_rounds == NARROW_ROUNDS) };
-            if !fifo::serve(network, &mut labels.label, budget, &mut pulse)? {
-                break;
-            }
-            continue;
-        }
-        labels.activate_all(network);
-        forest.reset(if round < path_rounds { 0 } else { network.n() });
-        // A path that is not found soon would flood the network with relabels. A forest pays for being kept longer.
-        let budget = if round < path_rounds { pass / 8 + SMALL } else { 5 * pass / 2 };
-        while labels.work < budget {
-            let Some(vertex) = labels.pop(network) else {
-                return Ok(());
-            };
-            let before = labels.work;
-            if round < path_rounds {
-                path.discharge(vertex, 2 * budget, network, &mut labels, &mut pulse)?;
-            } else {
-                forest.process(vertex, network, &mut labels);
-                pulse.add(labels.work - before)?;
-            }
+        let unfinished = if round < fifo_rounds {
+            // On narrow arcs labels go stale sooner, but in the cache a search costs more beside the pushes.
+            let budget = if fifo_rounds == NARROW_ROUNDS && !network.fits_cache() { pass / 2 } else { pass };
+            queue.serve(network, &mut labels.label, budget, &mut pulse)?
+        } else {
+            forest.serve(network, &mut labels, FOREST_PASSES * pass, &mut pulse)?
+        };
+        if !unfinished {
+            break;
         }
     }
     Ok(())

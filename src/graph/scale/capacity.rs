@@ -7,6 +7,7 @@
 use super::bottleneck::{self, INFINITE};
 use super::terminals::{Role, Terminals};
 use crate::control::Control;
+use crate::graph::adjacency::in_blocks;
 use crate::graph::{Amount, Graph, Numbers, Total, UNBOUNDED};
 use crate::{Error, Result, refuse};
 
@@ -146,22 +147,32 @@ impl<'a> Scale<'a> {
     }
 
     fn narrowest(&self, terminals: &Terminals, control: &Control) -> Result<Width> {
-        let graph = self.graph;
-        let total = match &graph.data().capacity {
+        match &self.graph.data().capacity {
             // With no ceiling yet, an unbounded arc counts as 2⁶³ − 1, which is wide enough to call for one.
             Some(Numbers::Ints(capacity)) if self.ceiling == i128::MAX => {
-                capacity.iter().map(|&units| units as u128).sum()
+                self.narrowest_for(capacity.iter().map(|&units| units as u128), terminals, control)
             }
-            _ => (0..graph.m()).fold(0u128, |total, arc| total.saturating_add(self.units(arc) as u128)),
-        };
+            _ => self.narrowest_for((0..self.graph.m()).map(|arc| self.units(arc) as u128), terminals, control),
+        }
+    }
+
+    fn narrowest_for(
+        &self,
+        mut units: impl Iterator<Item = u128> + Clone,
+        terminals: &Terminals,
+        control: &Control,
+    ) -> Result<Width> {
+        let (graph, total) = (self.graph, units.clone().fold(0u128, u128::saturating_add));
         if Width::holding(total) == Width::I32 || total == u128::MAX {
             return Ok(Width::holding(total));
         }
         let mut load = vec![0u64; graph.n()];
-        crate::graph::adjacency::in_blocks(graph.m(), control, |block| {
-            for arc in block {
-                let units = u64::try_from(self.units(arc)).unwrap_or(u64::MAX);
-                for end in [graph.tails()[arc], graph.heads()[arc]] {
+        in_blocks(graph.m(), control, |block| {
+            for ((&tail, &head), units) in
+                graph.tails()[block.clone()].iter().zip(&graph.heads()[block]).zip(&mut units)
+            {
+                let units = u64::try_from(units).unwrap_or(u64::MAX);
+                for end in [tail, head] {
                     load[end as usize] = load[end as usize].saturating_add(units);
                 }
             }
