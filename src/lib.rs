@@ -2,6 +2,8 @@
 //!
 //! Each module uses only those declared above it. [`solve`] is the entry point.
 
+mod allocator;
+
 pub mod error;
 
 pub mod control;
@@ -28,8 +30,3 @@ pub mod solve;
 mod python;
 
 pub use error::{Error, Result};
-
-/// The first touch of a fresh page costs far more than the work done on it. This allocator asks for
-/// huge pages and reuses what is freed.
-#[global_allocator]
-static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;

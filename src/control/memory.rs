@@ -5,7 +5,7 @@ use super::Method;
 use crate::{Error, Result};
 
 /// Smaller needs are not worth asking about.
-const NEGLIGIBLE: usize = 1 << 20;
+const NEGLIGIBLE: usize = 1 << 22;
 
 /// An upper bound on the address space that a piece of work takes, in bytes.
 #[derive(Clone, Copy)]
