@@ -48,22 +48,28 @@ def tiny(_arcs: int) -> None:
     from ortools.graph.python.max_flow import SimpleMaxFlow
 
     rng = np.random.default_rng(0)
-    (tails, heads), capacity = rng.integers(6, size=(2, 20), dtype=np.int32), rng.integers(1, 100, size=20)
+    problems = [(*rng.integers(6, size=(2, 20), dtype=np.int32), rng.integers(1, 100, size=20)) for _ in range(50)]
 
-    def ours() -> float:
-        return ohmflow.maximum_flow(ohmflow.Graph(tails, heads, capacity=capacity), 0, 5).value
+    def ours() -> list[float]:
+        return [
+            ohmflow.maximum_flow(ohmflow.Graph(tails, heads, capacity=capacity), 0, 5).value
+            for tails, heads, capacity in problems
+        ]
 
-    def theirs(*, with_flows: bool) -> float:
-        solver = SimpleMaxFlow()
-        arcs = solver.add_arcs_with_capacity(tails, heads, capacity)
-        solver.solve(0, 5)
-        if with_flows:
-            solver.flows(arcs)
-        return solver.optimal_flow()
+    def theirs(*, with_flows: bool) -> list[float]:
+        values = []
+        for tails, heads, capacity in problems:
+            solver = SimpleMaxFlow()
+            arcs = solver.add_arcs_with_capacity(tails, heads, capacity)
+            solver.solve(0, 5)
+            if with_flows:
+                solver.flows(arcs)
+            values.append(solver.optimal_flow())
+        return values
 
     for name, with_flows in [("the value alone", False), ("the flows too", True)]:
-        assert ours() == theirs(with_flows=with_flows) > 0
-        own, peer = alternate(ours, partial(theirs, with_flows=with_flows), 5_000)
+        assert ours() == theirs(with_flows=with_flows)
+        own, peer = (time / len(problems) for time in alternate(ours, partial(theirs, with_flows=with_flows), 100))
         print(f"20 arcs: ohmflow {1e6 * own:.1f} µs, OR-Tools for {name} {1e6 * peer:.1f} µs, {peer / own:.2f}x")
 
 

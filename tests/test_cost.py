@@ -177,6 +177,16 @@ def test_the_central_path_copes_with_hard_meshes(kind):
     assert path.cost == simplex.cost and path.stats.steps < 100 and path.stats.augmented < 0.01 * flow.sum()
 
 
+def test_small_supplies_that_add_up_do_not_stall_the_central_path():
+    # Each vertex sends one unit, but the middle of the strip carries a thousand on each edge.
+    ids = np.arange(4 * 2_000).reshape(-1, 4)
+    tails, heads = np.r_[ids[:-1].ravel(), ids[:, :-1].ravel()], np.r_[ids[1:].ravel(), ids[:, 1:].ravel()]
+    strip = Graph(tails, heads, cost=np.random.default_rng(0).integers(1, 101, len(tails)), directed=False)
+    supply = np.repeat([1, -1], strip.n // 2)
+    path, simplex = (min_cost_flow(strip, supply, method=method) for method in ("electrical", "combinatorial"))
+    assert path.cost == simplex.cost and path.stats.steps <= 20 and path.stats.augmented <= 40
+
+
 def test_auto_hands_a_large_mesh_to_the_central_path():
     rng, mesh = np.random.default_rng(0), grid(150, cost=np.ones)
     supply = rng.permutation(np.repeat([3, -3], mesh.n // 2)) + np.repeat([1, -1], mesh.n // 2)

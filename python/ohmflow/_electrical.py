@@ -114,7 +114,7 @@ def electrical_flow(
     flow, potentials, energy, stats = _core.electrical_flow(
         graph._core, supplies, real(tol, "tol"), limits(options, seed)
     )
-    return ElectricalFlow(graph, flow, potentials, energy, Stats(*stats))
+    return ElectricalFlow(graph, flow, potentials, energy, stats)
 
 
 def effective_resistance(

@@ -116,13 +116,19 @@ def maximum_flow(
     Raises:
         UnboundedError: If unbounded arcs lead from a source to a sink.
     """
-    graph = as_graph(graph, "capacity")
-    terminals = graph._terminals(source, sink)
+    if type(graph) is not Graph:
+        graph = as_graph(graph, "capacity")
+    source, sink = terminals = graph._terminals(source, sink)
+    start = None
     if initial_flow is not None:
-        start = initial_flow.flow if isinstance(initial_flow, MaximumFlow) else initial_flow
-        initial_flow = column(start, "initial_flow", graph.m)
-    flow, (value, side, arcs, stats) = run(_core.maximum_flow, options, graph._core, *terminals, initial_flow)
-    return MaximumFlow(graph, value, flow, side, arcs, Stats(*stats), terminals)
+        given = initial_flow.flow if isinstance(initial_flow, MaximumFlow) else initial_flow
+        start = column(given, "initial_flow", graph.m)
+    if options:
+        flow, (value, side, arcs, stats) = run(_core.maximum_flow, options, graph._core, source, sink, start)
+    else:
+        # Going through `run` would add a twentieth to a tiny problem.
+        flow, (value, side, arcs, stats) = _core.maximum_flow(graph._core, source, sink, start, None)
+    return MaximumFlow(graph, value, flow, side, arcs, stats, terminals)
 
 
 def minimum_cut(
@@ -143,7 +149,7 @@ def minimum_cut(
     graph = as_graph(graph, "capacity")
     terminals = graph._terminals(source, sink)
     value, source_side, arcs, stats = run(_core.minimum_cut, options, graph._core, *terminals, side == "largest")
-    return MinimumCut(graph, value, source_side, arcs, Stats(*stats))
+    return MinimumCut(graph, value, source_side, arcs, stats)
 
 
 def min_cost_flow(graph: GraphLike, supply: ArrayLike | Mapping[Any, Any], **options: Unpack[Options]) -> MinCostFlow:
@@ -161,4 +167,4 @@ def min_cost_flow(graph: GraphLike, supply: ArrayLike | Mapping[Any, Any], **opt
     graph = as_graph(graph, "cost")
     supplies = graph._vertices.values(supply, "supply")
     cost, flow, potentials, stats = run(_core.min_cost_flow, options, graph._core, supplies)
-    return MinCostFlow(graph, cost, flow, potentials, Stats(*stats))
+    return MinCostFlow(graph, cost, flow, potentials, stats)

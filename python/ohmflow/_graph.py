@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _convert, _core
-from ._arrays import UNBOUNDED, Array, Indices, brief, column, integers, whole
+from ._arrays import UNBOUNDED, Array, Indices, brief, whole
 from ._errors import InputError
 from ._labels import Vertices, label_ends, labelled
 
@@ -35,7 +35,7 @@ class Graph:
         labels: A name for each vertex. Arguments then name vertices by label; result arrays still go by index.
     """
 
-    __slots__ = ("__weakref__", "_core", "_vertices")
+    __slots__ = ("__weakref__", "_core", "_labels")
 
     def __init__(
         self,
@@ -50,25 +50,15 @@ class Graph:
         directed: bool = True,
         labels: Iterable[Hashable] | Vertices | None = None,
     ) -> None:
-        tails = integers(tails, "tails")
-        m = len(tails)
-        vertices = None if labels is None else labelled(labels, "labels")
-        self._core = _core.Graph(
-            None if n is None and vertices is None else vertex_count(n, "n", vertices),
-            tails,
-            integers(heads, "heads"),
-            bool(directed),
-            None if capacity is None else column(capacity, "capacity", m),
-            None if cost is None else column(cost, "cost", m),
-            None if lower is None else column(lower, "lower", m),
-            None if conductance is None else column(conductance, "conductance", m),
-        )
-        self._vertices = vertices or Vertices(self._core.n)
+        self._labels = None if labels is None else labelled(labels, "labels")
+        if n is not None or labels is not None:
+            n = vertex_count(n, "n", self._labels)
+        self._core = _core.Graph(n, tails, heads, bool(directed), capacity, cost, lower, conductance)
 
     @classmethod
     def _wrap(cls, core: _core.Graph, vertices: Vertices | None = None) -> Self:
         graph = cls.__new__(cls)
-        graph._core, graph._vertices = core, vertices or Vertices(core.n)
+        graph._core, graph._labels = core, vertices
         return graph
 
     @classmethod
@@ -216,7 +206,15 @@ class Graph:
         """The index of a vertex, or an array of indices for a list of vertices. Without labels, the identity."""
         return self._vertices.index(label, "label")
 
+    @property
+    def _vertices(self) -> Vertices:
+        return self._labels or Vertices(self._core.n)
+
     def _terminals(self, source: Any, sink: Any) -> tuple[Array | int, Array | int]:
+        # Tiny problems spend most of their time in calls like the last.
+        n = self._core.n
+        if self._labels is None and type(source) is int is type(sink) and 0 <= source < n and 0 <= sink < n:
+            return source, sink
         return self._vertices.index(source, "source"), self._vertices.index(sink, "sink")
 
     def _columns(self) -> dict[str, Array]:

@@ -29,9 +29,6 @@ class Vertices:
 
     def index(self, vertices: Any, name: str) -> Any:
         """The index of one vertex, or an array of them for a collection of vertices."""
-        # Tiny problems spend most of their time in calls like this one.
-        if type(vertices) is int and type(self) is Vertices and 0 <= vertices < self.count:
-            return vertices
         found = self._find(vertices)
         if found is not None:
             return found

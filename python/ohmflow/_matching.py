@@ -140,4 +140,4 @@ def _match(
 
 def _fields(matched: _core._Matched) -> tuple[int, Indices, Ints, Flags, Flags, Flags, Stats]:
     size, pairs, multiplicity, (row_cover, col_cover, edge_cover), stats = matched
-    return size, pairs.reshape(-1, 2), multiplicity, row_cover, col_cover, edge_cover, Stats(*stats)
+    return size, pairs.reshape(-1, 2), multiplicity, row_cover, col_cover, edge_cover, stats

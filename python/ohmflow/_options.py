@@ -119,9 +119,6 @@ def _check_paper(paper: object, method: str) -> None:
         raise InputError(f"paper holds constants of the methods 'madry' and 'madry-basic', but method is {method!r}")
 
 
-_DEFAULTS = settings()
-
-
 def limits(options: Limits, seed: int | None = 0) -> Settings:
     """The settings of a call that has no method to choose and no steps to show."""
     if unknown := options.keys() - Limits.__annotations__.keys():
@@ -132,7 +129,7 @@ def limits(options: Limits, seed: int | None = 0) -> Settings:
 def run(solver: Callable[..., Answer], options: Options, *arguments: object) -> Answer:
     """Calls one of the core's solvers, which take their settings last."""
     if not options:
-        return solver(*arguments, _DEFAULTS)
+        return solver(*arguments, None)
     if options.get("progress") is not True:
         return solver(*arguments, settings(**options))
     with progress_bar(solver.__name__.replace("_", " ")) as show:

@@ -25,7 +25,7 @@ pub const MAX_ARCS: usize = 1 << 29;
 
 /// Checks that `ends` are all below `count`, or finds the smallest count for which they are.
 fn count_vertices(name: &str, ends: &[u32], count: Option<usize>) -> Result<usize> {
-    let needed = ends.iter().max().map_or(0, |&largest| largest as usize + 1);
+    let needed = ends.iter().copied().reduce(u32::max).map_or(0, |largest| largest as usize + 1);
     let limit = count.unwrap_or(MAX_VERTICES);
     if limit > MAX_VERTICES {
         refuse!("{limit} vertices are more than the limit of {MAX_VERTICES}");

@@ -1,14 +1,16 @@
 //! NumPy arrays in and out. Input is copied once, in parallel when large, while the GIL keeps it still.
-//! Results move into NumPy without a copy, and a graph's arrays are shown in place.
+//! Large results move into NumPy without a copy, and a graph's arrays are shown in place.
 
 use std::mem::{ManuallyDrop, MaybeUninit};
 
 use numpy::ndarray::ArrayView1;
-use numpy::{Element, IntoPyArray, PyArray1, PyArrayMethods, PyUntypedArrayMethods};
-use pyo3::PyClass;
+use numpy::{
+    Element, IntoPyArray, PyArray1, PyArrayDescrMethods, PyArrayMethods, PyUntypedArray, PyUntypedArrayMethods,
+};
 use pyo3::prelude::*;
 use pyo3::pyclass::boolean_struct::True;
 use pyo3::types::PyInt;
+use pyo3::{PyClass, PyTypeInfo};
 
 use crate::control::{Control, reserve, split_mut};
 use crate::graph::{MAX_VERTICES, Numbers, Total};
@@ -17,12 +19,50 @@ use crate::{Result, refuse};
 /// A flat int32, int64 or float64 array: the wrapper makes one of whatever the caller gave.
 pub type Array<'py> = Bound<'py, PyAny>;
 
+/// The element types that the core reads, with NumPy's letter for their kind.
+trait Entry: Element + Copy {
+    const KIND: u8;
+}
+
+impl Entry for i32 {
+    const KIND: u8 = b'i';
+}
+
+impl Entry for i64 {
+    const KIND: u8 = b'i';
+}
+
+impl Entry for f64 {
+    const KIND: u8 = b'f';
+}
+
+/// `given`, if it is a flat array of `T`. A checked cast asks NumPy, which takes longer than a small copy.
+fn flat<'a, 'py, T: Entry>(given: &'a Array<'py>) -> Option<&'a Bound<'py, PyArray1<T>>> {
+    let array = given.cast::<PyUntypedArray>().ok()?;
+    let dtype = array.dtype();
+    let holds = dtype.kind() == T::KIND && dtype.itemsize() == size_of::<T>();
+    // SAFETY: it has one dimension, and entries of `T`'s kind, size and byte order.
+    (holds && array.ndim() == 1 && dtype.is_native_byteorder() == Some(true)).then(|| unsafe { given.cast_unchecked() })
+}
+
+fn flat_or_fail<'a, 'py, T: Entry>(given: &'a Array<'py>) -> PyResult<&'a Bound<'py, PyArray1<T>>> {
+    flat(given).map_or_else(|| Ok(given.cast()?), Ok)
+}
+
+/// Whether `given` is an array of integers that the wrapper would leave as it is, or with `floats`, of any numbers.
+pub fn is_ready(given: &Array, floats: bool) -> bool {
+    // A subclass may mean more than its entries, as a masked array does.
+    let is_plain = given.get_type_ptr() == PyUntypedArray::type_object_raw(given.py());
+    is_plain && (flat::<i64>(given).is_some() || flat::<i32>(given).is_some() || floats && flat::<f64>(given).is_some())
+}
+
 /// Calls `read` with the array's entries, after a copy only if they are strided or misaligned.
 fn with_slice<T: Element, R>(array: &Bound<'_, PyArray1<T>>, read: impl FnOnce(&[T]) -> Result<R>) -> PyResult<R> {
     if !(array.is_contiguous() && array.is_aligned()) {
         return with_slice(array.call_method0("copy")?.cast()?, read);
     }
-    Ok(read(array.try_readonly()?.as_slice()?)?)
+    // SAFETY: the GIL is held while `read` copies them, and this module never writes to a caller's array.
+    Ok(read(unsafe { array.as_slice() }?)?)
 }
 
 /// Converts each value. Also tells whether all of them were `valid`.
@@ -69,16 +109,16 @@ fn widen<S: Element + Copy + Into<T>, T: Send>(array: &Bound<'_, PyArray1<S>>, c
 }
 
 pub fn indices(array: &Array, name: &str, control: &Control) -> PyResult<Vec<u32>> {
-    match array.cast::<PyArray1<i64>>() {
-        Ok(array) => with_slice(array, |values| narrow(values, name, control)),
-        Err(_) => with_slice(array.cast::<PyArray1<i32>>()?, |values| narrow(values, name, control)),
+    match flat::<i64>(array) {
+        Some(array) => with_slice(array, |values| narrow(values, name, control)),
+        None => with_slice(flat_or_fail::<i32>(array)?, |values| narrow(values, name, control)),
     }
 }
 
 pub fn integers(array: &Array, control: &Control) -> PyResult<Vec<i64>> {
-    match array.cast::<PyArray1<i64>>() {
-        Ok(array) => widen(array, control),
-        Err(_) => widen(array.cast::<PyArray1<i32>>()?, control),
+    match flat::<i64>(array) {
+        Some(array) => widen(array, control),
+        None => widen(flat_or_fail::<i32>(array)?, control),
     }
 }
 
@@ -103,11 +143,11 @@ pub fn terminals(source: &Array, sink: &Array, control: &Control) -> PyResult<(V
 }
 
 pub fn floats(array: &Array, control: &Control) -> PyResult<Vec<f64>> {
-    widen(array.cast::<PyArray1<f64>>()?, control)
+    widen(flat_or_fail::<f64>(array)?, control)
 }
 
 pub fn numbers(array: &Array, control: &Control) -> PyResult<Numbers> {
-    if array.is_instance_of::<PyArray1<f64>>() {
+    if flat::<f64>(array).is_some() {
         floats(array, control).map(Numbers::Floats)
     } else {
         integers(array, control).map(Numbers::Ints)
@@ -119,7 +159,8 @@ pub fn optional_numbers(array: Option<&Array>, control: &Control) -> PyResult<Op
 }
 
 pub fn export<T: Element>(py: Python<'_>, values: Vec<T>) -> Array<'_> {
-    values.into_pyarray(py).into_any()
+    // A moved vector needs a second object to own it, which costs more than a short copy.
+    if values.len() <= 128 { PyArray1::from_slice(py, &values) } else { values.into_pyarray(py) }.into_any()
 }
 
 /// Indices as int32, so that differences between them do not wrap.

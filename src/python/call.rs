@@ -3,7 +3,9 @@
 use std::sync::OnceLock;
 
 use pyo3::prelude::*;
-use pyo3::types::{PyDict, PyList, PyTuple};
+use pyo3::sync::PyOnceLock;
+use pyo3::types::{PyDict, PyList, PyType};
+use pyo3::{ffi, intern};
 
 use crate::control::{Control, Method, Observer, Stats, Step};
 use crate::graph::Total;
@@ -14,7 +16,8 @@ use crate::{Error, Result};
 type Settings<'py> =
     (Bound<'py, PyAny>, Option<usize>, u64, Option<f64>, Option<Py<PyAny>>, bool, Option<paper::Options>);
 
-/// The last argument of every solver.
+/// The last argument of every solver: `Settings`, or `None` for the defaults.
+#[derive(Default)]
 pub struct Call {
     pub method: Method,
     pub paper: Option<paper::Options>,
@@ -32,6 +35,9 @@ impl<'py> FromPyObject<'_, 'py> for Call {
     type Error = PyErr;
 
     fn extract(settings: Borrowed<'_, 'py, PyAny>) -> PyResult<Self> {
+        if settings.is_none() {
+            return Ok(Self::default());
+        }
         let (method, threads, seed, time_limit, progress, trace, paper): Settings = settings.extract()?;
         let method = method.extract::<&str>()?.parse()?;
         let (raised, on_main_thread) = (OnceLock::new(), OnceLock::new());
@@ -104,18 +110,27 @@ fn record<'py>(py: Python<'py>, step: &Step) -> PyResult<Bound<'py, PyDict>> {
     Ok(record)
 }
 
-/// The fields of the wrapper's `Stats`, in order.
+/// The wrapper's `Stats`. Its slots are filled directly, in half the time that its `__init__` takes.
 impl<'py> IntoPyObject<'py> for Stats {
-    type Target = PyTuple;
-    type Output = Bound<'py, PyTuple>;
+    type Target = PyAny;
+    type Output = Bound<'py, PyAny>;
     type Error = PyErr;
 
     fn into_pyobject(self, py: Python<'py>) -> PyResult<Self::Output> {
-        let Self { method, seconds, steps, laplacian_solves, cg_iterations, augmented, finish_seconds, trace } = self;
+        static CLASS: PyOnceLock<Py<PyType>> = PyOnceLock::new();
+        let class = CLASS.import(py, "ohmflow._options", "Stats")?;
+        // SAFETY: this is all that `object.__new__` does for a class with slots, and it gives a new reference.
+        let stats = unsafe { Bound::from_owned_ptr_or_err(py, ffi::PyType_GenericAlloc(class.as_type_ptr(), 0)) }?;
         let records = PyList::empty(py);
-        trace.iter().try_for_each(|step| records.append(record(py, step)?))?;
-        let augmented = Total::Int(augmented.try_into().unwrap_or(i128::MAX));
-        (method.name(), seconds, steps, laplacian_solves, cg_iterations, augmented, finish_seconds, records)
-            .into_pyobject(py)
+        self.trace.iter().try_for_each(|step| records.append(record(py, step)?))?;
+        stats.setattr(intern!(py, "method"), self.method.name())?;
+        stats.setattr(intern!(py, "seconds"), self.seconds)?;
+        stats.setattr(intern!(py, "steps"), self.steps)?;
+        stats.setattr(intern!(py, "laplacian_solves"), self.laplacian_solves)?;
+        stats.setattr(intern!(py, "cg_iterations"), self.cg_iterations)?;
+        stats.setattr(intern!(py, "augmented"), Total::Int(self.augmented.try_into().unwrap_or(i128::MAX)))?;
+        stats.setattr(intern!(py, "finish_seconds"), self.finish_seconds)?;
+        stats.setattr(intern!(py, "trace"), records)?;
+        Ok(stats)
     }
 }

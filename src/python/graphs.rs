@@ -2,8 +2,9 @@
 
 use pyo3::exceptions::PyKeyError;
 use pyo3::prelude::*;
+use pyo3::sync::PyOnceLock;
 
-use super::arrays::{Array, indices, optional_numbers, view_indices, view_numbers};
+use super::arrays::{Array, indices, is_ready, numbers, optional_numbers, view_indices, view_numbers};
 use crate::control::Control;
 use crate::graph::{ArcData, BipartiteGraph, Graph, Numbers};
 
@@ -25,12 +26,27 @@ impl PyGraph {
         conductance: Option<&Array>,
     ) -> PyResult<Self> {
         let control = Control::default();
-        let (tails, heads) = (indices(tails, "tails", &control)?, indices(heads, "heads", &control)?);
+        // The wrapper converts and explains odd input. Asking it only then saves a small graph half its time.
+        static WRAPPER: PyOnceLock<Py<PyModule>> = PyOnceLock::new();
+        let py = tails.py();
+        let load = || py.import("ohmflow._arrays").map(Bound::unbind);
+        let wrapper = |function: &str| WRAPPER.get_or_try_init(py, load)?.bind(py).getattr(function);
+        let ends = |given: &Array, name: &str| match is_ready(given, false) {
+            true => indices(given, name, &control),
+            false => indices(&wrapper("integers")?.call1((given, name))?, name, &control),
+        };
+        let (tails, heads) = (ends(tails, "tails")?, ends(heads, "heads")?);
+        let column = |given: Option<&Array>, name: &str| match given {
+            Some(given) if !is_ready(given, true) => {
+                numbers(&wrapper("column")?.call1((given, name, tails.len()))?, &control).map(Some)
+            }
+            _ => optional_numbers(given, &control),
+        };
         let data = ArcData {
-            capacity: optional_numbers(capacity, &control)?,
-            cost: optional_numbers(cost, &control)?,
-            lower: optional_numbers(lower, &control)?,
-            conductance: optional_numbers(conductance, &control)?,
+            capacity: column(capacity, "capacity")?,
+            cost: column(cost, "cost")?,
+            lower: column(lower, "lower")?,
+            conductance: column(conductance, "conductance")?,
         };
         Ok(Self(Graph::new(n, tails, heads, directed, data)?))
     }

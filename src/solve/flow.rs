@@ -104,10 +104,11 @@ fn solve_in<A: Amount>(
         }
     };
 
-    let finish_started = control.elapsed_seconds();
     let rounded = start.as_ref().filter(|_| method != Method::Combinatorial);
-    control.check()?;
-    let rounded = rounded.map(|flow| Balance::of(problem, terminals, flow));
+    let rounded = rounded.map(|flow| (control.elapsed_seconds(), Balance::of(problem, terminals, flow)));
+    if start.is_some() {
+        control.check()?;
+    }
     let mut network = Network::new(problem, terminals, start.as_deref(), control)?;
     network.find_cut(control)?;
     let source_side = network.source_side(options.side, control)?;
@@ -116,7 +117,7 @@ fn solve_in<A: Amount>(
     }
     let mut flow = start.unwrap_or_else(|| vec![A::ZERO; graph.m()]);
     network.write_flow(&mut flow, control)?;
-    let finish_seconds = control.elapsed_seconds() - finish_started;
+    let finish = rounded.map(|(started, balance)| (control.elapsed_seconds() - started, balance));
 
     let prove = if wanted_flow.is_some() { certificate::maximum_flow } else { certificate::minimum_cut };
     let cut = prove(problem, &flow, &source_side, control)?;
@@ -124,7 +125,7 @@ fn solve_in<A: Amount>(
     if let Some(wanted) = wanted_flow {
         *wanted = scale.flow_out(&flow, control)?;
     }
-    if let Some(rounded) = rounded {
+    if let Some((finish_seconds, rounded)) = finish {
         stats.augmented = scale.count_out(stats.augmented + rounded.units_to(cut.capacity));
         stats.finish_seconds += finish_seconds;
     }

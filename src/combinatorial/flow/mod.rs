@@ -138,11 +138,17 @@ impl<'a, A: Amount> Network<'a, A> {
             };
             Residual::new(adjacency, ends, room, excess, control)?
         } else {
-            let room = move |arc: usize| {
-                let (least, most) = bounds(arc);
-                (most, -least)
-            };
-            Residual::new(adjacency, ends, room, excess, control)?
+            Residual::new(
+                adjacency,
+                ends,
+                #[inline(always)]
+                move |arc| {
+                    let (least, most) = bounds(arc);
+                    (most, -least)
+                },
+                excess,
+                control,
+            )?
         };
         Ok(Self { problem, terminals, residual, warm: initial.is_some(), smallest_side: Vec::new() })
     }

@@ -209,6 +209,8 @@ impl<'a, A: Amount> Residual<'a, A> {
         self.excess.iter_mut().for_each(|excess| *excess = -*excess);
         in_blocks(self.slots.len(), control, |block| {
             for place in block {
+                let later = self.slots.get(place + 2 * AHEAD).map_or(0, |later| later.opposite() as usize);
+                prefetch(&self.slots, later.max(place));
                 let opposite = self.slots[place].opposite() as usize;
                 if place < opposite {
                     let (one, other) = (self.slots[place], self.slots[opposite]);

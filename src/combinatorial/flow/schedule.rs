@@ -1,4 +1,4 @@
-//! Chooses the engine for each round. A round starts from exact labels and lasts about one pass over the slots.
+//! Chooses the engine for each round. A round starts from exact labels and lasts a pass or a few over the slots.
 //!
 //! The first-in first-out engine does the least work for a push, so it wins where excess has not far to go,
 //! or where arcs are too narrow for it to travel in bulk. Elsewhere pseudoflow wins by gathering it first.
@@ -35,6 +35,10 @@ pub enum Start {
 
 /// Routes all the excess that can reach a deficit without passing a `closed` vertex.
 pub fn route<A: Amount>(network: &mut Residual<A>, closed: &[bool], start: Start, control: &Control) -> Result<()> {
+    let is_done = |network: &Residual<A>| network.excess.iter().all(|&excess| excess <= A::ZERO);
+    if is_done(network) {
+        return Ok(());
+    }
     let pass = network.slots.len() + 4 * network.n();
     let near = NEAR * network.excess.iter().filter(|&&excess| excess < A::ZERO).count() >= network.n();
     let fifo_rounds = match (network.slots.len() < SMALL, near) {
@@ -56,7 +60,7 @@ pub fn route<A: Amount>(network: &mut Residual<A>, closed: &[bool], start: Start
         queue.serve(network, &mut labels.label, pass, &mut pulse)?;
     }
     for round in 0.. {
-        if network.excess.iter().all(|&excess| excess <= A::ZERO) {
+        if is_done(network) {
             break;
         }
         labels.relabel_all(network, closed, control)?;
