@@ -6,7 +6,7 @@
 use std::ops::Range;
 
 use crate::control::Control;
-use crate::graph::adjacency::blocks;
+use crate::graph::blocks::blocks;
 use crate::graph::{Amount, FlowProblem};
 use crate::{Error, Result};
 

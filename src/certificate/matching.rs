@@ -4,7 +4,7 @@
 //! capacities in a cover add up to, so one of equal size is maximum (Kőnig and Egerváry, 1931).
 
 use crate::control::Control;
-use crate::graph::adjacency::blocks;
+use crate::graph::blocks::blocks;
 use crate::graph::{MatchingProblem, UNBOUNDED};
 use crate::{Error, Result};
 

@@ -100,6 +100,10 @@ impl Control<'_> {
         parts: impl IntoIterator<Item = P>,
         work: impl Fn(P) -> Result<()> + Sync,
     ) -> Result<()> {
+        let mut parts = parts.into_iter();
+        if parts.size_hint().1 == Some(1) {
+            return parts.try_for_each(work);
+        }
         self.map(parts, work).into_iter().collect()
     }
 

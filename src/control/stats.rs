@@ -15,6 +15,7 @@ pub enum Method {
 }
 
 impl Method {
+    /// In the order of the variants.
     pub const ALL: [Self; 5] = [Self::Auto, Self::Electrical, Self::Combinatorial, Self::Madry, Self::MadryBasic];
 
     pub fn name(self) -> &'static str {

@@ -1,87 +1,34 @@
-//! Arcs grouped by vertex, by counting sort in O(n + m).
+//! The slots of a residual network, grouped by vertex.
 
+use std::hint::select_unpredictable;
 use std::ops::Range;
+use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
-use super::prefetch::{AHEAD, prefetch};
+use super::blocks::in_blocks_of;
+use super::groups::{Groups, count_and_place, sorters, take_next};
 use crate::Result;
 use crate::control::Control;
 
-/// Passes over all arcs look for a stop after each block of this many.
-pub const BLOCK: usize = 1 << 16;
+/// With fewer arcs than this, finding twins takes longer than the whole search.
+const FEWEST_TO_MERGE: usize = 32;
+/// Until it is placed, an arc that will share an earlier one's slots holds that arc and this mark.
+const TWIN: u32 = u32::MAX - 1;
 
-/// `0..size` in blocks, with a look for a stop before each but the first.
-#[inline]
-pub fn blocks<'a>(size: usize, control: &'a Control) -> impl Iterator<Item = Result<Range<usize>>> + 'a {
-    (0..size).step_by(BLOCK).map(move |start| {
-        if start > 0 {
-            control.check()?;
-        }
-        Ok(start..size.min(start + BLOCK))
-    })
-}
+/// An entry of [`Adjacency::places`] while threads build them.
+#[derive(Default)]
+struct Pair([AtomicU32; 2]);
 
-/// Calls `work` on each of the [`blocks`].
-#[inline(always)]
-pub fn in_blocks(size: usize, control: &Control, mut work: impl FnMut(Range<usize>)) -> Result<()> {
-    for block in blocks(size, control) {
-        work(block?);
-    }
-    Ok(())
-}
-
-/// Items grouped by a key, each group in the items' own order.
-#[derive(Debug)]
-pub struct Groups<T> {
-    /// Group `key` is `items[first[key]..first[key + 1]]`.
-    pub first: Vec<u32>,
-    pub items: Vec<T>,
-}
-
-impl<T: Copy + Default> Groups<T> {
-    /// Groups `item(0..size)` by `key(0..size)`, which must be below `groups`.
-    pub fn new(
-        groups: usize,
-        size: usize,
-        key: impl Fn(usize) -> u32,
-        item: impl Fn(usize) -> T,
-        control: &Control,
-    ) -> Result<Self> {
-        let mut first = vec![0u32; groups + 2];
-        let counts = &mut first[2..];
-        in_blocks(size, control, |block| block.for_each(|index| counts[key(index) as usize] += 1))?;
-        accumulate(counts);
-        let mut items = vec![T::default(); size];
-        let (next, placed) = (&mut first[1..], &mut items[..]);
-        in_blocks(size, control, |block| {
-            for index in block {
-                if size > BLOCK && index + AHEAD < size {
-                    prefetch(placed, next[key(index + AHEAD) as usize] as usize);
-                }
-                placed[take_next(&mut next[key(index) as usize]) as usize] = item(index);
-            }
-        })?;
-        first.pop();
-        Ok(Self { first, items })
+impl Pair {
+    #[inline(always)]
+    fn get(&self) -> [u32; 2] {
+        [self.0[0].load(Relaxed), self.0[1].load(Relaxed)]
     }
 
-    #[inline]
-    pub fn of(&self, key: u32) -> &[T] {
-        &self.items[self.first[key as usize] as usize..self.first[key as usize + 1] as usize]
+    #[inline(always)]
+    fn set(&self, [one, other]: [u32; 2]) {
+        self.0[0].store(one, Relaxed);
+        self.0[1].store(other, Relaxed);
     }
-}
-
-fn accumulate(counts: &mut [u32]) {
-    let mut total = 0;
-    for count in counts {
-        total += *count;
-        *count = total;
-    }
-}
-
-#[inline]
-fn take_next(cursor: &mut u32) -> u32 {
-    *cursor += 1;
-    *cursor - 1
 }
 
 /// Where each arc lies in a residual network. Where parallel and opposite arcs are common, they share
@@ -101,39 +48,50 @@ impl Adjacency {
 
     /// A vertex's slots come in the order of the arcs.
     pub fn new(n: usize, tails: &[u32], heads: &[u32], control: &Control) -> Result<Self> {
-        // Until an arc is placed, `places` holds the arc whose slots it will share, plus one, or zero.
-        let mut places = vec![[0u32; 2]; tails.len()];
-        let mut first = vec![0u32; n + 2];
-        let merges = many_share_ends(tails, heads);
-        let ends = |block: Range<usize>| tails[block.clone()].iter().zip(&heads[block]);
+        let built = control.collect(tails.len(), |_| Pair::default());
+        let pairs = &built[..];
+        let merges = tails.len() >= FEWEST_TO_MERGE && many_share_ends(tails, heads);
         if merges {
-            find_twins(tails, heads, &mut places, &mut first[2..], control)?;
-        } else {
-            let degree = &mut first[2..];
-            in_blocks(tails.len(), control, |block| {
-                for (&tail, &head) in ends(block).filter(|(tail, head)| tail != head) {
-                    degree[tail as usize] += 1;
-                    degree[head as usize] += 1;
+            find_twins(n, tails, heads, pairs, control)?;
+        }
+        let arcs = move |block: Range<usize>| tails[block.clone()].iter().zip(&heads[block.clone()]).zip(&pairs[block]);
+        let count = move |block, degree: &mut [u32]| {
+            for ((&tail, &head), pair) in arcs(block).filter(|((tail, head), _)| tail != head) {
+                // Half the arcs of a two-way network are twins, in no order that a branch could learn.
+                let own = u32::from(pair.get()[1] != TWIN);
+                degree[tail as usize] += own;
+                degree[head as usize] += own;
+            }
+        };
+        let slots_of = move |earlier: u32, tail: u32, head: u32| {
+            let [one, other] = pairs[earlier as usize].get();
+            select_unpredictable((one < other) == (tail < head), [one, other], [other, one])
+        };
+        // With several threads, a twin must wait until the earlier arc is surely placed.
+        let twins_wait = merges && sorters(n, tails.len(), control) > 1;
+        let place = move |block, next: &mut [u32]| {
+            for ((&tail, &head), pair) in arcs(block) {
+                match pair.get() {
+                    _ if tail == head => pair.set(Self::LOOP),
+                    [_, TWIN] if twins_wait => {}
+                    [earlier, TWIN] => pair.set(slots_of(earlier, tail, head)),
+                    _ => pair.set([take_next(&mut next[tail as usize]), take_next(&mut next[head as usize])]),
                 }
+            }
+        };
+        let first = count_and_place(n, tails.len(), count, place, control)?;
+        if twins_wait {
+            control.try_each(control.ranges(tails.len()), |range| {
+                in_blocks_of(range, control, |block| {
+                    for ((&tail, &head), pair) in arcs(block) {
+                        if let [earlier, TWIN] = pair.get() {
+                            pair.set(slots_of(earlier, tail, head));
+                        }
+                    }
+                })
             })?;
         }
-        accumulate(&mut first);
-
-        let (next, placed) = (&mut first[1..], &mut places[..]);
-        in_blocks(tails.len(), control, |block| {
-            for (arc, (&tail, &head)) in block.clone().zip(ends(block)) {
-                placed[arc] = match placed[arc][0].checked_sub(1) {
-                    _ if tail == head => Self::LOOP,
-                    None => [take_next(&mut next[tail as usize]), take_next(&mut next[head as usize])],
-                    Some(earlier) => {
-                        let [one, other] = placed[earlier as usize];
-                        std::hint::select_unpredictable((one < other) == (tail < head), [one, other], [other, one])
-                    }
-                };
-            }
-        })?;
-        first.pop();
-        Ok(Self { first, places, merges })
+        Ok(Self { first, places: built.into_iter().map(|pair| pair.0.map(AtomicU32::into_inner)).collect(), merges })
     }
 }
 
@@ -153,33 +111,66 @@ fn many_share_ends(tails: &[u32], heads: &[u32]) -> bool {
     8 * pairs.len() <= 7 * size
 }
 
-/// Points each arc to the first arc between the same ends, if that is another, and counts distinct neighbours.
-fn find_twins(
-    tails: &[u32],
-    heads: &[u32],
-    twins: &mut [[u32; 2]],
-    degree: &mut [u32],
-    control: &Control,
-) -> Result<()> {
-    let heads = &heads[..tails.len()];
-    let (n, lower) = (degree.len(), |arc: usize| tails[arc].min(heads[arc]));
-    let by_lower = Groups::new(n, tails.len(), lower, |arc| [tails[arc].max(heads[arc]), arc as u32], control)?;
-    // For each upper end: the last lower end that it was seen with, plus one, and the first arc between them.
-    let mut seen = vec![[0u32; 2]; n];
-    let mut pulse = control.pulse();
-    for low in 0..n as u32 {
-        let mut own = 0;
-        for &[high, arc] in by_lower.of(low) {
-            let seen = &mut seen[high as usize];
-            // Half the arcs of a two-way network are twins, in no order that a branch could learn.
-            let is_twin = seen[0] == low + 1;
-            *seen = [low + 1, std::hint::select_unpredictable(is_twin, seen[1], arc)];
-            twins[arc as usize][0] = (seen[1] + 1) * u32::from(is_twin);
-            degree[high as usize] += u32::from(!is_twin & (high != low));
-            own += u32::from(!is_twin & (high != low));
+/// Points each arc to the first arc between the same ends, if that is another.
+fn find_twins(n: usize, tails: &[u32], heads: &[u32], pairs: &[Pair], control: &Control) -> Result<()> {
+    let (m, heads) = (tails.len(), &heads[..tails.len()]);
+    let lower = |arc: usize| tails[arc].min(heads[arc]);
+    let by_lower = Groups::new(n, m, lower, |arc| [tails[arc].max(heads[arc]), arc as u32], control)?;
+    let parts = sorters(n, m, control);
+    let boundary = |part: usize| by_lower.first.partition_point(|&first| (first as usize) < m * part / parts) as u32;
+    control.try_each(0..parts, |part| {
+        // For each upper end: the last lower end that it was seen with, plus one, and the first arc between them.
+        let (mut seen, mut pulse) = (vec![[0u32; 2]; n], control.pulse());
+        for low in boundary(part)..boundary(part + 1) {
+            let arcs = by_lower.of(low);
+            for &[high, arc] in arcs {
+                let seen = &mut seen[high as usize];
+                let is_twin = seen[0] == low + 1;
+                *seen = [low + 1, select_unpredictable(is_twin, seen[1], arc)];
+                pairs[arc as usize].set([seen[1], TWIN * u32::from(is_twin)]);
+            }
+            pulse.add(1 + arcs.len())?;
         }
-        degree[low as usize] += own;
-        pulse.add(1 + by_lower.of(low).len())?;
+        Ok(())
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use std::collections::HashMap;
+
+    use rand::RngExt;
+
+    use super::*;
+
+    #[test]
+    fn any_number_of_threads_gives_each_pair_of_ends_its_slots() {
+        for (n, m, merges) in [(5, 20, false), (5, 40, true), (300, 70_000, true), (9_000, 70_000, false)] {
+            let mut rng = Control::default().generator(n.into());
+            let (tails, heads): (Vec<_>, Vec<_>) =
+                (0..m).map(|_| (rng.random_range(0..n), rng.random_range(0..n))).unzip();
+            let (mut degree, mut ranks) = (vec![0; n as usize], HashMap::new());
+            let mut rank = |arc: usize, from: u32, to: u32| {
+                *ranks.entry((from, to, if merges { 0 } else { arc })).or_insert_with(|| {
+                    degree[from as usize] += 1;
+                    degree[from as usize] - 1
+                })
+            };
+            let expected: Vec<_> = (0..m)
+                .filter(|&arc| tails[arc] != heads[arc])
+                .map(|arc| (arc, rank(arc, tails[arc], heads[arc]), rank(arc, heads[arc], tails[arc])))
+                .collect();
+            for threads in 1..=4 {
+                let control = Control::default().with_threads(threads).unwrap();
+                let built = Adjacency::new(n as usize, &tails, &heads, &control).unwrap();
+                assert_eq!(built.merges, merges);
+                assert!(built.first.windows(2).map(|span| span[1] - span[0]).eq(degree.iter().copied()));
+                assert!((0..m).all(|arc| tails[arc] != heads[arc] || built.places[arc] == Adjacency::LOOP));
+                for &(arc, out, back) in &expected {
+                    let starts = [tails[arc], heads[arc]].map(|end| built.first[end as usize]);
+                    assert_eq!(built.places[arc], [starts[0] + out, starts[1] + back]);
+                }
+            }
+        }
     }
-    Ok(())
 }

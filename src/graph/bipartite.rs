@@ -2,7 +2,7 @@
 
 use std::sync::OnceLock;
 
-use super::adjacency::Groups;
+use super::groups::Groups;
 use super::{Numbers, check_arc_count, count_vertices};
 use crate::Result;
 use crate::control::Control;
@@ -53,15 +53,10 @@ impl BipartiteGraph {
         if let Some(neighbours) = self.neighbours.get() {
             return Ok(neighbours);
         }
-        let sides = [(self.shape.0, &self.rows, &self.cols), (self.shape.1, &self.cols, &self.rows)];
-        let group = |(count, from, to): (usize, &Vec<u32>, &Vec<u32>)| {
+        let group = |count, from: &[u32], to: &[u32]| {
             Groups::new(count, from.len(), |edge| from[edge], |edge| to[edge], control)
         };
-        let [by_row, by_col] = match control.parts(self.m()) {
-            1 => sides.map(group),
-            _ => control.map(sides, group).try_into().expect("there is a result for each side"),
-        };
-        let built = [by_row?, by_col?];
+        let built = [group(self.shape.0, &self.rows, &self.cols)?, group(self.shape.1, &self.cols, &self.rows)?];
         Ok(self.neighbours.get_or_init(|| built))
     }
 

@@ -3,6 +3,8 @@
 pub mod adjacency;
 mod amount;
 mod bipartite;
+pub mod blocks;
+pub mod groups;
 mod network;
 mod numbers;
 pub mod prefetch;

@@ -2,7 +2,8 @@
 
 use std::sync::OnceLock;
 
-use super::adjacency::{Adjacency, Groups};
+use super::adjacency::Adjacency;
+use super::groups::Groups;
 use super::{Numbers, check_arc_count, count_vertices};
 use crate::control::Control;
 use crate::{Result, refuse};

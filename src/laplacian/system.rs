@@ -12,7 +12,7 @@ use super::simd::Lanes;
 use super::{Branch, Forest, Topology};
 use crate::Result;
 use crate::control::{Control, Footprint};
-use crate::graph::adjacency::in_blocks;
+use crate::graph::blocks::in_blocks;
 
 /// Smaller graphs always get a Cholesky factor.
 const SMALL: usize = 20_000;

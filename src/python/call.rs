@@ -4,7 +4,7 @@ use std::sync::OnceLock;
 
 use pyo3::prelude::*;
 use pyo3::sync::PyOnceLock;
-use pyo3::types::{PyDict, PyList, PyType};
+use pyo3::types::{PyDict, PyList, PyString, PyType};
 use pyo3::{ffi, intern};
 
 use crate::control::{Control, Method, Observer, Stats, Step};
@@ -118,12 +118,14 @@ impl<'py> IntoPyObject<'py> for Stats {
 
     fn into_pyobject(self, py: Python<'py>) -> PyResult<Self::Output> {
         static CLASS: PyOnceLock<Py<PyType>> = PyOnceLock::new();
+        static METHODS: PyOnceLock<[Py<PyString>; Method::ALL.len()]> = PyOnceLock::new();
         let class = CLASS.import(py, "ohmflow._options", "Stats")?;
+        let methods = METHODS.get_or_init(py, || Method::ALL.map(|method| PyString::new(py, method.name()).unbind()));
         // SAFETY: this is all that `object.__new__` does for a class with slots, and it gives a new reference.
         let stats = unsafe { Bound::from_owned_ptr_or_err(py, ffi::PyType_GenericAlloc(class.as_type_ptr(), 0)) }?;
         let records = PyList::empty(py);
         self.trace.iter().try_for_each(|step| records.append(record(py, step)?))?;
-        stats.setattr(intern!(py, "method"), self.method.name())?;
+        stats.setattr(intern!(py, "method"), &methods[self.method as usize])?;
         stats.setattr(intern!(py, "seconds"), self.seconds)?;
         stats.setattr(intern!(py, "steps"), self.steps)?;
         stats.setattr(intern!(py, "laplacian_solves"), self.laplacian_solves)?;

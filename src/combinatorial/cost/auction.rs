@@ -10,7 +10,7 @@ use super::shortfall::{infeasible, require_feasible};
 use super::{Optimum, largest_cost, magnitude};
 use crate::Result;
 use crate::control::Control;
-use crate::graph::adjacency::Groups;
+use crate::graph::groups::Groups;
 use crate::graph::prefetch::prefetch;
 use crate::graph::{Amount, CostProblem};
 

@@ -5,7 +5,7 @@
 
 use crate::Result;
 use crate::control::Control;
-use crate::graph::adjacency::Groups;
+use crate::graph::groups::Groups;
 use crate::graph::{Amount, CostProblem};
 
 /// In the simplex method's units of work for each arc: about twice what the central path takes.

@@ -6,7 +6,7 @@ use std::collections::BinaryHeap;
 use super::{largest_cost, reduced_cost};
 use crate::Result;
 use crate::control::Control;
-use crate::graph::adjacency::Groups;
+use crate::graph::groups::Groups;
 use crate::graph::{Amount, CostProblem};
 
 /// Keeps potentials from overflowing, by [`close_gaps`] once any is large.

@@ -12,7 +12,7 @@ use super::{excess, is_balanced, largest_cost, magnitude, reduced_cost};
 use crate::Result;
 use crate::combinatorial::flow::route;
 use crate::control::Control;
-use crate::graph::adjacency::in_blocks;
+use crate::graph::blocks::in_blocks;
 use crate::graph::{Amount, CostProblem};
 
 /// Returns whether it reached the optimum within the given number of rounds.

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use crate::Result;
 use crate::control::Control;
-use crate::graph::adjacency::in_blocks;
+use crate::graph::blocks::in_blocks;
 use crate::graph::{Amount, CostProblem};
 
 const ABSENT: u32 = u32::MAX;

@@ -20,7 +20,8 @@ use schedule::Start;
 
 use crate::Result;
 use crate::control::Control;
-use crate::graph::adjacency::{Adjacency, in_blocks};
+use crate::graph::adjacency::Adjacency;
+use crate::graph::blocks::in_blocks;
 use crate::graph::scale::terminals::{Role, Terminals};
 use crate::graph::{Amount, FlowProblem};
 

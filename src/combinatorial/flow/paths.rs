@@ -5,6 +5,7 @@ use std::ops::Sub;
 
 use crate::Result;
 use crate::control::{Control, Footprint, reserve};
+use crate::graph::groups::Groups;
 use crate::graph::scale::terminals::{Role, Terminals};
 use crate::graph::{Graph, Numbers};
 
@@ -57,13 +58,13 @@ fn peel<T: Copy + PartialOrd + Sub<Output = T>>(
     graph: &Graph,
     terminals: &Terminals,
     mut left: Vec<T>,
-    backwards: &dyn Fn(usize) -> bool,
+    backwards: &(dyn Fn(usize) -> bool + Sync),
     dust: impl Fn(usize) -> T,
     paths: &mut Paths,
     control: &Control,
 ) -> Result<Vec<T>> {
     let start = |arc: usize| if backwards(arc) { graph.heads()[arc] } else { graph.tails()[arc] };
-    let out = crate::graph::adjacency::Groups::new(graph.n(), graph.m(), start, |arc| arc as u32, control)?;
+    let out = Groups::new(graph.n(), graph.m(), start, |arc| arc as u32, control)?;
     let mut current = out.first.clone();
     let mut depth = vec![OFF_PATH; graph.n()];
     let (mut amounts, mut arcs, mut pulse) = (Vec::new(), Vec::<u32>::new(), control.pulse());

@@ -7,7 +7,8 @@ use super::frontier::Frontier;
 use crate::Result;
 use crate::control::{Control, Pulse, split_mut};
 use crate::graph::Amount;
-use crate::graph::adjacency::{Adjacency, blocks, in_blocks};
+use crate::graph::adjacency::Adjacency;
+use crate::graph::blocks::{blocks, in_blocks};
 use crate::graph::prefetch::{AHEAD, prefetch};
 use crate::graph::trusted::Trusted;
 

@@ -11,7 +11,8 @@ use crate::certificate::matching::Cover;
 use crate::combinatorial::flow::frontier::Frontier;
 use crate::control::{Control, Pulse};
 use crate::graph::BipartiteGraph;
-use crate::graph::adjacency::{Groups, in_blocks};
+use crate::graph::blocks::in_blocks;
+use crate::graph::groups::Groups;
 use crate::graph::prefetch::prefetch;
 
 const FREE: u32 = u32::MAX;

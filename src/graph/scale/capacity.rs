@@ -7,7 +7,7 @@
 use super::bottleneck::{self, INFINITE};
 use super::terminals::{Role, Terminals};
 use crate::control::Control;
-use crate::graph::adjacency::in_blocks;
+use crate::graph::blocks::in_blocks;
 use crate::graph::{Amount, Graph, Numbers, Total, UNBOUNDED};
 use crate::{Error, Result, refuse};
 

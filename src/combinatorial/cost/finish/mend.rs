@@ -7,7 +7,7 @@ use crate::combinatorial::cost::primal_dual::{Direction, Search};
 use crate::combinatorial::cost::residual::Residual;
 use crate::combinatorial::cost::{bit_length, largest_cost, magnitude, reduced_cost};
 use crate::control::Control;
-use crate::graph::adjacency::Groups;
+use crate::graph::groups::Groups;
 use crate::graph::{Amount, CostProblem};
 
 /// The slots that one local search may scan.

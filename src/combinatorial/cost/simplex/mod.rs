@@ -15,7 +15,7 @@ use super::shortfall::infeasible;
 use super::{Optimum, largest_cost};
 use crate::Result;
 use crate::control::Control;
-use crate::graph::adjacency::in_blocks;
+use crate::graph::blocks::in_blocks;
 use crate::graph::{Amount, CostProblem};
 
 /// Pivots scatter the subtrees over memory. They may do this many times the work of renumbering first.

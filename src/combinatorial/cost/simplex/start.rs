@@ -7,7 +7,7 @@ use super::Simplex;
 use super::tree::{Branch, NONE};
 use crate::Result;
 use crate::control::Control;
-use crate::graph::adjacency::Groups;
+use crate::graph::groups::Groups;
 use crate::graph::{Amount, CostProblem};
 
 impl<A: Amount> Simplex<'_, A> {

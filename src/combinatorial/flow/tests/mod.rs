@@ -29,7 +29,10 @@ struct Case {
 impl Case {
     fn random(most_vertices: u32, rng: &mut Generator) -> Self {
         let n = rng.random_range(2..=most_vertices);
-        let arcs = (0..rng.random_range(0..=4 * n)).map(|_| (rng.random_range(0..n), rng.random_range(0..n))).collect();
+        // Dense enough, one time in three, for parallel arcs to share their slots.
+        let most_arcs = n * if rng.random_ratio(1, 3) { 16 } else { 4 };
+        let arcs =
+            (0..rng.random_range(0..=most_arcs)).map(|_| (rng.random_range(0..n), rng.random_range(0..n))).collect();
         let sources = (0..rng.random_range(1..=n.div_ceil(4))).collect();
         let sinks = (n - rng.random_range(1..=n.div_ceil(4))..n).collect();
         Self { n: n as usize, arcs, directed: rng.random_bool(0.7), sources, sinks }
