@@ -65,6 +65,14 @@ fn from_mimalloc<const ZEROED: bool>(layout: Layout) -> *mut u8 {
     // SAFETY: mimalloc takes any size, and any power of two as an alignment.
     unsafe {
         match (layout.align(), ZEROED) {
+            // mimalloc's own way to clear a small block is slow to start on some processors.
+            (..=WORD, true) if layout.size() < MIDDLING.start => {
+                let block = mi_malloc(layout.size());
+                if !block.is_null() {
+                    block.cast::<u8>().write_bytes(0, layout.size());
+                }
+                block
+            }
             (..=WORD, true) => mi_zalloc(layout.size()),
             (..=WORD, false) => mi_malloc(layout.size()),
             (align, true) => mi_zalloc_aligned(layout.size(), align),
