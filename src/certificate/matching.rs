@@ -1,4 +1,4 @@
-//! Proves a b-matching maximum, in one pass over the edges.
+//! Proves a b-matching maximum, in two passes over the edges.
 //!
 //! A cover holds, for each edge, its row, its column or the edge itself. No matching is larger than the
 //! capacities in a cover add up to, so one of equal size is maximum (Kőnig and Egerváry, 1931).
@@ -28,24 +28,61 @@ pub fn maximum_matching(
     {
         return Err(Error::Unproved("the matching or the cover has the wrong length".into()));
     }
-    let sides = [("row", graph.rows(), problem.row_capacity), ("column", graph.cols(), problem.col_capacity)];
-    let check = |(name, ends, capacity)| check_side(name, ends, capacity, multiplicity, control);
+    let (mut size, mut weight) = (0, 0);
+    let mut count = || size_of_matching(problem, multiplicity, control).map(|count| size = count);
+    let mut weigh = || weight_of_cover(problem, cover, control).map(|sum| weight = sum);
     if control.parts(graph.m()) > 1 {
-        control.map(sides, check).into_iter().collect::<Result<()>>()?;
+        let jobs: [&mut (dyn FnMut() -> Result<()> + Send); 2] = [&mut count, &mut weigh];
+        control.try_each(jobs, |job| job())?;
     } else {
-        sides.into_iter().try_for_each(check)?;
+        count().and_then(|()| weigh())?;
     }
-    let (mut size, mut weight) = (0i128, 0i128);
-    for block in blocks(graph.m(), control) {
-        for edge in block? {
-            let capacity = problem.edge_capacity.map_or(UNBOUNDED, |capacity| capacity[edge]);
-            if !(0..=capacity).contains(&multiplicity[edge]) {
-                return Err(Error::Unproved(format!("edge {edge} is used outside its bounds")));
+    if size != weight {
+        return Err(Error::Unproved(format!("the matching has size {size}, but its cover weighs {weight}")));
+    }
+    Ok(size)
+}
+
+fn size_of_matching(problem: MatchingProblem, multiplicity: &[i64], control: &Control) -> Result<i128> {
+    let sides = [("row", problem.row_capacity), ("column", problem.col_capacity)];
+    let ([mut row_room, mut col_room], mut size) = (sides.map(|(_, capacity)| capacity.to_vec()), 0);
+    for block in blocks(multiplicity.len(), control) {
+        let block = block?;
+        for (counts, first) in multiplicity[block.clone()].chunks(64).zip(block.step_by(64)) {
+            // Few edges are used, in no order that a branch could learn.
+            let mut used = counts.iter().rev().fold(0u64, |used, &count| used << 1 | u64::from(count != 0));
+            while used != 0 {
+                let edge = first + used.trailing_zeros() as usize;
+                let (count, (row, col)) =
+                    (multiplicity[edge], (problem.graph.rows()[edge], problem.graph.cols()[edge]));
+                if !(0..=capacity_of(problem, edge)).contains(&count) {
+                    return Err(Error::Unproved(format!("edge {edge} is used outside its bounds")));
+                }
+                for room in [&mut row_room[row as usize], &mut col_room[col as usize]] {
+                    *room = room.saturating_sub(count);
+                }
+                (size, used) = (size + i128::from(count), used & (used - 1));
             }
-            size += i128::from(multiplicity[edge]);
-            if cover.edges[edge] {
-                weight += price(capacity)?;
-            } else if !(cover.rows[graph.rows()[edge] as usize] | cover.cols[graph.cols()[edge] as usize]) {
+        }
+    }
+    for ((name, capacity), room) in sides.into_iter().zip([row_room, col_room]) {
+        let is_overfull = |(&room, &capacity): (&i64, &i64)| (room < 0) & (capacity != UNBOUNDED);
+        if let Some(vertex) = room.iter().zip(capacity).position(is_overfull) {
+            return Err(Error::Unproved(format!("{name} {vertex} is matched beyond its capacity")));
+        }
+    }
+    Ok(size)
+}
+
+fn weight_of_cover(problem: MatchingProblem, cover: &Cover, control: &Control) -> Result<i128> {
+    let (graph, mut weight) = (problem.graph, 0);
+    for block in blocks(graph.m(), control) {
+        let block = block?;
+        let ends = graph.rows()[block.clone()].iter().zip(&graph.cols()[block.clone()]);
+        for ((edge, &chosen), (&row, &col)) in block.clone().zip(&cover.edges[block]).zip(ends) {
+            if chosen {
+                weight += price(capacity_of(problem, edge))?;
+            } else if !(cover.rows[row as usize] | cover.cols[col as usize]) {
                 return Err(Error::Unproved(format!("the cover misses edge {edge}")));
             }
         }
@@ -55,30 +92,17 @@ pub fn maximum_matching(
             weight += price(capacity * i64::from(chosen))?;
         }
     }
-    if size != weight {
-        return Err(Error::Unproved(format!("the matching has size {size}, but its cover weighs {weight}")));
-    }
-    Ok(size)
+    Ok(weight)
+}
+
+#[inline]
+fn capacity_of(problem: MatchingProblem, edge: usize) -> i64 {
+    problem.edge_capacity.map_or(UNBOUNDED, |capacity| capacity[edge])
 }
 
 #[inline]
 fn price(capacity: i64) -> Result<i128> {
     if capacity == UNBOUNDED { Err(Error::Unproved("the cover is unbounded".into())) } else { Ok(capacity.into()) }
-}
-
-fn check_side(name: &str, ends: &[u32], capacity: &[i64], multiplicity: &[i64], control: &Control) -> Result<()> {
-    let mut load = vec![0i64; capacity.len()];
-    for block in blocks(ends.len(), control) {
-        for edge in block? {
-            // A saturated sum passes only an unbounded capacity.
-            let load = &mut load[ends[edge] as usize];
-            *load = load.saturating_add(multiplicity[edge]);
-        }
-    }
-    match load.iter().zip(capacity).position(|(load, capacity)| load > capacity) {
-        Some(vertex) => Err(Error::Unproved(format!("{name} {vertex} is matched beyond its capacity"))),
-        None => Ok(()),
-    }
 }
 
 #[cfg(test)]
@@ -94,6 +118,22 @@ mod tests {
         let cover = Cover { rows: chosen[..2].into(), cols: chosen[2..4].into(), edges: chosen[4..].into() };
         let size = maximum_matching(problem, &multiplicity, &cover, &Control::default());
         size.map_or_else(|error| error.to_string(), |size| size.to_string())
+    }
+
+    #[test]
+    fn looks_at_every_edge_of_a_long_list() {
+        let ends: Vec<u32> = (0..200).collect();
+        let graph = BipartiteGraph::new(None, ends.clone(), ends, None).unwrap();
+        let ones = &[1; 200];
+        let problem = MatchingProblem { graph: &graph, row_capacity: ones, col_capacity: ones, edge_capacity: None };
+        let cover = Cover { rows: vec![true; 200], cols: vec![false; 200], edges: vec![false; 200] };
+        assert_eq!(maximum_matching(problem, ones, &cover, &Control::default()).unwrap(), 200);
+        for edge in 0..200 {
+            let mut spoiled = *ones;
+            (spoiled[edge], spoiled[199 - edge]) = (2, 0);
+            let error = maximum_matching(problem, &spoiled, &cover, &Control::default()).unwrap_err();
+            assert!(error.to_string().contains(&format!("row {edge} is matched beyond")));
+        }
     }
 
     #[test]

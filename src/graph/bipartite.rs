@@ -14,7 +14,23 @@ pub struct BipartiteGraph {
     rows: Vec<u32>,
     cols: Vec<u32>,
     cost: Option<Numbers>,
+    /// A side by which the edges are already in order, as a sparse matrix's are, has no items of its own.
     neighbours: OnceLock<[Groups<u32>; 2]>,
+}
+
+/// The vertices next to each vertex of one side.
+#[derive(Clone, Copy)]
+pub struct Neighbours<'a> {
+    /// Those of `vertex` are `items[first[vertex]..first[vertex + 1]]`.
+    pub first: &'a [u32],
+    pub items: &'a [u32],
+}
+
+impl<'a> Neighbours<'a> {
+    #[inline]
+    pub fn of(self, vertex: u32) -> &'a [u32] {
+        &self.items[self.first[vertex as usize] as usize..self.first[vertex as usize + 1] as usize]
+    }
 }
 
 impl BipartiteGraph {
@@ -49,18 +65,53 @@ impl BipartiteGraph {
     }
 
     /// The columns next to each row, and the rows next to each column. Built on first use and kept.
-    pub fn neighbours(&self, control: &Control) -> Result<&[Groups<u32>; 2]> {
-        if let Some(neighbours) = self.neighbours.get() {
-            return Ok(neighbours);
-        }
-        let group = |count, from: &[u32], to: &[u32]| {
-            Groups::new(count, from.len(), |edge| from[edge], |edge| to[edge], control)
+    pub fn neighbours(&self, control: &Control) -> Result<[Neighbours<'_>; 2]> {
+        let group = |count, from: &[u32], to: &[u32]| match from.is_sorted() {
+            true => Ok(Groups { first: starts_of_runs(count, from), items: Vec::new() }),
+            false => Groups::new(count, from.len(), |edge| from[edge], |edge| to[edge], control),
         };
-        let built = [group(self.shape.0, &self.rows, &self.cols)?, group(self.shape.1, &self.cols, &self.rows)?];
-        Ok(self.neighbours.get_or_init(|| built))
+        let groups = match self.neighbours.get() {
+            Some(groups) => groups,
+            None => {
+                let by_row = group(self.shape.0, &self.rows, &self.cols)?;
+                let by_col = group(self.shape.1, &self.cols, &self.rows)?;
+                self.neighbours.get_or_init(|| [by_row, by_col])
+            }
+        };
+        Ok([(&groups[0], &self.cols), (&groups[1], &self.rows)].map(|(Groups { first, items }, in_order)| Neighbours {
+            first,
+            items: if items.is_empty() { in_order } else { items },
+        }))
     }
 
     pub fn cost(&self) -> Option<&Numbers> {
         self.cost.as_ref()
+    }
+}
+
+/// Where each of `0..count` starts among the `sorted` values, and where the last ends.
+fn starts_of_runs(count: usize, sorted: &[u32]) -> Vec<u32> {
+    let (mut first, mut latest) = (vec![0; count + 1], 0);
+    sorted.iter().zip(1..).for_each(|(&value, end)| first[value as usize + 1] = end);
+    for start in &mut first {
+        latest = latest.max(*start);
+        *start = latest;
+    }
+    first
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn neighbours_are_the_same_whether_or_not_a_side_is_in_order() {
+        let lists = |side: Neighbours, count| (0..count).map(|vertex| side.of(vertex).to_vec()).collect::<Vec<_>>();
+        for (rows, cols) in [([1, 1, 3], [0, 2, 0]), ([1, 3, 1], [0, 0, 2])] {
+            let graph = BipartiteGraph::new(Some((5, 3)), rows.into(), cols.into(), None).unwrap();
+            let [by_row, by_col] = graph.neighbours(&Control::default()).unwrap();
+            assert_eq!(lists(by_row, 5), [vec![], vec![0, 2], vec![], vec![0], vec![]]);
+            assert_eq!(lists(by_col, 3), [vec![1, 3], vec![], vec![1]]);
+        }
     }
 }

@@ -13,7 +13,7 @@ pub mod scale;
 pub(crate) mod trusted;
 
 pub use amount::Amount;
-pub use bipartite::BipartiteGraph;
+pub use bipartite::{BipartiteGraph, Neighbours};
 pub use network::{ArcData, Graph};
 pub use numbers::{Numbers, Total, UNBOUNDED};
 pub use problem::{CostProblem, FlowProblem, MatchingProblem};

@@ -7,7 +7,7 @@ pub use crate::certificate::matching::Cover;
 use crate::combinatorial::matching::{finish, maximise};
 use crate::control::{Control, Footprint, Method, Stats};
 use crate::graph::scale::degrees::{Degrees, largest_count};
-use crate::graph::{MatchingProblem, UNBOUNDED};
+use crate::graph::{BipartiteGraph, MatchingProblem, UNBOUNDED};
 use crate::{Error, Result};
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -63,8 +63,7 @@ pub fn maximum_matching(given: MatchingProblem, options: MatchingOptions, contro
 
     control.check()?;
     let size = certificate::maximum_matching(given, &multiplicity, &cover, control)?;
-    let used = (0..graph.m()).filter(|&edge| multiplicity[edge] > 0);
-    let pairs = used.map(|edge| [graph.rows()[edge], graph.cols()[edge]]).collect();
+    let pairs = used_pairs(graph, &multiplicity, size);
     stats.seconds = control.elapsed_seconds();
     Ok(Matching { size, multiplicity, pairs, cover, stats })
 }
@@ -95,6 +94,17 @@ pub fn perfect_matching(given: MatchingProblem, options: MatchingOptions, contro
         matching.size
     );
     Err(Error::Unmatchable { message, rows, cols })
+}
+
+/// Whether an edge is used is a coin toss, so each is written before that is known.
+fn used_pairs(graph: &BipartiteGraph, multiplicity: &[i64], size: i128) -> Vec<[u32; 2]> {
+    let (mut pairs, mut len) = (vec![[0; 2]; size.min(graph.m() as i128) as usize + 1], 0);
+    for ((&row, &col), &count) in graph.rows().iter().zip(graph.cols()).zip(multiplicity) {
+        pairs[len] = [row, col];
+        len += usize::from(count > 0);
+    }
+    pairs.truncate(len);
+    pairs
 }
 
 fn counted(count: usize, noun: &str) -> String {

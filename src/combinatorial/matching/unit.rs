@@ -10,10 +10,9 @@ use crate::Result;
 use crate::certificate::matching::Cover;
 use crate::combinatorial::flow::frontier::Frontier;
 use crate::control::{Control, Pulse};
-use crate::graph::BipartiteGraph;
 use crate::graph::blocks::in_blocks;
-use crate::graph::groups::Groups;
 use crate::graph::prefetch::prefetch;
+use crate::graph::{BipartiteGraph, Neighbours};
 
 const FREE: u32 = u32::MAX;
 /// The label of a column from which no alternating path leads to a free one.
@@ -28,8 +27,8 @@ struct Column {
 }
 
 struct Matcher<'a> {
-    by_row: &'a Groups<u32>,
-    by_col: &'a Groups<u32>,
+    by_row: Neighbours<'a>,
+    by_col: Neighbours<'a>,
     columns: Vec<Column>,
     /// Each row's column, as of the last [`Matcher::note_partners`].
     partner: Vec<u32>,
@@ -120,7 +119,7 @@ impl Matcher<'_> {
         let label = ((second >> 32) as u32).saturating_add(1);
         let evicted = std::mem::replace(&mut self.columns[best as u32 as usize], Column { label, row }).row;
         if evicted != FREE {
-            prefetch(&self.by_row.first, evicted as usize);
+            prefetch(self.by_row.first, evicted as usize);
             self.waiting.push_back(evicted);
         }
     }
@@ -172,9 +171,9 @@ impl Matcher<'_> {
 }
 
 /// Adds the neighbours of `level` to `found`.
-fn expand(neighbours: &Groups<u32>, level: &[u32], found: &mut Frontier, pulse: &mut Pulse) -> Result<()> {
+fn expand(neighbours: Neighbours, level: &[u32], found: &mut Frontier, pulse: &mut Pulse) -> Result<()> {
     for batch in level.chunks(BATCH) {
-        batch.iter().for_each(|&vertex| prefetch(&neighbours.items, neighbours.first[vertex as usize] as usize));
+        batch.iter().for_each(|&vertex| prefetch(neighbours.items, neighbours.first[vertex as usize] as usize));
         for &vertex in batch {
             found.offer(neighbours.of(vertex).iter().map(|&next| (next, true)));
             pulse.add(1 + neighbours.of(vertex).len())?;
