@@ -27,7 +27,7 @@ class Limits(TypedDict, total=False):
     """Keywords of every long call.
 
     Attributes:
-        threads: How many to use. By default, one for each core.
+        threads: How many to use. By default, up to one for each core.
         time_limit: Seconds until `TimeLimitError`.
     """
 

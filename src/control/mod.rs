@@ -10,7 +10,7 @@ use std::time::{Duration, Instant};
 use rand::SeedableRng;
 
 pub use memory::{Footprint, require_bytes, reserve};
-pub use pool::{consecutive, split_mut};
+pub use pool::{WORTH_WAKING, consecutive, split_mut};
 pub use stats::{Method, Stats, Step};
 
 use crate::{Error, Result, refuse};

@@ -13,6 +13,8 @@ use crate::Result;
 
 /// Below this many arcs a part costs more to hand over than to do.
 const SMALLEST_PART: usize = 16_384;
+/// Work that passes over fewer arcs than this only a few times does not repay waking the pool.
+pub const WORTH_WAKING: usize = 1 << 19;
 /// Parts end at nearly the same time, so a short spin usually saves the caller a sleep.
 const SPINS_BEFORE_SLEEP: usize = 4_000;
 
@@ -53,6 +55,12 @@ fn pool(workers: usize) -> Option<&'static ThreadPool> {
 impl Control<'_> {
     fn threads(&self) -> usize {
         self.threads.unwrap_or_else(available_threads)
+    }
+
+    /// For work that passes over `arcs` only a few times. A thread count that the caller chose stands.
+    pub fn for_few_passes(mut self, arcs: usize) -> Self {
+        self.threads = self.threads.or((arcs < WORTH_WAKING).then_some(1));
+        self
     }
 
     /// How many parts `size` arcs' worth of work deserves.
@@ -154,4 +162,17 @@ pub fn consecutive(lengths: impl IntoIterator<Item = usize>) -> Vec<Range<usize>
         end - length..end
     };
     lengths.into_iter().map(next).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn few_passes_stay_on_one_thread_unless_they_are_long_or_the_caller_chose() {
+        let threads = |control: Control, arcs| control.for_few_passes(arcs).threads();
+        assert_eq!(threads(Control::default(), WORTH_WAKING - 1), 1);
+        assert_eq!(threads(Control::default(), WORTH_WAKING), available_threads());
+        assert_eq!(threads(Control::default().with_threads(3).unwrap(), 10), 3);
+    }
 }

@@ -12,7 +12,7 @@ use pyo3::pyclass::boolean_struct::True;
 use pyo3::types::PyInt;
 use pyo3::{PyClass, PyTypeInfo};
 
-use crate::control::{Control, reserve, split_mut};
+use crate::control::{Control, WORTH_WAKING, reserve, split_mut};
 use crate::graph::{MAX_VERTICES, Numbers, Total};
 use crate::{Result, refuse};
 
@@ -81,7 +81,7 @@ fn convert<S: Copy + Sync, T: Send>(
         })
     };
     let slots = &mut converted.spare_capacity_mut()[..values.len()];
-    let all_valid = if control.parts(values.len()) == 1 {
+    let all_valid = if values.len() < WORTH_WAKING {
         fill((slots, values))
     } else {
         let ranges = control.ranges(values.len());

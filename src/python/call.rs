@@ -58,6 +58,16 @@ impl Call {
         }
     }
 
+    /// [`Call::control`] for a flow, cut or matching without costs.
+    pub fn control_without_costs(&self, arcs: usize) -> Result<Control<'_>> {
+        let control = self.control()?;
+        Ok(if matches!(self.method, Method::Auto | Method::Combinatorial) {
+            control.for_few_passes(arcs)
+        } else {
+            control
+        })
+    }
+
     /// Does `work` on this thread without the GIL.
     pub fn run<R: Send>(&self, py: Python<'_>, work: impl FnOnce() -> Result<R> + Send) -> PyResult<R> {
         let outcome = py.detach(work);

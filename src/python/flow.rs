@@ -26,7 +26,7 @@ pub fn maximum_flow<'py>(
     initial: Option<&Array>,
     call: Call,
 ) -> PyResult<(Array<'py>, Cut<'py>)> {
-    let control = call.control()?;
+    let control = call.control_without_costs(graph.0.m())?;
     let (sources, sinks) = terminals(source, sink, &control)?;
     let initial = optional_numbers(initial, &control)?;
     let options =
@@ -44,7 +44,7 @@ pub fn minimum_cut<'py>(
     largest: bool,
     call: Call,
 ) -> PyResult<Cut<'py>> {
-    let control = call.control()?;
+    let control = call.control_without_costs(graph.0.m())?;
     let (sources, sinks) = terminals(source, sink, &control)?;
     let side = if largest { Side::Largest } else { Side::Smallest };
     let options = FlowOptions { method: call.method, paper: call.paper, side, ..FlowOptions::default() };
