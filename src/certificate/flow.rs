@@ -94,7 +94,8 @@ fn net_inflow<A: Amount, Sum: Amount>(problem: FlowProblem<A>, flow: &[A], contr
 }
 
 fn crossing_arcs<A: Amount>(problem: FlowProblem<A>, flow: &[A], side: &[bool], control: &Control) -> Result<Vec<u32>> {
-    let (directed, mut crossing) = (problem.graph.directed(), Vec::new());
+    const RUN: usize = 64;
+    let (directed, mut crossing, mut between) = (problem.graph.directed(), Vec::new(), [0; RUN]);
     let floor = |capacity: A| if directed { A::ZERO } else { -capacity };
     for block in blocks(flow.len(), control) {
         let block = block?;
@@ -104,16 +105,22 @@ fn crossing_arcs<A: Amount>(problem: FlowProblem<A>, flow: &[A], side: &[bool], 
             let arc = block.start + amounts.position(is_outside).expect("one was found");
             return Err(Error::Unproved(format!("the flow on arc {arc} is outside its bounds")));
         }
-        for (arc, (&tail, &head)) in block.clone().zip(ends(problem, block)) {
-            let leaves = side[tail as usize];
-            if leaves == side[head as usize] {
-                continue;
+        for start in block.clone().step_by(RUN) {
+            // Listing the arcs between the sides first keeps a branch that cannot be learnt out of the scan.
+            let (run, mut count) = (start..block.end.min(start + RUN), 0);
+            for (arc, (&tail, &head)) in run.clone().zip(ends(problem, run)) {
+                between[count % RUN] = arc as u32;
+                count += usize::from(side[tail as usize] != side[head as usize]);
             }
-            if flow[arc] != if leaves { problem.capacity[arc] } else { floor(problem.capacity[arc]) } {
-                return Err(Error::Unproved(format!("arc {arc} has room to cross the cut")));
-            }
-            if leaves | !directed {
-                crossing.push(arc as u32);
+            for &arc in &between[..count] {
+                let (leaves, capacity) =
+                    (side[problem.graph.tails()[arc as usize] as usize], problem.capacity[arc as usize]);
+                if flow[arc as usize] != if leaves { capacity } else { floor(capacity) } {
+                    return Err(Error::Unproved(format!("arc {arc} has room to cross the cut")));
+                }
+                if leaves | !directed {
+                    crossing.push(arc);
+                }
             }
         }
     }

@@ -11,6 +11,10 @@ use crate::control::Control;
 
 /// With fewer arcs than this, finding twins takes longer than the whole search.
 const FEWEST_TO_MERGE: usize = 32;
+/// Up to this many arcs, a table of them fits the cache.
+const MOST_TO_HASH: usize = 1 << 15;
+/// An arc that finds the table this crowded keeps slots of its own, so that no input makes hashing slow.
+const MOST_PROBES: usize = 16;
 /// Until it is placed, an arc that will share an earlier one's slots holds that arc and this mark.
 const TWIN: u32 = u32::MAX - 1;
 
@@ -51,8 +55,10 @@ impl Adjacency {
         let built = control.collect(tails.len(), |_| Pair::default());
         let pairs = &built[..];
         let merges = tails.len() >= FEWEST_TO_MERGE && many_share_ends(tails, heads);
-        if merges {
-            find_twins(n, tails, heads, pairs, control)?;
+        if merges && tails.len() <= MOST_TO_HASH {
+            hash_twins(tails, heads, pairs);
+        } else if merges {
+            sort_twins(n, tails, heads, pairs, control)?;
         }
         let arcs = move |block: Range<usize>| tails[block.clone()].iter().zip(&heads[block.clone()]).zip(&pairs[block]);
         let count = move |block, degree: &mut [u32]| {
@@ -112,7 +118,37 @@ fn many_share_ends(tails: &[u32], heads: &[u32]) -> bool {
 }
 
 /// Points each arc to the first arc between the same ends, if that is another.
-fn find_twins(n: usize, tails: &[u32], heads: &[u32], pairs: &[Pair], control: &Control) -> Result<()> {
+fn hash_twins(tails: &[u32], heads: &[u32], pairs: &[Pair]) {
+    const EMPTY: u16 = u16::MAX;
+    let (heads, pairs) = (&heads[..tails.len()], &pairs[..tails.len()]);
+    let ends = |arc: usize| u64::from(tails[arc].min(heads[arc])) << 32 | u64::from(tails[arc].max(heads[arc]));
+    let bits = table_bits(tails.len());
+    let mut table = vec![EMPTY; (1 << bits) + MOST_PROBES];
+    for (arc, pair) in pairs.iter().enumerate() {
+        let key = ends(arc);
+        for entry in &mut table[home(key, bits)..][..MOST_PROBES] {
+            // An empty entry reads as this arc, and so matches.
+            let first = arc.min(usize::from(*entry));
+            if ends(first) == key {
+                *entry = first as u16;
+                pair.set([first as u32, TWIN * u32::from(first != arc)]);
+                break;
+            }
+        }
+    }
+}
+
+fn table_bits(arcs: usize) -> u32 {
+    arcs.ilog2() + 2
+}
+
+#[inline(always)]
+fn home(key: u64, bits: u32) -> usize {
+    (key.wrapping_mul(0x9E37_79B9_7F4A_7C15) >> (64 - bits)) as usize
+}
+
+/// As [`hash_twins`], for any number of arcs.
+fn sort_twins(n: usize, tails: &[u32], heads: &[u32], pairs: &[Pair], control: &Control) -> Result<()> {
     let (m, heads) = (tails.len(), &heads[..tails.len()]);
     let lower = |arc: usize| tails[arc].min(heads[arc]);
     let by_lower = Groups::new(n, m, lower, |arc| [tails[arc].max(heads[arc]), arc as u32], control)?;
@@ -145,7 +181,14 @@ mod tests {
 
     #[test]
     fn any_number_of_threads_gives_each_pair_of_ends_its_slots() {
-        for (n, m, merges) in [(5, 20, false), (5, 40, true), (300, 70_000, true), (9_000, 70_000, false)] {
+        for (n, m, merges) in [
+            (5, 20, false),
+            (5, 40, true),
+            (90, 5_000, true),
+            (200, 32_768, true),
+            (300, 70_000, true),
+            (9_000, 70_000, false),
+        ] {
             let mut rng = Control::default().generator(n.into());
             let (tails, heads): (Vec<_>, Vec<_>) =
                 (0..m).map(|_| (rng.random_range(0..n), rng.random_range(0..n))).unzip();
@@ -172,5 +215,23 @@ mod tests {
                 }
             }
         }
+    }
+
+    #[test]
+    fn arcs_that_crowd_the_table_keep_their_own_slots() {
+        let count = 2 * MOST_PROBES;
+        let colliding = (1u32..).filter(|&head| home(head.into(), table_bits(2 * count)) == 0).take(count);
+        let heads = colliding.collect::<Vec<_>>().repeat(2);
+        let n = heads[count - 1] as usize + 1;
+        let built = Adjacency::new(n, &vec![0; 2 * count], &heads, &Control::default()).unwrap();
+        let (earlier, later) = built.places.split_at(count);
+        assert_eq!(earlier[..MOST_PROBES], later[..MOST_PROBES]);
+        assert!(
+            built.places[..count]
+                .iter()
+                .chain(&later[MOST_PROBES..])
+                .map(|pair| pair[0] as usize)
+                .eq(0..3 * MOST_PROBES)
+        );
     }
 }

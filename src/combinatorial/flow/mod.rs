@@ -4,6 +4,7 @@
 //! An engine routes all the excess that can reach a deficit, and that settles the minimum cuts.
 //! What is left over then goes back to the terminals.
 
+mod bounds;
 mod fifo;
 pub(crate) mod frontier;
 mod labels;
@@ -14,8 +15,9 @@ mod schedule;
 #[cfg(test)]
 mod tests;
 
+use bounds::{Bounds, bounds_of, room_when_empty, usual_bounds_of};
 pub use paths::{Paths, paths};
-use residual::{Bounds, Residual};
+use residual::Residual;
 use schedule::Start;
 
 use crate::Result;
@@ -64,7 +66,7 @@ pub fn route<A: Amount>(
     schedule::route(&mut residual, &vec![false; excess.len()], Start::Cold, control)?;
     excess.copy_from_slice(&residual.excess);
     let reached = residual.spread(excess.iter().map(|&excess| excess > A::ZERO), false, control)?;
-    residual.write_flow(|arc| (A::ZERO, capacity[arc]), flow, control)?;
+    residual.write_flow(|arc| (A::ZERO, capacity[arc]), true, flow, control)?;
     Ok(reached)
 }
 
@@ -138,18 +140,10 @@ impl<'a, A: Amount> Network<'a, A> {
                 (most - amount, amount - least)
             };
             Residual::new(adjacency, ends, room, excess, control)?
+        } else if let Some(bounds) = usual_bounds_of(problem, terminals) {
+            Residual::new(adjacency, ends, room_when_empty(bounds), excess, control)?
         } else {
-            Residual::new(
-                adjacency,
-                ends,
-                #[inline(always)]
-                move |arc| {
-                    let (least, most) = bounds(arc);
-                    (most, -least)
-                },
-                excess,
-                control,
-            )?
+            Residual::new(adjacency, ends, room_when_empty(bounds), excess, control)?
         };
         Ok(Self { problem, terminals, residual, warm: initial.is_some(), smallest_side: Vec::new() })
     }
@@ -195,7 +189,15 @@ impl<'a, A: Amount> Network<'a, A> {
     }
 
     pub fn write_flow(self, flow: &mut [A], control: &Control) -> Result<()> {
-        self.residual.write_flow(bounds_of(self.problem, self.terminals), flow, control)
+        match usual_bounds_of(self.problem, self.terminals) {
+            Some(bounds) => self.residual.write_flow(bounds, true, flow, control),
+            None => self.residual.write_flow(
+                bounds_of(self.problem, self.terminals),
+                self.problem.graph.directed(),
+                flow,
+                control,
+            ),
+        }
     }
 
     /// Sends `amount(room, the neighbour's excess)` from the terminals to each neighbour, or the other way.
@@ -220,35 +222,5 @@ impl<'a, A: Amount> Network<'a, A> {
         schedule::route(&mut self.residual, closed, if self.warm { Start::Warm } else { Start::Cold }, control)?;
         drains.iter().for_each(|&vertex| self.residual.excess[vertex as usize] = A::ZERO);
         Ok(())
-    }
-}
-
-/// Gives each arc's bounds, narrowed so that no flow enters a source or leaves a sink.
-#[inline(always)]
-fn bounds_of<'a, A: Amount>(
-    problem: FlowProblem<'a, A>,
-    terminals: &'a Terminals,
-) -> impl Fn(usize) -> Bounds<A> + Copy + 'a {
-    let (graph, capacity, roles) = (problem.graph, problem.capacity, &terminals.roles[..]);
-    let (tails, heads, directed) =
-        (&graph.tails()[..capacity.len()], &graph.heads()[..capacity.len()], graph.directed());
-    // Comparing with the usual single pair saves two cache misses.
-    let pair = if let ([source], [sink]) = (&terminals.sources[..], &terminals.sinks[..]) {
-        Some((*source, *sink))
-    } else {
-        None
-    };
-    #[inline(always)]
-    move |arc| {
-        let (tail, head, capacity) = (tails[arc], heads[arc], capacity[arc]);
-        if directed && pair.is_some_and(|(source, sink)| head != source && tail != sink) {
-            return (A::ZERO, capacity);
-        }
-        let runs_back = |from: u32, to: u32| match pair {
-            Some((source, sink)) => (to == source) | (from == sink),
-            None => (roles[to as usize] == Role::Source) | (roles[from as usize] == Role::Sink),
-        };
-        let least = if directed || runs_back(head, tail) { A::ZERO } else { -capacity };
-        (least, if runs_back(tail, head) { A::ZERO } else { capacity })
     }
 }

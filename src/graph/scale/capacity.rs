@@ -150,6 +150,12 @@ impl<'a> Scale<'a> {
         match &self.graph.data().capacity {
             // With no ceiling yet, an unbounded arc counts as 2⁶³ − 1, which is wide enough to call for one.
             Some(Numbers::Ints(capacity)) if self.ceiling == i128::MAX => {
+                // Sums of 64 bits are several times quicker, and cannot wrap while every term is small.
+                let add = |(sum, bits): (i64, i64), &units: &i64| (sum.wrapping_add(units), bits | units);
+                let (sum, bits) = capacity.iter().fold((0, 0), add);
+                if Width::holding((sum | bits) as u128) == Width::I32 {
+                    return Ok(Width::I32);
+                }
                 self.narrowest_for(capacity.iter().map(|&units| units as u128), terminals, control)
             }
             _ => self.narrowest_for((0..self.graph.m()).map(|arc| self.units(arc) as u128), terminals, control),

@@ -1,14 +1,15 @@
 //! The residual network that all flow engines work on.
 
-use std::hint::select_unpredictable;
+mod arcs;
+
 use std::ops::Range;
 
 use super::frontier::Frontier;
 use crate::Result;
-use crate::control::{Control, Pulse, split_mut};
+use crate::control::{Control, Pulse};
 use crate::graph::Amount;
 use crate::graph::adjacency::Adjacency;
-use crate::graph::blocks::{blocks, in_blocks};
+use crate::graph::blocks::in_blocks;
 use crate::graph::prefetch::{AHEAD, prefetch};
 use crate::graph::trusted::Trusted;
 
@@ -18,8 +19,6 @@ const OPEN: u32 = 1 << 31;
 const CACHED_SLOTS: usize = 1 << 16;
 /// A search looks for a stop after this many vertices.
 const RUN: usize = 1024;
-/// Each thread that fills slots reads all the arcs, so more than this many gain nothing.
-const MOST_FILLERS: usize = 4;
 
 /// One direction between two neighbours. All that a search reads of it lies side by side.
 #[derive(Clone, Copy, Default)]
@@ -103,9 +102,6 @@ impl<A: Amount> Slots<'_, A> {
     }
 }
 
-/// The least and the most flow of an arc: `(0, c)`, `(-c, 0)`, or `(-c, c)` like all arcs between the same ends.
-pub type Bounds<A> = (A, A);
-
 pub struct Residual<'a, A> {
     adjacency: &'a Adjacency,
     pub first: &'a [u32],
@@ -114,80 +110,7 @@ pub struct Residual<'a, A> {
     pub excess: Vec<A>,
 }
 
-impl<'a, A: Amount> Residual<'a, A> {
-    /// `room` gives how far an arc's flow can rise and fall.
-    pub fn new(
-        adjacency: &'a Adjacency,
-        ends: (&[u32], &[u32]),
-        room: impl Fn(usize) -> (A, A) + Copy + Sync,
-        excess: Vec<A>,
-        control: &Control,
-    ) -> Result<Self> {
-        let count = adjacency.first[excess.len()] as usize;
-        let mut slots = control.collect(count, |_| Slot::default());
-        match control.parts(count).min(MOST_FILLERS) {
-            1 => fill::<true, A>(&mut slots, 0, &adjacency.places, ends, room, control)?,
-            parts => {
-                let ranges: Vec<_> = (0..parts).map(|part| count * part / parts..count * (part + 1) / parts).collect();
-                control.try_each(split_mut(&mut slots, &ranges).into_iter().zip(ranges), |(part, range)| {
-                    fill::<false, A>(part, range.start as u32, &adjacency.places, ends, room, control)
-                })?;
-            }
-        }
-        Ok(Self { adjacency, first: &adjacency.first, slots, excess })
-    }
-
-    /// Shares out the flow between each two neighbours among their arcs. Self-loops keep theirs.
-    pub fn write_flow(
-        mut self,
-        bounds: impl Fn(usize) -> Bounds<A> + Copy + Sync,
-        flow: &mut [A],
-        control: &Control,
-    ) -> Result<()> {
-        let fetch = !self.fits_cache();
-        let (two, places, slots) = (A::ONE + A::ONE, &self.adjacency.places[..flow.len()], &mut self.slots[..]);
-        if !self.adjacency.merges {
-            return control.try_each_part(flow, |flow, first| {
-                let (bounds, slots) = (bounds, &*slots);
-                for block in blocks(flow.len(), control) {
-                    let block = block?;
-                    let arcs = places[first + block.start..].iter().zip(first + block.start..);
-                    for (amount, (&[ahead, _], arc)) in flow[block].iter_mut().zip(arcs) {
-                        if let Some(slot) = slots.get(ahead as usize) {
-                            *amount = bounds(arc).1 - slot.room();
-                        }
-                    }
-                }
-                Ok(())
-            });
-        }
-        for block in blocks(flow.len(), control) {
-            for arc in block?.filter(|&arc| places[arc][0] != Adjacency::LOOP[0]) {
-                let ([ahead, back], (least, most)) = ([places[arc][0] as usize, places[arc][1] as usize], bounds(arc));
-                if fetch {
-                    prefetch(slots, places.get(arc + AHEAD).map_or(0, |later| later[0] as usize));
-                }
-                // Each arc takes its own room out of the slots, and leaves the rest to the later arcs.
-                let mut take = |place: usize, wanted: A| {
-                    let room = slots[place].room();
-                    slots[place].room = room - room.min(wanted);
-                    room.min(wanted)
-                };
-                flow[arc] = if least == A::ZERO {
-                    most - take(ahead, most)
-                } else if most == A::ZERO {
-                    least + take(back, -least)
-                } else {
-                    let (forwards, backwards) = (slots[ahead].room(), slots[back].room());
-                    let amount = ((backwards - forwards) / two).clamp(least, most);
-                    (slots[ahead].room, slots[back].room) = (forwards - most + amount, backwards - amount + least);
-                    amount
-                };
-            }
-        }
-        Ok(())
-    }
-
+impl<A: Amount> Residual<'_, A> {
     pub fn n(&self) -> usize {
         self.excess.len()
     }
@@ -262,45 +185,4 @@ impl<'a, A: Amount> Residual<'a, A> {
     pub fn fits_cache(&self) -> bool {
         self.slots.len() < CACHED_SLOTS
     }
-}
-
-/// Adds each arc's room to those of its slots that lie in `part`, which starts at the place `first`, or is `WHOLE`.
-#[inline(never)]
-fn fill<const WHOLE: bool, A: Amount>(
-    part: &mut [Slot<A>],
-    first: u32,
-    places: &[[u32; 2]],
-    (tails, heads): (&[u32], &[u32]),
-    room: impl Fn(usize) -> (A, A),
-    control: &Control,
-) -> Result<()> {
-    let (first, size, mut elsewhere) = (if WHOLE { 0 } else { first }, part.len() as u32, Slot::default());
-    let fetch = !WHOLE || part.len() >= CACHED_SLOTS;
-    for block in blocks(places.len(), control) {
-        let block = block?;
-        let ends = tails[block.clone()].iter().zip(&heads[block.clone()]);
-        for ((arc, &[ahead, back]), (&tail, &head)) in block.clone().zip(&places[block]).zip(ends) {
-            if fetch && let Some(later) = places.get(arc + AHEAD) {
-                later.iter().for_each(|place| prefetch(part, place.wrapping_sub(first).min(size) as usize));
-            }
-            if ahead.wrapping_sub(first) >= size && (WHOLE || back.wrapping_sub(first) >= size) {
-                continue;
-            }
-            let mut add = |place: u32, opposite: u32, head: u32, room: A, room_back: A| {
-                let index = place.wrapping_sub(first);
-                let slot = if WHOLE {
-                    &mut part[index as usize]
-                } else {
-                    elsewhere = Slot::default();
-                    select_unpredictable(index < size, &mut part[index.min(size - 1) as usize], &mut elsewhere)
-                };
-                let link = slot.link | opposite | (u32::from(room_back > A::ZERO) * OPEN);
-                *slot = Slot { head, link, room: slot.room() + room };
-            };
-            let (rise, fall) = room(arc);
-            add(ahead, back, head, rise, fall);
-            add(back, ahead, tail, fall, rise);
-        }
-    }
-    Ok(())
 }
