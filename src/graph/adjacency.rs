@@ -226,12 +226,6 @@ mod tests {
         let built = Adjacency::new(n, &vec![0; 2 * count], &heads, &Control::default()).unwrap();
         let (earlier, later) = built.places.split_at(count);
         assert_eq!(earlier[..MOST_PROBES], later[..MOST_PROBES]);
-        assert!(
-            built.places[..count]
-                .iter()
-                .chain(&later[MOST_PROBES..])
-                .map(|pair| pair[0] as usize)
-                .eq(0..3 * MOST_PROBES)
-        );
+        assert!(earlier.iter().chain(&later[MOST_PROBES..]).map(|pair| pair[0] as usize).eq(0..3 * MOST_PROBES));
     }
 }

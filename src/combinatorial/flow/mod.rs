@@ -66,7 +66,7 @@ pub fn route<A: Amount>(
     schedule::route(&mut residual, &vec![false; excess.len()], Start::Cold, control)?;
     excess.copy_from_slice(&residual.excess);
     let reached = residual.spread(excess.iter().map(|&excess| excess > A::ZERO), false, control)?;
-    residual.write_flow(|arc| (A::ZERO, capacity[arc]), true, flow, control)?;
+    residual.write_flow(|arc| (A::ZERO, capacity[arc]), flow, control)?;
     Ok(reached)
 }
 
@@ -190,13 +190,8 @@ impl<'a, A: Amount> Network<'a, A> {
 
     pub fn write_flow(self, flow: &mut [A], control: &Control) -> Result<()> {
         match usual_bounds_of(self.problem, self.terminals) {
-            Some(bounds) => self.residual.write_flow(bounds, true, flow, control),
-            None => self.residual.write_flow(
-                bounds_of(self.problem, self.terminals),
-                self.problem.graph.directed(),
-                flow,
-                control,
-            ),
+            Some(bounds) => self.residual.write_flow(bounds, flow, control),
+            None => self.residual.write_flow(bounds_of(self.problem, self.terminals), flow, control),
         }
     }
 

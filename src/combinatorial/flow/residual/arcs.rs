@@ -39,11 +39,9 @@ impl<'a, A: Amount> Residual<'a, A> {
     }
 
     /// Shares out the flow between each two neighbours among their arcs. Self-loops keep theirs.
-    /// `directed` says that every lower bound is zero.
     pub fn write_flow(
         mut self,
         bounds: impl Fn(usize) -> Bounds<A> + Copy + Sync,
-        directed: bool,
         flow: &mut [A],
         control: &Control,
     ) -> Result<()> {
@@ -57,7 +55,7 @@ impl<'a, A: Amount> Residual<'a, A> {
                     let arcs = places[first + block.start..].iter().zip(first + block.start..);
                     for (amount, (&[_, back], arc)) in flow[block].iter_mut().zip(arcs) {
                         if let Some(slot) = slots.get(back as usize) {
-                            *amount = if directed { slot.room() } else { bounds(arc).0 + slot.room() };
+                            *amount = bounds(arc).0 + slot.room();
                         }
                     }
                 }
