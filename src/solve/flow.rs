@@ -11,6 +11,9 @@ use crate::graph::scale::capacity::{Scale, Width};
 use crate::graph::scale::terminals::Terminals;
 use crate::graph::{Amount, FlowProblem, Graph, Numbers, Total};
 
+/// Following the central path costs about as much as this many rounds of pseudoflow, so `auto` hands over after them.
+const AUTO_ROUNDS: usize = 128;
+
 #[derive(Clone, Copy, Debug, Default)]
 pub struct FlowOptions<'a> {
     pub method: Method,
@@ -65,7 +68,7 @@ fn solve(
     graph: &Graph,
     (sources, sinks): (&[u32], &[u32]),
     options: FlowOptions,
-    flow: Option<&mut Numbers>,
+    mut flow: Option<&mut Numbers>,
     control: &Control,
 ) -> Result<MinimumCut> {
     Footprint::of(options.method).require(graph.n(), graph.m())?;
@@ -81,9 +84,16 @@ fn solve(
         Width::I64 => solve_in::<i64>,
         Width::I128 => solve_in::<i128>,
     };
-    solve_in(graph, terminals, &scale, options, flow, control)
+    if let Some(cut) = solve_in(graph, terminals, &scale, options, flow.as_deref_mut(), control)? {
+        return Ok(cut);
+    }
+    // A slow answer is better than none.
+    let fits = Footprint::LONG_STEPS.require(graph.n(), graph.m()).is_ok();
+    let method = if fits { Method::Electrical } else { Method::Combinatorial };
+    solve(graph, (sources, sinks), FlowOptions { method, ..options }, flow, control)
 }
 
+/// Returns none if the method is `auto` and has used up its rounds.
 fn solve_in<A: Amount>(
     graph: &Graph,
     terminals: &Terminals,
@@ -91,7 +101,7 @@ fn solve_in<A: Amount>(
     options: FlowOptions,
     wanted_flow: Option<&mut Numbers>,
     control: &Control,
-) -> Result<MinimumCut> {
+) -> Result<Option<MinimumCut>> {
     let capacity = scale.capacities::<A>(control);
     let problem = FlowProblem { graph, capacity: &capacity, sources: &terminals.sources, sinks: &terminals.sinks };
     let method = if options.method == Method::Auto { Method::Combinatorial } else { options.method };
@@ -110,10 +120,15 @@ fn solve_in<A: Amount>(
         control.check()?;
     }
     let mut network = Network::new(problem, terminals, start.as_deref(), control)?;
-    network.find_cut(control)?;
+    if options.method == Method::Auto {
+        network.limit_rounds(AUTO_ROUNDS);
+    }
+    if !network.find_cut(control)? {
+        return Ok(None);
+    }
     let source_side = network.source_side(options.side, control)?;
-    if wanted_flow.is_some() {
-        network.conserve(control)?;
+    if wanted_flow.is_some() && !network.conserve(control)? {
+        return Ok(None);
     }
     let mut flow = start.unwrap_or_else(|| vec![A::ZERO; graph.m()]);
     network.write_flow(&mut flow, control)?;
@@ -130,5 +145,5 @@ fn solve_in<A: Amount>(
         stats.finish_seconds += finish_seconds;
     }
     stats.seconds = control.elapsed_seconds();
-    Ok(MinimumCut { value, source_side, cut_arcs: cut.arcs, stats })
+    Ok(Some(MinimumCut { value, source_side, cut_arcs: cut.arcs, stats }))
 }

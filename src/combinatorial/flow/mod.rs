@@ -18,7 +18,7 @@ mod tests;
 use bounds::{Bounds, bounds_of, room_when_empty, usual_bounds_of};
 pub use paths::{Paths, paths};
 use residual::Residual;
-use schedule::Start;
+use schedule::{Start, UNLIMITED};
 
 use crate::Result;
 use crate::control::Control;
@@ -63,7 +63,7 @@ pub fn route<A: Amount>(
     let adjacency = Adjacency::new(excess.len(), tails, heads, control)?;
     let room = |arc: usize| (capacity[arc] - flow[arc], flow[arc]);
     let mut residual = Residual::new(&adjacency, (tails, heads), room, excess.to_vec(), control)?;
-    schedule::route(&mut residual, &vec![false; excess.len()], Start::Cold, control)?;
+    schedule::route(&mut residual, &vec![false; excess.len()], Start::Cold, UNLIMITED, control)?;
     excess.copy_from_slice(&residual.excess);
     let reached = residual.spread(excess.iter().map(|&excess| excess > A::ZERO), false, control)?;
     residual.write_flow(|arc| (A::ZERO, capacity[arc]), flow, control)?;
@@ -110,6 +110,8 @@ pub struct Network<'a, A> {
     /// The terminals' own excess stays zero.
     residual: Residual<'a, A>,
     warm: bool,
+    /// The most that one routing may take.
+    forest_rounds: usize,
     /// Once [`Network::find_cut`] has run: what the sources and the stranded excess reach.
     smallest_side: Vec<bool>,
 }
@@ -145,37 +147,55 @@ impl<'a, A: Amount> Network<'a, A> {
         } else {
             Residual::new(adjacency, ends, room_when_empty(bounds), excess, control)?
         };
-        Ok(Self { problem, terminals, residual, warm: initial.is_some(), smallest_side: Vec::new() })
+        Ok(Self {
+            problem,
+            terminals,
+            residual,
+            warm: initial.is_some(),
+            forest_rounds: UNLIMITED,
+            smallest_side: Vec::new(),
+        })
+    }
+
+    /// Lets [`Network::find_cut`] and [`Network::conserve`] give up after so many rounds of pseudoflow.
+    /// They then return false, and the network is of no more use.
+    pub fn limit_rounds(&mut self, rounds: usize) {
+        self.forest_rounds = rounds;
     }
 
     /// Fills a minimum cut. Excess may remain on its source side, and deficits on the other.
-    pub fn find_cut(&mut self, control: &Control) -> Result<()> {
+    pub fn find_cut(&mut self, control: &Control) -> Result<bool> {
         let Terminals { sources, sinks, roles } = self.terminals;
         self.trade(sources, true, |room, _| room);
         self.trade(sinks, false, |room, _| room);
         sources.iter().chain(sinks).for_each(|&vertex| self.residual.excess[vertex as usize] = A::ZERO);
         let closed: Vec<bool> = roles.iter().map(|&role| role != Role::Inner).collect();
-        schedule::route(&mut self.residual, &closed, if self.warm { Start::Warm } else { Start::Watched }, control)?;
+        let start = if self.warm { Start::Warm } else { Start::Watched };
+        if !schedule::route(&mut self.residual, &closed, start, self.forest_rounds, control)? {
+            return Ok(false);
+        }
         let seeds =
             self.residual.excess.iter().zip(roles).map(|(&excess, &role)| (excess > A::ZERO) | (role == Role::Source));
         self.smallest_side = self.residual.spread(seeds, false, control)?;
-        Ok(())
+        Ok(true)
     }
 
     /// After [`Network::find_cut`], returns excess to the sources and deficits to the sinks.
-    pub fn conserve(&mut self, control: &Control) -> Result<()> {
+    pub fn conserve(&mut self, control: &Control) -> Result<bool> {
         let Terminals { sources, sinks, .. } = self.terminals;
         self.trade(sources, false, |room, excess| room.min(excess));
         self.trade(sinks, true, |room, excess| room.min(-excess));
+        let mut done = true;
         if self.residual.excess.iter().any(|&excess| excess > A::ZERO) {
-            self.drain(sources, &self.smallest_side.iter().map(|inside| !inside).collect::<Vec<_>>(), control)?;
+            done =
+                self.drain(sources, &self.smallest_side.iter().map(|inside| !inside).collect::<Vec<_>>(), control)?;
         }
-        if self.residual.excess.iter().any(|&excess| excess < A::ZERO) {
+        if done && self.residual.excess.iter().any(|&excess| excess < A::ZERO) {
             self.residual.transpose(control)?;
-            self.drain(sinks, &self.smallest_side.clone(), control)?;
+            done = self.drain(sinks, &self.smallest_side.clone(), control)?;
             self.residual.transpose(control)?;
         }
-        Ok(())
+        Ok(done)
     }
 
     /// After [`Network::find_cut`], the source side of a minimum cut.
@@ -212,10 +232,11 @@ impl<'a, A: Amount> Network<'a, A> {
     }
 
     /// Routes all excess into `drains`.
-    fn drain(&mut self, drains: &[u32], closed: &[bool], control: &Control) -> Result<()> {
+    fn drain(&mut self, drains: &[u32], closed: &[bool], control: &Control) -> Result<bool> {
         drains.iter().for_each(|&vertex| self.residual.excess[vertex as usize] = -A::MAX);
-        schedule::route(&mut self.residual, closed, if self.warm { Start::Warm } else { Start::Cold }, control)?;
+        let start = if self.warm { Start::Warm } else { Start::Cold };
+        let done = schedule::route(&mut self.residual, closed, start, self.forest_rounds, control)?;
         drains.iter().for_each(|&vertex| self.residual.excess[vertex as usize] = A::ZERO);
-        Ok(())
+        Ok(done)
     }
 }

@@ -20,6 +20,8 @@ const NEAR_ROUNDS: usize = 20;
 const NARROW_ROUNDS: usize = 100;
 /// A forest pays for being kept, so its rounds last this many passes.
 const FOREST_PASSES: usize = 3;
+/// For a caller that has no other way to go on.
+pub const UNLIMITED: usize = usize::MAX;
 /// With fewer slots than this everything is in the cache, and exact labels are all that helps.
 const SMALL: usize = 256;
 
@@ -34,10 +36,17 @@ pub enum Start {
 }
 
 /// Routes all the excess that can reach a deficit without passing a `closed` vertex.
-pub fn route<A: Amount>(network: &mut Residual<A>, closed: &[bool], start: Start, control: &Control) -> Result<()> {
+/// Returns false if `forest_rounds` rounds of pseudoflow were not enough.
+pub fn route<A: Amount>(
+    network: &mut Residual<A>,
+    closed: &[bool],
+    start: Start,
+    forest_rounds: usize,
+    control: &Control,
+) -> Result<bool> {
     let is_done = |network: &Residual<A>| network.excess.iter().all(|&excess| excess <= A::ZERO);
     if is_done(network) {
-        return Ok(());
+        return Ok(true);
     }
     let pass = network.slots.len() + 4 * network.n();
     let near = NEAR * network.excess.iter().filter(|&&excess| excess < A::ZERO).count() >= network.n();
@@ -63,6 +72,9 @@ pub fn route<A: Amount>(network: &mut Residual<A>, closed: &[bool], start: Start
         if is_done(network) {
             break;
         }
+        if round >= fifo_rounds && round - fifo_rounds == forest_rounds {
+            return Ok(false);
+        }
         labels.relabel_all(network, closed, control)?;
         if start == Start::Watched {
             control.show(round + 1, "round", || {
@@ -82,7 +94,7 @@ pub fn route<A: Amount>(network: &mut Residual<A>, closed: &[bool], start: Start
             break;
         }
     }
-    Ok(())
+    Ok(true)
 }
 
 /// The excess that may still reach a deficit.

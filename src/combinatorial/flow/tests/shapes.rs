@@ -4,7 +4,7 @@ use rand::{RngExt, SeedableRng};
 
 use super::{Case, network};
 use crate::Error;
-use crate::control::{Control, Generator};
+use crate::control::{Control, Generator, Method};
 use crate::graph::{Graph, Numbers, Total};
 use crate::solve::flow::{FlowOptions, maximum_flow, minimum_cut};
 
@@ -89,9 +89,8 @@ fn deep_layers_with_dead_ends() {
 }
 
 /// Cherkassky and Goldberg's two modules: a leaking path that feeds a wide one, and nested rungs.
-#[test]
-fn ak_network() {
-    let (mut builder, k) = (Builder::new(), 3000);
+fn ak_network(k: u32) -> Builder {
+    let mut builder = Builder::new();
     let (entry, exit) = (builder.vertices(1), builder.vertices(1));
     let wide = builder.path(entry, exit, k, |step| if step == 0 { 1 } else { i64::from(k) + 1 });
     let leaking = builder.path(entry, exit, k, |step| i64::from(k + 1 - step));
@@ -100,7 +99,25 @@ fn ak_network() {
     builder.arc(exit, 1, 1 << 20);
     let ladder = builder.path(0, 1, 2 * k + 2, |step| if step % (2 * k + 2) == 0 { 1 << 20 } else { k.into() });
     (0..k).for_each(|rung| builder.arc(ladder + rung, ladder + 2 * k + 1 - rung, 1));
-    builder.check(2 * k + 3);
+    builder
+}
+
+#[test]
+fn a_small_ak_network() {
+    ak_network(3000).check(6003);
+}
+
+#[test]
+fn only_auto_leaves_a_large_ak_network_to_electrical_flows() {
+    let (graph, control) = (ak_network(12_000).graph(), Control::default());
+    let options = |method| FlowOptions { method, ..FlowOptions::default() };
+    let patient = maximum_flow(&graph, &[0], &[1], options(Method::Combinatorial), &control).unwrap().cut;
+    assert_eq!((patient.value, patient.stats.method), (Total::Int(24_003), Method::Combinatorial));
+    let flow = maximum_flow(&graph, &[0], &[1], options(Method::Auto), &control).unwrap();
+    for cut in [flow.cut, minimum_cut(&graph, &[0], &[1], options(Method::Auto), &control).unwrap()] {
+        assert_eq!((cut.value, cut.stats.method), (patient.value, Method::Electrical));
+        assert_eq!(cut.source_side, patient.source_side);
+    }
 }
 
 #[test]
