@@ -2,8 +2,6 @@
 //!
 //! Each module uses only those declared above it. [`solve`] is the entry point.
 
-mod allocator;
-
 pub mod error;
 
 pub mod control;

@@ -1,6 +1,5 @@
 """Under a cap on memory, a call succeeds or raises. It never aborts Python."""
 
-import os
 import subprocess
 import sys
 
@@ -15,7 +14,8 @@ from ohmflow import *
 
 def cap(spare):
     used = 1024 * int(re.search(r"VmSize:\\s*(\\d+)", open("/proc/self/status").read())[1])
-    resource.setrlimit(resource.RLIMIT_AS, (used + spare, resource.RLIM_INFINITY))
+    _, hard = resource.getrlimit(resource.RLIMIT_AS)
+    resource.setrlimit(resource.RLIMIT_AS, (used + spare if hard < 0 else min(used + spare, hard), hard))
 
 def outcome(call):
     try:
@@ -43,9 +43,9 @@ HUGE_CALLS = [
 ]
 
 
-def run(script, **environment):
+def run(script):
     command = [sys.executable, "-c", PREAMBLE + script]
-    done = subprocess.run(command, env=os.environ | environment, capture_output=True, text=True, timeout=300)
+    done = subprocess.run(command, capture_output=True, text=True, timeout=300)
     assert done.returncode == 0, done.stderr
     return done.stdout.split()
 
@@ -105,6 +105,5 @@ for megabytes in range(1, 400, 2):
     if last != "MemoryError":
         break
 """
-    # By default the allocator holds a gigabyte of address space in reserve, which would hide the cap.
-    outcomes = run(script, MIMALLOC_ARENA_RESERVE="0")
+    outcomes = run(script)
     assert (outcomes[0], outcomes[-1]) == ("MemoryError", "solved")

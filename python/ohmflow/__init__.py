@@ -13,7 +13,15 @@ from . import _core, paper
 from ._arrays import UNBOUNDED
 from ._bipartite import BipartiteGraph
 from ._electrical import ElectricalFlow, LaplacianSolver, edge_resistances, effective_resistance, electrical_flow
-from ._errors import ConvergenceError, InfeasibleError, InputError, OhmflowError, TimeLimitError, UnboundedError
+from ._errors import (
+    ConvergenceError,
+    InfeasibleError,
+    InputError,
+    OhmflowError,
+    OhmflowWarning,
+    TimeLimitError,
+    UnboundedError,
+)
 from ._flow import MaximumFlow, MinCostFlow, MinimumCut, maximum_flow, min_cost_flow, minimum_cut
 from ._graph import Graph
 from ._matching import Matching, MinCostMatching, maximum_matching, min_cost_matching, perfect_matching
@@ -49,6 +57,7 @@ __all__ = [
     "MinCostMatching",
     "MinimumCut",
     "OhmflowError",
+    "OhmflowWarning",
     "Options",
     "Problem",
     "RoundedFlow",

@@ -1,5 +1,8 @@
 """The exceptions. What they carry goes by index, like result arrays."""
 
+import sys
+import warnings
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -65,3 +68,17 @@ class TimeLimitError(OhmflowError, TimeoutError):
     """`time_limit` passed before the answer was found."""
 
     __module__ = "ohmflow"
+
+
+class OhmflowWarning(UserWarning):
+    """The input is legal, but probably not what was meant."""
+
+    __module__ = "ohmflow"
+
+
+def warn(message: str) -> None:
+    """An `OhmflowWarning` that points at the caller's own line."""
+    frame, level = sys._getframe(), 1
+    while frame.f_back and frame.f_globals.get("__package__") == __package__:
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, OhmflowWarning, level)

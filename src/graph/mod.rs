@@ -15,7 +15,7 @@ pub(crate) mod trusted;
 pub use amount::Amount;
 pub use bipartite::{BipartiteGraph, Neighbours};
 pub use network::{ArcData, Graph};
-pub use numbers::{Numbers, Total, UNBOUNDED};
+pub use numbers::{Numbers, Precision, Total, UNBOUNDED};
 pub use problem::{CostProblem, FlowProblem, MatchingProblem};
 
 use crate::{Result, refuse};

@@ -12,6 +12,34 @@ pub enum Numbers {
     Floats(Vec<f64>),
 }
 
+/// The type of float that numbers came in before they were widened. Their round-off is judged by it.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Precision {
+    /// 64 bits, or integers.
+    #[default]
+    Double,
+    /// 32 bits.
+    Single,
+    /// 16 bits.
+    Half,
+}
+
+impl Precision {
+    /// The distance from 1 to the next float.
+    pub fn epsilon(self) -> f64 {
+        match self {
+            Self::Double => f64::EPSILON,
+            Self::Single => f32::EPSILON.into(),
+            Self::Half => 1.0 / 1024.0,
+        }
+    }
+
+    /// The share by which two numbers may differ, and still be taken for one amount that was worked out twice.
+    pub fn round_off(self) -> f64 {
+        (4.0 * self.epsilon()).max(1e-12)
+    }
+}
+
 /// A sum over arcs, which may not fit the arcs' own type.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Total {

@@ -28,7 +28,6 @@ mod _core {
     /// Binds NumPy's C interface now, as C extensions do, so that a mismatch shows at import and not within a solve.
     #[pymodule_init]
     fn init(module: &pyo3::Bound<'_, pyo3::types::PyModule>) -> pyo3::PyResult<()> {
-        crate::allocator::keep_freed_blocks();
         numpy::get_array_module(module.py())?;
         numpy::PyArray1::from_vec(module.py(), vec![0i64]);
         Ok(())
