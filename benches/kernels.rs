@@ -5,7 +5,7 @@ use std::hint::black_box;
 use criterion::{Criterion, Throughput, criterion_group, criterion_main};
 use ohmflow::control::{Control, Method, split_mut};
 use ohmflow::graph::{ArcData, Graph, Numbers};
-use ohmflow::laplacian::{Layout, Preconditioner, System};
+use ohmflow::laplacian::{LaplacianSystem, Preconditioner, Renumbering};
 use ohmflow::solve::electrical::LaplacianSolver;
 use ohmflow::solve::flow::{FlowOptions, maximum_flow};
 use rand::RngExt;
@@ -21,9 +21,9 @@ fn grid() -> Graph {
     Graph::new(None, tails, heads, false, ArcData { capacity, ..ArcData::default() }).unwrap()
 }
 
-fn unit_system(graph: &Graph, control: &Control) -> System {
-    let (_, topology) = Layout::new(graph.n(), graph.tails(), graph.heads(), control).unwrap();
-    let mut system = System::new(topology);
+fn unit_system(graph: &Graph, control: &Control) -> LaplacianSystem {
+    let (_, topology) = Renumbering::new(graph.n(), graph.tails(), graph.heads(), control).unwrap();
+    let mut system = LaplacianSystem::new(topology);
     system.conductance[..graph.m()].fill(1.0);
     system
 }
@@ -35,7 +35,7 @@ fn building(criterion: &mut Criterion) {
         bencher.iter(|| Graph::new(None, graph.tails().to_vec(), graph.heads().to_vec(), false, graph.data().clone()))
     });
     group.bench_function("layout", |bencher| {
-        bencher.iter(|| Layout::new(graph.n(), graph.tails(), graph.heads(), &control))
+        bencher.iter(|| Renumbering::new(graph.n(), graph.tails(), graph.heads(), &control))
     });
 }
 

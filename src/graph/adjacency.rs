@@ -20,9 +20,9 @@ const TWIN: u32 = u32::MAX - 1;
 
 /// An entry of [`Adjacency::places`] while threads build them.
 #[derive(Default)]
-struct Pair([AtomicU32; 2]);
+struct SharedPlaces([AtomicU32; 2]);
 
-impl Pair {
+impl SharedPlaces {
     #[inline(always)]
     fn get(&self) -> [u32; 2] {
         [self.0[0].load(Relaxed), self.0[1].load(Relaxed)]
@@ -52,7 +52,7 @@ impl Adjacency {
 
     /// A vertex's slots come in the order of the arcs.
     pub fn new(n: usize, tails: &[u32], heads: &[u32], control: &Control) -> Result<Self> {
-        let built = control.collect(tails.len(), |_| Pair::default());
+        let built = control.collect(tails.len(), |_| SharedPlaces::default());
         let pairs = &built[..];
         let merges = tails.len() >= FEWEST_TO_MERGE && many_share_ends(tails, heads);
         if merges && tails.len() <= MOST_TO_HASH {
@@ -118,7 +118,7 @@ fn many_share_ends(tails: &[u32], heads: &[u32]) -> bool {
 }
 
 /// Points each arc to the first arc between the same ends, if that is another.
-fn hash_twins(tails: &[u32], heads: &[u32], pairs: &[Pair]) {
+fn hash_twins(tails: &[u32], heads: &[u32], pairs: &[SharedPlaces]) {
     const EMPTY: u16 = u16::MAX;
     let (heads, pairs) = (&heads[..tails.len()], &pairs[..tails.len()]);
     let ends = |arc: usize| u64::from(tails[arc].min(heads[arc])) << 32 | u64::from(tails[arc].max(heads[arc]));
@@ -148,7 +148,7 @@ fn home(key: u64, bits: u32) -> usize {
 }
 
 /// As [`hash_twins`], for any number of arcs.
-fn sort_twins(n: usize, tails: &[u32], heads: &[u32], pairs: &[Pair], control: &Control) -> Result<()> {
+fn sort_twins(n: usize, tails: &[u32], heads: &[u32], pairs: &[SharedPlaces], control: &Control) -> Result<()> {
     let (m, heads) = (tails.len(), &heads[..tails.len()]);
     let lower = |arc: usize| tails[arc].min(heads[arc]);
     let by_lower = Groups::new(n, m, lower, |arc| [tails[arc].max(heads[arc]), arc as u32], control)?;

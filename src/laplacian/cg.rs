@@ -13,7 +13,7 @@ const RUN: usize = 512;
 
 /// Where one right-hand side stands.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Progress {
+pub struct SolveState {
     pub iterations: usize,
     /// The square of the residual's 2-norm.
     pub residual_square: f64,
@@ -26,7 +26,7 @@ pub struct Progress {
 }
 
 /// The vectors of a solve. Fill in `potentials` and their `residual`; both are kept up to date.
-pub struct Vectors<const K: usize> {
+pub struct SolveVectors<const K: usize> {
     pub potentials: Vec<Lanes<K>>,
     pub residual: Vec<Lanes<K>>,
     direction: Vec<Lanes<K>>,
@@ -37,20 +37,20 @@ pub struct Vectors<const K: usize> {
 
 /// The matrix: a Laplacian plus the diagonal `ground`.
 #[derive(Clone, Copy)]
-pub(super) struct Matrix<'a> {
+pub(super) struct LaplacianMatrix<'a> {
     pub topology: &'a Topology,
     pub conductance: &'a [f64],
     pub ground: &'a [f64],
 }
 
-impl<const K: usize> Vectors<K> {
+impl<const K: usize> SolveVectors<K> {
     pub fn new(n: usize) -> Self {
         let zeros = || vec![[0.0; K]; n];
         Self { potentials: zeros(), residual: zeros(), direction: zeros(), work: zeros(), scratch: Vec::new() }
     }
 
     /// Takes the matrix times the potentials from the residual.
-    pub(super) fn subtract_product(&mut self, matrix: Matrix, control: &Control) {
+    pub(super) fn subtract_product(&mut self, matrix: LaplacianMatrix, control: &Control) {
         let (parts, potentials) = (matrix.topology.parts(), &self.potentials);
         let shares = split_mut(&mut self.work, parts).into_iter().zip(split_mut(&mut self.residual, parts)).enumerate();
         control.map(shares, |(part, (product, residual))| {
@@ -68,11 +68,11 @@ impl<const K: usize> Vectors<K> {
     /// Returns whether it was abandoned.
     pub(super) fn iterate(
         &mut self,
-        matrix: Matrix,
+        matrix: LaplacianMatrix,
         factor: &Factor,
-        progress: &mut [Progress; K],
-        done: &dyn Fn(usize, &Progress) -> bool,
-        abandon: &dyn Fn(&Progress) -> bool,
+        progress: &mut [SolveState; K],
+        done: &dyn Fn(usize, &SolveState) -> bool,
+        abandon: &dyn Fn(&SolveState) -> bool,
         control: &Control,
     ) -> Result<bool> {
         self.scratch.resize(factor.scratch_len(), [0.0; K]);
@@ -114,7 +114,7 @@ impl<const K: usize> Vectors<K> {
     }
 
     /// Takes the last step's product from the residual, and copies the residual to `work`. Returns its square.
-    fn update_residual(&mut self, matrix: Matrix, step: Option<Lanes<K>>, control: &Control) -> Lanes<K> {
+    fn update_residual(&mut self, matrix: LaplacianMatrix, step: Option<Lanes<K>>, control: &Control) -> Lanes<K> {
         let parts = matrix.topology.parts();
         let shares = split_mut(&mut self.residual, parts).into_iter().zip(split_mut(&mut self.work, parts));
         total(control.map(shares, |(residual, work)| {
@@ -136,7 +136,13 @@ impl<const K: usize> Vectors<K> {
     }
 
     /// Takes the last step. With `keep`, also turns the direction and starts its product with the ground's term.
-    fn update_potentials(&mut self, matrix: Matrix, step: Lanes<K>, keep: Option<Lanes<K>>, control: &Control) {
+    fn update_potentials(
+        &mut self,
+        matrix: LaplacianMatrix,
+        step: Lanes<K>,
+        keep: Option<Lanes<K>>,
+        control: &Control,
+    ) {
         let parts = matrix.topology.parts();
         let shares = split_mut(&mut self.potentials, parts).into_iter().zip(split_mut(&mut self.direction, parts));
         control.map(
@@ -160,7 +166,7 @@ impl<const K: usize> Vectors<K> {
     }
 
     /// Completes the product in `work`. Returns the direction's energy.
-    fn multiply(&mut self, matrix: Matrix, control: &Control) -> Lanes<K> {
+    fn multiply(&mut self, matrix: LaplacianMatrix, control: &Control) -> Lanes<K> {
         let (parts, direction) = (matrix.topology.parts(), &self.direction);
         total(control.map(split_mut(&mut self.work, parts).into_iter().enumerate(), |(part, product)| {
             matrix.topology.add_product(part, matrix.conductance, direction, product);

@@ -6,7 +6,7 @@
 use std::ops::Range;
 
 use super::Topology;
-use super::elimination::{Edge, Eliminator};
+use super::elimination::{Eliminator, WeightedEdge};
 use super::factor::{Factor, Tile, narrowed};
 use crate::Result;
 use crate::control::{Control, consecutive};
@@ -22,9 +22,9 @@ const MOST_CUT_BETWEEN_PARTS: f64 = 0.15;
 
 /// What a tile leaves to the next stage.
 #[derive(Default)]
-struct Remainder {
+struct SchurComplement {
     ground: Vec<f32>,
-    edges: Vec<Edge>,
+    edges: Vec<WeightedEdge>,
 }
 
 /// The tiling of one topology, and buffers that last from factor to factor.
@@ -35,7 +35,7 @@ pub(super) struct Cholesky {
     /// The edges between first-stage tiles.
     cut: Vec<u32>,
     eliminators: Vec<Eliminator>,
-    remainders: Vec<Vec<Remainder>>,
+    remainders: Vec<Vec<SchurComplement>>,
     factors_made: u64,
 }
 
@@ -74,8 +74,8 @@ impl Cholesky {
         control: &Control,
     ) -> Result<usize> {
         let (ends, scale) = (topology.ends(), factor.scale);
-        let edge = |edge: usize| Edge { ends: ends[edge], weight: narrowed(conductance[edge], scale) };
-        let mut cut: Vec<Edge> =
+        let edge = |edge: usize| WeightedEdge { ends: ends[edge], weight: narrowed(conductance[edge], scale) };
+        let mut cut: Vec<WeightedEdge> =
             self.cut.iter().map(|&index| edge(index as usize)).filter(|edge| edge.weight > 0.0).collect();
         let mut tiles: Vec<Range<usize>> = self.leaves.iter().map(|leaf| leaf.0.clone()).collect();
         self.eliminators.iter_mut().for_each(|eliminator| eliminator.work = 0);
@@ -87,7 +87,7 @@ impl Cholesky {
             factor.stages.resize_with(factor.stages.len().max(stage + 1), Vec::new);
             let (earlier, later) = self.remainders.split_at_mut(stage);
             let (remainders, made) = (&mut later[0], &mut factor.stages[stage]);
-            remainders.resize_with(tiles.len(), Remainder::default);
+            remainders.resize_with(tiles.len(), SchurComplement::default);
             made.resize_with(tiles.len(), Tile::default);
 
             let load = |eliminator: &mut Eliminator, index: usize| {
@@ -153,12 +153,12 @@ fn leaves_of(topology: &Topology, part: usize, count: usize) -> impl Iterator<It
 }
 
 #[inline(always)]
-fn shifted(edge: Edge, by: i32) -> Edge {
-    Edge { ends: edge.ends.map(|end| end.wrapping_add_signed(by)), ..edge }
+fn shifted(edge: WeightedEdge, by: i32) -> WeightedEdge {
+    WeightedEdge { ends: edge.ends.map(|end| end.wrapping_add_signed(by)), ..edge }
 }
 
 /// Hands each tile the cut edges that now lie inside it, and pins the ends of the others.
-fn sort_out(cut: &mut Vec<Edge>, tiles: &[Range<usize>]) -> (Vec<Vec<Edge>>, Vec<bool>) {
+fn sort_out(cut: &mut Vec<WeightedEdge>, tiles: &[Range<usize>]) -> (Vec<Vec<WeightedEdge>>, Vec<bool>) {
     let mut joined = vec![Vec::new(); tiles.len()];
     let mut pinned = vec![false; tiles[tiles.len() - 1].end];
     cut.retain(|&edge| {
@@ -185,7 +185,7 @@ fn spared(pinned: &[bool], tiles: usize, threads: usize) -> usize {
 }
 
 /// The tiles of the next stage. Renumbers the cut edges to match.
-fn merge(tiles: &[Range<usize>], made: &[Tile], cut: &mut [Edge], threads: usize) -> Vec<Range<usize>> {
+fn merge(tiles: &[Range<usize>], made: &[Tile], cut: &mut [WeightedEdge], threads: usize) -> Vec<Range<usize>> {
     let mut packed = vec![0u32; tiles[tiles.len() - 1].end];
     let survivors = tiles
         .iter()

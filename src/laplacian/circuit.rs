@@ -6,7 +6,7 @@
 
 use super::sets::DisjointSets;
 use super::simd::{Lanes, add, dot, lanes, total};
-use super::{Layout, Preconditioner, Progress, System, Vectors};
+use super::{LaplacianSystem, Preconditioner, Renumbering, SolveState, SolveVectors};
 use crate::control::{Control, Stats};
 use crate::{Error, Result};
 
@@ -20,7 +20,7 @@ const DEEPEST_CUT: f64 = 1e-14;
 pub struct Circuit {
     /// The system's vertex for each of the caller's. Vertices joined by a short share one.
     node: Vec<u32>,
-    system: System,
+    system: LaplacianSystem,
     /// The system's conductances are the caller's times this power of two, so that squares cannot overflow.
     scale: f64,
     component: Vec<u32>,
@@ -29,7 +29,7 @@ pub struct Circuit {
 }
 
 /// Potentials for `K` supplies, each the sum of a high and a low part.
-pub struct Potentials<'a, const K: usize> {
+pub struct RefinedPotentials<'a, const K: usize> {
     node: &'a [u32],
     high: Vec<Lanes<K>>,
     /// Empty if the high parts were enough.
@@ -38,7 +38,7 @@ pub struct Potentials<'a, const K: usize> {
     unit: Lanes<K>,
 }
 
-impl<const K: usize> Potentials<'_, K> {
+impl<const K: usize> RefinedPotentials<'_, K> {
     #[inline]
     pub fn at(&self, vertex: usize) -> Lanes<K> {
         let high = self.high[self.node[vertex] as usize];
@@ -76,9 +76,9 @@ impl Circuit {
         let largest =
             |weights: &[f64]| weights.iter().fold(0.0, |most, &weight| if weight > most { weight } else { most });
         let mut heaviest = largest(conductance);
-        let (layout, topology, class) = if heaviest.is_finite() {
-            let (layout, topology) = Layout::new(n, tails, heads, control)?;
-            (layout, topology, (0..n as u32).collect())
+        let (renumbering, topology, class) = if heaviest.is_finite() {
+            let (renumbering, topology) = Renumbering::new(n, tails, heads, control)?;
+            (renumbering, topology, (0..n as u32).collect())
         } else {
             heaviest = conductance.iter().copied().filter(|weight| weight.is_finite()).fold(0.0, f64::max);
             let mut shorted = DisjointSets::new(n);
@@ -88,16 +88,16 @@ impl Circuit {
             let (class, count) = shorted.into_labels();
             let [tails, heads] =
                 [tails, heads].map(|ends| ends.iter().map(|&end| class[end as usize]).collect::<Vec<_>>());
-            let (layout, topology) = Layout::new(count, &tails, &heads, control)?;
-            (layout, topology, class)
+            let (renumbering, topology) = Renumbering::new(count, &tails, &heads, control)?;
+            (renumbering, topology, class)
         };
-        let node: Vec<u32> = class.into_iter().map(|class| layout.position(class as usize) as u32).collect();
+        let node: Vec<u32> = class.into_iter().map(|class| renumbering.position(class as usize) as u32).collect();
         control.check()?;
         let scale = normaliser(heaviest.max(largest(ground)));
-        let mut system = System::new(topology);
+        let mut system = LaplacianSystem::new(topology);
         let edges = system.topology().ends().len();
-        layout.sum_by_edge(|arc| conductance[arc] * scale, &mut system.conductance[..edges], control);
-        drop(layout);
+        renumbering.sum_by_edge(|arc| conductance[arc] * scale, &mut system.conductance[..edges], control);
+        drop(renumbering);
         control.check()?;
         node.iter().zip(ground).for_each(|(&node, ground)| system.conductance[edges + node as usize] += ground * scale);
 
@@ -200,10 +200,10 @@ impl Circuit {
         tolerance: f64,
         control: &Control,
         stats: &mut Stats,
-    ) -> Result<Potentials<'_, K>> {
+    ) -> Result<RefinedPotentials<'_, K>> {
         let (supply, unit) = self.admit(supply)?;
         let square = dot(&supply, &supply);
-        let mut vectors = Vectors::new(supply.len());
+        let mut vectors = SolveVectors::new(supply.len());
         vectors.residual.copy_from_slice(&supply);
         let (mut high, mut low) = (Vec::new(), Vec::new());
         let (mut left, mut worst) = (square, f64::INFINITY);
@@ -225,7 +225,7 @@ impl Circuit {
             let residual =
                 relative.map(|residual| if residual.is_nan() { f64::INFINITY } else { residual }).fold(0.0, f64::max);
             if residual <= tolerance {
-                return Ok(Potentials { node: &self.node, high, low, unit });
+                return Ok(RefinedPotentials { node: &self.node, high, low, unit });
             }
             if residual * LEAST_GAIN >= worst && !self.insist_on_cholesky(control)? {
                 return Err(Error::Convergence { residual: residual.min(worst), tolerance });
@@ -243,16 +243,16 @@ impl Circuit {
         error_energy: f64,
         control: &Control,
         stats: &mut Stats,
-    ) -> Result<Potentials<'_, K>> {
+    ) -> Result<RefinedPotentials<'_, K>> {
         // The forest can underrate an error's energy by any factor.
         self.insist_on_cholesky(control)?;
         let (supply, unit) = self.admit(supply)?;
-        let mut vectors = Vectors::new(supply.len());
+        let mut vectors = SolveVectors::new(supply.len());
         vectors.residual = supply;
         let goal: Lanes<K> = unit.map(|unit| error_energy * (self.scale / unit) / unit);
         let progress = self.iterate(&mut vectors, &|k, lane| lane.error_energy <= goal[k], control, stats)?;
         match (0..K).find(|&k| progress[k].error_energy.is_nan() || progress[k].error_energy > goal[k]) {
-            None => Ok(Potentials { node: &self.node, high: vectors.potentials, low: Vec::new(), unit }),
+            None => Ok(RefinedPotentials { node: &self.node, high: vectors.potentials, low: Vec::new(), unit }),
             Some(k) => {
                 let relative = |energy: f64| (energy / progress[k].gained_energy).sqrt();
                 Err(Error::Convergence { residual: relative(progress[k].error_energy), tolerance: relative(goal[k]) })
@@ -261,12 +261,12 @@ impl Circuit {
     }
 
     /// The Cholesky factor's estimate of the potentials: a fixed, symmetric, positive semidefinite map.
-    pub fn precondition(&mut self, supply: &[Lanes<1>], control: &Control) -> Result<Potentials<'_, 1>> {
+    pub fn precondition(&mut self, supply: &[Lanes<1>], control: &Control) -> Result<RefinedPotentials<'_, 1>> {
         self.insist_on_cholesky(control)?;
         let mut high = self.gather(supply, &self.means(|vertex| supply[vertex]), [1.0]);
         self.system.precondition(&mut high, control);
         self.centre(&mut high);
-        Ok(Potentials { node: &self.node, high, low: Vec::new(), unit: [self.scale] })
+        Ok(RefinedPotentials { node: &self.node, high, low: Vec::new(), unit: [self.scale] })
     }
 
     /// Returns whether that changed the factor.
@@ -280,11 +280,11 @@ impl Circuit {
 
     fn iterate<const K: usize>(
         &mut self,
-        vectors: &mut Vectors<K>,
-        done: &dyn Fn(usize, &Progress) -> bool,
+        vectors: &mut SolveVectors<K>,
+        done: &dyn Fn(usize, &SolveState) -> bool,
         control: &Control,
         stats: &mut Stats,
-    ) -> Result<[Progress; K]> {
+    ) -> Result<[SolveState; K]> {
         self.system.renew_budget();
         let progress = self.system.solve(vectors, done, control)?;
         self.system.trim();

@@ -10,7 +10,7 @@
 
 use rand::{Rng, RngExt};
 
-use super::factor::{Entry, LIGHTEST, NEGLIGIBLE_SHARE, Tile, summable};
+use super::factor::{FactorEntry, LIGHTEST, NEGLIGIBLE_SHARE, Tile, summable};
 use super::simd::vectorised;
 use crate::Result;
 use crate::control::{Control, Generator, Pulse};
@@ -25,13 +25,13 @@ const DEGREE_CLASSES: usize = 512;
 const SMALL_STAR: usize = 16;
 
 #[derive(Clone, Copy, Default)]
-pub(super) struct Edge {
+pub(super) struct WeightedEdge {
     pub ends: [u32; 2],
     pub weight: f32,
 }
 
 #[derive(Clone, Copy, Default)]
-struct Vertex {
+struct PivotCandidate {
     /// Parallel edges count separately.
     degree: u32,
     /// The place in the batch, or the batch's length for a vertex outside it.
@@ -43,7 +43,7 @@ struct Vertex {
 
 /// The room for one vertex's edges. The last bucket keeps the edges with no end in the batch.
 #[derive(Clone, Copy)]
-struct Bucket {
+struct EdgeCursor {
     next: u32,
     end: u32,
 }
@@ -60,15 +60,15 @@ struct Star {
 /// One thread's buffers, kept from factor to factor.
 #[derive(Default)]
 pub(super) struct Eliminator {
-    vertices: Vec<Vertex>,
+    vertices: Vec<PivotCandidate>,
     /// The vertices that may yet be eliminated.
     free: Vec<u32>,
     batch: Vec<u32>,
-    buckets: Vec<Bucket>,
+    buckets: Vec<EdgeCursor>,
     /// The remaining edges are `edges[live]`.
-    edges: Vec<Edge>,
+    edges: Vec<WeightedEdge>,
     live: std::ops::Range<usize>,
-    spare: Vec<Edge>,
+    spare: Vec<WeightedEdge>,
     star: Star,
     /// Edge ends visited, as a measure of work.
     pub work: usize,
@@ -76,9 +76,14 @@ pub(super) struct Eliminator {
 
 impl Eliminator {
     /// Starts on a tile. Pinned vertices have edges that leave it, and so must survive.
-    pub fn load(&mut self, ground: impl Iterator<Item = f32>, pinned: &[bool], edges: impl Iterator<Item = Edge>) {
+    pub fn load(
+        &mut self,
+        ground: impl Iterator<Item = f32>,
+        pinned: &[bool],
+        edges: impl Iterator<Item = WeightedEdge>,
+    ) {
         self.vertices.clear();
-        self.vertices.extend(ground.map(|ground| Vertex { ground, ..Vertex::default() }));
+        self.vertices.extend(ground.map(|ground| PivotCandidate { ground, ..PivotCandidate::default() }));
         self.free.clear();
         self.free.extend((0..self.vertices.len() as u32).filter(|&vertex| !pinned[vertex as usize]));
         let mut count = 0;
@@ -86,7 +91,7 @@ impl Eliminator {
         self.edges.reserve((2 * edges.size_hint().1.unwrap_or(0)).saturating_sub(self.edges.len()));
         edges.for_each(|edge| {
             if count == self.edges.len() {
-                self.edges.resize(count + count / 4 + 16, Edge::default());
+                self.edges.resize(count + count / 4 + 16, WeightedEdge::default());
             }
             self.edges[count] = edge;
             count += 1;
@@ -122,7 +127,7 @@ impl Eliminator {
                 || -> Result<()> {
                     let mut start = 0;
                     for turn in 0..self.batch.len() {
-                        let Bucket { next, end } = self.buckets[turn];
+                        let EdgeCursor { next, end } = self.buckets[turn];
                         pulse.add((end - start) as usize)?;
                         self.take_turn(turn, start as usize..next as usize, tile, generator);
                         start = end;
@@ -136,7 +141,7 @@ impl Eliminator {
     }
 
     /// Lists the survivors in `tile`, and gives the graph that is left on them, numbered in order.
-    pub fn unload(&mut self, tile: &mut Tile, ground: &mut Vec<f32>, edges: &mut Vec<Edge>) {
+    pub fn unload(&mut self, tile: &mut Tile, ground: &mut Vec<f32>, edges: &mut Vec<WeightedEdge>) {
         tile.survivors.clear();
         ground.clear();
         for (index, (vertex, inverse)) in self.vertices.iter_mut().zip(&mut tile.inverse_pivot).enumerate() {
@@ -146,7 +151,8 @@ impl Eliminator {
                 ground.push(vertex.ground);
             }
         }
-        let renumbered = |edge: &Edge| Edge { ends: edge.ends.map(|end| self.vertices[end as usize].turn), ..*edge };
+        let renumbered =
+            |edge: &WeightedEdge| WeightedEdge { ends: edge.ends.map(|end| self.vertices[end as usize].turn), ..*edge };
         edges.clear();
         edges.extend(self.edges[self.live.clone()].iter().map(renumbered));
     }
@@ -194,11 +200,11 @@ impl Eliminator {
             vertex.turn = turn as u32;
             let next = end;
             end += vertex.degree;
-            self.buckets.push(Bucket { next, end });
+            self.buckets.push(EdgeCursor { next, end });
         }
-        self.buckets.push(Bucket { next: end, end: u32::MAX });
+        self.buckets.push(EdgeCursor { next: end, end: u32::MAX });
         if self.spare.len() < end as usize + self.live.len() {
-            self.spare.resize(end as usize + self.live.len(), Edge::default());
+            self.spare.resize(end as usize + self.live.len(), WeightedEdge::default());
         }
         for edges in self.edges[self.live.clone()].chunks(WINDOW) {
             for &edge in edges {
@@ -215,13 +221,13 @@ impl Eliminator {
     }
 
     #[inline(always)]
-    fn first_turn(&self, edge: Edge) -> usize {
+    fn first_turn(&self, edge: WeightedEdge) -> usize {
         self.vertices[edge.ends[0] as usize].turn.min(self.vertices[edge.ends[1] as usize].turn) as usize
     }
 
     /// Stores an edge. A vertex that has outgrown its bucket leaves the batch.
     #[inline(always)]
-    fn store(&mut self, edge: Edge) {
+    fn store(&mut self, edge: WeightedEdge) {
         loop {
             let turn = self.first_turn(edge);
             let bucket = &mut self.buckets[turn];
@@ -259,7 +265,7 @@ impl Eliminator {
             let lighter = self.star.running_sum[index];
             if lighter * inverse >= NEGLIGIBLE_SHARE {
                 let share = summable(link * inverse);
-                tile.entries.push(Entry { pivot, neighbour, share });
+                tile.entries.push(FactorEntry { pivot, neighbour, share });
                 unshared -= share;
             }
             let heavier = weight - lighter;
@@ -270,12 +276,12 @@ impl Eliminator {
             vertex.ground += passed_on(link, ground, inverse);
             vertex.degree += 1;
             self.vertices[partner as usize].degree += 1;
-            self.store(Edge { ends: [neighbour, partner], weight: (link * (heavier * inverse)).max(LIGHTEST) });
+            self.store(WeightedEdge { ends: [neighbour, partner], weight: (link * (heavier * inverse)).max(LIGHTEST) });
         }
         let (neighbour, link) = unpack(self.star.sorted[degree - 1]);
         self.vertices[neighbour as usize].ground += passed_on(link, ground, inverse);
         if unshared >= NEGLIGIBLE_SHARE {
-            tile.entries.push(Entry { pivot, neighbour, share: unshared });
+            tile.entries.push(FactorEntry { pivot, neighbour, share: unshared });
         }
     }
 

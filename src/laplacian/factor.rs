@@ -16,7 +16,7 @@ const LARGE_TILE_BYTES: usize = 1 << 20;
 /// Eliminating `pivot` passed `share` of its supply to `neighbour`. A flat list of these sweeps
 /// with no branch on a column's length.
 #[derive(Clone, Copy)]
-pub(super) struct Entry {
+pub(super) struct FactorEntry {
     pub pivot: u32,
     pub neighbour: u32,
     pub share: f32,
@@ -36,7 +36,7 @@ pub(super) fn summable(share: f32) -> f32 {
 /// Indices count from the tile's first vertex.
 #[derive(Default)]
 pub(super) struct Tile {
-    pub entries: Vec<Entry>,
+    pub entries: Vec<FactorEntry>,
     /// Zero for a survivor, and for the last vertex of a component with no ground.
     pub inverse_pivot: Vec<f32>,
     pub survivors: Vec<u32>,
@@ -107,7 +107,7 @@ pub(super) struct Factor {
 }
 
 /// One thread's tiles, with the spans of the stage's vector and of the next that they cover.
-struct Share<'a> {
+struct ThreadTiles<'a> {
     tiles: Vec<&'a [Tile]>,
     own: Vec<Range<usize>>,
     packed: Vec<Range<usize>>,
@@ -123,10 +123,10 @@ impl Factor {
         self.stages.iter().flatten().map(|tile| tile.survivors.len()).sum()
     }
 
-    fn share<'a>(&self, stage: &'a [Tile]) -> Share<'a> {
+    fn share<'a>(&self, stage: &'a [Tile]) -> ThreadTiles<'a> {
         let tiles: Vec<_> = stage.chunks(stage.len().div_ceil(self.threads)).collect();
         let spans = |len: fn(&Tile) -> usize| consecutive(tiles.iter().map(|tiles| tiles.iter().map(len).sum()));
-        Share { own: spans(|tile| tile.inverse_pivot.len()), packed: spans(|tile| tile.survivors.len()), tiles }
+        ThreadTiles { own: spans(|tile| tile.inverse_pivot.len()), packed: spans(|tile| tile.survivors.len()), tiles }
     }
 
     /// `vector`, and then the vector of each later stage, and an empty one.

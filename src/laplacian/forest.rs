@@ -4,7 +4,7 @@
 //! expanders. It also routes what an inexact solve leaves over.
 
 use super::Topology;
-use super::factor::{Entry, Factor, NEGLIGIBLE_SHARE, Tile, narrowed, summable};
+use super::factor::{Factor, FactorEntry, NEGLIGIBLE_SHARE, Tile, narrowed, summable};
 use super::sets::DisjointSets;
 use crate::Result;
 use crate::control::{Control, Pulse, split_mut};
@@ -24,22 +24,22 @@ pub struct Branch {
 
 /// A vertex's forest edges, folded so that a leaf can read off its only one.
 #[derive(Clone, Copy, Default)]
-struct Fold {
+struct Incidence {
     degree: u32,
     neighbours: u32,
     edges: u32,
 }
 
 #[derive(Default)]
-pub struct Forest {
+pub struct SpanningForest {
     /// Children come before their parents.
     pub branches: Vec<Branch>,
     by_weight: Vec<u32>,
-    folds: Vec<Fold>,
+    folds: Vec<Incidence>,
     tie: Vec<f64>,
 }
 
-impl Forest {
+impl SpanningForest {
     /// The same forest without its buffers.
     pub fn keeping(branches: Vec<Branch>) -> Self {
         Self { branches, ..Self::default() }
@@ -80,7 +80,7 @@ impl Forest {
             |edge: u32| ends.get(edge as usize).copied().unwrap_or_else(|| [edge - ends.len() as u32, n as u32]);
         let mut trees = DisjointSets::new(n + 1);
         self.folds.clear();
-        self.folds.resize(n + 1, Fold::default());
+        self.folds.resize(n + 1, Incidence::default());
         let (by_weight, mut pulse) = (std::mem::take(&mut self.by_weight), control.pulse());
         let mut batch = [(0, [0; 2]); BATCH];
         for class in (0..CLASSES - 1).rev() {
@@ -111,7 +111,8 @@ impl Forest {
     fn take(&mut self, edge: u32, ends: [u32; 2]) {
         for (end, other) in [(ends[0], ends[1]), (ends[1], ends[0])] {
             let fold = &mut self.folds[end as usize];
-            *fold = Fold { degree: fold.degree + 1, neighbours: fold.neighbours ^ other, edges: fold.edges ^ edge };
+            *fold =
+                Incidence { degree: fold.degree + 1, neighbours: fold.neighbours ^ other, edges: fold.edges ^ edge };
         }
     }
 
@@ -134,11 +135,15 @@ impl Forest {
             }
             next += 1;
             pulse.add(4)?;
-            let Fold { degree, neighbours: parent, edges: edge } = self.folds[child as usize];
+            let Incidence { degree, neighbours: parent, edges: edge } = self.folds[child as usize];
             if degree == 1 {
                 self.branches.push(Branch { child, parent, edge });
                 let fold = &mut self.folds[parent as usize];
-                *fold = Fold { degree: fold.degree - 1, neighbours: fold.neighbours ^ child, edges: fold.edges ^ edge };
+                *fold = Incidence {
+                    degree: fold.degree - 1,
+                    neighbours: fold.neighbours ^ child,
+                    edges: fold.edges ^ edge,
+                };
                 queue[end] = parent;
                 end += usize::from((fold.degree == 1) & (parent as usize != n));
             }
@@ -197,7 +202,7 @@ impl Forest {
             self.tie[branch.child as usize] += weight;
             self.tie[branch.parent as usize] += share * tie;
             if share as f32 >= NEGLIGIBLE_SHARE {
-                tile.entries.push(Entry {
+                tile.entries.push(FactorEntry {
                     pivot: branch.child,
                     neighbour: branch.parent,
                     share: summable(share as f32),

@@ -1,6 +1,6 @@
 //! From a Laplacian or SDDM matrix to the network that it describes.
 
-use super::Layout;
+use super::Renumbering;
 use crate::control::Control;
 use crate::graph::{ArcData, Graph};
 use crate::{Result, refuse};
@@ -33,9 +33,9 @@ impl Resistors {
             }
             diagonal[row as usize] += if row == col { value } else { 0.0 };
         }
-        let (layout, topology) = Layout::new(n, rows, cols, control)?;
+        let (renumbering, topology) = Renumbering::new(n, rows, cols, control)?;
         let mut found = Self { ground: diagonal.clone(), ..Self::default() };
-        for entries in (0..topology.ends().len()).map(|edge| layout.arcs(edge)) {
+        for entries in (0..topology.ends().len()).map(|edge| renumbering.arcs(edge)) {
             let (row, col) = (rows[entries[0] as usize], cols[entries[0] as usize]);
             let sum = |row: u32| {
                 entries

@@ -1,6 +1,6 @@
 //! Laplacian systems and electrical flows.
 //!
-//! A [`Layout`] renumbers a graph once. A [`System`] solves in that numbering, for one set of
+//! A [`Renumbering`] renumbers a graph once. A [`LaplacianSystem`] solves in that numbering, for one set of
 //! conductances after another. A [`Circuit`] takes any conductances that a user may give, and vouches
 //! for its answers.
 
@@ -10,9 +10,9 @@ mod circuit;
 mod elimination;
 mod factor;
 mod forest;
-mod layout;
 mod matrix;
 mod order;
+mod renumbering;
 mod sets;
 pub mod simd;
 mod system;
@@ -20,10 +20,10 @@ mod system;
 mod tests;
 mod topology;
 
-pub use cg::{Progress, Vectors};
-pub use circuit::{Circuit, Potentials};
-pub use forest::{Branch, Forest};
-pub use layout::Layout;
+pub use cg::{SolveState, SolveVectors};
+pub use circuit::{Circuit, RefinedPotentials};
+pub use forest::{Branch, SpanningForest};
 pub use matrix::Resistors;
-pub use system::{Preconditioner, System};
+pub use renumbering::Renumbering;
+pub use system::{LaplacianSystem, Preconditioner};
 pub use topology::Topology;

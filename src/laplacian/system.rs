@@ -4,12 +4,12 @@
 //! expanders, where the forest is enough; on meshes the forest needs hundreds. So the forest runs
 //! until it has cost more than a Cholesky factor would, by counted work, and then hands over.
 
-use super::cg::{Matrix, Progress, Vectors};
+use super::cg::{LaplacianMatrix, SolveState, SolveVectors};
 use super::cholesky::Cholesky;
 use super::factor::{Factor, scale_for};
 use super::sets::DisjointSets;
 use super::simd::Lanes;
-use super::{Branch, Forest, Topology};
+use super::{Branch, SpanningForest, Topology};
 use crate::Result;
 use crate::control::{Control, Footprint};
 use crate::graph::blocks::in_blocks;
@@ -31,15 +31,15 @@ pub enum Preconditioner {
     Cholesky,
 }
 
-/// The matrix `Laplacian + diag(ground)`. Set the conductances, call [`System::factor`], then solve.
-pub struct System {
+/// The matrix `Laplacian + diag(ground)`. Set the conductances, call [`LaplacianSystem::factor`], then solve.
+pub struct LaplacianSystem {
     topology: Topology,
     /// Each edge's conductance, and then each vertex's conductance to the ground. All finite, none negative.
     pub conductance: Vec<f64>,
     factor: Factor,
     /// `None` until a factor is complete, as after an interrupt.
     kind: Option<Preconditioner>,
-    forest: Forest,
+    forest: SpanningForest,
     cholesky: Option<Cholesky>,
     /// The forest iterations that one set of conductances may take.
     budget: usize,
@@ -51,7 +51,7 @@ pub struct System {
     next_wait: usize,
 }
 
-impl System {
+impl LaplacianSystem {
     pub fn new(topology: Topology) -> Self {
         let mesh_like = topology.ends().len() < SMALL || topology.mean_span * NARROW < topology.n() as f64;
         Self {
@@ -59,7 +59,7 @@ impl System {
             topology,
             factor: Factor::default(),
             kind: None,
-            forest: Forest::default(),
+            forest: SpanningForest::default(),
             cholesky: None,
             budget: FIRST_BUDGET,
             spent: 0,
@@ -85,9 +85,9 @@ impl System {
         self.factor.entries()
     }
 
-    pub(super) fn matrix(&self) -> Matrix<'_> {
+    pub(super) fn matrix(&self) -> LaplacianMatrix<'_> {
         let (conductance, ground) = self.conductance.split_at(self.topology.ends().len());
-        Matrix { topology: &self.topology, conductance, ground }
+        LaplacianMatrix { topology: &self.topology, conductance, ground }
     }
 
     /// Prepares for the present conductances.
@@ -129,7 +129,7 @@ impl System {
     /// Frees the buffers that only make the next factor quicker.
     pub fn trim(&mut self) {
         self.cholesky = None;
-        self.forest = Forest::keeping(std::mem::take(&mut self.forest.branches));
+        self.forest = SpanningForest::keeping(std::mem::take(&mut self.forest.branches));
     }
 
     /// Lets the next solve have the forest's whole budget, as the first after a factor does.
@@ -138,25 +138,25 @@ impl System {
     }
 
     /// Turns `vectors.residual` from a supply into what `vectors.potentials` leave of it.
-    pub fn subtract_product<const K: usize>(&self, vectors: &mut Vectors<K>, control: &Control) {
+    pub fn subtract_product<const K: usize>(&self, vectors: &mut SolveVectors<K>, control: &Control) {
         vectors.subtract_product(self.matrix(), control);
     }
 
     /// Improves the potentials until each lane is `done`, or round-off stops it.
     pub fn solve<const K: usize>(
         &mut self,
-        vectors: &mut Vectors<K>,
-        done: &dyn Fn(usize, &Progress) -> bool,
+        vectors: &mut SolveVectors<K>,
+        done: &dyn Fn(usize, &SolveState) -> bool,
         control: &Control,
-    ) -> Result<[Progress; K]> {
+    ) -> Result<[SolveState; K]> {
         if self.kind.is_none() {
             self.factor_as(Preconditioner::Cholesky, control)?;
         }
         let mut progress =
-            [Progress { by_forest: self.kind == Some(Preconditioner::Forest), ..Progress::default() }; K];
+            [SolveState { by_forest: self.kind == Some(Preconditioner::Forest), ..SolveState::default() }; K];
         let allowed =
             if self.kind == Some(Preconditioner::Forest) { self.budget.saturating_sub(self.spent) } else { usize::MAX };
-        let iterations = |progress: &[Progress; K]| progress.iter().map(|lane| lane.iterations).max().unwrap_or(0);
+        let iterations = |progress: &[SolveState; K]| progress.iter().map(|lane| lane.iterations).max().unwrap_or(0);
         let mut before = 0;
         if vectors.iterate(
             self.matrix(),
@@ -181,14 +181,14 @@ impl System {
     /// light edges. So it must also be cheap enough to route the residual along the forest.
     pub fn solve_to_energy(
         &mut self,
-        vectors: &mut Vectors<1>,
-        allowed: &dyn Fn(&Progress) -> f64,
+        vectors: &mut SolveVectors<1>,
+        allowed: &dyn Fn(&SolveState) -> f64,
         control: &Control,
     ) -> Result<usize> {
         let [first] = self.solve(vectors, &|_, lane| lane.error_energy <= allowed(lane), control)?;
         let (allowed, mut estimate, mut iterations) = (allowed(&first), first.error_energy, first.iterations);
         while self.kind == Some(Preconditioner::Forest) {
-            let Matrix { conductance, ground, .. } = self.matrix();
+            let LaplacianMatrix { conductance, ground, .. } = self.matrix();
             let excess = self.forest.routing_energy(conductance, ground, vectors.residual.as_flattened())
                 / (MOST_STRETCH * allowed);
             if !(excess > 1.0 && estimate.is_normal()) {
@@ -229,7 +229,7 @@ impl System {
     /// A heaviest spanning forest of the vertices and the ground.
     pub fn spanning_forest(&self, control: &Control) -> Result<Vec<Branch>> {
         let (conductance, ground) = self.conductance.split_at(self.topology.ends().len());
-        let mut forest = Forest::default();
+        let mut forest = SpanningForest::default();
         forest.span(&self.topology, conductance, Some(ground), control)?;
         Ok(forest.branches)
     }

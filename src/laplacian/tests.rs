@@ -17,7 +17,7 @@ impl Network {
         Self { n, tails, heads, conductance }
     }
 
-    /// Vertices are scrambled, so that the layout has to find the grid.
+    /// Vertices are scrambled, so that the renumbering has to find the grid.
     fn grid(side: usize, mut weight: impl FnMut(bool) -> f64) -> Self {
         let name = |row: usize, col: usize| (row * side + col) * 7919 % (side * side);
         let mut edges = Vec::new();
@@ -65,10 +65,10 @@ impl Network {
         ((0..self.n).map(|vertex| potentials.at(vertex)[0]).collect(), stats.cg_iterations)
     }
 
-    fn system(&self, control: &Control) -> System {
-        let (layout, topology) = Layout::new(self.n, &self.tails, &self.heads, control).unwrap();
-        let (edges, mut system) = (topology.ends().len(), System::new(topology));
-        layout.sum_by_edge(|arc| self.conductance[arc], &mut system.conductance[..edges], control);
+    fn system(&self, control: &Control) -> LaplacianSystem {
+        let (renumbering, topology) = Renumbering::new(self.n, &self.tails, &self.heads, control).unwrap();
+        let (edges, mut system) = (topology.ends().len(), LaplacianSystem::new(topology));
+        renumbering.sum_by_edge(|arc| self.conductance[arc], &mut system.conductance[..edges], control);
         system
     }
 }
@@ -83,8 +83,8 @@ fn balanced(n: usize, generator: &mut Generator) -> Vec<f64> {
     supply.into_iter().map(|amount| amount - mean).collect()
 }
 
-fn iterations(system: &mut System, control: &Control) -> usize {
-    let mut vectors = Vectors::<1>::new(system.topology().n());
+fn iterations(system: &mut LaplacianSystem, control: &Control) -> usize {
+    let mut vectors = SolveVectors::<1>::new(system.topology().n());
     vectors.residual = balanced(vectors.residual.len(), &mut control.generator(3)).as_chunks().0.to_vec();
     system.solve(&mut vectors, &|_, lane| lane.residual_square < 1e-14, control).unwrap()[0].iterations
 }
@@ -94,11 +94,12 @@ fn the_layout_keeps_every_arc_once_on_any_number_of_threads() {
     let network = Network::expander(9_000, 90_000, 0.0, &mut Control::default().generator(1));
     for threads in [1, 2, 5] {
         let control = Control::default().with_threads(threads).unwrap();
-        let (layout, topology) = Layout::new(network.n, &network.tails, &network.heads, &control).unwrap();
+        let (renumbering, topology) = Renumbering::new(network.n, &network.tails, &network.heads, &control).unwrap();
         let mut seen: Vec<bool> = network.tails.iter().zip(&network.heads).map(|(tail, head)| tail == head).collect();
         for (edge, &ends) in topology.ends().iter().enumerate() {
-            for arc in layout.arcs(edge).iter().map(|&arc| arc as usize) {
-                let [a, b] = [network.tails[arc], network.heads[arc]].map(|end| layout.position(end as usize) as u32);
+            for arc in renumbering.arcs(edge).iter().map(|&arc| arc as usize) {
+                let [a, b] =
+                    [network.tails[arc], network.heads[arc]].map(|end| renumbering.position(end as usize) as u32);
                 assert_eq!([a.min(b), a.max(b)], ends);
                 assert!(!std::mem::replace(&mut seen[arc], true));
             }

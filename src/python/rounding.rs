@@ -8,7 +8,7 @@ use super::call::Call;
 use super::graphs::{PyBipartiteGraph, PyGraph};
 use super::matching::{Capacities, GivenCapacities};
 use crate::graph::{Numbers, Total};
-use crate::solve::rounding::{self, MatchingSampler, Matrix};
+use crate::solve::rounding::{self, MatchingSampler, Triplets};
 
 #[pyfunction]
 pub fn round_flow<'py>(
@@ -40,12 +40,12 @@ pub fn round_matching<'py>(
     Ok((Total::Int(rounded.size), export(py, rounded.multiplicity)))
 }
 
-pub fn as_matrix(PyBipartiteGraph(graph): &PyBipartiteGraph, weighted: bool) -> Matrix<'_> {
+pub fn as_matrix(PyBipartiteGraph(graph): &PyBipartiteGraph, weighted: bool) -> Triplets<'_> {
     let values = match graph.cost() {
         Some(Numbers::Floats(values)) if weighted => Some(values.as_slice()),
         _ => None,
     };
-    Matrix { shape: graph.shape(), rows: graph.rows(), cols: graph.cols(), values }
+    Triplets { shape: graph.shape(), rows: graph.rows(), cols: graph.cols(), values }
 }
 
 /// The weights, the flattened permutations and the error.

@@ -19,14 +19,14 @@ fn amounts(random: &mut Generator, count: usize, largest: i64) -> Vec<i64> {
     (0..count).map(|_| i64::from(random.random_ratio(9, 10)) * random.random_range(1..=largest)).collect()
 }
 
-pub struct Network {
+pub struct SampleNetwork {
     pub graph: Graph,
     pub capacity: Vec<i64>,
     pub sources: Vec<u32>,
     pub sinks: Vec<u32>,
 }
 
-impl Network {
+impl SampleNetwork {
     /// From vertex 0 to the last one.
     pub fn new(n: u32, arcs: &[(u32, u32, i64)], directed: bool) -> Self {
         let (tails, heads) = arcs.iter().map(|&(tail, head, _)| (tail, head)).unzip();
@@ -86,12 +86,12 @@ impl Network {
     }
 }
 
-pub struct Market {
+pub struct SampleMatching {
     pub instance: BMatching,
     pub edge_capacity: Option<Vec<i64>>,
 }
 
-impl Market {
+impl SampleMatching {
     /// Half have edge capacities. In half, the vertex capacities are the degrees of a b-matching.
     pub fn random(seed: u64, shape: (usize, usize), m: usize, largest: i64) -> Self {
         let random = &mut generator(seed);

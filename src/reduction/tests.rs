@@ -1,4 +1,4 @@
-use super::samples::{Market, Network};
+use super::samples::{SampleMatching, SampleNetwork};
 use super::*;
 use crate::graph::ArcData;
 
@@ -10,11 +10,11 @@ fn refusal<T: std::fmt::Debug>(result: Result<T>) -> String {
 fn theorem_3_1_perfect_matchings_are_flows_of_the_value() {
     let (mut feasible, mut infeasible) = (0, 0);
     for seed in 0..300 {
-        let network = Network::random(seed, 4, 3, 2);
+        let network = SampleNetwork::random(seed, 4, 3, 2);
         for value in 0..=value_bound(network.problem()).unwrap() {
             let reduction = FlowReduction::new(network.problem(), value).unwrap();
             let instance = FlowReduction::new(network.problem(), value).unwrap().instance;
-            let best = Market { instance, edge_capacity: None }.best();
+            let best = SampleMatching { instance, edge_capacity: None }.best();
             match reduction.flow(&Numbers::Ints(best)) {
                 Ok(Numbers::Ints(flow)) => {
                     assert_eq!(network.value(&flow), value);
@@ -33,13 +33,13 @@ fn theorem_3_1_perfect_matchings_are_flows_of_the_value() {
 
 #[test]
 fn section_4_instances_are_balanced_and_have_the_stated_size() {
-    let network = Network::new(4, &[(0, 1, 2), (0, 2, 1), (1, 2, 3), (1, 3, 1), (2, 3, 2)], true);
+    let network = SampleNetwork::new(4, &[(0, 1, 2), (0, 2, 1), (1, 2, 3), (1, 3, 1), (2, 3, 2)], true);
     let instance = flow_to_matching(&network.graph, &[0], &[3], 2).unwrap().instance;
     assert_eq!((instance.graph.shape(), instance.graph.m()), ((5 + 4 - 1, 5 + 4 - 1), 3 * 5 + 4 - 2));
     assert_eq!(instance.row_demand, [2, 1, 3, 1, 2, 2, 4, 1]);
     assert_eq!(instance.col_demand, [2, 1, 3, 1, 2, 4, 2, 1]);
     for seed in 0..50 {
-        let network = Network::random(seed, 9, 40, 1000);
+        let network = SampleNetwork::random(seed, 9, 40, 1000);
         assert!(FlowReduction::new(network.problem(), 0).unwrap().instance.is_balanced());
     }
     let (rows, cols) = (0..81).map(|edge| (edge / 9, edge % 9)).unzip();
@@ -49,7 +49,7 @@ fn section_4_instances_are_balanced_and_have_the_stated_size() {
 
 #[test]
 fn appendix_c_holds_for_fractional_matchings() {
-    let network = Network::new(2, &[(0, 1, 1), (1, 0, 1)], false);
+    let network = SampleNetwork::new(2, &[(0, 1, 1), (1, 0, 1)], false);
     let reduction = flow_to_matching(&network.graph, &[0], &[1], 1).unwrap();
     let flow = reduction.flow(&Numbers::Floats(vec![0.3, 0.7, 0.7, 0.3, 0.7, 0.3])).unwrap();
     assert_eq!(flow, Numbers::Floats(vec![0.3, -0.7]));
@@ -58,10 +58,10 @@ fn appendix_c_holds_for_fractional_matchings() {
 #[test]
 fn theorem_1_2_matchings_are_flows() {
     for seed in 0..200 {
-        let market = Market::random(seed, (3, 3), 6, 3);
+        let market = SampleMatching::random(seed, (3, 3), 6, 3);
         let MatchingReduction { graph, source, sink, .. } = matching_to_flow(market.problem()).unwrap();
         let capacity = whole_capacities(&graph, i64::MAX).unwrap();
-        let network = Network { graph, capacity, sources: vec![source], sinks: vec![sink] };
+        let network = SampleNetwork { graph, capacity, sources: vec![source], sinks: vec![sink] };
         assert_eq!(network.optimum(), market.size(&market.best()));
     }
 }

@@ -4,7 +4,7 @@ use super::paper;
 use crate::Result;
 use crate::central_path::long_step;
 use crate::certificate::flow as certificate;
-use crate::combinatorial::flow::{Balance, Network};
+use crate::combinatorial::flow::{FlowBalance, FlowSearch};
 pub use crate::combinatorial::flow::{Paths, Side, paths};
 use crate::control::{Control, Footprint, Method, Stats};
 use crate::graph::scale::capacity::{Scale, Width};
@@ -115,11 +115,11 @@ fn solve_in<A: Amount>(
     };
 
     let rounded = start.as_ref().filter(|_| method != Method::Combinatorial);
-    let rounded = rounded.map(|flow| (control.elapsed_seconds(), Balance::of(problem, terminals, flow)));
+    let rounded = rounded.map(|flow| (control.elapsed_seconds(), FlowBalance::of(problem, terminals, flow)));
     if start.is_some() {
         control.check()?;
     }
-    let mut network = Network::new(problem, terminals, start.as_deref(), control)?;
+    let mut network = FlowSearch::new(problem, terminals, start.as_deref(), control)?;
     if options.method == Method::Auto {
         network.limit_rounds(AUTO_ROUNDS);
     }

@@ -6,7 +6,7 @@ use crate::certificate::matching as certificate;
 pub use crate::certificate::matching::Cover;
 use crate::combinatorial::matching::{finish, maximise};
 use crate::control::{Control, Footprint, Method, Stats};
-use crate::graph::scale::degrees::{Degrees, largest_count};
+use crate::graph::scale::degrees::{MatchingCapacities, largest_count};
 use crate::graph::{BipartiteGraph, MatchingProblem, UNBOUNDED};
 use crate::{Error, Result};
 
@@ -35,7 +35,7 @@ pub struct Matching {
 /// `given` holds the caller's own capacities, which may be huge or [`UNBOUNDED`].
 pub fn maximum_matching(given: MatchingProblem, options: MatchingOptions, control: &Control) -> Result<Matching> {
     Footprint::of(options.method).require(given.graph.n(), given.graph.m())?;
-    let (graph, degrees) = (given.graph, Degrees::new(given)?);
+    let (graph, degrees) = (given.graph, MatchingCapacities::new(given)?);
     options.initial.map_or(Ok(0), |initial| largest_count("initial", initial, graph.m()))?;
     control.check()?;
     let problem = degrees.problem();

@@ -49,7 +49,7 @@ pub fn maximum_flow<A: Amount>(
     let FlowProblem { graph, capacity, sources, sinks } = problem;
     let capacity: Vec<i64> = capacity.iter().map(|amount| amount.to_i128().try_into().unwrap_or(UNBOUNDED)).collect();
     let problem = FlowProblem { graph, capacity: &capacity, sources, sinks };
-    let flow = Search { method, options, control, stats, probe: Probe::default() }.maximum_flow(problem)?;
+    let flow = ValueSearch { method, options, control, stats, probe: Probe::default() }.maximum_flow(problem)?;
     Ok(flow.into_iter().map(|amount| A::from_i128(amount.into())).collect())
 }
 
@@ -71,7 +71,7 @@ pub fn maximum_matching(
 }
 
 /// The binary search of Theorem 3.1.
-struct Search<'a> {
+struct ValueSearch<'a> {
     method: Method,
     options: &'a Options,
     control: &'a Control<'a>,
@@ -79,7 +79,7 @@ struct Search<'a> {
     probe: Probe,
 }
 
-impl Search<'_> {
+impl ValueSearch<'_> {
     fn maximum_flow(&mut self, problem: FlowProblem<i64>) -> Result<Vec<i64>> {
         self.options.validate()?;
         self.stats.method = self.method;

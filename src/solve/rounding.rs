@@ -11,7 +11,7 @@ use crate::graph::scale::degrees::largest_count;
 use crate::graph::scale::terminals::Terminals;
 use crate::graph::{FlowProblem, Graph, MatchingProblem, Numbers};
 use crate::rounding::walks;
-pub use crate::rounding::walks::{Decomposition, MatchingSampler, Matrix, Sample, birkhoff_decomposition};
+pub use crate::rounding::walks::{BirkhoffDecomposition, MatchingSampler, Sample, Triplets, birkhoff_decomposition};
 use crate::{Result, refuse};
 
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -1,13 +1,13 @@
 //! Minimum-cost flow as a program for the path.
 
 use super::cut::best_rounding;
-use super::path::Path;
-use super::program::{Program, Slot};
+use super::path::LongStepPath;
+use super::program::{LinearProgram, Wire};
 use super::round::FixedFlow;
 use crate::Result;
 use crate::control::{Control, Stats};
 use crate::graph::{Amount, CostProblem};
-use crate::laplacian::{Layout, Topology};
+use crate::laplacian::{Renumbering, Topology};
 
 /// The gap, for each arc, that the rounded potentials may leave to the finish.
 const ALLOWED_GAP: f64 = 1e-3;
@@ -28,16 +28,16 @@ pub fn min_cost_flow<A: Amount>(
     let (n, m) = (problem.supply.len(), problem.tails.len());
     let heads: Vec<u32> =
         (0..m).map(|arc| if problem.capacity[arc] > A::ZERO { problem.heads[arc] } else { u32::MAX }).collect();
-    let (layout, topology) = Layout::new(n, problem.tails, &heads, control)?;
+    let (renumbering, topology) = Renumbering::new(n, problem.tails, &heads, control)?;
     drop(heads);
-    let mut program = Program::new(vec![A::ZERO; n], m);
-    (0..n).for_each(|vertex| program.supply[layout.position(vertex)] = problem.supply[vertex]);
+    let mut program = LinearProgram::new(vec![A::ZERO; n], m);
+    (0..n).for_each(|vertex| program.supply[renumbering.position(vertex)] = problem.supply[vertex]);
     let (edges, mut pulse) = (topology.ends().len(), control.pulse());
     for (edge, &[_, high]) in topology.ends().iter().enumerate() {
         pulse.add(4)?;
-        for arc in layout.arcs(edge).iter().map(|&arc| arc as usize) {
-            let reversed = layout.position(problem.tails[arc] as usize) == high as usize;
-            program.push(Slot::new(edge, reversed), problem.capacity[arc], problem.cost[arc].to_f64());
+        for arc in renumbering.arcs(edge).iter().map(|&arc| arc as usize) {
+            let reversed = renumbering.position(problem.tails[arc] as usize) == high as usize;
+            program.push(Wire::new(edge, reversed), problem.capacity[arc], problem.cost[arc].to_f64());
         }
     }
     // Self-loops are no variables: each is full or empty by its cost alone.
@@ -50,7 +50,7 @@ pub fn min_cost_flow<A: Amount>(
     let price = program.cost.iter().map(|cost| cost.abs()).sum::<f64>() / m as f64;
     let supply = program.supply.iter().map(|amount| amount.to_f64().abs()).fold(1.0, f64::max);
     let flow_scale = supply.max(THROUGH_SHARE * through_flow(&topology, &program));
-    let mut path = Path::new(topology, &mut program, &|_| flow_scale, flow_scale * price.max(1.0), control)?;
+    let mut path = LongStepPath::new(topology, &mut program, &|_| flow_scale, flow_scale * price.max(1.0), control)?;
     path.overshoot = OVERSHOOT;
     // Scaled floats come in units far finer than anything that the path could resolve.
     let sent: Vec<f64> = program.supply.iter().map(|amount| amount.to_f64()).filter(|&amount| amount > 0.0).collect();
@@ -67,17 +67,17 @@ pub fn min_cost_flow<A: Amount>(
         }
     };
     let fixed = FixedFlow::new(&mut path, &program, allowance, stats)?;
-    let potential = |vertex: usize| A::from_f64((path.potentials[layout.position(vertex)] + shift).floor());
+    let potential = |vertex: usize| A::from_f64((path.potentials[renumbering.position(vertex)] + shift).floor());
     let potentials = (0..n).map(potential).collect();
     let amounts = fixed.round(&path.into_topology(), &program, control)?;
     control.check()?;
-    layout.all_arcs().iter().zip(amounts).for_each(|(&arc, amount)| flow[arc as usize] = amount);
+    renumbering.all_arcs().iter().zip(amounts).for_each(|(&arc, amount)| flow[arc as usize] = amount);
     Ok((flow, potentials))
 }
 
 /// The mean flow on an edge of the busiest cut between the first vertices and the rest. The vertex order keeps those
 /// cuts small, so this sees when many small supplies add up to a large flow.
-fn through_flow<A: Amount>(topology: &Topology, program: &Program<A>) -> f64 {
+fn through_flow<A: Amount>(topology: &Topology, program: &LinearProgram<A>) -> f64 {
     let mut opened = vec![0i32; topology.n()];
     for &[low, high] in topology.ends() {
         opened[low as usize] += 1;

@@ -1,6 +1,6 @@
 //! Whole potentials from fractional ones. For a maximum flow they are 0 or 1, and so a cut.
 
-use super::path::Path;
+use super::path::LongStepPath;
 use crate::control::Control;
 use crate::laplacian::simd::vectorised;
 
@@ -8,7 +8,7 @@ const SHIFTS: usize = 64;
 
 /// The shift for which `floor(potentials + shift)` leaves the smallest gap to the flow, and that gap.
 /// No variable counts for more than `most`.
-pub fn best_rounding(path: &Path, most: f64, control: &Control) -> (f64, f64) {
+pub fn best_rounding(path: &LongStepPath, most: f64, control: &Control) -> (f64, f64) {
     // How much rounding down takes from each potential, and from which shift on it goes up instead.
     let split = |potential: f64| {
         let fraction = potential - potential.floor();
@@ -21,7 +21,7 @@ pub fn best_rounding(path: &Path, most: f64, control: &Control) -> (f64, f64) {
             || {
                 for block in blocks {
                     for i in 0..block.len {
-                        let [tail, head] = block.slots[i].ends(path.topology()).map(
+                        let [tail, head] = block.wires[i].ends(path.topology()).map(
                             #[inline(always)]
                             |end| split(path.potentials.get(end).copied().unwrap_or(0.0)),
                         );

@@ -4,13 +4,13 @@
 //! Arcs between the same two vertices, in either direction, merge into one variable.
 
 use super::cut::best_rounding;
-use super::path::Path;
-use super::program::{Program, Slot};
+use super::path::LongStepPath;
+use super::program::{LinearProgram, Wire};
 use super::round::FixedFlow;
 use crate::Result;
 use crate::control::{Control, Stats};
 use crate::graph::{Amount, FlowProblem, MatchingProblem};
-use crate::laplacian::{Layout, Topology};
+use crate::laplacian::{Renumbering, Topology};
 
 /// The share of the paper's bound that the rounded flow may fall short by, and be out of balance by.
 const ALLOWED_SHARE: f64 = 0.4;
@@ -35,7 +35,7 @@ pub fn maximum_flow<A: Amount>(problem: FlowProblem<A>, control: &Control, stats
             .collect()
     };
     let [tails, heads] = control.map([graph.tails(), graph.heads()], roles).try_into().expect("there are two ends");
-    let (layout, topology) = Layout::new(n, &tails, &heads, control)?;
+    let (renumbering, topology) = Renumbering::new(n, &tails, &heads, control)?;
 
     let mut flow = vec![A::ZERO; graph.m()];
     let mut terminals = Vec::new();
@@ -47,7 +47,7 @@ pub fn maximum_flow<A: Amount>(problem: FlowProblem<A>, control: &Control, stats
             _ if from == to || (!forwards && graph.directed()) => {}
             (SOURCE, SINK) => flow[arc] = sign * problem.capacity[arc],
             (SOURCE, inner) | (inner, _) => {
-                terminals.push((layout.position(inner as usize), from == SOURCE, arc, sign))
+                terminals.push((renumbering.position(inner as usize), from == SOURCE, arc, sign))
             }
         }
     }
@@ -56,16 +56,18 @@ pub fn maximum_flow<A: Amount>(problem: FlowProblem<A>, control: &Control, stats
 
     // An arc's bounds on the flow from its edge's low end to its high end, and the sign that turns that into its own.
     let bounds = |arc: usize, low: u32| match (problem.floor(arc), problem.capacity[arc]) {
-        (floor, capacity) if layout.position(graph.tails()[arc] as usize) == low as usize => (floor, capacity, A::ONE),
+        (floor, capacity) if renumbering.position(graph.tails()[arc] as usize) == low as usize => {
+            (floor, capacity, A::ONE)
+        }
         (floor, capacity) => (-capacity, -floor, -A::ONE),
     };
     let edges = topology.ends().len();
-    let mut program = Program::new(vec![A::ZERO; n], edges + terminals.len());
+    let mut program = LinearProgram::new(vec![A::ZERO; n], edges + terminals.len());
     let (mut floors, mut pulse) = (Vec::with_capacity(edges), control.pulse());
     for (edge, &[low, high]) in topology.ends().iter().enumerate() {
         pulse.add(4)?;
         let (mut least, mut most) = (A::ZERO, A::ZERO);
-        for (floor, capacity, _) in layout.arcs(edge).iter().map(|&arc| bounds(arc as usize, low)) {
+        for (floor, capacity, _) in renumbering.arcs(edge).iter().map(|&arc| bounds(arc as usize, low)) {
             (least, most) = (least + floor, most + capacity);
         }
         // A one-way edge is measured its own way, so that a huge capacity stays out of the supplies.
@@ -73,12 +75,12 @@ pub fn maximum_flow<A: Amount>(problem: FlowProblem<A>, control: &Control, stats
         let floor = if reversed { most } else { least };
         program.supply[low as usize] -= floor;
         program.supply[high as usize] += floor;
-        program.push(Slot::new(edge, reversed), most - least, 0.0);
+        program.push(Wire::new(edge, reversed), most - least, 0.0);
         floors.push((floor, low));
     }
     for &(vertex, from_source, arc, _) in &terminals {
         program.push(
-            Slot::new(edges + vertex, from_source),
+            Wire::new(edges + vertex, from_source),
             problem.capacity[arc],
             if from_source { -1.0 } else { 0.0 },
         );
@@ -94,8 +96,8 @@ pub fn maximum_flow<A: Amount>(problem: FlowProblem<A>, control: &Control, stats
     )?;
     for (edge, (&amount, &(floor, low))) in amounts.iter().zip(&floors).enumerate() {
         pulse.add(4)?;
-        let mut left = if program.slots[edge].is_reversed() { floor - amount } else { floor + amount };
-        for &arc in layout.arcs(edge) {
+        let mut left = if program.wires[edge].is_reversed() { floor - amount } else { floor + amount };
+        for &arc in renumbering.arcs(edge) {
             let (least, most, sign) = bounds(arc as usize, low);
             let taken = left.clamp(least, most);
             (flow[arc as usize], left) = (sign * taken, left - taken);
@@ -117,28 +119,28 @@ pub fn maximum_matching(problem: MatchingProblem, control: &Control, stats: &mut
     let heads =
         control.collect(graph.m(), |edge| if limits[edge] > 0 { row_count as u32 + graph.cols()[edge] } else { SINK });
     let n = row_count + col_count;
-    let (layout, topology) = Layout::new(n, graph.rows(), &heads, control)?;
+    let (renumbering, topology) = Renumbering::new(n, graph.rows(), &heads, control)?;
     drop(heads);
 
     control.check()?;
     let mut sides = vec![(false, 0); n];
     for (vertex, &capacity) in problem.row_capacity.iter().chain(problem.col_capacity).enumerate() {
-        sides[layout.position(vertex)] = (vertex < row_count, capacity);
+        sides[renumbering.position(vertex)] = (vertex < row_count, capacity);
     }
-    let (edges, arcs) = (topology.ends().len(), layout.all_arcs());
-    let mut program = Program::new(vec![0i64; n], graph.m() + n);
+    let (edges, arcs) = (topology.ends().len(), renumbering.all_arcs());
+    let mut program = LinearProgram::new(vec![0i64; n], graph.m() + n);
     let mut limits = { control.collect(arcs.len(), move |place| limits[arcs[place] as usize]) }.into_iter();
     control.check()?;
     let mut used = vec![false; n];
     for (edge, &[low, high]) in topology.ends().iter().enumerate() {
-        let slot = Slot::new(edge, !sides[low as usize].0);
-        limits.by_ref().take(layout.arcs(edge).len()).for_each(|limit| program.push(slot, limit, 0.0));
+        let wire = Wire::new(edge, !sides[low as usize].0);
+        limits.by_ref().take(renumbering.arcs(edge).len()).for_each(|limit| program.push(wire, limit, 0.0));
         (used[low as usize], used[high as usize]) = (true, true);
     }
     drop(limits);
     control.check()?;
     for (vertex, &(is_row, capacity)) in sides.iter().enumerate().filter(|&(vertex, _)| used[vertex]) {
-        program.push(Slot::new(edges + vertex, is_row), capacity, if is_row { -1.0 } else { 0.0 });
+        program.push(Wire::new(edges + vertex, is_row), capacity, if is_row { -1.0 } else { 0.0 });
     }
 
     drop(sides);
@@ -153,22 +155,22 @@ pub fn maximum_matching(problem: MatchingProblem, control: &Control, stats: &mut
 /// `at_rest` is a variable's value when its arcs carry nothing.
 fn follow<A: Amount>(
     topology: Topology,
-    program: &mut Program<A>,
+    program: &mut LinearProgram<A>,
     at_rest: &(dyn Fn(usize) -> f64 + Sync),
     m: usize,
     control: &Control,
     stats: &mut Stats,
 ) -> Result<Vec<A>> {
-    if program.slots.is_empty() {
+    if program.wires.is_empty() {
         return Ok(Vec::new());
     }
     let sample =
-        program.capacity.iter().step_by((program.slots.len() / 1024) | 1).map(|capacity| capacity.to_f64().ln());
+        program.capacity.iter().step_by((program.wires.len() / 1024) | 1).map(|capacity| capacity.to_f64().ln());
     let typical = (sample.clone().sum::<f64>() / sample.len() as f64).exp();
     // Where arcs are wide, one path of the finish takes many units.
     let allowance = ALLOWED_SHARE * (m as f64).powf(3.0 / 7.0) * (typical / 2.0).max(1.0).powf(0.25);
     let start = |variable: usize| at_rest(variable).max(typical);
-    let mut path = Path::new(topology, program, &start, FIRST_PRICE * typical, control)?;
+    let mut path = LongStepPath::new(topology, program, &start, FIRST_PRICE * typical, control)?;
     path.overshoot = OVERSHOOT;
     loop {
         path.step(allowance, stats)?;

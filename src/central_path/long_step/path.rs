@@ -1,11 +1,11 @@
 //! The step: predict, aim, correct, advance.
 
-use super::point::{Aim, Lengths, Point, Start};
-use super::program::Program;
+use super::point::{Centring, PrimalDualPoint, StartingValues, StepLengths};
+use super::program::LinearProgram;
 use crate::Result;
 use crate::control::{Control, Stats, Step, split_mut};
 use crate::graph::Amount;
-use crate::laplacian::{Branch, Progress, System, Topology, Vectors};
+use crate::laplacian::{Branch, LaplacianSystem, SolveState, SolveVectors, Topology};
 
 /// The path is left to the exact finish after this many steps in a row without progress.
 const PATIENCE: usize = 12;
@@ -27,17 +27,17 @@ const KEPT_SHARE: f64 = 0.35;
 /// Prices are lifted where a product falls under this share of `mu`.
 const LEAST_PRODUCT: f64 = 0.1;
 
-pub struct Path<'a> {
-    pub point: Point,
+pub struct LongStepPath<'a> {
+    pub point: PrimalDualPoint,
     pub potentials: Vec<f64>,
     /// The sum of all products `x·z` and `w·s`: the duality gap, once the point is feasible.
     pub gap: f64,
     /// The mean square overshoot that a step may have; see [`Speeds::longest_step`](super::step_length::Speeds).
     pub overshoot: f64,
     supply: Vec<f64>,
-    system: System,
-    vectors: Vectors<1>,
-    /// By slot.
+    system: LaplacianSystem,
+    vectors: SolveVectors<1>,
+    /// By wire.
     flow: Vec<f64>,
     tension: Vec<f64>,
     first_gap: f64,
@@ -49,13 +49,13 @@ pub struct Path<'a> {
     pub control: &'a Control<'a>,
 }
 
-impl<'a> Path<'a> {
+impl<'a> LongStepPath<'a> {
     /// `program` must have a variable. Each starts with `flow(variable)`, or half its capacity if that is
     /// less, and with prices that make its products about `mu`. The start is best a little too large.
     /// The program's costs move into the path.
     pub fn new<A: Amount>(
         topology: Topology,
-        program: &mut Program<A>,
+        program: &mut LinearProgram<A>,
         flow: &(dyn Fn(usize) -> f64 + Sync),
         mu: f64,
         control: &'a Control<'a>,
@@ -67,12 +67,12 @@ impl<'a> Path<'a> {
             let flow = flow(variable).min(capacity / 2.0);
             let room = capacity - flow;
             let (floor_price, ceiling_price) = (mu / flow + cost.max(0.0), mu / room + (-cost).max(0.0));
-            Start { flow, room, floor_price, ceiling_price, reduced_cost: cost }
+            StartingValues { flow, room, floor_price, ceiling_price, reduced_cost: cost }
         };
-        let mut point = Point::new(&program.slots, &start, control);
+        let mut point = PrimalDualPoint::new(&program.wires, &start, control);
         drop(cost);
         control.check()?;
-        let (n, mut system) = (topology.n(), System::new(topology));
+        let (n, mut system) = (topology.n(), LaplacianSystem::new(topology));
         let (mut flow, tension) = (vec![0.0; system.conductance.len()], vec![0.0; system.conductance.len()]);
         let gap = point.advance(None, &tension, &mut system.conductance, &mut flow, control);
         Ok(Self {
@@ -82,7 +82,7 @@ impl<'a> Path<'a> {
             overshoot: 0.0,
             supply: program.supply.iter().map(|amount| amount.to_f64()).collect(),
             system,
-            vectors: Vectors::new(n),
+            vectors: SolveVectors::new(n),
             flow,
             tension,
             first_gap: gap,
@@ -123,11 +123,11 @@ impl<'a> Path<'a> {
         let iterations_before = stats.cg_iterations;
         self.control.check()?;
         self.system.factor(self.control)?;
-        let aim = self.predict(stats)?;
+        let centring = self.predict(stats)?;
         self.control.check()?;
-        let lengths = self.correct(aim, stats)?;
+        let lengths = self.correct(centring, stats)?;
         self.control.check()?;
-        self.advance(aim, lengths);
+        self.advance(centring, lengths);
         stats.steps += 1;
         let (step, iterations) = (stats.steps, stats.cg_iterations - iterations_before);
         self.control.record(stats, || Step {
@@ -149,7 +149,7 @@ impl<'a> Path<'a> {
     }
 
     /// Sees how far a step straight for the optimum would get, and aims the real step accordingly.
-    fn predict(&mut self, stats: &mut Stats) -> Result<Aim> {
+    fn predict(&mut self, stats: &mut Stats) -> Result<Centring> {
         self.restart_solve();
         self.take_outflow_from_residual();
         self.solve(PREDICTOR_TOLERANCE, false, stats)?;
@@ -157,27 +157,27 @@ impl<'a> Path<'a> {
         let (primal, dual) =
             (found.primal.longest_step(self.allowed_overshoot()), found.dual.longest_step(self.allowed_overshoot()));
         let reached = self.gap + found.terms[0] * primal + found.terms[1] * dual + found.terms[2] * primal * dual;
-        let centring = (reached / self.gap).clamp(0.0, 1.0).powi(2).max(LEAST_CENTRING);
-        Ok(Aim { mu: centring * self.mu(), second_order: primal.min(dual) })
+        let share = (reached / self.gap).clamp(0.0, 1.0).powi(2).max(LEAST_CENTRING);
+        Ok(Centring { mu: share * self.mu(), second_order: primal.min(dual) })
     }
 
-    fn correct(&mut self, aim: Aim, stats: &mut Stats) -> Result<Lengths> {
-        self.point.correction(aim, &mut self.flow, self.control);
+    fn correct(&mut self, centring: Centring, stats: &mut Stats) -> Result<StepLengths> {
+        self.point.correction(centring, &mut self.flow, self.control);
         self.control.check()?;
         self.take_outflow_from_residual();
         self.solve(CORRECTOR_TOLERANCE, true, stats)?;
-        let (primal, dual) = self.point.speeds(aim, &self.tension, self.control);
+        let (primal, dual) = self.point.speeds(centring, &self.tension, self.control);
         let [primal, dual] = [primal, dual].map(|speeds| STEP_SHARE * speeds.longest_step(self.allowed_overshoot()));
         let length = (primal + dual) / 2.0;
-        let mu = (1.0 - length) * self.mu() + length * aim.mu;
-        Ok(Lengths { primal, dual, keep: KEPT_SHARE.min(mu / self.mu()), least_product: mu * LEAST_PRODUCT })
+        let mu = (1.0 - length) * self.mu() + length * centring.mu;
+        Ok(StepLengths { primal, dual, keep: KEPT_SHARE.min(mu / self.mu()), least_product: mu * LEAST_PRODUCT })
     }
 
-    fn advance(&mut self, aim: Aim, lengths: Lengths) {
+    fn advance(&mut self, centring: Centring, lengths: StepLengths) {
         for (potential, [change]) in self.potentials.iter_mut().zip(&self.vectors.potentials) {
             *potential += lengths.dual * change;
         }
-        let step = Some((aim, lengths));
+        let step = Some((centring, lengths));
         self.gap = self.point.advance(step, &self.tension, &mut self.system.conductance, &mut self.flow, self.control);
         self.steps += 1;
         // From a start that is too small the gap first grows, while the point makes its way to the supplies.
@@ -232,7 +232,7 @@ impl<'a> Path<'a> {
     /// Only a flow that will be taken is worth making `sure` of.
     fn solve(&mut self, tolerance: f64, sure: bool, stats: &mut Stats) -> Result<()> {
         let (gap, vectors, control) = (self.gap, &mut self.vectors, self.control);
-        let allowed = |lane: &Progress| tolerance * tolerance * gap.max(lane.gained_energy * 1e-2);
+        let allowed = |lane: &SolveState| tolerance * tolerance * gap.max(lane.gained_energy * 1e-2);
         stats.cg_iterations += match sure {
             true => self.system.solve_to_energy(vectors, &allowed, control)?,
             false => self.system.solve(vectors, &|_, lane| lane.error_energy <= allowed(lane), control)?[0].iterations,

@@ -5,16 +5,16 @@
 
 use std::ops::Range;
 
-use super::program::Slot;
+use super::program::Wire;
 use super::step_length::Speeds;
 use crate::control::{Control, consecutive, split_mut};
 use crate::laplacian::simd::{dot, vectorised};
 
 const BLOCK: usize = 256;
-type Column = [f64; BLOCK];
+type BlockValues = [f64; BLOCK];
 
 /// A variable at the start.
-pub struct Start {
+pub struct StartingValues {
     pub flow: f64,
     pub room: f64,
     pub floor_price: f64,
@@ -23,32 +23,32 @@ pub struct Start {
 }
 
 #[repr(C, align(64))]
-pub struct Block {
+pub struct VariableBlock {
     /// `x`: the distance from the lower bound.
-    pub flow: Column,
+    pub flow: BlockValues,
     /// `w`: the distance from the capacity. It is kept apart from `x` so that both can get tiny.
-    pub room: Column,
+    pub room: BlockValues,
     /// `z`: the dual of the lower bound.
-    floor_price: Column,
+    floor_price: BlockValues,
     /// `s`: the dual of the capacity.
-    ceiling_price: Column,
+    ceiling_price: BlockValues,
     /// At a feasible dual point this is `z − s`.
-    pub reduced_cost: Column,
+    pub reduced_cost: BlockValues,
     /// The predictor's change of flow.
-    predicted: Column,
-    pub slots: [Slot; BLOCK],
+    predicted: BlockValues,
+    pub wires: [Wire; BLOCK],
     pub len: usize,
 }
 
 /// The corrector aims each product `x·z` and `w·s` at `mu`, less this weight of the predictor's error.
 #[derive(Clone, Copy, Default)]
-pub struct Aim {
+pub struct Centring {
     pub mu: f64,
     pub second_order: f64,
 }
 
 #[derive(Clone, Copy, Default)]
-pub struct Lengths {
+pub struct StepLengths {
     pub primal: f64,
     pub dual: f64,
     /// No value falls below this share of what it was.
@@ -67,7 +67,7 @@ struct Variable {
     conductance: f64,
 }
 
-struct Direction {
+struct NewtonDirection {
     flow: f64,
     floor_price: f64,
     ceiling_price: f64,
@@ -89,8 +89,8 @@ impl Variable {
 
     /// Newton's direction, given the change of flow, for the products to become `targets`.
     #[inline(always)]
-    fn direction(&self, flow: f64, targets: [f64; 2]) -> Direction {
-        Direction {
+    fn direction(&self, flow: f64, targets: [f64; 2]) -> NewtonDirection {
+        NewtonDirection {
             flow,
             floor_price: (targets[0] - self.floor_price * flow) * self.per_flow - self.floor_price,
             ceiling_price: (targets[1] + self.ceiling_price * flow) * self.per_room - self.ceiling_price,
@@ -98,10 +98,10 @@ impl Variable {
     }
 
     #[inline(always)]
-    fn targets(&self, predicted: f64, aim: Aim) -> [f64; 2] {
+    fn targets(&self, predicted: f64, centring: Centring) -> [f64; 2] {
         let predictor = self.direction(predicted, [0.0; 2]);
-        let weight = aim.second_order * predicted;
-        [aim.mu - weight * predictor.floor_price, aim.mu + weight * predictor.ceiling_price]
+        let weight = centring.second_order * predicted;
+        [centring.mu - weight * predictor.floor_price, centring.mu + weight * predictor.ceiling_price]
     }
 
     /// The voltage that pulls the variable towards its targets.
@@ -111,23 +111,23 @@ impl Variable {
     }
 
     #[inline(always)]
-    fn speeds(&self, direction: &Direction) -> (f64, f64) {
+    fn speeds(&self, direction: &NewtonDirection) -> (f64, f64) {
         let primal = larger(-direction.flow * self.per_flow, direction.flow * self.per_room);
         let falls = larger(-direction.floor_price * self.ceiling_price, -direction.ceiling_price * self.floor_price);
         (primal, falls / (self.floor_price * self.ceiling_price))
     }
 }
 
-impl Block {
+impl VariableBlock {
     #[inline(always)]
     fn variable(&self, i: usize) -> Variable {
         Variable::new(self.flow[i], self.room[i], self.floor_price[i], self.ceiling_price[i])
     }
 
     #[inline(always)]
-    fn corrected(&self, i: usize, tension: f64, aim: Aim) -> (Variable, Direction) {
+    fn corrected(&self, i: usize, tension: f64, centring: Centring) -> (Variable, NewtonDirection) {
         let variable = self.variable(i);
-        let targets = variable.targets(self.predicted[i], aim);
+        let targets = variable.targets(self.predicted[i], centring);
         let flow = variable.conductance * (tension - self.reduced_cost[i] + variable.pull(targets));
         (variable, variable.direction(flow, targets))
     }
@@ -138,14 +138,14 @@ impl Block {
     }
 
     #[inline(always)]
-    fn gather(&self, by_slot: &[f64], column: &mut Column) {
+    fn gather(&self, by_wire: &[f64], column: &mut BlockValues) {
         for i in self.indices() {
-            column[i] = self.slots[i].orient(by_slot[self.slots[i].index()]);
+            column[i] = self.wires[i].orient(by_wire[self.wires[i].index()]);
         }
     }
 
     #[inline(always)]
-    fn dot(&self, a: &Column, b: &Column) -> f64 {
+    fn dot(&self, a: &BlockValues, b: &BlockValues) -> f64 {
         dot::<1>(a[self.indices()].as_chunks().0, b[self.indices()].as_chunks().0)[0]
     }
 
@@ -155,42 +155,42 @@ impl Block {
     }
 }
 
-/// Sums the variables of each slot, which come in a run, into one thread's span of an array.
-struct Sums<'a> {
-    by_slot: &'a mut [f64],
-    first_slot: usize,
-    slot: usize,
+/// Sums the variables of each wire, which come in a run, into one thread's span of an array.
+struct WireSums<'a> {
+    by_wire: &'a mut [f64],
+    first_wire: usize,
+    wire: usize,
     sum: f64,
 }
 
-impl<'a> Sums<'a> {
-    fn split(by_slot: &'a mut [f64], spans: &[Range<usize>]) -> Vec<Self> {
-        let sums = |(by_slot, span): (&'a mut [f64], &Range<usize>)| Self {
-            by_slot,
-            first_slot: span.start,
-            slot: usize::MAX,
+impl<'a> WireSums<'a> {
+    fn split(by_wire: &'a mut [f64], spans: &[Range<usize>]) -> Vec<Self> {
+        let sums = |(by_wire, span): (&'a mut [f64], &Range<usize>)| Self {
+            by_wire,
+            first_wire: span.start,
+            wire: usize::MAX,
             sum: 0.0,
         };
-        split_mut(by_slot, spans).into_iter().zip(spans).map(sums).collect()
+        split_mut(by_wire, spans).into_iter().zip(spans).map(sums).collect()
     }
 
     #[inline(always)]
-    fn add(&mut self, block: &Block, amount: impl Fn(usize) -> f64) {
-        let (mut slot, mut sum) = (self.slot, self.sum);
+    fn add(&mut self, block: &VariableBlock, amount: impl Fn(usize) -> f64) {
+        let (mut wire, mut sum) = (self.wire, self.sum);
         for i in block.indices() {
-            let same = u64::from(block.slots[i].index() == slot).wrapping_neg();
-            (slot, sum) = (block.slots[i].index(), f64::from_bits(sum.to_bits() & same) + amount(i));
-            self.by_slot[slot - self.first_slot] = sum;
+            let same = u64::from(block.wires[i].index() == wire).wrapping_neg();
+            (wire, sum) = (block.wires[i].index(), f64::from_bits(sum.to_bits() & same) + amount(i));
+            self.by_wire[wire - self.first_wire] = sum;
         }
-        (self.slot, self.sum) = (slot, sum);
+        (self.wire, self.sum) = (wire, sum);
     }
 
     #[inline(always)]
-    fn add_flows(&mut self, block: &Block, flows: &Column) {
+    fn add_flows(&mut self, block: &VariableBlock, flows: &BlockValues) {
         self.add(
             block,
             #[inline(always)]
-            |i| block.slots[i].orient(flows[i]),
+            |i| block.wires[i].orient(flows[i]),
         );
     }
 }
@@ -211,38 +211,38 @@ pub struct Prediction {
     pub terms: [f64; 3],
 }
 
-pub struct Point {
-    /// Each thread's blocks, and the slots that they cover.
-    shares: Vec<Vec<Block>>,
+pub struct PrimalDualPoint {
+    /// Each thread's blocks, and the wires that they cover.
+    shares: Vec<Vec<VariableBlock>>,
     spans: Vec<Range<usize>>,
     pub len: usize,
 }
 
-impl Point {
-    pub fn new(slots: &[Slot], start: &(dyn Fn(usize) -> Start + Sync), control: &Control) -> Self {
-        let slot_at =
-            |variable: usize| slots.get(variable).map_or_else(|| slots[variable - 1].index() + 1, |slot| slot.index());
+impl PrimalDualPoint {
+    pub fn new(wires: &[Wire], start: &(dyn Fn(usize) -> StartingValues + Sync), control: &Control) -> Self {
+        let wire_at =
+            |variable: usize| wires.get(variable).map_or_else(|| wires[variable - 1].index() + 1, |wire| wire.index());
         let spans: Vec<_> =
-            control.ranges(slots.len()).iter().map(|range| slot_at(range.start)..slot_at(range.end)).collect();
+            control.ranges(wires.len()).iter().map(|range| wire_at(range.start)..wire_at(range.end)).collect();
         let shares = control.map(&spans, |span| {
-            let [first, end] = [span.start, span.end].map(|border| slots.partition_point(|slot| slot.index() < border));
+            let [first, end] = [span.start, span.end].map(|border| wires.partition_point(|wire| wire.index() < border));
             let block = |first: usize| {
                 let zeros = [0.0; BLOCK];
-                let mut block = Block {
+                let mut block = VariableBlock {
                     flow: zeros,
                     room: zeros,
                     floor_price: zeros,
                     ceiling_price: zeros,
                     reduced_cost: zeros,
                     predicted: zeros,
-                    slots: [Slot::default(); BLOCK],
+                    wires: [Wire::default(); BLOCK],
                     len: BLOCK.min(end - first),
                 };
                 for i in block.indices() {
-                    let Start { flow, room, floor_price, ceiling_price, reduced_cost } = start(first + i);
+                    let StartingValues { flow, room, floor_price, ceiling_price, reduced_cost } = start(first + i);
                     (block.flow[i], block.room[i], block.reduced_cost[i]) = (flow, room, reduced_cost);
-                    (block.floor_price[i], block.ceiling_price[i], block.slots[i]) =
-                        (floor_price, ceiling_price, slots[first + i]);
+                    (block.floor_price[i], block.ceiling_price[i], block.wires[i]) =
+                        (floor_price, ceiling_price, wires[first + i]);
                 }
                 block
             };
@@ -250,34 +250,34 @@ impl Point {
             blocks.extend(until_stopped((first..end).step_by(BLOCK), control).map(block));
             blocks
         });
-        Self { shares, spans, len: slots.len() }
+        Self { shares, spans, len: wires.len() }
     }
 
     /// Each thread's blocks; together, all the variables in order.
-    pub fn shares(&self) -> &[Vec<Block>] {
+    pub fn shares(&self) -> &[Vec<VariableBlock>] {
         &self.shares
     }
 
     /// Takes a step, if there is one, under the change of potentials that has `tension`. Then writes, by
-    /// slot, the conductances and the flows that the predictor would have under no change. Returns the gap.
+    /// wire, the conductances and the flows that the predictor would have under no change. Returns the gap.
     pub fn advance(
         &mut self,
-        step: Option<(Aim, Lengths)>,
+        step: Option<(Centring, StepLengths)>,
         tension: &[f64],
         conductance: &mut [f64],
         flow: &mut [f64],
         control: &Control,
     ) -> f64 {
-        let outputs = Sums::split(conductance, &self.spans).into_iter().zip(Sums::split(flow, &self.spans));
+        let outputs = WireSums::split(conductance, &self.spans).into_iter().zip(WireSums::split(flow, &self.spans));
         let gaps = control.map(self.shares.iter_mut().zip(outputs), |(blocks, (mut conductances, mut flows))| {
             let (mut first, mut second, mut gap) = ([0.0; BLOCK], [0.0; BLOCK], 0.0);
             vectorised(
                 #[inline(always)]
                 || {
                     for block in until_stopped(blocks, control) {
-                        if let Some((aim, lengths)) = step {
+                        if let Some((centring, lengths)) = step {
                             block.gather(tension, &mut first);
-                            block.step(&first, aim, lengths);
+                            block.step(&first, centring, lengths);
                         }
                         for i in block.indices() {
                             first[i] = block.variable(i).conductance;
@@ -336,9 +336,9 @@ impl Point {
         })
     }
 
-    /// Writes, by slot, the flows that the corrector adds to the predictor's.
-    pub fn correction(&self, aim: Aim, flow: &mut [f64], control: &Control) {
-        control.map(self.shares.iter().zip(Sums::split(flow, &self.spans)), |(blocks, mut flows)| {
+    /// Writes, by wire, the flows that the corrector adds to the predictor's.
+    pub fn correction(&self, centring: Centring, flow: &mut [f64], control: &Control) {
+        control.map(self.shares.iter().zip(WireSums::split(flow, &self.spans)), |(blocks, mut flows)| {
             let mut added = [0.0; BLOCK];
             vectorised(
                 #[inline(always)]
@@ -346,7 +346,8 @@ impl Point {
                     for block in until_stopped(blocks, control) {
                         for i in block.indices() {
                             let variable = block.variable(i);
-                            added[i] = variable.conductance * variable.pull(variable.targets(block.predicted[i], aim));
+                            added[i] =
+                                variable.conductance * variable.pull(variable.targets(block.predicted[i], centring));
                         }
                         flows.add_flows(block, &added);
                     }
@@ -356,7 +357,7 @@ impl Point {
     }
 
     /// The corrected direction's primal and dual speeds.
-    pub fn speeds(&self, aim: Aim, tension: &[f64], control: &Control) -> (Speeds, Speeds) {
+    pub fn speeds(&self, centring: Centring, tension: &[f64], control: &Control) -> (Speeds, Speeds) {
         let found = control.map(&self.shares, |blocks| {
             let mut found = (Speeds::default(), Speeds::default());
             let [mut tensions, mut primal, mut dual] = [[0.0; BLOCK]; 3];
@@ -366,7 +367,7 @@ impl Point {
                     for block in until_stopped(blocks, control) {
                         block.gather(tension, &mut tensions);
                         for i in block.indices() {
-                            let (variable, direction) = block.corrected(i, tensions[i], aim);
+                            let (variable, direction) = block.corrected(i, tensions[i], centring);
                             (primal[i], dual[i]) = variable.speeds(&direction);
                         }
                         found.0.count(&primal[block.indices()]);
@@ -379,9 +380,9 @@ impl Point {
         found.into_iter().fold(Default::default(), |all, part| (all.0.merge(part.0), all.1.merge(part.1)))
     }
 
-    /// Writes, by slot, the point's flows.
+    /// Writes, by wire, the point's flows.
     pub fn flows(&self, flow: &mut [f64], control: &Control) {
-        control.map(self.shares.iter().zip(Sums::split(flow, &self.spans)), |(blocks, mut flows)| {
+        control.map(self.shares.iter().zip(WireSums::split(flow, &self.spans)), |(blocks, mut flows)| {
             blocks.iter().for_each(|block| flows.add_flows(block, &block.flow));
         });
     }
@@ -411,11 +412,11 @@ impl Point {
     }
 }
 
-impl Block {
+impl VariableBlock {
     #[inline(always)]
-    fn step(&mut self, tension: &Column, aim: Aim, lengths: Lengths) {
+    fn step(&mut self, tension: &BlockValues, centring: Centring, lengths: StepLengths) {
         for i in self.indices() {
-            let (old, direction) = self.corrected(i, tension[i], aim);
+            let (old, direction) = self.corrected(i, tension[i], centring);
             let most = 1.0 - lengths.keep;
             let change = -larger(-larger(lengths.primal * direction.flow, -most * old.flow), -most * old.room);
             (self.flow[i], self.room[i]) = (old.flow + change, old.room - change);

@@ -2,12 +2,12 @@
 
 use crate::laplacian::Topology;
 
-/// Where a variable flows. Slots below `m` are edges, from low end to high end; slot `m + v` runs
+/// Where a variable flows. Wires below `m` are edges, from low end to high end; wire `m + v` runs
 /// from vertex `v` to the ground, whose potential is zero.
 #[derive(Clone, Copy, Default)]
-pub struct Slot(u32);
+pub struct Wire(u32);
 
-impl Slot {
+impl Wire {
     pub fn new(index: usize, reversed: bool) -> Self {
         Self((index as u32) << 1 | u32::from(reversed))
     }
@@ -22,7 +22,7 @@ impl Slot {
         self.0 & 1 == 1
     }
 
-    /// Turns an amount along the slot into one along the variable, or back.
+    /// Turns an amount along the wire into one along the variable, or back.
     #[inline(always)]
     pub fn orient(self, amount: f64) -> f64 {
         f64::from_bits(amount.to_bits() ^ u64::from(self.0) << 63)
@@ -40,18 +40,18 @@ impl Slot {
     }
 }
 
-/// Variables are in order of slot, and each has a positive capacity. Vertices are numbered as in the topology.
-pub struct Program<A> {
-    pub slots: Vec<Slot>,
+/// Variables are in order of wire, and each has a positive capacity. Vertices are numbered as in the topology.
+pub struct LinearProgram<A> {
+    pub wires: Vec<Wire>,
     pub capacity: Vec<A>,
     pub cost: Vec<f64>,
     pub supply: Vec<A>,
 }
 
-impl<A> Program<A> {
+impl<A> LinearProgram<A> {
     pub fn new(supply: Vec<A>, room: usize) -> Self {
         Self {
-            slots: Vec::with_capacity(room),
+            wires: Vec::with_capacity(room),
             capacity: Vec::with_capacity(room),
             cost: Vec::with_capacity(room),
             supply,
@@ -59,8 +59,8 @@ impl<A> Program<A> {
     }
 
     #[inline]
-    pub fn push(&mut self, slot: Slot, capacity: A, cost: f64) {
-        self.slots.push(slot);
+    pub fn push(&mut self, wire: Wire, capacity: A, cost: f64) {
+        self.wires.push(wire);
         self.capacity.push(capacity);
         self.cost.push(cost);
     }

@@ -3,8 +3,8 @@
 //! The flow is made to meet the supplies by one more electrical flow and cut to fixed point. What is
 //! left over goes along a heaviest spanning forest, in exact arithmetic. Then cycles are cancelled.
 
-use super::path::Path;
-use super::program::Program;
+use super::path::LongStepPath;
+use super::program::LinearProgram;
 use crate::Result;
 use crate::control::{Control, Stats};
 use crate::graph::Amount;
@@ -20,14 +20,14 @@ const LAST_TOLERANCE: f64 = 1e-6;
 
 #[derive(Clone, Copy, Default)]
 #[repr(C, packed(2))]
-struct Fixed<A> {
+struct FixedPoint<A> {
     whole: A,
     fraction: u16,
 }
 
 /// A flow within its bounds, in units of `2^-bits`.
 pub struct FixedFlow<A> {
-    amounts: Vec<Fixed<A>>,
+    amounts: Vec<FixedPoint<A>>,
     bits: u32,
     /// The supply and demand that it leaves unmet, in whole units.
     pub imbalance: f64,
@@ -35,7 +35,7 @@ pub struct FixedFlow<A> {
 
 impl<A: Amount> FixedFlow<A> {
     /// Solves more and more tightly until the imbalance is within `allowance`, or stops falling.
-    pub fn new(path: &mut Path, program: &Program<A>, allowance: f64, stats: &mut Stats) -> Result<Self> {
+    pub fn new(path: &mut LongStepPath, program: &LinearProgram<A>, allowance: f64, stats: &mut Stats) -> Result<Self> {
         let branches = path.start_conserving()?;
         let (mut tolerance, mut before) = (FIRST_TOLERANCE, f64::INFINITY);
         loop {
@@ -49,17 +49,17 @@ impl<A: Amount> FixedFlow<A> {
 
     fn at(
         tolerance: f64,
-        path: &mut Path,
+        path: &mut LongStepPath,
         branches: &[Branch],
-        program: &Program<A>,
+        program: &LinearProgram<A>,
         stats: &mut Stats,
     ) -> Result<Self> {
         let total: f64 = program.capacity.iter().chain(&program.supply).map(|amount| amount.to_f64().abs()).sum();
         let bits = BITS.min(124u32.saturating_sub(total.log2() as u32));
         let capacity = |variable: usize| program.capacity[variable].to_i128() << bits;
         let split =
-            |units: i128| Fixed { whole: A::from_i128(units >> bits), fraction: units as u16 & ((1 << bits) - 1) };
-        let units = |amount: Fixed<A>| amount.whole.to_i128() << bits | i128::from(amount.fraction);
+            |units: i128| FixedPoint { whole: A::from_i128(units >> bits), fraction: units as u16 & ((1 << bits) - 1) };
+        let units = |amount: FixedPoint<A>| amount.whole.to_i128() << bits | i128::from(amount.fraction);
         let unit = f64::from(1u32 << bits);
         let fix = |variable: usize, flow: f64, room: f64| {
             let nearest = to_whole(flow.min(room) * unit).min(capacity(variable));
@@ -69,32 +69,32 @@ impl<A: Amount> FixedFlow<A> {
 
         let (topology, mut pulse) = (path.topology(), path.control.pulse());
         let mut excess: Vec<i128> = program.supply.iter().map(|amount| amount.to_i128() << bits).chain([0]).collect();
-        // For each slot, the variable that is furthest from its bounds.
+        // For each wire, the variable that is furthest from its bounds.
         let mut freest = vec![0u32; topology.ends().len() + topology.n()];
-        let (mut last_slot, mut most_freedom) = (usize::MAX, 0);
-        for (variable, (slot, &amount)) in program.slots.iter().zip(&amounts).enumerate() {
-            let ([tail, head], amount) = (slot.ends(topology), units(amount));
+        let (mut last_wire, mut most_freedom) = (usize::MAX, 0);
+        for (variable, (wire, &amount)) in program.wires.iter().zip(&amounts).enumerate() {
+            let ([tail, head], amount) = (wire.ends(topology), units(amount));
             pulse.add(1)?;
             excess[tail] -= amount;
             excess[head] += amount;
             let freedom = amount.min(capacity(variable) - amount);
-            if slot.index() != last_slot || freedom > most_freedom {
-                (freest[slot.index()], last_slot, most_freedom) = (variable as u32, slot.index(), freedom);
+            if wire.index() != last_wire || freedom > most_freedom {
+                (freest[wire.index()], last_wire, most_freedom) = (variable as u32, wire.index(), freedom);
             }
         }
         let variables: Vec<u32> = branches.iter().map(|branch| freest[branch.edge as usize]).collect();
         for (index, branch) in branches.iter().enumerate() {
             if let Some((&variable, later)) = variables.get(index + AHEAD).zip(branches.get(index + AHEAD)) {
                 prefetch(&amounts, variable as usize);
-                prefetch(&program.slots, variable as usize);
+                prefetch(&program.wires, variable as usize);
                 prefetch(&program.capacity, variable as usize);
                 prefetch(&excess, later.child as usize);
                 prefetch(&excess, later.parent as usize);
             }
             pulse.add(4)?;
             let (child, variable) = (branch.child as usize, variables[index] as usize);
-            // The ground has the highest number, so a slot always runs upwards.
-            let outwards = if (branch.child < branch.parent) != program.slots[variable].is_reversed() { 1 } else { -1 };
+            // The ground has the highest number, so a wire always runs upwards.
+            let outwards = if (branch.child < branch.parent) != program.wires[variable].is_reversed() { 1 } else { -1 };
             let amount = (units(amounts[variable]) + outwards * excess[child]).clamp(0, capacity(variable));
             let moved = outwards * (amount - units(std::mem::replace(&mut amounts[variable], split(amount))));
             excess[child] -= moved;
@@ -106,16 +106,16 @@ impl<A: Amount> FixedFlow<A> {
     }
 
     /// Each amount goes to its floor or ceiling, without bias, so the expected cost stays.
-    pub fn round(self, topology: &Topology, program: &Program<A>, control: &Control) -> Result<Vec<A>> {
+    pub fn round(self, topology: &Topology, program: &LinearProgram<A>, control: &Control) -> Result<Vec<A>> {
         let mut arcs = Vec::with_capacity(self.amounts.iter().filter(|amount| amount.fraction != 0).count());
-        for (slot, amount) in program.slots.iter().zip(&self.amounts).filter(|(_, amount)| amount.fraction != 0) {
-            let [tail, head] = slot.ends(topology);
+        for (wire, amount) in program.wires.iter().zip(&self.amounts).filter(|(_, amount)| amount.fraction != 0) {
+            let [tail, head] = wire.ends(topology);
             arcs.push(Fractional { tail: tail as u32, head: head as u32, fraction: amount.fraction.into() });
         }
         cycles::round(topology.n() + 1, &mut arcs, self.bits, &mut control.generator(0), control)?;
         control.check()?;
         let mut rounded = arcs.iter();
-        let whole = |&Fixed { whole, fraction }: &Fixed<A>| {
+        let whole = |&FixedPoint { whole, fraction }: &FixedPoint<A>| {
             let up = fraction != 0 && rounded.next().is_some_and(|arc| arc.fraction != 0);
             whole + A::from_i128(up.into())
         };

@@ -1,12 +1,12 @@
 use rand::RngExt;
 
-use super::path::Path;
-use super::program::{Program, Slot};
+use super::path::LongStepPath;
+use super::program::{LinearProgram, Wire};
 use super::*;
 use crate::combinatorial;
 use crate::control::{Control, Generator, Stats};
 use crate::graph::{ArcData, BipartiteGraph, CostProblem, FlowProblem, Graph, MatchingProblem};
-use crate::laplacian::{Circuit, Layout};
+use crate::laplacian::{Circuit, Renumbering};
 
 fn random_ends(n: u32, m: usize, generator: &mut Generator) -> Vec<u32> {
     (0..m).map(|_| generator.random_range(0..n)).collect()
@@ -86,13 +86,13 @@ fn rounded_flow_and_potentials_nearly_meet() {
 fn the_laplacians_of_the_last_steps_are_solved_to_full_accuracy() {
     let (control, stats) = (Control::default(), &mut Stats::default());
     let (generator, (tails, heads)) = (&mut control.generator(2), grid(40));
-    let (_, topology) = Layout::new(1_600, &tails, &heads, &control).unwrap();
+    let (_, topology) = Renumbering::new(1_600, &tails, &heads, &control).unwrap();
     let (lows, highs): (Vec<u32>, Vec<u32>) = topology.ends().iter().map(|&[low, high]| (low, high)).unzip();
-    let mut program = Program::new((0..1_600).map(|vertex| if vertex < 800 { 3 } else { -3 }).collect(), 0);
-    for slot in (0..lows.len()).flat_map(|edge| [false, true].map(|reversed| Slot::new(edge, reversed))) {
-        program.push(slot, 100, generator.random_range(1.0..100.0));
+    let mut program = LinearProgram::new((0..1_600).map(|vertex| if vertex < 800 { 3 } else { -3 }).collect(), 0);
+    for wire in (0..lows.len()).flat_map(|edge| [false, true].map(|reversed| Wire::new(edge, reversed))) {
+        program.push(wire, 100, generator.random_range(1.0..100.0));
     }
-    let mut path = Path::new(topology, &mut program, &|_| 10.0, 500.0, &control).unwrap();
+    let mut path = LongStepPath::new(topology, &mut program, &|_| 10.0, 500.0, &control).unwrap();
     path.overshoot = 3e-4;
     while path.gap > 1e-3 {
         assert!(!path.is_stalled());

@@ -2,12 +2,12 @@
 
 use std::collections::BTreeMap;
 
-use super::{Move, Operation, Path};
+use super::{Operation, OperationRecord, ShortStepPath};
 
 /// Boosts stop at this multiple of m̂, which leaves the rest of Invariant 5.2's 4m̂ to the fixing procedure.
 const MEASURE_BUDGET: f64 = 3.5;
 
-impl Path<'_> {
+impl ShortStepPath<'_> {
     /// The l for which the arc is in S_l(f̂) by (17), if Definition 6.1 speaks of that l.
     fn level(&self, arc: usize) -> Option<i32> {
         let (headroom, theta) = (self.constants.size.sqrt() / self.guide.congestion[arc], self.constants.theta);
@@ -35,7 +35,7 @@ impl Path<'_> {
 
     /// 1-stretches the heavy arcs of one S_l on which f̂ is not smooth (Figure 3). Does nothing if
     /// there is none, or if that would break an invariant.
-    pub(super) fn stretch_boost(&mut self) -> Option<Move> {
+    pub(super) fn stretch_boost(&mut self) -> Option<OperationRecord> {
         let mu = self.solution.mu();
         let arcs = self.roughness(self.own_arcs().filter(|&arc| self.is_heavy(arc, mu)))?;
         if !self.can_afford(&arcs, mu) {
@@ -48,7 +48,7 @@ impl Path<'_> {
             self.solution.stretch(arc, 1.0, mu);
         }
         self.counts.boosts += 1;
-        Some(Move::new(Operation::StretchBoost, arcs.len()))
+        Some(OperationRecord::new(Operation::StretchBoost, arcs.len()))
     }
 
     /// Whether Invariants 5.2 and 6.4 survive the boost. The paper shows that they do only as m̂ → ∞.

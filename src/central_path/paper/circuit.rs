@@ -4,10 +4,10 @@
 //! potentials by (5), so that the error lands in its demands and never in the centrality.
 
 use super::precondition::auxiliary_ends;
-use super::solution::Solution;
+use super::solution::CentredSolution;
 use crate::Result;
 use crate::control::Control;
-use crate::laplacian::{Layout, Progress, System, Vectors};
+use crate::laplacian::{LaplacianSystem, Renumbering, SolveState, SolveVectors};
 use crate::reduction::CostReduction;
 
 /// Steps are so short that one preconditioner serves many. It is renewed once some conductance has
@@ -15,10 +15,10 @@ use crate::reduction::CostReduction;
 const LARGEST_DRIFT: f64 = 2.0;
 
 /// The undirected projection of the network.
-pub(super) struct Circuit {
-    layout: Layout,
-    system: System,
-    vectors: Vectors<1>,
+pub(super) struct Projection {
+    renumbering: Renumbering,
+    system: LaplacianSystem,
+    vectors: SolveVectors<1>,
     /// Each edge's resistance when the preconditioner was made. Empty before the first one.
     factored: Vec<f64>,
     pub solves: u64,
@@ -27,7 +27,7 @@ pub(super) struct Circuit {
 
 /// When a solve may stop.
 #[derive(Clone, Copy)]
-pub(super) enum Accuracy {
+pub(super) enum SolveGoal {
     /// The energy of the flow that would correct it, as in Theorem 2.3.
     Energy(f64),
     /// The Euclidean norm of the demand that it misses.
@@ -36,7 +36,7 @@ pub(super) enum Accuracy {
 
 /// An electrical flow, the potentials that induce it, and how it congests the solution that it was made for.
 #[derive(Clone, Debug, Default)]
-pub(super) struct ElectricalFlow {
+pub(super) struct Currents {
     /// φ. The next solve starts from them.
     pub potentials: Vec<f64>,
     pub flow: Vec<f64>,
@@ -49,30 +49,30 @@ pub(super) struct ElectricalFlow {
     pub energy: f64,
 }
 
-impl Circuit {
+impl Projection {
     /// With `auxiliary`, the circuit is that of Ḡ, and serves only solutions that have auxiliary arcs.
     pub fn new(network: &CostReduction, auxiliary: bool, control: &Control) -> Result<Self> {
         let mut ends = (network.tails.clone(), network.heads.clone());
         ends.extend((0..network.hub()).filter(|_| auxiliary).flat_map(|vertex| auxiliary_ends(network, vertex)));
         let n = network.demand.len() + 1;
-        let (layout, topology) = Layout::new(n, &ends.0, &ends.1, control)?;
-        let (system, vectors) = (System::new(topology), Vectors::new(n));
-        Ok(Self { layout, system, vectors, factored: Vec::new(), solves: 0, iterations: 0 })
+        let (renumbering, topology) = Renumbering::new(n, &ends.0, &ends.1, control)?;
+        let (system, vectors) = (LaplacianSystem::new(topology), SolveVectors::new(n));
+        Ok(Self { renumbering, system, vectors, factored: Vec::new(), solves: 0, iterations: 0 })
     }
 
     /// Makes `result` the electrical flow that meets `demand`, starting from its potentials.
     pub fn route(
         &mut self,
-        solution: &Solution,
+        solution: &CentredSolution,
         demand: &[f64],
-        accuracy: Accuracy,
-        result: &mut ElectricalFlow,
+        accuracy: SolveGoal,
+        result: &mut Currents,
         control: &Control,
     ) -> Result<()> {
         self.set_resistances(solution, control)?;
         result.potentials.resize(demand.len(), 0.0);
         for (vertex, (&demand, &potential)) in demand.iter().zip(&result.potentials).enumerate() {
-            let place = self.layout.position(vertex);
+            let place = self.renumbering.position(vertex);
             (self.vectors.residual[place], self.vectors.potentials[place]) = ([demand], [potential]);
         }
         self.system.subtract_product(&mut self.vectors, control);
@@ -80,16 +80,16 @@ impl Circuit {
         self.solves += 1;
         self.iterations += progress.iterations as u64;
         for (vertex, potential) in result.potentials.iter_mut().enumerate() {
-            [*potential] = self.vectors.potentials[self.layout.position(vertex)];
+            [*potential] = self.vectors.potentials[self.renumbering.position(vertex)];
         }
         result.induce(solution);
         Ok(())
     }
 
-    fn set_resistances(&mut self, solution: &Solution, control: &Control) -> Result<()> {
+    fn set_resistances(&mut self, solution: &CentredSolution, control: &Control) -> Result<()> {
         let edges = self.system.topology().ends().len();
         let conductance = &mut self.system.conductance[..edges];
-        self.layout.sum_by_edge(|arc| solution.flow[arc] / solution.slack[arc], conductance, control);
+        self.renumbering.sum_by_edge(|arc| solution.flow[arc] / solution.slack[arc], conductance, control);
         let growth = conductance.iter().zip(&self.factored).map(|(conductance, resistance)| conductance * resistance);
         let (least, most) = growth.fold((1.0f64, 1.0f64), |(least, most), by| (least.min(by), most.max(by)));
         if self.factored.is_empty() || most > LARGEST_DRIFT * least {
@@ -100,8 +100,8 @@ impl Circuit {
     }
 }
 
-impl Accuracy {
-    fn is_met(self, progress: &Progress) -> bool {
+impl SolveGoal {
+    fn is_met(self, progress: &SolveState) -> bool {
         // Round-off leaves the demands a little unbalanced, and that part can never be routed.
         let exhausted = progress.error_energy <= 1e-30 * progress.gained_energy;
         match self {
@@ -111,9 +111,9 @@ impl Accuracy {
     }
 }
 
-impl ElectricalFlow {
+impl Currents {
     /// Ohm's law, (5).
-    fn induce(&mut self, solution: &Solution) {
+    fn induce(&mut self, solution: &CentredSolution) {
         self.flow.resize(solution.flow.len(), 0.0);
         self.congestion.resize(solution.flow.len(), 0.0);
         let (mut squares, mut fourths, mut largest, mut energy) = (0.0, 0.0, 0.0f64, 0.0);

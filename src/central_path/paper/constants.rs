@@ -3,7 +3,7 @@
 use super::Options;
 
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Constants {
+pub(super) struct DerivedConstants {
     /// m̂.
     pub size: f64,
     /// γ̂.
@@ -23,7 +23,7 @@ pub(super) struct Constants {
     pub lengthening_budget: f64,
 }
 
-impl Constants {
+impl DerivedConstants {
     pub fn new(options: &Options, size: f64) -> Self {
         let theta = size.powf(-options.eta);
         Self {

@@ -18,15 +18,15 @@ mod tests;
 use std::ops::Range;
 
 pub use options::Options;
-pub use record::{Counts, Probe};
+pub use record::{OperationCounts, Probe};
 
 use crate::control::{Control, Method, Stats};
 use crate::reduction::{BMatching, CostReduction};
 use crate::{Error, Result, refuse};
-use circuit::{Circuit, ElectricalFlow};
-use constants::Constants;
-use record::{Move, Operation};
-use solution::Solution;
+use circuit::{Currents, Projection};
+use constants::DerivedConstants;
+use record::{Operation, OperationRecord};
+use solution::CentredSolution;
 
 /// How far a dual value must pass its bound to rule out round-off. A true excess is about 1 or more.
 const DUAL_MARGIN: f64 = 1e-3;
@@ -46,7 +46,7 @@ pub fn near_perfect_matching(
     if network.perfect_size() == 0 {
         return Ok(Some(vec![0.0; instance.graph.m()]));
     }
-    let mut path = Path::new(&network, method, options, control)?;
+    let mut path = ShortStepPath::new(&network, method, options, control)?;
     path.counts = probe.counts;
     path.follow(&mut |path, taken| control.record(stats, || path.describe(taken, probe)))?;
     stats.steps += path.counts.steps - probe.counts.steps;
@@ -57,30 +57,30 @@ pub fn near_perfect_matching(
 }
 
 /// One run along the central path of one network.
-struct Path<'a> {
+struct ShortStepPath<'a> {
     network: &'a CostReduction,
     control: &'a Control<'a>,
     /// Whether section 6 applies.
     in_phases: bool,
-    constants: Constants,
-    solution: Solution,
-    circuit: Circuit,
+    constants: DerivedConstants,
+    solution: CentredSolution,
+    circuit: Projection,
     /// f̂, which guides the descent.
-    guide: ElectricalFlow,
+    guide: Currents,
     /// f̃, which completes the centring.
-    correction: ElectricalFlow,
+    correction: Currents,
     /// How much longer than 1 each arc of Ĝ is, and the sum of that over all copies.
     lengthening: Vec<f64>,
     total_lengthening: f64,
     /// The product of all the 1 − δ. It follows μ̂ but, unlike μ̂ at a fixing, never rises.
     shrinkage: f64,
-    counts: Counts,
+    counts: OperationCounts,
 }
 
 /// Sees the path after each operation.
-type Watch<'w> = dyn FnMut(&Path, Move) -> Result<()> + 'w;
+type Watcher<'w> = dyn FnMut(&ShortStepPath, OperationRecord) -> Result<()> + 'w;
 
-impl<'a> Path<'a> {
+impl<'a> ShortStepPath<'a> {
     fn new(network: &'a CostReduction, method: Method, options: &Options, control: &'a Control<'a>) -> Result<Self> {
         let in_phases = match method {
             Method::Madry => true,
@@ -91,31 +91,31 @@ impl<'a> Path<'a> {
             network,
             control,
             in_phases,
-            constants: Constants::new(options, network.size()),
-            solution: Solution::start(network),
-            circuit: Circuit::new(network, in_phases, control)?,
-            guide: ElectricalFlow::default(),
-            correction: ElectricalFlow::default(),
+            constants: DerivedConstants::new(options, network.size()),
+            solution: CentredSolution::start(network),
+            circuit: Projection::new(network, in_phases, control)?,
+            guide: Currents::default(),
+            correction: Currents::default(),
             lengthening: vec![0.0; network.tails.len()],
             total_lengthening: 0.0,
             shrinkage: 1.0,
-            counts: Counts::default(),
+            counts: OperationCounts::default(),
         })
     }
 
     /// Runs to the end, or until floating point can take it no further. The flow is positive either way.
-    fn follow(&mut self, watch: &mut Watch) -> Result<()> {
+    fn follow(&mut self, watch: &mut Watcher) -> Result<()> {
         match if self.in_phases { self.improved_algorithm(watch) } else { self.basic_algorithm(watch) } {
             Err(Error::Convergence { .. }) => {
                 self.counts.stalls += 1;
-                watch(self, Move::new(Operation::Stall, 0))
+                watch(self, OperationRecord::new(Operation::Stall, 0))
             }
             outcome => outcome,
         }
     }
 
     /// Section 5. A fixing at the end clears what inexact solves have left (appendix E.9).
-    fn basic_algorithm(&mut self, watch: &mut Watch) -> Result<()> {
+    fn basic_algorithm(&mut self, watch: &mut Watcher) -> Result<()> {
         while !self.is_decided() {
             self.find_guide()?;
             let progress = self.improve(f64::INFINITY)?;
@@ -129,7 +129,7 @@ impl<'a> Path<'a> {
     }
 
     /// Section 6.
-    fn improved_algorithm(&mut self, watch: &mut Watch) -> Result<()> {
+    fn improved_algorithm(&mut self, watch: &mut Watcher) -> Result<()> {
         while !self.is_decided() {
             self.add_auxiliary_arcs();
             self.improvement_phase(watch)?;
@@ -140,7 +140,7 @@ impl<'a> Path<'a> {
     }
 
     /// Figure 3, with the freezing of section 6.2.
-    fn improvement_phase(&mut self, watch: &mut Watch) -> Result<()> {
+    fn improvement_phase(&mut self, watch: &mut Watcher) -> Result<()> {
         for _ in 0..self.constants.phase_steps {
             self.find_guide()?;
             while let Some(boost) = self.stretch_boost() {

@@ -1,6 +1,6 @@
 //! Section 6.2: auxiliary arcs, freezing, and the fixing procedure.
 
-use super::{Move, Operation, Path};
+use super::{Operation, OperationRecord, ShortStepPath};
 use crate::reduction::CostReduction;
 
 /// The arcs (v, v̄) and (v̄, v).
@@ -9,7 +9,7 @@ pub(super) fn auxiliary_ends(network: &CostReduction, vertex: usize) -> [(u32, u
     [(vertex, new_hub), (new_hub, vertex)]
 }
 
-impl Path<'_> {
+impl ShortStepPath<'_> {
     /// Joins each vertex but v* to a new vertex v̄, by a_v copies in each direction (27). Each copy
     /// has measure 1 and carries F_A (28), so μ̂, the centrality and the demands stay as they are.
     pub(super) fn add_auxiliary_arcs(&mut self) {
@@ -31,7 +31,7 @@ impl Path<'_> {
     }
 
     /// Stretches the auxiliary arcs whose flow a step of size `delta` took too far from `before`, by m̂^(2η)·|κ̄|.
-    pub(super) fn freeze(&mut self, before: &[f64], delta: f64) -> Option<Move> {
+    pub(super) fn freeze(&mut self, before: &[f64], delta: f64) -> Option<OperationRecord> {
         let mu = self.solution.mu();
         let mut frozen = 0;
         for (arc, before) in (self.own_arcs().end..).zip(before) {
@@ -43,11 +43,11 @@ impl Path<'_> {
             }
         }
         self.counts.freezes += u64::from(frozen > 0);
-        (frozen > 0).then(|| Move::new(Operation::Freeze, frozen))
+        (frozen > 0).then(|| OperationRecord::new(Operation::Freeze, frozen))
     }
 
     /// Drops the auxiliary arcs, and widens arcs at the hub until every demand is met again.
-    pub(super) fn fix(&mut self) -> Move {
+    pub(super) fn fix(&mut self) -> OperationRecord {
         self.solution.truncate(self.own_arcs().end);
         let mu = self.solution.mu();
         let shortfall = self.solution.shortfall(&self.network.demand);
@@ -59,6 +59,6 @@ impl Path<'_> {
             widened += 1;
         }
         self.counts.fixings += 1;
-        Move::new(Operation::Fix, widened)
+        OperationRecord::new(Operation::Fix, widened)
     }
 }

@@ -2,12 +2,12 @@
 
 use std::ops::Range;
 
-use super::Path;
+use super::ShortStepPath;
 use crate::control::Step;
 
 /// How often each operation has run.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Counts {
+pub struct OperationCounts {
     /// Improvement steps of Theorem 5.5.
     pub steps: u64,
     pub boosts: u64,
@@ -28,7 +28,7 @@ pub struct Probe {
     /// The part of the whole solve's progress, from 0 to 1, that this path stands for.
     pub progress: Range<f64>,
     /// The totals of this path and the earlier ones.
-    pub counts: Counts,
+    pub counts: OperationCounts,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -42,7 +42,7 @@ pub(super) enum Operation {
 
 /// An operation that has just changed the solution.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Move {
+pub(super) struct OperationRecord {
     pub operation: Operation,
     /// How many arcs were stretched or widened.
     pub perturbed: usize,
@@ -51,15 +51,15 @@ pub(super) struct Move {
     pub descent_centrality: f64,
 }
 
-impl Move {
+impl OperationRecord {
     pub fn new(operation: Operation, perturbed: usize) -> Self {
         Self { operation, perturbed, delta: 0.0, descent_centrality: 0.0 }
     }
 }
 
-impl Path<'_> {
+impl ShortStepPath<'_> {
     /// The solution after `taken`, and the electrical flow that last guided it.
-    pub(super) fn describe(&self, taken: Move, probe: &Probe) -> Step {
+    pub(super) fn describe(&self, taken: OperationRecord, probe: &Probe) -> Step {
         let (solution, guide, counts) = (&self.solution, &self.guide, &self.counts);
         let (mu, measure) = (solution.mu(), solution.total_measure(self.own_arcs()));
         let done = (self.shrinkage.ln() / self.final_mu().ln()).clamp(0.0, 1.0);

@@ -7,7 +7,7 @@ use crate::reduction::CostReduction;
 /// The arcs of Ĝ come first. During an improvement phase the auxiliary arcs follow them.
 /// Parallel copies stay equal for ever, so one arc holds the flow and the measure of them all.
 #[derive(Clone, Debug)]
-pub(super) struct Solution {
+pub(super) struct CentredSolution {
     pub tails: Vec<u32>,
     pub heads: Vec<u32>,
     /// f, always positive.
@@ -20,7 +20,7 @@ pub(super) struct Solution {
     pub embedding: Vec<f64>,
 }
 
-impl Solution {
+impl CentredSolution {
     /// Lemma 5.4: a unit on every copy of every arc, and what that leaves unbalanced goes by the hub.
     /// With all slacks 1 and measures equal to flows, it is 0-centred and μ̂ = 1.
     pub fn start(network: &CostReduction) -> Self {

@@ -1,33 +1,33 @@
 //! Section 7: the improvement step of Theorem 5.5, a descent and then a centring.
 
-use super::circuit::Accuracy;
-use super::{Move, Operation, Path};
+use super::circuit::SolveGoal;
+use super::{Operation, OperationRecord, ShortStepPath};
 use crate::{Error, Result};
 
 /// The demand that a centring may miss, over μ̂. Arcs at the hub carry about μ̂ or more, so widening
 /// them by this much costs little measure.
 const CENTRING_ERROR: f64 = 1e-3;
 
-impl Path<'_> {
+impl ShortStepPath<'_> {
     /// Computes f̂, the electrical σ̂-flow associated with the solution.
     pub(super) fn find_guide(&mut self) -> Result<()> {
         let demand: Vec<f64> = self.network.demand.iter().map(|&demand| demand as f64).chain([0.0]).collect();
         // By Fact 5.6 the congestions are then right to about √γ̂ in the 2-norm.
-        let accuracy = Accuracy::Energy(self.constants.gamma * self.solution.mu());
+        let accuracy = SolveGoal::Energy(self.constants.gamma * self.solution.mu());
         self.circuit.route(&self.solution, &demand, accuracy, &mut self.guide, self.control)?;
         // Twice what Lemma 5.7 allows.
         require_below(self.guide.norm_2, 2.0 * self.solution.total_measure(self.solution.arcs()).sqrt())
     }
 
     /// Lowers μ̂ by the factor 1 − δ and stays γ̂-centred. δ is the longest safe step up to `cap`.
-    pub(super) fn improve(&mut self, cap: f64) -> Result<Move> {
+    pub(super) fn improve(&mut self, cap: f64) -> Result<OperationRecord> {
         let delta = (self.constants.gamma.sqrt() / self.guide.norm_4).min(0.5).min(cap);
         self.descend(delta);
         let descent_centrality = self.solution.centrality();
         self.recentre()?;
         self.counts.steps += 1;
         self.shrinkage *= 1.0 - delta;
-        Ok(Move { delta, descent_centrality, ..Move::new(Operation::Progress, 0) })
+        Ok(OperationRecord { delta, descent_centrality, ..OperationRecord::new(Operation::Progress, 0) })
     }
 
     /// (38) and (39).
@@ -48,7 +48,7 @@ impl Path<'_> {
         // This is the demand σ̃ of (44) plus what earlier solves missed, so their errors never add up.
         let demand = solution.shortfall(&self.network.demand);
         self.correction.potentials.fill(0.0);
-        let accuracy = Accuracy::Demand(CENTRING_ERROR * mu);
+        let accuracy = SolveGoal::Demand(CENTRING_ERROR * mu);
         self.circuit.route(solution, &demand, accuracy, &mut self.correction, self.control)?;
         // The centrality that results is at most the square of this norm.
         require_below(self.correction.norm_4.powi(2), self.constants.gamma)?;

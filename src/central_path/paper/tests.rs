@@ -5,7 +5,7 @@ use rand::seq::SliceRandom;
 
 use super::*;
 use crate::graph::BipartiteGraph;
-use crate::reduction::samples::{Market, Network, generator};
+use crate::reduction::samples::{SampleMatching, SampleNetwork, generator};
 use crate::reduction::{FlowReduction, value_bound};
 
 /// C_δ of Lemma 6.2 for the default γ̂.
@@ -20,7 +20,7 @@ fn assert_close(first: f64, second: f64, tolerance: f64) {
 }
 
 /// μ̂ and the centrality, by (10) and (11).
-fn position(solution: &Solution) -> (f64, f64) {
+fn position(solution: &CentredSolution) -> (f64, f64) {
     let products = || solution.flow.iter().zip(&solution.slack).map(|(flow, slack)| flow * slack);
     let mu = products().sum::<f64>() / solution.measure.iter().sum::<f64>();
     let spread = products().zip(&solution.measure).map(|(product, nu)| nu * (product / nu - mu).powi(2));
@@ -28,11 +28,11 @@ fn position(solution: &Solution) -> (f64, f64) {
 }
 
 /// The energy of the electrical flow that is associated with the path's solution.
-fn energy(path: &Path) -> f64 {
-    let mut circuit = Circuit::new(path.network, path.in_phases, path.control).unwrap();
+fn energy(path: &ShortStepPath) -> f64 {
+    let mut circuit = Projection::new(path.network, path.in_phases, path.control).unwrap();
     let demand: Vec<f64> = path.network.demand.iter().map(|&demand| demand as f64).chain([0.0]).collect();
-    let mut electrical = ElectricalFlow::default();
-    circuit.route(&path.solution, &demand, circuit::Accuracy::Energy(1e-14), &mut electrical, path.control).unwrap();
+    let mut electrical = Currents::default();
+    circuit.route(&path.solution, &demand, circuit::SolveGoal::Energy(1e-14), &mut electrical, path.control).unwrap();
     let solution = &path.solution;
     solution.arcs().map(|arc| solution.slack[arc] / solution.flow[arc] * electrical.flow[arc].powi(2)).sum()
 }
@@ -40,13 +40,13 @@ fn energy(path: &Path) -> f64 {
 /// Follows a path and holds it to the paper.
 struct Referee {
     options: Options,
-    previous: Solution,
+    previous: CentredSolution,
     /// F_A·a_v for each auxiliary arc of the current phase.
     auxiliary_start: Vec<f64>,
 }
 
 impl Referee {
-    fn watch(&mut self, path: &Path, taken: Move) {
+    fn watch(&mut self, path: &ShortStepPath, taken: OperationRecord) {
         if path.solution.flow.len() > self.previous.flow.len() {
             self.begin_phase(path);
         }
@@ -67,7 +67,7 @@ impl Referee {
     }
 
     /// Extends the last solution seen by (27) and (28), as the path must have done.
-    fn begin_phase(&mut self, path: &Path) {
+    fn begin_phase(&mut self, path: &ShortStepPath) {
         let (own, m) = (self.previous.clone(), path.network.size());
         let (mu, _) = position(&own);
         let phases = 2.0 * C_DELTA * m.powf(0.5 - 3.0 * self.options.eta) * (8.0 * m).ln();
@@ -86,7 +86,7 @@ impl Referee {
         assert_eq!(self.auxiliary_start.len(), 2 * path.network.hub());
     }
 
-    fn check_progress(&self, path: &Path, taken: Move) {
+    fn check_progress(&self, path: &ShortStepPath, taken: OperationRecord) {
         let (before, after, gamma, delta) = (&self.previous, &path.solution, self.options.gamma, taken.delta);
         let (mu, m) = (position(before).0, path.network.size());
         let congestion = |arc: usize| path.guide.flow[arc].abs() / before.flow[arc];
@@ -133,7 +133,7 @@ impl Referee {
     }
 
     /// Definition 6.1.
-    fn is_smooth(&self, path: &Path, arcs: impl Iterator<Item = usize> + Clone) -> bool {
+    fn is_smooth(&self, path: &ShortStepPath, arcs: impl Iterator<Item = usize> + Clone) -> bool {
         let (m, before) = (path.network.size(), &self.previous);
         let cube = m.powf(-3.0 * self.options.eta);
         (-4..=(-cube.log2()).floor() as i32).all(|level| {
@@ -145,14 +145,14 @@ impl Referee {
     }
 
     /// Lemma 6.3 for a batch of stretches. Returns the arcs stretched.
-    fn check_stretches(&self, path: &Path) -> Vec<usize> {
+    fn check_stretches(&self, path: &ShortStepPath) -> Vec<usize> {
         let (before, after) = (&self.previous, &path.solution);
         before.arcs().for_each(|arc| assert_close(after.flow[arc], before.flow[arc], 1e-12));
         check_lemma_6_3(before, after);
         before.arcs().filter(|&arc| after.slack[arc] > before.slack[arc] * (1.0 + 1e-12)).collect()
     }
 
-    fn check_boost(&self, path: &Path) {
+    fn check_boost(&self, path: &ShortStepPath) {
         let (before, m) = (&self.previous, path.network.size());
         let stretched = self.check_stretches(path);
         assert!(!self.is_smooth(path, stretched.iter().copied()));
@@ -165,7 +165,7 @@ impl Referee {
         assert!(energy(path) >= (1.0 + rise) * path.guide.energy, "Lemma 6.9");
     }
 
-    fn check_fixing(&mut self, path: &Path) {
+    fn check_fixing(&mut self, path: &ShortStepPath) {
         let (mu, after) = (position(&self.previous).0, &path.solution);
         self.previous.truncate(path.network.tails.len());
         let direct = path.network.direct_arcs();
@@ -176,7 +176,7 @@ impl Referee {
 }
 
 /// `after` is `before` with some arcs stretched or widened.
-fn check_lemma_6_3(before: &Solution, after: &Solution) {
+fn check_lemma_6_3(before: &CentredSolution, after: &CentredSolution) {
     let ((mu, gamma), (new_mu, new_gamma)) = (position(before), position(after));
     assert_close(new_mu, mu, 1e-12);
     assert!(new_gamma <= gamma + 1e-12);
@@ -188,7 +188,7 @@ fn check_lemma_6_3(before: &Solution, after: &Solution) {
 }
 
 /// Primal and dual feasibility, with demands met up to `error`.
-fn check_feasibility(path: &Path, error: f64) {
+fn check_feasibility(path: &ShortStepPath, error: f64) {
     let solution = &path.solution;
     let mut inflow = vec![0.0; solution.embedding.len()];
     for arc in solution.arcs() {
@@ -206,7 +206,7 @@ fn check_feasibility(path: &Path, error: f64) {
     }
 }
 
-fn check_invariants(path: &Path, options: &Options) {
+fn check_invariants(path: &ShortStepPath, options: &Options) {
     let (copies, m) = (|| path.network.copies.iter().map(|&copies| copies as f64), path.network.size());
     let measure = &path.solution.measure[path.own_arcs()];
     assert!(measure.iter().sum::<f64>() <= 4.0 * m, "Invariant 5.2");
@@ -219,19 +219,19 @@ fn check_invariants(path: &Path, options: &Options) {
 }
 
 /// Runs under the referee, checks the verdict against the truth, and returns the counts.
-fn referee(instance: &BMatching, perfect: bool, method: Method, options: Options) -> Counts {
+fn referee(instance: &BMatching, perfect: bool, method: Method, options: Options) -> OperationCounts {
     let Some(network) = CostReduction::new(instance).filter(|network| network.perfect_size() > 0) else {
         assert_eq!(perfect, instance.total_demand() == 0);
-        return Counts::default();
+        return OperationCounts::default();
     };
     let control = Control::default();
-    let mut path = Path::new(&network, method, &options, &control).unwrap();
+    let mut path = ShortStepPath::new(&network, method, &options, &control).unwrap();
     check_feasibility(&path, 0.0);
     assert_eq!(position(&path.solution), (1.0, 0.0), "Lemma 5.4");
     assert!(path.solution.measure.iter().sum::<f64>() <= 3.0 * network.size(), "Lemma 5.4");
 
     let mut referee = Referee { options, previous: path.solution.clone(), auxiliary_start: Vec::new() };
-    let mut watch = |path: &Path, taken| {
+    let mut watch = |path: &ShortStepPath, taken| {
         referee.watch(path, taken);
         Ok(())
     };
@@ -265,12 +265,12 @@ fn cubic(side: u32) -> BMatching {
 fn instances(seeds: u64) -> Vec<(BMatching, bool)> {
     let mut instances = vec![(cubic(16), true)];
     for seed in 0..seeds {
-        let network = Network::random(seed, 8, 20, 4);
+        let network = SampleNetwork::random(seed, 8, 20, 4);
         let optimum = network.optimum();
         for value in optimum..=value_bound(network.problem()).unwrap().min(optimum + 1) {
             instances.push((FlowReduction::new(network.problem(), value).unwrap().instance, value == optimum));
         }
-        let market = Market { edge_capacity: None, ..Market::random(seed, (5, 5), 10, 2) };
+        let market = SampleMatching { edge_capacity: None, ..SampleMatching::random(seed, (5, 5), 10, 2) };
         let perfect = 2 * market.size(&market.best()) == market.instance.total_demand();
         instances.push((market.instance, perfect));
     }
@@ -278,7 +278,7 @@ fn instances(seeds: u64) -> Vec<(BMatching, bool)> {
     instances
 }
 
-fn referee_all(seeds: u64, method: Method, options: Options) -> Vec<Counts> {
+fn referee_all(seeds: u64, method: Method, options: Options) -> Vec<OperationCounts> {
     instances(seeds).iter().map(|(instance, perfect)| referee(instance, *perfect, method, options)).collect()
 }
 
@@ -324,7 +324,7 @@ fn section_7_holds_for_the_widest_gamma() {
 
 #[test]
 fn lemma_6_3_holds_far_from_the_central_path() {
-    let mut before = Solution::start(&CostReduction::new(&cubic(4)).unwrap());
+    let mut before = CentredSolution::start(&CostReduction::new(&cubic(4)).unwrap());
     before.flow[0] *= 1.3;
     before.slack[1] *= 0.8;
     let (mu, gamma) = position(&before);
@@ -343,10 +343,10 @@ fn lemma_6_3_holds_far_from_the_central_path() {
 #[test]
 fn a_broken_bound_is_recorded_as_a_stall() {
     let (network, control) = (CostReduction::new(&cubic(4)).unwrap(), Control::default());
-    let mut path = Path::new(&network, Method::MadryBasic, &Options::default(), &control).unwrap();
+    let mut path = ShortStepPath::new(&network, Method::MadryBasic, &Options::default(), &control).unwrap();
     path.solution.measure[0] = 50.0;
     let mut seen = Vec::new();
-    let mut watch = |path: &Path, taken| {
+    let mut watch = |path: &ShortStepPath, taken| {
         seen.push(path.describe(taken, &Probe::default()).operation);
         Ok(())
     };

@@ -6,7 +6,7 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use super::potentials::rein_in;
-use super::residual::Residual;
+use super::residual::CostResidual;
 use super::shortfall::infeasible;
 use super::{excess, is_balanced, largest_cost, magnitude, reduced_cost};
 use crate::Result;
@@ -28,8 +28,8 @@ pub fn primal_dual<A: Amount>(
         if is_balanced(&excess) {
             return Ok(true);
         }
-        let residual = Residual::new(problem, flow, control)?;
-        let direction = if round % 2 == 0 { Direction::Downstream } else { Direction::Upstream };
+        let residual = CostResidual::new(problem, flow, control)?;
+        let direction = if round % 2 == 0 { SearchDirection::Downstream } else { SearchDirection::Upstream };
         if !connect(&residual, direction, &excess, potentials, control)? {
             return Err(infeasible(problem, control));
         }
@@ -75,14 +75,14 @@ fn gather<T: Copy>(values: &[T], indices: &[u32]) -> Vec<T> {
 /// Moves the potentials until every vertex that the search ends at has a tight path to one that it
 /// starts from: downstream from excesses to deficits, or upstream. Returns whether there is any such path.
 fn connect<A: Amount>(
-    residual: &Residual<A>,
-    direction: Direction,
+    residual: &CostResidual<A>,
+    direction: SearchDirection,
     excess: &[A],
     potentials: &mut [A],
     control: &Control,
 ) -> Result<bool> {
-    let sign = if direction == Direction::Downstream { A::ONE } else { -A::ONE };
-    let mut search = Search::new(direction, excess.len(), A::ZERO);
+    let sign = if direction == SearchDirection::Downstream { A::ONE } else { -A::ONE };
+    let mut search = ShortestPathSearch::new(direction, excess.len(), A::ZERO);
     search.restart((0..excess.len() as u32).filter(|&vertex| sign * excess[vertex as usize] > A::ZERO));
     let mut missing = excess.iter().filter(|&&amount| sign * amount < A::ZERO).count();
     let (mut radius, mut pulse) = (None, control.pulse());
@@ -98,15 +98,15 @@ fn connect<A: Amount>(
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Direction {
+pub enum SearchDirection {
     Downstream,
     Upstream,
 }
 
 /// Dijkstra's algorithm on reduced costs, with negative ones counted as zero. It can start again at
 /// the cost of what it last touched.
-pub struct Search<A> {
-    direction: Direction,
+pub struct ShortestPathSearch<A> {
+    direction: SearchDirection,
     /// Arcs with no more room than this are left out.
     negligible: A,
     distance: Vec<A>,
@@ -116,8 +116,8 @@ pub struct Search<A> {
     heap: BinaryHeap<Reverse<(A, u32)>>,
 }
 
-impl<A: Amount> Search<A> {
-    pub fn new(direction: Direction, n: usize, negligible: A) -> Self {
+impl<A: Amount> ShortestPathSearch<A> {
+    pub fn new(direction: SearchDirection, n: usize, negligible: A) -> Self {
         let (touched, level, heap) = Default::default();
         Self { direction, negligible, distance: vec![A::MAX; n], touched, level, heap }
     }
@@ -131,13 +131,13 @@ impl<A: Amount> Search<A> {
     }
 
     /// Scans the next vertex that is nearer than `radius`, and returns it with its distance.
-    pub fn advance(&mut self, residual: &Residual<A>, potentials: &[A], radius: A) -> Option<(u32, A)> {
+    pub fn advance(&mut self, residual: &CostResidual<A>, potentials: &[A], radius: A) -> Option<(u32, A)> {
         let vertex = self.level.pop().or_else(|| {
             let mut entries = std::iter::from_fn(|| self.heap.pop());
             entries.find(|Reverse((key, vertex))| *key == self.distance[*vertex as usize]).map(|entry| entry.0.1)
         })?;
         let (distance, own) = (self.distance[vertex as usize], potentials[vertex as usize]);
-        let downstream = self.direction == Direction::Downstream;
+        let downstream = self.direction == SearchDirection::Downstream;
         for slot in residual.slots_of(vertex) {
             let (head, reduced) = (slot.head, { slot.cost } - own + potentials[slot.head as usize]);
             let length = if downstream { reduced } else { -reduced }.max(A::ZERO);
@@ -159,7 +159,7 @@ impl<A: Amount> Search<A> {
     pub fn reprice(&self, potentials: &mut [A], radius: A) {
         for &vertex in &self.touched {
             let change = (radius - self.distance[vertex as usize]).max(A::ZERO);
-            potentials[vertex as usize] += if self.direction == Direction::Downstream { change } else { -change };
+            potentials[vertex as usize] += if self.direction == SearchDirection::Downstream { change } else { -change };
         }
     }
 }

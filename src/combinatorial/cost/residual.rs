@@ -12,21 +12,21 @@ const ABSENT: u32 = u32::MAX;
 /// One direction of an arc.
 #[derive(Clone, Copy, Default)]
 #[repr(C, packed(8))]
-pub struct Slot<A> {
+pub struct CostSlot<A> {
     pub head: u32,
     pub opposite: u32,
     pub cost: A,
     pub room: A,
 }
 
-pub struct Residual<A> {
+pub struct CostResidual<A> {
     first: Vec<u32>,
-    pub slots: Vec<Slot<A>>,
+    pub slots: Vec<CostSlot<A>>,
     /// The slot whose room is each arc's flow. Self-loops and arcs without capacity have none.
     backward: Vec<u32>,
 }
 
-impl<A: Amount> Residual<A> {
+impl<A: Amount> CostResidual<A> {
     pub fn new(problem: CostProblem<A>, flow: &[A], control: &Control) -> Result<Self> {
         let CostProblem { tails, heads, capacity, cost, supply } = problem;
         let matters = |&arc: &usize| tails[arc] != heads[arc] && capacity[arc] > A::ZERO;
@@ -43,14 +43,14 @@ impl<A: Amount> Residual<A> {
             (*next, total) = ([total, total + next[0]], total + next[0] + next[1]);
             first.push(total);
         }
-        let (mut slots, mut backward) = (vec![Slot::default(); total as usize], vec![ABSENT; tails.len()]);
+        let (mut slots, mut backward) = (vec![CostSlot::default(); total as usize], vec![ABSENT; tails.len()]);
         in_blocks(tails.len(), control, |block| {
             for arc in block.filter(matters) {
                 let (tail, head, cost) = (tails[arc], heads[arc], cost[arc]);
                 let (ahead, back) = (next[tail as usize][0], next[head as usize][1]);
                 (next[tail as usize][0], next[head as usize][1], backward[arc]) = (ahead + 1, back + 1, back);
-                slots[ahead as usize] = Slot { head, opposite: back, cost, room: capacity[arc] - flow[arc] };
-                slots[back as usize] = Slot { head: tail, opposite: ahead, cost: -cost, room: flow[arc] };
+                slots[ahead as usize] = CostSlot { head, opposite: back, cost, room: capacity[arc] - flow[arc] };
+                slots[back as usize] = CostSlot { head: tail, opposite: ahead, cost: -cost, room: flow[arc] };
             }
         })?;
         Ok(Self { first, slots, backward })
@@ -62,19 +62,19 @@ impl<A: Amount> Residual<A> {
     }
 
     #[inline]
-    pub fn slots_of(&self, vertex: u32) -> &[Slot<A>] {
+    pub fn slots_of(&self, vertex: u32) -> &[CostSlot<A>] {
         &self.slots[self.span(vertex)]
     }
 
     /// How much the slot's head can send the other way.
     #[inline]
-    pub fn room_back(&self, slot: &Slot<A>) -> A {
+    pub fn room_back(&self, slot: &CostSlot<A>) -> A {
         self.slots[slot.opposite as usize].room
     }
 
     #[inline]
     pub fn send(&mut self, place: usize, amount: A) {
-        let Slot { opposite, room, .. } = self.slots[place];
+        let CostSlot { opposite, room, .. } = self.slots[place];
         self.slots[place].room = room - amount;
         let back = &mut self.slots[opposite as usize];
         back.room = { back.room } + amount;

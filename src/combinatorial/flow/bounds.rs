@@ -1,16 +1,16 @@
 //! What each arc may carry. No flow need enter a source or leave a sink, so none may.
 
-use crate::graph::scale::terminals::{Role, Terminals};
+use crate::graph::scale::terminals::{Terminals, VertexRole};
 use crate::graph::{Amount, FlowProblem};
 
 /// The least and the most flow of an arc: `(0, c)`, `(-c, 0)`, or `(-c, c)` like all arcs between the same ends.
-pub type Bounds<A> = (A, A);
+pub type ArcBounds<A> = (A, A);
 
 #[inline(always)]
 pub fn bounds_of<'a, A: Amount>(
     problem: FlowProblem<'a, A>,
     terminals: &'a Terminals,
-) -> impl Fn(usize) -> Bounds<A> + Copy + 'a {
+) -> impl Fn(usize) -> ArcBounds<A> + Copy + 'a {
     let (graph, capacity, roles) = (problem.graph, problem.capacity, &terminals.roles[..]);
     let (tails, heads, directed) =
         (&graph.tails()[..capacity.len()], &graph.heads()[..capacity.len()], graph.directed());
@@ -25,7 +25,7 @@ pub fn bounds_of<'a, A: Amount>(
         let (tail, head, capacity) = (tails[arc], heads[arc], capacity[arc]);
         let runs_back = |from: u32, to: u32| match pair {
             Some((source, sink)) => (to == source) | (from == sink),
-            None => (roles[to as usize] == Role::Source) | (roles[from as usize] == Role::Sink),
+            None => (roles[to as usize] == VertexRole::Source) | (roles[from as usize] == VertexRole::Sink),
         };
         let least = if directed || runs_back(head, tail) { A::ZERO } else { -capacity };
         (least, if runs_back(tail, head) { A::ZERO } else { capacity })
@@ -37,7 +37,7 @@ pub fn bounds_of<'a, A: Amount>(
 pub fn usual_bounds_of<'a, A: Amount>(
     problem: FlowProblem<'a, A>,
     terminals: &Terminals,
-) -> Option<impl Fn(usize) -> Bounds<A> + Copy + 'a> {
+) -> Option<impl Fn(usize) -> ArcBounds<A> + Copy + 'a> {
     let (graph, capacity) = (problem.graph, problem.capacity);
     let (&[source], &[sink], true) = (&terminals.sources[..], &terminals.sinks[..], graph.directed()) else {
         return None;
@@ -53,7 +53,7 @@ pub fn usual_bounds_of<'a, A: Amount>(
 
 /// How far each arc's flow can rise and fall from zero.
 #[inline(always)]
-pub fn room_when_empty<A: Amount>(bounds: impl Fn(usize) -> Bounds<A> + Copy) -> impl Fn(usize) -> (A, A) + Copy {
+pub fn room_when_empty<A: Amount>(bounds: impl Fn(usize) -> ArcBounds<A> + Copy) -> impl Fn(usize) -> (A, A) + Copy {
     #[inline(always)]
     move |arc| {
         let (least, most) = bounds(arc);

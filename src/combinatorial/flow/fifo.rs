@@ -23,13 +23,13 @@ struct Push<A> {
 
 /// Buffers that last from round to round.
 #[derive(Default)]
-pub struct Queue<A> {
+pub struct Fifo<A> {
     /// The vertices of this turn and of the next, each at most once, and room for one more.
     turns: [Vec<u32>; 2],
     pushes: Vec<Push<A>>,
 }
 
-impl<A: Amount> Queue<A> {
+impl<A: Amount> Fifo<A> {
     /// Serves the vertices with excess for about `budget` slots' worth of work. Returns whether there were any.
     pub fn serve(
         &mut self,
@@ -52,7 +52,7 @@ impl<A: Amount> Queue<A> {
         let (slots, excess) = network.split();
         // SAFETY: both have an entry for each vertex, and are indexed by heads and by entries of `turn`.
         let (label, excess) = unsafe { (Trusted::new_mut(label), Trusted::new_mut(excess)) };
-        let (mut server, mut work) = (Server { slots, label, excess, fits_cache }, 0);
+        let (mut server, mut work) = (FifoRound { slots, label, excess, fits_cache }, 0);
         while work < budget && len > 0 {
             let mut next_len = 0;
             for start in (0..len).step_by(BATCH) {
@@ -71,14 +71,14 @@ impl<A: Amount> Queue<A> {
     }
 }
 
-struct Server<'a, A> {
+struct FifoRound<'a, A> {
     slots: Slots<'a, A>,
     label: &'a mut Trusted<u32>,
     excess: &'a mut Trusted<A>,
     fits_cache: bool,
 }
 
-impl<A: Amount> Server<'_, A> {
+impl<A: Amount> FifoRound<'_, A> {
     /// Starts to fetch the slots of the `next` batch. Returns how many this one has.
     #[inline(always)]
     fn prepare(&self, batch: &[u32], next: &[u32]) -> usize {

@@ -10,7 +10,7 @@ use crate::graph::Amount;
 /// The label of a vertex that reaches no deficit.
 pub const DEAD: u32 = u32::MAX;
 
-pub struct Labels {
+pub struct HeightLabels {
     /// At most the distance to a deficit.
     pub label: Vec<u32>,
     /// How many vertices had each label when they were last exact.
@@ -18,7 +18,7 @@ pub struct Labels {
     found: Frontier,
 }
 
-impl Labels {
+impl HeightLabels {
     pub fn new(n: usize) -> Self {
         Self { label: vec![0; n], sizes: Vec::new(), found: Frontier::new(n) }
     }

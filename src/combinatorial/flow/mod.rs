@@ -15,7 +15,7 @@ mod schedule;
 #[cfg(test)]
 mod tests;
 
-use bounds::{Bounds, bounds_of, room_when_empty, usual_bounds_of};
+use bounds::{ArcBounds, bounds_of, room_when_empty, usual_bounds_of};
 pub use paths::{Paths, paths};
 use residual::Residual;
 use schedule::{Start, UNLIMITED};
@@ -24,7 +24,7 @@ use crate::Result;
 use crate::control::Control;
 use crate::graph::adjacency::Adjacency;
 use crate::graph::blocks::in_blocks;
-use crate::graph::scale::terminals::{Role, Terminals};
+use crate::graph::scale::terminals::{Terminals, VertexRole};
 use crate::graph::{Amount, FlowProblem};
 
 /// Which source side to report, where there are several minimum cuts.
@@ -39,12 +39,12 @@ pub enum Side {
 /// Returns the units that had to be routed: the imbalance repaired plus the value gained.
 pub fn augment<A: Amount>(problem: FlowProblem<A>, flow: &mut [A], control: &Control) -> Result<u128> {
     let terminals = Terminals::new(problem.graph.n(), problem.sources, problem.sinks)?;
-    let before = Balance::of(problem, &terminals, flow);
-    let mut network = Network::new(problem, &terminals, Some(flow), control)?;
+    let before = FlowBalance::of(problem, &terminals, flow);
+    let mut network = FlowSearch::new(problem, &terminals, Some(flow), control)?;
     network.find_cut(control)?;
     network.conserve(control)?;
     network.write_flow(flow, control)?;
-    Ok(before.units_to(Balance::of(problem, &terminals, flow).value))
+    Ok(before.units_to(FlowBalance::of(problem, &terminals, flow).value))
 }
 
 /// Routes as much `excess` (negative for a deficit) as the directed arcs allow, and updates `flow` and
@@ -71,14 +71,14 @@ pub fn route<A: Amount>(
 }
 
 /// How far a flow is from being conserved, and how much it moves.
-pub struct Balance {
+pub struct FlowBalance {
     /// The total excess or the total deficit, whichever is larger.
     imbalance: u128,
     /// What leaves the sources or what enters the sinks, whichever is larger.
     value: i128,
 }
 
-impl Balance {
+impl FlowBalance {
     pub fn of<A: Amount>(problem: FlowProblem<A>, terminals: &Terminals, flow: &[A]) -> Self {
         let mut gain = vec![A::ZERO; problem.graph.n()];
         for ((&tail, &head), &amount) in problem.graph.tails().iter().zip(problem.graph.heads()).zip(flow) {
@@ -88,10 +88,10 @@ impl Balance {
         let (mut sent, mut received, mut excess, mut deficit) = (0, 0, 0, 0);
         for (gain, role) in gain.iter().map(|gain| gain.to_i128()).zip(&terminals.roles) {
             match role {
-                Role::Source => sent -= gain,
-                Role::Sink => received += gain,
-                Role::Inner if gain > 0 => excess += gain.unsigned_abs(),
-                Role::Inner => deficit += gain.unsigned_abs(),
+                VertexRole::Source => sent -= gain,
+                VertexRole::Sink => received += gain,
+                VertexRole::Inner if gain > 0 => excess += gain.unsigned_abs(),
+                VertexRole::Inner => deficit += gain.unsigned_abs(),
             }
         }
         Self { imbalance: excess.max(deficit), value: sent.max(received) }
@@ -104,7 +104,7 @@ impl Balance {
 }
 
 /// A flow problem being solved.
-pub struct Network<'a, A> {
+pub struct FlowSearch<'a, A> {
     problem: FlowProblem<'a, A>,
     terminals: &'a Terminals,
     /// The terminals' own excess stays zero.
@@ -112,11 +112,11 @@ pub struct Network<'a, A> {
     warm: bool,
     /// The most that one routing may take.
     forest_rounds: usize,
-    /// Once [`Network::find_cut`] has run: what the sources and the stranded excess reach.
+    /// Once [`FlowSearch::find_cut`] has run: what the sources and the stranded excess reach.
     smallest_side: Vec<bool>,
 }
 
-impl<'a, A: Amount> Network<'a, A> {
+impl<'a, A: Amount> FlowSearch<'a, A> {
     pub fn new(
         problem: FlowProblem<'a, A>,
         terminals: &'a Terminals,
@@ -127,7 +127,7 @@ impl<'a, A: Amount> Network<'a, A> {
         let mut excess = vec![A::ZERO; graph.n()];
         let (adjacency, ends) = (graph.adjacency(control)?, (graph.tails(), graph.heads()));
         let residual = if let Some(initial) = initial {
-            let start = move |arc: usize, (least, most): Bounds<A>| initial[arc].clamp(least, most);
+            let start = move |arc: usize, (least, most): ArcBounds<A>| initial[arc].clamp(least, most);
             in_blocks(graph.m(), control, |block| {
                 for arc in block {
                     let amount = start(arc, bounds(arc));
@@ -157,7 +157,7 @@ impl<'a, A: Amount> Network<'a, A> {
         })
     }
 
-    /// Lets [`Network::find_cut`] and [`Network::conserve`] give up after so many rounds of pseudoflow.
+    /// Lets [`FlowSearch::find_cut`] and [`FlowSearch::conserve`] give up after so many rounds of pseudoflow.
     /// They then return false, and the network is of no more use.
     pub fn limit_rounds(&mut self, rounds: usize) {
         self.forest_rounds = rounds;
@@ -169,18 +169,22 @@ impl<'a, A: Amount> Network<'a, A> {
         self.trade(sources, true, |room, _| room);
         self.trade(sinks, false, |room, _| room);
         sources.iter().chain(sinks).for_each(|&vertex| self.residual.excess[vertex as usize] = A::ZERO);
-        let closed: Vec<bool> = roles.iter().map(|&role| role != Role::Inner).collect();
+        let closed: Vec<bool> = roles.iter().map(|&role| role != VertexRole::Inner).collect();
         let start = if self.warm { Start::Warm } else { Start::Watched };
         if !schedule::route(&mut self.residual, &closed, start, self.forest_rounds, control)? {
             return Ok(false);
         }
-        let seeds =
-            self.residual.excess.iter().zip(roles).map(|(&excess, &role)| (excess > A::ZERO) | (role == Role::Source));
+        let seeds = self
+            .residual
+            .excess
+            .iter()
+            .zip(roles)
+            .map(|(&excess, &role)| (excess > A::ZERO) | (role == VertexRole::Source));
         self.smallest_side = self.residual.spread(seeds, false, control)?;
         Ok(true)
     }
 
-    /// After [`Network::find_cut`], returns excess to the sources and deficits to the sinks.
+    /// After [`FlowSearch::find_cut`], returns excess to the sources and deficits to the sinks.
     pub fn conserve(&mut self, control: &Control) -> Result<bool> {
         let Terminals { sources, sinks, .. } = self.terminals;
         self.trade(sources, false, |room, excess| room.min(excess));
@@ -198,13 +202,13 @@ impl<'a, A: Amount> Network<'a, A> {
         Ok(done)
     }
 
-    /// After [`Network::find_cut`], the source side of a minimum cut.
+    /// After [`FlowSearch::find_cut`], the source side of a minimum cut.
     pub fn source_side(&self, side: Side, control: &Control) -> Result<Vec<bool>> {
         if side == Side::Smallest {
             return Ok(self.smallest_side.clone());
         }
         let vertices = self.residual.excess.iter().zip(&self.terminals.roles);
-        let seeds = vertices.map(|(&excess, &role)| excess < A::ZERO || role == Role::Sink);
+        let seeds = vertices.map(|(&excess, &role)| excess < A::ZERO || role == VertexRole::Sink);
         Ok(self.residual.spread(seeds, true, control)?.into_iter().map(|reaches| !reaches).collect())
     }
 

@@ -6,7 +6,7 @@ use std::ops::Sub;
 use crate::Result;
 use crate::control::{Control, Footprint, reserve};
 use crate::graph::groups::Groups;
-use crate::graph::scale::terminals::{Role, Terminals};
+use crate::graph::scale::terminals::{Terminals, VertexRole};
 use crate::graph::{Graph, Numbers};
 
 const OFF_PATH: u32 = u32::MAX;
@@ -88,7 +88,7 @@ fn peel<T: Copy + PartialOrd + Sub<Output = T>>(
             }
             let next = graph.across(arc, tip);
             arcs.push(arc);
-            let arrived = terminals.role(next) == Role::Sink;
+            let arrived = terminals.role(next) == VertexRole::Sink;
             if !arrived && depth[next as usize] == OFF_PATH {
                 depth[next as usize] = vertices.len() as u32;
                 vertices.push(next);

@@ -4,7 +4,7 @@
 //! Only roots hold excess, and a child has its parent's label or the next. No search can use a branch, so while
 //! an arc is one its room is kept with the child, and a push touches nothing else.
 
-use super::labels::{DEAD, Labels};
+use super::labels::{DEAD, HeightLabels};
 use super::residual::{Residual, Slots};
 use crate::Result;
 use crate::control::Pulse;
@@ -14,12 +14,12 @@ use crate::graph::trusted::Trusted;
 
 /// Up to this many slots, one scan of all of them beats resuming the last scan.
 const FEW_SLOTS: u32 = 16;
-/// In [`Node::links`], after the first child of even label and the first of odd label.
+/// In [`BranchNode::links`], after the first child of even label and the first of odd label.
 const NEXT: u32 = 2;
 
 /// Node `n` stands for none. Writes to it are harmless, and spare the lists their branches.
 #[derive(Clone, Copy)]
-struct Node<A> {
+struct BranchNode<A> {
     parent: u32,
     /// A root's excess, or else the room towards the parent.
     amount: A,
@@ -44,23 +44,23 @@ struct Level {
 
 /// Buffers that last from round to round.
 #[derive(Default)]
-pub struct Forest<A> {
-    nodes: Vec<Node<A>>,
+pub struct Pseudoflow<A> {
+    nodes: Vec<BranchNode<A>>,
     levels: Vec<Level>,
 }
 
-impl<A: Amount> Forest<A> {
+impl<A: Amount> Pseudoflow<A> {
     /// Works from exact labels for about `budget` slots' worth of work. Returns whether any is left to do.
     pub fn serve(
         &mut self,
         network: &mut Residual<A>,
-        labels: &mut Labels,
+        labels: &mut HeightLabels,
         budget: usize,
         pulse: &mut Pulse,
     ) -> Result<bool> {
         let (none, fits_cache) = (network.n() as u32, network.fits_cache());
         assert_eq!(labels.label.len(), network.n());
-        let alone = |(&current, &amount): (&u32, &A)| Node {
+        let alone = |(&current, &amount): (&u32, &A)| BranchNode {
             parent: none,
             amount,
             width: A::ZERO,
@@ -78,7 +78,7 @@ impl<A: Amount> Forest<A> {
         let (slots, excess) = network.split();
         // SAFETY: nodes are indexed by vertices and by `none`, and labels by vertices, which heads and links are.
         let (nodes, label) = unsafe { (Trusted::new_mut(&mut self.nodes), Trusted::new_mut(&mut labels.label)) };
-        let mut round = Round { slots, nodes, label, levels: &mut self.levels, none, work: 0, fits_cache };
+        let mut round = PseudoflowRound { slots, nodes, label, levels: &mut self.levels, none, work: 0, fits_cache };
         for vertex in (0..none).rev().filter(|&vertex| excess[vertex as usize] > A::ZERO) {
             if round.label[vertex] != DEAD {
                 round.activate(vertex);
@@ -90,9 +90,9 @@ impl<A: Amount> Forest<A> {
     }
 }
 
-struct Round<'a, A> {
+struct PseudoflowRound<'a, A> {
     slots: Slots<'a, A>,
-    nodes: &'a mut Trusted<Node<A>>,
+    nodes: &'a mut Trusted<BranchNode<A>>,
     label: &'a mut Trusted<u32>,
     levels: &'a mut Vec<Level>,
     none: u32,
@@ -100,7 +100,7 @@ struct Round<'a, A> {
     fits_cache: bool,
 }
 
-impl<A: Amount> Round<'_, A> {
+impl<A: Amount> PseudoflowRound<'_, A> {
     #[inline(never)]
     fn run(&mut self, budget: usize, pulse: &mut Pulse) -> Result<bool> {
         let (mut top, mut spent) = (self.levels.len(), 0);
@@ -265,7 +265,7 @@ impl<A: Amount> Round<'_, A> {
 
     #[inline(always)]
     fn unlink(&mut self, child: u32) {
-        let Node { links: [.., next], held_by, .. } = self.nodes[child];
+        let BranchNode { links: [.., next], held_by, .. } = self.nodes[child];
         self.nodes[held_by / 4].links[(held_by % 4).min(NEXT) as usize] = next;
         self.nodes[next].held_by = held_by;
     }
@@ -297,7 +297,7 @@ impl<A: Amount> Round<'_, A> {
     #[inline(always)]
     fn push(&mut self, mut vertex: u32, mut amount: A) {
         loop {
-            let Node { parent, amount: room, .. } = self.nodes[vertex];
+            let BranchNode { parent, amount: room, .. } = self.nodes[vertex];
             if parent == self.none {
                 break;
             }

@@ -3,9 +3,9 @@
 //! The first-in first-out engine does the least work for a push, so it wins where excess has not far to go,
 //! or where arcs are too narrow for it to travel in bulk. Elsewhere pseudoflow wins by gathering it first.
 
-use super::fifo::Queue;
-use super::labels::{DEAD, Labels};
-use super::pseudoflow::Forest;
+use super::fifo::Fifo;
+use super::labels::{DEAD, HeightLabels};
+use super::pseudoflow::Pseudoflow;
 use super::residual::Residual;
 use crate::Result;
 use crate::control::Control;
@@ -56,7 +56,7 @@ pub fn route<A: Amount>(
         (_, true) => NEAR_ROUNDS,
         (_, false) => 0,
     };
-    let (mut labels, mut queue, mut forest) = (Labels::new(network.n()), Queue::default(), Forest::default());
+    let (mut labels, mut queue, mut forest) = (HeightLabels::new(network.n()), Fifo::default(), Pseudoflow::default());
     let (mut pulse, mut most_unsettled) = (control.pulse(), 0.0);
     if start != Start::Warm && fifo_rounds > 0 {
         // Much excess arrives with no search at all: every vertex is first taken to be next to a deficit.
@@ -98,7 +98,7 @@ pub fn route<A: Amount>(
 }
 
 /// The excess that may still reach a deficit.
-fn unsettled<A: Amount>(network: &Residual<A>, labels: &Labels) -> f64 {
+fn unsettled<A: Amount>(network: &Residual<A>, labels: &HeightLabels) -> f64 {
     let alive = network.excess.iter().zip(&labels.label).filter(|(_, label)| **label != DEAD);
     alive.map(|(excess, _)| excess.to_f64().max(0.0)).sum()
 }

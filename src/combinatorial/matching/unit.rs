@@ -20,7 +20,7 @@ const DEAD: u32 = u32::MAX;
 const BATCH: usize = 32;
 
 #[derive(Clone, Copy)]
-struct Column {
+struct ColumnState {
     /// At most the number of rows on an alternating path to a free column.
     label: u32,
     row: u32,
@@ -29,7 +29,7 @@ struct Column {
 struct Matcher<'a> {
     by_row: Neighbours<'a>,
     by_col: Neighbours<'a>,
-    columns: Vec<Column>,
+    columns: Vec<ColumnState>,
     /// Each row's column, as of the last [`Matcher::note_partners`].
     partner: Vec<u32>,
     /// Free rows that may still find a column.
@@ -41,7 +41,7 @@ struct Matcher<'a> {
 pub fn maximise(graph: &BipartiteGraph, multiplicity: &mut [i64], control: &Control) -> Result<Cover> {
     let ((row_count, col_count), (rows, cols)) = (graph.shape(), (graph.rows(), graph.cols()));
     let [by_row, by_col] = graph.neighbours(control)?;
-    let columns = vec![Column { label: 0, row: FREE }; col_count];
+    let columns = vec![ColumnState { label: 0, row: FREE }; col_count];
     let (partner, found) = (vec![FREE; row_count], Frontier::new(row_count));
     let mut matcher = Matcher { by_row, by_col, columns, partner, waiting: VecDeque::new(), found };
     for edge in (0..graph.m()).filter(|&edge| multiplicity[edge] > 0) {
@@ -117,7 +117,7 @@ impl Matcher<'_> {
             return;
         }
         let label = ((second >> 32) as u32).saturating_add(1);
-        let evicted = std::mem::replace(&mut self.columns[best as u32 as usize], Column { label, row }).row;
+        let evicted = std::mem::replace(&mut self.columns[best as u32 as usize], ColumnState { label, row }).row;
         if evicted != FREE {
             prefetch(self.by_row.first, evicted as usize);
             self.waiting.push_back(evicted);

@@ -3,7 +3,7 @@
 
 use std::collections::BTreeMap;
 
-use super::terminals::{Role, Terminals};
+use super::terminals::{Terminals, VertexRole};
 use crate::control::Control;
 use crate::graph::Graph;
 use crate::{Error, Result};
@@ -37,7 +37,7 @@ pub fn find(
             if width[vertex as usize] != level {
                 continue;
             }
-            if terminals.role(vertex) == Role::Sink {
+            if terminals.role(vertex) == VertexRole::Sink {
                 if level == INFINITE {
                     return Err(unbounded_path(graph, terminals, &entered_by, vertex));
                 }
@@ -64,7 +64,7 @@ pub fn find(
 
 fn unbounded_path(graph: &Graph, terminals: &Terminals, entered_by: &[u32], mut vertex: u32) -> Error {
     let mut arcs = Vec::new();
-    while terminals.role(vertex) != Role::Source {
+    while terminals.role(vertex) != VertexRole::Source {
         arcs.push(entered_by[vertex as usize]);
         vertex = graph.across(entered_by[vertex as usize], vertex);
     }

@@ -5,7 +5,7 @@
 //! unit that is a power of two: one that divides them all if 128 bits allow it, else the finest that fits.
 
 use super::bottleneck::{self, INFINITE};
-use super::terminals::{Role, Terminals};
+use super::terminals::{Terminals, VertexRole};
 use crate::control::Control;
 use crate::graph::blocks::in_blocks;
 use crate::graph::{Amount, Graph, Numbers, Total, UNBOUNDED};
@@ -183,7 +183,7 @@ impl<'a> Scale<'a> {
                 }
             }
         })?;
-        let at_terminals = load.iter().zip(&terminals.roles).filter(|(_, role)| **role != Role::Inner);
+        let at_terminals = load.iter().zip(&terminals.roles).filter(|(_, role)| **role != VertexRole::Inner);
         let at_terminals: u128 = at_terminals.map(|(&load, _)| u128::from(load)).sum();
         Ok(Width::holding(at_terminals.max(load.iter().copied().max().unwrap_or(0).into())))
     }
@@ -201,10 +201,10 @@ impl<'a> Scale<'a> {
         for (arc, (&tail, &head)) in graph.tails().iter().zip(graph.heads()).enumerate() {
             let (tail, head) = (terminals.role(tail), terminals.role(head));
             let crosses = |from, to, role| tail != head && (from == role || !graph.directed() && to == role);
-            if crosses(tail, head, Role::Source) {
+            if crosses(tail, head, VertexRole::Source) {
                 leaving = leaving.saturating_add(self.units(arc));
             }
-            if crosses(head, tail, Role::Sink) {
+            if crosses(head, tail, VertexRole::Sink) {
                 entering = entering.saturating_add(self.units(arc));
             }
         }

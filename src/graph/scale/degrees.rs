@@ -7,14 +7,14 @@ use crate::{Error, Result, refuse};
 
 /// Capacities with the same matchings and the same smallest covers as the caller's. Each is at most one
 /// more than it can ever carry. A vertex that can carry 2⁶³ − 2 or more may still be [`UNBOUNDED`].
-pub struct Degrees<'a> {
+pub struct MatchingCapacities<'a> {
     given: MatchingProblem<'a>,
     row: Cow<'a, [i64]>,
     col: Cow<'a, [i64]>,
     edge: Option<Vec<i64>>,
 }
 
-impl<'a> Degrees<'a> {
+impl<'a> MatchingCapacities<'a> {
     pub fn new(given: MatchingProblem<'a>) -> Result<Self> {
         let (graph, (row_count, col_count)) = (given.graph, given.graph.shape());
         let largest = largest_count("row_capacity", given.row_capacity, row_count)?;

@@ -3,7 +3,7 @@
 use crate::{Result, refuse};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Role {
+pub enum VertexRole {
     Inner,
     Source,
     Sink,
@@ -14,25 +14,25 @@ pub struct Terminals {
     pub sources: Vec<u32>,
     pub sinks: Vec<u32>,
     /// One for each vertex.
-    pub roles: Vec<Role>,
+    pub roles: Vec<VertexRole>,
 }
 
 impl Terminals {
     /// A vertex may be named twice, but not in both roles.
     pub fn new(n: usize, sources: &[u32], sinks: &[u32]) -> Result<Self> {
-        let mut roles = vec![Role::Inner; n];
-        let sources = assign(&mut roles, "source", Role::Source, sources)?;
-        let sinks = assign(&mut roles, "sink", Role::Sink, sinks)?;
+        let mut roles = vec![VertexRole::Inner; n];
+        let sources = assign(&mut roles, "source", VertexRole::Source, sources)?;
+        let sinks = assign(&mut roles, "sink", VertexRole::Sink, sinks)?;
         Ok(Self { sources, sinks, roles })
     }
 
     #[inline]
-    pub fn role(&self, vertex: u32) -> Role {
+    pub fn role(&self, vertex: u32) -> VertexRole {
         self.roles[vertex as usize]
     }
 }
 
-fn assign(roles: &mut [Role], name: &str, role: Role, vertices: &[u32]) -> Result<Vec<u32>> {
+fn assign(roles: &mut [VertexRole], name: &str, role: VertexRole, vertices: &[u32]) -> Result<Vec<u32>> {
     if vertices.is_empty() {
         refuse!("{name} is empty, but needs at least one vertex");
     }
@@ -40,7 +40,7 @@ fn assign(roles: &mut [Role], name: &str, role: Role, vertices: &[u32]) -> Resul
     for &vertex in vertices {
         match roles.get(vertex as usize) {
             None => refuse!("{name} {vertex} is out of range for {} vertices", roles.len()),
-            Some(Role::Inner) => distinct.push(vertex),
+            Some(VertexRole::Inner) => distinct.push(vertex),
             Some(&other) if other != role => refuse!("the vertex at index {vertex} is both a source and a sink"),
             Some(_) => {}
         }

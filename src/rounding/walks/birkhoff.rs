@@ -7,14 +7,14 @@
 
 use std::collections::BinaryHeap;
 
-use super::Matrix;
+use super::Triplets;
 use crate::control::{Control, Footprint, Pulse, reserve};
 use crate::{Result, refuse};
 
 const FREE: u32 = u32::MAX;
 
 #[derive(Clone, Debug, PartialEq)]
-pub struct Decomposition {
+pub struct BirkhoffDecomposition {
     /// Positive, and falling. They add up to the matrix's row sum, less what is left over.
     pub weights: Vec<f64>,
     /// For each weight, the column of each of the n rows.
@@ -25,7 +25,7 @@ pub struct Decomposition {
 
 /// Stops once the weights are within the share `tolerance` of the row sum, or no permutation is left.
 /// Refuses sums that differ by more than that share, naming the worst row or column.
-pub fn birkhoff_decomposition(matrix: Matrix, tolerance: f64, control: &Control) -> Result<Decomposition> {
+pub fn birkhoff_decomposition(matrix: Triplets, tolerance: f64, control: &Control) -> Result<BirkhoffDecomposition> {
     if !(0.0..1.0).contains(&tolerance) {
         refuse!("tol must be at least 0 and less than 1, not {tolerance:?}");
     }
@@ -33,7 +33,7 @@ pub fn birkhoff_decomposition(matrix: Matrix, tolerance: f64, control: &Control)
     let tolerance = tolerance.max(32.0 * f64::EPSILON);
     let sum = matrix.common_sum(tolerance, control)?.sum;
     let mut pulse = control.pulse();
-    let mut remainder = Remainder::new(matrix, &mut pulse)?;
+    let mut remainder = RemainingMatrix::new(matrix, &mut pulse)?;
     let (mut weights, mut permutations, mut left) = (Vec::new(), Vec::<u32>::new(), sum);
     while left > tolerance * sum && remainder.match_widest(&mut pulse)? {
         let n = matrix.shape.0;
@@ -44,20 +44,20 @@ pub fn birkhoff_decomposition(matrix: Matrix, tolerance: f64, control: &Control)
         left -= weight;
     }
     let error = remainder.entries.iter().map(|entry| entry.value).fold(0.0, f64::max);
-    Ok(Decomposition { weights, permutations, error })
+    Ok(BirkhoffDecomposition { weights, permutations, error })
 }
 
 #[derive(Clone, Copy, Default)]
-struct Entry {
+struct RowEntry {
     value: f64,
     col: u32,
 }
 
 /// What is left of the matrix, and a matching in it.
-struct Remainder {
+struct RemainingMatrix {
     starts: Vec<u32>,
     /// Each row from its largest entry down, so that a search reads only those that are wide enough.
-    entries: Vec<Entry>,
+    entries: Vec<RowEntry>,
     /// No perfect matching has a larger least entry, and no matched entry is smaller.
     width: f64,
     /// The place in `entries` of each row's match.
@@ -70,12 +70,13 @@ struct Remainder {
     narrower: Vec<(u64, u32, u32)>,
 }
 
-impl Remainder {
-    fn new(matrix: Matrix, pulse: &mut Pulse) -> Result<Self> {
+impl RemainingMatrix {
+    fn new(matrix: Triplets, pulse: &mut Pulse) -> Result<Self> {
         let n = matrix.shape.0;
         let scattered = matrix.row_starts(pulse)?;
-        let mut entries = vec![Entry::default(); scattered[n] as usize];
-        let place = |entry, slot: usize| entries[slot] = Entry { value: matrix.value(entry), col: matrix.cols[entry] };
+        let mut entries = vec![RowEntry::default(); scattered[n] as usize];
+        let place =
+            |entry, slot: usize| entries[slot] = RowEntry { value: matrix.value(entry), col: matrix.cols[entry] };
         matrix.deal(&scattered, pulse, place)?;
         let (mut starts, mut kept) = (vec![0], 0);
         for row in scattered.windows(2) {
@@ -136,7 +137,7 @@ impl Remainder {
     fn scan(&mut self, row: u32, first: u32, pulse: &mut Pulse) -> Result<Option<u32>> {
         for slot in first..self.starts[row as usize + 1] {
             pulse.add(1)?;
-            let Entry { value, col } = self.entries[slot as usize];
+            let RowEntry { value, col } = self.entries[slot as usize];
             if value < self.width {
                 self.narrower.extend((value > 0.0).then_some((value.to_bits(), row, slot)));
                 break;
@@ -167,7 +168,7 @@ impl Remainder {
     fn subtract(&mut self, pulse: &mut Pulse) -> Result<f64> {
         for (matched, &end) in self.matched.iter_mut().zip(&self.starts[1..]) {
             let rest = &mut self.entries[*matched as usize..end as usize];
-            let entry = Entry { value: rest[0].value - self.width, col: rest[0].col };
+            let entry = RowEntry { value: rest[0].value - self.width, col: rest[0].col };
             let passed = rest[1..].partition_point(|other| other.value > entry.value);
             rest.copy_within(1..=passed, 0);
             rest[passed] = entry;

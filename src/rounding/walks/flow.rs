@@ -24,7 +24,7 @@ pub fn round_flow<A: Amount>(
     if flow.len() != graph.m() {
         refuse!("flow has {} entries, but the graph has {} arcs", flow.len(), graph.m());
     }
-    let mut circulation = Circulation::new(graph.n(), graph.m());
+    let mut circulation = ClosedFlow::new(graph.n(), graph.m());
     let mut rounded = Vec::with_capacity(graph.m());
     let mut pulse = control.pulse();
     for (arc, &amount) in flow.iter().enumerate() {
@@ -52,7 +52,7 @@ pub fn round_flow<A: Amount>(
 
 /// What an arc carries beyond the nearest whole amount.
 #[derive(Clone, Copy)]
-struct Remainder {
+struct FractionalArc {
     /// The ends in the direction of the remainder, which is against the arc if `amount` is negative.
     from: u32,
     to: u32,
@@ -64,7 +64,7 @@ struct Remainder {
 
 #[derive(Clone, Copy, Default)]
 #[repr(align(64))]
-struct Vertex {
+struct VertexTally {
     net_outflow: Tally,
     /// The same for the nearest whole amounts, which the remainders must cancel.
     whole_outflow: i128,
@@ -72,14 +72,14 @@ struct Vertex {
 }
 
 /// The network and two more vertices: a hub that feeds the sources, and one that the sinks feed.
-struct Circulation {
-    vertices: Vec<Vertex>,
-    remainders: Vec<Remainder>,
+struct ClosedFlow {
+    vertices: Vec<VertexTally>,
+    remainders: Vec<FractionalArc>,
 }
 
-impl Circulation {
+impl ClosedFlow {
     fn new(n: usize, m: usize) -> Self {
-        Self { vertices: vec![Vertex::default(); n + 2], remainders: Vec::with_capacity(m + 3) }
+        Self { vertices: vec![VertexTally::default(); n + 2], remainders: Vec::with_capacity(m + 3) }
     }
 
     #[inline]
@@ -91,7 +91,7 @@ impl Circulation {
         if remainder != 0.0 {
             let (from, to) = if remainder > 0.0 { (tail, head) } else { (head, tail) };
             self.vertices[from as usize].remainders_out += remainder.abs();
-            self.remainders.push(Remainder { from, to, arc, taken: false, amount: remainder });
+            self.remainders.push(FractionalArc { from, to, arc, taken: false, amount: remainder });
         }
     }
 
@@ -146,7 +146,8 @@ impl Circulation {
 
     fn take_remainders(&mut self, generator: &mut Generator, control: &Control) -> Result<()> {
         let row_degrees: Vec<u32> = self.vertices.iter().map(|vertex| vertex.remainders_out.ceil() as u32).collect();
-        let col_degree = |(vertex, &out): (&Vertex, &u32)| u32::try_from(vertex.whole_outflow + i128::from(out)).ok();
+        let col_degree =
+            |(vertex, &out): (&VertexTally, &u32)| u32::try_from(vertex.whole_outflow + i128::from(out)).ok();
         let Some(col_degrees) = self.vertices.iter().zip(&row_degrees).map(col_degree).collect::<Option<Vec<_>>>()
         else {
             refuse!("the input's small errors add up to a whole unit: {}", self.worst_error());
@@ -175,7 +176,7 @@ impl Circulation {
     /// than the given flow's own errors. Then it stays.
     fn withdraw_unit(&mut self, source_hub: u32, sink_hub: u32, control: &Control) -> Result<()> {
         const NONE: u32 = u32::MAX;
-        let ends = |remainder: &Remainder| {
+        let ends = |remainder: &FractionalArc| {
             if remainder.taken { (remainder.to, remainder.from) } else { (remainder.from, remainder.to) }
         };
         let mut pulse = control.pulse();

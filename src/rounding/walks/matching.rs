@@ -60,8 +60,8 @@ pub(super) struct FractionalMatching<'a> {
     pub floors: Vec<i64>,
     /// What each edge has above its floor: zero if it is whole up to round-off.
     pub fractions: Vec<f64>,
-    pub rows: Side<'a>,
-    pub cols: Side<'a>,
+    pub rows: SideDegrees<'a>,
+    pub cols: SideDegrees<'a>,
     pub size: Tally,
 }
 
@@ -71,7 +71,8 @@ impl<'a> FractionalMatching<'a> {
         if x.len() != m {
             refuse!("x has {} entries, but the graph has {m} edges", x.len());
         }
-        let (mut rows, mut cols) = (Side::new("row", problem.row_capacity), Side::new("column", problem.col_capacity));
+        let (mut rows, mut cols) =
+            (SideDegrees::new("row", problem.row_capacity), SideDegrees::new("column", problem.col_capacity));
         let (mut floors, mut fractions, mut size) = (Vec::with_capacity(m), Vec::with_capacity(m), Tally::default());
         let mut pulse = control.pulse();
         for (edge, &amount) in x.iter().enumerate() {
@@ -101,7 +102,7 @@ impl<'a> FractionalMatching<'a> {
 }
 
 /// The rows, or the columns.
-pub(super) struct Side<'a> {
+pub(super) struct SideDegrees<'a> {
     name: &'static str,
     capacity: &'a [i64],
     degrees: Vec<Tally>,
@@ -109,7 +110,7 @@ pub(super) struct Side<'a> {
     settled: Vec<i64>,
 }
 
-impl<'a> Side<'a> {
+impl<'a> SideDegrees<'a> {
     fn new(name: &'static str, capacity: &'a [i64]) -> Self {
         Self { name, capacity, degrees: vec![Tally::default(); capacity.len()], settled: vec![0; capacity.len()] }
     }

@@ -6,7 +6,7 @@ use crate::{Result, refuse};
 
 /// A matrix as triplets, in any order. Repeated positions add up, and zeros are no entries.
 #[derive(Clone, Copy)]
-pub struct Matrix<'a> {
+pub struct Triplets<'a> {
     pub shape: (usize, usize),
     pub rows: &'a [u32],
     pub cols: &'a [u32],
@@ -22,7 +22,7 @@ pub(super) struct CommonSum {
     pub worst: String,
 }
 
-impl Matrix<'_> {
+impl Triplets<'_> {
     #[inline]
     pub(super) fn value(&self, entry: usize) -> f64 {
         self.values.map_or(1.0, |values| values[entry])

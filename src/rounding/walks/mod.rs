@@ -11,10 +11,10 @@ mod split;
 mod tests;
 mod unbiased;
 
-pub use birkhoff::{Decomposition, birkhoff_decomposition};
+pub use birkhoff::{BirkhoffDecomposition, birkhoff_decomposition};
 pub use flow::round_flow;
 pub use matching::round_matching;
-pub use matrix::Matrix;
+pub use matrix::Triplets;
 pub use sampler::{MatchingSampler, Sample};
 pub use unbiased::round_matching_unbiased;
 

@@ -4,7 +4,7 @@
 //! copies at both of its ends could be matched twice, so it is subdivided as section 4 does with p_e and q_e.
 //! An edge makes at most five entries.
 
-use super::Matrix;
+use super::Triplets;
 use super::prefetch;
 use super::sampler::{Sample, WeightedRows, perfect_matching};
 use crate::control::{Control, Generator};
@@ -17,7 +17,7 @@ const SLIVER: f64 = 1e-12;
 
 /// The copies `current..end` of a vertex that still have room. The last one takes all round-off.
 #[derive(Clone, Copy)]
-struct Copies {
+struct VertexCopies {
     current: u32,
     end: u32,
     room: f64,
@@ -25,13 +25,13 @@ struct Copies {
 
 /// An edge's weight at one end: `here` on `copy`, and `next` on the copy after it.
 #[derive(Clone, Copy)]
-struct Pieces {
+struct EdgePieces {
     copy: u32,
     here: f64,
     next: f64,
 }
 
-impl Copies {
+impl VertexCopies {
     /// Numbers the copies of one side, and counts them.
     fn of(degrees: &[u32]) -> (Vec<Self>, u32) {
         let mut end = 0;
@@ -42,21 +42,21 @@ impl Copies {
         (copies.collect(), end)
     }
 
-    fn fill(&mut self, weight: f64) -> Pieces {
+    fn fill(&mut self, weight: f64) -> EdgePieces {
         let (copy, room) = (self.current, self.room);
         self.room -= weight;
         if self.room > SLIVER || copy + 1 == self.end {
-            return Pieces { copy, here: weight, next: 0.0 };
+            return EdgePieces { copy, here: weight, next: 0.0 };
         }
         let next = if self.room < -SLIVER { weight - room } else { 0.0 };
         (self.current, self.room) = (copy + 1, self.room + 1.0);
-        Pieces { copy, here: weight - next, next }
+        EdgePieces { copy, here: weight - next, next }
     }
 }
 
 pub struct SplitMatching {
-    row_copies: Vec<Copies>,
-    col_copies: Vec<Copies>,
+    row_copies: Vec<VertexCopies>,
+    col_copies: Vec<VertexCopies>,
     n: u32,
     rows: Vec<u32>,
     cols: Vec<u32>,
@@ -67,7 +67,7 @@ pub struct SplitMatching {
 impl SplitMatching {
     /// The degrees of both sides must have one sum, and the `edges` to come must meet them up to round-off.
     pub fn new(row_degrees: &[u32], col_degrees: &[u32], edges: usize) -> Self {
-        let ((row_copies, n), (col_copies, width)) = (Copies::of(row_degrees), Copies::of(col_degrees));
+        let ((row_copies, n), (col_copies, width)) = (VertexCopies::of(row_degrees), VertexCopies::of(col_degrees));
         debug_assert_eq!(n, width);
         let entries = edges + 3 * n as usize;
         let [rows, cols, labels] = [(); 3].map(|()| Vec::with_capacity(entries));
@@ -100,12 +100,12 @@ impl SplitMatching {
         }
     }
 
-    fn add_row_pieces(&mut self, row: Pieces, col: u32, label: u32) {
+    fn add_row_pieces(&mut self, row: EdgePieces, col: u32, label: u32) {
         self.add_entry(row.copy, col, row.here, label);
         self.add_entry(row.copy + 1, col, row.next, label);
     }
 
-    fn add_col_pieces(&mut self, row: u32, col: Pieces, label: u32) {
+    fn add_col_pieces(&mut self, row: u32, col: EdgePieces, label: u32) {
         self.add_entry(row, col.copy, col.here, label);
         self.add_entry(row, col.copy + 1, col.next, label);
     }
@@ -128,7 +128,7 @@ impl SplitMatching {
         control: &Control,
     ) -> Result<Vec<u32>> {
         let n = self.n as usize;
-        let matrix = Matrix { shape: (n, n), rows: &self.rows, cols: &self.cols, values: Some(&self.weights) };
+        let matrix = Triplets { shape: (n, n), rows: &self.rows, cols: &self.cols, values: Some(&self.weights) };
         let found = match WeightedRows::new(matrix, control)? {
             Some(rows) => perfect_matching(&rows, generator, control)?,
             None => None,

@@ -5,14 +5,14 @@ use super::*;
 use crate::control::{Control, Generator};
 
 #[derive(Default)]
-struct Triplets {
+struct SampleMatrix {
     n: usize,
     rows: Vec<u32>,
     cols: Vec<u32>,
     values: Vec<f64>,
 }
 
-impl Triplets {
+impl SampleMatrix {
     fn dense<const N: usize>(rows: [[f64; N]; N]) -> Self {
         let cells = 0..(N * N) as u32;
         let (row_of, col_of) = cells.map(|cell| (cell / N as u32, cell % N as u32)).unzip();
@@ -44,8 +44,8 @@ impl Triplets {
         triplets
     }
 
-    fn matrix(&self) -> Matrix<'_> {
-        Matrix { shape: (self.n, self.n), rows: &self.rows, cols: &self.cols, values: Some(&self.values) }
+    fn matrix(&self) -> Triplets<'_> {
+        Triplets { shape: (self.n, self.n), rows: &self.rows, cols: &self.cols, values: Some(&self.values) }
     }
 
     fn cells(&self) -> Vec<f64> {
@@ -70,7 +70,7 @@ impl Triplets {
     }
 
     /// The decomposition, whose reported error must be the true one.
-    fn decompose(&self, tolerance: f64) -> Decomposition {
+    fn decompose(&self, tolerance: f64) -> BirkhoffDecomposition {
         let found = birkhoff_decomposition(self.matrix(), tolerance, &Control::default()).unwrap();
         assert_eq!(found.permutations.len(), found.weights.len() * self.n);
         assert!(found.weights.is_sorted_by(|a, b| a >= b) && found.weights.iter().all(|&weight| weight > 0.0));
@@ -105,33 +105,33 @@ fn generator() -> Generator {
 fn steps_stay_under_two_n_ln_n_whatever_the_degree() {
     let n = 1000;
     let bound = 2.0 * n as f64 * (n as f64).ln();
-    let [sparse, dense] = [16, 256].map(|d| Triplets::mixture(n, &vec![1.0; d], &mut generator()).mean_steps(20));
+    let [sparse, dense] = [16, 256].map(|d| SampleMatrix::mixture(n, &vec![1.0; d], &mut generator()).mean_steps(20));
     assert!(sparse.max(dense) < bound && sparse.max(dense) < 1.25 * sparse.min(dense), "{sparse} and {dense}");
     for weights in [&[1.0][..], &[1.0, 1.0], &[1.0; 5], &[0.1, 0.2, 0.7], &[1.0, 1e-5, 1e-12], &[1e300, 3e300]] {
-        assert!(Triplets::circulant(n as u32, weights).mean_steps(20) < bound, "{weights:?}");
-        assert!(Triplets::mixture(n, weights, &mut generator()).mean_steps(20) < bound, "{weights:?}");
+        assert!(SampleMatrix::circulant(n as u32, weights).mean_steps(20) < bound, "{weights:?}");
+        assert!(SampleMatrix::mixture(n, weights, &mut generator()).mean_steps(20) < bound, "{weights:?}");
     }
 }
 
 #[test]
 fn sampler_takes_single_precision_and_stored_zeros() {
     let mut generator = generator();
-    let mut triplets = Triplets::mixture(300, &[0.1, 0.0, 0.2, 0.7], &mut generator);
+    let mut triplets = SampleMatrix::mixture(300, &[0.1, 0.0, 0.2, 0.7], &mut generator);
     triplets.values.iter_mut().for_each(|value| *value *= 1.0 + generator.random_range(-2e-7..2e-7));
     assert!(triplets.mean_steps(20) >= 300.0);
-    assert!(Triplets::circulant(9, &[2.0, 0.0, 2.0]).mean_steps(20) >= 9.0);
+    assert!(SampleMatrix::circulant(9, &[2.0, 0.0, 2.0]).mean_steps(20) >= 9.0);
 }
 
 #[test]
 fn sampler_never_picks_an_entry_that_is_in_no_perfect_matching() {
-    let triplets = Triplets::dense([[1.0, 5e-7, 0.0], [0.0, 0.5, 0.5], [0.0, 0.5, 0.5]]);
+    let triplets = SampleMatrix::dense([[1.0, 5e-7, 0.0], [0.0, 0.5, 0.5], [0.0, 0.5, 0.5]]);
     assert!(triplets.mean_steps(200) < 10.0);
 }
 
 #[test]
 fn sampler_reaches_every_permutation_and_repeats_with_its_seed() {
     let control = Control::default();
-    for triplets in [Triplets::circulant(3, &[1.0; 3]), Triplets::circulant(3, &[0.2, 0.3, 0.5])] {
+    for triplets in [SampleMatrix::circulant(3, &[1.0; 3]), SampleMatrix::circulant(3, &[0.2, 0.3, 0.5])] {
         let sampler = MatchingSampler::new(triplets.matrix(), &control).unwrap();
         let draw = |stream| sampler.sample(&mut control.generator(stream), &control).unwrap();
         assert_eq!((0..300).map(|stream| draw(stream).cols).collect::<std::collections::HashSet<_>>().len(), 6);
@@ -141,40 +141,40 @@ fn sampler_reaches_every_permutation_and_repeats_with_its_seed() {
 
 #[test]
 fn walks_give_up_where_there_is_no_perfect_matching() {
-    let (control, triplets) = (Control::default(), Triplets::dense([[1.0, 0.0], [1.0, 0.0]]));
+    let (control, triplets) = (Control::default(), SampleMatrix::dense([[1.0, 0.0], [1.0, 0.0]]));
     let rows = sampler::WeightedRows::new(triplets.matrix(), &control).unwrap().unwrap();
     assert!(sampler::perfect_matching(&rows, &mut generator(), &control).unwrap().is_none());
 }
 
 #[test]
 fn empty_matrix_has_the_empty_matching() {
-    assert_eq!(Triplets::default().mean_steps(1), 0.0);
+    assert_eq!(SampleMatrix::default().mean_steps(1), 0.0);
     assert!(
-        birkhoff_decomposition(Triplets::default().matrix(), 1e-9, &Control::default()).unwrap().weights.is_empty()
+        birkhoff_decomposition(SampleMatrix::default().matrix(), 1e-9, &Control::default()).unwrap().weights.is_empty()
     );
 }
 
 #[test]
 fn refusals_name_the_worst_row_or_column() {
     let cases = [
-        (Triplets::dense([[0.5, 0.5, 0.0], [0.0, 0.5, 0.5], [0.7, 0.1, 0.6]]), "row 2 sums to 1.4"),
-        (Triplets::dense([[0.5, 0.25, 0.25], [0.125, 0.5, 0.375], [0.5, 0.5, 0.0]]), "column 2 sums to 0.625"),
-        (Triplets::dense([[1.0, 0.0], [1.0, 0.0]]), "column 1 sums to 0"),
-        (Triplets::dense([[1.5, -0.5], [-0.5, 1.5]]), "row 0, column 1 is -0.5"),
-        (Triplets::dense([[1.0, 0.0], [f64::NAN, 1.0]]), "row 1, column 0 is NaN"),
-        (Triplets::dense([[1e308, 1e308], [1e308, 1e308]]), "row 0 sums to inf"),
+        (SampleMatrix::dense([[0.5, 0.5, 0.0], [0.0, 0.5, 0.5], [0.7, 0.1, 0.6]]), "row 2 sums to 1.4"),
+        (SampleMatrix::dense([[0.5, 0.25, 0.25], [0.125, 0.5, 0.375], [0.5, 0.5, 0.0]]), "column 2 sums to 0.625"),
+        (SampleMatrix::dense([[1.0, 0.0], [1.0, 0.0]]), "column 1 sums to 0"),
+        (SampleMatrix::dense([[1.5, -0.5], [-0.5, 1.5]]), "row 0, column 1 is -0.5"),
+        (SampleMatrix::dense([[1.0, 0.0], [f64::NAN, 1.0]]), "row 1, column 0 is NaN"),
+        (SampleMatrix::dense([[1e308, 1e308], [1e308, 1e308]]), "row 0 sums to inf"),
     ];
     for (triplets, place) in cases {
         triplets.refusals().iter().for_each(|message| assert!(message.contains(place), "{message}"));
     }
-    let wide = Matrix { shape: (1, 2), rows: &[0, 0], cols: &[0, 1], values: None };
+    let wide = Triplets { shape: (1, 2), rows: &[0, 0], cols: &[0, 1], values: None };
     assert!(MatchingSampler::new(wide, &Control::default()).unwrap_err().to_string().contains("square"));
 }
 
 #[test]
 fn birkhoff_finds_the_three_permutations_behind_tenths() {
     for triplets in
-        [Triplets::circulant(3, &[0.1, 0.2, 0.7]), Triplets::mixture(50, &[0.1, 0.2, 0.7], &mut generator())]
+        [SampleMatrix::circulant(3, &[0.1, 0.2, 0.7]), SampleMatrix::mixture(50, &[0.1, 0.2, 0.7], &mut generator())]
     {
         for tolerance in [1e-9, 0.0] {
             let found = triplets.decompose(tolerance);
@@ -195,7 +195,7 @@ fn birkhoff_meets_its_tolerance_within_the_bound_of_marcus_and_ree() {
             weights.iter_mut().for_each(|weight| *weight = (*weight * 9.0).ceil() / 10.0);
         }
         let (found, sum) =
-            (Triplets::mixture(n, &weights, &mut generator).decompose(1e-9), weights.iter().sum::<f64>());
+            (SampleMatrix::mixture(n, &weights, &mut generator).decompose(1e-9), weights.iter().sum::<f64>());
         assert!(found.error <= 1e-9 * sum && (found.weights.iter().sum::<f64>() - sum).abs() <= 1e-9 * sum);
         assert!(found.weights.len() <= (n - 1) * (n - 1) + 1);
         assert!(case % 2 == 1 || found.weights.iter().all(|&weight| weight > 0.099), "round-off became a term");
@@ -204,7 +204,7 @@ fn birkhoff_meets_its_tolerance_within_the_bound_of_marcus_and_ree() {
 
 #[test]
 fn birkhoff_reports_what_unequal_sums_leave_over() {
-    let found = Triplets::dense([[0.333, 0.667], [0.666, 0.333]]).decompose(1e-2);
+    let found = SampleMatrix::dense([[0.333, 0.667], [0.666, 0.333]]).decompose(1e-2);
     assert_eq!(found.weights, [0.666, 0.333]);
     assert!((found.error - 0.001).abs() < 1e-12);
 }

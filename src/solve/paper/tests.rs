@@ -1,7 +1,7 @@
 use super::*;
 use crate::control::Step;
 use crate::graph::{ArcData, BipartiteGraph, Numbers, UNBOUNDED};
-use crate::reduction::samples::{Market, Network};
+use crate::reduction::samples::{SampleMatching, SampleNetwork};
 
 const METHODS: [Method; 2] = [Method::MadryBasic, Method::Madry];
 
@@ -41,7 +41,7 @@ fn assert_the_path_did_the_work(stats: &Stats, optimum: i64) {
 fn theorem_1_1_flows_agree_with_brute_force() {
     let (mut positive, mut below_the_bound) = (0, 0);
     for seed in 0..180 {
-        let network = Network::random(seed, 5, 7, 3);
+        let network = SampleNetwork::random(seed, 5, 7, 3);
         let optimum = network.optimum();
         for method in METHODS {
             let mut stats = Stats::default();
@@ -59,7 +59,7 @@ fn theorem_1_1_flows_agree_with_brute_force() {
 fn theorem_1_2_b_matchings_agree_with_brute_force() {
     let (mut perfect, mut imperfect) = (0, 0);
     for seed in 0..140 {
-        let market = Market::random(seed, (3, 3), 5, 2);
+        let market = SampleMatching::random(seed, (3, 3), 5, 2);
         let optimum = market.size(&market.best());
         for method in METHODS {
             let mut stats = Stats::default();
@@ -77,7 +77,7 @@ fn lemma_6_6_answers_stay_exact_when_arcs_are_stretched_and_frozen() {
     let options = Options { eta: 0.2, c_heavy: 10.0, freeze_threshold: Some(1e-3), ..Options::default() };
     let (mut boosts, mut freezes) = (0.0, 0.0);
     for seed in 0..20 {
-        let network = Network::random(seed, 6, 12, 3);
+        let network = SampleNetwork::random(seed, 6, 12, 3);
         let mut stats = Stats::default();
         let flow = maximum_flow(network.problem(), Method::Madry, &options, &traced(seed), &mut stats).unwrap();
         assert_eq!(network.value(&flow), network.optimum(), "seed {seed}");
@@ -90,8 +90,8 @@ fn lemma_6_6_answers_stay_exact_when_arcs_are_stretched_and_frozen() {
 
 #[test]
 fn capacities_at_the_limit_do_not_stall() {
-    let network = Network::new(4, &[(0, 1, 400_000), (1, 3, 299_999), (0, 2, 150_001), (2, 3, 150_000)], true);
-    let bottleneck = Network::new(4, &[(0, 1, 2), (1, 2, 1), (2, 3, 999_997)], true);
+    let network = SampleNetwork::new(4, &[(0, 1, 400_000), (1, 3, 299_999), (0, 2, 150_001), (2, 3, 150_000)], true);
+    let bottleneck = SampleNetwork::new(4, &[(0, 1, 2), (1, 2, 1), (2, 3, 999_997)], true);
     for method in METHODS {
         for network in [&network, &bottleneck] {
             check_flow(&network.graph, method).unwrap();
@@ -134,7 +134,7 @@ fn capacities_beyond_the_paper_are_refused() {
 
 #[test]
 fn bad_options_are_refused_even_when_there_is_nothing_to_do() {
-    let network = Network::new(2, &[], true);
+    let network = SampleNetwork::new(2, &[], true);
     let default = Options::default();
     for (options, name) in [
         (Options { gamma: 0.1, ..default }, "gamma"),
@@ -151,7 +151,7 @@ fn bad_options_are_refused_even_when_there_is_nothing_to_do() {
 
 #[test]
 fn a_time_limit_stops_the_path() {
-    let network = Network::new(2, &[(0, 1, 5)], true);
+    let network = SampleNetwork::new(2, &[(0, 1, 5)], true);
     let control = Control::default().with_time_limit(0.0).unwrap();
     let outcome = maximum_flow(network.problem(), Method::Madry, &Options::default(), &control, &mut Stats::default());
     assert!(matches!(outcome, Err(Error::TimeLimit(_))));

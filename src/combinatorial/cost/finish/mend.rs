@@ -3,8 +3,8 @@
 
 use crate::Result;
 use crate::combinatorial::cost::potentials::rein_in;
-use crate::combinatorial::cost::primal_dual::{Direction, Search};
-use crate::combinatorial::cost::residual::Residual;
+use crate::combinatorial::cost::primal_dual::{SearchDirection, ShortestPathSearch};
+use crate::combinatorial::cost::residual::CostResidual;
 use crate::combinatorial::cost::{bit_length, largest_cost, magnitude, reduced_cost};
 use crate::control::Control;
 use crate::graph::groups::Groups;
@@ -59,7 +59,7 @@ pub fn align<A: Amount>(
         _ => 128,
     };
     let sorted = Groups::new(129, flow.len(), digits, |arc| arc as u32, control)?;
-    let mut forest = Offsets::new(potentials.len());
+    let mut forest = OffsetSets::new(potentials.len());
     let mut pulse = control.pulse();
     for arc in sorted.items[..sorted.first[128] as usize].iter().map(|&arc| arc as usize) {
         forest.join(problem.tails[arc], problem.heads[arc], problem.cost[arc]);
@@ -74,12 +74,12 @@ pub fn align<A: Amount>(
 }
 
 /// Disjoint sets in which each vertex knows its potential relative to its parent's.
-struct Offsets<A> {
+struct OffsetSets<A> {
     links: Vec<(u32, A)>,
     size: Vec<u32>,
 }
 
-impl<A: Amount> Offsets<A> {
+impl<A: Amount> OffsetSets<A> {
     fn new(n: usize) -> Self {
         Self { links: (0..n as u32).map(|vertex| (vertex, A::ZERO)).collect(), size: vec![1; n] }
     }
@@ -130,9 +130,9 @@ pub fn mend_locally<A: Amount>(
     if faulty.is_empty() {
         return Ok(());
     }
-    let residual = Residual::new(problem, flow, control)?;
-    let mut searches =
-        [Direction::Downstream, Direction::Upstream].map(|way| Search::new(way, potentials.len(), noise));
+    let residual = CostResidual::new(problem, flow, control)?;
+    let mut searches = [SearchDirection::Downstream, SearchDirection::Upstream]
+        .map(|way| ShortestPathSearch::new(way, potentials.len(), noise));
     let (mut budget, mut pulse) = (LOCAL_WORK + 4 * flow.len(), control.pulse());
     let safe = A::MAX / A::from_i128(16);
     for arc in faulty {

@@ -2,7 +2,7 @@
 
 const END: u32 = u32::MAX;
 
-pub struct Buckets {
+pub struct RankBuckets {
     pub rank: Vec<u32>,
     /// The latest entry of each rank.
     top: Vec<u32>,
@@ -10,7 +10,7 @@ pub struct Buckets {
     entries: Vec<(u32, u32)>,
 }
 
-impl Buckets {
+impl RankBuckets {
     pub fn new(n: usize) -> Self {
         Self { rank: vec![0; n], top: Vec::new(), entries: Vec::with_capacity(n) }
     }

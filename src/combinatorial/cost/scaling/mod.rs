@@ -9,10 +9,10 @@ mod prices;
 
 use std::collections::VecDeque;
 
-use self::buckets::Buckets;
+use self::buckets::RankBuckets;
 use super::potentials::{close_gaps, demagnify, magnification, rein_in};
 use super::primal_dual::primal_dual;
-use super::residual::Residual;
+use super::residual::CostResidual;
 use super::shortfall::require_feasible;
 use super::{Optimum, bit_length, excess, is_balanced, largest_cost};
 use crate::Result;
@@ -26,9 +26,9 @@ const PATH_LENGTH: usize = 4;
 /// Relabels between global updates, for each vertex.
 const RELABELS_PER_UPDATE: usize = 2;
 
-struct Scaling<'a, A> {
+struct CostScaling<'a, A> {
     /// Its costs are magnified.
-    residual: Residual<A>,
+    residual: CostResidual<A>,
     potential: Vec<A>,
     excess: Vec<A>,
     /// No slot of a vertex before this one is admissible: negative, and with room.
@@ -38,7 +38,7 @@ struct Scaling<'a, A> {
     bits: u32,
     epsilon: A,
     largest_cost: A,
-    buckets: Buckets,
+    buckets: RankBuckets,
     pulse: Pulse<'a>,
 }
 
@@ -59,10 +59,10 @@ pub fn scale_from<A: Amount>(
     control: &Control,
 ) -> Result<()> {
     let (n, factor, largest) = (potentials.len(), magnification(problem), largest_cost(problem));
-    let mut residual = Residual::new(problem, flow, control)?;
+    let mut residual = CostResidual::new(problem, flow, control)?;
     residual.slots.iter_mut().for_each(|slot| slot.cost = factor * slot.cost);
     close_gaps(potentials, largest + A::ONE);
-    let mut scaling = Scaling {
+    let mut scaling = CostScaling {
         residual,
         potential: potentials.iter().map(|&potential| potential * factor).collect(),
         excess: excess(problem, flow),
@@ -71,7 +71,7 @@ pub fn scale_from<A: Amount>(
         bits: bit_length(epsilon * factor).max(1),
         epsilon: A::ZERO,
         largest_cost: largest * factor,
-        buckets: Buckets::new(n),
+        buckets: RankBuckets::new(n),
         pulse: control.pulse(),
     };
     let first_bits = scaling.bits;
@@ -87,7 +87,7 @@ pub fn scale_from<A: Amount>(
     primal_dual(problem, flow, potentials, usize::MAX, control).map(drop)
 }
 
-impl<A: Amount> Scaling<'_, A> {
+impl<A: Amount> CostScaling<'_, A> {
     fn next_phase(&mut self) -> Result<()> {
         self.bits = self.bits.saturating_sub(PHASE_BITS);
         self.epsilon = A::from_i128(1 << self.bits);

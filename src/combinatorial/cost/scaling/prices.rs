@@ -1,6 +1,6 @@
 //! The two heuristics of cost scaling that move many potentials at once, in whole steps of ε.
 
-use super::Scaling;
+use super::CostScaling;
 use crate::Result;
 use crate::graph::Amount;
 
@@ -8,13 +8,13 @@ use crate::graph::Amount;
 const MOST_PASSES: usize = 64;
 
 #[derive(Clone, Copy, PartialEq)]
-enum Visit {
+enum VisitState {
     New,
     Open,
     Closed,
 }
 
-impl<A: Amount> Scaling<'_, A> {
+impl<A: Amount> CostScaling<'_, A> {
     /// The whole steps of ε in `amount`, which is not negative, up to the buckets' limit.
     #[inline]
     fn steps(&self, amount: A) -> u32 {
@@ -88,23 +88,23 @@ impl<A: Amount> Scaling<'_, A> {
     /// The vertices, with every admissible arc leading to an earlier one. `None` if those arcs form a cycle.
     fn admissible_order(&mut self) -> Result<Option<Vec<u32>>> {
         let n = self.potential.len();
-        let (mut visit, mut order, mut stack) = (vec![Visit::New; n], Vec::with_capacity(n), Vec::new());
+        let (mut visit, mut order, mut stack) = (vec![VisitState::New; n], Vec::with_capacity(n), Vec::new());
         for root in 0..n as u32 {
-            if visit[root as usize] == Visit::New {
+            if visit[root as usize] == VisitState::New {
                 stack.push((root, self.residual.span(root)));
             }
             while let Some((vertex, places)) = stack.last_mut() {
                 let (vertex, own) = (*vertex, self.potential[*vertex as usize]);
-                visit[vertex as usize] = Visit::Open;
+                visit[vertex as usize] = VisitState::Open;
                 let next = places.map(|place| self.residual.slots[place]).find(|slot| {
                     let (room, cost, head) = (slot.room, slot.cost, slot.head as usize);
-                    room > A::ZERO && cost + self.potential[head] < own && visit[head] != Visit::Closed
+                    room > A::ZERO && cost + self.potential[head] < own && visit[head] != VisitState::Closed
                 });
                 match next {
-                    Some(slot) if visit[slot.head as usize] == Visit::Open => return Ok(None),
+                    Some(slot) if visit[slot.head as usize] == VisitState::Open => return Ok(None),
                     Some(slot) => stack.push((slot.head, self.residual.span(slot.head))),
                     None => {
-                        visit[vertex as usize] = Visit::Closed;
+                        visit[vertex as usize] = VisitState::Closed;
                         order.push(vertex);
                         stack.pop();
                         self.pulse.add(4 + self.residual.span(vertex).len())?;

@@ -10,7 +10,7 @@ mod start;
 mod tree;
 
 use self::pricing::Pricing;
-use self::tree::{Branch, NONE, Tree};
+use self::tree::{BasisTree, NONE, TreeArc};
 use super::shortfall::infeasible;
 use super::{Optimum, largest_cost};
 use crate::Result;
@@ -22,7 +22,7 @@ use crate::graph::{Amount, CostProblem};
 const RENUMBERING_PERIOD: usize = 6;
 
 #[derive(Clone, Copy)]
-struct Arc<A> {
+struct PricedArc<A> {
     tail: u32,
     head: u32,
     cost: A,
@@ -31,12 +31,12 @@ struct Arc<A> {
 struct Simplex<'a, A> {
     problem: CostProblem<'a, A>,
     /// The arcs that can matter, scattered so that each block samples the whole network.
-    arcs: Vec<Arc<A>>,
+    arcs: Vec<PricedArc<A>>,
     /// The problem's index for each of `arcs`.
     origin: Vec<u32>,
     /// The number that each of the problem's vertices has here.
     number: Vec<u32>,
-    tree: Tree<A>,
+    tree: BasisTree<A>,
 }
 
 pub fn network_simplex<A: Amount>(problem: CostProblem<A>, control: &Control) -> Result<Optimum<A>> {
@@ -92,13 +92,13 @@ impl<'a, A: Amount> Simplex<'a, A> {
         in_blocks(m, control, |block| {
             for _ in block {
                 if capacity[arc] > A::ZERO && tails[arc] != heads[arc] {
-                    arcs.push(Arc { tail: tails[arc], head: heads[arc], cost: cost[arc] });
+                    arcs.push(PricedArc { tail: tails[arc], head: heads[arc], cost: cost[arc] });
                     origin.push(arc as u32);
                 }
                 arc = if arc + step < m { arc + step } else { arc + step - m };
             }
         })?;
-        let tree = Tree::artificial(supply, largest_cost(problem) * A::from_i128(n as i128) + A::ONE);
+        let tree = BasisTree::artificial(supply, largest_cost(problem) * A::from_i128(n as i128) + A::ONE);
         Ok(Self { problem, arcs, origin, number: (0..n as u32).collect(), tree })
     }
 
@@ -118,7 +118,7 @@ impl<'a, A: Amount> Simplex<'a, A> {
 
     /// Sends flow around the cycle that `entering` closes. Returns the work done.
     fn pivot(&mut self, entering: usize) -> usize {
-        let Arc { tail, head, cost } = self.arcs[entering];
+        let PricedArc { tail, head, cost } = self.arcs[entering];
         let capacity = self.problem.capacity[self.origin[entering] as usize];
         let cycle = self.tree.cycle(tail, head, capacity);
         self.tree.send(cycle.amount);
@@ -134,8 +134,8 @@ impl<'a, A: Amount> Simplex<'a, A> {
         let reduced = cost - self.tree.potential[tail as usize] + self.tree.potential[head as usize];
         let (arc, ahead, back) = (entering as u32, capacity - cycle.amount, cycle.amount);
         let (vertex, branch, shift) = match cycle.blocked_before_tail {
-            true => (tail, Branch { parent: head, arc, up: ahead, down: back }, reduced),
-            false => (head, Branch { parent: tail, arc, up: back, down: ahead }, -reduced),
+            true => (tail, TreeArc { parent: head, arc, up: ahead, down: back }, reduced),
+            false => (head, TreeArc { parent: tail, arc, up: back, down: ahead }, -reduced),
         };
         self.tree.rehang(&cycle, vertex, branch);
         cycle.length + self.tree.shift_potentials(vertex, shift)
@@ -144,7 +144,7 @@ impl<'a, A: Amount> Simplex<'a, A> {
     fn point_away_from(&mut self, index: usize, vertex: u32) {
         let arc = &mut self.arcs[index];
         if arc.tail != vertex {
-            *arc = Arc { tail: arc.head, head: arc.tail, cost: -arc.cost };
+            *arc = PricedArc { tail: arc.head, head: arc.tail, cost: -arc.cost };
         }
     }
 
@@ -160,7 +160,7 @@ impl<'a, A: Amount> Simplex<'a, A> {
             }
         }
         for vertex in 0..supply.len() as u32 {
-            let Branch { arc, up, down, .. } = self.tree.branch(vertex);
+            let TreeArc { arc, up, down, .. } = self.tree.branch(vertex);
             match self.origin.get(arc as usize) {
                 Some(&origin) => {
                     flow[origin as usize] =

@@ -1,6 +1,6 @@
 //! The choice of the entering arc: block search that also prices the last search's runners-up again.
 
-use super::Arc;
+use super::PricedArc;
 use super::tree::NONE;
 use crate::graph::Amount;
 
@@ -38,9 +38,9 @@ impl Pricing {
     }
 
     /// A negative arc, if there is any, and how many arcs were priced.
-    pub fn find_entering<A: Amount>(&mut self, arcs: &[Arc<A>], potential: &[A]) -> Option<(usize, usize)> {
+    pub fn find_entering<A: Amount>(&mut self, arcs: &[PricedArc<A>], potential: &[A]) -> Option<(usize, usize)> {
         let (mut shortlist, mut bar) = (Shortlist([(A::ZERO, NONE); CANDIDATES]), A::ZERO);
-        let mut price = |shortlist: &mut Shortlist<A>, index: u32, arc: &Arc<A>| {
+        let mut price = |shortlist: &mut Shortlist<A>, index: u32, arc: &PricedArc<A>| {
             let reduced = arc.cost - potential[arc.tail as usize] + potential[arc.head as usize];
             if reduced < bar {
                 bar = shortlist.insert(reduced, index);

@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use super::Simplex;
-use super::tree::{Branch, NONE};
+use super::tree::{NONE, TreeArc};
 use crate::Result;
 use crate::control::Control;
 use crate::graph::groups::Groups;
@@ -31,7 +31,7 @@ impl<A: Amount> Simplex<'_, A> {
             }
             if arc != NONE {
                 let (parent, up) = (self.arcs[arc as usize].head, capacity[self.origin[arc as usize] as usize]);
-                leaves.push((vertex, Branch { parent, arc, up, down: A::ZERO }));
+                leaves.push((vertex, TreeArc { parent, arc, up, down: A::ZERO }));
             }
             for &(arc, tail, cost) in entering.of(vertex) {
                 if reached + cost < distance[tail as usize] {

@@ -8,7 +8,7 @@ pub const NONE: u32 = u32::MAX;
 
 /// The tree arc from a vertex to its parent.
 #[derive(Clone, Copy)]
-pub struct Branch<A> {
+pub struct TreeArc<A> {
     pub parent: u32,
     /// [`NONE`] for an artificial arc.
     pub arc: u32,
@@ -18,8 +18,8 @@ pub struct Branch<A> {
 }
 
 #[derive(Clone, Copy)]
-struct Node<A> {
-    branch: Branch<A>,
+struct TreeNode<A> {
+    branch: TreeArc<A>,
     /// The number of vertices in the subtree.
     size: u32,
     /// The subtree's last vertex in preorder.
@@ -27,7 +27,7 @@ struct Node<A> {
 }
 
 /// The cycle from the apex down to an entering arc's tail, over that arc, and up again.
-pub struct Cycle<A> {
+pub struct PivotCycle<A> {
     pub amount: A,
     /// The vertex whose branch is the last bottleneck, or [`NONE`] if the entering arc is.
     pub blocked_at: u32,
@@ -35,8 +35,8 @@ pub struct Cycle<A> {
     pub length: usize,
 }
 
-pub struct Tree<A> {
-    nodes: Vec<Node<A>>,
+pub struct BasisTree<A> {
+    nodes: Vec<TreeNode<A>>,
     next: Vec<u32>,
     previous: Vec<u32>,
     /// Gives every tree arc a reduced cost of zero. The root's comes last.
@@ -47,17 +47,17 @@ pub struct Tree<A> {
     drift: A,
 }
 
-impl<A: Amount> Tree<A> {
+impl<A: Amount> BasisTree<A> {
     /// A star in which supplies flow to the root for nothing, and on to the demands at `penalty`.
     pub fn artificial(supply: &[A], penalty: A) -> Self {
         let root = supply.len() as u32;
         let plenty = A::MAX / A::from_i128(2);
         let leaf = |(last, &supply): (u32, &A)| {
             let (up, down) = if supply >= A::ZERO { (plenty, supply) } else { (-supply, plenty) };
-            Node { branch: Branch { parent: root, arc: NONE, up, down }, size: 1, last }
+            TreeNode { branch: TreeArc { parent: root, arc: NONE, up, down }, size: 1, last }
         };
-        let branch = Branch { parent: NONE, arc: NONE, up: A::ZERO, down: A::ZERO };
-        let top = Node { branch, size: root + 1, last: root.saturating_sub(1) };
+        let branch = TreeArc { parent: NONE, arc: NONE, up: A::ZERO, down: A::ZERO };
+        let top = TreeNode { branch, size: root + 1, last: root.saturating_sub(1) };
         let (next, previous) = ring(root);
         Self {
             nodes: (0..).zip(supply).map(leaf).chain([top]).collect(),
@@ -71,7 +71,7 @@ impl<A: Amount> Tree<A> {
 
     /// Moves leaves of the artificial star below other vertices, each parent before its children.
     /// `cost` is that of the branch's arc, which must point up.
-    pub fn graft(&mut self, leaves: &[(u32, Branch<A>)], cost: impl Fn(u32) -> A) {
+    pub fn graft(&mut self, leaves: &[(u32, TreeArc<A>)], cost: impl Fn(u32) -> A) {
         for &(vertex, branch) in leaves {
             self.link(self.previous[vertex as usize], self.next[vertex as usize]);
             self.link(vertex, self.next[branch.parent as usize]);
@@ -102,9 +102,9 @@ impl<A: Amount> Tree<A> {
         let mut number = vec![0; order.len()];
         (0..).zip(&order).for_each(|(new, &old)| number[old as usize] = new);
         let renumbered = |&old: &u32| {
-            let Node { branch, size, last } = self.nodes[old as usize];
+            let TreeNode { branch, size, last } = self.nodes[old as usize];
             let parent = number.get(branch.parent as usize).copied().unwrap_or(NONE);
-            Node { branch: Branch { parent, ..branch }, size, last: number[last as usize] }
+            TreeNode { branch: TreeArc { parent, ..branch }, size, last: number[last as usize] }
         };
         self.nodes = order.iter().map(renumbered).collect();
         self.potential = order.iter().map(|&old| self.potential[old as usize]).collect();
@@ -112,12 +112,12 @@ impl<A: Amount> Tree<A> {
         number
     }
 
-    pub fn branch(&self, vertex: u32) -> Branch<A> {
+    pub fn branch(&self, vertex: u32) -> TreeArc<A> {
         self.nodes[vertex as usize].branch
     }
 
     /// Finds the apex and the bottleneck in one climb.
-    pub fn cycle(&mut self, tail: u32, head: u32, capacity: A) -> Cycle<A> {
+    pub fn cycle(&mut self, tail: u32, head: u32, capacity: A) -> PivotCycle<A> {
         let (mut left, mut right) = (tail, head);
         let (mut descent, mut ascent) = ((capacity, NONE), (A::MAX, NONE));
         self.sides.iter_mut().for_each(Vec::clear);
@@ -134,7 +134,7 @@ impl<A: Amount> Tree<A> {
         }
         let blocked_before_tail = descent.0 < ascent.0;
         let (amount, blocked_at) = if blocked_before_tail { descent } else { ascent };
-        Cycle { amount, blocked_at, blocked_before_tail, length: 1 + tail_side.len() + head_side.len() }
+        PivotCycle { amount, blocked_at, blocked_before_tail, length: 1 + tail_side.len() + head_side.len() }
     }
 
     /// Sends `amount` around the latest cycle.
@@ -149,8 +149,8 @@ impl<A: Amount> Tree<A> {
     }
 
     /// Cuts off the subtree at the latest cycle's bottleneck, and hangs it by `branch` from its vertex `top`.
-    pub fn rehang(&mut self, cycle: &Cycle<A>, top: u32, branch: Branch<A>) {
-        let Node { branch: Branch { parent: old_parent, .. }, size, last } = self.nodes[cycle.blocked_at as usize];
+    pub fn rehang(&mut self, cycle: &PivotCycle<A>, top: u32, branch: TreeArc<A>) {
+        let TreeNode { branch: TreeArc { parent: old_parent, .. }, size, last } = self.nodes[cycle.blocked_at as usize];
         let gaining = usize::from(cycle.blocked_before_tail);
         let losing = self.sides[1 - gaining].iter().rev().take_while(|&&vertex| vertex != cycle.blocked_at);
         losing.for_each(|&vertex| self.nodes[vertex as usize].size -= size);
@@ -161,7 +161,7 @@ impl<A: Amount> Tree<A> {
         self.replace_last(old_parent, last, before);
 
         let end = self.rethread(top, cycle.blocked_at);
-        self.reverse_stem(top, cycle.blocked_at, Node { branch, size, last: end });
+        self.reverse_stem(top, cycle.blocked_at, TreeNode { branch, size, last: end });
 
         self.link(end, self.next[branch.parent as usize]);
         self.link(branch.parent, top);
@@ -187,7 +187,7 @@ impl<A: Amount> Tree<A> {
         // The neighbours of the child's subtree in the old thread.
         let (mut before, mut after) = (self.previous[top as usize], self.next[end as usize]);
         while child != old_top {
-            let Node { branch: Branch { parent, .. }, last: child_last, .. } = self.nodes[child as usize];
+            let TreeNode { branch: TreeArc { parent, .. }, last: child_last, .. } = self.nodes[child as usize];
             let (before_parent, last) = (self.previous[parent as usize], self.nodes[parent as usize].last);
             self.link(end, parent);
             end = before;
@@ -201,14 +201,14 @@ impl<A: Amount> Tree<A> {
     }
 
     /// Turns the path from `top` up to `old_top` upside down, and makes `node` the node of `top`.
-    fn reverse_stem(&mut self, top: u32, old_top: u32, mut node: Node<A>) {
+    fn reverse_stem(&mut self, top: u32, old_top: u32, mut node: TreeNode<A>) {
         let (mut vertex, total) = (top, node.size);
         loop {
-            let Node { branch: old, size, .. } = std::mem::replace(&mut self.nodes[vertex as usize], node);
+            let TreeNode { branch: old, size, .. } = std::mem::replace(&mut self.nodes[vertex as usize], node);
             if vertex == old_top {
                 return;
             }
-            node.branch = Branch { parent: vertex, arc: old.arc, up: old.down, down: old.up };
+            node.branch = TreeArc { parent: vertex, arc: old.arc, up: old.down, down: old.up };
             node.size = total - size;
             vertex = old.parent;
         }
@@ -216,7 +216,7 @@ impl<A: Amount> Tree<A> {
 
     /// Raises the subtree of `top` against the rest, by moving the smaller of the two. Returns its size.
     pub fn shift_potentials(&mut self, top: u32, shift: A) -> usize {
-        let Node { size, last, .. } = self.nodes[top as usize];
+        let TreeNode { size, last, .. } = self.nodes[top as usize];
         let rest = self.nodes.len() as u32 - size;
         let (mut front, mut back, count, shift) = match size <= rest {
             true => (top, last, size, shift),

@@ -4,7 +4,7 @@ use std::hint::select_unpredictable;
 
 use super::{CACHED_SLOTS, OPEN, Residual, Slot};
 use crate::Result;
-use crate::combinatorial::flow::bounds::Bounds;
+use crate::combinatorial::flow::bounds::ArcBounds;
 use crate::control::{Control, split_mut};
 use crate::graph::Amount;
 use crate::graph::adjacency::Adjacency;
@@ -41,7 +41,7 @@ impl<'a, A: Amount> Residual<'a, A> {
     /// Shares out the flow between each two neighbours among their arcs. Self-loops keep theirs.
     pub fn write_flow(
         mut self,
-        bounds: impl Fn(usize) -> Bounds<A> + Copy + Sync,
+        bounds: impl Fn(usize) -> ArcBounds<A> + Copy + Sync,
         flow: &mut [A],
         control: &Control,
     ) -> Result<()> {

@@ -10,7 +10,7 @@ mod walk;
 pub(super) use rows::WeightedRows;
 pub(super) use walk::perfect_matching;
 
-use super::Matrix;
+use super::Triplets;
 use crate::control::{Control, Footprint, Generator};
 use crate::{Result, refuse};
 use rows::{EqualRows, Rows};
@@ -21,12 +21,12 @@ const SUM_TOLERANCE: f64 = 1e-6;
 /// Draws perfect matchings of a regular bipartite graph, or of a matrix with equal row and column sums.
 #[derive(Debug)]
 pub struct MatchingSampler {
-    layout: Layout,
+    layout: RowTables,
     worst_line: String,
 }
 
 #[derive(Debug)]
-enum Layout {
+enum RowTables {
     Equal(EqualRows),
     Weighted(WeightedRows),
 }
@@ -41,28 +41,28 @@ pub struct Sample {
 
 impl MatchingSampler {
     /// Refuses a matrix with unequal sums, naming its worst row or column.
-    pub fn new(matrix: Matrix, control: &Control) -> Result<Self> {
+    pub fn new(matrix: Triplets, control: &Control) -> Result<Self> {
         Footprint::PASS.require(matrix.shape.0 + matrix.shape.1, matrix.rows.len())?;
         let worst_line = matrix.common_sum(SUM_TOLERANCE, control)?.worst;
         let layout = match EqualRows::new(matrix, control)? {
-            Some(rows) => Layout::Equal(rows),
-            None => Layout::Weighted(WeightedRows::new(matrix, control)?.expect("every row has a positive sum")),
+            Some(rows) => RowTables::Equal(rows),
+            None => RowTables::Weighted(WeightedRows::new(matrix, control)?.expect("every row has a positive sum")),
         };
         Ok(Self { layout, worst_line })
     }
 
     pub fn n(&self) -> usize {
         match &self.layout {
-            Layout::Equal(rows) => rows.n(),
-            Layout::Weighted(rows) => rows.n(),
+            RowTables::Equal(rows) => rows.n(),
+            RowTables::Weighted(rows) => rows.n(),
         }
     }
 
     pub fn sample(&self, generator: &mut Generator, control: &Control) -> Result<Sample> {
         Footprint::PASS.require(self.n(), 0)?;
         let found = match &self.layout {
-            Layout::Equal(rows) => perfect_matching(rows, generator, control)?,
-            Layout::Weighted(rows) => perfect_matching(rows, generator, control)?,
+            RowTables::Equal(rows) => perfect_matching(rows, generator, control)?,
+            RowTables::Weighted(rows) => perfect_matching(rows, generator, control)?,
         };
         match found {
             Some(sample) => Ok(sample),

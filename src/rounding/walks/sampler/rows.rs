@@ -2,7 +2,7 @@
 
 use crate::Result;
 use crate::control::Control;
-use crate::rounding::walks::Matrix;
+use crate::rounding::walks::Triplets;
 use crate::rounding::walks::prefetch;
 
 pub trait Rows {
@@ -34,7 +34,7 @@ pub struct EqualRows {
 
 impl EqualRows {
     /// `None` unless all positive entries are equal and every row has as many.
-    pub fn new(matrix: Matrix, control: &Control) -> Result<Option<Self>> {
+    pub fn new(matrix: Triplets, control: &Control) -> Result<Option<Self>> {
         let mut positive = matrix.values.unwrap_or_default().iter().filter(|&&value| value > 0.0);
         if positive.next().is_some_and(|first| positive.any(|value| value != first)) {
             return Ok(None);
@@ -89,15 +89,15 @@ fn prefetch_ends<T>(items: &[T], start: u32, len: u32) {
 #[derive(Debug)]
 pub struct WeightedRows {
     starts: Vec<u32>,
-    cells: Vec<Cell>,
+    cells: Vec<AliasCell>,
 }
 
 /// The entry's own column, the other column, and the own column's share of the cell in units of 2⁻³².
-type Cell = [u32; 3];
+type AliasCell = [u32; 3];
 
 impl WeightedRows {
     /// `None` if a row has no positive entry.
-    pub fn new(matrix: Matrix, control: &Control) -> Result<Option<Self>> {
+    pub fn new(matrix: Triplets, control: &Control) -> Result<Option<Self>> {
         let mut pulse = control.pulse();
         let starts = matrix.row_starts(&mut pulse)?;
         if starts.windows(2).any(|row| row[0] == row[1]) {
@@ -120,36 +120,36 @@ impl WeightedRows {
 }
 
 #[derive(Clone, Copy, Default)]
-pub struct Span {
+pub struct RowSpan {
     index: u32,
     start: u32,
     len: u32,
 }
 
 impl Rows for WeightedRows {
-    type Row = Span;
+    type Row = RowSpan;
 
     fn n(&self) -> usize {
         self.starts.len() - 1
     }
 
-    fn row(&self, index: u32) -> Span {
+    fn row(&self, index: u32) -> RowSpan {
         let start = self.starts[index as usize];
-        Span { index, start, len: self.starts[index as usize + 1] - start }
+        RowSpan { index, start, len: self.starts[index as usize + 1] - start }
     }
 
-    fn index(row: Span) -> u32 {
+    fn index(row: RowSpan) -> u32 {
         row.index
     }
 
     #[inline]
-    fn draw(&self, row: Span, bits: u64) -> u32 {
+    fn draw(&self, row: RowSpan, bits: u64) -> u32 {
         let [own, other, share] = self.cells[(row.start + below(row.len, bits)) as usize];
         std::hint::select_unpredictable((bits as u32) < share, own, other)
     }
 
     #[inline]
-    fn expect_draw(&self, row: Span) {
+    fn expect_draw(&self, row: RowSpan) {
         if row.len <= 16 {
             prefetch_ends(&self.cells, row.start, row.len);
         }
@@ -166,7 +166,7 @@ struct Levelling {
 }
 
 impl Levelling {
-    fn level(&mut self, cells: &mut [Cell]) {
+    fn level(&mut self, cells: &mut [AliasCell]) {
         let Self { amounts, light, heavy } = self;
         amounts.clear();
         amounts.extend(cells.iter().map(|cell| f64::from_bits(u64::from(cell[1]) | u64::from(cell[2]) << 32)));
@@ -195,7 +195,7 @@ mod tests {
     fn columns_are_drawn_in_proportion_to_their_entries() {
         const GRID: u64 = 600;
         let (values, cols) = ([0.05, 0.4, 0.0, 0.3, 0.01, 0.24], [0, 1, 2, 3, 4, 5]);
-        let matrix = Matrix { shape: (1, 6), rows: &[0; 6], cols: &cols, values: Some(&values) };
+        let matrix = Triplets { shape: (1, 6), rows: &[0; 6], cols: &cols, values: Some(&values) };
         let rows = WeightedRows::new(matrix, &Control::default()).unwrap().unwrap();
         let point = |index: u64| ((2 * index + 1) << 31) / GRID;
         let mut shares = [0.0; 6];

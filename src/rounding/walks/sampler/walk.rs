@@ -41,7 +41,7 @@ pub fn perfect_matching<R: Rows>(rows: &R, generator: &mut Generator, control: &
     let mut free: Vec<_> = (0..n as u32).map(|index| start(rows.row(index))).collect();
     control.check()?;
     free.shuffle(generator);
-    let seats = vec![Seat { row: Default::default(), next: FREE }; n];
+    let seats = vec![ColumnSeat { row: Default::default(), next: FREE }; n];
     let mut walker = Walker { rows, generator, seats, path: Vec::new(), spent: Vec::new(), steps: 0 };
     let (mut pulse, mut abandoned) = (control.pulse(), 0);
     while let Some((row, first)) = free.pop() {
@@ -68,7 +68,7 @@ pub fn perfect_matching<R: Rows>(rows: &R, generator: &mut Generator, control: &
 
 /// A column's match, and the column that a walk will go to from there.
 #[derive(Clone, Copy)]
-struct Seat<Row> {
+struct ColumnSeat<Row> {
     row: Row,
     next: u32,
 }
@@ -76,7 +76,7 @@ struct Seat<Row> {
 struct Walker<'a, R: Rows> {
     rows: &'a R,
     generator: &'a mut Generator,
-    seats: Vec<Seat<R::Row>>,
+    seats: Vec<ColumnSeat<R::Row>>,
     /// The columns of the current walk, without its loops.
     path: Vec<u32>,
     /// The columns that wait for a draw.

@@ -13,7 +13,7 @@ const SIFTED: usize = 512;
 const NO_EDGE: [u32; 2] = [u32::MAX; 2];
 
 /// How a [`Topology`] stands to the graph it was made from.
-pub struct Layout {
+pub struct Renumbering {
     /// The new number of each vertex; `None` if none changed.
     position: Option<Vec<u32>>,
     /// The caller's arcs, those of edge `e` at `first_arc[e]..first_arc[e + 1]`.
@@ -21,14 +21,14 @@ pub struct Layout {
     first_arc: Vec<u32>,
 }
 
-impl Layout {
+impl Renumbering {
     /// Self-loops, and arcs with an end from `n` up, belong to no edge.
     pub fn new(n: usize, tails: &[u32], heads: &[u32], control: &Control) -> Result<(Self, Topology)> {
         let position = order::positions(n, tails, heads, control)?;
         control.check()?;
         let (arc_ends, group_sizes) = renumber(n, tails, heads, position.as_deref(), control)?;
         let (parts, spans) = share_out(n, &group_sizes, control.parts(tails.len()));
-        let mut sorted = vec![Arc::default(); spans.last().map_or(0, |span| span.end)];
+        let mut sorted = vec![NumberedArc::default(); spans.last().map_or(0, |span| span.end)];
         let edge_counts = control.map(parts.iter().zip(split_mut(&mut sorted, &spans)), |(part, sorted)| {
             sort_part(&arc_ends, part, &parts, sorted, &mut control.pulse())?;
             Ok(sorted.chunk_by(|a, b| a.ends == b.ends).count())
@@ -82,7 +82,7 @@ impl Layout {
 }
 
 #[derive(Clone, Copy, Default)]
-struct Arc {
+struct NumberedArc {
     ends: [u32; 2],
     index: u32,
 }
@@ -146,7 +146,7 @@ fn sort_part(
     arc_ends: &[[u32; 2]],
     part: &Range<usize>,
     parts: &[Range<usize>],
-    sorted: &mut [Arc],
+    sorted: &mut [NumberedArc],
     pulse: &mut Pulse,
 ) -> Result<()> {
     // Two buckets a vertex: for arcs that stay in the part, and for those that leave it.
@@ -187,13 +187,13 @@ fn for_own_arcs(
     arc_ends: &[[u32; 2]],
     part: &Range<usize>,
     pulse: &mut Pulse,
-    mut visit: impl FnMut(&[Arc]),
+    mut visit: impl FnMut(&[NumberedArc]),
 ) -> Result<()> {
-    let mut own = [Arc::default(); SIFTED];
+    let mut own = [NumberedArc::default(); SIFTED];
     for (chunk, all) in arc_ends.chunks(SIFTED).enumerate() {
         let mut count = 0;
         for (offset, &ends) in all.iter().enumerate() {
-            own[count % SIFTED] = Arc { ends, index: (chunk * SIFTED + offset) as u32 };
+            own[count % SIFTED] = NumberedArc { ends, index: (chunk * SIFTED + offset) as u32 };
             count += usize::from((ends[0] as usize).wrapping_sub(part.start) < part.len());
         }
         visit(&own[..count]);
