@@ -1,12 +1,16 @@
 """Building graphs: every kind of number, and what is refused."""
 
 import gc
+import pickle
 from decimal import Decimal
 from fractions import Fraction
 
 import numpy as np
+import pandas as pd
 import pytest
+import scipy.sparse as sp
 
+import ohmflow
 from ohmflow import UNBOUNDED, BipartiteGraph, Graph, InputError
 
 NUMBER_TYPES = [np.dtype(code) for code in np.typecodes["AllInteger"] + np.typecodes["Float"]]
@@ -41,11 +45,11 @@ def test_every_dtype_and_layout_gives_the_same_graph(layout):
 
 
 def test_large_arrays_are_converted_and_checked_to_the_end():
-    tails = np.arange(200_001)
+    tails = np.arange(600_001)
     graph = Graph(tails, tails[::-1].astype(np.int32), capacity=tails / 2, cost=-tails)
     assert (graph.tails == tails).all() and (graph.heads == tails[::-1]).all()
     assert (graph.capacity == tails / 2).all() and (graph.cost == -tails).all()
-    with pytest.raises(InputError, match=r"heads\[200000\] is 4294967296"):
+    with pytest.raises(InputError, match=r"heads\[600000\] is 4294967296"):
         Graph(tails, np.r_[tails[1:], 2**32])
 
 
@@ -81,7 +85,7 @@ def test_python_numbers_keep_their_value_and_kind(given, expected):
     assert capacity == expected and type(capacity[0]) is type(expected[0])
 
 
-def test_arrays_are_read_only_views_that_outlive_their_graph():
+def test_arrays_are_read_only_copies_that_outlive_their_graph():
     given = np.array([5, 6])
     graph = Graph([0, 1], [1, 2], capacity=given)
     given[0] = 0
@@ -95,8 +99,41 @@ def test_arrays_are_read_only_views_that_outlive_their_graph():
     for array in arrays:
         with pytest.raises(ValueError, match="read-only"):
             array[0] = 9
-    with pytest.raises(ValueError, match="WRITEABLE"):
-        arrays[0].flags.writeable = True
+
+
+def test_writing_to_a_graphs_array_reaches_neither_solves_nor_pickles():
+    graph = Graph([0, 1, 2], [1, 2, 3], capacity=[3, 2, 1])
+    for array in (graph.heads, graph.capacity):
+        array.flags.writeable = True
+        np.add.at(array, [2], 400_000_000)
+    assert ohmflow.maximum_flow(graph, 0, 3).value == 1
+    assert pickle.loads(pickle.dumps(graph)).heads.tolist() == [1, 2, 3]
+
+
+def test_result_arrays_own_their_data_and_index_a_sparse_array():
+    matrix = sp.csr_array(sp.eye(5000) + sp.eye(5000, k=1) + sp.eye(5000, k=-4999))
+    assert matrix[np.arange(5000), ohmflow.MatchingSampler(matrix).sample(seed=1)].sum() == 5000
+    cut = ohmflow.minimum_cut(Graph([0] * 5000, [1] * 5000), 0, 1)
+    assert matrix[cut.cut_arcs, cut.cut_arcs].sum() == 5000 and cut.cut_arcs.flags.owndata
+
+
+@pytest.mark.parametrize("kind", [np.float16, np.float32, np.float64])
+def test_the_type_of_floats_reaches_the_core_and_survives_a_pickle(kind):
+    name, tenth = kind.__name__, kind(0.1)
+    columns = [tenth, np.array([tenth, 2], kind), [tenth, 2], [tenth, np.inf], pd.Series([tenth, tenth], dtype=object)]
+    graphs = [Graph([0, 0], [1, 1], capacity=column) for column in columns]
+    graphs += [Graph([0], [1], capacity=0.7, lower=tenth), BipartiteGraph([0], [1], cost=tenth)]
+    graphs += [maker.from_scipy(np.full((2, 2), tenth)) for maker in (Graph, BipartiteGraph)]
+    for graph in graphs:
+        assert graph._core.precision == pickle.loads(pickle.dumps(graph))._core.precision == name
+    assert graphs[0].capacity.dtype == np.float64 and graphs[2].capacity.tolist() == [float(tenth), 2]
+    for supply in ({0: tenth, 1: 0}, pd.Series([tenth, -tenth]), tenth):
+        assert graphs[0]._vertices.values(supply, "supply").dtype == kind
+
+
+def test_a_double_beside_narrower_floats_keeps_its_digits():
+    assert Graph([0, 0], [1, 1], capacity=[np.float32(0.5), 0.1]).capacity.tolist() == [0.5, 0.1]
+    assert Graph([0, 0], [1, 1], capacity=[np.float16(0.5), 70_001]).capacity.tolist() == [0.5, 70_001]
 
 
 @pytest.mark.parametrize(

@@ -91,7 +91,7 @@ fn costs(bytes: &mut Bytes, n: usize, m: usize, floats: bool, control: &Control)
     };
     let float_costs = bytes.below(4) == 3;
     let cost = Some(bytes.numbers(cost, float_costs));
-    let data = ArcData { capacity: Some(part(0, m)), cost, lower: Some(part(m + n, m)), conductance: None };
+    let data = ArcData { capacity: Some(part(0, m)), cost, lower: Some(part(m + n, m)), ..ArcData::default() };
     let Ok(graph) = Graph::new(Some(n), tails, heads, bytes.below(4) < 3, data) else { return };
     assert_agree(
         METHODS.map(|method| verdict(min_cost_flow(&graph, &part(m, n), method, control), |flow| exact(flow.cost))),

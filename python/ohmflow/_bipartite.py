@@ -9,9 +9,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _convert, _core
-from ._arrays import Array, Indices, brief, column, counts, integers
+from ._arrays import Array, Indices, brief, counts
 from ._errors import InputError
-from ._graph import Graph, or_default, vertex_count
+from ._graph import Edges, Graph, vertex_count
 from ._labels import Vertices, label_ends, labelled
 
 BipartiteLike: TypeAlias = "BipartiteGraph | Any"
@@ -20,7 +20,7 @@ PerVertex: TypeAlias = "ArrayLike | Mapping[Any, Any]"
 """A scalar, an array by index, or a dict by label."""
 
 
-class BipartiteGraph:
+class BipartiteGraph(Edges):
     """An immutable graph with edges between rows and columns. Edges keep the caller's order in every result.
 
     Args:
@@ -30,7 +30,7 @@ class BipartiteGraph:
         row_labels, col_labels: A name for each row and each column.
     """
 
-    __slots__ = ("__weakref__", "_cols", "_core", "_rows")
+    __slots__ = ("_cols", "_rows")
 
     def __init__(
         self,
@@ -42,31 +42,23 @@ class BipartiteGraph:
         row_labels: Iterable[Hashable] | Vertices | None = None,
         col_labels: Iterable[Hashable] | Vertices | None = None,
     ) -> None:
-        rows = integers(rows, "rows")
         if shape is not None and not (isinstance(shape, Sequence | np.ndarray) and len(shape) == 2):
             raise InputError(f"shape must be two integers, not {brief(shape)}")
         row_count, col_count = (None, None) if shape is None else shape
         row_vertices = None if row_labels is None else labelled(row_labels, "row_labels")
         col_vertices = None if col_labels is None else labelled(col_labels, "col_labels")
-        core = _core.BipartiteGraph(
-            vertex_count(row_count, "shape[0]", row_vertices),
-            vertex_count(col_count, "shape[1]", col_vertices),
-            rows,
-            integers(cols, "cols"),
-            None if cost is None else column(cost, "cost", len(rows)),
-        )
-        self._adopt(core, row_vertices, col_vertices)
+        sizes = vertex_count(row_count, "shape[0]", row_vertices), vertex_count(col_count, "shape[1]", col_vertices)
+        self._adopt(_core.BipartiteGraph(*sizes, rows, cols, cost), row_vertices, col_vertices)
 
-    def _adopt(self, core: _core.BipartiteGraph, rows: Vertices | None, cols: Vertices | None) -> None:
-        self._core = core
-        self._rows = rows or Vertices(core.shape[0])
-        self._cols = cols or Vertices(core.shape[1])
+    def _adopt(self, core: _core.BipartiteGraph, rows: Vertices | None, cols: Vertices | None) -> Self:
+        self._core: _core.BipartiteGraph = core
+        self._copies = {}
+        self._rows, self._cols = rows or Vertices(core.shape[0]), cols or Vertices(core.shape[1])
+        return self
 
     @classmethod
     def _wrap(cls, core: _core.BipartiteGraph, rows: Vertices | None = None, cols: Vertices | None = None) -> Self:
-        graph = cls.__new__(cls)
-        graph._adopt(core, rows, cols)
-        return graph
+        return cls.__new__(cls)._adopt(core, rows, cols)
 
     @classmethod
     def from_edges(
@@ -106,9 +98,12 @@ class BipartiteGraph:
         if values not in ("auto", "cost", None):
             hint = ": capacities go to the solver, as edge_capacity" if str(values) == "capacity" else ""
             raise InputError(f"values must be 'auto', 'cost' or None, not {brief(values)}{hint}")
-        shape, rows, cols, data = _convert.costs(matrix) if values == "cost" else _convert.stored(matrix)
-        cost = data if values is not None and np.isfinite(data).all() else None
-        return cls(rows, cols, shape=shape, cost=cost, row_labels=row_labels, col_labels=col_labels)
+        core = _core.matrix_bipartite(matrix, values)
+        rows = None if row_labels is None else labelled(row_labels, "row_labels")
+        cols = None if col_labels is None else labelled(col_labels, "col_labels")
+        vertex_count(core.shape[0], "shape[0]", rows)
+        vertex_count(core.shape[1], "shape[1]", cols)
+        return cls._wrap(core, rows, cols)
 
     @classmethod
     def from_networkx(cls, G: Any, *, rows: Iterable[Hashable] | None = None, cost: Hashable | None = "weight") -> Self:
@@ -147,21 +142,16 @@ class BipartiteGraph:
         return self._core.shape
 
     @property
-    def m(self) -> int:
-        """The number of edges."""
-        return self._core.m
-
-    @property
     def rows(self) -> Indices:
-        return self._core.rows
+        return self._array("rows")
 
     @property
     def cols(self) -> Indices:
-        return self._core.cols
+        return self._array("cols")
 
     @property
     def cost(self) -> Array:
-        return or_default(self._core.cost, 0, self.m)
+        return self._array("cost")
 
     @property
     def row_labels(self) -> Array | tuple[Hashable, ...] | None:
@@ -186,14 +176,14 @@ class BipartiteGraph:
         return self._rows.capacities(rows, "row_capacity"), self._cols.capacities(cols, "col_capacity"), edge_capacity
 
     def __getstate__(self) -> dict[str, Any]:
-        labels = {"row_labels": self._rows, "col_labels": self._cols}
-        return {"rows": self.rows, "cols": self.cols, "cost": self._core.cost, **labels}
+        return self._state("rows", "cols") | {"row_labels": self._rows, "col_labels": self._cols}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        BipartiteGraph.__init__(self, **state)
+        rows, cols = state.pop("row_labels"), state.pop("col_labels")
+        self._adopt(_core.BipartiteGraph(rows.count, cols.count, **state), rows, cols)
 
     def __repr__(self) -> str:
-        costs = "" if self._core.cost is None else ", with cost"
+        costs = ", with cost" if self._core.given else ""
         return f"<BipartiteGraph: {self.shape[0]:,} rows, {self.shape[1]:,} columns, {self.m:,} edges{costs}>"
 
 
@@ -210,10 +200,9 @@ def _side(
     return vertices, indices
 
 
-def holding(entries: _convert.Entries) -> BipartiteGraph:
+def holding(matrix: Any, kind: Literal["amounts", "laplacian"]) -> BipartiteGraph:
     """An immutable copy of a matrix, as the core takes it: a graph whose float costs are the entries."""
-    shape, rows, cols, values = entries.require(np.isfinite(entries.values), "finite")
-    return BipartiteGraph(rows, cols, shape=shape, cost=values.astype(float, copy=False))
+    return BipartiteGraph._wrap(_core.matrix_bipartite(matrix, kind))
 
 
 def as_bipartite(graph: BipartiteLike, *, costs: bool = False) -> BipartiteGraph:

@@ -16,19 +16,30 @@ __all__ = [
     "MatchingReduction",
     "MatchingSampler",
     "birkhoff_decomposition",
+    "brief",
     "check_paper_options",
+    "column",
+    "counts",
     "edge_resistances",
     "effective_resistances",
     "electrical_flow",
+    "floats",
+    "integers",
+    "is_sparse",
+    "matrix_bipartite",
+    "matrix_graph",
     "maximum_flow",
     "maximum_matching",
     "min_cost_flow",
     "min_cost_matching",
     "minimum_cut",
+    "numbers",
     "paths",
     "read",
+    "real",
     "round_flow",
     "round_matching",
+    "whole",
 ]
 
 _Terminal: TypeAlias = Array | int
@@ -46,10 +57,11 @@ class Graph:
         tails: ArrayLike,
         heads: ArrayLike,
         directed: bool,
-        capacity: ArrayLike | None,
-        cost: ArrayLike | None,
-        lower: ArrayLike | None,
-        conductance: ArrayLike | None,
+        capacity: ArrayLike | None = None,
+        cost: ArrayLike | None = None,
+        lower: ArrayLike | None = None,
+        conductance: ArrayLike | None = None,
+        precision: str | None = None,
     ) -> Self: ...
     @property
     def n(self) -> int: ...
@@ -60,27 +72,43 @@ class Graph:
     @property
     def default_capacity(self) -> int: ...
     @property
-    def tails(self) -> Indices: ...
+    def precision(self) -> str: ...
     @property
-    def heads(self) -> Indices: ...
+    def given(self) -> list[str]: ...
     def column(self, name: str) -> Array | None: ...
 
 @final
 class BipartiteGraph:
     def __new__(
-        cls, row_count: int | None, col_count: int | None, rows: Array, cols: Array, cost: Array | None
+        cls,
+        row_count: int | None,
+        col_count: int | None,
+        rows: ArrayLike,
+        cols: ArrayLike,
+        cost: ArrayLike | None = None,
+        precision: str | None = None,
     ) -> Self: ...
     @property
     def shape(self) -> tuple[int, int]: ...
     @property
     def m(self) -> int: ...
     @property
-    def rows(self) -> Indices: ...
+    def precision(self) -> str: ...
     @property
-    def cols(self) -> Indices: ...
-    @property
-    def cost(self) -> Array | None: ...
+    def given(self) -> list[str]: ...
+    def column(self, name: str) -> Array | None: ...
 
+def brief(value: object) -> str: ...
+def whole(value: Any, name: str, low: int = 0, high: int = ...) -> int: ...
+def real(value: Any, name: str) -> float: ...
+def numbers(values: Any, name: str) -> Array: ...
+def column(values: Any, name: str, count: int) -> Array: ...
+def floats(values: Any, name: str, count: int) -> Array: ...
+def integers(values: Any, name: str) -> Array: ...
+def counts(values: Any, name: str) -> Array | int: ...
+def is_sparse(matrix: object) -> bool: ...
+def matrix_graph(matrix: Any, role: str, directed: bool) -> Graph: ...
+def matrix_bipartite(matrix: Any, values: str | None) -> BipartiteGraph: ...
 def read(
     chunks: Iterator[bytes],
     format: str | None,

@@ -6,7 +6,7 @@ from typing import Any, Self, Unpack
 
 import numpy as np
 
-from . import _convert, _core
+from . import _core
 from ._arrays import Floats, numbers, real
 from ._bipartite import BipartiteGraph, PerVertex, holding
 from ._errors import InputError
@@ -55,7 +55,7 @@ class LaplacianSolver:
     def from_matrix(cls, L: Any, *, seed: int | None = 0, **options: Unpack[Limits]) -> Self:
         """A solver for a Laplacian, or a symmetric, diagonally dominant matrix with no positive off-diagonal entry."""
         solver = cls.__new__(cls)
-        solver.__setstate__((holding(_convert.nonzero(L).square()), choose_seed(seed), options))
+        solver.__setstate__((holding(L, "laplacian"), choose_seed(seed), options))
         return solver
 
     def solve(self, supply: PerVertex, *, tol: float = 1e-8, **options: Unpack[Limits]) -> Floats:

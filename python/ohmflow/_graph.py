@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _convert, _core
-from ._arrays import UNBOUNDED, Array, Indices, brief, whole
+from ._arrays import UNBOUNDED, Array, Indices, brief, read_only, whole
 from ._errors import InputError
 from ._labels import Vertices, label_ends, labelled
 
@@ -18,7 +18,30 @@ GraphLike: TypeAlias = "Graph | Any"
 """A `Graph`, a NetworkX graph, a SciPy sparse matrix or a 2-D array."""
 
 
-class Graph:
+class Edges:
+    """What both kinds of graph share. Solves and pickles read the core, whatever happens to the copies shown."""
+
+    __slots__ = ("__weakref__", "_copies", "_core")
+    _core: Any
+    _copies: dict[str, Array]
+
+    @property
+    def m(self) -> int:
+        """The number of arcs or edges."""
+        return int(self._core.m)
+
+    def _array(self, name: str, default: int = 0) -> Array:
+        if name not in self._copies:
+            copy = self._core.column(name)
+            self._copies[name] = np.broadcast_to(np.int64(default), self.m) if copy is None else read_only(copy)
+        return self._copies[name]
+
+    def _state(self, *ends: str) -> dict[str, Any]:
+        state = {name: self._core.column(name) for name in (*ends, *self._core.given)}
+        return state if self._core.precision == "float64" else state | {"precision": self._core.precision}
+
+
+class Graph(Edges):
     """An immutable network. Arcs keep the caller's order in every result.
 
     Parallel arcs, opposite arcs, self-loops and isolated vertices are all valid. A scalar applies to every arc.
@@ -35,7 +58,7 @@ class Graph:
         labels: A name for each vertex. Arguments then name vertices by label; result arrays still go by index.
     """
 
-    __slots__ = ("__weakref__", "_core", "_labels")
+    __slots__ = ("_vertices",)
 
     def __init__(
         self,
@@ -50,16 +73,18 @@ class Graph:
         directed: bool = True,
         labels: Iterable[Hashable] | Vertices | None = None,
     ) -> None:
-        self._labels = None if labels is None else labelled(labels, "labels")
-        if n is not None or labels is not None:
-            n = vertex_count(n, "n", self._labels)
-        self._core = _core.Graph(n, tails, heads, bool(directed), capacity, cost, lower, conductance)
+        vertices = None if labels is None else labelled(labels, "labels")
+        n = vertex_count(n, "n", vertices)
+        self._adopt(_core.Graph(n, tails, heads, bool(directed), capacity, cost, lower, conductance), vertices)
+
+    def _adopt(self, core: _core.Graph, vertices: Vertices | None) -> Self:
+        self._core: _core.Graph = core
+        self._copies, self._vertices = {}, vertices or Vertices(core.n)
+        return self
 
     @classmethod
     def _wrap(cls, core: _core.Graph, vertices: Vertices | None = None) -> Self:
-        graph = cls.__new__(cls)
-        graph._core, graph._labels = core, vertices
-        return graph
+        return cls.__new__(cls)._adopt(core, vertices)
 
     @classmethod
     def from_edges(
@@ -106,10 +131,10 @@ class Graph:
         """
         if values not in ("capacity", "cost", "conductance"):
             raise InputError(f"values must be 'capacity', 'cost' or 'conductance', not {brief(values)}")
-        entries = (_convert.costs if values == "cost" else _convert.amounts)(matrix).square()
-        directed = values != "conductance" if directed is None else directed
-        (n, _), tails, heads, data = entries if directed else entries.upper_half()
-        return cls(tails, heads, n=n, directed=directed, labels=labels, **{values: data})
+        core = _core.matrix_graph(matrix, values, values != "conductance" if directed is None else bool(directed))
+        vertices = None if labels is None else labelled(labels, "labels")
+        vertex_count(core.n, "the matrix's size", vertices)
+        return cls._wrap(core, vertices)
 
     @classmethod
     def from_networkx(
@@ -165,37 +190,32 @@ class Graph:
         return self._core.n
 
     @property
-    def m(self) -> int:
-        """The number of arcs."""
-        return self._core.m
-
-    @property
     def directed(self) -> bool:
         return self._core.directed
 
     @property
     def tails(self) -> Indices:
-        return self._core.tails
+        return self._array("tails")
 
     @property
     def heads(self) -> Indices:
-        return self._core.heads
+        return self._array("heads")
 
     @property
     def capacity(self) -> Array:
-        return or_default(self._core.column("capacity"), self._core.default_capacity, self.m)
+        return self._array("capacity", self._core.default_capacity)
 
     @property
     def cost(self) -> Array:
-        return or_default(self._core.column("cost"), 0, self.m)
+        return self._array("cost")
 
     @property
     def lower(self) -> Array:
-        return or_default(self._core.column("lower"), 0, self.m)
+        return self._array("lower")
 
     @property
     def conductance(self) -> Array:
-        return or_default(self._core.column("conductance"), 1, self.m)
+        return self._array("conductance", 1)
 
     @property
     def labels(self) -> Array | tuple[Hashable, ...] | None:
@@ -206,31 +226,18 @@ class Graph:
         """The index of a vertex, or an array of indices for a list of vertices. Without labels, the identity."""
         return self._vertices.index(label, "label")
 
-    @property
-    def _vertices(self) -> Vertices:
-        return self._labels or Vertices(self._core.n)
-
     def _terminals(self, source: Any, sink: Any) -> tuple[Array | int, Array | int]:
-        # Tiny problems spend most of their time in calls like the last.
-        n = self._core.n
-        if self._labels is None and type(source) is int is type(sink) and 0 <= source < n and 0 <= sink < n:
-            return source, sink
         return self._vertices.index(source, "source"), self._vertices.index(sink, "sink")
 
-    def _columns(self) -> dict[str, Array]:
-        """The columns that were given."""
-        columns = {name: self._core.column(name) for name in ("capacity", "cost", "lower", "conductance")}
-        return {name: values for name, values in columns.items() if values is not None}
-
     def __getstate__(self) -> dict[str, Any]:
-        ends = {"tails": self.tails, "heads": self.heads}
-        return {**ends, **self._columns(), "directed": self.directed, "labels": self._vertices}
+        return self._state("tails", "heads") | {"directed": self.directed, "labels": self._vertices}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        Graph.__init__(self, **state)
+        vertices = state.pop("labels")
+        self._adopt(_core.Graph(vertices.count, **state), vertices)
 
     def __repr__(self) -> str:
-        traits = [*self._columns(), *(["labels"] if self.labels is not None else [])]
+        traits = [*self._core.given, *(["labels"] if self.labels is not None else [])]
         arcs = "arcs" if self.directed else "undirected edges"
         return f"<Graph: {self.n:,} vertices, {self.m:,} {arcs}{', with ' if traits else ''}{', '.join(traits)}>"
 
@@ -243,10 +250,6 @@ def vertex_count(count: int | None, name: str, vertices: Vertices | None) -> int
     if vertices is not None and vertices.count != count:
         raise InputError(f"{name} is {count}, but there are {vertices.count} labels")
     return count
-
-
-def or_default(values: Array | None, default: int, count: int) -> Array:
-    return np.broadcast_to(np.int64(default), count) if values is None else values
 
 
 def as_graph(graph: GraphLike, role: Role) -> Graph:

@@ -56,10 +56,10 @@ class Vertices:
         found = self.indices(labels, f"{name}.keys()")
         if len(np.unique(found)) < len(found):
             raise InputError(f"{name} names {brief(_repeated(labels))} twice")
-        given = numbers(amounts, f"{name}.values()")
+        given = numbers(values if hasattr(values, "dtype") else amounts, f"{name}.values()")
         if given.ndim != 1:
             raise InputError(f"{name} must give one number for each vertex that it names")
-        full = np.full(self.count, default, np.result_type(given, np.int64))
+        full = np.full(self.count, default, given.dtype if given.dtype.kind == "f" else np.int64)
         full[found] = given
         return full
 

@@ -170,4 +170,4 @@ def _as_matrix(matrix: BipartiteLike) -> tuple[BipartiteGraph, bool]:
     """A graph, and whether its costs are the entries."""
     if isinstance(matrix, BipartiteGraph | Graph) or _convert.is_networkx(matrix):
         return as_bipartite(matrix), False
-    return holding(_convert.amounts(matrix)), True
+    return holding(matrix, "amounts"), True

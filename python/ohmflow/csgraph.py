@@ -6,7 +6,7 @@ import numpy as np
 from scipy.sparse import csr_array, csr_matrix, isspmatrix
 from scipy.sparse.csgraph._flow import MaximumFlowResult
 
-from . import _convert, _flow
+from . import _core, _flow
 from ._arrays import Indices, brief, whole
 from ._errors import InputError
 from ._graph import Graph
@@ -25,20 +25,21 @@ def maximum_flow(csgraph: Any, source: int, sink: int, *, method: str = "dinic")
     Returns:
         SciPy's `MaximumFlowResult`. Its `flow` is antisymmetric, with an entry for each stored one and its mirror.
     """
-    if not _convert.is_sparse(csgraph) or csgraph.format != "csr":
+    if not _core.is_sparse(csgraph) or csgraph.format != "csr":
         raise TypeError("graph must be sparse and in CSR format")
     if csgraph.dtype.kind not in "iu":
         raise InputError("graph capacities must be integers: ohmflow.maximum_flow takes floats too")
     if method not in ("dinic", "edmonds_karp"):
         raise InputError(f"method must be 'dinic' or 'edmonds_karp', not {brief(method)}")
-    entries = _convert.stored(csgraph).square()
-    shape, tails, heads, capacity = entries.require(entries.values >= 0, "zero or more")
-    graph = Graph(tails, heads, capacity=capacity, n=shape[0])
+    graph = Graph._wrap(_core.matrix_graph(csgraph, "stored", True))
+    tails, heads = graph.tails, graph.heads
     result = _flow.maximum_flow(graph, whole(source, "source"), whole(sink, "sink"))
     narrow = np.can_cast(csgraph.dtype, np.int32) and result.flow.max(initial=0) < 2**31
     flow = result.flow.astype(np.int32) if narrow else result.flow
     mirrored = np.concatenate([flow, -flow]), (np.concatenate([tails, heads]), np.concatenate([heads, tails]))
-    return MaximumFlowResult(result.value, (csr_matrix if isspmatrix(csgraph) else csr_array)(mirrored, shape=shape))
+    return MaximumFlowResult(
+        result.value, (csr_matrix if isspmatrix(csgraph) else csr_array)(mirrored, shape=csgraph.shape)
+    )
 
 
 def maximum_bipartite_matching(graph: Any, perm_type: str = "row") -> Indices:
@@ -47,7 +48,7 @@ def maximum_bipartite_matching(graph: Any, perm_type: str = "row") -> Indices:
     Returns:
         For "row", the row of each column; for "column", the column of each row. The unmatched have -1.
     """
-    if not _convert.is_sparse(graph):
+    if not _core.is_sparse(graph):
         raise TypeError("graph must be sparse")
     if perm_type not in ("row", "column"):
         raise InputError(f"perm_type must be 'row' or 'column', not {brief(perm_type)}")

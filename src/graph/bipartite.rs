@@ -3,7 +3,7 @@
 use std::sync::OnceLock;
 
 use super::groups::Groups;
-use super::{Numbers, check_arc_count, count_vertices};
+use super::{Numbers, Precision, check_arc_count, count_vertices};
 use crate::Result;
 use crate::control::Control;
 
@@ -14,6 +14,7 @@ pub struct BipartiteGraph {
     rows: Vec<u32>,
     cols: Vec<u32>,
     cost: Option<Numbers>,
+    precision: Precision,
     /// A side by which the edges are already in order, as a sparse matrix's are, has no items of its own.
     neighbours: OnceLock<[Groups<u32>; 2]>,
 }
@@ -40,7 +41,17 @@ impl BipartiteGraph {
         let (row_count, col_count) = shape.unzip();
         let shape = (count_vertices("rows", &rows, row_count)?, count_vertices("cols", &cols, col_count)?);
         cost.as_ref().map_or(Ok(()), |cost| cost.require_finite("cost", rows.len()))?;
-        Ok(Self { shape, rows, cols, cost, neighbours: OnceLock::new() })
+        Ok(Self { shape, rows, cols, cost, precision: Precision::default(), neighbours: OnceLock::new() })
+    }
+
+    /// Records the type of float that the costs came in.
+    pub fn with_precision(self, precision: Precision) -> Self {
+        Self { precision, ..self }
+    }
+
+    /// The type of float that the costs came in.
+    pub fn precision(&self) -> Precision {
+        self.precision
     }
 
     pub fn shape(&self) -> (usize, usize) {

@@ -4,6 +4,7 @@ pub mod adjacency;
 mod amount;
 mod bipartite;
 pub mod blocks;
+mod entries;
 pub mod groups;
 mod network;
 mod numbers;
@@ -14,6 +15,7 @@ pub(crate) mod trusted;
 
 pub use amount::Amount;
 pub use bipartite::{BipartiteGraph, Neighbours};
+pub use entries::MatrixEntries;
 pub use network::{ArcData, Graph};
 pub use numbers::{Numbers, Precision, Total, UNBOUNDED};
 pub use problem::{CostProblem, FlowProblem, MatchingProblem};

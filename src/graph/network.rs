@@ -4,7 +4,7 @@ use std::sync::OnceLock;
 
 use super::adjacency::Adjacency;
 use super::groups::Groups;
-use super::{Numbers, check_arc_count, count_vertices};
+use super::{Numbers, Precision, check_arc_count, count_vertices};
 use crate::control::Control;
 use crate::{Result, refuse};
 
@@ -16,6 +16,8 @@ pub struct ArcData {
     pub cost: Option<Numbers>,
     pub lower: Option<Numbers>,
     pub conductance: Option<Numbers>,
+    /// The coarser of the types that `capacity` and `lower` came in.
+    pub precision: Precision,
 }
 
 /// Arcs in the caller's order. Parallel arcs, self-loops and isolated vertices are all valid.

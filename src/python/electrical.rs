@@ -34,13 +34,13 @@ impl PySolver {
     fn solve<'py>(&self, supply: &Array<'py>, columns: usize, tol: f64, call: Call) -> PyResult<Array<'py>> {
         let (py, control) = (supply.py(), call.control()?);
         let supply = floats(supply, &control)?;
-        Ok(export(py, call.run(py, || self.0.solve(&supply, columns, tol, &control))?))
+        export(py, &call.run(py, || self.0.solve(&supply, columns, tol, &control))?, &control)
     }
 
     fn precondition<'py>(&self, supply: &Array<'py>, call: Call) -> PyResult<Array<'py>> {
         let (py, control) = (supply.py(), call.control()?);
         let supply = floats(supply, &control)?;
-        Ok(export(py, call.run(py, || self.0.precondition(&supply, &control))?))
+        export(py, &call.run(py, || self.0.precondition(&supply, &control))?, &control)
     }
 }
 
@@ -56,7 +56,7 @@ pub fn electrical_flow<'py>(
     let control = call.control()?;
     let supply = floats(supply, &control)?;
     let answer = call.run(py, || electrical::electrical_flow(&graph.0, &supply, tol, &control))?;
-    Ok((export(py, answer.flow), export(py, answer.potentials), answer.energy, answer.stats))
+    Ok((export(py, &answer.flow, &control)?, export(py, &answer.potentials, &control)?, answer.energy, answer.stats))
 }
 
 #[pyfunction]
@@ -70,11 +70,11 @@ pub fn effective_resistances<'py>(
 ) -> PyResult<Array<'py>> {
     let control = call.control()?;
     let (u, v) = (indices(u, "u", &control)?, indices(v, "v", &control)?);
-    Ok(export(py, call.run(py, || electrical::effective_resistances(&graph.0, &u, &v, tol, &control))?))
+    export(py, &call.run(py, || electrical::effective_resistances(&graph.0, &u, &v, tol, &control))?, &control)
 }
 
 #[pyfunction]
 pub fn edge_resistances<'py>(py: Python<'py>, graph: &PyGraph, epsilon: f64, call: Call) -> PyResult<Array<'py>> {
     let control = call.control()?;
-    Ok(export(py, call.run(py, || electrical::edge_resistances(&graph.0, epsilon, &control))?))
+    export(py, &call.run(py, || electrical::edge_resistances(&graph.0, epsilon, &control))?, &control)
 }

@@ -5,7 +5,7 @@ use pyo3::prelude::*;
 use super::arrays::{Array, export, export_indices, export_numbers, numbers, optional_numbers, terminals};
 use super::call::Call;
 use super::graphs::PyGraph;
-use crate::control::Stats;
+use crate::control::{Control, Stats};
 use crate::graph::Total;
 use crate::solve::flow::{self, FlowOptions, MinimumCut, Side};
 use crate::solve::min_cost_flow as cheapest;
@@ -13,8 +13,8 @@ use crate::solve::min_cost_flow as cheapest;
 /// The value, the source side, the cut's arcs and the statistics.
 type Cut<'py> = (Total, Array<'py>, Array<'py>, Stats);
 
-fn export_cut(py: Python<'_>, cut: MinimumCut) -> Cut<'_> {
-    (cut.value, export(py, cut.source_side), export_indices(py, cut.cut_arcs), cut.stats)
+fn export_cut<'py>(py: Python<'py>, cut: MinimumCut, control: &Control) -> PyResult<Cut<'py>> {
+    Ok((cut.value, export(py, &cut.source_side, control)?, export_indices(py, &cut.cut_arcs, control)?, cut.stats))
 }
 
 #[pyfunction]
@@ -32,7 +32,7 @@ pub fn maximum_flow<'py>(
     let options =
         FlowOptions { method: call.method, paper: call.paper, initial: initial.as_ref(), ..FlowOptions::default() };
     let answer = call.run(py, || flow::maximum_flow(&graph.0, &sources, &sinks, options, &control))?;
-    Ok((export_numbers(py, answer.flow), export_cut(py, answer.cut)))
+    Ok((export_numbers(py, &answer.flow, &control)?, export_cut(py, answer.cut, &control)?))
 }
 
 #[pyfunction]
@@ -48,7 +48,7 @@ pub fn minimum_cut<'py>(
     let (sources, sinks) = terminals(source, sink, &control)?;
     let side = if largest { Side::Largest } else { Side::Smallest };
     let options = FlowOptions { method: call.method, paper: call.paper, side, ..FlowOptions::default() };
-    Ok(export_cut(py, call.run(py, || flow::minimum_cut(&graph.0, &sources, &sinks, options, &control))?))
+    export_cut(py, call.run(py, || flow::minimum_cut(&graph.0, &sources, &sinks, options, &control))?, &control)
 }
 
 /// Where each path's arcs start, then the arcs, the vertices and the amounts of all the paths.
@@ -64,8 +64,8 @@ pub fn paths<'py>(
     let control = call.control()?;
     let ((sources, sinks), flow) = (terminals(source, sink, &control)?, numbers(flow, &control)?);
     let paths = call.run(py, || flow::paths(&graph.0, &flow, &sources, &sinks, &control))?;
-    let (arcs, vertices) = (export_indices(py, paths.arcs), export_indices(py, paths.vertices));
-    Ok((paths.first, arcs, vertices, export_numbers(py, paths.amounts)))
+    let (arcs, vertices) = (export_indices(py, &paths.arcs, &control)?, export_indices(py, &paths.vertices, &control)?);
+    Ok((paths.first, arcs, vertices, export_numbers(py, &paths.amounts, &control)?))
 }
 
 /// The cost, the flow, the potentials and the statistics.
@@ -79,5 +79,10 @@ pub fn min_cost_flow<'py>(
     let control = call.control()?;
     let supply = numbers(supply, &control)?;
     let answer = call.run(py, || cheapest::min_cost_flow(&graph.0, &supply, call.method, &control))?;
-    Ok((answer.cost, export_numbers(py, answer.flow), export_numbers(py, answer.potentials), answer.stats))
+    Ok((
+        answer.cost,
+        export_numbers(py, &answer.flow, &control)?,
+        export_numbers(py, &answer.potentials, &control)?,
+        answer.stats,
+    ))
 }

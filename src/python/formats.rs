@@ -10,6 +10,7 @@ use pyo3::types::{PyIterator, PyTuple};
 use super::arrays::{export, export_indices, export_numbers};
 use super::call::Call;
 use super::graphs::{PyBipartiteGraph, PyGraph};
+use crate::control::Control;
 use crate::formats::{self, Column, Labels, Problem, ReadOptions};
 
 struct Chunks {
@@ -60,8 +61,8 @@ pub fn read<'py>(
     let control = call.control()?;
     match call.run(py, || formats::read(&mut source, &options, &control))? {
         Problem::Network { graph, labels, sources, sinks, supply } => {
-            let (sources, sinks) = (export_indices(py, sources), export_indices(py, sinks));
-            let supply = supply.map(|supply| export_numbers(py, supply));
+            let (sources, sinks) = (export_indices(py, &sources, &control)?, export_indices(py, &sinks, &control)?);
+            let supply = supply.map(|supply| export_numbers(py, &supply, &control)).transpose()?;
             (PyGraph(graph), export_labels(py, labels)?, sources, sinks, supply).into_pyobject(py)
         }
         Problem::Bipartite { graph, row_labels, col_labels } => {
@@ -72,7 +73,7 @@ pub fn read<'py>(
 
 fn export_labels(py: Python<'_>, labels: Option<Labels>) -> PyResult<Bound<'_, PyAny>> {
     match labels {
-        Some(Labels::Ints(labels)) => Ok(export(py, labels)),
+        Some(Labels::Ints(labels)) => export(py, &labels, &Control::default()),
         Some(Labels::Text(labels)) => PyTuple::new(py, labels)?.into_bound_py_any(py),
         None => Ok(py.None().into_bound(py)),
     }

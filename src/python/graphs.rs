@@ -1,54 +1,48 @@
-//! The two graph classes. They hold the only copy of their arrays, and never change.
+//! The two graph classes. They never change, and give Python only copies of their arrays.
 
-use pyo3::exceptions::PyKeyError;
 use pyo3::prelude::*;
-use pyo3::sync::PyOnceLock;
 
-use super::arrays::{Array, indices, is_ready, numbers, optional_numbers, view_indices, view_numbers};
+use super::arrays::{Array, export_indices, export_numbers, indices, optional_numbers, precision};
+use super::numbers::{bad_input, column, float_type, integers};
 use crate::control::Control;
-use crate::graph::{ArcData, BipartiteGraph, Graph, Numbers};
+use crate::graph::{ArcData, BipartiteGraph, Graph, Numbers, Precision};
 
+/// The core of `ohmflow.Graph`.
 #[pyclass(frozen, name = "Graph", module = "ohmflow._core")]
 pub struct PyGraph(pub Graph);
 
+impl PyGraph {
+    fn named_columns(&self) -> impl Iterator<Item = (&'static str, &Numbers)> {
+        let ArcData { capacity, cost, lower, conductance, .. } = self.0.data();
+        let columns = [("capacity", capacity), ("cost", cost), ("lower", lower), ("conductance", conductance)];
+        columns.into_iter().filter_map(|(name, column)| Some((name, column.as_ref()?)))
+    }
+}
+
 #[pymethods]
 impl PyGraph {
+    /// A pickle gives `precision`, since its columns are already widened.
     #[new]
+    #[pyo3(signature = (n, tails, heads, directed, capacity=None, cost=None, lower=None, conductance=None, precision=None))]
     #[expect(clippy::too_many_arguments, reason = "one for each argument of the Python class")]
-    fn new(
+    fn new<'py>(
         n: Option<usize>,
-        tails: &Array,
-        heads: &Array,
+        tails: &Bound<'py, PyAny>,
+        heads: &Bound<'py, PyAny>,
         directed: bool,
-        capacity: Option<&Array>,
-        cost: Option<&Array>,
-        lower: Option<&Array>,
-        conductance: Option<&Array>,
+        capacity: Option<&Bound<'py, PyAny>>,
+        cost: Option<&Bound<'py, PyAny>>,
+        lower: Option<&Bound<'py, PyAny>>,
+        conductance: Option<&Bound<'py, PyAny>>,
+        precision: Option<&str>,
     ) -> PyResult<Self> {
         let control = Control::default();
-        // The wrapper converts and explains odd input. Asking it only then saves a small graph half its time.
-        static WRAPPER: PyOnceLock<Py<PyModule>> = PyOnceLock::new();
-        let py = tails.py();
-        let load = || py.import("ohmflow._arrays").map(Bound::unbind);
-        let wrapper = |function: &str| WRAPPER.get_or_try_init(py, load)?.bind(py).getattr(function);
-        let ends = |given: &Array, name: &str| match is_ready(given, false) {
-            true => indices(given, name, &control),
-            false => indices(&wrapper("integers")?.call1((given, name))?, name, &control),
-        };
-        let (tails, heads) = (ends(tails, "tails")?, ends(heads, "heads")?);
-        let column = |given: Option<&Array>, name: &str| match given {
-            Some(given) if !is_ready(given, true) => {
-                numbers(&wrapper("column")?.call1((given, name, tails.len()))?, &control).map(Some)
-            }
-            _ => optional_numbers(given, &control),
-        };
-        let data = ArcData {
-            capacity: column(capacity, "capacity")?,
-            cost: column(cost, "cost")?,
-            lower: column(lower, "lower")?,
-            conductance: column(conductance, "conductance")?,
-        };
-        Ok(Self(Graph::new(n, tails, heads, directed, data)?))
+        let (tails, heads) = (ends(tails, "tails", &control)?, ends(heads, "heads", &control)?);
+        let read = |given, name| widened(given, name, tails.len(), &control);
+        let ((capacity, of_capacity), (lower, of_lower)) = (read(capacity, "capacity")?, read(lower, "lower")?);
+        let (cost, conductance) = (read(cost, "cost")?.0, read(conductance, "conductance")?.0);
+        let precision = precision.map_or(Ok(of_capacity.max(of_lower)), named_precision)?;
+        Ok(Self(Graph::new(n, tails, heads, directed, ArcData { capacity, cost, lower, conductance, precision })?))
     }
 
     #[getter]
@@ -71,49 +65,54 @@ impl PyGraph {
         self.0.default_capacity()
     }
 
+    /// The type of float that the bounds came in.
     #[getter]
-    fn tails<'py>(this: &Bound<'py, Self>) -> Array<'py> {
-        view_indices(this, |graph| graph.0.tails())
+    fn precision(&self) -> &'static str {
+        float_type(self.0.data().precision)
     }
 
+    /// The names of the columns of numbers that were given.
     #[getter]
-    fn heads<'py>(this: &Bound<'py, Self>) -> Array<'py> {
-        view_indices(this, |graph| graph.0.heads())
+    fn given(&self) -> Vec<&'static str> {
+        self.named_columns().map(|(name, _)| name).collect()
     }
 
-    /// A column, if it was given.
-    fn column<'py>(this: &Bound<'py, Self>, name: &str) -> PyResult<Option<Array<'py>>> {
-        let select: fn(&Self) -> Option<&Numbers> = match name {
-            "capacity" => |graph| graph.0.data().capacity.as_ref(),
-            "cost" => |graph| graph.0.data().cost.as_ref(),
-            "lower" => |graph| graph.0.data().lower.as_ref(),
-            "conductance" => |graph| graph.0.data().conductance.as_ref(),
-            _ => return Err(PyKeyError::new_err(name.to_owned())),
-        };
-        Ok(view_numbers(this, select))
+    /// A new copy of the tails, the heads, or a column if it was given.
+    fn column<'py>(&self, py: Python<'py>, name: &str) -> PyResult<Option<Array<'py>>> {
+        match name {
+            "tails" => copy_of_ends(py, self.0.tails()),
+            "heads" => copy_of_ends(py, self.0.heads()),
+            _ => copy_of_numbers(py, self.named_columns().find(|column| column.0 == name).map(|column| column.1)),
+        }
     }
 }
 
+/// The core of `ohmflow.BipartiteGraph`.
 #[pyclass(frozen, name = "BipartiteGraph", module = "ohmflow._core")]
 pub struct PyBipartiteGraph(pub BipartiteGraph);
 
 #[pymethods]
 impl PyBipartiteGraph {
+    /// A pickle gives `precision`, since its costs are already widened.
     #[new]
+    #[pyo3(signature = (row_count, col_count, rows, cols, cost=None, precision=None))]
     fn new(
         row_count: Option<usize>,
         col_count: Option<usize>,
-        rows: &Array,
-        cols: &Array,
-        cost: Option<&Array>,
+        rows: &Bound<PyAny>,
+        cols: &Bound<PyAny>,
+        cost: Option<&Bound<PyAny>>,
+        precision: Option<&str>,
     ) -> PyResult<Self> {
         let control = Control::default();
-        let (rows, cols) = (indices(rows, "rows", &control)?, indices(cols, "cols", &control)?);
+        let (rows, cols) = (ends(rows, "rows", &control)?, ends(cols, "cols", &control)?);
+        let (cost, of_cost) = widened(cost, "cost", rows.len(), &control)?;
         let needed = |ends: &[u32]| ends.iter().max().map_or(0, |&largest| largest as usize + 1);
         let shape = row_count
             .or(col_count)
             .map(|_| (row_count.unwrap_or_else(|| needed(&rows)), col_count.unwrap_or_else(|| needed(&cols))));
-        Ok(Self(BipartiteGraph::new(shape, rows, cols, optional_numbers(cost, &control)?)?))
+        let precision = precision.map_or(Ok(of_cost), named_precision)?;
+        Ok(Self(BipartiteGraph::new(shape, rows, cols, cost)?.with_precision(precision)))
     }
 
     #[getter]
@@ -126,18 +125,51 @@ impl PyBipartiteGraph {
         self.0.m()
     }
 
+    /// The type of float that the costs came in.
     #[getter]
-    fn rows<'py>(this: &Bound<'py, Self>) -> Array<'py> {
-        view_indices(this, |graph| graph.0.rows())
+    fn precision(&self) -> &'static str {
+        float_type(self.0.precision())
     }
 
+    /// The names of the columns of numbers that were given.
     #[getter]
-    fn cols<'py>(this: &Bound<'py, Self>) -> Array<'py> {
-        view_indices(this, |graph| graph.0.cols())
+    fn given(&self) -> Vec<&'static str> {
+        self.0.cost().map(|_| "cost").into_iter().collect()
     }
 
-    #[getter]
-    fn cost<'py>(this: &Bound<'py, Self>) -> Option<Array<'py>> {
-        view_numbers(this, |graph| graph.0.cost())
+    /// A new copy of the rows, the columns, or the costs if they were given.
+    fn column<'py>(&self, py: Python<'py>, name: &str) -> PyResult<Option<Array<'py>>> {
+        match name {
+            "rows" => copy_of_ends(py, self.0.rows()),
+            "cols" => copy_of_ends(py, self.0.cols()),
+            _ => copy_of_numbers(py, self.0.cost().filter(|_| name == "cost")),
+        }
     }
+}
+
+fn ends(given: &Bound<PyAny>, name: &str, control: &Control) -> PyResult<Vec<u32>> {
+    indices(&integers(given, name)?, name, control)
+}
+
+fn widened(
+    given: Option<&Bound<PyAny>>,
+    name: &str,
+    count: usize,
+    control: &Control,
+) -> PyResult<(Option<Numbers>, Precision)> {
+    let array = given.map(|given| column(given, name, count)).transpose()?;
+    Ok((optional_numbers(array.as_ref(), control)?, array.as_ref().map(precision).unwrap_or_default()))
+}
+
+fn named_precision(name: &str) -> PyResult<Precision> {
+    let known = [Precision::Double, Precision::Single, Precision::Half];
+    known.into_iter().find(|&known| float_type(known) == name).ok_or_else(|| bad_input(format!("{name} is no float")))
+}
+
+fn copy_of_ends<'py>(py: Python<'py>, ends: &[u32]) -> PyResult<Option<Array<'py>>> {
+    export_indices(py, ends, &Control::default()).map(Some)
+}
+
+fn copy_of_numbers<'py>(py: Python<'py>, numbers: Option<&Numbers>) -> PyResult<Option<Array<'py>>> {
+    numbers.map(|numbers| export_numbers(py, numbers, &Control::default())).transpose()
 }

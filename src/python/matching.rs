@@ -37,9 +37,11 @@ impl<'a> Capacities<'a> {
 /// The size, the flattened pairs, the multiplicities, the covers of rows, columns and edges, and the statistics.
 type Matched<'py> = (Total, Array<'py>, Array<'py>, [Array<'py>; 3], Stats);
 
-fn export_matching(py: Python<'_>, Matching { size, multiplicity, pairs, cover, stats }: Matching) -> Matched<'_> {
-    let cover = [cover.rows, cover.cols, cover.edges].map(|flags| export(py, flags));
-    (Total::Int(size), export_indices(py, pairs.into_flattened()), export(py, multiplicity), cover, stats)
+fn export_matching<'py>(py: Python<'py>, matching: Matching, control: &Control) -> PyResult<Matched<'py>> {
+    let Matching { size, multiplicity, pairs, cover, stats } = matching;
+    let [rows, cols, edges] = [cover.rows, cover.cols, cover.edges].map(|flags| export(py, &flags, control));
+    let pairs = export_indices(py, pairs.as_flattened(), control)?;
+    Ok((Total::Int(size), pairs, export(py, &multiplicity, control)?, [rows?, cols?, edges?], stats))
 }
 
 #[pyfunction]
@@ -56,7 +58,7 @@ pub fn maximum_matching<'py>(
     let initial = initial.map(|initial| integers(initial, &control)).transpose()?;
     let options = MatchingOptions { method: call.method, paper: call.paper, initial: initial.as_deref() };
     let solve = if perfect { matching::perfect_matching } else { matching::maximum_matching };
-    Ok(export_matching(py, call.run(py, || solve(capacities.problem(), options, &control))?))
+    export_matching(py, call.run(py, || solve(capacities.problem(), options, &control))?, &control)
 }
 
 /// The matching, its cost, and the potentials of rows and columns.
@@ -71,6 +73,7 @@ pub fn min_cost_matching<'py>(
     let (control, fill) = (call.control()?, fill.map(str::parse).transpose()?);
     let capacities = Capacities::new(graph, capacities, &control)?;
     let answer = call.run(py, || cheapest::min_cost_matching(capacities.problem(), fill, call.method, &control))?;
-    let (rows, cols) = (export_numbers(py, answer.row_potentials), export_numbers(py, answer.col_potentials));
-    Ok((export_matching(py, answer.matching), answer.cost, rows, cols))
+    let (rows, cols) =
+        (export_numbers(py, &answer.row_potentials, &control)?, export_numbers(py, &answer.col_potentials, &control)?);
+    Ok((export_matching(py, answer.matching, &control)?, answer.cost, rows, cols))
 }

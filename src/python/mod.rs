@@ -9,6 +9,8 @@ mod flow;
 mod formats;
 mod graphs;
 mod matching;
+mod matrices;
+mod numbers;
 mod paper;
 mod rounding;
 
@@ -21,6 +23,8 @@ mod _core {
         formats::read,
         graphs::{PyBipartiteGraph, PyGraph},
         matching::{maximum_matching, min_cost_matching},
+        matrices::{is_sparse, matrix_bipartite, matrix_graph},
+        numbers::{brief, column, counts, floats, integers, numbers, real, whole},
         paper::{PyFlowReduction, PyMatchingReduction, check_paper_options},
         rounding::{PySampler, birkhoff_decomposition, round_flow, round_matching},
     };

@@ -48,12 +48,16 @@ impl PyFlowReduction {
     fn instance<'py>(&self, py: Python<'py>) -> PyResult<(PyBipartiteGraph, Array<'py>, Array<'py>)> {
         let reduction::BMatching { graph, row_demand, col_demand } = &self.0.instance;
         let graph = BipartiteGraph::new(Some(graph.shape()), graph.rows().to_vec(), graph.cols().to_vec(), None)?;
-        Ok((PyBipartiteGraph(graph), export(py, row_demand.clone()), export(py, col_demand.clone())))
+        Ok((
+            PyBipartiteGraph(graph),
+            export(py, row_demand, &Control::default())?,
+            export(py, col_demand, &Control::default())?,
+        ))
     }
 
     fn flow<'py>(&self, py: Python<'py>, multiplicity: &Array) -> PyResult<Array<'py>> {
         let multiplicity = numbers(multiplicity, &Control::default())?;
-        Ok(export_numbers(py, py.detach(|| self.0.flow(&multiplicity))?))
+        export_numbers(py, &py.detach(|| self.0.flow(&multiplicity))?, &Control::default())
     }
 }
 
@@ -82,6 +86,6 @@ impl PyMatchingReduction {
 
     fn matching<'py>(&self, py: Python<'py>, flow: &Array) -> PyResult<Array<'py>> {
         let flow = numbers(flow, &Control::default())?;
-        Ok(export_numbers(py, py.detach(|| self.0.matching(&flow))?))
+        export_numbers(py, &py.detach(|| self.0.matching(&flow))?, &Control::default())
     }
 }

@@ -22,7 +22,7 @@ pub fn round_flow<'py>(
     let control = call.control()?;
     let (flow, (sources, sinks)) = (floats(flow, &control)?, terminals(source, sink, &control)?);
     let rounded = call.run(py, || rounding::round_flow(&graph.0, &flow, &sources, &sinks, &control))?;
-    Ok((Total::Int(rounded.value), export(py, rounded.flow)))
+    Ok((Total::Int(rounded.value), export(py, &rounded.flow, &control)?))
 }
 
 #[pyfunction]
@@ -37,7 +37,7 @@ pub fn round_matching<'py>(
     let control = call.control()?;
     let (capacities, x) = (Capacities::new(graph, capacities, &control)?, floats(x, &control)?);
     let rounded = call.run(py, || rounding::round_matching(capacities.problem(), &x, unbiased, &control))?;
-    Ok((Total::Int(rounded.size), export(py, rounded.multiplicity)))
+    Ok((Total::Int(rounded.size), export(py, &rounded.multiplicity, &control)?))
 }
 
 pub fn as_matrix(PyBipartiteGraph(graph): &PyBipartiteGraph, weighted: bool) -> Triplets<'_> {
@@ -59,7 +59,7 @@ pub fn birkhoff_decomposition<'py>(
 ) -> PyResult<(Array<'py>, Array<'py>, f64)> {
     let control = call.control()?;
     let terms = call.run(py, || rounding::birkhoff_decomposition(as_matrix(matrix, weighted), tol, &control))?;
-    Ok((export(py, terms.weights), export_indices(py, terms.permutations), terms.error))
+    Ok((export(py, &terms.weights, &control)?, export_indices(py, &terms.permutations, &control)?, terms.error))
 }
 
 #[pyclass(frozen, name = "MatchingSampler", module = "ohmflow._core")]
@@ -77,6 +77,6 @@ impl PySampler {
     fn sample<'py>(&self, py: Python<'py>, call: Call) -> PyResult<(Array<'py>, u64)> {
         let control = call.control()?;
         let sample = call.run(py, || rounding::sample(&self.0, &control))?;
-        Ok((export_indices(py, sample.cols), sample.steps))
+        Ok((export_indices(py, &sample.cols, &control)?, sample.steps))
     }
 }

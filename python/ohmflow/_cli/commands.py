@@ -41,7 +41,7 @@ def match(problem: Problem, args: Namespace, options: Options) -> Report:
 
 def mincost(problem: Problem, args: Namespace, options: Options) -> Report:
     graph = problem.graph
-    if graph.m and (graph._core.cost if isinstance(graph, BipartiteGraph) else graph._core.column("cost")) is None:
+    if graph.m and "cost" not in graph._core.given:
         raise InputError("the file gives no costs: name their column, as in --columns cost=2")
     if isinstance(graph, BipartiteGraph):
         _refuse_flags(args, "an assignment", "source", "sink", "amount")

@@ -44,7 +44,7 @@ impl Case {
 
     fn solve(&self, amounts: impl Fn(&[i64]) -> Numbers, cost: Numbers, method: Method) -> Result<MinCostFlow> {
         let (capacity, lower) = (Some(amounts(&self.capacity)), Some(amounts(&self.lower)));
-        let data = ArcData { capacity, lower, cost: Some(cost), conductance: None };
+        let data = ArcData { capacity, lower, cost: Some(cost), ..ArcData::default() };
         let graph = Graph::new(Some(self.supply.len()), self.tails.clone(), self.heads.clone(), self.directed, data)?;
         min_cost_flow(&graph, &amounts(&self.supply), method, &Control::default())
     }
