@@ -1,4 +1,6 @@
-//! Preconditioned conjugate gradients, on `K` right-hand sides at once.
+//! Preconditioned conjugate gradients (Hestenes and Stiefel, 1952), on `K` right-hand sides at once, each in its own
+//! lane of the vectors. An iteration costs one product with the matrix `A` and two sweeps of the factor. The energy of
+//! potentials `x` is `xᵀAx`.
 
 use super::Topology;
 use super::factor::Factor;
@@ -8,10 +10,10 @@ use crate::control::{Control, split_mut};
 
 /// A lane is given up when its error has not halved in this many iterations.
 const PATIENCE: usize = 200;
-/// Vertices in a run that stays in the nearest cache while several loops pass over it.
+/// This many vertices stay in the first-level cache while several loops pass over them.
 const RUN: usize = 512;
 
-/// Where one right-hand side stands.
+/// The state of the solve for one right-hand side.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct SolveState {
     pub iterations: usize,
@@ -21,7 +23,7 @@ pub struct SolveState {
     pub error_energy: f64,
     /// The energy of all that has been added to the potentials.
     pub gained_energy: f64,
-    /// Whether the estimate is the forest's, which may be far too low.
+    /// Whether `error_energy` comes from the forest preconditioner, whose estimate may be far too low.
     pub by_forest: bool,
 }
 
@@ -30,8 +32,9 @@ pub struct SolveVectors<const K: usize> {
     pub potentials: Vec<Lanes<K>>,
     pub residual: Vec<Lanes<K>>,
     direction: Vec<Lanes<K>>,
-    /// By turns the matrix times the direction, and the preconditioned residual.
+    /// Holds, alternately, the matrix times the direction and the preconditioned residual.
     work: Vec<Lanes<K>>,
+    /// The vectors of the factor's later stages.
     scratch: Vec<Lanes<K>>,
 }
 
@@ -49,7 +52,7 @@ impl<const K: usize> SolveVectors<K> {
         Self { potentials: zeros(), residual: zeros(), direction: zeros(), work: zeros(), scratch: Vec::new() }
     }
 
-    /// Takes the matrix times the potentials from the residual.
+    /// Subtracts the matrix times the potentials from the residual.
     pub(super) fn subtract_product(&mut self, matrix: LaplacianMatrix, control: &Control) {
         let (parts, potentials) = (matrix.topology.parts(), &self.potentials);
         let shares = split_mut(&mut self.work, parts).into_iter().zip(split_mut(&mut self.residual, parts)).enumerate();
@@ -64,8 +67,8 @@ impl<const K: usize> SolveVectors<K> {
         });
     }
 
-    /// Iterates until every lane is `done` or stuck, or `abandon` says so of one that is not.
-    /// Returns whether it was abandoned.
+    /// Iterates until every lane is `done` or stuck, or until `abandon` holds for a lane that is neither. Returns
+    /// whether it was abandoned.
     pub(super) fn iterate(
         &mut self,
         matrix: LaplacianMatrix,
@@ -113,7 +116,8 @@ impl<const K: usize> SolveVectors<K> {
         }
     }
 
-    /// Takes the last step's product from the residual, and copies the residual to `work`. Returns its square.
+    /// Subtracts `step` times the product in `work` from the residual, and copies the residual to `work`. Returns its
+    /// squared norm.
     fn update_residual(&mut self, matrix: LaplacianMatrix, step: Option<Lanes<K>>, control: &Control) -> Lanes<K> {
         let parts = matrix.topology.parts();
         let shares = split_mut(&mut self.residual, parts).into_iter().zip(split_mut(&mut self.work, parts));
@@ -135,7 +139,8 @@ impl<const K: usize> SolveVectors<K> {
         }))
     }
 
-    /// Takes the last step. With `keep`, also turns the direction and starts its product with the ground's term.
+    /// Adds `step` times the direction to the potentials. With `keep`, the direction then becomes the preconditioned
+    /// residual plus `keep` times itself, and `work` becomes `ground` times the new direction.
     fn update_potentials(
         &mut self,
         matrix: LaplacianMatrix,
@@ -165,7 +170,7 @@ impl<const K: usize> SolveVectors<K> {
         );
     }
 
-    /// Completes the product in `work`. Returns the direction's energy.
+    /// Adds the edges' terms to `work`, which makes it the matrix times the direction. Returns the direction's energy.
     fn multiply(&mut self, matrix: LaplacianMatrix, control: &Control) -> Lanes<K> {
         let (parts, direction) = (matrix.topology.parts(), &self.direction);
         total(control.map(split_mut(&mut self.work, parts).into_iter().enumerate(), |(part, product)| {

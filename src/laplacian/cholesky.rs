@@ -1,7 +1,8 @@
 //! Approximate Cholesky in parallel, by nested dissection of the vertex order.
 //!
-//! Each tile eliminates most of the vertices whose edges all stay inside it. Then neighbouring tiles
-//! merge and go on, until one is left. A graph without small separators is a single tile.
+//! A tile is a range of consecutive vertices. In each stage, every tile eliminates most of its free vertices, those
+//! with no edge out of the tile. Then neighbouring tiles merge for the next stage, until one is left. A graph without
+//! small separators is a single tile.
 
 use std::ops::Range;
 
@@ -11,16 +12,16 @@ use super::factor::{Factor, Tile, narrowed};
 use crate::Result;
 use crate::control::{Control, consecutive};
 
-/// The edges of a tile that fits a core's cache.
+/// A tile with this many edges fits a core's cache.
 const TILE_EDGES: usize = 32_768;
-/// How many tiles merge into one. Each first shrinks by about as much.
+/// How many tiles merge into one. Each first shrinks by about this factor, so the merged tile still fits the cache.
 const FAN_IN: usize = 4;
-/// Tiles are made larger rather than cut more than this share of the edges.
+/// Tiles are made large enough that only about this fraction of the edges runs between them.
 const MOST_CUT: f64 = 0.08;
-/// Past this share of edges between the threads' parts, too few vertices are free to share the work.
+/// If more than this fraction of the edges runs between parts, few vertices are free, and one thread does all the work.
 const MOST_CUT_BETWEEN_PARTS: f64 = 0.15;
 
-/// What a tile leaves to the next stage.
+/// The graph that elimination leaves on a tile's surviving vertices, for the next stage.
 #[derive(Default)]
 struct SchurComplement {
     ground: Vec<f32>,
@@ -30,7 +31,7 @@ struct SchurComplement {
 /// The tiling of one topology, and buffers that last from factor to factor.
 pub(super) struct Cholesky {
     threads: usize,
-    /// The vertices of each first-stage tile, and a run of edges that has all those inside it.
+    /// For each first-stage tile, its vertices and a range of edges that includes every edge inside it.
     leaves: Vec<(Range<usize>, Range<usize>)>,
     /// The edges between first-stage tiles.
     cut: Vec<u32>,
@@ -152,12 +153,14 @@ fn leaves_of(topology: &Topology, part: usize, count: usize) -> impl Iterator<It
     (0..count).map(move |tile| (border(tile).0..border(tile + 1).0, border(tile).1..border(tile + 1).1))
 }
 
+/// The edge with `by` added to the numbers of both ends.
 #[inline(always)]
 fn shifted(edge: WeightedEdge, by: i32) -> WeightedEdge {
     WeightedEdge { ends: edge.ends.map(|end| end.wrapping_add_signed(by)), ..edge }
 }
 
-/// Hands each tile the cut edges that now lie inside it, and pins the ends of the others.
+/// Removes from `cut` the edges that now lie inside a tile, and returns them by tile. Also returns which vertices are
+/// pinned: the ends of the edges still in `cut`, which this stage must not eliminate.
 fn sort_out(cut: &mut Vec<WeightedEdge>, tiles: &[Range<usize>]) -> (Vec<Vec<WeightedEdge>>, Vec<bool>) {
     let mut joined = vec![Vec::new(); tiles.len()];
     let mut pinned = vec![false; tiles[tiles.len() - 1].end];
@@ -174,7 +177,8 @@ fn sort_out(cut: &mut Vec<WeightedEdge>, tiles: &[Range<usize>]) -> (Vec<Vec<Wei
     (joined, pinned)
 }
 
-/// How many free vertices a tile leaves to the next stage. Taking them all would pile their edges onto the border.
+/// How many free vertices a tile leaves to the next stage. Eliminating them all would concentrate their edges on the
+/// pinned vertices, and raise those degrees.
 fn spared(pinned: &[bool], tiles: usize, threads: usize) -> usize {
     let border = pinned.iter().filter(|&&pinned| pinned).count();
     match tiles {

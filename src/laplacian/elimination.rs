@@ -15,13 +15,13 @@ use super::simd::vectorised;
 use crate::Result;
 use crate::control::{Control, Generator, Pulse};
 
-/// The share of the free vertices that a batch takes.
+/// The fraction of the free vertices that a batch takes.
 const BATCH_SHARE: f64 = 0.4;
 /// Vertices are shuffled only among this many, so that the factor and its sweeps move through memory in order.
 const WINDOW: usize = 2048;
 /// Degrees from here up count as equal when a batch is chosen.
 const DEGREE_CLASSES: usize = 512;
-/// Stars of up to this many neighbours are sorted and sampled without branches.
+/// A [`Star`] of up to this many neighbours is sorted and sampled without branches.
 const SMALL_STAR: usize = 16;
 
 #[derive(Clone, Copy, Default)]
@@ -30,9 +30,10 @@ pub(super) struct WeightedEdge {
     pub weight: f32,
 }
 
+/// A vertex of the tile, during elimination.
 #[derive(Clone, Copy, Default)]
 struct PivotCandidate {
-    /// Parallel edges count separately.
+    /// The number of its remaining edges. Parallel edges count separately.
     degree: u32,
     /// The place in the batch, or the batch's length for a vertex outside it.
     turn: u32,
@@ -41,7 +42,8 @@ struct PivotCandidate {
     ground: f32,
 }
 
-/// The room for one vertex's edges. The last bucket keeps the edges with no end in the batch.
+/// The unused end of a bucket, the range of `edges` that holds the edges of one vertex of the batch. One more bucket,
+/// the last, holds the edges with no end in the batch.
 #[derive(Clone, Copy)]
 struct EdgeCursor {
     next: u32,
@@ -52,12 +54,12 @@ struct EdgeCursor {
 #[derive(Default)]
 struct Star {
     found: Vec<u32>,
-    /// The weight's bits above the neighbour's number.
+    /// Each neighbour's number in the low 32 bits and its weight in the high 32, so that they sort by weight.
     sorted: Vec<u64>,
     running_sum: Vec<f32>,
 }
 
-/// One thread's buffers, kept from factor to factor.
+/// Eliminates one tile at a time. Each thread has one, and keeps its buffers from factor to factor.
 #[derive(Default)]
 pub(super) struct Eliminator {
     vertices: Vec<PivotCandidate>,
@@ -87,7 +89,7 @@ impl Eliminator {
         self.free.clear();
         self.free.extend((0..self.vertices.len() as u32).filter(|&vertex| !pinned[vertex as usize]));
         let mut count = 0;
-        // Buckets take room beside the edges. Reserving it now saves copies, whose remains would stay resident.
+        // The buckets need space beyond the edges. Growing later would leave freed copies resident in memory.
         self.edges.reserve((2 * edges.size_hint().1.unwrap_or(0)).saturating_sub(self.edges.len()));
         edges.for_each(|edge| {
             if count == self.edges.len() {
@@ -164,7 +166,7 @@ impl Eliminator {
         self.free.iter().for_each(|&vertex| place[class(vertex) + 1] += 1);
         (1..=DEGREE_CLASSES).for_each(|class| place[class] += place[class - 1]);
         let size = (self.free.len() as f64 * BATCH_SHARE).ceil() as u32;
-        // The batch ends within this class, and takes evenly spaced members of it.
+        // Only some vertices of this degree fit into the batch, and evenly spaced ones are taken.
         let last = place.partition_point(|&start| start < size) - 1;
         let (wanted, members) = (u64::from(size - place[last]), u64::from(place[last + 1] - place[last]));
         let (mut credit, mut kept) = (generator.random_range(0..members), 0);
@@ -183,7 +185,7 @@ impl Eliminator {
         self.batch.pop();
     }
 
-    /// Gives each edge to the end that goes first.
+    /// Puts each edge into the bucket of the end that is eliminated first.
     fn deal_edges(&mut self, pulse: &mut Pulse) -> Result<()> {
         let outside = self.batch.len() as u32;
         if self.live.len() * 2 < self.vertices.len() {
@@ -225,7 +227,7 @@ impl Eliminator {
         self.vertices[edge.ends[0] as usize].turn.min(self.vertices[edge.ends[1] as usize].turn) as usize
     }
 
-    /// Stores an edge. A vertex that has outgrown its bucket leaves the batch.
+    /// Puts an edge into the bucket of the end that is eliminated first. If that is full, its vertex leaves the batch.
     #[inline(always)]
     fn store(&mut self, edge: WeightedEdge) {
         loop {
@@ -240,6 +242,8 @@ impl Eliminator {
         }
     }
 
+    /// Eliminates the batch's vertex number `turn`: records its column of the factor, and joins each neighbour to a
+    /// random heavier one. If the vertex has left the batch, its edges are only moved to later buckets.
     #[inline(always)]
     fn take_turn(&mut self, turn: usize, edges: std::ops::Range<usize>, tile: &mut Tile, generator: &mut Generator) {
         let pivot = self.batch[turn];
@@ -331,7 +335,7 @@ impl Eliminator {
 }
 
 impl Star {
-    /// The neighbour whose stretch of the running sum holds `target`.
+    /// The index of the first neighbour at which the running sum of weights exceeds `target`.
     #[inline(always)]
     fn partner(&self, target: f32, degree: usize) -> usize {
         if degree <= SMALL_STAR {
@@ -345,7 +349,8 @@ impl Star {
 /// Marks, among inverse pivots, a vertex that has not been eliminated.
 const SURVIVES: f32 = -1.0;
 
-/// The tie to the ground that a neighbour inherits. The order of the factors keeps it from underflowing.
+/// The conductance to the ground that a neighbour inherits, `link · ground · inverse`, multiplied in an order that
+/// avoids underflow.
 #[inline(always)]
 fn passed_on(link: f32, ground: f32, inverse: f32) -> f32 {
     link.min(ground) * (link.max(ground) * inverse)

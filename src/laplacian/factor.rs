@@ -1,8 +1,8 @@
 //! A factor `L D Lᵀ`, as both preconditioners store it, and its two triangular sweeps.
 //!
-//! Vertices are eliminated in stages. A stage cuts its vertices into tiles that fit a cache and
-//! share no eliminated vertex's neighbour, so threads sweep them independently. What survives a
-//! stage is packed, in order, into the vector of the next.
+//! Vertices are eliminated in stages. A stage cuts its vertices into tiles that fit a cache. An eliminated vertex has
+//! all its neighbours in its own tile, so threads sweep the tiles independently. The vertices that survive a stage are
+//! packed, in order, into the vector of the next.
 
 use std::ops::Range;
 
@@ -13,8 +13,8 @@ use crate::graph::prefetch::{FAR_AHEAD, prefetch_far};
 /// The values of a larger tile do not stay in a core's own cache.
 const LARGE_TILE_BYTES: usize = 1 << 20;
 
-/// Eliminating `pivot` passed `share` of its supply to `neighbour`. A flat list of these sweeps
-/// with no branch on a column's length.
+/// One entry of `L`: eliminating `pivot` passes the fraction `share` of its supply to `neighbour`. Entries form one
+/// flat list, so a sweep never branches on a column's length.
 #[derive(Clone, Copy)]
 pub(super) struct FactorEntry {
     pub pivot: u32,
@@ -22,23 +22,24 @@ pub(super) struct FactorEntry {
     pub share: f32,
 }
 
-/// Shares that sum to less than this go to the heaviest neighbour instead. That changes the factor
-/// by about its square root, which is little beside the error of sampling.
+/// A column's smallest shares are dropped while they sum to less than this, and in a Cholesky factor go to the heaviest
+/// neighbour. That changes the factor by about the square root of this, which is little beside the error of sampling.
 pub(super) const NEGLIGIBLE_SHARE: f32 = 0.02;
 
-/// Rounds a share to a multiple of 2⁻²³, so that sums of shares are exact. Otherwise supply would
-/// leak from a heavy cluster, and the leak could dwarf the light edges around it.
+/// Rounds a share to a multiple of 2⁻²³, so that sums of shares are exact. Otherwise a sweep would lose a little supply
+/// in a cluster of heavy edges, and that could be far more than the light edges around it carry.
 #[inline(always)]
 pub(super) fn summable(share: f32) -> f32 {
     (share + 1.0) - 1.0
 }
 
-/// Indices count from the tile's first vertex.
+/// One tile's columns of `L` and entries of `D⁻¹`. Indices count from the tile's first vertex.
 #[derive(Default)]
 pub(super) struct Tile {
     pub entries: Vec<FactorEntry>,
     /// Zero for a survivor, and for the last vertex of a component with no ground.
     pub inverse_pivot: Vec<f32>,
+    /// The vertices left for the next stage, in ascending order.
     pub survivors: Vec<u32>,
 }
 
@@ -76,7 +77,7 @@ impl Tile {
     }
 }
 
-/// For each `(from, to, share)` in turn, adds that share of one value to the other.
+/// For each `(from, to, share)` in turn, adds `share · vector[from]` to `vector[to]`.
 #[inline(always)]
 fn sweep<const K: usize>(mut steps: impl Iterator<Item = (u32, u32, f32)> + Clone, vector: &mut [Lanes<K>]) {
     let (values, misses_cache) = (vector.as_ptr(), size_of_val(vector) > LARGE_TILE_BYTES);
@@ -98,6 +99,7 @@ fn sweep<const K: usize>(mut steps: impl Iterator<Item = (u32, u32, f32)> + Clon
     }
 }
 
+/// The preconditioner `M = L D Lᵀ`, as the tiles of each stage.
 #[derive(Default)]
 pub(super) struct Factor {
     pub stages: Vec<Vec<Tile>>,
@@ -106,7 +108,7 @@ pub(super) struct Factor {
     pub threads: usize,
 }
 
-/// One thread's tiles, with the spans of the stage's vector and of the next that they cover.
+/// A stage's tiles divided into parts, with the span that each part covers in this stage's vector and in the next's.
 struct ThreadTiles<'a> {
     tiles: Vec<&'a [Tile]>,
     own: Vec<Range<usize>>,
@@ -118,7 +120,7 @@ impl Factor {
         self.stages.iter().flatten().map(|tile| tile.entries.len()).sum()
     }
 
-    /// The room that the later stages need in a sweep.
+    /// The length of the scratch vector that a sweep needs for the later stages.
     pub fn scratch_len(&self) -> usize {
         self.stages.iter().flatten().map(|tile| tile.survivors.len()).sum()
     }
@@ -129,7 +131,7 @@ impl Factor {
         ThreadTiles { own: spans(|tile| tile.inverse_pivot.len()), packed: spans(|tile| tile.survivors.len()), tiles }
     }
 
-    /// `vector`, and then the vector of each later stage, and an empty one.
+    /// The vector of each stage: `vector` for the first, and slices of `scratch` for the rest. An empty one follows.
     fn vectors<'a, T>(&self, vector: &'a mut [T], scratch: &'a mut [T]) -> Vec<&'a mut [T]> {
         let lengths = self.stages.iter().map(|stage| stage.iter().map(|tile| tile.survivors.len()).sum());
         std::iter::once(vector).chain(split_mut(scratch, &consecutive(lengths))).collect()
@@ -189,7 +191,7 @@ fn take<'a, T>(slice: &mut &'a mut [T], len: usize) -> &'a mut [T] {
     slice.split_off_mut(..len).expect("tiles add up to their stage")
 }
 
-/// The power of two that brings conductances up to `heaviest` into the range of `f32`, with room for sums.
+/// The power of two that brings conductances of at most `heaviest` into the range of `f32`, with a margin for sums.
 pub(super) fn scale_for(heaviest: f64) -> f64 {
     if heaviest > 0.0 { 2f64.powi((90 - heaviest.log2().ceil() as i32).clamp(-1000, 1000)) } else { 1.0 }
 }
@@ -197,6 +199,7 @@ pub(super) fn scale_for(heaviest: f64) -> f64 {
 /// No positive conductance becomes lighter than this, so that none vanishes or turns subnormal.
 pub(super) const LIGHTEST: f32 = 1e-30;
 
+/// A conductance times `scale`, as an `f32` that is positive if the conductance is.
 #[inline(always)]
 pub(super) fn narrowed(conductance: f64, scale: f64) -> f32 {
     if conductance > 0.0 { ((conductance * scale) as f32).max(LIGHTEST) } else { 0.0 }

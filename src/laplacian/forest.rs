@@ -1,7 +1,8 @@
-//! A heaviest spanning forest, by Kruskal's method on conductances sorted to within a factor of two.
+//! A heaviest spanning forest, by Kruskal's algorithm in near-linear time. Conductances are sorted by exponent only,
+//! and so to within a factor of two.
 //!
-//! With the Laplacian's whole diagonal it is a preconditioner that has no fill, which suits
-//! expanders. It also routes what an inexact solve leaves over.
+//! The forest's edges plus the Laplacian's whole diagonal make a preconditioner that factors without fill, and suits
+//! expanders. The forest also routes the excess that an inexact solve leaves.
 
 use super::Topology;
 use super::factor::{Factor, FactorEntry, NEGLIGIBLE_SHARE, Tile, narrowed, summable};
@@ -22,7 +23,8 @@ pub struct Branch {
     pub edge: u32,
 }
 
-/// A vertex's forest edges, folded so that a leaf can read off its only one.
+/// A vertex's degree in the forest, and the XOR of its neighbours and of its edges. At a leaf those are the one
+/// neighbour and the one edge.
 #[derive(Clone, Copy, Default)]
 struct Incidence {
     degree: u32,
@@ -30,17 +32,19 @@ struct Incidence {
     edges: u32,
 }
 
+/// A rooted forest, and the buffers for finding and factoring the next one.
 #[derive(Default)]
 pub struct SpanningForest {
     /// Children come before their parents.
     pub branches: Vec<Branch>,
     by_weight: Vec<u32>,
     folds: Vec<Incidence>,
+    /// While factoring, each vertex's diagonal apart from its remaining forest edges. Afterwards, its pivot.
     tie: Vec<f64>,
 }
 
 impl SpanningForest {
-    /// The same forest without its buffers.
+    /// A forest with these branches and no buffers.
     pub fn keeping(branches: Vec<Branch>) -> Self {
         Self { branches, ..Self::default() }
     }
@@ -87,7 +91,7 @@ impl SpanningForest {
             for (range, class_end) in ranges.iter().zip(&class_ends) {
                 let sorted = &by_weight[range.start..][class_end[class] as usize..class_end[class + 1] as usize];
                 for edges in sorted.chunks(BATCH) {
-                    // Most edges close a cycle. Sifting them out without a branch lets the cache misses overlap.
+                    // Most edges close a cycle. Filtering those out without a branch lets the cache misses overlap.
                     let (mut open, mut taken) = (0, 0);
                     for &edge in edges {
                         batch[open % BATCH] = (edge, ends_of(edge));
@@ -116,7 +120,7 @@ impl SpanningForest {
         }
     }
 
-    /// Lists the branches by taking leaves off, a generation at a time.
+    /// Lists the branches by removing leaves, in queue order, until only roots remain.
     fn peel(&mut self, n: usize, pulse: &mut Pulse) -> Result<()> {
         let mut queue = vec![0; n + 1];
         let mut end = 0;
@@ -151,7 +155,8 @@ impl SpanningForest {
         Ok(())
     }
 
-    /// The energy of routing `supply` over the factored forest and the ground alone. That bounds its true energy from above.
+    /// The least energy of routing `supply` over only the factored forest and the ties to the ground. That is an upper
+    /// bound on its energy in the whole graph.
     pub(super) fn routing_energy(&self, conductance: &[f64], ground: &[f64], supply: &[f64]) -> f64 {
         let mut subtrees: Vec<(f64, f64)> = supply.iter().copied().zip(ground.iter().copied()).collect();
         let mut energy = 0.0;
@@ -181,7 +186,7 @@ impl SpanningForest {
         control: &Control,
     ) -> Result<()> {
         self.span(topology, conductance, None, control)?;
-        // Subtracting the forest from the diagonal would cancel, so the other edges are summed afresh.
+        // Subtracting the forest's edges from the diagonal would lose digits, so the other edges are summed afresh.
         let weights: Vec<f64> =
             self.branches.iter().map(|branch| std::mem::take(&mut conductance[branch.edge as usize])).collect();
         self.tie.clear();

@@ -1,8 +1,8 @@
 //! Laplacian systems and electrical flows.
 //!
 //! A [`Renumbering`] renumbers a graph once. A [`LaplacianSystem`] solves in that numbering, for one set of
-//! conductances after another. A [`Circuit`] takes any conductances that a user may give, and vouches
-//! for its answers.
+//! conductances after another. A [`Circuit`] takes any conductances that a user may give, and checks the accuracy of
+//! its answers.
 
 mod cg;
 mod cholesky;

@@ -1,15 +1,16 @@
-//! A vertex order that keeps neighbours close in memory: breadth first, as Cuthill and McKee
-//! number them, with hubs left out of the search because they would join distant regions.
+//! A vertex order that keeps neighbours close in memory: breadth first, as in Cuthill and McKee (1969), in O(n + m).
+//! The search does not go on from vertices of very high degree, because they would join distant regions.
 
 use crate::Result;
 use crate::control::{Control, split_mut};
 use crate::graph::prefetch::prefetch;
 
 const UNSEEN: u32 = u32::MAX;
-/// The caller's order is kept if the ends of an edge are, on average, this many times closer than `n`.
+/// The caller's order is kept if the numbers of an edge's ends differ, on average, by at most `n` over this.
 const LOCAL_ALREADY: usize = 64;
 
-/// The new position of each vertex, or `None` if the present order will do. Ends from `n` up are ignored.
+/// The new position of each vertex, or `None` if the present order will do. Arcs with an end of `n` or more are
+/// ignored.
 pub fn positions(n: usize, tails: &[u32], heads: &[u32], control: &Control) -> Result<Option<Vec<u32>>> {
     if is_local(n, tails, heads) {
         return Ok(None);
@@ -63,7 +64,8 @@ fn is_local(n: usize, tails: &[u32], heads: &[u32]) -> bool {
     n < 4096 || total * LOCAL_ALREADY <= count * n
 }
 
-/// Each thread lists the neighbours of its own vertices, so that no two write to one place.
+/// The start of each vertex's list of neighbours, and the lists. Each part fills those of its own vertices, so no two
+/// threads write to one place.
 fn adjacency(n: usize, tails: &[u32], heads: &[u32], control: &Control) -> Result<(Vec<u32>, Vec<u32>)> {
     let ranges = control.ranges(n);
     let mut first = vec![0u32; n + 1];
@@ -84,7 +86,7 @@ fn adjacency(n: usize, tails: &[u32], heads: &[u32], control: &Control) -> Resul
         ranges.iter().zip(&spans).zip(split_mut(&mut first[1..], &ranges)).zip(split_mut(&mut neighbours, &spans));
     control.try_each(parts, |(((range, span), cursor), lists)| {
         for_own_ends(n, tails, heads, range, control, |own| {
-            // Taking all the places first keeps the cache misses of the two loops from waiting for each other.
+            // All places are computed and prefetched before any is written, so that the cache misses overlap.
             for (place, _) in own.iter_mut() {
                 let cursor = &mut cursor[*place as usize];
                 (*place, *cursor) = (*cursor - span.start as u32, *cursor + 1);
@@ -96,8 +98,8 @@ fn adjacency(n: usize, tails: &[u32], heads: &[u32], control: &Control) -> Resul
     Ok((first, neighbours))
 }
 
-/// Calls `visit` on batches of `(end − range.start, other end)`, for all edge ends in `range`. They are sifted
-/// into a buffer first, since a branch on each would be unpredictable.
+/// Calls `visit` on batches of `(end − range.start, other end)`, for all edge ends in `range`. They are filtered into a
+/// buffer without branching, since a branch on each would be unpredictable.
 #[inline(always)]
 fn for_own_ends(
     n: usize,

@@ -7,12 +7,13 @@ use crate::Result;
 use crate::control::{Control, Pulse, consecutive, split_mut};
 use crate::graph::prefetch::prefetch;
 
-/// Vertices are dealt to parts in groups of this many.
+/// Vertices are assigned to parts in groups of this many.
 const GROUP: usize = 64;
+/// Arcs are processed in batches of this many.
 const SIFTED: usize = 512;
 const NO_EDGE: [u32; 2] = [u32::MAX; 2];
 
-/// How a [`Topology`] stands to the graph it was made from.
+/// The map from a caller's vertices and arcs to the vertices and edges of a [`Topology`].
 pub struct Renumbering {
     /// The new number of each vertex; `None` if none changed.
     position: Option<Vec<u32>>,
@@ -22,7 +23,7 @@ pub struct Renumbering {
 }
 
 impl Renumbering {
-    /// Self-loops, and arcs with an end from `n` up, belong to no edge.
+    /// Self-loops, and arcs with an end of `n` or more, belong to no edge.
     pub fn new(n: usize, tails: &[u32], heads: &[u32], control: &Control) -> Result<(Self, Topology)> {
         let position = order::positions(n, tails, heads, control)?;
         control.check()?;
@@ -81,15 +82,17 @@ impl Renumbering {
     }
 }
 
+/// An arc's new ends, the lower first, and its index among the caller's arcs.
 #[derive(Clone, Copy, Default)]
 struct NumberedArc {
     ends: [u32; 2],
     index: u32,
 }
 
-/// For a group of vertices, the arcs whose low end and whose high end it holds.
+/// How many arcs have their low end in a group of vertices, and how many their high end.
 type GroupSize = [usize; 2];
 
+/// Each arc's new ends, the lower first, or `NO_EDGE`; and the size of each group.
 fn renumber(
     n: usize,
     tails: &[u32],
@@ -126,7 +129,7 @@ fn renumber(
     Ok((ends, (0..n.div_ceil(GROUP)).map(sum).collect()))
 }
 
-/// Parts of equal work, and the span of sorted arcs that each owns.
+/// Cuts the vertices into `count` parts of about equal work. Returns each part's vertices and span of sorted arcs.
 fn share_out(n: usize, groups: &[GroupSize], count: usize) -> (Vec<Range<usize>>, Vec<Range<usize>>) {
     // Low ends come in order, so it is mostly high ends that miss the cache.
     let work = |size: &GroupSize| size[0] + 3 * size[1] + 4 * GROUP;
@@ -181,7 +184,8 @@ fn sort_part(
     Ok(())
 }
 
-/// Arcs are sifted into a buffer first, since a branch on each would be unpredictable.
+/// Calls `visit` on batches of the arcs whose low end is in `part`. They are filtered into a buffer without branching,
+/// since a branch on each would be unpredictable.
 #[inline(always)]
 fn for_own_arcs(
     arc_ends: &[[u32; 2]],

@@ -1,6 +1,6 @@
 //! Disjoint sets, by Rem's algorithm with splicing.
 
-/// A member's leader is never above it.
+/// A forest of sets. `leader` is each member's parent, whose number is never larger than the member's.
 #[derive(Default)]
 pub(super) struct DisjointSets {
     leader: Vec<u32>,
@@ -11,14 +11,14 @@ impl DisjointSets {
         Self { leader: (0..n as u32).collect() }
     }
 
-    /// Whether two steps up show the two to be in one set. If not, they may still be.
+    /// A quick test: whether the two have the same grandparent. If not, they may still be in one set.
     #[inline]
     pub fn are_close(&self, [a, b]: [u32; 2]) -> bool {
         let above = |member: u32| self.leader[self.leader[member as usize] as usize];
         above(a) == above(b)
     }
 
-    /// Returns whether the two were in different sets.
+    /// Merges the sets of the two members. Returns whether they were different.
     #[inline]
     pub fn join(&mut self, members: [u32; 2]) -> bool {
         let [mut a, mut b] = members.map(|member| member as usize);

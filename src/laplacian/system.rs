@@ -1,8 +1,8 @@
 //! One graph's Laplacian under changing conductances, and the choice of its preconditioner.
 //!
-//! No one preconditioner serves. Approximate Cholesky needs few iterations anywhere but fills in on
-//! expanders, where the forest is enough; on meshes the forest needs hundreds. So the forest runs
-//! until it has cost more than a Cholesky factor would, by counted work, and then hands over.
+//! Neither preconditioner suits every graph. Approximate Cholesky needs few iterations anywhere, but is costly to make
+//! on expanders, where the forest is enough; on meshes the forest needs hundreds of iterations. So the forest is used
+//! until it has cost more than a Cholesky factor would, by counted work, and is then replaced by one.
 
 use super::cg::{LaplacianMatrix, SolveState, SolveVectors};
 use super::cholesky::Cholesky;
@@ -14,15 +14,16 @@ use crate::Result;
 use crate::control::{Control, Footprint};
 use crate::graph::blocks::in_blocks;
 
-/// Smaller graphs always get a Cholesky factor.
+/// A graph with fewer edges than this always gets a Cholesky factor.
 const SMALL: usize = 20_000;
-/// A graph is mesh-like if the ends of an edge are, on average, this many times closer than `n`.
+/// A graph is mesh-like, and always gets a Cholesky factor, if the numbers of an edge's ends differ, on average, by
+/// less than `n` over this.
 const NARROW: f64 = 25.0;
-/// Forest iterations that cost as much as Cholesky on an expander, until that has been measured.
+/// The forest's budget of iterations until the cost of a Cholesky factor has been measured.
 const FIRST_BUDGET: usize = 150;
-/// Eliminating an edge takes about as long as this many edges of an iteration.
+/// Eliminating an edge takes about this many times as long as visiting one in an iteration.
 const ELIMINATION_COST: usize = 14;
-/// Routing a residual along the forest may take this many times the energy that its best routing is allowed.
+/// Routing the residual along the forest alone may take this many times the energy that is allowed for the error.
 const MOST_STRETCH: f64 = 100.0;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -45,9 +46,11 @@ pub struct LaplacianSystem {
     budget: usize,
     /// Iterations since the last factor.
     spent: usize,
+    /// The work of the latest Cholesky factor, on its busiest thread.
     factoring_work: usize,
-    /// Cholesky factors to make before the forest is tried again, and that wait after its next failure.
+    /// Cholesky factors to make before the forest is tried again.
     wait: usize,
+    /// What `wait` becomes when the forest next exceeds its budget. It doubles each time.
     next_wait: usize,
 }
 
@@ -90,7 +93,7 @@ impl LaplacianSystem {
         LaplacianMatrix { topology: &self.topology, conductance, ground }
     }
 
-    /// Prepares for the present conductances.
+    /// Chooses and builds a preconditioner for the present conductances.
     pub fn factor(&mut self, control: &Control) -> Result<()> {
         if self.kind == Some(Preconditioner::Cholesky) {
             let iteration = (self.topology.ends().len() + 4 * self.topology.n()) / self.topology.parts().len() + 1;
@@ -137,7 +140,8 @@ impl LaplacianSystem {
         self.spent = 0;
     }
 
-    /// Turns `vectors.residual` from a supply into what `vectors.potentials` leave of it.
+    /// Subtracts the matrix times `vectors.potentials` from `vectors.residual`, which turns a supply into the excess
+    /// that those potentials leave.
     pub fn subtract_product<const K: usize>(&self, vectors: &mut SolveVectors<K>, control: &Control) {
         vectors.subtract_product(self.matrix(), control);
     }
@@ -175,10 +179,10 @@ impl LaplacianSystem {
         Ok(progress)
     }
 
-    /// Improves the potentials until the energy of their error is about `allowed(progress)`.
+    /// Improves the potentials until the energy of their error is about what `allowed` gives. Returns the iterations.
     ///
-    /// The forest's own estimate misses a surplus spread over a heavy cluster, which can only leave by
-    /// light edges. So it must also be cheap enough to route the residual along the forest.
+    /// The forest preconditioner underestimates an excess that is spread over a cluster of heavy edges and can leave it
+    /// only by light ones. So with the forest, the solve goes on until routing the residual along it is cheap too.
     pub fn solve_to_energy(
         &mut self,
         vectors: &mut SolveVectors<1>,

@@ -1,10 +1,10 @@
 //! Rounding a flow by cancelling cycles, one bit at a time, in `O(m)` time a bit.
 //!
-//! The arcs whose lowest remaining bit is set meet each vertex of whole net flow an even number of
-//! times, so they fall into cycles. Pushing that bit either way round each cycle clears it and
-//! changes no vertex's net flow. Vertices whose net flow is not whole end paths instead, and their
-//! net flow goes to its floor or ceiling too. This is Cohen's method (*Approximate max-flow on small
-//! depth networks*, 1995). With a fair coin for each cycle, each arc's expectation is its fraction.
+//! The arcs whose lowest remaining bit is set meet each vertex of whole net flow an even number of times, so they split
+//! into cycles. Pushing that bit either way round each cycle clears it and changes no vertex's net flow. A vertex whose
+//! net flow is not whole may be the end of a path instead, and its net flow goes to its floor or ceiling too. This is
+//! Cohen's algorithm (*Approximate max-flow on small depth networks*, 1995). With a fair coin for each cycle, each
+//! arc's expectation is its fraction.
 
 use rand::Rng;
 
@@ -22,11 +22,13 @@ pub struct Fractional {
     pub fraction: u64,
 }
 
-/// The one unfinished trail that ends at a vertex.
+/// The open trail that ends at a vertex; there is at most one. A trail is a path of arcs that have the current bit set,
+/// with their directions ignored.
 #[derive(Clone, Copy)]
 struct End {
+    /// The vertex at the trail's other end, or `NONE` if no trail ends here.
     far: u32,
-    /// The trail's number, shifted left, and whether it runs away from here.
+    /// Twice the trail's number, plus 1 if the trail starts here.
     trail: u32,
 }
 
@@ -36,7 +38,7 @@ const NO_END: End = End { far: NONE, trail: 0 };
 pub fn round(n: usize, arcs: &mut [Fractional], bits: u32, generator: &mut Generator, control: &Control) -> Result<()> {
     let mut ends = vec![NO_END; n];
     let mut odd = vec![0u32; arcs.len() + 1];
-    // For each trail, the longer one that took it in, shifted left, and whether it was turned round.
+    // For each trail, twice the number of the longer trail that absorbed it, plus 1 if it was reversed to fit.
     let mut joined: Vec<u32> = Vec::new();
     let mut pulse = control.pulse();
     for bit in 0..bits {
@@ -45,7 +47,7 @@ pub fn round(n: usize, arcs: &mut [Fractional], bits: u32, generator: &mut Gener
             odd[count] = index as u32;
             count += (arc.fraction >> bit & 1) as usize;
         }
-        // The last slot takes the writes for trails that do not exist.
+        // The extra last entry is a dummy, which `join` writes to when no trail ends at a vertex.
         joined.clear();
         joined.resize(count + 1, NONE);
         for (trail, &index) in odd[..count].iter().enumerate() {
@@ -72,7 +74,7 @@ pub fn round(n: usize, arcs: &mut [Fractional], bits: u32, generator: &mut Gener
     Ok(())
 }
 
-/// Makes one trail, running the way of `arc`, of it and the trails that end at its tail and head.
+/// Joins `arc` and the trails that end at its tail and head into a new `trail`, which runs in the arc's direction.
 #[inline(always)]
 fn join(ends: &mut [End], joined: &mut [u32], trail: u32, arc: &Fractional) {
     let nowhere = joined.len() - 1;

@@ -1,4 +1,4 @@
-//! Minimum-cost flow as a program for the path.
+//! Minimum-cost flow as a linear program for the long step, with one variable for each arc.
 
 use super::cut::best_rounding;
 use super::path::LongStepPath;
@@ -9,14 +9,16 @@ use crate::control::{Control, Stats};
 use crate::graph::{Amount, CostProblem};
 use crate::laplacian::{Renumbering, Topology};
 
-/// The gap, for each arc, that the rounded potentials may leave to the finish.
+/// The path stops when the rounded potentials leave at most this much gap for each arc, in grains.
 const ALLOWED_GAP: f64 = 1e-3;
-/// Amounts are resolved to one part in this many of a typical supply, or else to whole units.
+/// The grain, the least amount that the path resolves, is the mean positive supply over this, and at least 1.
 const FINEST_SUPPLY: f64 = 1e4;
+/// The mean square overshoot that a step may have, by (14).
 const OVERSHOOT: f64 = 3e-4;
-/// With a larger `mu`, it is not yet worth rounding the potentials.
+/// The potentials are not rounded until `μ` is below this many grains.
 const FAR: f64 = 10.0;
-/// Arcs start with at least this share of the [`through_flow`]. From less, the first steps are very short.
+/// An arc starts with at least this fraction of the [`through_flow`], if half its capacity allows. With less, the first
+/// steps are very short.
 const THROUGH_SHARE: f64 = 0.3;
 
 /// A whole flow within its bounds and whole potentials, both nearly optimal if the problem is feasible.
@@ -40,7 +42,7 @@ pub fn min_cost_flow<A: Amount>(
             program.push(Wire::new(edge, reversed), problem.capacity[arc], problem.cost[arc].to_f64());
         }
     }
-    // Self-loops are no variables: each is full or empty by its cost alone.
+    // A self-loop has no variable: it is full if its cost is negative, and otherwise empty.
     let mut flow: Vec<A> =
         (0..m).map(|arc| if problem.cost[arc] < A::ZERO { problem.capacity[arc] } else { A::ZERO }).collect();
     if edges == 0 {
@@ -59,7 +61,7 @@ pub fn min_cost_flow<A: Amount>(
     let shift = loop {
         path.step(allowance, stats)?;
         if path.mu() < FAR * grain || path.is_stalled() {
-            // A few wide arcs must not hold the path up: the finish mends their potentials.
+            // Each arc's gap is capped, so that a few large arcs cannot prolong the path. The finish mends those.
             let (shift, gap) = best_rounding(&path, allowance / 32.0, control);
             if gap <= allowance || path.is_stalled() {
                 break shift;
@@ -75,8 +77,8 @@ pub fn min_cost_flow<A: Amount>(
     Ok((flow, potentials))
 }
 
-/// The mean flow on an edge of the busiest cut between the first vertices and the rest. The vertex order keeps those
-/// cuts small, so this sees when many small supplies add up to a large flow.
+/// The largest mean flow per edge that the supplies force across a cut between vertices `0..k` and the rest. The vertex
+/// order keeps those cuts small, so this detects many small supplies that add up to a large flow.
 fn through_flow<A: Amount>(topology: &Topology, program: &LinearProgram<A>) -> f64 {
     let mut opened = vec![0i32; topology.n()];
     for &[low, high] in topology.ends() {

@@ -1,4 +1,5 @@
-//! Whole potentials from fractional ones. For a maximum flow they are 0 or 1, and so a cut.
+//! Rounds the potentials to whole numbers, at the best of 64 shifts, all tried in one pass over the variables. For a
+//! maximum flow the whole potentials describe a cut.
 
 use super::path::LongStepPath;
 use crate::control::Control;
@@ -6,10 +7,10 @@ use crate::laplacian::simd::vectorised;
 
 const SHIFTS: usize = 64;
 
-/// The shift for which `floor(potentials + shift)` leaves the smallest gap to the flow, and that gap.
-/// No variable counts for more than `most`.
+/// The shift for which `floor(potentials + shift)` leaves the smallest duality gap with the flow, and that gap. A
+/// variable adds `max(r·x, −r·w)` to it, for its rounded reduced cost `r`, but no more than `most`.
 pub fn best_rounding(path: &LongStepPath, most: f64, control: &Control) -> (f64, f64) {
-    // How much rounding down takes from each potential, and from which shift on it goes up instead.
+    // A potential's fractional part, and the index of the first shift at which it rounds up.
     let split = |potential: f64| {
         let fraction = potential - potential.floor();
         (fraction, SHIFTS - ((fraction * SHIFTS as f64) as usize).min(SHIFTS - 1))

@@ -1,7 +1,7 @@
-//! Maximum flow and b-matching as programs for the path.
+//! Maximum flow and b-matching as linear programs for the long step.
 //!
-//! Sources and sinks all become the ground, so they are no hubs, and an arc out of a source costs −1.
-//! Arcs between the same two vertices, in either direction, merge into one variable.
+//! Sources and sinks all become the ground, which keeps their high degrees out of the Laplacian, and an arc out of a
+//! source costs −1. In a flow problem, all arcs between the same two other vertices merge into one variable.
 
 use super::cut::best_rounding;
 use super::path::LongStepPath;
@@ -12,13 +12,15 @@ use crate::control::{Control, Stats};
 use crate::graph::{Amount, FlowProblem, MatchingProblem};
 use crate::laplacian::{Renumbering, Topology};
 
-/// The share of the paper's bound that the rounded flow may fall short by, and be out of balance by.
+/// The rounded flow's shortfall and its imbalance may each be this fraction of the paper's `m^(3/7)` units.
 const ALLOWED_SHARE: f64 = 0.4;
-/// The prices at the start, beside the cost of −1.
+/// The first `μ` over a typical capacity: about the first price of a bound, on the scale where an arc costs −1.
 const FIRST_PRICE: f64 = 0.15;
+/// The mean square overshoot that a step may have, by (14).
 const OVERSHOOT: f64 = 1e-3;
-/// With a gap this many times the allowance, it is not yet worth looking at the cuts.
+/// The potentials are not rounded to a cut until the gap is below this many times the allowance.
 const FAR: f64 = 50.0;
+/// Stands for any source in place of a vertex number, as `SINK` does for any sink. [`Renumbering`] skips such arcs.
 const SOURCE: u32 = u32::MAX;
 const SINK: u32 = u32::MAX - 1;
 
@@ -54,7 +56,8 @@ pub fn maximum_flow<A: Amount>(problem: FlowProblem<A>, control: &Control, stats
     terminals.sort_unstable();
     drop((role, tails, heads));
 
-    // An arc's bounds on the flow from its edge's low end to its high end, and the sign that turns that into its own.
+    // An arc's least and greatest flow from its edge's low end to its high end, and the sign that converts such a flow
+    // to the arc's own direction.
     let bounds = |arc: usize, low: u32| match (problem.floor(arc), problem.capacity[arc]) {
         (floor, capacity) if renumbering.position(graph.tails()[arc] as usize) == low as usize => {
             (floor, capacity, A::ONE)
@@ -70,7 +73,7 @@ pub fn maximum_flow<A: Amount>(problem: FlowProblem<A>, control: &Control, stats
         for (floor, capacity, _) in renumbering.arcs(edge).iter().map(|&arc| bounds(arc as usize, low)) {
             (least, most) = (least + floor, most + capacity);
         }
-        // A one-way edge is measured its own way, so that a huge capacity stays out of the supplies.
+        // The variable counts from the bound nearer to zero, so that a huge capacity stays out of the supplies.
         let reversed = most < -least;
         let floor = if reversed { most } else { least };
         program.supply[low as usize] -= floor;
@@ -151,8 +154,8 @@ pub fn maximum_matching(problem: MatchingProblem, control: &Control, stats: &mut
     Ok(multiplicity)
 }
 
-/// Follows the path until the finish has less to route than the paper allows it, `m^(3/7)` units.
-/// `at_rest` is a variable's value when its arcs carry nothing.
+/// Follows the path until the finish has only about `m^(3/7)` units to route, as in the paper, and returns each
+/// variable's whole amount. `at_rest` is a variable's value when its arcs carry nothing.
 fn follow<A: Amount>(
     topology: Topology,
     program: &mut LinearProgram<A>,
@@ -167,7 +170,7 @@ fn follow<A: Amount>(
     let sample =
         program.capacity.iter().step_by((program.wires.len() / 1024) | 1).map(|capacity| capacity.to_f64().ln());
     let typical = (sample.clone().sum::<f64>() / sample.len() as f64).exp();
-    // Where arcs are wide, one path of the finish takes many units.
+    // Where capacities are large, one augmenting path of the finish carries many units, so more may be left to it.
     let allowance = ALLOWED_SHARE * (m as f64).powf(3.0 / 7.0) * (typical / 2.0).max(1.0).powf(0.25);
     let start = |variable: usize| at_rest(variable).max(typical);
     let mut path = LongStepPath::new(topology, program, &start, FIRST_PRICE * typical, control)?;
@@ -180,7 +183,7 @@ fn follow<A: Amount>(
             if flow.imbalance <= allowance || path.is_stalled() {
                 return flow.round(&path.into_topology(), program, control);
             }
-            // It is the overshoot that keeps the point from meeting the supplies.
+            // The imbalance is still too large. Overshoot keeps renewing it, so the remaining steps have none.
             path.overshoot = 0.0;
         }
     }

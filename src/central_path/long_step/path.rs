@@ -1,4 +1,4 @@
-//! The step: predict, aim, correct, advance.
+//! One long step: predict, centre, correct, advance. Symbols and equation numbers are those of the parent module.
 
 use super::point::{Centring, PrimalDualPoint, StartingValues, StepLengths};
 use super::program::LinearProgram;
@@ -9,50 +9,54 @@ use crate::laplacian::{Branch, LaplacianSystem, SolveState, SolveVectors, Topolo
 
 /// The path is left to the exact finish after this many steps in a row without progress.
 const PATIENCE: usize = 12;
-/// Progress is to bring the lowest gap, or the imbalance, down to this share.
+/// A step makes progress if it cuts the lowest gap so far, or the imbalance `b − Bx`, to this fraction.
 const PROGRESS: f64 = 0.9;
-/// The supplies count as met when this share of the first imbalance is left.
+/// Once only this fraction of the first imbalance is left, cutting it further no longer counts as progress.
 const MET: f64 = 1e-2;
 const MOST_STEPS: usize = 300;
-/// Round-off hides any gap this much smaller than the first.
+/// A gap below this fraction of the first is lost in round-off. One that has grown by the inverse has diverged.
 const RESOLUTION: f64 = 1e-18;
 const PREDICTOR_TOLERANCE: f64 = 0.1;
 const CORRECTOR_TOLERANCE: f64 = 0.01;
-/// The corrector aims at no less than this share of `mu`.
+/// The least `σ` of (12).
 const LEAST_CENTRING: f64 = 1e-3;
-/// The share of the longest step that is taken.
+/// The corrector takes this fraction of the longest step that (14) allows.
 const STEP_SHARE: f64 = 0.99;
-/// A variable that a step would take past its bound keeps at most this share of its distance.
+/// The cap on the fraction in (16): a flow, room or price may always fall to this fraction of its old value.
 const KEPT_SHARE: f64 = 0.35;
-/// Prices are lifted where a product falls under this share of `mu`.
+/// The fraction in (17). A product far below `μ` would make the next steps short.
 const LEAST_PRODUCT: f64 = 0.1;
 
+/// One run along the central path of one linear program.
 pub struct LongStepPath<'a> {
     pub point: PrimalDualPoint,
+    /// `y`, for each vertex but the ground.
     pub potentials: Vec<f64>,
     /// The sum of all products `x·z` and `w·s`: the duality gap, once the point is feasible.
     pub gap: f64,
-    /// The mean square overshoot that a step may have; see [`Speeds::longest_step`](super::step_length::Speeds).
+    /// The mean square overshoot that (14) allows. At zero, no variable overshoots.
     pub overshoot: f64,
     supply: Vec<f64>,
     system: LaplacianSystem,
     vectors: SolveVectors<1>,
-    /// By wire.
+    /// By wire, the flow whose net outflow comes off the right-hand side of (10). Between steps it is `x − g·r`.
     flow: Vec<f64>,
+    /// By wire, `BᵀΔy` of the latest solve.
     tension: Vec<f64>,
     first_gap: f64,
     lowest_gap: f64,
     steps: usize,
+    /// The steps since the last one that made progress.
     idle_steps: usize,
-    /// How much is left of the imbalance at the start.
+    /// The product of all the `1 − α`: the fraction of the first imbalance that is left, if overshoot is ignored.
     unmet_share: f64,
     pub control: &'a Control<'a>,
 }
 
 impl<'a> LongStepPath<'a> {
-    /// `program` must have a variable. Each starts with `flow(variable)`, or half its capacity if that is
-    /// less, and with prices that make its products about `mu`. The start is best a little too large.
-    /// The program's costs move into the path.
+    /// `program` must have a variable, and its costs are moved out of it. Each variable starts at `flow(variable)`, or
+    /// half its capacity if that is less, with prices that make its products at least `mu`. A start that is a little
+    /// too large takes fewer steps than one that is too small.
     pub fn new<A: Amount>(
         topology: Topology,
         program: &mut LinearProgram<A>,
@@ -98,7 +102,7 @@ impl<'a> LongStepPath<'a> {
         self.system.topology()
     }
 
-    /// Frees all else.
+    /// Keeps the topology and frees the rest of the path.
     pub fn into_topology(self) -> Topology {
         self.system.into_topology()
     }
@@ -108,11 +112,12 @@ impl<'a> LongStepPath<'a> {
         &self.system.conductance
     }
 
+    /// `μ` of (3).
     pub fn mu(&self) -> f64 {
         self.gap / (2 * self.point.len) as f64
     }
 
-    /// Whether further steps are of no use: the problem is infeasible, or round-off has the last word.
+    /// Whether further steps are of no use, as when the problem is infeasible or round-off prevents progress.
     pub fn is_stalled(&self) -> bool {
         let sound = self.gap > RESOLUTION * self.first_gap && self.gap < self.first_gap / RESOLUTION;
         !sound || self.idle_steps >= PATIENCE || self.steps >= MOST_STEPS
@@ -144,11 +149,12 @@ impl<'a> LongStepPath<'a> {
         })
     }
 
+    /// The budget in (14).
     fn allowed_overshoot(&self) -> f64 {
         self.point.len as f64 * self.overshoot
     }
 
-    /// Sees how far a step straight for the optimum would get, and aims the real step accordingly.
+    /// Solves (10) for the predictor, and chooses the centring (12) by the gap (11) that it would reach.
     fn predict(&mut self, stats: &mut Stats) -> Result<Centring> {
         self.restart_solve();
         self.take_outflow_from_residual();
@@ -161,6 +167,7 @@ impl<'a> LongStepPath<'a> {
         Ok(Centring { mu: share * self.mu(), second_order: primal.min(dual) })
     }
 
+    /// Solves (10) for the corrector, and chooses its lengths (14) and its safeguards (16) and (17).
     fn correct(&mut self, centring: Centring, stats: &mut Stats) -> Result<StepLengths> {
         self.point.correction(centring, &mut self.flow, self.control);
         self.control.check()?;
@@ -173,6 +180,7 @@ impl<'a> LongStepPath<'a> {
         Ok(StepLengths { primal, dual, keep: KEPT_SHARE.min(mu / self.mu()), least_product: mu * LEAST_PRODUCT })
     }
 
+    /// Takes the step (15), and notes whether it made progress.
     fn advance(&mut self, centring: Centring, lengths: StepLengths) {
         for (potential, [change]) in self.potentials.iter_mut().zip(&self.vectors.potentials) {
             *potential += lengths.dual * change;
@@ -180,7 +188,7 @@ impl<'a> LongStepPath<'a> {
         let step = Some((centring, lengths));
         self.gap = self.point.advance(step, &self.tension, &mut self.system.conductance, &mut self.flow, self.control);
         self.steps += 1;
-        // From a start that is too small the gap first grows, while the point makes its way to the supplies.
+        // From a start that is too small, the gap grows at first while the imbalance falls. That is progress too.
         let nears_supplies = self.unmet_share > MET && lengths.primal > 1.0 - PROGRESS;
         let progressed = nears_supplies || self.gap < PROGRESS * self.lowest_gap;
         self.idle_steps = if progressed { 0 } else { self.idle_steps + 1 };
@@ -188,10 +196,10 @@ impl<'a> LongStepPath<'a> {
         self.lowest_gap = self.lowest_gap.min(self.gap);
     }
 
-    /// Starts on the electrical flow that makes the point's flow meet the supplies. Returns a heaviest forest,
-    /// for what that leaves over.
+    /// Sets up `B diag(g) Bᵀ Δy = b − Bx`, whose electrical flow makes `x` meet the supplies. Returns a heaviest
+    /// spanning forest, along which the caller can route what an inexact solve leaves unsent.
     pub fn start_conserving(&mut self) -> Result<Vec<Branch>> {
-        // `flow` is kept for the next step, so `tension` stands in for it.
+        // The next step needs `flow`, so `tension` serves as the buffer here.
         self.tension.fill(0.0);
         self.point.flows(&mut self.tension, self.control);
         self.control.check()?;
@@ -205,7 +213,8 @@ impl<'a> LongStepPath<'a> {
         self.system.spanning_forest(self.control)
     }
 
-    /// Brings that flow to within `tolerance`. Returns `fix(variable, flow, room)` for each variable after it.
+    /// Solves the system of [`Self::start_conserving`] to `tolerance`, going on from any earlier call. Returns
+    /// `fix(variable, flow, room)` for each variable with that electrical flow added. The point does not move.
     pub fn conserve<T: Clone + Default + Send>(
         &mut self,
         tolerance: f64,
@@ -219,6 +228,7 @@ impl<'a> LongStepPath<'a> {
         Ok(self.point.map_shifted(&self.tension, fix, self.control))
     }
 
+    /// Sets `Δy` to zero and the right-hand side to `b`.
     fn restart_solve(&mut self) {
         self.vectors.potentials.fill([0.0]);
         self.vectors.residual.as_flattened_mut().copy_from_slice(&self.supply);
@@ -228,8 +238,9 @@ impl<'a> LongStepPath<'a> {
         self.system.topology().subtract_outflow(&self.flow, self.vectors.residual.as_flattened_mut(), self.control);
     }
 
-    /// Solves until the error has `tolerance²` of a step's energy, which is about the gap. Fills `tension`.
-    /// Only a flow that will be taken is worth making `sure` of.
+    /// Improves `Δy` until the energy of its error is `tolerance²` times a step's energy, which is about the gap, and
+    /// fills `tension`. `sure` also checks the forest preconditioner's estimate of that error, which is worth its cost
+    /// only for a flow that will be used.
     fn solve(&mut self, tolerance: f64, sure: bool, stats: &mut Stats) -> Result<()> {
         let (gap, vectors, control) = (self.gap, &mut self.vectors, self.control);
         let allowed = |lane: &SolveState| tolerance * tolerance * gap.max(lane.gained_energy * 1e-2);

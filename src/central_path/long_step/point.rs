@@ -1,7 +1,8 @@
-//! A primal-dual point, and the passes over its variables that make up a step.
+//! A primal-dual point, and the passes over its variables that make up a step. Symbols and equation numbers are those
+//! of the parent module.
 //!
-//! Directions are cheaper to work out again than to store, so each pass reads the point once, in
-//! blocks that stay in cache, and vectorises.
+//! A direction is cheaper to compute again than to store, so only the predictor's `δx` is kept. Each pass reads the
+//! point once, in blocks that stay in cache and whose loops vectorise.
 
 use std::ops::Range;
 
@@ -13,7 +14,7 @@ use crate::laplacian::simd::{dot, vectorised};
 const BLOCK: usize = 256;
 type BlockValues = [f64; BLOCK];
 
-/// A variable at the start.
+/// One variable's `x`, `w`, `z`, `s` and `r` before the first step.
 pub struct StartingValues {
     pub flow: f64,
     pub room: f64,
@@ -22,40 +23,46 @@ pub struct StartingValues {
     pub reduced_cost: f64,
 }
 
+/// Up to `BLOCK` consecutive variables, with one array for each quantity. The first `len` entries are in use.
 #[repr(C, align(64))]
 pub struct VariableBlock {
     /// `x`: the distance from the lower bound.
     pub flow: BlockValues,
-    /// `w`: the distance from the capacity. It is kept apart from `x` so that both can get tiny.
+    /// `w`: the distance from the capacity. It is stored, because `u − x` would lose its digits as it nears zero.
     pub room: BlockValues,
-    /// `z`: the dual of the lower bound.
+    /// `z`: the price of the lower bound.
     floor_price: BlockValues,
-    /// `s`: the dual of the capacity.
+    /// `s`: the price of the capacity.
     ceiling_price: BlockValues,
-    /// At a feasible dual point this is `z − s`.
+    /// `r` of (2). It equals `z − s` once the dual is feasible.
     pub reduced_cost: BlockValues,
-    /// The predictor's change of flow.
+    /// `δx`: the predictor's change of flow.
     predicted: BlockValues,
     pub wires: [Wire; BLOCK],
     pub len: usize,
 }
 
-/// The corrector aims each product `x·z` and `w·s` at `mu`, less this weight of the predictor's error.
+/// The parameters of the corrector's targets (13).
 #[derive(Clone, Copy, Default)]
 pub struct Centring {
+    /// `σμ`.
     pub mu: f64,
+    /// `θ`.
     pub second_order: f64,
 }
 
+/// The lengths `α` and `β` of (15), and the safeguards on that step.
 #[derive(Clone, Copy, Default)]
 pub struct StepLengths {
     pub primal: f64,
     pub dual: f64,
-    /// No value falls below this share of what it was.
+    /// No flow, room or price falls below this fraction of its old value (16).
     pub keep: f64,
+    /// Prices rise until `x·z` and `w·s` are at least this (17).
     pub least_product: f64,
 }
 
+/// One variable's `x`, `w`, `z` and `s`, with `1/x`, `1/w` and the conductance `g` of (8).
 #[derive(Clone, Copy)]
 struct Variable {
     flow: f64,
@@ -67,12 +74,14 @@ struct Variable {
     conductance: f64,
 }
 
+/// One variable's `Δx`, `Δz` and `Δs`.
 struct NewtonDirection {
     flow: f64,
     floor_price: f64,
     ceiling_price: f64,
 }
 
+/// A maximum that compiles to one instruction, unlike `f64::max`, which must treat NaN specially.
 #[inline(always)]
 fn larger(a: f64, b: f64) -> f64 {
     if a > b { a } else { b }
@@ -87,7 +96,7 @@ impl Variable {
         Self { flow, room, floor_price, ceiling_price, per_flow, per_room, conductance }
     }
 
-    /// Newton's direction, given the change of flow, for the products to become `targets`.
+    /// Completes Newton's direction by (7), given `Δx` as `flow` and `[p, q]` as `targets`.
     #[inline(always)]
     fn direction(&self, flow: f64, targets: [f64; 2]) -> NewtonDirection {
         NewtonDirection {
@@ -97,6 +106,7 @@ impl Variable {
         }
     }
 
+    /// The corrector's `[p, q]` of (13), given `δx` as `predicted`.
     #[inline(always)]
     fn targets(&self, predicted: f64, centring: Centring) -> [f64; 2] {
         let predictor = self.direction(predicted, [0.0; 2]);
@@ -104,12 +114,13 @@ impl Variable {
         [centring.mu - weight * predictor.floor_price, centring.mu + weight * predictor.ceiling_price]
     }
 
-    /// The voltage that pulls the variable towards its targets.
+    /// `h` of (8).
     #[inline(always)]
     fn pull(&self, targets: [f64; 2]) -> f64 {
         targets[0] * self.per_flow - targets[1] * self.per_room
     }
 
+    /// The primal and the dual speed of (14).
     #[inline(always)]
     fn speeds(&self, direction: &NewtonDirection) -> (f64, f64) {
         let primal = larger(-direction.flow * self.per_flow, direction.flow * self.per_room);
@@ -124,6 +135,7 @@ impl VariableBlock {
         Variable::new(self.flow[i], self.room[i], self.floor_price[i], self.ceiling_price[i])
     }
 
+    /// Variable `i` and its corrector, by (13), (9) and (7).
     #[inline(always)]
     fn corrected(&self, i: usize, tension: f64, centring: Centring) -> (Variable, NewtonDirection) {
         let variable = self.variable(i);
@@ -137,6 +149,7 @@ impl VariableBlock {
         0..self.len.min(BLOCK)
     }
 
+    /// Fills `column` with the value of each variable's wire, negated if the variable runs against the wire.
     #[inline(always)]
     fn gather(&self, by_wire: &[f64], column: &mut BlockValues) {
         for i in self.indices() {
@@ -155,7 +168,7 @@ impl VariableBlock {
     }
 }
 
-/// Sums the variables of each wire, which come in a run, into one thread's span of an array.
+/// Sums a value over the variables of each wire, which are consecutive, into one part of an array indexed by wire.
 struct WireSums<'a> {
     by_wire: &'a mut [f64],
     first_wire: usize,
@@ -195,25 +208,27 @@ impl<'a> WireSums<'a> {
     }
 }
 
-/// Cuts a pass short when the call should stop. The path checks after each pass, and so never uses what is left.
+/// Ends a pass early on an interrupt or a deadline. The caller must check `control` before it uses the pass's results.
 #[inline(always)]
 fn until_stopped<T>(blocks: impl IntoIterator<Item = T>, control: &Control) -> impl Iterator<Item = T> {
     let mut pulse = control.pulse();
     blocks.into_iter().take_while(move |_| pulse.add(BLOCK).is_ok())
 }
 
-/// What the predictor found.
+/// The predictor's speeds (14), and its effect on the gap.
 #[derive(Default)]
 pub struct Prediction {
     pub primal: Speeds,
     pub dual: Speeds,
-    /// The gap changes by `terms[0]·primal + terms[1]·dual + terms[2]·primal·dual` for steps of those lengths.
+    /// The coefficients of `α`, `β` and `αβ` in (11).
     pub terms: [f64; 3],
 }
 
+/// The values of all `len` variables. The potentials are kept by the path.
 pub struct PrimalDualPoint {
-    /// Each thread's blocks, and the wires that they cover.
+    /// The blocks of each part.
     shares: Vec<Vec<VariableBlock>>,
+    /// The wires of each part. No wire has variables in two parts.
     spans: Vec<Range<usize>>,
     pub len: usize,
 }
@@ -253,13 +268,13 @@ impl PrimalDualPoint {
         Self { shares, spans, len: wires.len() }
     }
 
-    /// Each thread's blocks; together, all the variables in order.
+    /// The blocks of each part. Together they hold all the variables, in order.
     pub fn shares(&self) -> &[Vec<VariableBlock>] {
         &self.shares
     }
 
-    /// Takes a step, if there is one, under the change of potentials that has `tension`. Then writes, by
-    /// wire, the conductances and the flows that the predictor would have under no change. Returns the gap.
+    /// Takes the corrector's `step` (15), if one is given, where `tension` is its `BᵀΔy` by wire. Then writes the new
+    /// point's `g` and `x − g·r`, summed by wire, for the next system (10). Returns the gap (3).
     pub fn advance(
         &mut self,
         step: Option<(Centring, StepLengths)>,
@@ -298,7 +313,7 @@ impl PrimalDualPoint {
         gaps.into_iter().sum()
     }
 
-    /// Works out the predictor, which aims straight at the optimum.
+    /// Computes the predictor from its `tension`, by (9) and (7) with `p = q = 0`, and stores `δx`.
     pub fn predict(&mut self, tension: &[f64], control: &Control) -> Prediction {
         let found = control.map(&mut self.shares, |blocks| {
             let mut found = Prediction::default();
@@ -321,7 +336,7 @@ impl PrimalDualPoint {
                         found.dual.count(&dual[block.indices()]);
                         let by_primal = block.dot(&block.predicted, &prices);
                         found.terms[0] += by_primal;
-                        // Newton's equations make the two first-order terms cancel the gap.
+                        // By (6), the coefficients of α and β sum to minus the gap.
                         found.terms[1] -= block.gap() + by_primal;
                         found.terms[2] += block.dot(&block.predicted, &products);
                     }
@@ -336,7 +351,7 @@ impl PrimalDualPoint {
         })
     }
 
-    /// Writes, by wire, the flows that the corrector adds to the predictor's.
+    /// Writes `g·h`, summed by wire: the term of (10) that the corrector has and the predictor lacks.
     pub fn correction(&self, centring: Centring, flow: &mut [f64], control: &Control) {
         control.map(self.shares.iter().zip(WireSums::split(flow, &self.spans)), |(blocks, mut flows)| {
             let mut added = [0.0; BLOCK];
@@ -356,7 +371,7 @@ impl PrimalDualPoint {
         });
     }
 
-    /// The corrected direction's primal and dual speeds.
+    /// The corrector's primal and dual speeds (14).
     pub fn speeds(&self, centring: Centring, tension: &[f64], control: &Control) -> (Speeds, Speeds) {
         let found = control.map(&self.shares, |blocks| {
             let mut found = (Speeds::default(), Speeds::default());
@@ -380,15 +395,15 @@ impl PrimalDualPoint {
         found.into_iter().fold(Default::default(), |all, part| (all.0.merge(part.0), all.1.merge(part.1)))
     }
 
-    /// Writes, by wire, the point's flows.
+    /// Writes `x`, summed by wire.
     pub fn flows(&self, flow: &mut [f64], control: &Control) {
         control.map(self.shares.iter().zip(WireSums::split(flow, &self.spans)), |(blocks, mut flows)| {
             blocks.iter().for_each(|block| flows.add_flows(block, &block.flow));
         });
     }
 
-    /// `fix(variable, flow, room)` for each variable after the electrical flow that has `tension`.
-    /// Flow and room may be past their bounds.
+    /// Returns `fix(variable, x + g·tension, w − g·tension)` for each variable, and leaves the point as it is. The flow
+    /// or the room that `fix` gets may be negative.
     pub fn map_shifted<T: Clone + Default + Send>(
         &self,
         tension: &[f64],
@@ -413,6 +428,7 @@ impl PrimalDualPoint {
 }
 
 impl VariableBlock {
+    /// Moves along the corrector by (15), within the safeguards (16) and (17).
     #[inline(always)]
     fn step(&mut self, tension: &BlockValues, centring: Centring, lengths: StepLengths) {
         for i in self.indices() {

@@ -1,9 +1,10 @@
-//! The linear program: bounded variables, each on an edge of the Laplacian or on a tie to the ground.
+//! The linear program (1) of the parent module. Each variable is a bounded flow on a wire: an edge of the Laplacian, or
+//! a vertex's tie to the ground.
 
 use crate::laplacian::Topology;
 
-/// Where a variable flows. Wires below `m` are edges, from low end to high end; wire `m + v` runs
-/// from vertex `v` to the ground, whose potential is zero.
+/// A variable's wire, and in the lowest bit whether the variable runs against it. With `m` edges, wire `e < m` runs
+/// from the low end of edge `e` to its high end, and wire `m + v` from vertex `v` to the ground.
 #[derive(Clone, Copy, Default)]
 pub struct Wire(u32);
 
@@ -40,7 +41,8 @@ impl Wire {
     }
 }
 
-/// Variables are in order of wire, and each has a positive capacity. Vertices are numbered as in the topology.
+/// `B`, `u`, `c` and `b` of (1). Variables are sorted by wire, and each has a positive capacity. Vertices are numbered
+/// as in the topology.
 pub struct LinearProgram<A> {
     pub wires: Vec<Wire>,
     pub capacity: Vec<A>,
@@ -49,6 +51,7 @@ pub struct LinearProgram<A> {
 }
 
 impl<A> LinearProgram<A> {
+    /// A program with no variables yet, and memory reserved for `room` of them.
     pub fn new(supply: Vec<A>, room: usize) -> Self {
         Self {
             wires: Vec::with_capacity(room),

@@ -1,7 +1,7 @@
 //! From a point near the end of the path to a whole flow, in near-linear time.
 //!
-//! The flow is made to meet the supplies by one more electrical flow and cut to fixed point. What is
-//! left over goes along a heaviest spanning forest, in exact arithmetic. Then cycles are cancelled.
+//! One more electrical flow makes the flow meet the supplies, and the result is rounded to fixed point. The excess that
+//! remains goes along a heaviest spanning forest, in exact arithmetic. Cancelling cycles then removes the fractions.
 
 use super::path::LongStepPath;
 use super::program::LinearProgram;
@@ -12,12 +12,14 @@ use crate::graph::prefetch::{AHEAD, prefetch};
 use crate::laplacian::{Branch, Topology};
 use crate::rounding::cycles::{self, Fractional};
 
-/// Binary places that are kept. Each costs a pass, and too few would overload the forest.
+/// Binary places of the fixed point. Each costs a pass of cycle cancelling, but with too few the rounding errors would
+/// be more than the forest's arcs have room for.
 const BITS: u32 = 8;
 const FIRST_TOLERANCE: f64 = 5e-3;
 const TIGHTENING: f64 = 30.0;
 const LAST_TOLERANCE: f64 = 1e-6;
 
+/// The amount `whole + fraction / 2^bits`.
 #[derive(Clone, Copy, Default)]
 #[repr(C, packed(2))]
 struct FixedPoint<A> {
@@ -29,7 +31,7 @@ struct FixedPoint<A> {
 pub struct FixedFlow<A> {
     amounts: Vec<FixedPoint<A>>,
     bits: u32,
-    /// The supply and demand that it leaves unmet, in whole units.
+    /// The sum of all the excesses and deficits that it leaves, in whole units.
     pub imbalance: f64,
 }
 
@@ -47,6 +49,7 @@ impl<A: Amount> FixedFlow<A> {
         }
     }
 
+    /// Solves to `tolerance`, rounds to fixed point, and routes the excess along `branches` as far as they have room.
     fn at(
         tolerance: f64,
         path: &mut LongStepPath,
@@ -93,7 +96,7 @@ impl<A: Amount> FixedFlow<A> {
             }
             pulse.add(4)?;
             let (child, variable) = (branch.child as usize, variables[index] as usize);
-            // The ground has the highest number, so a wire always runs upwards.
+            // A wire runs from its lower-numbered end to its higher, and the ground has the highest number.
             let outwards = if (branch.child < branch.parent) != program.wires[variable].is_reversed() { 1 } else { -1 };
             let amount = (units(amounts[variable]) + outwards * excess[child]).clamp(0, capacity(variable));
             let moved = outwards * (amount - units(std::mem::replace(&mut amounts[variable], split(amount))));
@@ -105,7 +108,7 @@ impl<A: Amount> FixedFlow<A> {
         Ok(Self { amounts, bits, imbalance })
     }
 
-    /// Each amount goes to its floor or ceiling, without bias, so the expected cost stays.
+    /// Rounds each amount to its floor or ceiling without bias, so the expected cost does not change.
     pub fn round(self, topology: &Topology, program: &LinearProgram<A>, control: &Control) -> Result<Vec<A>> {
         let mut arcs = Vec::with_capacity(self.amounts.iter().filter(|amount| amount.fraction != 0).count());
         for (wire, amount) in program.wires.iter().zip(&self.amounts).filter(|(_, amount)| amount.fraction != 0) {

@@ -1,14 +1,16 @@
-//! How far a step may go.
+//! How far a step may go: equation (14) of the parent module.
 //!
-//! Among a million variables a few always meet their bounds early, and would hold back all the
-//! rest. So a step may overshoot a little, within a budget. Those variables stop short on their own, and the next
-//! step repairs the little infeasibility that this makes.
+//! Among a million variables a few always meet their bounds early, and would hold back all the rest. So the length may
+//! let them overshoot, within a budget. The step then stops each of them short of its bound (16), and the next step
+//! repairs the small infeasibility that this makes.
 
-/// Classes of speed: eight to a doubling, from 1 up.
+/// The histogram's classes: eight for each doubling of the speed, from 1 up.
 const CLASSES: usize = 256;
+/// Shifting an `f64` by this leaves its exponent and the top three bits of its mantissa.
 const CLASS_SHIFT: u32 = 49;
 
-/// The speeds at which variables near their bounds: at speed 2, a half step gets there.
+/// A histogram of the speeds above 1. A variable of speed `v` meets its bound at step length `1/v`, so slower ones
+/// never limit a step.
 #[derive(Clone)]
 pub struct Speeds {
     counts: [u32; CLASSES],

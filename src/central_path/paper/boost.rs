@@ -4,11 +4,12 @@ use std::collections::BTreeMap;
 
 use super::{Operation, OperationRecord, ShortStepPath};
 
-/// Boosts stop at this multiple of m̂, which leaves the rest of Invariant 5.2's 4m̂ to the fixing procedure.
+/// Boosts may raise the total measure to this multiple of m̂. The rest of Invariant 5.2's 4m̂ is for fixings.
 const MEASURE_BUDGET: f64 = 3.5;
 
 impl ShortStepPath<'_> {
-    /// The l for which the arc is in S_l(f̂) by (17), if Definition 6.1 speaks of that l.
+    /// The l for which the arc is in the congestion class S_l(f̂) of (17), or `None` if l is too large for Definition
+    /// 6.1 to bound that class.
     fn level(&self, arc: usize) -> Option<i32> {
         let (headroom, theta) = (self.constants.size.sqrt() / self.guide.congestion[arc], self.constants.theta);
         // Few arcs pass this first test, which saves the others a logarithm.
@@ -16,7 +17,8 @@ impl ShortStepPath<'_> {
         (level <= -3.0 * theta.log2()).then_some(level as i32)
     }
 
-    /// Definition 6.1. If f̂ is not θ̂-smooth on `arcs`, those of them in the most congested S_l that is too large.
+    /// Tests θ̂-smoothness (Definition 6.1) on `arcs`. Returns those in the most congested class S_l whose measure is
+    /// over its bound, or `None` if f̂ is smooth on them.
     pub(super) fn roughness(&self, arcs: impl Iterator<Item = usize>) -> Option<Vec<usize>> {
         let mut levels: BTreeMap<i32, Vec<usize>> = BTreeMap::new();
         for (level, arc) in arcs.filter_map(|arc| Some((self.level(arc)?, arc))) {
@@ -28,13 +30,13 @@ impl ShortStepPath<'_> {
         })
     }
 
-    /// Definition 6.7, given the solution's μ̂.
+    /// Whether the arc is heavy (Definition 6.7). `mu` is the solution's μ̂.
     pub(super) fn is_heavy(&self, arc: usize, mu: f64) -> bool {
         self.solution.flow[arc] >= self.solution.measure[arc] * self.constants.heavy_flow * mu
     }
 
-    /// 1-stretches the heavy arcs of one S_l on which f̂ is not smooth (Figure 3). Does nothing if
-    /// there is none, or if that would break an invariant.
+    /// Doubles the slacks of the heavy arcs in one class S_l on which f̂ is not smooth (Figure 3). Does nothing if
+    /// there is no such class, or if the stretch would break an invariant.
     pub(super) fn stretch_boost(&mut self) -> Option<OperationRecord> {
         let mu = self.solution.mu();
         let arcs = self.roughness(self.own_arcs().filter(|&arc| self.is_heavy(arc, mu)))?;
@@ -51,7 +53,7 @@ impl ShortStepPath<'_> {
         Some(OperationRecord::new(Operation::StretchBoost, arcs.len()))
     }
 
-    /// Whether Invariants 5.2 and 6.4 survive the boost. The paper shows that they do only as m̂ → ∞.
+    /// Whether Invariants 5.2 and 6.4 would hold after boosting `arcs`. The paper proves that only for large m̂.
     fn can_afford(&self, arcs: &[usize], mu: f64) -> bool {
         let (solution, constants) = (&self.solution, &self.constants);
         let length: f64 = arcs.iter().map(|&arc| self.network.copies[arc] as f64 * solution.slack[arc]).sum();

@@ -1,7 +1,7 @@
 //! Electrical flows with the resistances s/f of (14), from the shared Laplacian solver.
 //!
-//! Solves are inexact, and appendix E.9 says what matters then: a flow is always read off its
-//! potentials by (5), so that the error lands in its demands and never in the centrality.
+//! Solves are inexact. As in appendix E.9, a flow is always computed from its potentials by Ohm's law (5), so the error
+//! shows as unmet demand and never harms the centrality.
 
 use super::precondition::auxiliary_ends;
 use super::solution::CentredSolution;
@@ -10,11 +10,11 @@ use crate::control::Control;
 use crate::laplacian::{LaplacianSystem, Renumbering, SolveState, SolveVectors};
 use crate::reduction::CostReduction;
 
-/// Steps are so short that one preconditioner serves many. It is renewed once some conductance has
-/// grown this many times more than another, which bounds the loss in condition number.
+/// Steps are so short that one preconditioner serves many. It is renewed once the factors by which conductances have
+/// changed, and 1, span more than this ratio. That bounds the loss in condition number.
 const LARGEST_DRIFT: f64 = 2.0;
 
-/// The undirected projection of the network.
+/// The network with its directions ignored, as a Laplacian system.
 pub(super) struct Projection {
     renumbering: Renumbering,
     system: LaplacianSystem,
@@ -28,13 +28,13 @@ pub(super) struct Projection {
 /// When a solve may stop.
 #[derive(Clone, Copy)]
 pub(super) enum SolveGoal {
-    /// The energy of the flow that would correct it, as in Theorem 2.3.
+    /// When the flow that would correct the error has at most this energy, as in Theorem 2.3.
     Energy(f64),
-    /// The Euclidean norm of the demand that it misses.
+    /// When the unmet demand has at most this Euclidean norm.
     Demand(f64),
 }
 
-/// An electrical flow, the potentials that induce it, and how it congests the solution that it was made for.
+/// An electrical flow, its potentials, and its congestion: its size on each arc relative to the solution's flow.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Currents {
     /// φ. The next solve starts from them.
@@ -50,7 +50,7 @@ pub(super) struct Currents {
 }
 
 impl Projection {
-    /// With `auxiliary`, the circuit is that of Ḡ, and serves only solutions that have auxiliary arcs.
+    /// With `auxiliary`, this is the projection of Ḡ, and serves only solutions that have the auxiliary arcs.
     pub fn new(network: &CostReduction, auxiliary: bool, control: &Control) -> Result<Self> {
         let mut ends = (network.tails.clone(), network.heads.clone());
         ends.extend((0..network.hub()).filter(|_| auxiliary).flat_map(|vertex| auxiliary_ends(network, vertex)));
@@ -86,6 +86,7 @@ impl Projection {
         Ok(())
     }
 
+    /// Takes the conductances f/s from `solution`, and renews the preconditioner if they have drifted too far.
     fn set_resistances(&mut self, solution: &CentredSolution, control: &Control) -> Result<()> {
         let edges = self.system.topology().ends().len();
         let conductance = &mut self.system.conductance[..edges];
@@ -102,7 +103,7 @@ impl Projection {
 
 impl SolveGoal {
     fn is_met(self, progress: &SolveState) -> bool {
-        // Round-off leaves the demands a little unbalanced, and that part can never be routed.
+        // Round-off keeps the demands from summing to exactly zero, and no flow can meet that remainder.
         let exhausted = progress.error_energy <= 1e-30 * progress.gained_energy;
         match self {
             Self::Energy(energy) => progress.error_energy <= energy,
@@ -112,7 +113,7 @@ impl SolveGoal {
 }
 
 impl Currents {
-    /// Ohm's law, (5).
+    /// Computes the flow from the potentials by Ohm's law (5), and then its congestion, norms and energy.
     fn induce(&mut self, solution: &CentredSolution) {
         self.flow.resize(solution.flow.len(), 0.0);
         self.congestion.resize(solution.flow.len(), 0.0);

@@ -1,8 +1,10 @@
 //! Theorem 3.2 of Mądry, *Navigating Central Path with Electrical Flows: from Flows to Matchings,
 //! and Back* (2013): a near-perfect fractional b-matching, or the proof that no perfect one exists.
 //!
-//! Sections 5 and 7 take Õ(m̂^(1/2)) steps of two electrical flows each. Section 6 perturbs and
-//! preconditions the solution between the steps, which leaves Õ(m̂^(3/7)) of them.
+//! Sections 5 and 7 take Õ(m̂^(1/2)) steps of two electrical flows each. Section 6 perturbs and preconditions the
+//! solution between the steps, which cuts their number to Õ(m̂^(3/7)).
+//!
+//! Numbers of sections, lemmas and equations are the paper's. So is the word demand, for the negative of a supply.
 
 mod boost;
 mod circuit;
@@ -28,7 +30,8 @@ use constants::DerivedConstants;
 use record::{Operation, OperationRecord};
 use solution::CentredSolution;
 
-/// How far a dual value must pass its bound to rule out round-off. A true excess is about 1 or more.
+/// How far a dual value must pass its bound to rule out round-off. Without a perfect b-matching, the optimum passes it
+/// by about 1 or more.
 const DUAL_MARGIN: f64 = 1e-3;
 
 /// A fractional b-matching, or `None` if no perfect one exists. Unless the path stalls, the matching
@@ -60,24 +63,24 @@ pub fn near_perfect_matching(
 struct ShortStepPath<'a> {
     network: &'a CostReduction,
     control: &'a Control<'a>,
-    /// Whether section 6 applies.
+    /// Whether to run the improved algorithm of section 6 rather than the basic one of section 5.
     in_phases: bool,
     constants: DerivedConstants,
     solution: CentredSolution,
     circuit: Projection,
-    /// f̂, which guides the descent.
+    /// f̂: the electrical flow towards which a descent moves.
     guide: Currents,
-    /// f̃, which completes the centring.
+    /// f̃: the electrical flow that restores the demands in a centring.
     correction: Currents,
     /// How much longer than 1 each arc of Ĝ is, and the sum of that over all copies.
     lengthening: Vec<f64>,
     total_lengthening: f64,
-    /// The product of all the 1 − δ. It follows μ̂ but, unlike μ̂ at a fixing, never rises.
+    /// The product of all the 1 − δ, for the progress display. It tracks μ̂, but a fixing cannot raise it.
     shrinkage: f64,
     counts: OperationCounts,
 }
 
-/// Sees the path after each operation.
+/// A callback that is given the path after each operation.
 type Watcher<'w> = dyn FnMut(&ShortStepPath, OperationRecord) -> Result<()> + 'w;
 
 impl<'a> ShortStepPath<'a> {
@@ -103,7 +106,7 @@ impl<'a> ShortStepPath<'a> {
         })
     }
 
-    /// Runs to the end, or until floating point can take it no further. The flow is positive either way.
+    /// Runs until the answer is decided or round-off stalls the path. Every arc's flow is positive either way.
     fn follow(&mut self, watch: &mut Watcher) -> Result<()> {
         match if self.in_phases { self.improved_algorithm(watch) } else { self.basic_algorithm(watch) } {
             Err(Error::Convergence { .. }) => {
@@ -114,7 +117,7 @@ impl<'a> ShortStepPath<'a> {
         }
     }
 
-    /// Section 5. A fixing at the end clears what inexact solves have left (appendix E.9).
+    /// Section 5. A fixing at the end meets the demand that inexact solves have left unmet (appendix E.9).
     fn basic_algorithm(&mut self, watch: &mut Watcher) -> Result<()> {
         while !self.is_decided() {
             self.find_guide()?;
@@ -128,7 +131,7 @@ impl<'a> ShortStepPath<'a> {
         Ok(())
     }
 
-    /// Section 6.
+    /// Section 6: each phase adds auxiliary arcs, takes its steps, and removes those arcs by a fixing.
     fn improved_algorithm(&mut self, watch: &mut Watcher) -> Result<()> {
         while !self.is_decided() {
             self.add_auxiliary_arcs();
@@ -162,7 +165,7 @@ impl<'a> ShortStepPath<'a> {
         0..self.network.tails.len()
     }
 
-    /// Whether Lemma 5.1 or 6.6 can give the answer.
+    /// Whether the gap is small enough to read off the matching (Lemmas 5.1 and 6.6), or the dual has refuted it.
     fn is_decided(&self) -> bool {
         let near_optimal = self.solution.gap(self.own_arcs()) <= 0.5 || self.solution.mu() <= self.final_mu();
         near_optimal || self.refutes_perfect_matching()
@@ -173,7 +176,7 @@ impl<'a> ShortStepPath<'a> {
         1.0 / (8.0 * self.constants.size)
     }
 
-    /// Whether the dual proves every flow dearer than that of a perfect b-matching could be.
+    /// Whether the dual value, a lower bound on any flow's cost, is above what a perfect b-matching would cost.
     fn refutes_perfect_matching(&self) -> bool {
         let dual_value: f64 =
             self.network.demand.iter().zip(&self.solution.embedding).map(|(&demand, y)| demand as f64 * y).sum();

@@ -30,7 +30,8 @@ impl ShortStepPath<'_> {
         &self.solution.flow[self.own_arcs().end..]
     }
 
-    /// Stretches the auxiliary arcs whose flow a step of size `delta` took too far from `before`, by m̂^(2η)·|κ̄|.
+    /// Freezes each auxiliary arc whose flow a step of size `delta` took too far from `before`: it is α-stretched with
+    /// α = m̂^(2η)·|κ̄|.
     pub(super) fn freeze(&mut self, before: &[f64], delta: f64) -> Option<OperationRecord> {
         let mu = self.solution.mu();
         let mut frozen = 0;
@@ -46,7 +47,7 @@ impl ShortStepPath<'_> {
         (frozen > 0).then(|| OperationRecord::new(Operation::Freeze, frozen))
     }
 
-    /// Drops the auxiliary arcs, and widens arcs at the hub until every demand is met again.
+    /// The fixing procedure: drops the auxiliary arcs, and widens arcs at the hub v* until every demand is met again.
     pub(super) fn fix(&mut self) -> OperationRecord {
         self.solution.truncate(self.own_arcs().end);
         let mu = self.solution.mu();

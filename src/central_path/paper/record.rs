@@ -1,4 +1,4 @@
-//! What a run shows of itself: its counts, and one record for each operation.
+//! What a run reports: a count of each kind of operation, and one record for each operation.
 
 use std::ops::Range;
 
@@ -25,7 +25,7 @@ pub struct OperationCounts {
 pub struct Probe {
     /// The flow value that is being tried.
     pub value: i64,
-    /// The part of the whole solve's progress, from 0 to 1, that this path stands for.
+    /// The interval of the whole solve's progress, which runs from 0 to 1, that this path covers.
     pub progress: Range<f64>,
     /// The totals of this path and the earlier ones.
     pub counts: OperationCounts,
@@ -46,7 +46,7 @@ pub(super) struct OperationRecord {
     pub operation: Operation,
     /// How many arcs were stretched or widened.
     pub perturbed: usize,
-    /// δ of a progress step, and the centrality between its two halves.
+    /// δ of a progress step, and the centrality after its descent but before its centring. Zero for other operations.
     pub delta: f64,
     pub descent_centrality: f64,
 }
@@ -58,7 +58,7 @@ impl OperationRecord {
 }
 
 impl ShortStepPath<'_> {
-    /// The solution after `taken`, and the electrical flow that last guided it.
+    /// The progress record for `taken`: measures of the solution after it, and of the latest guiding flow f̂.
     pub(super) fn describe(&self, taken: OperationRecord, probe: &Probe) -> Step {
         let (solution, guide, counts) = (&self.solution, &self.guide, &self.counts);
         let (mu, measure) = (solution.mu(), solution.total_measure(self.own_arcs()));

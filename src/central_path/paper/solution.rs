@@ -4,8 +4,9 @@ use std::ops::Range;
 
 use crate::reduction::CostReduction;
 
-/// The arcs of Ĝ come first. During an improvement phase the auxiliary arcs follow them.
-/// Parallel copies stay equal for ever, so one arc holds the flow and the measure of them all.
+/// A flow and a dual solution near the central path. The arcs of Ĝ come first, and during an improvement phase the
+/// auxiliary arcs follow them. Parallel copies of an arc always stay equal, so one arc holds their total flow and total
+/// measure.
 #[derive(Clone, Debug)]
 pub(super) struct CentredSolution {
     pub tails: Vec<u32>,
@@ -21,8 +22,8 @@ pub(super) struct CentredSolution {
 }
 
 impl CentredSolution {
-    /// Lemma 5.4: a unit on every copy of every arc, and what that leaves unbalanced goes by the hub.
-    /// With all slacks 1 and measures equal to flows, it is 0-centred and μ̂ = 1.
+    /// The start of Lemma 5.4: one unit on every copy of every arc, and more on the hub's arcs to meet the demands. All
+    /// slacks are 1 and measures equal flows, so it is 0-centred with μ̂ = 1.
     pub fn start(network: &CostReduction) -> Self {
         let mut flow: Vec<f64> = network.copies.iter().map(|&copies| copies as f64).collect();
         let degree = network.direct_degrees(|arc| flow[arc]);
@@ -58,7 +59,7 @@ impl CentredSolution {
         self.gap(self.arcs()) / self.total_measure(self.arcs())
     }
 
-    /// μ̂_e.
+    /// μ̂_e: the arc's gap for each unit of its measure.
     #[inline]
     pub fn mu_of(&self, arc: usize) -> f64 {
         self.flow[arc] * self.slack[arc] / self.measure[arc]
@@ -70,7 +71,7 @@ impl CentredSolution {
         self.arcs().map(|arc| self.measure[arc] * (self.mu_of(arc) - mu).powi(2)).sum::<f64>().sqrt() / mu
     }
 
-    /// For each vertex, how much net inflow it lacks to meet `demand`. That of v̄ is zero.
+    /// Each vertex's deficit: the net inflow that it lacks to meet `demand`. The demand of v̄ is zero.
     pub fn shortfall(&self, demand: &[i64]) -> Vec<f64> {
         let mut shortfall: Vec<f64> = demand.iter().map(|&demand| demand as f64).chain([0.0]).collect();
         for ((&tail, &head), &flow) in self.tails.iter().zip(&self.heads).zip(&self.flow) {
@@ -97,13 +98,13 @@ impl CentredSolution {
         self.slack[arc] *= 1.0 + alpha;
     }
 
-    /// α-widening: the same with flow in place of slack.
+    /// α-widening: makes the arc's flow 1 + α times as large, and raises its measure so that μ̂ stays as it is.
     pub fn widen(&mut self, arc: usize, alpha: f64, mu: f64) {
         self.measure[arc] += self.measure_increase(arc, alpha, mu);
         self.flow[arc] *= 1.0 + alpha;
     }
 
-    /// β·ν_e, with β from (18).
+    /// The measure that an α-stretch or α-widening adds to the arc: β·ν_e, with β from (18).
     pub fn measure_increase(&self, arc: usize, alpha: f64, mu: f64) -> f64 {
         alpha * self.flow[arc] * self.slack[arc] / mu
     }

@@ -4,8 +4,8 @@ use super::circuit::SolveGoal;
 use super::{Operation, OperationRecord, ShortStepPath};
 use crate::{Error, Result};
 
-/// The demand that a centring may miss, over μ̂. Arcs at the hub carry about μ̂ or more, so widening
-/// them by this much costs little measure.
+/// A centring may leave this times μ̂ of demand unmet. Arcs at the hub carry about μ̂ or more, so widening them to make
+/// up for it adds little measure.
 const CENTRING_ERROR: f64 = 1e-3;
 
 impl ShortStepPath<'_> {
@@ -30,7 +30,7 @@ impl ShortStepPath<'_> {
         Ok(OperationRecord { delta, descent_centrality, ..OperationRecord::new(Operation::Progress, 0) })
     }
 
-    /// (38) and (39).
+    /// Moves the flow a fraction δ of the way to f̂ (38), and the dual along the potentials of f̂ (39).
     fn descend(&mut self, delta: f64) {
         for (flow, guide) in self.solution.flow.iter_mut().zip(&self.guide.flow) {
             *flow = (1.0 - delta) * *flow + delta * guide;

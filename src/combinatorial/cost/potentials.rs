@@ -17,8 +17,8 @@ pub fn rein_in<A: Amount>(potentials: &mut [A], gap: A) {
     }
 }
 
-/// Moves the lowest potential to zero, and shrinks every wider gap between potentials to `gap`.
-/// No arc whose cost is smaller than `gap` changes the sign of its reduced cost, or gets more negative.
+/// Moves the lowest potential to zero, and shrinks every wider gap between consecutive potentials to `gap`. If an arc's
+/// cost is smaller than `gap` in magnitude, its reduced cost keeps its sign and gets no more negative.
 pub fn close_gaps<A: Amount>(potentials: &mut [A], gap: A) {
     let mut ascending: Vec<(A, u32)> = potentials.iter().copied().zip(0..).collect();
     ascending.sort_unstable();
@@ -29,16 +29,17 @@ pub fn close_gaps<A: Amount>(potentials: &mut [A], gap: A) {
     }
 }
 
-/// The factor by which scaling methods multiply costs: `n + 1`, so that an error of one on each arc
-/// of a cycle adds up to less than a whole unit, or as much of that as the type has room for.
+/// The factor by which scaling engines multiply costs. It is `n + 1`, so that an error of one on each arc of a cycle
+/// adds up to less than one original unit, or smaller if that could overflow.
 pub fn magnification<A: Amount>(problem: CostProblem<A>) -> A {
     let vertices = A::from_i128(problem.supply.len() as i128 + 1);
     let room = A::MAX / A::from_i128(64) / vertices / largest_cost(problem).max(A::ONE);
     vertices.min(room).max(A::ONE)
 }
 
-/// Divides potentials by `factor`. An arc whose reduced cost was −1 stays negative only if rounding
-/// parts its ends, so it rounds at the rarest remainder. With a factor above `n`, one never occurs.
+/// Divides the potentials by `factor`, and rounds. A reduced cost of −1 stays negative only if a rounding threshold
+/// falls between the arc's ends, so the threshold goes at the remainder that the fewest potentials have. If `factor` is
+/// above `n`, there is a remainder that none has.
 pub fn demagnify<A: Amount>(potentials: &mut [A], factor: A) {
     let least = potentials.iter().copied().min().unwrap_or_default();
     let mut count = vec![0_u32; factor.to_i128() as usize];
@@ -75,7 +76,7 @@ pub fn flatten<A: Amount>(
                 (0, reduced) => (flow[arc] < capacity[arc] || capacity[arc] >= unbounded_from, reduced),
                 (_, reduced) => (flow[arc] > A::ZERO, -reduced),
             };
-            // A negative length is an engine's fault, and left for the certificate to report.
+            // A negative length means that the engine was wrong. It is skipped here, so that the proof fails.
             if open && length >= A::ZERO && reached + length < rise[other as usize] {
                 rise[other as usize] = reached + length;
                 heap.push(Reverse((reached + length, other)));

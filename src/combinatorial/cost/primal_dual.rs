@@ -1,6 +1,6 @@
-//! The primal-dual method (Ford and Fulkerson, 1957). Arcs of non-zero reduced cost sit at a bound;
-//! each round routes a maximum flow on the others, and then makes more arcs tight by shortest paths.
-//! Potentials that are within `d` of optimal ones need O(d) rounds.
+//! The primal-dual algorithm (Ford and Fulkerson, 1957). An arc is tight if its reduced cost is zero, and every other
+//! arc is kept full or empty. Each round routes a maximum flow on the tight arcs, and then makes more arcs tight by
+//! shortest paths. Potentials that are within `d` of optimal ones need O(d) rounds.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -38,8 +38,8 @@ pub fn primal_dual<A: Amount>(
     Ok(false)
 }
 
-/// Puts the arcs whose reduced cost is beyond `tolerance` at the bound it favours, routes as much as
-/// the others can carry, and returns the excess that is left.
+/// Fills the arcs whose reduced cost is below `-tolerance`, and empties those above `tolerance`. Routes as much as the
+/// others can carry, and returns each vertex's remaining excess.
 pub fn route_within<A: Amount>(
     problem: CostProblem<A>,
     tolerance: A,
@@ -72,8 +72,8 @@ fn gather<T: Copy>(values: &[T], indices: &[u32]) -> Vec<T> {
     indices.iter().map(|&index| values[index as usize]).collect()
 }
 
-/// Moves the potentials until every vertex that the search ends at has a tight path to one that it
-/// starts from: downstream from excesses to deficits, or upstream. Returns whether there is any such path.
+/// Changes the potentials so that tight paths lead from excesses to deficits: downstream, to every deficit that some
+/// excess can reach; upstream, from every excess that can reach a deficit. Returns whether there is any such path.
 fn connect<A: Amount>(
     residual: &CostResidual<A>,
     direction: SearchDirection,
@@ -97,17 +97,18 @@ fn connect<A: Amount>(
     Ok(radius.map(|radius| search.reprice(potentials, radius)).is_some())
 }
 
+/// Whether a search follows slots with room forwards, the way that flow would go, or backwards.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum SearchDirection {
     Downstream,
     Upstream,
 }
 
-/// Dijkstra's algorithm on reduced costs, with negative ones counted as zero. It can start again at
-/// the cost of what it last touched.
+/// Dijkstra's algorithm on reduced costs, with negative ones counted as zero. A restart takes time only for the
+/// vertices that the last search reached.
 pub struct ShortestPathSearch<A> {
     direction: SearchDirection,
-    /// Arcs with no more room than this are left out.
+    /// Slots with no more room than this are left out.
     negligible: A,
     distance: Vec<A>,
     touched: Vec<u32>,

@@ -1,4 +1,4 @@
-//! The residual network of a flow with costs, with each vertex's arcs side by side.
+//! The residual network of a flow with costs, with each vertex's slots side by side.
 
 use std::ops::Range;
 
@@ -9,7 +9,7 @@ use crate::graph::{Amount, CostProblem};
 
 const ABSENT: u32 = u32::MAX;
 
-/// One direction of an arc.
+/// One direction of an arc. `opposite` is the index of the slot for the other direction, whose cost is negated.
 #[derive(Clone, Copy, Default)]
 #[repr(C, packed(8))]
 pub struct CostSlot<A> {
@@ -19,6 +19,7 @@ pub struct CostSlot<A> {
     pub room: A,
 }
 
+/// The slots out of vertex `v` are `slots[first[v]..first[v + 1]]`.
 pub struct CostResidual<A> {
     first: Vec<u32>,
     pub slots: Vec<CostSlot<A>>,
@@ -30,7 +31,8 @@ impl<A: Amount> CostResidual<A> {
     pub fn new(problem: CostProblem<A>, flow: &[A], control: &Control) -> Result<Self> {
         let CostProblem { tails, heads, capacity, cost, supply } = problem;
         let matters = |&arc: &usize| tails[arc] != heads[arc] && capacity[arc] > A::ZERO;
-        // Forward slots come first at each vertex, so that a scan meets the mostly empty ones in one run.
+        // At each vertex the forward slots come first. Most backward slots have no room, and a scan skips them faster
+        // when they are together.
         let mut next = vec![[0_u32; 2]; supply.len()];
         in_blocks(tails.len(), control, |block| {
             for arc in block.filter(matters) {
@@ -72,6 +74,7 @@ impl<A: Amount> CostResidual<A> {
         self.slots[slot.opposite as usize].room
     }
 
+    /// Sends `amount` over the slot with index `place`.
     #[inline]
     pub fn send(&mut self, place: usize, amount: A) {
         let CostSlot { opposite, room, .. } = self.slots[place];

@@ -10,12 +10,13 @@ use super::sampler::{Sample, WeightedRows, perfect_matching};
 use crate::control::{Control, Generator};
 use crate::{Result, refuse};
 
-/// The label of an edge whose fate nobody asks for.
+/// The label of an edge that is left out of the result, even if it is matched.
 pub const UNLABELLED: u32 = u32::MAX;
 /// A copy is overfilled by this much rather than have an edge straddle it.
 const SLIVER: f64 = 1e-12;
 
-/// The copies `current..end` of a vertex that still have room. The last one takes all round-off.
+/// The copies `current..end` of a vertex that are not yet full. `room` is the weight that `current` can still take. The
+/// last copy takes whatever is left, and so all round-off.
 #[derive(Clone, Copy)]
 struct VertexCopies {
     current: u32,
@@ -42,6 +43,7 @@ impl VertexCopies {
         (copies.collect(), end)
     }
 
+    /// Puts an edge's weight on the current copy, and what does not fit on the next.
     fn fill(&mut self, weight: f64) -> EdgePieces {
         let (copy, room) = (self.current, self.room);
         self.room -= weight;
@@ -54,6 +56,7 @@ impl VertexCopies {
     }
 }
 
+/// The `n` by `n` matrix, built an edge at a time. An entry has the caller's label for its edge, or [`UNLABELLED`].
 pub struct SplitMatching {
     row_copies: Vec<VertexCopies>,
     col_copies: Vec<VertexCopies>,
@@ -74,7 +77,7 @@ impl SplitMatching {
         Self { row_copies, col_copies, n, rows, cols, weights: Vec::with_capacity(entries), labels }
     }
 
-    /// Starts to load the ends of an edge that will soon be added.
+    /// Prefetches the ends of an edge that will soon be added.
     #[inline]
     pub fn expect_edge(&self, row: u32, col: u32) {
         prefetch(&self.row_copies, row as usize);
@@ -119,8 +122,8 @@ impl SplitMatching {
         }
     }
 
-    /// The labels of a perfect b-matching that uses no edge twice. If round-off has left none to be found,
-    /// `worst_error` names the place that is most to blame.
+    /// The labels of the edges in a random perfect b-matching that uses no edge twice. If round-off keeps the walks
+    /// from finding one, the error quotes `worst_error`, which names where the input is furthest off.
     pub fn sample(
         self,
         worst_error: impl FnOnce() -> String,

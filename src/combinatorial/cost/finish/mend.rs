@@ -1,5 +1,5 @@
-//! Corrections to potentials that a nearly optimal flow suggests. They only save time: an arc that is
-//! wrongly negative would be filled, and all that flow would have to be routed back.
+//! Heuristics that correct the potentials to suit a nearly optimal flow. They only save time: the finish would fill an
+//! arc whose reduced cost is wrongly negative, and then have to route all that flow back.
 
 use crate::Result;
 use crate::combinatorial::cost::potentials::rein_in;
@@ -20,7 +20,7 @@ fn freedom<A: Amount>(problem: CostProblem<A>, flow: &[A], arc: usize) -> A {
     flow[arc].min(problem.capacity[arc] - flow[arc])
 }
 
-/// The least number of binary digits that covers `share` of the weight.
+/// Given weights by bit length, the least bit length up to which they sum to the fraction `share` of their total.
 fn quantile(weights: &[f64; 128], share: f64) -> u32 {
     let mut missing = share * weights.iter().sum::<f64>();
     let covers = |&weight: &f64| {
@@ -30,8 +30,8 @@ fn quantile(weights: &[f64; 128], share: f64) -> u32 {
     weights.iter().position(covers).unwrap_or(0) as u32
 }
 
-/// A reduced cost below which an arc is probably meant to be tight, or zero if the arcs between their
-/// bounds mostly are. It lies halfway, in digits, between theirs and those of clearly slack arcs.
+/// A reduced cost below which an arc is probably meant to be tight. Its bit length is halfway between that of a typical
+/// arc strictly within its bounds and the 90th percentile of all arcs. It is zero if the former is tight.
 pub fn blur<A: Amount>(problem: CostProblem<A>, flow: &[A], potentials: &[A]) -> A {
     let (mut free, mut all) = ([0.0; 128], [0.0; 128]);
     for arc in 0..flow.len() {
@@ -45,8 +45,8 @@ pub fn blur<A: Amount>(problem: CostProblem<A>, flow: &[A], potentials: &[A]) ->
     }
 }
 
-/// Makes a spanning forest exactly tight. It is made of arcs between their bounds whose reduced costs
-/// are within `blur`, the smallest first. Each tree keeps the potential of its root.
+/// Changes the potentials so that a spanning forest is exactly tight. The forest takes arcs that are strictly within
+/// their bounds and have reduced costs within `blur`, the smallest first. Each tree's root keeps its potential.
 pub fn align<A: Amount>(
     problem: CostProblem<A>,
     flow: &[A],
@@ -94,7 +94,7 @@ impl<A: Amount> OffsetSets<A> {
         (vertex, offset)
     }
 
-    /// Puts `tail` higher than `head` by `cost`, unless they are already tied.
+    /// Joins two sets so that the potential of `tail` is that of `head` plus `cost`. Does nothing within one set.
     fn join(&mut self, tail: u32, head: u32, cost: A) {
         let ((high, above), (low, below)) = (self.find(tail), self.find(head));
         if high != low {
@@ -107,8 +107,8 @@ impl<A: Amount> OffsetSets<A> {
     }
 }
 
-/// For each wide arc that is negative, raises a few vertices around its head or lowers a few around
-/// its tail, whichever search ends first. O(m log m) in all.
+/// For each slot with a negative reduced cost and more room than noise, raises the potentials of a few vertices around
+/// its head or lowers a few around its tail, whichever search ends first. O(m log m) in all.
 pub fn mend_locally<A: Amount>(
     problem: CostProblem<A>,
     flow: &[A],
@@ -118,7 +118,7 @@ pub fn mend_locally<A: Amount>(
     let free = (0..flow.len()).map(|arc| freedom(problem, flow, arc)).filter(|&amount| amount > A::ZERO);
     let (total, count) = free.fold((A::ZERO, 1), |(total, count), amount| (total + amount, count + 1));
     let noise = total / A::from_i128(count) / A::from_i128(NOISE_RATIO);
-    // The ends of the arc's negative direction, and how negative that is.
+    // If the arc has such a slot: its tail, its head, and the magnitude of its reduced cost.
     let fault = |potentials: &[A], arc: usize| match reduced_cost(problem, potentials, arc) {
         reduced if reduced < A::ZERO && problem.capacity[arc] - flow[arc] > noise => {
             Some((problem.tails[arc], problem.heads[arc], -reduced))
@@ -146,7 +146,7 @@ pub fn mend_locally<A: Amount>(
                     searches[side].reprice(potentials, radius);
                     break;
                 }
-                // Reaching the other end closes a negative cycle, so there the flow is at fault.
+                // Reaching the other end closes a negative cycle, which no change of potentials can mend.
                 Some((vertex, _)) if vertex != [tail, head][side] && work < LOCAL_WORK => {
                     work += 1 + residual.span(vertex).len();
                 }

@@ -1,8 +1,8 @@
 //! The exact finish: from a flow and potentials that are nearly optimal to ones that are.
 //!
-//! It first mends the potentials to suit the flow, and then tries a limited number of primal-dual
-//! rounds. If the start was too far off for those, it finds the ε that is really left and scales costs
-//! from there. So it is polynomial from any start.
+//! It first mends the potentials to suit the flow, and then tries a limited number of primal-dual rounds. If the start
+//! was too far off for those, it finds an ε for which some feasible flow is ε-optimal, and runs cost scaling from
+//! there. So it takes polynomial time from any start.
 
 mod mend;
 
@@ -18,8 +18,8 @@ use crate::graph::{Amount, CostProblem};
 
 /// Makes any `flow` within its bounds, conserved or not, and any `potentials` optimal.
 ///
-/// Returns the units that it routed: the larger of the imbalance that it found, and the flow that it
-/// moved on or off the arcs that turned out to have a reduced cost.
+/// Returns the units that it routed: the larger of the total excess at the start, and the flow that it moved on or off
+/// arcs whose final reduced cost is not zero.
 pub fn finish<A: Amount>(
     problem: CostProblem<A>,
     flow: &mut [A],
@@ -44,12 +44,13 @@ pub fn finish<A: Amount>(
     Ok(units_routed(problem, &start, flow, potentials))
 }
 
-/// About as much work as a few phases of cost scaling.
+/// The number of primal-dual rounds that cost about as much as a few phases of cost scaling.
 fn rounds_worth_trying(arcs: usize) -> usize {
     2 + arcs.isqrt() / 16
 }
 
-/// Meets the supplies on arcs that are as nearly tight as need be, and returns how nearly.
+/// Raises `epsilon` until the arcs with reduced costs within it can meet the supplies, and returns it. If it reaches
+/// the largest cost, the potentials become zero and the flow stays as it was.
 fn make_feasible<A: Amount>(
     problem: CostProblem<A>,
     mut epsilon: A,
@@ -66,7 +67,7 @@ fn make_feasible<A: Amount>(
         flow.copy_from_slice(&start);
         epsilon = epsilon * A::from_i128(16);
     }
-    // These potentials are worse than none.
+    // With zero potentials, every flow is ε-optimal for ε equal to the largest cost.
     potentials.fill(A::ZERO);
     Ok(largest)
 }

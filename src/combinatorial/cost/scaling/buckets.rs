@@ -1,7 +1,9 @@
-//! Dial's buckets: vertices by a small whole rank. A vertex is filed again when its rank changes.
+//! Dial's buckets (1969): a priority queue of vertices whose keys, the ranks, are small whole numbers.
 
 const END: u32 = u32::MAX;
 
+/// A linked stack of vertices for each rank. A vertex is filed again when its rank changes, and its old entry is
+/// skipped when it comes up.
 pub struct RankBuckets {
     pub rank: Vec<u32>,
     /// The latest entry of each rank.
@@ -25,6 +27,7 @@ impl RankBuckets {
         self.top.len() as u32
     }
 
+    /// Empties the buckets, and gives every vertex `rank` without filing it.
     pub fn reset(&mut self, rank: u32) {
         self.rank.fill(rank);
         self.top.clear();
@@ -41,6 +44,7 @@ impl RankBuckets {
         self.entries.push((vertex, earlier));
     }
 
+    /// Removes and returns a vertex that is filed under `rank` and still has that rank.
     #[inline]
     pub fn take(&mut self, rank: u32) -> Option<u32> {
         while let Some(&(vertex, earlier)) = self.entries.get(self.top[rank as usize] as usize) {

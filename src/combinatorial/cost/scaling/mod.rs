@@ -1,8 +1,9 @@
 //! Cost scaling (Goldberg and Tarjan, 1990) with global updates and price refinement (Goldberg, 1997)
 //! and partial augmentation (Goldberg, 2008; Király and Kovács, 2012). O(n² m log(nC)).
 //!
-//! A flow is ε-optimal if no arc with room has a reduced cost below −ε. Each phase divides ε, fills
-//! the arcs that are negative, and pushes the excess that this makes along negative arcs.
+//! A flow is ε-optimal if no slot with room has a reduced cost below −ε. A slot is admissible if it has room and a
+//! negative reduced cost. Each phase divides ε, fills the admissible slots, and pushes the excess that this makes along
+//! slots that become admissible as potentials rise.
 
 mod buckets;
 mod prices;
@@ -21,18 +22,19 @@ use crate::graph::{Amount, CostProblem};
 
 /// Each phase takes this many binary digits off ε.
 const PHASE_BITS: u32 = 4;
-/// Excess moves along paths of this many arcs, so that it seldom enters a dead end.
+/// Excess moves along paths of up to this many slots, so that it is seldom pushed into a dead end and back.
 const PATH_LENGTH: usize = 4;
-/// Relabels between global updates, for each vertex.
+/// A global update runs after this many times `n` relabels.
 const RELABELS_PER_UPDATE: usize = 2;
 
 struct CostScaling<'a, A> {
-    /// Its costs are magnified.
+    /// Its costs are multiplied by the [`magnification`], as are the potentials, ε and `largest_cost`.
     residual: CostResidual<A>,
     potential: Vec<A>,
     excess: Vec<A>,
-    /// No slot of a vertex before this one is admissible: negative, and with room.
+    /// Where each vertex's scan resumes: none of its earlier slots is admissible.
     current: Vec<u32>,
+    /// A queue that holds every vertex with an excess.
     active: VecDeque<u32>,
     /// ε is two to this power.
     bits: u32,
@@ -156,7 +158,7 @@ impl<A: Amount> CostScaling<'_, A> {
                 }
             }
         }
-        // Only what is left behind, or arrives at the end, makes a vertex active.
+        // A vertex joins the queue only if it ends up with an excess, not when flow merely passes through it.
         let mut was_active = true;
         for step in 0..length {
             let (tail, head) = (vertices[step] as usize, vertices[step + 1] as usize);
@@ -176,8 +178,9 @@ impl<A: Amount> CostScaling<'_, A> {
         Ok(relabels)
     }
 
-    /// The next admissible slot of `vertex`. If there is none, raises the vertex as far as it can go,
-    /// counting the way back over `arrival` as open.
+    /// The next admissible slot of `vertex`. If there is none, relabels: raises its potential as far as ε-optimality
+    /// allows. The opposite of `arrival`, the slot by which the path came, counts as having room, as it will after a
+    /// push.
     #[inline]
     fn admissible_or_relabel(&mut self, vertex: u32, arrival: Option<usize>) -> Option<usize> {
         let (span, own) = (self.residual.span(vertex), self.potential[vertex as usize]);

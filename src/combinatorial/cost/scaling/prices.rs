@@ -1,4 +1,5 @@
-//! The two heuristics of cost scaling that move many potentials at once, in whole steps of ε.
+//! Global updates and price refinement (Goldberg, 1997): the two heuristics of cost scaling that move many potentials
+//! at once. A vertex's rank is the number of steps of ε by which its potential will rise.
 
 use super::CostScaling;
 use crate::Result;
@@ -7,6 +8,7 @@ use crate::graph::Amount;
 /// Price refinement nearly always succeeds or meets a cycle within a few passes.
 const MOST_PASSES: usize = 64;
 
+/// Whether a depth-first search has not yet reached a vertex, has it on its stack, or is done with it.
 #[derive(Clone, Copy, PartialEq)]
 enum VisitState {
     New,
@@ -64,6 +66,7 @@ impl<A: Amount> CostScaling<'_, A> {
         self.steps(A::MAX / A::from_i128(16))
     }
 
+    /// Raises each potential by ε times its vertex's rank, capped at `highest`.
     fn raise_by_rank(&mut self, highest: u32) {
         for (potential, &rank) in self.potential.iter_mut().zip(&self.buckets.rank) {
             *potential += self.epsilon * A::from_i128(rank.min(highest).into());
@@ -85,7 +88,7 @@ impl<A: Amount> CostScaling<'_, A> {
         Ok(false)
     }
 
-    /// The vertices, with every admissible arc leading to an earlier one. `None` if those arcs form a cycle.
+    /// An order of the vertices in which every admissible slot leads to an earlier one. `None` if they form a cycle.
     fn admissible_order(&mut self) -> Result<Option<Vec<u32>>> {
         let n = self.potential.len();
         let (mut visit, mut order, mut stack) = (vec![VisitState::New; n], Vec::with_capacity(n), Vec::new());
@@ -115,7 +118,7 @@ impl<A: Amount> CostScaling<'_, A> {
         Ok(Some(order))
     }
 
-    /// Files each vertex by the steps that it must rise for the admissible arcs to reach −ε.
+    /// Ranks each vertex by the steps that it must rise so that no admissible slot has a reduced cost below −ε.
     fn rank_along(&mut self, order: &[u32]) -> Result<()> {
         let highest = self.rank_limit().max(1);
         self.buckets.reset(0);
@@ -137,7 +140,7 @@ impl<A: Amount> CostScaling<'_, A> {
         Ok(())
     }
 
-    /// Lifts the heads of the other arcs along, so that none of them falls below −ε.
+    /// Passes ranks on over all slots with room, highest first, so that the rise takes no reduced cost below −ε.
     fn spread_ranks(&mut self) -> Result<()> {
         for rank in (1..self.buckets.len()).rev() {
             while let Some(vertex) = self.buckets.take(rank) {

@@ -1,4 +1,5 @@
-//! The choice of the entering arc: block search that also prices the last search's runners-up again.
+//! The choice of the entering arc, by block search (Grigoriadis, 1986): scan blocks of about √m arcs until one has a
+//! negative reduced cost, and take the most negative. Each search first looks again at the last one's runners-up.
 
 use super::PricedArc;
 use super::tree::NONE;
@@ -6,6 +7,7 @@ use crate::graph::Amount;
 
 const CANDIDATES: usize = 8;
 
+/// What one search leaves to the next: where to go on, and its best arcs after the one that entered.
 pub struct Pricing {
     block: usize,
     next_block: usize,
@@ -16,7 +18,7 @@ pub struct Pricing {
 struct Shortlist<A>([(A, u32); CANDIDATES]);
 
 impl<A: Amount> Shortlist<A> {
-    /// Returns the reduced cost that the next arc has to beat.
+    /// Inserts an arc and drops the last. Returns the reduced cost that the next arc has to beat.
     fn insert(&mut self, reduced: A, arc: u32) -> A {
         let mut place = CANDIDATES - 1;
         while place > 0 && reduced < self.0[place - 1].0 {
@@ -37,7 +39,7 @@ impl Pricing {
         Self { block: (arcs.isqrt() * 3 / 4).max(10), next_block: 0, runners_up: [NONE; CANDIDATES - 1] }
     }
 
-    /// A negative arc, if there is any, and how many arcs were priced.
+    /// An arc of negative reduced cost, if there is any, and how many arcs the blocks that were scanned hold.
     pub fn find_entering<A: Amount>(&mut self, arcs: &[PricedArc<A>], potential: &[A]) -> Option<(usize, usize)> {
         let (mut shortlist, mut bar) = (Shortlist([(A::ZERO, NONE); CANDIDATES]), A::ZERO);
         let mut price = |shortlist: &mut Shortlist<A>, index: u32, arc: &PricedArc<A>| {

@@ -1,12 +1,13 @@
 //! The simplex basis: a spanning tree below an artificial root, threaded in preorder.
 //!
-//! The tree is strongly feasible: every vertex can send some flow up to the root.
+//! The tree is strongly feasible (Cunningham, 1976): every vertex can send some flow up to the root. That keeps
+//! degenerate pivots from cycling.
 
 use crate::graph::Amount;
 
 pub const NONE: u32 = u32::MAX;
 
-/// The tree arc from a vertex to its parent.
+/// A vertex's branch: the tree arc between it and its parent.
 #[derive(Clone, Copy)]
 pub struct TreeArc<A> {
     pub parent: u32,
@@ -14,6 +15,7 @@ pub struct TreeArc<A> {
     pub arc: u32,
     /// The room for more flow towards the parent.
     pub up: A,
+    /// The room for more flow from the parent.
     pub down: A,
 }
 
@@ -26,29 +28,35 @@ struct TreeNode<A> {
     last: u32,
 }
 
-/// The cycle from the apex down to an entering arc's tail, over that arc, and up again.
+/// The cycle that an entering arc closes: from the apex, the lowest common ancestor of its ends, down to its tail, over
+/// the arc, and up from its head.
 pub struct PivotCycle<A> {
+    /// The least room on the cycle.
     pub amount: A,
     /// The vertex whose branch is the last bottleneck, or [`NONE`] if the entering arc is.
     pub blocked_at: u32,
+    /// Whether that bottleneck comes before the way up from the head: on the way down, or at the entering arc.
     pub blocked_before_tail: bool,
     pub length: usize,
 }
 
+/// A basis and its potentials. The root is the last vertex.
 pub struct BasisTree<A> {
     nodes: Vec<TreeNode<A>>,
+    /// The thread: each vertex's successor in preorder, in a ring. `previous` is its inverse.
     next: Vec<u32>,
     previous: Vec<u32>,
     /// Gives every tree arc a reduced cost of zero. The root's comes last.
     pub potential: Vec<A>,
     /// The latest cycle's vertices below the apex, upwards from the tail and from the head.
     sides: [Vec<u32>; 2],
-    /// How far the root's potential may wander from zero.
+    /// Once the root's potential is further than this from zero, all are shifted back, so that none overflows.
     drift: A,
 }
 
 impl<A: Amount> BasisTree<A> {
-    /// A star in which supplies flow to the root for nothing, and on to the demands at `penalty`.
+    /// The first basis: a star of artificial arcs, on which supplies flow to the root at no cost, and on to the
+    /// vertices of negative supply at cost `penalty`.
     pub fn artificial(supply: &[A], penalty: A) -> Self {
         let root = supply.len() as u32;
         let plenty = A::MAX / A::from_i128(2);
@@ -116,7 +124,8 @@ impl<A: Amount> BasisTree<A> {
         self.nodes[vertex as usize].branch
     }
 
-    /// Finds the apex and the bottleneck in one climb.
+    /// The cycle of an entering arc that has room `capacity`. One climb from both ends finds the apex and the
+    /// bottleneck.
     pub fn cycle(&mut self, tail: u32, head: u32, capacity: A) -> PivotCycle<A> {
         let (mut left, mut right) = (tail, head);
         let (mut descent, mut ascent) = ((capacity, NONE), (A::MAX, NONE));
@@ -148,7 +157,7 @@ impl<A: Amount> BasisTree<A> {
         }
     }
 
-    /// Cuts off the subtree at the latest cycle's bottleneck, and hangs it by `branch` from its vertex `top`.
+    /// Cuts off the subtree below the latest cycle's bottleneck, makes `top` its root, and attaches it by `branch`.
     pub fn rehang(&mut self, cycle: &PivotCycle<A>, top: u32, branch: TreeArc<A>) {
         let TreeNode { branch: TreeArc { parent: old_parent, .. }, size, last } = self.nodes[cycle.blocked_at as usize];
         let gaining = usize::from(cycle.blocked_before_tail);
@@ -174,6 +183,7 @@ impl<A: Amount> BasisTree<A> {
         self.previous[after as usize] = before;
     }
 
+    /// Changes `last` from `old` to `new` at `vertex` and its ancestors, as far up as it is `old`.
     fn replace_last(&mut self, mut vertex: u32, old: u32, new: u32) {
         while let Some(node) = self.nodes.get_mut(vertex as usize).filter(|node| node.last == old) {
             node.last = new;
@@ -214,7 +224,8 @@ impl<A: Amount> BasisTree<A> {
         }
     }
 
-    /// Raises the subtree of `top` against the rest, by moving the smaller of the two. Returns its size.
+    /// Raises the potentials in the subtree of `top` by `shift`, or lowers all the others if they are fewer. Returns
+    /// how many it changed.
     pub fn shift_potentials(&mut self, top: u32, shift: A) -> usize {
         let TreeNode { size, last, .. } = self.nodes[top as usize];
         let rest = self.nodes.len() as u32 - size;

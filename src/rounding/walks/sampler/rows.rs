@@ -5,6 +5,7 @@ use crate::control::Control;
 use crate::rounding::walks::Triplets;
 use crate::rounding::walks::prefetch;
 
+/// A square matrix of `n` rows, from each of which a column can be drawn.
 pub trait Rows {
     /// All that a draw needs to find a row's entries.
     type Row: Copy + Default;
@@ -14,7 +15,7 @@ pub trait Rows {
     fn index(row: Self::Row) -> u32;
     /// Turns 64 random bits into a column of `row`.
     fn draw(&self, row: Self::Row, bits: u64) -> u32;
-    /// Starts to load what a draw from `row` will read, if the row is short enough to know.
+    /// Prefetches the entries of `row` for a coming draw, if the row is only a few cache lines long.
     fn expect_draw(&self, row: Self::Row);
 }
 
@@ -24,7 +25,7 @@ fn below(bound: u32, bits: u64) -> u32 {
     ((u64::from(bound) * (bits >> 32)) >> 32) as u32
 }
 
-/// A regular graph: four bytes an edge, and nothing else.
+/// Rows with equally many entries, all of one value, as in a regular graph. Only the columns are stored.
 #[derive(Debug)]
 pub struct EqualRows {
     n: usize,
@@ -104,7 +105,7 @@ impl WeightedRows {
             return Ok(None);
         }
         let mut cells = vec![[0; 3]; starts[matrix.shape.0] as usize];
-        // Until its row is complete, a cell keeps the entry's value in its last two words.
+        // Until `level` builds the row's table, a cell's last two words hold the bits of the entry's value.
         matrix.deal(&starts, &mut pulse, |entry, slot| {
             let value = matrix.value(entry).to_bits();
             cells[slot] = [matrix.cols[entry], value as u32, (value >> 32) as u32];
@@ -119,6 +120,7 @@ impl WeightedRows {
     }
 }
 
+/// A row's number, and where its cells are.
 #[derive(Clone, Copy, Default)]
 pub struct RowSpan {
     index: u32,
@@ -159,13 +161,14 @@ impl Rows for WeightedRows {
 /// Work space for filling the cells of light entries from the heavy ones (Vose, 1991).
 #[derive(Default)]
 struct Levelling {
-    /// What each entry has yet to place, in cells.
+    /// The weight of each entry that is not yet in a cell, scaled so that a cell holds 1.
     amounts: Vec<f64>,
     light: Vec<usize>,
     heavy: Vec<usize>,
 }
 
 impl Levelling {
+    /// Turns one row's cells, which hold its columns and values, into an alias table.
     fn level(&mut self, cells: &mut [AliasCell]) {
         let Self { amounts, light, heavy } = self;
         amounts.clear();

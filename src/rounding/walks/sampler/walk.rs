@@ -1,13 +1,14 @@
-//! The alternating random walk. With k rows free and equal sums, it meets a free column after at most n/k
-//! steps in expectation.
+//! The alternating random walk of Goel, Kapralov and Khanna, *Perfect matchings in O(n log n) time in regular bipartite
+//! graphs* (2010). With k rows free and all row and column sums equal, a walk meets a free column after O(n/k) steps in
+//! expectation.
 //!
-//! Each matched column holds the walk's next step from its row, drawn in advance and used once, as in Wilson's
-//! cycle popping (1996). That leaves the walk's law as it is. A step then waits for one cache line only, and the
-//! draws, which reach all over the matrix, are made in batches whose misses overlap.
+//! Each matched column holds the walk's next step from its row, drawn in advance and used once, as in Wilson's cycle
+//! popping (1996). That does not change the walk's distribution. A step then waits for one cache line only, and the
+//! draws, which reach all over the matrix, are made in batches whose cache misses overlap.
 //!
-//! Round-off leaves sums unequal, and with them dead ends and traps. If the errors add up to the share ε of one
-//! sum, a walk differs from one on a matrix with exact sums with probability O(ε/k). So a walk that lasts
-//! several times its expectation is abandoned, and nothing need be repaired.
+//! Round-off leaves the sums unequal, so a walk may enter a region that it can hardly leave. If the errors add up to
+//! the fraction ε of one sum, a walk differs from one on a matrix with exact sums with probability O(ε/k). So a walk
+//! that lasts several times its expectation is abandoned, and the matrix need not be repaired.
 
 use rand::seq::SliceRandom;
 use rand::{Rng, RngExt};
@@ -19,16 +20,16 @@ use crate::control::{Control, Generator, Pulse};
 use crate::rounding::walks::LOOKAHEAD;
 use crate::rounding::walks::prefetch;
 
-/// A walk may last this many times n/k, so by Markov's inequality at most one in as many is abandoned.
+/// A walk is abandoned after this many times n/k steps. By Markov's inequality, at most about one walk in this many is.
 const PATIENCE: usize = 8;
-/// This many abandoned walks on end do not happen by chance.
+/// After this many abandoned walks in a row, the matrix is taken to be at fault rather than chance.
 const MAX_ABANDONED: usize = 100;
 /// Draws wait until there are this many, unless a walk needs one of them.
 const BATCH: usize = 128;
-/// A row that draws its own column tries this often in all. After that the walk spends a step on the spot.
+/// A row draws up to this many times to get a column other than its match. If all fail, the walk stays put for a step.
 const TRIES: usize = 4;
 
-// What a column may hold instead of a next step.
+// In place of a next step, a column may be marked as unmatched, as on the current path, or as waiting for a draw.
 const FREE: u32 = u32::MAX;
 const ON_PATH: u32 = u32::MAX - 1;
 const SPENT: u32 = u32::MAX - 2;
@@ -117,7 +118,8 @@ impl<R: Rows> Walker<'_, R> {
         }
     }
 
-    /// Takes the path's columns from `place` onwards off it. Their steps are spent.
+    /// Removes the columns from `place` onwards from the path. Their next steps are used up, so they wait for new
+    /// draws.
     #[inline]
     fn erase_from(&mut self, place: usize) {
         let seats = &mut self.seats[..];
@@ -127,8 +129,9 @@ impl<R: Rows> Walker<'_, R> {
         }
     }
 
+    /// Draws a new next step for every column that waits for one.
     fn draw_spent(&mut self) {
-        // Copies stay in registers.
+        // Local copies can stay in registers, which fields behind `self` cannot.
         let (rows, seats, mut generator) = (self.rows, &mut self.seats[..], self.generator.clone());
         let mut waiting = &mut self.spent[..];
         for _ in 0..TRIES {
