@@ -1,10 +1,12 @@
 """The backend and `flow_func` beside NetworkX's own functions."""
 
+import math
 import subprocess
 import sys
 from fractions import Fraction
 
 import networkx as nx
+import numpy as np
 import pytest
 
 from ohmflow.networkx import flow_func
@@ -38,7 +40,7 @@ def test_values_and_the_largest_source_side(ours, kind, unit):
             assert outcome(function, *problem, **ours) == outcome(function, *problem)
         if (result := outcome(nx.maximum_flow, *problem, **ours)) is not nx.NetworkXUnbounded:
             value, flows = result
-            assert type(value) is type(unit) and all(flows[u].keys() == G[u].keys() for u in G)
+            assert type(value) is (type(unit) if value else int) and all(flows[u].keys() == G[u].keys() for u in G)
             assert all(0 <= flows[u][v] <= G[u][v].get("capacity", 1e9) for u in G for v in G[u])
             net = [sum(flows[u].values()) - sum(flows[v].get(u, 0) for v in G) for u in G]
             assert net == [{s: value, t: -value}.get(u, 0) for u in G]
@@ -47,6 +49,13 @@ def test_values_and_the_largest_source_side(ours, kind, unit):
 def test_floats_saturate_the_cut_exactly():
     G = nx.DiGraph([(0, 1, {"capacity": 0.1}), (0, 2, {"capacity": 0.2}), (1, 3, {"capacity": 1e9}), (2, 3, {})])
     assert nx.minimum_cut(G, 0, 3, flow_func=flow_func) == (pytest.approx(0.3), ({0}, {1, 2, 3}))
+
+
+@pytest.mark.parametrize("tiny", [1e-40, 0.1])
+@pytest.mark.parametrize("huge", [1e40, 2**60 + 1])
+def test_round_off_leaves_no_room_on_the_cut(tiny, huge):
+    G = nx.DiGraph([(0, 1, {"capacity": tiny}), (1, 2, {"capacity": 1}), (0, 2, {"capacity": huge})])
+    assert nx.minimum_cut(G, 0, 2, flow_func=flow_func) == (pytest.approx(huge), ({0}, {1, 2}))
 
 
 @pytest.mark.parametrize("kind", [nx.DiGraph, nx.MultiDiGraph])
@@ -109,6 +118,60 @@ def test_what_would_not_be_honoured_is_declined(capacity, options):
         nx.maximum_flow_value(G, 0, 1, backend="ohmflow", **options)
     with nx.config(backend_priority=["ohmflow"]):
         assert nx.maximum_flow_value(G, 0, 1, **options) == capacity
+
+
+def network(capacities=(5, 3, 2), weights=(1, 1, 4), amount=4):
+    G = nx.DiGraph()
+    for (u, v), capacity, weight in zip(["sa", "at", "st"], capacities, weights, strict=True):
+        G.add_edge(u, v, capacity=capacity, weight=weight)
+    nx.set_node_attributes(G, {"s": -amount, "t": amount}, "demand")
+    return G
+
+
+def amounts(flows):
+    return [flows["s"]["a"], flows["a"]["t"], flows["s"]["t"]]
+
+
+def preferring_ohmflow(function, *arguments):
+    with nx.config.backend_priority(algos=["ohmflow"]):
+        return function(*arguments)
+
+
+@pytest.mark.parametrize("capacities", [(5, 3, 2), (math.inf, 3, 2)], ids=["finite", "one infinite"])
+def test_whole_flows_stay_integers_beside_float_costs(capacities):
+    flows = amounts(nx.min_cost_flow(network(capacities, weights=(0.5, 0.5, 4.5)), backend="ohmflow"))
+    assert flows == [3, 3, 1] and set(map(type, flows)) == {int}
+
+
+def test_a_flow_past_64_bits_is_answered_under_a_priority():
+    G = nx.DiGraph([("x", "t")])
+    for middle in range(3):
+        nx.add_path(G, ["s", middle, "x"], capacity=2**62)
+    assert preferring_ohmflow(nx.maximum_flow, G, "s", "t")[0] == 3 * 2**62
+
+
+@pytest.mark.parametrize("most", [2**63, sys.maxsize, 2**62])
+def test_flow_func_takes_huge_capacities(most):
+    assert nx.maximum_flow_value(network((most, 3, 2)), "s", "t", flow_func=flow_func) == 5
+
+
+def test_a_nan_weight_is_answered_under_a_priority():
+    G = network()
+    G.add_edge("t", "x", capacity=1, weight=math.nan)
+    assert amounts(preferring_ohmflow(nx.min_cost_flow, G)) == amounts(nx.min_cost_flow(G, backend="networkx"))
+
+
+@pytest.mark.parametrize("cutoff", [2.5, np.float32(2.5)], ids=["float", "float32"])
+def test_flow_func_does_not_round_up_a_cutoff_for_single_precision_capacities(cutoff):
+    G = network(np.float32([5.5, 3.5, 2.5]))
+    assert flow_func(G, "s", "t", cutoff=cutoff).graph["flow_value"] == 2.5
+
+
+def test_whole_flows_that_a_float_would_round_are_declined():
+    G = network((math.inf, math.inf, 0), weights=(0.5, 0.5, 4.5), amount=2**53 + 1)
+    with pytest.raises(NotImplementedError):
+        nx.min_cost_flow(G, backend="ohmflow")
+    assert amounts(preferring_ohmflow(nx.min_cost_flow, G)) == [2**53 + 1, 2**53 + 1, 0]
 
 
 def test_importing_networkx_imports_nothing_heavy():

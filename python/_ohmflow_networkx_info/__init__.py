@@ -1,15 +1,10 @@
 """Describes ohmflow's backend to NetworkX. Every `import networkx` runs this, so it stands outside the package."""
 
-_DECLINES_OTHER_FLOW_FUNCS = "Declines a `flow_func` other than `ohmflow.networkx.flow_func`."
+_FLOWS = ["maximum_flow", "maximum_flow_value", "minimum_cut", "minimum_cut_value"]
 _NOTES = {
-    "maximum_flow": _DECLINES_OTHER_FLOW_FUNCS,
-    "maximum_flow_value": _DECLINES_OTHER_FLOW_FUNCS,
-    "minimum_cut": _DECLINES_OTHER_FLOW_FUNCS,
-    "minimum_cut_value": _DECLINES_OTHER_FLOW_FUNCS,
+    **dict.fromkeys(_FLOWS, "Declines a `flow_func` other than ohmflow's."),
+    **dict.fromkeys(["min_cost_flow", "min_cost_flow_cost", "max_flow_min_cost"], "Takes floats too."),
     "hopcroft_karp_matching": "Finds the maximum matching by push-relabel.",
-    "min_cost_flow": "Floats are solved exactly too.",
-    "min_cost_flow_cost": "Floats are solved exactly too.",
-    "max_flow_min_cost": "Floats are solved exactly too.",
     "resistance_distance": "Needs no dense inverse for one pair. Declines negative weights.",
 }
 

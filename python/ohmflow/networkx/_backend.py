@@ -2,22 +2,19 @@
 
 import math
 from collections.abc import Callable, Hashable, Iterable
-from functools import wraps
+from itertools import compress
 from typing import Any
 
 import networkx as nx
 import numpy as np
 
-from .. import _flow
-from .._bipartite import BipartiteGraph
-from .._electrical import LaplacianSolver, effective_resistance
-from .._graph import Graph
-from .._matching import maximum_matching
+import ohmflow
+
 from ._residual import flow_func as own_flow_func
-from ._shared import amounts, indexed, networkx_errors, terminals
+from ._shared import amounts, check_uncut, indexed, networkx_errors, terminals
 
 FlowDict = dict[Hashable, dict[Hashable, Any]]
-RESISTANCE_TOLERANCE = 1e-11
+TOLERANCE = 1e-11
 
 
 def convert_from_nx(G: Any, *_args: object, **_kwargs: object) -> Any:
@@ -36,112 +33,136 @@ def can_run(name: str, args: tuple[Any, ...], kwargs: dict[str, Any]) -> bool | 
     return "another flow_func was named" if callable(named) and named is not own_flow_func else True
 
 
-def _flow_function(solve: Callable[[Any, Graph, int, int], Any]) -> Callable[..., Any]:
+def _flow_function(solve: Callable[..., Any]) -> Callable[..., Any]:
     """Gives `solve(G, graph, source, sink)` the signature that NetworkX's flow and cut functions share."""
 
-    @wraps(solve, assigned=["__name__"])
     def function(
-        flowG: Any, _s: Hashable, _t: Hashable, capacity: Hashable = "capacity", flow_func: Any = None, **kwargs: Any
+        flowG: Any, _s: Hashable, _t: Hashable, capacity: Any = "capacity", flow_func: Any = None, **kwargs: Any
     ) -> Any:
         if kwargs or flow_func not in (None, own_flow_func):
             # NetworkX refuses these arguments, or hands them to our `flow_func`.
             return getattr(nx, solve.__name__)(flowG, _s, _t, capacity, flow_func, backend="networkx", **kwargs)
+        ends = terminals(flowG, _s, _t)
         with networkx_errors():
-            return solve(flowG, *_flow_problem(flowG, _s, _t, capacity))
+            return solve(flowG, _network(flowG, capacity), *ends)
 
     return function
 
 
-def _flow_problem(G: Any, s: Hashable, t: Hashable, capacity: Hashable) -> tuple[Graph, int, int]:
-    source, sink = terminals(G, s, t)
+def _network(G: Any, capacity: Any) -> ohmflow.Graph:
     if G.is_multigraph():
         raise nx.NetworkXError("MultiGraph and MultiDiGraph not supported (yet).")
-    edges = [(u, v, data.get(capacity, math.inf)) for u, v, data in G.edges(data=True)]
-    capacities = np.maximum(amounts([edge[2] for edge in edges]), 0)
-    return indexed(G, edges, capacity=capacities, directed=G.is_directed()), source, sink
+    edges = [(u, v, data.get(capacity, math.inf)) for u, v, data in G.edges(data=True) if u != v]
+    if callable(capacity) or any(edge[2] is None for edge in edges):
+        # What these mean depends on NetworkX's version.
+        R = nx.flow.build_residual_network(G, capacity)
+        found = {(u, v): math.inf if most == R.graph["inf"] else most for u, v, most in R.edges(data="capacity")}
+        edges = [(u, v, found.get((u, v), 0)) for u, v, _ in edges]
+    edges = [edge for edge in edges if edge[2] > 0]
+    return indexed(G, edges, capacity=amounts([edge[2] for edge in edges]), directed=G.is_directed())
+
+
+def _value(result: ohmflow.MaximumFlow | ohmflow.MinimumCut) -> float:
+    check_uncut(result.graph.capacity, result.value)
+    return result.value or 0
 
 
 @_flow_function
-def maximum_flow(G: Any, graph: Graph, source: int, sink: int) -> tuple[float, FlowDict]:
-    result, nodes = _flow.maximum_flow(graph, source, sink), list(G)
+def maximum_flow(G: Any, graph: ohmflow.Graph, *ends: int) -> tuple[float, FlowDict]:
+    result, nodes = ohmflow.maximum_flow(graph, *ends), list(G)
     flows: FlowDict = {node: dict.fromkeys(neighbours, 0) for node, neighbours in G.adjacency()}
     used = np.flatnonzero(result.flow)
     for tail, head, amount in zip(*(a[used].tolist() for a in (graph.tails, graph.heads, result.flow)), strict=True):
-        u, v = (tail, head) if amount > 0 else (head, tail)
-        flows[nodes[u]][nodes[v]] = abs(amount)
-    return result.value, flows
+        u, v = nodes[tail], nodes[head]
+        net = amount - flows[v].get(u, 0)  # Opposite flows cancel.
+        flows[u][v] = max(0, net)
+        if u in flows[v]:
+            flows[v][u] = max(0, -net)
+    return _value(result), flows
 
 
 @_flow_function
-def maximum_flow_value(_G: Any, graph: Graph, source: int, sink: int) -> float:
-    return _flow.minimum_cut(graph, source, sink).value
+def maximum_flow_value(_G: Any, graph: ohmflow.Graph, *ends: int) -> float:
+    return _value(ohmflow.minimum_cut(graph, *ends))
 
 
 @_flow_function
-def minimum_cut(G: Any, graph: Graph, source: int, sink: int) -> tuple[float, tuple[set[Hashable], set[Hashable]]]:
-    cut = _flow.minimum_cut(graph, source, sink, side="largest")
-    source_side = {node for node, inside in zip(G, cut.source_side.tolist(), strict=True) if inside}
-    return cut.value, (source_side, set(G) - source_side)
+def minimum_cut(G: Any, graph: ohmflow.Graph, *ends: int) -> tuple[float, tuple[set[Hashable], set[Hashable]]]:
+    cut = ohmflow.minimum_cut(graph, *ends, side="largest")
+    source_side = set(compress(G, cut.source_side))
+    return _value(cut), (source_side, set(G) - source_side)
 
 
 minimum_cut_value = maximum_flow_value
 
 
-def _cheapest(G: Any, demands: list[Any], capacity: Hashable, weight: Hashable) -> tuple[float, FlowDict]:
+def _cheapest(G: Any, demand: Hashable, capacity: Hashable, weight: Hashable, *fixed: Any) -> tuple[float, FlowDict]:
+    demands = list(({node: data.get(demand, 0) for node, data in G.nodes.items()} | dict(fixed)).values())
     if not G.is_directed():
         raise nx.NetworkXNotImplemented("not implemented for undirected type")
     if not demands:
         raise nx.NetworkXError("graph has no nodes")
-    edges = list(G.edges(keys=True, data=True) if G.is_multigraph() else G.edges(data=True))
-    costs = [edge[-1].get(weight, 0) for edge in edges]
-    for kind, items, name, values in [("node", list(G), "demand", demands), ("edge", edges, "weight", costs)]:
-        for infinity in {math.inf, -math.inf}.intersection(values):
-            item = items[values.index(infinity)]
-            raise nx.NetworkXError(f"{kind} {item[:-1] if kind == 'edge' else item!r} has infinite {name}")
-    capacities = amounts([edge[-1].get(capacity, math.inf) for edge in edges])
-    for arc in np.flatnonzero(capacities < 0):
-        raise nx.NetworkXUnfeasible(f"edge {edges[arc][:-1]!r} has negative capacity")
+    ends = G.edges(keys=True, data=True) if G.is_multigraph() else G.edges(data=True)
+    every = [(*edge, data.get(capacity, math.inf), data.get(weight, 0)) for *edge, data in ends]
+    # NetworkX reads nothing more of a closed edge, and checks the rest in this order.
+    edges = [edge for edge in every if edge[0] == edge[1] or edge[-2] != 0]
+    for node in compress(G, (abs(demand) == math.inf for demand in demands)):
+        raise nx.NetworkXError(f"node {node!r} has infinite demand")
+    for edge in (edge for edge in edges if abs(edge[-1]) == math.inf):
+        raise nx.NetworkXError(f"edge {edge[:-2]!r} has infinite weight")
+    if sum(demands) != 0:
+        raise nx.NetworkXUnfeasible("total node demand is not zero")
+    for edge in (edge for edge in edges if edge[-2] < 0):
+        raise nx.NetworkXUnfeasible(f"edge {edge[:-2]!r} has negative capacity")
+    edges = [edge for edge in edges if edge[0] != edge[1] or not edge[-1] >= 0]
+    supply, capacities, costs = -amounts(demands), *(amounts([edge[at] for edge in edges]) for at in (-2, -1))
+    check_uncut(supply)
+    check_uncut(costs)
+    check_uncut(capacities, sum(map(abs, supply.tolist())))
     with networkx_errors():
-        result = _flow.min_cost_flow(indexed(G, edges, capacity=capacities, cost=amounts(costs)), -amounts(demands))
+        result = ohmflow.min_cost_flow(indexed(G, edges, capacity=capacities, cost=costs), supply)
+    flow = result.flow
+    if supply.dtype.kind == capacities.dtype.kind == "i" != flow.dtype.kind:
+        if (flow >= 2**53).any():
+            raise NotImplementedError("beside float weights, ohmflow's flows have 53 bits")
+        flow = flow.astype(np.int64)
+    check_uncut(capacities, flow.max(initial=0))
+    found = {edge[:-2]: amount for edge, amount in zip(edges, flow.tolist(), strict=True) if amount}
     flows: FlowDict = {node: {} for node in G}
-    for (u, v, *key, _), amount in zip(edges, result.flow.tolist(), strict=True):
-        if key:
-            flows[u].setdefault(v, {})[key[0]] = amount
-        else:
-            flows[u][v] = amount
+    for u, v, *key, _, _ in every:
+        holder = flows[u].setdefault(v, {}) if key else flows[u]
+        holder[key[0] if key else v] = found.get((u, v, *key), 0)
     return result.cost, flows
-
-
-def _demands(G: Any, demand: Hashable) -> list[Any]:
-    return [data.get(demand, 0) for data in G.nodes.values()]
 
 
 def min_cost_flow(
     G: Any, demand: Hashable = "demand", capacity: Hashable = "capacity", weight: Hashable = "weight"
 ) -> FlowDict:
-    return _cheapest(G, _demands(G, demand), capacity, weight)[1]
+    return _cheapest(G, demand, capacity, weight)[1]
 
 
 def min_cost_flow_cost(
     G: Any, demand: Hashable = "demand", capacity: Hashable = "capacity", weight: Hashable = "weight"
 ) -> float:
-    return _cheapest(G, _demands(G, demand), capacity, weight)[0]
+    return _cheapest(G, demand, capacity, weight)[0]
 
 
 def max_flow_min_cost(
     G: Any, s: Hashable, t: Hashable, capacity: Hashable = "capacity", weight: Hashable = "weight"
 ) -> FlowDict:
-    value, demands, (source, sink) = maximum_flow_value(G, s, t, capacity), _demands(G, "demand"), terminals(G, s, t)
-    demands[source], demands[sink] = -value, value
-    return _cheapest(G if G.is_directed() else G.to_directed(as_view=True), demands, capacity, weight)[1]
+    value = maximum_flow_value(G, s, t, capacity)
+    return _cheapest(G.to_directed(as_view=True), "demand", capacity, weight, (s, -value), (t, value))[1]
 
 
 def hopcroft_karp_matching(G: Any, top_nodes: Iterable[Hashable] | None = None) -> dict[Hashable, Hashable]:
     top, _ = nx.bipartite.sets(G, top_nodes)
-    rows, cols = [node for node in G if node in top], [node for node in G if node not in top]
-    with networkx_errors():
-        graph = BipartiteGraph.from_edges([(u, v) for u in rows for v in G[u]], row_labels=rows, col_labels=cols)
-    matched = {rows[row]: cols[col] for row, col in maximum_matching(graph).pairs.tolist()}
+    # Like NetworkX, these raise `KeyError` for a top node that is absent, or next to another.
+    rows = sorted(top, key={node: place for place, node in enumerate(G)}.__getitem__)
+    cols = [node for node in G if node not in top]
+    place = {node: col for col, node in enumerate(cols)}
+    pairs = np.array([(row, place[v]) for row, u in enumerate(rows) for v in G[u]], np.int64).reshape(-1, 2)
+    matching = ohmflow.maximum_matching(ohmflow.BipartiteGraph(pairs[:, 0], pairs[:, 1]))
+    matched = {rows[row]: cols[col] for row, col in matching.pairs.tolist()}
     return matched | {col: row for row, col in matched.items()}
 
 
@@ -157,18 +178,21 @@ def resistance_distance(
         if node is not None and node not in G:
             raise nx.NetworkXError(f"Node {name} is not in graph G.")
     edges = list(G.edges(data=True))
-    weights = [1 if weight is None else data.get(weight, 1) for _, _, data in edges]
-    conductance = np.array([1 / value for value in weights] if invert_weight else weights, np.float64)
-    if (conductance < 0).any():
-        raise NotImplementedError("ohmflow takes no negative resistance")
-    with networkx_errors():
+    weights = [1 if weight is None else 1 / d[weight] if invert_weight else d.get(weight, 1) for *_, d in edges]
+    check_uncut(conductance := amounts(weights))
+    ends = [nodes.index(node) for node in (nodeA, nodeB) if node is not None]
+    try:
         graph = indexed(G, edges, conductance=conductance, directed=False)
-        match [nodes.index(node) for node in (nodeA, nodeB) if node is not None]:
-            case [u, v]:
-                return effective_resistance(graph, u, v, tol=RESISTANCE_TOLERANCE)
-            case [u]:
-                found = effective_resistance(graph, u, range(graph.n), tol=RESISTANCE_TOLERANCE)
-                return dict(zip(nodes, found.tolist(), strict=True))
-        inverse = LaplacianSolver(graph).solve(np.eye(graph.n) - 1 / graph.n, tol=RESISTANCE_TOLERANCE)
-    one_way = inverse.diagonal() - inverse
-    return {u: dict(zip(nodes, row, strict=True)) for u, row in zip(nodes, (one_way + one_way.T).tolist(), strict=True)}
+        if ends:
+            found = ohmflow.effective_resistance(graph, ends[0], ends[1:] or range(graph.n), tol=TOLERANCE)
+        else:
+            inverse = ohmflow.LaplacianSolver(graph).solve(np.eye(graph.n) - 1 / graph.n, tol=TOLERANCE)
+            one_way = inverse.diagonal() - inverse
+            found = one_way + one_way.T
+    except ohmflow.OhmflowError as error:
+        raise NotImplementedError(str(error)) from error
+    if math.inf in weights or np.isinf(found).any():
+        raise NotImplementedError("the circuit is short or open")
+    values = np.asarray(found).tolist()
+    rows = values if ends else [dict(zip(nodes, row, strict=True)) for row in values]
+    return rows[0] if ends[1:] else dict(zip(nodes, rows, strict=True))

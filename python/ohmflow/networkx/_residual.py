@@ -5,10 +5,9 @@ from collections.abc import Hashable
 from typing import Any
 
 import networkx as nx
-from networkx.algorithms.flow import build_residual_network
 
-from .._flow import maximum_flow
-from ._shared import amounts, indexed, networkx_errors, terminals
+from .. import maximum_flow
+from ._shared import WHOLE, amounts, check_uncut, indexed, networkx_errors, terminals
 
 
 def flow_func(
@@ -28,25 +27,32 @@ def flow_func(
         cutoff: The flow stops at this value, rounded up if the capacities are integers.
     """
     terminals(G, s, t)
-    R = build_residual_network(G, capacity) if residual is None else residual
+    R = nx.flow.build_residual_network(G, capacity) if residual is None else residual
     _, sink = terminals(R, s, t)
-    arcs = list(R.edges(data=True))
-    # One more arc, from a new source, holds the flow to the cutoff.
+    # Flow that came back to `s` would derail NetworkX's disjoint paths.
+    arcs = [arc for arc in R.edges(data=True) if arc[1] != s]
+    # NetworkX's infinity is three times the sum of the finite capacities.
     inlet, infinity = object(), R.graph["inf"]
-    limit = infinity if cutoff is None else max(0, min(cutoff, infinity))
-    limit = limit if isinstance(infinity, float) else math.ceil(limit)
-    with networkx_errors():
-        # Flow that came back to `s` would derail NetworkX's disjoint paths.
-        capacities = amounts([*(0 if v == s else data["capacity"] for _, v, data in arcs), limit])
-        result = maximum_flow(indexed([*R, inlet], [*arcs, (inlet, s)], capacity=capacities), len(R), sink)
-    # NetworkX stands in for infinity with three times the sum of the finite capacities.
-    if 2 * result.value > infinity:
-        raise nx.NetworkXUnbounded("Infinite capacity path, flow unbounded above.")
-    for _, _, data in arcs:
-        data["flow"] = 0
-    for (u, v, data), amount in zip(arcs, result.flow[:-1].tolist(), strict=True):
+    capacities = [math.inf if data["capacity"] == infinity else data["capacity"] for *_, data in arcs]
+    # One more arc, from a new source, holds the flow to the cutoff.
+    rounded = math.ceil if isinstance(infinity, WHOLE) else float
+    capacities.append(math.inf if cutoff is None or 2.0 * cutoff > infinity else rounded(max(0, cutoff)))
+    try:
+        with networkx_errors():
+            graph = indexed([*R, inlet], [*arcs, (inlet, s)], capacity=amounts(capacities))
+            result = maximum_flow(graph, len(R), sink)
+        check_uncut(graph.capacity, result.value)
+    except NotImplementedError as error:
+        # NetworkX would take that for a backend's refusal, and hide it.
+        raise nx.NetworkXError(f"{error}: name another flow_func") from error
+    nx.set_edge_attributes(R, 0, "flow")
+    flow = result.flow.tolist()
+    # NetworkX finds the cut by its full arcs, so round-off must leave no room on them.
+    for arc in result.cut_arcs:
+        flow[arc] = max(flow[arc], capacities[arc])
+    for (u, v, data), amount in zip(arcs, flow[:-1], strict=True):
         if amount:
             data["flow"] += amount
             R[v][u]["flow"] -= amount
-    R.graph.update(flow_value=result.value, algorithm="ohmflow")
+    R.graph.update(flow_value=result.value or 0, algorithm="ohmflow")
     return R

@@ -1,17 +1,17 @@
-"""NetworkX's numbers, terminals and exceptions."""
+"""NetworkX's numbers, terminals and exceptions. To decline a call is to raise `NotImplementedError`."""
 
 import math
 from collections.abc import Hashable, Iterable, Iterator
 from contextlib import contextmanager
-from numbers import Integral
 from typing import Any
 
 import networkx as nx
 import numpy as np
 
-from .._arrays import UNBOUNDED, Array
-from .._errors import InfeasibleError, InputError, UnboundedError
-from .._graph import Graph
+from .. import UNBOUNDED, Graph, InfeasibleError, InputError, UnboundedError
+
+WHOLE = int | np.integer
+MOST = UNBOUNDED - 1
 
 
 @contextmanager
@@ -19,28 +19,28 @@ def networkx_errors() -> Iterator[None]:
     try:
         yield
     except InfeasibleError as error:
-        raise nx.NetworkXUnfeasible(f"no flow satisfies all node demands: {error}") from error
+        raise nx.NetworkXUnfeasible("no flow satisfies all node demands") from error
     except UnboundedError as error:
         raise nx.NetworkXUnbounded(str(error)) from error
     except InputError as error:
-        raise nx.NetworkXError(str(error)) from error
+        raise NotImplementedError(str(error)) from error
 
 
-def amounts(values: list[Any]) -> Array:
-    """Integers if infinity is the only float among them.
-
-    Raises:
-        NotImplementedError: For numbers that would lose digits, so that NetworkX may try another backend.
-    """
+def amounts(values: list[Any]) -> np.ndarray:
+    """Integers, cut down to `MOST`, if infinity is the only float among them."""
     kinds = {type(value) for value in values if value != math.inf}
     for kind in kinds:
-        if not issubclass(kind, Integral | float | np.floating):
+        if not issubclass(kind, WHOLE | float | np.float32 | np.float16):
             raise NotImplementedError(f"ohmflow takes integers and floats, not {kind.__name__}")
-    if not all(issubclass(kind, Integral) for kind in kinds):
+    if not all(issubclass(kind, WHOLE) for kind in kinds):
         return np.array(values, np.float64)
-    if any(UNBOUNDED <= abs(value) < math.inf for value in values):
-        raise NotImplementedError("ohmflow takes integers of up to 64 bits")
-    return np.array([UNBOUNDED if value == math.inf else value for value in values], np.int64)
+    return np.array([UNBOUNDED if x == math.inf else max(-MOST, min(int(x), MOST)) for x in values], np.int64)
+
+
+def check_uncut(column: np.ndarray, reach: float = math.inf) -> None:
+    """What `amounts` cut down is harmless only in an answer that does not reach it."""
+    if reach >= MOST and column.dtype.kind == "i" and MOST in abs(column):
+        raise NotImplementedError("the answer needs integers past ohmflow's 64 bits")
 
 
 def indexed(nodes: Iterable[Hashable], edges: list[tuple[Any, ...]], **columns: Any) -> Graph:
