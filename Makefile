@@ -1,5 +1,8 @@
 PYTHON ?= python3
 VENV ?= .venv
+OLDEST_PYTHON ?= python3.11
+NEWEST_PYTHON ?= $(PYTHON)
+ENVS ?= target/envs
 
 export VIRTUAL_ENV := $(abspath $(VENV))
 export PATH := $(VIRTUAL_ENV)/bin:$(PATH)
@@ -11,7 +14,7 @@ unexport MAKEFLAGS MFLAGS
 BIN := $(VIRTUAL_ENV)/bin
 WHEELS := target/wheels
 
-.PHONY: demo test test-rust test-python lint check-wheel wheel install install-all develop
+.PHONY: demo test test-rust test-python test-oldest test-newest lint check-wheel wheel install install-all develop
 
 demo: install
 	"$(BIN)/ohmflow" maxflow examples/waterworks.csv --source Reservoir --sink Town
@@ -23,6 +26,20 @@ test-rust:
 
 test-python: install-all
 	"$(BIN)/pytest" -q
+
+# The least version of each library that pyproject.toml allows. Old SciPy's tests import Hypothesis.
+test-oldest: INTERPRETER = $(OLDEST_PYTHON)
+test-oldest: LIBRARIES = hypothesis $$("$(INTERPRETER)" -c 'import tomllib; \
+	project = tomllib.load(open("pyproject.toml", "rb"))["project"]; extras = project["optional-dependencies"]; \
+	print(*project["dependencies"], *extras["networkx"], *extras["scipy"])' | tr '>' =)
+test-newest: INTERPRETER = $(NEWEST_PYTHON)
+test-newest: LIBRARIES = networkx scipy
+
+test-oldest test-newest: test-%: wheel
+	"$(INTERPRETER)" -m venv --clear "$(ENVS)/$*"
+	"$(ENVS)/$*/bin/pip" install --quiet --no-compile $(WHEELS)/*.whl pytest $(LIBRARIES)
+	"$(ENVS)/$*/bin/python" --version && "$(ENVS)/$*/bin/pip" freeze | grep -E '^(networkx|numpy|scipy)='
+	"$(ENVS)/$*/bin/pytest" -q -p no:cacheprovider tests/test_networkx*.py tests/test_upstream.py
 
 lint: install-all
 	cargo fmt --check

@@ -23,7 +23,9 @@ def functions_that_ran(modules, selection, folder, **environment):
         "-k",
         selection,
     ]
-    environment = os.environ | environment | {"PYTHONPATH": str(ROOT / "tests")}
+    # The child must test the same ohmflow as this process, installed or not.
+    path = os.pathsep.join(filter(None, [str(ROOT / "tests"), os.environ.get("PYTHONPATH")]))
+    environment = os.environ | environment | {"PYTHONPATH": path}
     done = subprocess.run([*command, "--pyargs", *modules], cwd=folder, env=environment, capture_output=True, text=True)
     print(done.stdout, done.stderr)
     assert done.returncode == 0
