@@ -87,3 +87,15 @@ def random_capacities(rng, graph) -> dict:
         "col_capacity": rng.integers(4, size=graph.shape[1]),
         "edge_capacity": rng.integers(3, size=graph.m) if rng.random() < 0.5 else None,
     }
+
+
+def arcs(graph, column="capacity"):
+    return list(zip(graph.tails.tolist(), graph.heads.tolist(), getattr(graph, column).tolist(), strict=True))
+
+
+def pairs(graph):
+    return list(zip(graph.rows.tolist(), graph.cols.tolist(), strict=True))
+
+
+def labelled_ends(graph):
+    return [(graph.labels[tail], graph.labels[head]) for tail, head in zip(graph.tails, graph.heads, strict=True)]

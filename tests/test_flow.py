@@ -110,7 +110,7 @@ def test_the_paper_refuses_what_it_cannot_take(method, capacity):
         ({"sink": "2"}, "sink is '2'"),
         ({"sink": []}, "sink"),
         ({"sink": 0}, "both"),
-        ({"sink": np.array([False, False, True])}, "mask"),
+        ({"sink": np.array([False, True])}, "mask"),
         ({"method": "fast"}, "method must be one of auto"),
         ({"method": None}, "method"),
         ({"threads": 0}, "threads"),

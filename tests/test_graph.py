@@ -124,6 +124,8 @@ def test_the_type_of_floats_reaches_the_core_and_survives_a_pickle(kind):
     graphs = [Graph([0, 0], [1, 1], capacity=column) for column in columns]
     graphs += [Graph([0], [1], capacity=0.7, lower=tenth), BipartiteGraph([0], [1], cost=tenth)]
     graphs += [maker.from_scipy(np.full((2, 2), tenth)) for maker in (Graph, BipartiteGraph)]
+    if kind is not np.float16:
+        graphs += [maker.from_scipy(sp.csr_array(np.full((2, 2), tenth))) for maker in (Graph, BipartiteGraph)]
     for graph in graphs:
         assert graph._core.precision == pickle.loads(pickle.dumps(graph))._core.precision == name
     assert graphs[0].capacity.dtype == np.float64 and graphs[2].capacity.tolist() == [float(tenth), 2]
@@ -199,3 +201,5 @@ def test_bad_bipartite_graphs_are_refused_at_the_place(arguments, message):
 def test_reprs_are_short():
     assert repr(Graph(range(1000), range(1, 1001), cost=1)) == "<Graph: 1,001 vertices, 1,000 arcs, with cost>"
     assert repr(BipartiteGraph([0, 1], [2, 2])) == "<BipartiteGraph: 2 rows, 3 columns, 2 edges>"
+    assert repr(Graph([0], [0], directed=False)) == "<Graph: 1 vertex, 1 undirected edge>"
+    assert repr(BipartiteGraph([0], [0])) == "<BipartiteGraph: 1 row, 1 column, 1 edge>"

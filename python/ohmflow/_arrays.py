@@ -29,6 +29,11 @@ def printable(text: str) -> str:
     return "".join(char if char.isprintable() else ascii(char)[1:-1] for char in text)
 
 
+def quantity(count: int, one: str, many: str | None = None) -> str:
+    """Such as "1 arc" or "2,000 arcs"."""
+    return f"{count:,} {one if count == 1 else many or one + 's'}"
+
+
 def read_only(array: Array) -> Array:
     array.flags.writeable = False
     return array

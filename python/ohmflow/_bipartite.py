@@ -9,13 +9,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _convert, _core
-from ._arrays import Array, Indices, brief, counts
-from ._errors import InputError
-from ._graph import Edges, Graph, vertex_count
-from ._labels import Vertices, label_ends, labelled
+from ._arrays import Array, Indices, brief, counts, quantity
+from ._errors import InputError, warn
+from ._frames import labelled_matrix, split_pairs, table_edges
+from ._graph import Edges, Graph
+from ._labels import Labels, Vertices, counted, label_ends, labelled, warn_of_lookalikes
 
 BipartiteLike: TypeAlias = "BipartiteGraph | Any"
-"""A `BipartiteGraph`, a bipartite NetworkX graph, a SciPy sparse matrix or a 2-D array."""
+"""A `BipartiteGraph`, a bipartite NetworkX graph, a SciPy sparse matrix, a 2-D array or a data frame."""
 PerVertex: TypeAlias = "ArrayLike | Mapping[Any, Any]"
 """A scalar, an array by index, or a dict by label."""
 
@@ -44,11 +45,10 @@ class BipartiteGraph(Edges):
     ) -> None:
         if shape is not None and not (isinstance(shape, Sequence | np.ndarray) and len(shape) == 2):
             raise InputError(f"shape must be two integers, not {brief(shape)}")
-        row_count, col_count = (None, None) if shape is None else shape
-        row_vertices = None if row_labels is None else labelled(row_labels, "row_labels")
-        col_vertices = None if col_labels is None else labelled(col_labels, "col_labels")
-        sizes = vertex_count(row_count, "shape[0]", row_vertices), vertex_count(col_count, "shape[1]", col_vertices)
-        self._adopt(_core.BipartiteGraph(*sizes, rows, cols, cost), row_vertices, col_vertices)
+        height, width = (None, None) if shape is None else shape
+        height, row_vertices = counted(height, row_labels, "shape[0]", "row_labels")
+        width, col_vertices = counted(width, col_labels, "shape[1]", "col_labels")
+        self._adopt(_core.BipartiteGraph(height, width, rows, cols, cost), row_vertices, col_vertices)
 
     def _adopt(self, core: _core.BipartiteGraph, rows: Vertices | None, cols: Vertices | None) -> Self:
         self._core: _core.BipartiteGraph = core
@@ -75,7 +75,7 @@ class BipartiteGraph(Edges):
         Integer labels are put in ascending order, others in order of first appearance. `row_labels` and
         `col_labels` fix the order and may add isolated vertices. With `shape` alone, the pairs are indices.
         """
-        rows, cols = _convert.split_pairs(pairs)
+        rows, cols = split_pairs(pairs)
         row_vertices, rows = _side(rows, "row", row_labels, by_index=shape is not None)
         col_vertices, cols = _side(cols, "col", col_labels, by_index=shape is not None)
         return cls(rows, cols, shape=shape, cost=cost, row_labels=row_vertices, col_labels=col_vertices)
@@ -93,16 +93,17 @@ class BipartiteGraph(Edges):
 
         By default the entries become costs if they are all finite; `values=None` ignores them. With
         `values="cost"`, every zero of a 2-D array is an edge too, and `inf` is none. Duplicate entries are summed,
-        and the matrix is never modified.
+        and the matrix is never modified. A masked cell is no edge. A data frame keeps its labels.
         """
         if values not in ("auto", "cost", None):
             hint = ": capacities go to the solver, as edge_capacity" if str(values) == "capacity" else ""
             raise InputError(f"values must be 'auto', 'cost' or None, not {brief(values)}{hint}")
+        matrix, rows, cols = labelled_matrix(matrix, align=False)
         core = _core.matrix_bipartite(matrix, values)
-        rows = None if row_labels is None else labelled(row_labels, "row_labels")
-        cols = None if col_labels is None else labelled(col_labels, "col_labels")
-        vertex_count(core.shape[0], "shape[0]", rows)
-        vertex_count(core.shape[1], "shape[1]", cols)
+        if values == "auto" and not core.given:
+            warn("the matrix has inf, so its costs are ignored: values='cost' reads inf as no edge")
+        rows = counted(core.shape[0], row_labels, "shape[0]", "row_labels")[1] or rows
+        cols = counted(core.shape[1], col_labels, "shape[1]", "col_labels")[1] or cols
         return cls._wrap(core, rows, cols)
 
     @classmethod
@@ -110,31 +111,38 @@ class BipartiteGraph(Edges):
         """A graph labelled by `G`'s nodes, with edges in the order of `G.edges`.
 
         Args:
-            rows: The nodes of one side. By default those whose `bipartite` attribute is 0, or else the tails of a
-                directed graph, or else the side of the first node in each component.
-            cost: An edge attribute. As in NetworkX, an edge that lacks it costs 1, unless all do.
+            rows: The nodes of one side. By default the side on which `bipartite` attributes are 0, or else the tails
+                of a directed graph, or else the side of the first node in each component.
+            cost: As in `Graph.from_networkx`, but an edge that lacks the attribute costs 1, unless all do.
         """
-        side = _convert.networkx_rows(G) if rows is None else set(rows)
-        if strangers := side.difference(G):
-            raise InputError(f"rows has {brief(strangers.pop())}, which is not a node of the graph")
-        edges = list(G.edges(data=True))
-        for u, v, _ in edges:
+        nodes = list(G)
+        if rows is None:
+            side = _convert.networkx_rows(G)
+        else:
+            chosen = rows if hasattr(rows, "dtype") else list(rows)
+            side = {nodes[index] for index in labelled(nodes, "the graph's nodes").index(chosen, "rows")}
+        pairs, data = _convert.networkx_edges(G, cost=(cost, 1))
+        for u, v in pairs:
             if (u in side) == (v in side):
-                raise InputError(f"the edge between {brief(u)} and {brief(v)} joins two nodes of the same side")
-        return cls.from_edges(
-            [(u, v) if u in side else (v, u) for u, v, _ in edges],
-            cost=_convert.edge_attribute(edges, cost, 1),
+                raise InputError(f"the graph is not bipartite: an edge joins {brief(u)} and {brief(v)} on one side")
+        graph = cls.from_edges(
+            [(u, v) if u in side else (v, u) for u, v in pairs],
             row_labels=[node for node in G if node in side],
             col_labels=[node for node in G if node not in side],
+            **data,
         )
+        warn_of_lookalikes(graph._rows)
+        warn_of_lookalikes(graph._cols)
+        return graph
 
     @classmethod
-    def from_pandas(cls, frame: Any, tail: Hashable, head: Hashable, *, cost: Hashable | None = None) -> Self:
-        """A labelled graph with an edge for each line of a data frame. `tail` names its rows, `head` its columns."""
-        row_vertices, rows = _side(_convert.frame_column(frame, tail), "row")
-        col_vertices, cols = _side(_convert.frame_column(frame, head), "col")
-        costs = _convert.frame_column(frame, cost)
-        return cls(rows, cols, cost=costs, row_labels=row_vertices, col_labels=col_vertices)
+    def from_table(cls, frame: Any, tail: Hashable, head: Hashable, *, cost: Hashable | None = None) -> Self:
+        """A labelled graph from a pandas, polars or Arrow table. `tail` names its rows, `head` its columns."""
+        tails, heads, data = table_edges(frame, tail, head, cost=cost)
+        (row_vertices, rows), (col_vertices, cols) = _side(tails, "row"), _side(heads, "col")
+        return cls(rows, cols, row_labels=row_vertices, col_labels=col_vertices, **data)
+
+    from_pandas = from_table
 
     @property
     def shape(self) -> tuple[int, int]:
@@ -154,12 +162,12 @@ class BipartiteGraph(Edges):
         return self._array("cost")
 
     @property
-    def row_labels(self) -> Array | tuple[Hashable, ...] | None:
+    def row_labels(self) -> Labels:
         """The label of each row: an array if they are all integers, else a tuple. `None` without labels."""
         return self._rows.labels
 
     @property
-    def col_labels(self) -> Array | tuple[Hashable, ...] | None:
+    def col_labels(self) -> Labels:
         """The label of each column, as `row_labels`."""
         return self._cols.labels
 
@@ -184,7 +192,8 @@ class BipartiteGraph(Edges):
 
     def __repr__(self) -> str:
         costs = ", with cost" if self._core.given else ""
-        return f"<BipartiteGraph: {self.shape[0]:,} rows, {self.shape[1]:,} columns, {self.m:,} edges{costs}>"
+        sizes = map(quantity, (*self.shape, self.m), ("row", "column", "edge"))
+        return f"<BipartiteGraph: {', '.join(sizes)}{costs}>"
 
 
 def _side(
@@ -202,7 +211,8 @@ def _side(
 
 def holding(matrix: Any, kind: Literal["amounts", "laplacian"]) -> BipartiteGraph:
     """An immutable copy of a matrix, as the core takes it: a graph whose float costs are the entries."""
-    return BipartiteGraph._wrap(_core.matrix_bipartite(matrix, kind))
+    matrix, rows, cols = labelled_matrix(matrix, align=kind == "laplacian")
+    return BipartiteGraph._wrap(_core.matrix_bipartite(matrix, kind), rows, cols)
 
 
 def as_bipartite(graph: BipartiteLike, *, costs: bool = False) -> BipartiteGraph:
@@ -212,5 +222,7 @@ def as_bipartite(graph: BipartiteLike, *, costs: bool = False) -> BipartiteGraph
     if isinstance(graph, Graph):
         raise InputError("a matching needs a BipartiteGraph, not a Graph: `read` makes one with bipartite=True")
     if _convert.is_networkx(graph):
+        if costs:
+            _convert.warn_if_misnamed(graph, "weight", "cost")
         return BipartiteGraph.from_networkx(graph, cost="weight" if costs else None)
     return BipartiteGraph.from_scipy(graph, values="cost" if costs else None)

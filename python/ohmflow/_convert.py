@@ -1,17 +1,14 @@
-"""Matrices, NetworkX graphs, data frames and lists of pairs, taken apart into arrays.
-
-SciPy, NetworkX and pandas are never imported here: whoever holds one of their objects has done that.
-"""
+"""NetworkX graphs, taken apart into columns. Whoever holds one has imported NetworkX."""
 
 import sys
-from collections.abc import Collection, Hashable, Iterable
-from numbers import Integral
+from collections.abc import Hashable
+from itertools import compress
+from math import inf
+from numbers import Number
 from typing import Any
 
-import numpy as np
-
-from ._arrays import UNBOUNDED, Array, brief
-from ._errors import InputError
+from ._arrays import UNBOUNDED, brief
+from ._errors import warn
 
 
 def is_networkx(graph: object) -> bool:
@@ -19,51 +16,74 @@ def is_networkx(graph: object) -> bool:
     return networkx is not None and isinstance(graph, networkx.Graph)
 
 
-def split_pairs(pairs: Any, name: str = "pairs") -> tuple[Any, Any]:
-    if isinstance(pairs, np.ndarray) and pairs.ndim == 2 and pairs.shape[1] == 2:
-        return np.asarray(pairs)[:, 0], np.asarray(pairs)[:, 1]
-    if not isinstance(pairs, Iterable):
-        raise InputError(f"{name} must hold pairs of vertices, not {brief(pairs)}")
-    firsts, seconds = [], []
-    for place, pair in enumerate(pairs):
-        if isinstance(pair, str | bytes) or not isinstance(pair, Collection) or len(pair) != 2:
-            raise InputError(f"{name}[{place}] is {brief(pair)}, but must be two vertices")
-        first, second = pair
-        firsts.append(first)
-        seconds.append(second)
-    return firsts, seconds
+def networkx_edges(G: Any, **roles: tuple[Any, int]) -> tuple[list[Any], dict[str, Any]]:
+    """The pairs, and a column for each role that an edge has. A role is an attribute or a function, and a default."""
+    edges, columns = list(G.edges(data=True)), {}
+    kept = [True] * len(edges)
+    for role, (name, default) in roles.items():
+        if callable(name):
+            columns[role] = [name(*edge) for edge in edges]
+            kept = [keep and value is not None for keep, value in zip(kept, columns[role], strict=True)]
+        elif name is not None and any(name in data for _, _, data in edges):
+            columns[role] = [data.get(name, default) for _, _, data in edges]
+        elif edges and name not in (None, "weight" if role == "cost" else role):
+            warn(f"no edge has the attribute {brief(name)}, which was given as {role}")
+    for place, cost in enumerate(columns.get("cost", ())):
+        # An edge that must carry flow stays, so that its cost is refused.
+        if _is_infinite(cost) and not ("lower" in columns and columns["lower"][place]):
+            kept[place] = False
+    for role, values in columns.items():
+        # Beside `inf`, integers would become floats.
+        unbounded = UNBOUNDED if role in ("capacity", "conductance") else inf
+        columns[role] = [unbounded if _is_infinite(value) else value for value in compress(values, kept)]
+    return [edge[:2] for edge in compress(edges, kept)], columns
 
 
-def frame_column(frame: Any, name: Hashable | None) -> Array | None:
-    if name is None:
-        return None
-    if list(frame.columns).count(name) != 1:
-        raise InputError(f"the frame needs one column called {brief(name)}, but has {brief(list(frame.columns))}")
-    missing = frame[name].isna().to_numpy()
-    if missing.any():
-        raise InputError(f"column {brief(name)} has no value in row {brief(frame.index[missing.argmax()])}")
-    return np.asarray(frame[name].to_numpy())
+def _is_infinite(value: Any) -> bool:
+    return type(value) is not int and isinstance(value, float | Number) and value == inf
 
 
-def edge_attribute(edges: list[tuple[Any, Any, dict[Hashable, Any]]], name: Hashable | None, default: int) -> Any:
-    """An attribute of NetworkX edges, or `None` if no edge has it. Infinity leaves integers exact."""
-    if name is None or not any(name in data for _, _, data in edges):
-        return None
-    values = [data.get(name, default) for _, _, data in edges]
-    marked = [UNBOUNDED if isinstance(value, float) and value == np.inf else value for value in values]
-    return marked if all(issubclass(kind, Integral) for kind in set(map(type, marked))) else values
+def warn_if_misnamed(G: Any, wanted: str, role: str) -> None:
+    """Warns if no edge has the attribute that a solver reads, while other numbers might have been meant."""
+    if any(wanted in data for _, _, data in G.edges(data=True)):
+        return
+    for _, _, data in G.edges(data=True):
+        for name, value in data.items():
+            if isinstance(value, Number) and name not in ("capacity", "lower"):
+                cure = f"from_networkx(G, {role}={brief(name)}) reads it"
+                return warn(f"no edge has the attribute {brief(wanted)}, and {brief(name)} is ignored: {cure}")
 
 
-def networkx_rows(graph: Any) -> set[Hashable]:
-    """One side of a bipartite NetworkX graph: by its `bipartite` attribute, its arcs' direction, or a colouring."""
-    sides = dict(graph.nodes(data="bipartite"))
-    if set(sides.values()) <= {0, 1}:
-        return {node for node, side in sides.items() if side == 0}
-    if graph.is_directed() and not any(graph.in_degree(node) and graph.out_degree(node) for node in graph):
-        return {node for node in graph if not graph.in_degree(node)}
-    networkx = sys.modules["networkx"]
-    try:
-        colours = networkx.bipartite.color(graph)
-    except networkx.NetworkXError:
-        raise InputError("the graph is not bipartite: it has a cycle of odd length") from None
-    return {node for node, colour in colours.items() if colour == 1}
+def networkx_rows(G: Any) -> set[Hashable]:
+    """One side of a bipartite graph: by `bipartite` attributes, the direction of its arcs, or a colouring."""
+    marks = {node: mark for node, mark in G.nodes(data="bipartite") if mark is not None}
+    by_direction = G.is_directed() and not any(G.in_degree(node) and G.out_degree(node) for node in G)
+    kinds, is_row = list(dict.fromkeys(marks.values())), {}
+    if set(kinds) <= {0, 1, "0", "1"}:
+        is_row = {node: mark in (0, "0") for node, mark in marks.items()}
+    elif len(kinds) == 2 and not by_direction:
+        is_row = {node: mark == kinds[0] for node, mark in marks.items()}
+    marks_only_columns = bool(is_row) and not any(is_row.values())
+    neighbours, guessed = G.to_undirected(as_view=True), []
+    _alternate(neighbours, is_row, list(is_row) if len(is_row) < len(G) else [])
+    for root in G:
+        if root in is_row:
+            continue
+        if neighbours[root]:
+            is_row[root] = not (by_direction and G.in_degree(root))
+            _alternate(neighbours, is_row, [root])
+            guessed.append(root)
+        else:
+            is_row[root] = marks_only_columns if marks else by_direction
+    if marks and guessed and not by_direction:
+        warn(f"no bipartite attribute of 0 or 1 settles the side of {brief(guessed[0])}: rows= chooses the sides")
+    return {node for node, chosen in is_row.items() if chosen}
+
+
+def _alternate(neighbours: Any, is_row: dict[Hashable, bool], stack: list[Hashable]) -> None:
+    """Puts each node that can be reached from the stack on the other side from the one that reached it."""
+    while stack:
+        node = stack.pop()
+        found = [other for other in neighbours[node] if other not in is_row]
+        is_row |= dict.fromkeys(found, not is_row[node])
+        stack += found

@@ -1,4 +1,4 @@
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any, Self, TypeAlias, final
 
 from numpy.typing import ArrayLike
@@ -13,6 +13,7 @@ __all__ = [
     "FlowReduction",
     "Graph",
     "LaplacianSolver",
+    "Lookup",
     "MatchingReduction",
     "MatchingSampler",
     "birkhoff_decomposition",
@@ -20,12 +21,15 @@ __all__ = [
     "check_paper_options",
     "column",
     "counts",
+    "distinct_labels",
     "edge_resistances",
     "effective_resistances",
     "electrical_flow",
     "floats",
     "integers",
+    "intern_labels",
     "is_sparse",
+    "lookalikes",
     "matrix_bipartite",
     "matrix_graph",
     "maximum_flow",
@@ -39,6 +43,7 @@ __all__ = [
     "real",
     "round_flow",
     "round_matching",
+    "split_pairs",
     "whole",
 ]
 
@@ -98,6 +103,16 @@ class BipartiteGraph:
     def given(self) -> list[str]: ...
     def column(self, name: str) -> Array | None: ...
 
+@final
+class Lookup:
+    def __new__(cls, count: int, labels: Any, or_index: bool) -> Self: ...
+    def index(self, vertices: Any, name: str) -> Ints | int: ...
+    def indices(self, vertices: Any, name: str) -> Ints: ...
+
+def split_pairs(pairs: Any) -> tuple[Any, Any]: ...
+def intern_labels(columns: Sequence[Any], name: str) -> tuple[Any, list[Indices]]: ...
+def distinct_labels(given: Any, name: str) -> Any: ...
+def lookalikes(labels: tuple[Any, ...]) -> tuple[int, int] | None: ...
 def brief(value: object) -> str: ...
 def whole(value: Any, name: str, low: int = 0, high: int = ...) -> int: ...
 def real(value: Any, name: str) -> float: ...

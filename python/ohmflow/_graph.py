@@ -9,13 +9,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _convert, _core
-from ._arrays import UNBOUNDED, Array, Indices, brief, read_only, whole
+from ._arrays import UNBOUNDED, Array, Indices, brief, quantity, read_only
 from ._errors import InputError
-from ._labels import Vertices, label_ends, labelled
+from ._frames import labelled_matrix, split_pairs, table_edges
+from ._labels import Labels, Vertices, counted, label_ends, labelled, warn_of_lookalikes
 
 Role: TypeAlias = Literal["capacity", "cost", "conductance"]
 GraphLike: TypeAlias = "Graph | Any"
-"""A `Graph`, a NetworkX graph, a SciPy sparse matrix or a 2-D array."""
+"""A `Graph`, a NetworkX graph, a SciPy sparse matrix, a 2-D array or a data frame."""
 
 
 class Edges:
@@ -73,8 +74,7 @@ class Graph(Edges):
         directed: bool = True,
         labels: Iterable[Hashable] | Vertices | None = None,
     ) -> None:
-        vertices = None if labels is None else labelled(labels, "labels")
-        n = vertex_count(n, "n", vertices)
+        n, vertices = counted(n, labels, "n", "labels")
         self._adopt(_core.Graph(n, tails, heads, bool(directed), capacity, cost, lower, conductance), vertices)
 
     def _adopt(self, core: _core.Graph, vertices: Vertices | None) -> Self:
@@ -97,14 +97,14 @@ class Graph(Edges):
         conductance: ArrayLike | None = None,
         n: int | None = None,
         directed: bool = True,
-        labels: Iterable[Hashable] | None = None,
+        labels: Iterable[Hashable] | Vertices | None = None,
     ) -> Self:
-        """A graph from (tail, head) pairs of labels.
+        """A graph from (tail, head) pairs of labels, or from an array, tensor or frame with those two columns.
 
         Integer labels are put in ascending order, others in order of first appearance. `labels` fixes the order
         and may add isolated vertices. With `n` alone, the pairs are indices.
         """
-        tails, heads = _convert.split_pairs(pairs)
+        tails, heads = split_pairs(pairs)
         vertices = None
         if labels is not None:
             vertices = labelled(labels, "labels")
@@ -123,18 +123,17 @@ class Graph(Edges):
         directed: bool | None = None,
         labels: Iterable[Hashable] | None = None,
     ) -> Self:
-        """A graph with an arc from row to column for each entry of a square sparse matrix or 2-D array.
+        """A graph with an arc from row to column for each entry of a square sparse matrix, 2-D array or data frame.
 
-        A capacity or conductance of zero is no arc; nor is a cost that is infinite or not stored. Duplicate
-        entries are summed, and the matrix is never modified. Conductances make an undirected graph by default.
-        That needs a symmetric matrix, and each pair counts once.
+        A capacity or conductance of zero is no arc; nor is a masked cell, or a cost that is infinite or not stored.
+        Duplicate entries are summed, and the matrix is never modified. Conductances make an undirected graph by
+        default. That needs a symmetric matrix, and each pair counts once. A frame keeps its labels.
         """
         if values not in ("capacity", "cost", "conductance"):
             raise InputError(f"values must be 'capacity', 'cost' or 'conductance', not {brief(values)}")
+        matrix, axis, _ = labelled_matrix(matrix, align=True)
         core = _core.matrix_graph(matrix, values, values != "conductance" if directed is None else bool(directed))
-        vertices = None if labels is None else labelled(labels, "labels")
-        vertex_count(core.n, "the matrix's size", vertices)
-        return cls._wrap(core, vertices)
+        return cls._wrap(core, counted(core.n, labels, "n", "labels")[1] or axis)
 
     @classmethod
     def from_networkx(
@@ -146,26 +145,21 @@ class Graph(Edges):
         lower: Hashable | None = "lower",
         conductance: Hashable | None = "conductance",
     ) -> Self:
-        """A graph labelled by `G`'s nodes, with arcs in the order of `G.edges`. The keywords name edge attributes.
+        """A graph labelled by `G`'s nodes, with arcs in the order of `G.edges`.
 
-        As in NetworkX, an edge with no capacity is unbounded. `capacity=None` leaves `Graph`'s default.
+        Each keyword names an edge attribute, or is a function of `(u, v, data)` that gives `None` for no edge.
+        An infinite cost is no edge either. As in NetworkX, an edge with no capacity is unbounded.
+        `capacity=None` leaves `Graph`'s default.
         """
-        edges = list(G.edges(data=True))
-        vertices = labelled(list(G), "the graph's nodes")
-        capacities = _convert.edge_attribute(edges, capacity, UNBOUNDED)
-        return cls(
-            vertices.indices([edge[0] for edge in edges], "tails"),
-            vertices.indices([edge[1] for edge in edges], "heads"),
-            capacity=UNBOUNDED if capacities is None and capacity is not None else capacities,
-            cost=_convert.edge_attribute(edges, cost, 0),
-            lower=_convert.edge_attribute(edges, lower, 0),
-            conductance=_convert.edge_attribute(edges, conductance, 1),
-            directed=G.is_directed(),
-            labels=vertices,
+        pairs, data = _convert.networkx_edges(
+            G, capacity=(capacity, UNBOUNDED), cost=(cost, 0), lower=(lower, 0), conductance=(conductance, 1)
         )
+        data.setdefault("capacity", None if capacity is None else UNBOUNDED)
+        vertices = warn_of_lookalikes(labelled(list(G), "the graph's nodes"))
+        return cls.from_edges(pairs, directed=G.is_directed(), labels=vertices, **data)
 
     @classmethod
-    def from_pandas(
+    def from_table(
         cls,
         frame: Any,
         tail: Hashable,
@@ -177,12 +171,13 @@ class Graph(Edges):
         conductance: Hashable | None = None,
         directed: bool = True,
     ) -> Self:
-        """A labelled graph with an arc for each row of a data frame. The arguments name its columns."""
-        ends = _convert.frame_column(frame, tail), _convert.frame_column(frame, head)
-        vertices, (tails, heads) = label_ends(*ends, name="the frame")
-        names = {"capacity": capacity, "cost": cost, "lower": lower, "conductance": conductance}
-        data: dict[str, Any] = {role: _convert.frame_column(frame, name) for role, name in names.items()}
+        """A labelled graph with an arc for each row of a pandas, polars or Arrow table, from the columns named."""
+        roles = {"capacity": capacity, "cost": cost, "lower": lower, "conductance": conductance}
+        tails, heads, data = table_edges(frame, tail, head, **roles)
+        vertices, (tails, heads) = label_ends(tails, heads, name="the frame")
         return cls(tails, heads, directed=directed, labels=vertices, **data)
+
+    from_pandas = from_table
 
     @property
     def n(self) -> int:
@@ -218,12 +213,12 @@ class Graph(Edges):
         return self._array("conductance", 1)
 
     @property
-    def labels(self) -> Array | tuple[Hashable, ...] | None:
+    def labels(self) -> Labels:
         """The label of each vertex: an array if they are all integers, else a tuple. `None` without labels."""
         return self._vertices.labels
 
     def index(self, label: Any) -> Any:
-        """The index of a vertex, or an array of indices for a list of vertices. Without labels, the identity."""
+        """The index of a vertex, or an array of indices for a list or mask. Without labels, the identity."""
         return self._vertices.index(label, "label")
 
     def _terminals(self, source: Any, sink: Any) -> tuple[Array | int, Array | int]:
@@ -238,18 +233,9 @@ class Graph(Edges):
 
     def __repr__(self) -> str:
         traits = [*self._core.given, *(["labels"] if self.labels is not None else [])]
-        arcs = "arcs" if self.directed else "undirected edges"
-        return f"<Graph: {self.n:,} vertices, {self.m:,} {arcs}{', with ' if traits else ''}{', '.join(traits)}>"
-
-
-def vertex_count(count: int | None, name: str, vertices: Vertices | None) -> int | None:
-    """The number of vertices, if the caller's count or labels give it."""
-    if count is None:
-        return None if vertices is None else vertices.count
-    count = whole(count, name)
-    if vertices is not None and vertices.count != count:
-        raise InputError(f"{name} is {count}, but there are {vertices.count} labels")
-    return count
+        arcs = quantity(self.m, "arc" if self.directed else "undirected edge")
+        details = f", with {', '.join(traits)}" if traits else ""
+        return f"<Graph: {quantity(self.n, 'vertex', 'vertices')}, {arcs}{details}>"
 
 
 def as_graph(graph: GraphLike, role: Role) -> Graph:
@@ -258,6 +244,9 @@ def as_graph(graph: GraphLike, role: Role) -> Graph:
         return graph
     if not _convert.is_networkx(graph):
         return Graph.from_scipy(graph, values=role)
-    if role == "conductance":
-        return Graph.from_networkx(graph, capacity=None, cost=None, lower=None)
-    return Graph.from_networkx(graph, cost="weight" if role == "cost" else None, conductance=None)
+    if role == "capacity":
+        return Graph.from_networkx(graph, cost=None, conductance=None)
+    _convert.warn_if_misnamed(graph, "weight" if role == "cost" else role, role)
+    if role == "cost":
+        return Graph.from_networkx(graph, conductance=None)
+    return Graph.from_networkx(graph, capacity=None, cost=None, lower=None)

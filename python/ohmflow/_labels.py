@@ -1,47 +1,42 @@
-"""The names of vertices, and the way between names and indices."""
+"""The names of vertices. The core finds their indices. Pickles name the classes here."""
 
-from collections import Counter
-from collections.abc import Hashable, Iterable, Sequence
-from itertools import chain
-from typing import Any, Self
+from collections.abc import Hashable, Iterable
+from functools import cached_property
+from typing import Any, Self, TypeAlias
 
 import numpy as np
 
-from ._arrays import UNBOUNDED, Array, brief, column, counts, integers, numbers, read_only
-from ._errors import InputError
+from . import _core
+from ._arrays import Array, brief, column, counts, numbers, read_only, whole
+from ._errors import InputError, warn
+
+Labels: TypeAlias = Array | tuple[Hashable, ...] | None
 
 
 class Vertices:
     """`count` vertices, each named by its index. Subclasses give them other names."""
 
-    __slots__ = ("count",)
+    labels: Labels = None
 
     def __init__(self, count: int) -> None:
         self.count = count
 
-    @property
-    def labels(self) -> Array | tuple[Hashable, ...] | None:
-        return None
+    @cached_property
+    def _lookup(self) -> _core.Lookup:
+        return _core.Lookup(self.count, self.labels, isinstance(self, FrameLabels))
 
     def names(self, indices: Array) -> list[Any]:
         """The labels of `indices`, as plain Python values."""
-        return list(indices.tolist())
+        if isinstance(self.labels, tuple):
+            return list(map(self.labels.__getitem__, indices.tolist()))
+        return list((indices if self.labels is None else self.labels[indices]).tolist())
 
     def index(self, vertices: Any, name: str) -> Any:
-        """The index of one vertex, or an array of them for a collection of vertices."""
-        found = self._find(vertices)
-        if found is not None:
-            return found
-        if not self._is_collection(vertices):
-            raise self._missing(vertices, name)
-        return self.indices(vertices, name)
+        """The index of one vertex, or an array of them for a collection or a mask."""
+        return self._lookup.index(vertices, name)
 
     def indices(self, vertices: Iterable[Any], name: str) -> Array:
-        wanted = integers(vertices if hasattr(vertices, "dtype") else list(vertices), name)
-        found = self._search(wanted)
-        if (absent := np.flatnonzero((found < 0) | (found >= self.count))).size:
-            raise self._missing(wanted[absent[0]], f"{name}[{absent[0]}]")
-        return found
+        return self._lookup.indices(vertices, name)
 
     def capacities(self, values: Any, name: str) -> Array | int:
         """Like `values`, for whole amounts whose default is 1."""
@@ -52,182 +47,73 @@ class Vertices:
         return self._by_label(values, name, 0) if hasattr(values, "items") else column(values, name, self.count)
 
     def _by_label(self, values: Any, name: str, default: int) -> Array:
-        labels, amounts = [label for label, _ in values.items()], [amount for _, amount in values.items()]
-        found = self.indices(labels, f"{name}.keys()")
-        if len(np.unique(found)) < len(found):
-            raise InputError(f"{name} names {brief(_repeated(labels))} twice")
-        given = numbers(values if hasattr(values, "dtype") else amounts, f"{name}.values()")
+        found = self.indices(values.keys(), f"{name}.keys()")
+        if twice := self.names(np.flatnonzero(np.bincount(found) > 1)):
+            raise InputError(f"{name} names {brief(twice[0])} twice")
+        amounts = values if hasattr(values, "dtype") else [amount for _, amount in values.items()]
+        given = numbers(amounts, f"{name}.values()")
         if given.ndim != 1:
             raise InputError(f"{name} must give one number for each vertex that it names")
         full = np.full(self.count, default, given.dtype if given.dtype.kind == "f" else np.int64)
         full[found] = given
         return full
 
-    def _find(self, label: Any) -> int | None:
-        index = _as_integer(label)
-        return index if index is not None and 0 <= index < self.count else None
-
-    def _search(self, wanted: Array) -> Array:
-        """Indices, out of range where there is no such label."""
-        return wanted
-
-    def _is_collection(self, value: Any) -> bool:
-        return isinstance(value, Iterable) and not isinstance(value, str | bytes) and getattr(value, "ndim", 1) > 0
-
-    def _missing(self, label: Any, name: str) -> InputError:
-        if self.labels is None:
-            return InputError(f"{name} is {brief(label)}, but must be an index below {self.count}")
-        examples = ", ".join(map(brief, self.labels[:3])) + (", ..." if self.count > 3 else "")
-        return InputError(f"{name} is {brief(label)}, which is not among the labels [{examples}]")
-
     def __reduce__(self) -> tuple[type[Self], tuple[Any]]:
         return type(self), (self.count if self.labels is None else self.labels,)
 
 
 class IntegerLabels(Vertices):
-    """Labels in an array, searched by bisection. Their order is found at the first lookup."""
+    """Labels in an int64 array."""
 
-    __slots__ = ("_labels", "_order")
+    labels: Array
 
     def __init__(self, labels: Array) -> None:
-        self.count = len(labels)
-        self._labels = read_only(labels)
-        self._order: Array | None = None
-
-    @property
-    def labels(self) -> Array:
-        return self._labels
-
-    def names(self, indices: Array) -> list[Any]:
-        return list(self._labels[indices].tolist())
-
-    def _find(self, label: Any) -> int | None:
-        number = _as_integer(label)
-        if number is None or not -UNBOUNDED - 1 <= number <= UNBOUNDED:
-            return None
-        index = int(self._search(np.array([number], np.int64))[0])
-        return index if index >= 0 else None
-
-    def _search(self, wanted: Array) -> Array:
-        if self.count == 0:
-            return np.full(len(wanted), -1)
-        if self._order is None:
-            self._order = np.argsort(self._labels)
-        found = self._order[np.searchsorted(self._labels, wanted, sorter=self._order) % self.count]
-        return np.where(self._labels[found] == wanted, found, -1)
+        self.count, self.labels = len(labels), read_only(labels)
 
 
 class ObjectLabels(Vertices):
-    """Labels of any hashable kind. Their dict is built at the first lookup."""
+    """Labels of any hashable kind."""
 
-    __slots__ = ("_labels", "_table")
+    labels: tuple[Hashable, ...]
 
     def __init__(self, labels: Iterable[Hashable]) -> None:
-        self._labels = tuple(labels)
-        self.count = len(self._labels)
-        self._table: dict[Hashable, int] | None = None
+        self.labels = tuple(labels)
+        self.count = len(self.labels)
 
-    @property
-    def labels(self) -> tuple[Hashable, ...]:
-        return self._labels
 
-    def names(self, indices: Array) -> list[Any]:
-        return list(map(self._labels.__getitem__, indices.tolist()))
+class FrameLabels(ObjectLabels):
+    """An axis of a data frame. Unless a label is a number, positions name its vertices too."""
 
-    def indices(self, vertices: Iterable[Any], name: str) -> Array:
-        wanted = _as_list(vertices)
-        try:
-            return np.fromiter(map(self._lookup().__getitem__, wanted), np.int64, len(wanted))
-        except (KeyError, TypeError):
-            place = next(place for place, label in enumerate(wanted) if self._find(label) is None)
-            raise self._missing(wanted[place], f"{name}[{place}]") from None
 
-    def _lookup(self) -> dict[Hashable, int]:
-        if self._table is None:
-            self._table = dict(zip(self._labels, range(self.count), strict=True))
-        return self._table
-
-    def _find(self, label: Any) -> int | None:
-        try:
-            return self._lookup().get(label)
-        except TypeError:
-            return None
-
-    def _is_collection(self, value: Any) -> bool:
-        # Where tuples are labels, an unknown tuple is a wrong label, not a list of vertices.
-        if isinstance(value, tuple) and any(isinstance(label, tuple) for label in self._labels):
-            return False
-        return super()._is_collection(value)
+def _vertices(labels: Any) -> Vertices:
+    return ObjectLabels(labels) if isinstance(labels, tuple) else IntegerLabels(labels)
 
 
 def labelled(labels: Iterable[Hashable] | Vertices, name: str) -> Vertices:
     """Vertices with a copy of the caller's labels, which must differ from each other."""
-    if isinstance(labels, Vertices):
-        return labels
-    if not isinstance(labels, Iterable):
-        raise InputError(f"{name} must hold a label for each vertex, not {brief(labels)}")
-    given = labels if hasattr(labels, "dtype") else list(labels)
-    array = _integer_labels(given)
-    if array is not None:
-        vertices: Vertices = IntegerLabels(array.copy())
-        distinct = int(np.count_nonzero(np.diff(np.sort(array)))) + bool(len(array))
-    else:
-        vertices = ObjectLabels(_as_list(given))
-        distinct = len(_distinct(_as_list(given), name))
-    if distinct < vertices.count:
-        raise InputError(f"{name} has {brief(_repeated(_as_list(given)))} twice")
-    return vertices
+    return labels if isinstance(labels, Vertices) else _vertices(_core.distinct_labels(labels, name))
+
+
+def counted(count: Any, labels: Any, count_name: str, name: str) -> tuple[int | None, Vertices | None]:
+    """The number of vertices and their labels, as far as the caller gave them."""
+    count = None if count is None else whole(count, count_name)
+    if labels is None:
+        return count, None
+    vertices = labelled(labels, name)
+    if count not in (None, vertices.count):
+        raise InputError(f"{count_name} is {count}, but there are {vertices.count} labels")
+    return vertices.count, vertices
 
 
 def label_ends(*ends: Any, name: str) -> tuple[Vertices, list[Array]]:
-    """The vertices that equally long columns of labels mention, and the columns as indices.
-
-    Integers are put in ascending order, and other labels in order of first appearance.
-    """
-    arrays = [array for array in map(_integer_labels, ends) if array is not None]
-    if len(arrays) == len(ends):
-        labels, found = np.unique(np.concatenate(arrays), return_inverse=True)
-        return IntegerLabels(labels), np.split(found, len(ends))
-    columns = [_as_list(end) for end in ends]
-    vertices = ObjectLabels(_distinct(chain.from_iterable(zip(*columns, strict=True)), name))
-    return vertices, [vertices.indices(end, name) for end in columns]
+    """The vertices that one or two columns of labels mention, and the columns as indices."""
+    labels, indices = _core.intern_labels(ends, name)
+    return warn_of_lookalikes(_vertices(labels)), indices
 
 
-def _integer_labels(labels: Any) -> Array | None:
-    """The labels as int64, if they are all integers that fit."""
-    if isinstance(labels, np.ndarray) and labels.dtype.kind == "i" and labels.ndim == 1:
-        return labels.astype(np.int64, copy=False)
-    items = _as_list(labels)
-    if not all(kind is int or issubclass(kind, np.integer) for kind in set(map(type, items))):
-        return None
-    try:
-        return np.fromiter(map(int, items), np.int64, len(items))
-    except OverflowError:
-        return None
-
-
-def _as_integer(label: Any) -> int | None:
-    if type(label) is int:
-        return label
-    if isinstance(label, np.ndarray) and label.ndim == 0:
-        label = label.item()
-    whole_float = isinstance(label, float | np.floating) and float(label).is_integer()
-    return int(label) if whole_float or isinstance(label, int | np.integer) else None
-
-
-def _as_list(values: Any) -> list[Any]:
-    return list(values.tolist() if hasattr(values, "tolist") else values)
-
-
-def _distinct(labels: Iterable[Hashable], name: str) -> dict[Hashable, None]:
-    try:
-        distinct = dict.fromkeys(labels)
-    except TypeError as error:
-        raise InputError(f"{name} must hold hashable labels: {error}") from None
-    if any(isinstance(label, float) and label != label for label in distinct):
-        raise InputError(f"{name} has NaN, which cannot be a label")
-    return distinct
-
-
-def _repeated(labels: Sequence[Hashable]) -> Hashable:
-    return Counter(labels).most_common(1)[0][0]
+def warn_of_lookalikes(vertices: Vertices) -> Vertices:
+    """The same vertices, after a warning if two of their labels were probably meant as one."""
+    if isinstance(vertices.labels, tuple) and (alike := _core.lookalikes(vertices.labels)):
+        first, second = (brief(vertices.labels[index]) for index in alike)
+        warn(f"{first} and {second} are two vertices, though they differ only in case, spaces or type")
+    return vertices

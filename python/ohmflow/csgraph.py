@@ -45,6 +45,8 @@ def maximum_flow(csgraph: Any, source: int, sink: int, *, method: str = "dinic")
 def maximum_bipartite_matching(graph: Any, perm_type: str = "row") -> Indices:
     """A maximum matching of a sparse matrix's rows and columns. Every stored entry is an edge, even a zero.
 
+    The zeros that pad a block or a diagonal are no edges, and NaN is refused.
+
     Returns:
         For "row", the row of each column; for "column", the column of each row. The unmatched have -1.
     """

@@ -3,13 +3,18 @@
 
 mod arrays;
 mod call;
+mod columns;
 mod electrical;
 mod errors;
 mod flow;
 mod formats;
 mod graphs;
+mod labels;
+mod lookalikes;
+mod lookup;
 mod matching;
 mod matrices;
+mod numbering;
 mod numbers;
 mod paper;
 mod rounding;
@@ -18,10 +23,14 @@ mod rounding;
 mod _core {
     #[pymodule_export]
     use super::{
+        columns::split_pairs,
         electrical::{PySolver, edge_resistances, effective_resistances, electrical_flow},
         flow::{maximum_flow, min_cost_flow, minimum_cut, paths},
         formats::read,
         graphs::{PyBipartiteGraph, PyGraph},
+        labels::{distinct_labels, intern_labels},
+        lookalikes::lookalikes,
+        lookup::PyLookup,
         matching::{maximum_matching, min_cost_matching},
         matrices::{is_sparse, matrix_bipartite, matrix_graph},
         numbers::{brief, column, counts, floats, integers, numbers, real, whole},

@@ -4,7 +4,7 @@
 use numpy::{Element, PyArrayDescrMethods, PyUntypedArray, PyUntypedArrayMethods};
 use pyo3::exceptions::{PyOverflowError, PyTypeError, PyValueError};
 use pyo3::prelude::*;
-use pyo3::types::{PyBytes, PyFloat, PyInt, PyIterator, PyList, PyString};
+use pyo3::types::{PyBytes, PyDictValues, PyFloat, PyInt, PyIterator, PyList, PyString};
 
 use super::arrays::{self, Array, entry_type, export, numpy, precision, with_slice};
 use crate::Error;
@@ -76,7 +76,7 @@ pub fn real(value: &Bound<PyAny>, name: &str) -> PyResult<f64> {
 pub fn numbers<'py>(values: &Bound<'py, PyAny>, name: &str) -> PyResult<Array<'py>> {
     let py = values.py();
     refuse_masked(values, name)?;
-    if values.is_instance_of::<PyIterator>() {
+    if values.is_instance_of::<PyIterator>() || values.is_instance_of::<PyDictValues>() {
         return numbers(&py.get_type::<PyList>().call1((values,))?, name);
     }
     let array = numpy(py)?.call_method1("asarray", (values,)).map_err(|error| {
@@ -185,6 +185,11 @@ pub fn refuse_masked(values: &Bound<PyAny>, name: &str) -> PyResult<()> {
     Err(refusal(&values.getattr("data")?, position, name, "but is masked: fill it in or leave it out")?)
 }
 
+/// Whether this is a `str` or `bytes`, which Python could iterate or parse but which is one label.
+pub fn is_text(value: &Bound<PyAny>) -> bool {
+    value.is_instance_of::<PyString>() || value.is_instance_of::<PyBytes>()
+}
+
 fn is_boolean_series(values: &Bound<PyAny>) -> PyResult<bool> {
     let dtype = if values.is_instance_of::<PyUntypedArray>() { None } else { values.getattr_opt("dtype")? };
     Ok(dtype.is_some_and(|dtype| dtype.to_string().to_lowercase().contains("bool")))
@@ -248,8 +253,7 @@ fn float_or_unbounded(item: &Bound<PyAny>) -> PyResult<f64> {
     if let Ok(float) = item.cast::<PyFloat>() {
         return Ok(float.value());
     }
-    let is_text = item.is_instance_of::<PyString>() || item.is_instance_of::<PyBytes>();
-    if is_text || !item.is_instance_of::<PyInt>() && matches!(scalar_type(item)?, Some((b'c', _))) {
+    if is_text(item) || !item.is_instance_of::<PyInt>() && matches!(scalar_type(item)?, Some((b'c', _))) {
         return Err(PyTypeError::new_err(()));
     }
     let float = item.extract()?;

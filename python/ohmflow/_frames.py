@@ -1,0 +1,125 @@
+"""Data frames, as tables of edges and as labelled matrices."""
+
+import sys
+from collections.abc import Hashable
+from typing import Any
+
+import numpy as np
+
+from . import _core
+from ._arrays import Array, brief
+from ._errors import InputError, warn
+from ._labels import FrameLabels, IntegerLabels, Vertices, labelled, warn_of_lookalikes
+
+
+def split_pairs(pairs: Any) -> tuple[Any, Any]:
+    """The two columns of a frame that has no others, or of any other collection of pairs."""
+    if not hasattr(pairs, "columns"):
+        return _core.split_pairs(pairs)
+    names = _table(pairs).columns
+    if len(names) != 2:
+        raise InputError(f"pairs is a frame with the columns {brief(names)}: from_table takes the names of the ends")
+    return table_edges(pairs, *names)[:2]
+
+
+def table_edges(frame: Any, tail: Hashable, head: Hashable, **roles: Hashable) -> tuple[Any, Any, dict[str, Any]]:
+    """The tails, the heads, and the column of each role that has a name."""
+    table = _table(frame)
+    tails, heads = _label_column(_series(table, tail)), _label_column(_series(table, head))
+    data = {role: _series(table, name).to_numpy() for role, name in roles.items() if name is not None}
+    # Once some numbers are chosen the others are probably not wanted, unless they are called bounds.
+    unread_bounds = {"capacity", "lower"}.intersection(roles).difference(data)
+    for name in table.columns:
+        is_suspect = name not in (tail, head, *roles.values()) and (not data or str(name).lower() in unread_bounds)
+        if is_suspect and table.get_column(name).dtype.is_numeric():
+            warn(f"the column {brief(name)} is ignored: name it as {' or '.join(roles)}, or leave it out of the frame")
+            break
+    return tails, heads, data
+
+
+def _table(frame: Any) -> Any:
+    import narwhals
+
+    if hasattr(frame, "iloc") and frame.ndim == 2 and frame.columns.has_duplicates:
+        # Narwhals refuses a repeated name, even of columns that are not read.
+        frame = frame.loc[:, ~frame.columns.duplicated(keep=False)]
+    table = narwhals.from_native(frame, pass_through=True)
+    if not isinstance(table, narwhals.DataFrame | narwhals.LazyFrame):
+        raise InputError(f"expected a data frame, not {type(frame).__name__}")
+    return table.collect() if isinstance(table, narwhals.LazyFrame) else table
+
+
+def _series(table: Any, name: Hashable) -> Any:
+    if name not in table.columns:
+        raise InputError(f"the frame needs one column called {brief(name)}, but has {brief(table.columns)}")
+    series = table.get_column(name)
+    if series.null_count():
+        place = series.is_null().to_numpy().argmax()
+        row = table.to_native().index[place] if table.implementation.is_pandas_like() else place
+        raise InputError(f"column {brief(name)} has no value in row {brief(row)}")
+    return series
+
+
+def _label_column(series: Any) -> Any:
+    # The core reads Arrow's text without making an object of each entry.
+    holds_objects = str(getattr(series.to_native(), "dtype", "")) == "object"
+    if str(series.dtype) == "String" and not holds_objects and "pyarrow" in sys.modules:
+        return series.to_arrow()
+    return series.to_list() if getattr(series.dtype, "time_zone", None) else series.to_numpy()
+
+
+def labelled_matrix(matrix: Any, *, align: bool) -> tuple[Any, Vertices | None, Vertices | None]:
+    """A matrix, and if it is a frame the labels of its axes. `align` puts the columns in the order of the rows."""
+    if not hasattr(matrix, "columns"):
+        return matrix, None, None
+    if hasattr(matrix, "iloc"):
+        rows, names = _axis(matrix.index, "index"), list(matrix.columns)
+        columns, missing = [column.to_numpy() for _, column in matrix.items()], matrix.isna().to_numpy().T
+    else:
+        table = _table(matrix)
+        rows, names, columns = None, table.columns, [column.to_numpy() for column in table.iter_columns()]
+        missing = np.array([column.is_null().to_numpy() for column in table.iter_columns()])
+    if rows is None and columns and columns[0].size and isinstance(columns[0][0], str):
+        rows, names, columns, missing = _axis(columns[0], "first column"), names[1:], columns[1:], missing[1:]
+    cells, cols = _stacked(columns, missing), _axis(names, "columns")
+    if not align or len(cells) != len(names):
+        return cells, rows, cols
+    if not (rows and cols) and not isinstance(rows or cols, IntegerLabels):
+        return cells, rows or cols, rows or cols
+    return cells[:, np.argsort(_rows_of_columns(rows or Vertices(len(cells)), names))], rows, rows
+
+
+def _stacked(columns: list[Array], missing: Array) -> Array:
+    """Missing cells are masked, and floats keep their coarsest type if that changes no cell."""
+    if strangers := [column.dtype for column in columns if column.dtype.kind not in "biufO"]:
+        raise InputError(f"the frame must hold integers or floats, not {strangers[0]}")
+    cells = np.array(columns).reshape(missing.shape).T
+    coarsest = min((column.dtype for column in columns if column.dtype.kind == "f"), default=cells.dtype)
+    if cells.dtype.kind == "f" and coarsest != cells.dtype:
+        with np.errstate(over="ignore"):
+            narrow = cells.astype(coarsest)
+        cells = narrow if np.array_equal(narrow, cells, equal_nan=True) else cells
+    return np.ma.array(cells, mask=missing.T) if missing.any() else cells
+
+
+def _axis(labels: Any, name: str) -> Vertices | None:
+    """`None` for labels that are only positions."""
+    try:
+        vertices = labelled(labels, f"the frame's {name}")
+    except InputError as error:
+        warn(f"{error}, so that axis goes by position")
+        return None
+    if isinstance(vertices.labels, tuple):
+        return warn_of_lookalikes(FrameLabels(vertices.labels))
+    return None if np.array_equal(vertices.names(np.arange(vertices.count)), range(vertices.count)) else vertices
+
+
+def _rows_of_columns(rows: Vertices, names: list[Any]) -> Array:
+    # A CSV file's header is read as text, even where its first column is read as numbers.
+    by_text = {str(label): index for index, label in enumerate(rows.names(np.arange(rows.count)))}
+    if len(by_text) == len(names) and by_text.keys() == set(names):
+        return np.array([by_text[name] for name in names])
+    try:
+        return rows.indices(names, "columns")
+    except InputError as error:
+        raise InputError(f"the frame's columns must match its index, or pass frame.to_numpy(): {error}") from None

@@ -1,0 +1,146 @@
+"""Data frames of pandas, polars and Arrow, as tables of edges and as labelled matrices."""
+
+import io
+import pickle
+from datetime import UTC, date, datetime
+
+import numpy as np
+import pandas as pd
+import polars as pl
+import pyarrow as pa
+import pytest
+
+import ohmflow
+from ohmflow import BipartiteGraph, Graph, InputError, OhmflowWarning
+from support import arcs, labelled_ends
+
+PIPES = {"u": ["well", "pump", "well"], "v": ["pump", "town", "town"], "most": [5, 3, 1]}
+CAPACITIES = [[0, 5, 1], [0, 0, 3], [0, 0, 0]]
+each_library = pytest.mark.parametrize(
+    "make", [pd.DataFrame, pl.DataFrame, pa.table], ids=["pandas", "polars", "arrow"]
+)
+
+
+def test_data_frames():
+    frame = pd.DataFrame({"from": ["b", "a"], "to": ["a", "c"], "size": pd.array([4, 5], "Int64"), "gap": [1, None]})
+    graph = Graph.from_pandas(frame, "from", "to", capacity="size")
+    assert graph.labels == ("b", "a", "c") and arcs(graph) == [(0, 1, 4), (1, 2, 5)]
+    assert graph.capacity.dtype == np.int64
+    bipartite = BipartiteGraph.from_pandas(frame, "from", "to", cost="size")
+    assert (bipartite.row_labels, bipartite.col_labels, bipartite.cost.tolist()) == (("b", "a"), ("a", "c"), [4, 5])
+    with pytest.raises(InputError, match="'gap' has no value in row 1"):
+        Graph.from_pandas(frame, "from", "to", capacity="gap")
+    with pytest.raises(InputError, match="column called 'From'"):
+        Graph.from_pandas(frame, "From", "to")
+
+
+@pytest.mark.parametrize(
+    "frame",
+    [
+        pd.DataFrame(PIPES, index=[7, 7, 3]),
+        pd.DataFrame(PIPES, dtype=object),
+        pd.DataFrame(PIPES).convert_dtypes(dtype_backend="pyarrow"),
+        pd.DataFrame(PIPES).astype({"u": "category"}),
+        pd.concat([pd.DataFrame(PIPES), pd.DataFrame(0, range(3), ["spare", "spare"])], axis=1),
+        pl.DataFrame(PIPES),
+        pl.LazyFrame(PIPES).with_columns(pl.col("u").cast(pl.Categorical)),
+        pa.concat_tables([pa.table(PIPES).slice(0, 1), pa.table(PIPES).slice(1, 0), pa.table(PIPES).slice(1)]),
+        pa.table(PIPES | {"u": pa.array(PIPES["u"]).dictionary_encode()}),
+    ],
+)
+def test_every_kind_of_table_gives_the_same_graph(frame):
+    for build in (Graph.from_table, Graph.from_pandas):
+        graph = build(frame, "u", "v", capacity="most")
+        assert graph.labels == ("well", "pump", "town") and arcs(graph) == [(0, 1, 5), (1, 2, 3), (0, 2, 1)]
+    assert BipartiteGraph.from_pandas(frame, "u", "v", cost="most").cost.tolist() == [5, 3, 1]
+
+
+@each_library
+def test_a_missing_end_is_refused(make):
+    with pytest.raises(InputError, match="'v' has no value in row 1"):
+        Graph.from_table(make({"u": ["a", "b"], "v": ["b", None]}), "u", "v")
+
+
+@each_library
+def test_numbers_that_are_ignored_are_reported(make):
+    with pytest.warns(OhmflowWarning, match="'most' is ignored: name it as capacity"):
+        assert Graph.from_table(make(PIPES), "u", "v").capacity.tolist() == [1, 1, 1]
+    with pytest.warns(OhmflowWarning, match="'most' is ignored: name it as cost"):
+        BipartiteGraph.from_table(make(PIPES), "u", "v")
+    with pytest.warns(OhmflowWarning, match="'Capacity' is ignored"):
+        Graph.from_table(make(PIPES | {"Capacity": [1, 2, 3]}), "u", "v", cost="most")
+    assert Graph.from_table(make(PIPES | {"year": [1, 2, 3]}), "u", "v", cost="most").m == 3
+
+
+@each_library
+@pytest.mark.parametrize("day", [date, datetime, lambda *parts: datetime(*parts, tzinfo=UTC)])
+def test_dates_stay_dates(make, day):
+    days = [day(2024, 3, number) for number in (1, 2, 3)]
+    graph = Graph.from_table(make({"u": days[:-1], "v": days[1:]}), "u", "v")
+    assert graph.labels == tuple(days) and graph.index(days[2]) == 2
+
+
+def test_nanosecond_dates_are_found_by_the_frames_own_cells():
+    days = pd.date_range("2024-03-01", periods=3).as_unit("ns")
+    frame = pd.DataFrame({"u": days[:-1], "v": days[1:], "most": [5, 3]})
+    assert ohmflow.maximum_flow(Graph.from_pandas(frame, "u", "v", capacity="most"), frame.u[0], days[2]).value == 3
+
+
+@each_library
+def test_single_precision_reaches_the_core(make):
+    tenths = np.array([0.1, 0.2], np.float32)
+    table, matrix = make({"u": [0, 1], "v": [1, 2], "most": tenths}), make({"a": [0, 7], "b": tenths})
+    for graph in (Graph.from_table(table, "u", "v", capacity="most"), Graph.from_scipy(matrix)):
+        assert graph._core.precision == "float32"
+
+
+@pytest.mark.parametrize("labels", [[0, 1, 2], [1, 2, 3], [2, 0, 1], ["s", "a", "t"], [date(2024, 1, 1), 1.5, (0, 1)]])
+def test_columns_are_matched_to_the_index_by_label(labels):
+    frame = pd.DataFrame(CAPACITIES, labels, labels).iloc[:, [2, 0, 1]]
+    assert ohmflow.maximum_flow(frame, labels[0], labels[2]).value == 4
+    assert ohmflow.maximum_flow(frame, labels[0], labels[1]).value == 5
+
+
+def test_a_laplacian_keeps_its_labels():
+    frame = pd.DataFrame([[1, -1, 0], [-1, 2, -1], [0, -1, 1]], list("abc"), list("abc"))[list("cab")]
+    solver = pickle.loads(pickle.dumps(ohmflow.LaplacianSolver.from_matrix(frame)))
+    assert solver.solve({"c": -1, "a": 1}) == pytest.approx([1, 0, -1])
+
+
+@pytest.mark.parametrize("index_col", [0, None])
+def test_a_matrix_read_from_csv_keeps_its_labels(index_col):
+    frame = pd.read_csv(io.StringIO(",t,s\ns,4,\nt,,\n"), index_col=index_col)
+    assert labelled_ends(Graph.from_scipy(frame, values="cost")) == [("s", "t")]
+
+
+def test_a_header_of_text_matches_an_index_of_numbers():
+    frame = pd.read_csv(io.StringIO(",20,10\n10,4,0\n20,0,0\n"), index_col=0)
+    assert ohmflow.maximum_flow(frame, 10, 20).value == 4
+
+
+def test_positions_still_name_the_vertices_of_a_frame_with_text_labels():
+    assert ohmflow.maximum_flow(pd.DataFrame(CAPACITIES, columns=list("sat")), 0, "t").value == 4
+
+
+def test_axes_that_do_not_match_are_refused_with_the_cure():
+    with pytest.raises(InputError, match=r"to_numpy\(\): columns\[2\] is 'x'"):
+        Graph.from_scipy(pd.DataFrame(CAPACITIES, list("sat"), list("sax")))
+
+
+def test_an_axis_with_a_repeated_label_goes_by_position():
+    with pytest.warns(OhmflowWarning, match="'Ann' twice"):
+        result = ohmflow.min_cost_matching(pd.DataFrame([[4, 1], [2, 8]], ["Ann", "Ann"], ["p", "q"]))
+    assert list(result.edges()) == [(0, "q", 1, 1), (1, "p", 1, 2)]
+
+
+def test_a_matching_has_the_frames_labels():
+    frame = pd.DataFrame([[4, 1], [2, 8]], ["Ann", "Bob"], ["p", "q"])
+    assert list(ohmflow.min_cost_matching(frame).edges()) == [("Ann", "q", 1, 1), ("Bob", "p", 1, 2)]
+    assert {row[:2] for row in ohmflow.birkhoff_decomposition(frame < 3).edges()} == {("Ann", "q"), ("Bob", "p")}
+
+
+@each_library
+def test_a_first_column_of_text_names_the_rows_and_a_missing_cell_is_no_edge(make):
+    frame = make({"worker": ["Ann", "Bob"], "p": [None, 2], "q": [9, 1]})
+    assert list(ohmflow.min_cost_matching(frame).edges()) == [("Ann", "q", 1, 9), ("Bob", "p", 1, 2)]
+    assert ohmflow.maximum_matching(frame).graph.m == 3
