@@ -1,4 +1,4 @@
-"""What surrounds a solve: importing, tiny problems, reading a file, and how long Ctrl-C waits.
+"""What surrounds a solve: importing, tiny problems, numbering labels, reading a file, and how long Ctrl-C waits.
 
 Run `python benches/overheads.py` on an idle machine, with the yardstick's requirements and pandas installed.
 """
@@ -73,6 +73,19 @@ def tiny(_arcs: int) -> None:
         print(f"20 arcs: ohmflow {1e6 * own:.1f} µs, OR-Tools for {name} {1e6 * peer:.1f} µs, {peer / own:.2f}x")
 
 
+def labelling(arcs: int) -> None:
+    def build(towns: int, holder: Callable[[np.ndarray], object]) -> float:
+        # New strings each time, since Python keeps a string's hash once it is found.
+        pairs = holder(np.char.add("Town ", np.random.default_rng(0).integers(towns, size=(arcs, 2)).astype(str)))
+        return seconds(partial(ohmflow.Graph.from_edges, pairs))
+
+    holders = {"tuples": lambda texts: list(map(tuple, texts.tolist())), "an array": np.asarray}
+    for towns in (arcs // 1000 + 1, arcs // 8, arcs):
+        for name, holder in holders.items():
+            median = statistics.median(build(towns, holder) for _ in range(5))
+            print(f"from_edges, {arcs:,} pairs drawn from {towns:,} text labels, as {name}: {median:.3f} s", flush=True)
+
+
 def reading(arcs: int) -> None:
     import pandas
 
@@ -116,7 +129,7 @@ def interrupts(arcs: int) -> None:
 
 
 def main() -> None:
-    benchmarks = {function.__name__: function for function in (importing, tiny, reading, interrupts)}
+    benchmarks = {function.__name__: function for function in (importing, tiny, labelling, reading, interrupts)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", nargs="+", choices=benchmarks, default=list(benchmarks))
     parser.add_argument("--arcs", type=float, default=1e6)
