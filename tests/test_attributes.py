@@ -84,7 +84,12 @@ def test_an_infinite_weight_is_no_edge_and_leaves_integers_exact(infinity):
 
 @pytest.mark.parametrize(
     ("data", "message"),
-    [({"weight": np.nan}, "NaN"), ({"weight": -np.inf}, "-inf"), ({"weight": np.inf, "lower": 1}, "is inf")],
+    [
+        ({"weight": np.nan}, r"edge \(0, 1\) has nan as its cost"),
+        ({"capacity": "3"}, "'3' as its capacity"),
+        ({"weight": -np.inf}, "-inf"),
+        ({"weight": np.inf, "lower": 1}, "is inf"),
+    ],
 )
 def test_weights_that_mean_nothing_are_refused(data, message):
     with pytest.raises(InputError, match=message):

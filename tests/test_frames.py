@@ -3,6 +3,7 @@
 import io
 import pickle
 from datetime import UTC, date, datetime
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -32,6 +33,8 @@ def test_data_frames():
         Graph.from_pandas(frame, "from", "to", capacity="gap")
     with pytest.raises(InputError, match="column called 'From'"):
         Graph.from_pandas(frame, "From", "to")
+    with pytest.raises(InputError, match="needs one column called"):
+        Graph.from_pandas(frame, "from", "to", capacity=frame["size"])
 
 
 @pytest.mark.parametrize(
@@ -43,6 +46,7 @@ def test_data_frames():
         pd.DataFrame(PIPES).astype({"u": "category"}),
         pd.concat([pd.DataFrame(PIPES), pd.DataFrame(0, range(3), ["spare", "spare"])], axis=1),
         pl.DataFrame(PIPES),
+        pa.record_batch(PIPES),
         pl.LazyFrame(PIPES).with_columns(pl.col("u").cast(pl.Categorical)),
         pa.concat_tables([pa.table(PIPES).slice(0, 1), pa.table(PIPES).slice(1, 0), pa.table(PIPES).slice(1)]),
         pa.table(PIPES | {"u": pa.array(PIPES["u"]).dictionary_encode()}),
@@ -113,9 +117,11 @@ def test_a_matrix_read_from_csv_keeps_its_labels(index_col):
     assert labelled_ends(Graph.from_scipy(frame, values="cost")) == [("s", "t")]
 
 
-def test_a_header_of_text_matches_an_index_of_numbers():
-    frame = pd.read_csv(io.StringIO(",20,10\n10,4,0\n20,0,0\n"), index_col=0)
-    assert ohmflow.maximum_flow(frame, 10, 20).value == 4
+@pytest.mark.parametrize(("source", "sink"), [(10, 20), (0, 1)])
+@pytest.mark.parametrize("read", [pd.read_csv, partial(pd.read_csv, index_col=0), pl.read_csv])
+def test_a_header_of_text_matches_an_index_of_numbers(read, source, sink):
+    frame = read(io.StringIO(f",{sink},{source}\n{source},4,0\n{sink},0,0\n"))
+    assert ohmflow.maximum_flow(frame, source, sink).value == 4
 
 
 def test_positions_still_name_the_vertices_of_a_frame_with_text_labels():
@@ -144,3 +150,27 @@ def test_a_first_column_of_text_names_the_rows_and_a_missing_cell_is_no_edge(mak
     frame = make({"worker": ["Ann", "Bob"], "p": [None, 2], "q": [9, 1]})
     assert list(ohmflow.min_cost_matching(frame).edges()) == [("Ann", "q", 1, 9), ("Bob", "p", 1, 2)]
     assert ohmflow.maximum_matching(frame).graph.m == 3
+
+
+@pytest.mark.parametrize("make", [partial(pd.DataFrame, dtype="Int64"), pl.DataFrame, pa.table])
+def test_integers_beside_a_missing_cell_stay_exact(make):
+    assert Graph.from_scipy(make({"a": [None, 2**60 + 1], "b": [1, None]})).capacity.tolist() == [1, 2**60 + 1]
+
+
+def test_unbounded_integers_beside_a_column_of_floats_stay_unbounded():
+    assert Graph.from_scipy(pd.DataFrame([[0, 0.5], [ohmflow.UNBOUNDED, 0]])).capacity.tolist() == [0.5, np.inf]
+
+
+@each_library
+def test_a_table_of_edges_is_not_taken_for_a_matrix_in_silence(make):
+    with pytest.raises(InputError, match=r"'v' holds text.*from_table"):
+        ohmflow.maximum_flow(make(PIPES), "well", "town")
+    with pytest.warns(OhmflowWarning, match="read as a matrix: from_table"):
+        ohmflow.maximum_matching(make({"source": [1, 2], "target": [2, 3]}))
+
+
+def test_labels_rename_a_frames_vertices_but_do_not_shuffle_them():
+    frame = pd.DataFrame(CAPACITIES, list("sat"), list("sat"))
+    assert Graph.from_scipy(frame, labels="xyz").labels == ("x", "y", "z")
+    with pytest.raises(InputError, match="another order"):
+        BipartiteGraph.from_scipy(frame, col_labels="tas")

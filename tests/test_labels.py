@@ -6,6 +6,7 @@ from decimal import Decimal
 import networkx as nx
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 import pytest
 
 import ohmflow
@@ -90,6 +91,7 @@ def test_a_tuple_is_a_label_where_labels_are_tuples():
         np.array,
         dict.fromkeys,
         pd.DataFrame,
+        pa.array,
         pd.MultiIndex.from_tuples,
         lambda pairs: np.array(pairs, object),
         lambda pairs: list(np.array(pairs)),
@@ -199,7 +201,8 @@ def test_booleans_are_a_mask(convert):
 
 def test_a_mask_needs_an_entry_for_each_vertex_unless_it_has_labels():
     graph = Graph.from_edges(PIPES)
-    assert graph.index(pd.Series({"Zürich": True, "well": False})).tolist() == [2]
+    for convert in (dict, pd.Series):
+        assert graph.index(convert({"Zürich": True, "well": False})).tolist() == [2]
     with pytest.raises(InputError, match="mask of length 2, but needs 3"):
         graph.index([True, False])
 

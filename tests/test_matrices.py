@@ -92,5 +92,5 @@ def test_a_masked_cell_is_no_edge(wrap):
     "call", [ohmflow.maximum_matching, ohmflow.min_cost_matching, ohmflow.MatchingSampler, BipartiteGraph.from_scipy]
 )
 def test_a_nan_cell_is_refused_with_the_cure(call, layout):
-    with pytest.raises(InputError, match=r"matrix\[0, 1\] is nan.* mask it"):
+    with pytest.raises(InputError, match=r"matrix\[0, 1\] is nan.* if it means no edge"):
         call(layout([[1, np.nan], [1, np.nan]]))

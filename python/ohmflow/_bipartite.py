@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from . import _convert, _core
 from ._arrays import Array, Indices, brief, counts, quantity
 from ._errors import InputError, warn
-from ._frames import labelled_matrix, split_pairs, table_edges
+from ._frames import labelled_matrix, renamed, split_pairs, table_edges
 from ._graph import Edges, Graph
 from ._labels import Labels, Vertices, counted, label_ends, labelled, warn_of_lookalikes
 
@@ -102,8 +102,8 @@ class BipartiteGraph(Edges):
         core = _core.matrix_bipartite(matrix, values)
         if values == "auto" and not core.given:
             warn("the matrix has inf, so its costs are ignored: values='cost' reads inf as no edge")
-        rows = counted(core.shape[0], row_labels, "shape[0]", "row_labels")[1] or rows
-        cols = counted(core.shape[1], col_labels, "shape[1]", "col_labels")[1] or cols
+        rows = renamed(rows, core.shape[0], row_labels, "row_labels")
+        cols = renamed(cols, core.shape[1], col_labels, "col_labels")
         return cls._wrap(core, rows, cols)
 
     @classmethod

@@ -1,14 +1,18 @@
 """NetworkX graphs, taken apart into columns. Whoever holds one has imported NetworkX."""
 
 import sys
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterable
 from itertools import compress
 from math import inf
 from numbers import Number
 from typing import Any
 
 from ._arrays import UNBOUNDED, brief
-from ._errors import warn
+from ._errors import InputError, warn
+
+# The built-in types come first, since they are far quicker to check.
+_NUMBER = int | float | Number
+_NO_NUMBER = str | None
 
 
 def is_networkx(graph: object) -> bool:
@@ -32,15 +36,23 @@ def networkx_edges(G: Any, **roles: tuple[Any, int]) -> tuple[list[Any], dict[st
         # An edge that must carry flow stays, so that its cost is refused.
         if _is_infinite(cost) and not ("lower" in columns and columns["lower"][place]):
             kept[place] = False
-    for role, values in columns.items():
-        # Beside `inf`, integers would become floats.
-        unbounded = UNBOUNDED if role in ("capacity", "conductance") else inf
-        columns[role] = [unbounded if _is_infinite(value) else value for value in compress(values, kept)]
-    return [edge[:2] for edge in compress(edges, kept)], columns
+    pairs = [edge[:2] for edge in compress(edges, kept)]
+    return pairs, {role: _checked(role, pairs, compress(values, kept)) for role, values in columns.items()}
+
+
+def _checked(role: str, pairs: list[Any], values: Iterable[Any]) -> list[Any]:
+    column = list(values)
+    for place, value in enumerate(column):
+        if _is_infinite(value) and role in ("capacity", "conductance"):
+            # Beside `inf`, integers would become floats.
+            column[place] = UNBOUNDED
+        elif isinstance(value, _NO_NUMBER) or (isinstance(value, _NUMBER) and value != value):
+            raise InputError(f"the edge {brief(pairs[place])} has {brief(value)} as its {role}, and not a number")
+    return column
 
 
 def _is_infinite(value: Any) -> bool:
-    return type(value) is not int and isinstance(value, float | Number) and value == inf
+    return isinstance(value, _NUMBER) and value == inf
 
 
 def warn_if_misnamed(G: Any, wanted: str, role: str) -> None:
@@ -49,7 +61,7 @@ def warn_if_misnamed(G: Any, wanted: str, role: str) -> None:
         return
     for _, _, data in G.edges(data=True):
         for name, value in data.items():
-            if isinstance(value, Number) and name not in ("capacity", "lower"):
+            if isinstance(value, _NUMBER) and name not in ("capacity", "lower"):
                 cure = f"from_networkx(G, {role}={brief(name)}) reads it"
                 return warn(f"no edge has the attribute {brief(wanted)}, and {brief(name)} is ignored: {cure}")
 

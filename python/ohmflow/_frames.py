@@ -9,7 +9,10 @@ import numpy as np
 from . import _core
 from ._arrays import Array, brief
 from ._errors import InputError, warn
-from ._labels import FrameLabels, IntegerLabels, Vertices, labelled, warn_of_lookalikes
+from ._labels import FrameLabels, IntegerLabels, Vertices, counted, labelled, warn_of_lookalikes
+
+_NAMES_OF_ENDS = [("source", "target"), ("from", "to"), ("tail", "head"), ("src", "dst")]
+_FOR_EDGES = "from_table reads a table of edges"
 
 
 def split_pairs(pairs: Any) -> tuple[Any, Any]:
@@ -44,13 +47,15 @@ def _table(frame: Any) -> Any:
         # Narwhals refuses a repeated name, even of columns that are not read.
         frame = frame.loc[:, ~frame.columns.duplicated(keep=False)]
     table = narwhals.from_native(frame, pass_through=True)
+    if table is frame and hasattr(frame, "column_names") and "pyarrow" in sys.modules:
+        table = narwhals.from_arrow(frame, backend="pyarrow")
     if not isinstance(table, narwhals.DataFrame | narwhals.LazyFrame):
         raise InputError(f"expected a data frame, not {type(frame).__name__}")
     return table.collect() if isinstance(table, narwhals.LazyFrame) else table
 
 
 def _series(table: Any, name: Hashable) -> Any:
-    if name not in table.columns:
+    if not isinstance(name, Hashable) or name not in table.columns:
         raise InputError(f"the frame needs one column called {brief(name)}, but has {brief(table.columns)}")
     series = table.get_column(name)
     if series.null_count():
@@ -72,28 +77,53 @@ def labelled_matrix(matrix: Any, *, align: bool) -> tuple[Any, Vertices | None, 
     """A matrix, and if it is a frame the labels of its axes. `align` puts the columns in the order of the rows."""
     if not hasattr(matrix, "columns"):
         return matrix, None, None
-    if hasattr(matrix, "iloc"):
-        rows, names = _axis(matrix.index, "index"), list(matrix.columns)
-        columns, missing = [column.to_numpy() for _, column in matrix.items()], matrix.isna().to_numpy().T
-    else:
-        table = _table(matrix)
-        rows, names, columns = None, table.columns, [column.to_numpy() for column in table.iter_columns()]
-        missing = np.array([column.is_null().to_numpy() for column in table.iter_columns()])
-    if rows is None and columns and columns[0].size and isinstance(columns[0][0], str):
-        rows, names, columns, missing = _axis(columns[0], "first column"), names[1:], columns[1:], missing[1:]
+    index, names, columns, missing = _taken_apart(matrix)
+    texts = [name for name, column in zip(names, columns, strict=True) if column.size and isinstance(column[0], str)]
+    rows = _axis(index, "index")
+    has_heading = rows is None and bool(names) and names[0] in (*texts, "", "Unnamed: 0")
+    if len(texts) > has_heading:
+        raise InputError(f"the column {brief(texts[-1])} holds text, so the frame is no matrix: {_FOR_EDGES}")
+    if rows is None and any(set(ends) <= set(names) for ends in _NAMES_OF_ENDS):
+        warn(f"the frame with the columns {brief(names)} is read as a matrix: {_FOR_EDGES}")
+    if has_heading:
+        index, names, columns, missing = columns[0], names[1:], columns[1:], missing[1:]
+        rows = _axis(index, "first column")
     cells, cols = _stacked(columns, missing), _axis(names, "columns")
     if not align or len(cells) != len(names):
         return cells, rows, cols
-    if not (rows and cols) and not isinstance(rows or cols, IntegerLabels):
+    # A CSV file's header is read as text, even where its first column is read as numbers.
+    if cols and (by_text := {str(label): label for label in index}).keys() == set(names):
+        names = [by_text[name] for name in names]
+    elif not (rows and cols) and not isinstance(rows or cols, IntegerLabels):
         return cells, rows or cols, rows or cols
-    return cells[:, np.argsort(_rows_of_columns(rows or Vertices(len(cells)), names))], rows, rows
+    try:
+        order = (rows or Vertices(len(cells))).indices(names, "columns")
+    except InputError as error:
+        raise InputError(f"the frame's columns must match its index, or pass frame.to_numpy(): {error}") from None
+    return cells[:, np.argsort(order)], rows, rows
+
+
+def _taken_apart(frame: Any) -> tuple[Any, list[Any], list[Array], Array]:
+    """The index, and each column's name, cells and gaps. Gaps among integers are filled, to keep them integers."""
+    if hasattr(frame, "iloc"):
+        columns = [(cells.fillna(0) if _is_nullable_integer(cells) else cells).to_numpy() for _, cells in frame.items()]
+        return frame.index, list(frame.columns), columns, frame.isna().to_numpy().T
+    table = _table(frame)
+    columns = [(cells.fill_null(0) if cells.dtype.is_integer() else cells).to_numpy() for cells in table.iter_columns()]
+    return (), table.columns, columns, np.array([cells.is_null().to_numpy() for cells in table.iter_columns()], ndmin=2)
+
+
+def _is_nullable_integer(series: Any) -> bool:
+    return not isinstance(series.dtype, np.dtype) and series.dtype.kind in "iu"
 
 
 def _stacked(columns: list[Array], missing: Array) -> Array:
     """Missing cells are masked, and floats keep their coarsest type if that changes no cell."""
     if strangers := [column.dtype for column in columns if column.dtype.kind not in "biufO"]:
         raise InputError(f"the frame must hold integers or floats, not {strangers[0]}")
-    cells = np.array(columns).reshape(missing.shape).T
+    cells = np.array(columns).reshape(len(columns), missing.shape[1]).T
+    if cells.dtype.kind == "f" and any(column.dtype.kind in "iu" and (column > 2**53).any() for column in columns):
+        cells = np.array(columns, object).T
     coarsest = min((column.dtype for column in columns if column.dtype.kind == "f"), default=cells.dtype)
     if cells.dtype.kind == "f" and coarsest != cells.dtype:
         with np.errstate(over="ignore"):
@@ -114,12 +144,12 @@ def _axis(labels: Any, name: str) -> Vertices | None:
     return None if np.array_equal(vertices.names(np.arange(vertices.count)), range(vertices.count)) else vertices
 
 
-def _rows_of_columns(rows: Vertices, names: list[Any]) -> Array:
-    # A CSV file's header is read as text, even where its first column is read as numbers.
-    by_text = {str(label): index for index, label in enumerate(rows.names(np.arange(rows.count)))}
-    if len(by_text) == len(names) and by_text.keys() == set(names):
-        return np.array([by_text[name] for name in names])
-    try:
-        return rows.indices(names, "columns")
-    except InputError as error:
-        raise InputError(f"the frame's columns must match its index, or pass frame.to_numpy(): {error}") from None
+def renamed(own: Vertices | None, count: int, labels: Any, name: str) -> Vertices | None:
+    """The caller's labels for an axis of a matrix, or else its own."""
+    given = counted(count, labels, "the size of the matrix", name)[1]
+    if not (own and given):
+        return own or given
+    old, new = own.names(np.arange(count)), given.names(np.arange(count))
+    if old != new and set(old) == set(new):
+        raise InputError(f"{name} renames by position, but has the frame's labels in another order: reorder the frame")
+    return given

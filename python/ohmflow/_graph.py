@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from . import _convert, _core
 from ._arrays import UNBOUNDED, Array, Indices, brief, quantity, read_only
 from ._errors import InputError
-from ._frames import labelled_matrix, split_pairs, table_edges
+from ._frames import labelled_matrix, renamed, split_pairs, table_edges
 from ._labels import Labels, Vertices, counted, label_ends, labelled, warn_of_lookalikes
 
 Role: TypeAlias = Literal["capacity", "cost", "conductance"]
@@ -133,7 +133,7 @@ class Graph(Edges):
             raise InputError(f"values must be 'capacity', 'cost' or 'conductance', not {brief(values)}")
         matrix, axis, _ = labelled_matrix(matrix, align=True)
         core = _core.matrix_graph(matrix, values, values != "conductance" if directed is None else bool(directed))
-        return cls._wrap(core, counted(core.n, labels, "n", "labels")[1] or axis)
+        return cls._wrap(core, renamed(axis, core.n, labels, "labels"))
 
     @classmethod
     def from_networkx(

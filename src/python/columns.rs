@@ -156,15 +156,18 @@ pub fn is_builtin(label: &Bound<PyAny>) -> bool {
         || label.is_exact_instance_of::<PyTuple>()
 }
 
-/// The Python value within a scalar of NumPy or a tensor library. Any other label is its own.
+/// The Python value within a scalar of NumPy, Arrow or a tensor library. Any other label is its own.
 pub fn plain<'py>(label: &Bound<'py, PyAny>) -> PyResult<Bound<'py, PyAny>> {
-    if is_builtin(label) || label.is_exact_instance_of::<PyFloat>() || !label.hasattr("__array__")? {
+    if is_builtin(label) || label.is_exact_instance_of::<PyFloat>() {
         return Ok(label.clone());
     }
     if matches!(scalar_type(label)?, Some((b'i' | b'u' | b'U', _))) {
         return label.call_method0(pyo3::intern!(label.py(), "item"));
     }
-    if !label.getattr_opt("ndim")?.is_some_and(|ndim| ndim.eq(0).unwrap_or(false)) {
+    if let Some(convert) = label.getattr_opt("as_py")? {
+        return convert.call0();
+    }
+    if !label.hasattr("__array__")? || !label.getattr_opt("ndim")?.is_some_and(|ndim| ndim.eq(0).unwrap_or(false)) {
         return Ok(label.clone());
     }
     let array = numpy(label.py())?.call_method1("asarray", (label,))?;

@@ -71,6 +71,12 @@ impl PyLookup {
         if matches!(entry_type(vertices), Some((b'i' | b'u', _))) {
             return self.indices(vertices, name);
         }
+        if let Ok(marks) = vertices.cast::<PyDict>()
+            && let Some(mask) = as_mask(&marks.values())?
+        {
+            let chosen = marks.keys().iter().zip(mask).filter_map(|(label, chosen)| chosen.then_some(label));
+            return self.indices(PyList::new(vertices.py(), chosen.collect::<Vec<_>>())?.as_any(), name);
+        }
         let listed = as_list(vertices, name)?;
         match as_mask(&listed)? {
             Some(mask) if !self.has_booleans => self.chosen(vertices, &mask, name),

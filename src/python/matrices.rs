@@ -86,7 +86,8 @@ enum EntryMeaning {
 
 fn read(matrix: &Bound<PyAny>, meaning: EntryMeaning, control: &Control) -> PyResult<(MatrixEntries, Precision)> {
     let absent = if meaning == EntryMeaning::Cost { f64::INFINITY } else { 0.0 };
-    let (entries, precision) = if is_sparse(matrix)? {
+    let sparse = is_sparse(matrix)?;
+    let (entries, precision) = if sparse {
         let (mut entries, precision) = read_sparse(matrix, control)?;
         if !matches!(meaning, EntryMeaning::Edge | EntryMeaning::StoredAmount) {
             entries.remove(absent)?;
@@ -95,8 +96,8 @@ fn read(matrix: &Bound<PyAny>, meaning: EntryMeaning, control: &Control) -> PyRe
     } else {
         read_dense(matrix, absent)?
     };
-    let cure = format!("a number: if it means no edge, mask it or put {absent} there");
-    require(&entries, |value| !value.is_nan(), &cure)?;
+    let cure = if sparse { "do not store it".into() } else { format!("mask it or put {absent} there") };
+    require(&entries, |value| !value.is_nan(), &format!("a number: if it means no edge, {cure}"))?;
     match meaning {
         EntryMeaning::Amount | EntryMeaning::StoredAmount => require(&entries, |value| value >= 0.0, "zero or more")?,
         EntryMeaning::Cost => require(&entries, f64::is_finite, "a finite cost, or inf for no edge")?,
