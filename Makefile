@@ -14,7 +14,7 @@ unexport MAKEFLAGS MFLAGS
 BIN := $(VIRTUAL_ENV)/bin
 WHEELS := target/wheels
 
-.PHONY: demo test test-rust test-python test-oldest test-newest lint check-wheel wheel install install-all develop
+.PHONY: demo test test-rust test-sanitized test-python test-oldest test-newest lint check-wheel wheel install install-all develop
 
 demo: install
 	"$(BIN)/ohmflow" maxflow examples/waterworks.csv --source Reservoir --sink Town
@@ -23,6 +23,11 @@ test: test-rust test-python
 
 test-rust:
 	cargo test --lib
+	cargo test --doc
+
+# Sanitizers are unstable options, which the first variable opens on a stable compiler.
+test-sanitized:
+	RUSTC_BOOTSTRAP=1 RUSTFLAGS=-Zsanitizer=address cargo test --lib --target "$$(rustc --print host-tuple)"
 
 test-python: install-all
 	"$(BIN)/pytest" -q
@@ -46,6 +51,7 @@ lint: install-all
 	cargo fmt --check --manifest-path fuzz/Cargo.toml
 	cargo clippy --all-targets --features python -- -D warnings
 	cargo clippy --manifest-path fuzz/Cargo.toml --target-dir target --no-default-features -- -D warnings
+	RUSTDOCFLAGS="-D warnings" cargo doc --no-deps
 	"$(BIN)/ruff" check
 	"$(BIN)/ruff" format --check
 	"$(BIN)/mypy"

@@ -45,32 +45,15 @@ def importing(_arcs: int) -> None:
 
 
 def tiny(_arcs: int) -> None:
-    from ortools.graph.python.max_flow import SimpleMaxFlow
-
     rng = np.random.default_rng(0)
-    problems = [(*rng.integers(6, size=(2, 20), dtype=np.int32), rng.integers(1, 100, size=20)) for _ in range(50)]
-
-    def ours() -> list[float]:
-        return [
-            ohmflow.maximum_flow(ohmflow.Graph(tails, heads, capacity=capacity), 0, 5).value
-            for tails, heads, capacity in problems
-        ]
-
-    def theirs(*, with_flows: bool) -> list[float]:
-        values = []
-        for tails, heads, capacity in problems:
-            solver = SimpleMaxFlow()
-            arcs = solver.add_arcs_with_capacity(tails, heads, capacity)
-            solver.solve(0, 5)
-            if with_flows:
-                solver.flows(arcs)
-            values.append(solver.optimal_flow())
-        return values
-
-    for name, with_flows in [("the value alone", False), ("the flows too", True)]:
-        assert ours() == theirs(with_flows=with_flows)
-        own, peer = (time / len(problems) for time in alternate(ours, partial(theirs, with_flows=with_flows), 100))
-        print(f"20 arcs: ohmflow {1e6 * own:.1f} µs, OR-Tools for {name} {1e6 * peer:.1f} µs, {peer / own:.2f}x")
+    (tails, heads), capacity = rng.integers(6, size=(2, 20)), rng.integers(1, 100, size=20)
+    matrix = rng.integers(1, 100, size=(5, 5))
+    calls = {
+        "a flow on 20 arcs": lambda: ohmflow.maximum_flow(ohmflow.Graph(tails, heads, capacity=capacity), 0, 5),
+        "a 5 × 5 assignment": lambda: ohmflow.min_cost_matching(matrix),
+    }
+    for name, call in calls.items():
+        print(f"{name}: {1e6 * statistics.median(seconds(call, 1_000) for _ in range(9)):.0f} µs")
 
 
 def labelling(arcs: int) -> None:

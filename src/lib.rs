@@ -1,30 +1,93 @@
 //! Maximum flow, minimum cut, bipartite matching and minimum-cost flow by electrical flows.
 //!
-//! Each module uses only those declared above it. [`solve`] is the entry point.
+//! Answers are exact on integers, and each is checked against its dual before it is returned.
+//!
+//! ```
+//! use ohmflow::{ArcData, Control, FlowOptions, Graph, Method, Numbers, Total};
+//!
+//! // A well (0) feeds a town (2), directly and through a pump (1).
+//! let data = ArcData {
+//!     capacity: Some(Numbers::Ints(vec![5, 3, 1])),
+//!     cost: Some(Numbers::Ints(vec![1, 1, 4])),
+//!     ..ArcData::default()
+//! };
+//! let pipes = Graph::new(None, vec![0, 1, 0], vec![1, 2, 2], true, data)?;
+//! let control = Control::default();
+//!
+//! let most = ohmflow::maximum_flow(&pipes, &[0], &[2], FlowOptions::default(), &control)?;
+//! assert_eq!(most.cut.value, Total::Int(4));
+//! assert_eq!(most.cut.cut_arcs, [1, 2]);
+//!
+//! let supply = Numbers::Ints(vec![4, 0, -4]);
+//! let cheapest = ohmflow::min_cost_flow(&pipes, &supply, Method::Electrical, &control)?;
+//! assert_eq!(cheapest.cost, Total::Int(10));
+//! # Ok::<(), ohmflow::Error>(())
+//! ```
+//!
+//! | To find | Call |
+//! |---|---|
+//! | Flows and cuts | [`maximum_flow`], [`minimum_cut`], [`min_cost_flow`] |
+//! | Matchings | [`maximum_matching`], [`perfect_matching`], [`min_cost_matching`] |
+//! | Currents and resistances | [`electrical_flow`], [`effective_resistances`], [`edge_resistances`], [`LaplacianSolver`] |
+//! | Whole numbers from fractions | [`round_flow`], [`round_matching`], [`birkhoff_decomposition`], [`MatchingSampler`] |
+//! | A graph in a file | [`formats`] |
+//!
+//! Every call takes a [`Control`], which sets its threads, seed and time limit.
 
-pub mod error;
+#![deny(missing_docs)]
+#![deny(unsafe_code)]
 
-pub mod control;
+// Each module uses only those declared above it.
+mod error;
 
-pub mod graph;
+mod processor;
 
-pub mod certificate;
+mod control;
+
+mod graph;
+
+mod policy;
+
+mod certificate;
 
 pub mod formats;
 
-pub mod laplacian;
+mod laplacian;
 
-pub mod combinatorial;
+mod combinatorial;
 
-pub mod reduction;
+mod reduction;
 
-pub mod rounding;
+mod rounding;
 
-pub mod central_path;
+mod central_path;
 
-pub mod solve;
+mod solve;
 
 #[cfg(feature = "python")]
 mod python;
 
+/// The reductions between flows and matchings in Mądry's paper, each with its way back.
+pub mod reductions {
+    pub use crate::reduction::{BMatching, FlowReduction, MatchingReduction, flow_to_matching, matching_to_flow};
+}
+
+pub use certificate::matching::Cover;
+pub use control::{Control, Method, Observer, Stats, Step};
+pub(crate) use error::refuse;
 pub use error::{Error, Result};
+pub use graph::{
+    ArcData, BipartiteGraph, FloatSlice, FlowFill, Graph, MatchingProblem, Numbers, Precision, Supply, Total, UNBOUNDED,
+};
+pub use solve::electrical::{
+    ElectricalFlow, LaplacianSolver, edge_resistances, effective_resistances, electrical_flow,
+};
+pub use solve::flow::{FlowOptions, MaximumFlow, MinimumCut, Paths, Side, maximum_flow, minimum_cut, paths};
+pub use solve::matching::{Matching, MatchingOptions, maximum_matching, perfect_matching};
+pub use solve::min_cost_flow::{MinCostFlow, min_cost_flow};
+pub use solve::min_cost_matching::{MatchingFill, MinCostMatching, min_cost_matching};
+pub use solve::paper::PaperOptions;
+pub use solve::rounding::{
+    BirkhoffDecomposition, MatchingSampler, RoundedFlow, RoundedMatching, Sample, Triplets, birkhoff_decomposition,
+    round_flow, round_matching, sample_matching,
+};

@@ -18,7 +18,13 @@ from support import ROOT
 
 WATERWORKS = shlex.quote(str(ROOT / "examples" / "waterworks.csv"))
 TO_TOWN = f"{WATERWORKS} --source Reservoir --sink Town"
+FREIGHT, STOCK = (shlex.quote(str(ROOT / "examples" / name)) for name in ("freight.csv", "stock.csv"))
 FILES = {
+    "lanes.csv": "plant,market,price\na,x,1\na,y,4\nb,y,2\n",
+    "amounts.csv": "place;tonnes\na;2,5\nb;1\nx;-2\ny;-1,5\n",
+    "spare.csv": "place,supply,demand\na,9,\nb,9,\nx,,2\ny,,1\n",
+    "tolls.csv": "from,to,capacity,toll\na,b,3,1\n",
+    "one.csv": "from,to\nAnn,cook\n",
     "path.max": "p max 3 2\nn 1 s\nn 3 t\na 1 2 5\na 2 3 5\n",
     "path.min": "p min 3 2\nn 1 4\nn 3 -4\na 1 2 0 5 2\na 2 3 0 5 3\n",
     "tight.min": "p min 2 1\nn 1 4\nn 2 -4\na 1 2 0 3 2\n",
@@ -49,6 +55,11 @@ def run(tmp_path, monkeypatch, capsys):
         ("maxflow path.max", "Maximum flow: 5"),
         ("maxflow path.max --source 3 --sink 1 --format dimacs", "Maximum flow: 0"),
         ("mincost path.min", "Minimum cost: 20"),
+        ("mincost lanes.csv --supply amounts.csv", "Minimum cost: 6"),
+        (f"mincost {FREIGHT} --supply {STOCK}", "Minimum cost: 870"),
+        ("mincost lanes.csv --supply spare.csv --fill demand", "Minimum cost: 4"),
+        ("match one.csv", "Maximum matching: 1 (1 row, 1 column)"),
+        ("maxflow tolls.csv --source a --sink b --columns cost= --directed", "Maximum flow: 3"),
         ("mincost pairs.asn", "Minimum cost: 7 (a matching of size 2)"),
         ("mincost bids.csv --bipartite --columns tail=who,head=1,cost=price", "Minimum cost: 4 (a matching of size 2)"),
         ("match pairs.asn --perfect", "Perfect matching: 2 (2 rows, 2 columns)"),
@@ -82,6 +93,14 @@ def test_answers(run, line, headline):
         ("mincost path.max", 2, "no costs"),
         ("mincost path.min --amount 3", 2, "--amount does not apply"),
         ("resistance path.max --sink 2 --sink 3", 2, "one source and one sink"),
+        ("mincost path.min --supply amounts.csv", 2, "the supply table: line 2"),
+        ("mincost lanes.csv --supply absent.csv", 2, "absent.csv: No such file"),
+        ("mincost lanes.csv --supply amounts.csv --amount 1", 2, "--amount does not apply"),
+        ("mincost lanes.csv --supply amounts.csv -o amounts.csv", 2, "would overwrite the input"),
+        ("mincost lanes.csv --supply spare.csv", 1, "--fill demand"),
+        ("mincost pairs.asn --fill most", 2, "does not apply to an assignment"),
+        ("mincost - --supply -", 2, "standard input"),
+        ("maxflow tolls.csv --source a --sink z", 2, "sink is 'z'"),
         ("", 2, "COMMAND"),
         ("maxflow path.max --time-limit 0", 3, "time limit"),
     ],
@@ -107,6 +126,11 @@ def test_every_command_plots(run, line):
         assert (status, err) == (0, "") and Path(name).read_bytes().startswith(start)
     status, out, err = run(f"{line} --plot picture.doc")
     assert (status, out) == (2, "") and "must end in" in err
+
+
+def test_a_warning_is_one_line_beside_the_answer(run):
+    status, out, err = run("maxflow tolls.csv --source a --sink b")
+    assert (status, out.splitlines()[0]) == (0, "Maximum flow: 3") and re.fullmatch("ohmflow: warning: .*toll.*\n", err)
 
 
 def test_json(run):
@@ -160,6 +184,17 @@ def test_as_a_module_with_compressed_standard_input():
     )
     assert (done.returncode, done.stdout.splitlines()[0], done.stderr) == (0, b"Maximum flow: 5", b"")
     assert subprocess.check_output([*command, "--version"], text=True) == f"ohmflow {ohmflow.__version__}\n"
+
+
+def test_the_picture_is_written_though_the_reader_of_the_output_stops(tmp_path):
+    (tmp_path / "f.csv").write_text("from,to,capacity\n" + "".join(f"s,v{i},2\nv{i},t,1\n" for i in range(10_000)))
+    line = "maxflow f.csv --source s --sink t --plot x.png --output -"
+    command = [sys.executable, "-m", "ohmflow", *line.split()]
+    with subprocess.Popen(command, cwd=tmp_path, stdout=subprocess.PIPE) as process:
+        assert b"tail" in process.stdout.readline()
+        process.stdout.close()
+        process.wait(timeout=120)
+    assert (tmp_path / "x.png").read_bytes().startswith(b"\x89PNG")
 
 
 def test_a_closed_pipe_is_no_error_message():

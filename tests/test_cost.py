@@ -192,3 +192,27 @@ def test_auto_hands_a_large_mesh_to_the_central_path():
     supply = rng.permutation(np.repeat([3, -3], mesh.n // 2)) + np.repeat([1, -1], mesh.n // 2)
     assert min_cost_flow(mesh, supply).stats.method == "electrical"
     assert min_cost_flow(grid(20, cost=np.ones), {0: 1, 399: -1}).stats.method == "combinatorial"
+
+
+@fast_methods
+@pytest.mark.parametrize(
+    ("supply", "demand", "fill", "cost", "unmet"),
+    [
+        ([4, 4], [3, 2], "demand", 3 * 1 + 1 * 2 + 1 * 5, [0, 3, 0, 0]),
+        ([np.inf, 4], [3, 2], "demand", 3 * 1 + 1 * 2 + 1 * 5, [np.inf, 3, 0, 0]),
+        ([2, 1], [3, 2], "supply", 2 * 1 + 1 * 5, [0, 0, -1, -1]),
+        ([9, 1], [3, 5], "most", 3 * 1 + 1 * 2 + 1 * 5, [5, 0, 0, -3]),
+        ([4, 1], [3, 2], "both", 3 * 1 + 1 * 2 + 1 * 5, [0, 0, 0, 0]),
+    ],
+)
+def test_fill_names_the_side_that_is_met(supply, demand, fill, cost, unmet, method):
+    graph = ohmflow.Graph([0, 0, 1], [2, 3, 3], capacity=[9, 1, 9], cost=[1, 2, 5])
+    result = ohmflow.min_cost_flow(graph, [*supply, 0, 0], demand=[0, 0, *demand], fill=fill, method=method)
+    assert (result.cost, result.unmet.tolist()) == (cost, unmet)
+
+
+def test_a_side_that_cannot_be_filled_is_infeasible():
+    with pytest.raises(ohmflow.InfeasibleError, match="vertex 1 must receive 3, but at most 2"):
+        ohmflow.min_cost_flow(ohmflow.Graph([0], [1], capacity=2, cost=1), [9, -3], fill="demand")
+    with pytest.raises(ohmflow.InputError, match="fill must be"):
+        ohmflow.min_cost_flow(ohmflow.Graph([0], [1], cost=1), [1, -1], fill="all")

@@ -112,3 +112,13 @@ def test_bad_arguments_are_named(supply, tol, message):
 def test_other_matrices_are_refused(matrix):
     with pytest.raises(InputError):
         LaplacianSolver.from_matrix(matrix)
+
+
+@pytest.mark.xfail(raises=ohmflow.ConvergenceError, strict=True, reason="conductances span 60 decades")
+def test_a_distant_cluster_leaves_a_resistance_within_a_gaussian_kernel_alone():
+    points = np.random.default_rng(7).normal(size=(8, 2)) / 2
+    points[4:, 0] += 12
+    kernel = np.exp(-((points[:, None] - points) ** 2).sum(axis=-1))
+    inverse = np.linalg.pinv(np.diag(kernel[:4, :4].sum(axis=1)) - kernel[:4, :4], rcond=1e-12)
+    expected = inverse[0, 0] + inverse[1, 1] - 2 * inverse[0, 1]
+    assert ohmflow.effective_resistance(kernel, 0, 1) == pytest.approx(expected, rel=1e-6)

@@ -4,16 +4,16 @@ import math
 
 import pytest
 
+import extreme
 import ohmflow
-import soak
 
 
-@pytest.mark.parametrize("first", range(len(soak.KINDS)))
+@pytest.mark.parametrize("first", range(len(extreme.KINDS)))
 def test_extreme_numbers_against_exact_arithmetic(first):
     outcomes = []
-    for seed in range(first, 2_100, len(soak.KINDS)):
+    for seed in range(first, 2_100, len(extreme.KINDS)):
         print("seed", seed)
-        outcomes.append(soak.check(seed)[1])
+        outcomes.append(extreme.check(seed)[1])
     assert outcomes.count("right") > 0.7 * len(outcomes)
 
 

@@ -1,6 +1,7 @@
 """Living in a process: interrupts, time limits, callbacks, threads, fork, pickling and imports."""
 
 import _thread
+import ast
 import copy
 import dataclasses
 import multiprocessing
@@ -9,6 +10,8 @@ import subprocess
 import sys
 import threading
 from concurrent.futures import ThreadPoolExecutor
+from graphlib import TopologicalSorter
+from importlib.util import resolve_name
 
 import numpy as np
 import pytest
@@ -182,3 +185,20 @@ def test_results_that_version_0_1_pickled_still_open():
     assert all(list(stored[name].edges()) and repr(stored[name]) for name in CALLS)
     assert stored["solver"].solve({"s": 1, "t": -1}).round(6).tolist() == [1, 0, -1]
     assert sorted(stored["sampler"].sample()) == [0, 1]
+
+
+def test_the_package_has_no_import_cycle():
+    paths = {
+        ".".join(path.relative_to(ROOT / "python").with_suffix("").parts): path
+        for path in (ROOT / "python").rglob("*.py*")
+    }
+    modules = {name.removesuffix(".__init__"): (name, path) for name, path in paths.items() if path.suffix != ".pyc"}
+    uses = {module: set() for module in modules}
+    for module, (name, path) in modules.items():
+        for node in ast.walk(ast.parse(path.read_text())):
+            if isinstance(node, ast.ImportFrom):
+                source = resolve_name("." * node.level + (node.module or ""), name.rpartition(".")[0])
+                named = [f"{source}.{alias.name}" for alias in node.names]
+                uses[module] |= {each if each in modules else source for each in named} & modules.keys()
+    order = list(TopologicalSorter(uses).static_order())
+    assert order.index("ohmflow._core") < order.index("ohmflow._options") < order.index("ohmflow.paper")

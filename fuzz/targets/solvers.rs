@@ -2,13 +2,11 @@
 #![no_main]
 
 use arbitrary::Unstructured;
-use ohmflow::control::{Control, Method};
-use ohmflow::graph::{ArcData, BipartiteGraph, Graph, MatchingProblem, Numbers, Total, UNBOUNDED};
-use ohmflow::solve::flow::{FlowOptions, maximum_flow, minimum_cut};
-use ohmflow::solve::matching::{MatchingOptions, maximum_matching};
-use ohmflow::solve::min_cost_flow::min_cost_flow;
-use ohmflow::solve::min_cost_matching::min_cost_matching;
-use ohmflow::{Error, Result};
+use ohmflow::{
+    ArcData, BipartiteGraph, Control, Error, FlowFill, FlowOptions, Graph, MatchingOptions, MatchingProblem, Method,
+    Numbers, Precision, Result, Supply, Total, UNBOUNDED, maximum_flow, maximum_matching, min_cost_flow,
+    min_cost_matching, minimum_cut,
+};
 
 const METHODS: [Method; 2] = [Method::Combinatorial, Method::Electrical];
 
@@ -93,8 +91,13 @@ fn costs(bytes: &mut Bytes, n: usize, m: usize, floats: bool, control: &Control)
     let cost = Some(bytes.numbers(cost, float_costs));
     let data = ArcData { capacity: Some(part(0, m)), cost, lower: Some(part(m + n, m)), ..ArcData::default() };
     let Ok(graph) = Graph::new(Some(n), tails, heads, bytes.below(4) < 3, data) else { return };
+    let fill = [FlowFill::Both, FlowFill::Demand, FlowFill::Supply, FlowFill::Most][bytes.below(8).saturating_sub(4)];
+    let precision = [Precision::Double, Precision::Single, Precision::Half][bytes.below(6).saturating_sub(3)];
+    // With the lower bounds' numbers as demands, the two sides often differ.
+    let (supply, demand) = (part(m, n), (m >= n && bytes.below(2) == 1).then(|| part(m + n, n)));
+    let supply = Supply { supply: &supply, demand: demand.as_ref(), fill, precision };
     assert_agree(
-        METHODS.map(|method| verdict(min_cost_flow(&graph, &part(m, n), method, control), |flow| exact(flow.cost))),
+        METHODS.map(|method| verdict(min_cost_flow(&graph, supply, method, control), |flow| exact(flow.cost))),
     );
 }
 

@@ -7,9 +7,9 @@ from typing import Any, Self, Unpack
 import numpy as np
 
 from . import _core
-from ._arrays import Floats, numbers, real
+from ._arrays import Array, Floats, numbers, quantity, real
 from ._bipartite import BipartiteGraph, PerVertex, holding
-from ._errors import InputError
+from ._errors import InputError, worded
 from ._graph import Graph, GraphLike, as_graph
 from ._labels import Vertices
 from ._options import Limits, Stats, choose_seed, limits
@@ -75,7 +75,8 @@ class LaplacianSolver:
             raise InputError(f"supply has shape {supplies.shape}, but needs ({n},) or ({n}, columns)")
         columns = 1 if supplies.ndim == 1 else supplies.shape[1]
         settings = limits(self._limits | options, self._seed)
-        return self._core.solve(supplies.ravel(), columns, real(tol, "tol"), settings).reshape(supplies.shape)
+        with worded(self):
+            return self._core.solve(supplies.ravel(), columns, real(tol, "tol"), settings).reshape(supplies.shape)
 
     def preconditioner(self) -> Any:
         """One application of the factor, as a `LinearOperator` for the argument `M` of SciPy's iterative solvers."""
@@ -102,7 +103,7 @@ class LaplacianSolver:
             self._core = _core.LaplacianSolver.from_matrix(self._system._core, settings)
 
     def __repr__(self) -> str:
-        return f"<LaplacianSolver: {self._vertices.count:,} vertices>"
+        return f"<LaplacianSolver: {quantity(self._vertices.count, 'vertex', 'vertices')}>"
 
 
 def electrical_flow(
@@ -110,11 +111,10 @@ def electrical_flow(
 ) -> ElectricalFlow:
     """The current that flows when `supply` enters each vertex. The arguments are `LaplacianSolver`'s."""
     graph = as_graph(graph, "conductance")
-    supplies = graph._vertices.values(supply, "supply").astype(np.float64, copy=False)
-    flow, potentials, energy, stats = _core.electrical_flow(
-        graph._core, supplies, real(tol, "tol"), limits(options, seed)
-    )
-    return ElectricalFlow(graph, flow, potentials, energy, stats)
+    supplies, settings = graph._vertices.values(supply, "supply"), limits(options, seed)
+    with worded(graph):
+        flow, potentials, energy, stats = _core.electrical_flow(graph._core, supplies, real(tol, "tol"), settings)
+    return ElectricalFlow(graph, flow, potentials, energy, Stats(**stats))
 
 
 def effective_resistance(
@@ -130,7 +130,8 @@ def effective_resistance(
         raise InputError("u and v must be vertices or lists of them: a set has no order to pair by")
     firsts = np.full(np.size(second), first) if np.ndim(first) == 0 else first
     seconds = np.full(np.size(first), second) if np.ndim(second) == 0 else second
-    found = _core.effective_resistances(graph._core, firsts, seconds, real(tol, "tol"), limits(options, seed))
+    with worded(graph):
+        found = _core.effective_resistances(graph._core, firsts, seconds, real(tol, "tol"), limits(options, seed))
     return found if np.ndim(first) or np.ndim(second) else float(found[0])
 
 
@@ -141,12 +142,12 @@ def edge_resistances(
 
     Random projection needs a number of solves that grows as log(m) / epsilon².
     """
-    return _core.edge_resistances(as_graph(graph, "conductance")._core, real(epsilon, "epsilon"), limits(options, seed))
+    with worded(graph := as_graph(graph, "conductance")):
+        return _core.edge_resistances(graph._core, real(epsilon, "epsilon"), limits(options, seed))
 
 
-def _supplies(vertices: Vertices, supply: Any) -> Floats:
-    """Floats with a row for each vertex, and perhaps several columns."""
+def _supplies(vertices: Vertices, supply: Any) -> Array:
+    """Numbers with a row for each vertex, and perhaps several columns."""
     by_label = hasattr(supply, "items")
     given = supply if by_label else numbers(supply, "supply")
-    array = vertices.values(given, "supply") if by_label or given.ndim == 0 else given
-    return np.asarray(array, np.float64)
+    return vertices.values(given, "supply") if by_label or given.ndim == 0 else given

@@ -2,21 +2,21 @@
 
 import sys
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ._arrays import Array, printable
+from ._core import Failure
+from ._core import InputError as InputError
+from ._core import OhmflowError as OhmflowError
+from ._core import TimeLimitError as TimeLimitError
 
-class OhmflowError(Exception):
-    """The base of ohmflow's errors."""
-
-    __module__ = "ohmflow"
-
-
-class InputError(OhmflowError, ValueError):
-    """The data is malformed, or passes a stated limit."""
-
-    __module__ = "ohmflow"
+_NOUNS = {"vertices": ("vertex", "vertices"), "rows": ("row", "rows"), "cols": ("column", "columns")}
+_MOST_NAMES = 8
 
 
 class InfeasibleError(OhmflowError):
@@ -64,12 +64,6 @@ class ConvergenceError(OhmflowError):
         self.residual = residual
 
 
-class TimeLimitError(OhmflowError, TimeoutError):
-    """`time_limit` passed before the answer was found."""
-
-    __module__ = "ohmflow"
-
-
 class OhmflowWarning(UserWarning):
     """The input is legal, but probably not what was meant."""
 
@@ -82,3 +76,24 @@ def warn(message: str) -> None:
     while frame.f_back and frame.f_globals.get("__package__") == __package__:
         frame, level = frame.f_back, level + 1
     warnings.warn(message, OhmflowWarning, level)
+
+
+@contextmanager
+def worded(owner: object) -> Iterator[None]:
+    """Raises the core's failures as errors that name the vertices, rows and columns of `owner` by label."""
+    try:
+        yield
+    except Failure as failure:
+        kind, message, proof = failure.args
+        sets = {name: _listed(getattr(owner, f"_{name}"), proof[name], *_NOUNS[name]) for name in _NOUNS.keys() & proof}
+        error = {"infeasible": InfeasibleError, "unbounded": UnboundedError, "convergence": ConvergenceError}[kind]
+        raise error(message.format(**sets), **proof) from None
+
+
+def _listed(vertices: Any, indices: Array, one: str, many: str) -> str:
+    """Such as "Ann, Bob and Cy", or "rows 0 and 3"."""
+    labels = vertices.names(indices[: _MOST_NAMES - (len(indices) > _MOST_NAMES)])
+    words = [printable(str(label)[:40]) for label in labels]
+    words += [f"{len(indices) - len(labels):,} more"] * (len(indices) > len(labels))
+    noun = "" if all(isinstance(label, str) for label in labels) else f"{one if len(words) == 1 else many} "
+    return noun + " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))

@@ -1,14 +1,15 @@
 """Maximum flow, minimum cut and minimum-cost flow."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import Any, Literal, Unpack
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _core
-from ._arrays import Array, Flags, Indices, brief, column
+from ._arrays import Array, Flags, Indices, brief, column, quantity
 from ._errors import InputError
 from ._graph import Graph, GraphLike, as_graph
 from ._options import Options, Stats, run
@@ -38,7 +39,7 @@ class MaximumFlow(Result):
 
         Vertices go by label. With `arcs=True` a path is the indices of its arcs, which tells parallel arcs apart.
         """
-        starts, path_arcs, vertices, amounts = run(_core.paths, {}, self.graph._core, self.flow, *self._terminals)
+        starts, path_arcs, vertices, amounts = run(_core.paths, {}, self.graph, self.flow, *self._terminals)
         if not arcs:
             starts = [start + path for path, start in enumerate(starts)]
         steps = path_arcs.tolist() if arcs else self.graph._vertices.names(vertices)
@@ -48,7 +49,7 @@ class MaximumFlow(Result):
         return arc_table(self.graph, flow=self.flow)
 
     def __repr__(self) -> str:
-        return describe(self, f"value {self.value}", f"{len(self.cut_arcs):,} cut arcs")
+        return describe(self, f"value {self.value}", quantity(len(self.cut_arcs), "cut arc"))
 
 
 @dataclass(slots=True, eq=False, repr=False)
@@ -70,7 +71,7 @@ class MinimumCut(Result):
         return arc_table(self.graph, self.cut_arcs, capacity=self.graph.capacity)
 
     def __repr__(self) -> str:
-        return describe(self, f"value {self.value}", f"{len(self.cut_arcs):,} arcs")
+        return describe(self, f"value {self.value}", quantity(len(self.cut_arcs), "arc"))
 
 
 @dataclass(slots=True, eq=False, repr=False)
@@ -81,6 +82,8 @@ class MinCostFlow(Result):
         flow: For each arc. On an undirected edge a negative flow runs from head to tail.
         potentials: For each vertex. The reduced cost `cost - potentials[tail] + potentials[head]` is positive
             only on arcs at their lower bound, and negative only on full ones.
+        unmet: For each vertex, the supply that was not sent, or minus the demand that was not met: round-off, and
+            the unused part of a limit.
     """
 
     graph: Graph
@@ -88,6 +91,12 @@ class MinCostFlow(Result):
     flow: Array
     potentials: Array
     stats: Stats
+    unmet: Array = field(default_factory=lambda: np.zeros(0))
+
+    def __setstate__(self, state: tuple[None, dict[str, Any]]) -> None:
+        """Pickles of format 1 have no `unmet`."""
+        for name, value in ({"unmet": np.zeros_like(state[1]["potentials"])} | state[1]).items():
+            setattr(self, name, value)
 
     def _table(self) -> Table:
         return arc_table(self.graph, flow=self.flow)
@@ -116,19 +125,12 @@ def maximum_flow(
     Raises:
         UnboundedError: If unbounded arcs lead from a source to a sink.
     """
-    if type(graph) is not Graph:
-        graph = as_graph(graph, "capacity")
-    source, sink = terminals = graph._terminals(source, sink)
-    start = None
-    if initial_flow is not None:
-        given = initial_flow.flow if isinstance(initial_flow, MaximumFlow) else initial_flow
-        start = column(given, "initial_flow", graph.m)
-    if options:
-        flow, (value, side, arcs, stats) = run(_core.maximum_flow, options, graph._core, source, sink, start)
-    else:
-        # Going through `run` would add a twentieth to a tiny problem.
-        flow, (value, side, arcs, stats) = _core.maximum_flow(graph._core, source, sink, start, None)
-    return MaximumFlow(graph, value, flow, side, arcs, stats, terminals)
+    graph = as_graph(graph, "capacity")
+    terminals = graph._terminals(source, sink)
+    given = initial_flow.flow if isinstance(initial_flow, MaximumFlow) else initial_flow
+    start = None if given is None else column(given, "initial_flow", graph.m)
+    flow, (value, side, arcs, stats) = run(_core.maximum_flow, options, graph, *terminals, start)
+    return MaximumFlow(graph, value, flow, side, arcs, Stats(**stats), terminals)
 
 
 def minimum_cut(
@@ -148,16 +150,26 @@ def minimum_cut(
         raise InputError(f"side must be 'smallest' or 'largest', not {brief(side)}")
     graph = as_graph(graph, "capacity")
     terminals = graph._terminals(source, sink)
-    value, source_side, arcs, stats = run(_core.minimum_cut, options, graph._core, *terminals, side == "largest")
-    return MinimumCut(graph, value, source_side, arcs, stats)
+    value, source_side, arcs, stats = run(_core.minimum_cut, options, graph, *terminals, side == "largest")
+    return MinimumCut(graph, value, source_side, arcs, Stats(**stats))
 
 
-def min_cost_flow(graph: GraphLike, supply: ArrayLike | Mapping[Any, Any], **options: Unpack[Options]) -> MinCostFlow:
+def min_cost_flow(
+    graph: GraphLike,
+    supply: ArrayLike | Mapping[Any, Any],
+    *,
+    demand: ArrayLike | Mapping[Any, Any] | None = None,
+    fill: Literal["both", "demand", "supply", "most"] = "both",
+    **options: Unpack[Options],
+) -> MinCostFlow:
     """The cheapest flow that meets every supply, proved by potentials.
 
     Args:
         graph: A `Graph`, a NetworkX graph with costs as `weight`, or a matrix of the costs of unbounded arcs.
         supply: Positive where flow enters and negative where it leaves: an array by index, or a dict by label.
+        demand: Subtracted from `supply`, exactly.
+        fill: The side that must be met in full. With "demand" the supplies are limits, and with "supply" the demands
+            are. With "most" both are, and as much is shipped as can be.
         **options: method, threads, seed, time_limit, progress and trace; see `Options`.
 
     Raises:
@@ -166,5 +178,6 @@ def min_cost_flow(graph: GraphLike, supply: ArrayLike | Mapping[Any, Any], **opt
     """
     graph = as_graph(graph, "cost")
     supplies = graph._vertices.values(supply, "supply")
-    cost, flow, potentials, stats = run(_core.min_cost_flow, options, graph._core, supplies)
-    return MinCostFlow(graph, cost, flow, potentials, stats)
+    demands = None if demand is None else graph._vertices.values(demand, "demand")
+    cost, (flow, potentials, unmet), stats = run(_core.min_cost_flow, options, graph, supplies, demands, str(fill))
+    return MinCostFlow(graph, cost, flow, potentials, Stats(**stats), unmet)

@@ -124,7 +124,7 @@ def min_cost_matching(
     graph = as_bipartite(graph, costs=True)
     capacities = graph._capacities(row_capacity, col_capacity, edge_capacity)
     side = None if fill is None else str(fill)
-    matched, cost, rows, cols = run(_core.min_cost_matching, options, graph._core, capacities, side)
+    matched, cost, rows, cols = run(_core.min_cost_matching, options, graph, capacities, side)
     return MinCostMatching(graph, *_fields(matched), cost, rows, cols)
 
 
@@ -134,10 +134,10 @@ def _match(
     graph = as_bipartite(graph)
     if initial is not None:
         initial = integers(initial.multiplicity if isinstance(initial, Matching) else initial, "initial")
-    matched = run(_core.maximum_matching, options, graph._core, graph._capacities(*capacities), initial, perfect)
+    matched = run(_core.maximum_matching, options, graph, graph._capacities(*capacities), initial, perfect)
     return Matching(graph, *_fields(matched))
 
 
 def _fields(matched: _core._Matched) -> tuple[int, Indices, Ints, Flags, Flags, Flags, Stats]:
     size, pairs, multiplicity, (row_cover, col_cover, edge_cover), stats = matched
-    return size, pairs.reshape(-1, 2), multiplicity, row_cover, col_cover, edge_cover, stats
+    return size, pairs.reshape(-1, 2), multiplicity, row_cover, col_cover, edge_cover, Stats(**stats)

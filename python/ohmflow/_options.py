@@ -1,26 +1,20 @@
 """The options that solvers share, the progress bar, and what a solve reports about itself."""
 
 import os
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, Literal, TypeAlias, TypedDict, TypeVar, get_args
+from typing import Any, Literal, TypeAlias, TypedDict, TypeVar
 
-from ._arrays import brief, real, whole
-from ._errors import InputError
-
-if TYPE_CHECKING:
-    from .paper import Options as PaperOptions
+from ._arrays import brief, whole
+from ._constants import Options as PaperOptions
+from ._core import Settings
+from ._errors import InputError, worded
 
 Method: TypeAlias = Literal["auto", "electrical", "combinatorial", "madry", "madry-basic"]
 Step: TypeAlias = dict[str, Any]
 """One step of a solve: `step`, `operation`, `progress` from 0 to 1, and the method's own measurements."""
-Settings: TypeAlias = tuple[
-    str, int | None, int, float | None, Callable[[Step], object] | None, bool, "PaperOptions | None"
-]
 Answer = TypeVar("Answer")
-
-_METHODS = get_args(Method)
 
 
 class Limits(TypedDict, total=False):
@@ -50,7 +44,7 @@ class Options(Limits, total=False):
     seed: int | None
     progress: bool | Callable[[Step], object] | None
     trace: bool
-    paper: "PaperOptions | None"
+    paper: PaperOptions | None
 
 
 @dataclass(slots=True)
@@ -80,60 +74,26 @@ def choose_seed(seed: int | None) -> int:
     return int.from_bytes(os.urandom(8)) >> 1 if seed is None else whole(seed, "seed", 0, 2**64 - 1)
 
 
-def settings(
-    method: str = "auto",
-    threads: int | None = None,
-    seed: int | None = 0,
-    time_limit: float | None = None,
-    progress: Any = None,
-    trace: bool = False,
-    paper: "PaperOptions | None" = None,
-    **unknown: object,
-) -> Settings:
-    """The options in the order that the core reads them."""
-    if unknown:
-        raise TypeError(f"unexpected keyword argument {next(iter(unknown))!r}")
-    if method not in _METHODS:
-        raise InputError(f"method must be one of {', '.join(_METHODS)}, not {brief(method)}")
-    if progress and not callable(progress):
-        raise InputError(f"progress must be True, False or a function, not {brief(progress)}")
-    if paper is not None:
-        _check_paper(paper, method)
-    return (
-        method,
-        None if threads is None else whole(threads, "threads", 1),
-        choose_seed(seed),
-        None if time_limit is None else real(time_limit, "time_limit"),
-        progress if callable(progress) else None,
-        bool(trace),
-        paper,
-    )
-
-
-def _check_paper(paper: object, method: str) -> None:
-    from .paper import Options as PaperOptions
-
-    if not isinstance(paper, PaperOptions):
-        raise InputError(f"paper must be an ohmflow.paper.Options, not {brief(paper)}")
-    if not method.startswith("madry"):
-        raise InputError(f"paper holds constants of the methods 'madry' and 'madry-basic', but method is {method!r}")
+def _settings(options: Mapping[str, Any], known: type[Limits], seed: int | None) -> Settings:
+    if unknown := options.keys() - known.__optional_keys__:
+        raise TypeError(f"unexpected keyword argument {unknown.pop()!r}")
+    if not isinstance(options.get("paper"), PaperOptions | None):
+        raise InputError(f"paper must be an ohmflow.paper.Options, not {brief(options['paper'])}")
+    return Settings(**{"method": "auto", **options, "seed": choose_seed(seed)})
 
 
 def limits(options: Limits, seed: int | None = 0) -> Settings:
     """The settings of a call that has no method to choose and no steps to show."""
-    if unknown := options.keys() - Limits.__annotations__.keys():
-        raise TypeError(f"unexpected keyword argument {unknown.pop()!r}")
-    return settings(seed=seed, **options)
+    return _settings(options, Limits, seed)
 
 
-def run(solver: Callable[..., Answer], options: Options, *arguments: object) -> Answer:
-    """Calls one of the core's solvers, which take their settings last."""
-    if not options:
-        return solver(*arguments, None)
-    if options.get("progress") is not True:
-        return solver(*arguments, settings(**options))
-    with progress_bar(solver.__name__.replace("_", " ")) as show:
-        return run(solver, {**options, "progress": show}, *arguments)
+def run(solver: Callable[..., Answer], options: Options, graph: Any, *arguments: object) -> Answer:
+    """Calls one of the core's solvers, which take a graph first and their settings last."""
+    if options.get("progress") is True:
+        with progress_bar(solver.__name__.replace("_", " ")) as show:
+            return run(solver, {**options, "progress": show}, graph, *arguments)
+    with worded(graph):
+        return solver(graph._core, *arguments, _settings(options, Options, options.get("seed", 0)))
 
 
 @contextmanager

@@ -2,24 +2,30 @@
 
 import io
 import os
+import re
 from collections.abc import Generator, Iterator, Mapping
 from contextlib import closing
-from typing import IO, Any, Literal, NamedTuple, TypeAlias, Unpack, cast
+from typing import IO, Any, Literal, NamedTuple, TypeAlias, Unpack
 
 from . import _core
-from ._arrays import Array, brief, whole
+from ._arrays import Array
 from ._bipartite import BipartiteGraph
-from ._errors import InputError
+from ._errors import InputError, warn
 from ._graph import Graph
 from ._labels import IntegerLabels, ObjectLabels, Vertices
 from ._options import Limits, limits
 
-Format: TypeAlias = Literal["dimacs", "matrix-market", "edge-list"]
+Format: TypeAlias = Literal["dimacs", "matrix-market", "edge-list", "table", "tntp"]
+File: TypeAlias = str | os.PathLike[str] | IO[bytes] | IO[str]
 
 _CHUNK_SIZE = 1 << 18
 _MAGIC_SIZE = 10
-# "BZh" alone could start an edge list, so the mark of a first block or of an empty stream must follow.
-_BZIP2_MARKS = (b"1AY&SY", b"\x17rE8P\x90")
+# The first bytes, the opener and the error of each compression. "BZh" alone could start an edge list.
+_COMPRESSIONS = {
+    "gzip": (rb"\x1f\x8b", "gzip:open", "zlib:error"),
+    "bzip2": (rb"BZh.(1AY&SY|\x17rE8P\x90)", "bz2:open", "builtins:OSError"),
+    "xz": (rb"\xfd7zXZ\x00", "lzma:open", "lzma:LZMAError"),
+}
 
 
 class Problem(NamedTuple):
@@ -37,7 +43,7 @@ class Problem(NamedTuple):
 
 
 def read(
-    path_or_file: str | os.PathLike[str] | IO[bytes] | IO[str],
+    path_or_file: File,
     *,
     format: Format | None = None,
     directed: bool | None = None,
@@ -45,44 +51,34 @@ def read(
     columns: Mapping[str, str | int | None] | None = None,
     **options: Unpack[Limits],
 ) -> Problem:
-    """Reads a DIMACS file, a Matrix Market file or an edge list, plain or compressed by gzip, bzip2 or xz.
+    """Reads a DIMACS, Matrix Market or TNTP file, an edge list or a labelled table, plain or in gzip, bzip2 or xz.
 
-    Vertices are labelled as in the file. A matrix has no labels: its indices count from 0.
+    Vertices are labelled as in the file. Matrix Market has no labels: its indices count from 0.
 
     Args:
         path_or_file: A path, or a binary or text file, which is left open.
-        format: By default, found from the content.
-        directed: By default, only a symmetric matrix is undirected.
+        format, directed: By default, found from the content.
         bipartite: Whether tails and heads are separate sets: the rows and columns of a `BipartiteGraph`.
+            Some files say so themselves.
         columns: The column of each role, by name or by position from 0, or `None` for no column. The roles are
             tail, head, capacity, cost, lower, conductance and weight.
 
     Raises:
         InputError: With the line and the cause, if the file is ambiguous, truncated or contradicts its header.
     """
-    if isinstance(path_or_file, str | bytes | os.PathLike):
-        with open(path_or_file, "rb") as file:
-            return read(file, format=format, directed=directed, bipartite=bipartite, columns=columns, **options)
-    if not hasattr(path_or_file, "read"):
-        raise InputError(f"expected a path or an open file, not {type(path_or_file).__name__}")
-    with closing(_chunks(path_or_file)) as chunks:
-        name = None if format is None else str(format)
-        orientation = None if directed is None else bool(directed)
-        core, *parts = _core.read(chunks, name, orientation, bool(bipartite), _places(columns), limits(options))
+    return load(path_or_file, None, options, format, directed, bipartite, columns)[0]
+
+
+def load(file: File, supply: File | None, options: Limits, *layout: Any) -> tuple[Problem, Array | None]:
+    """`read`, with any supplies from a second file. Also gives the demands that it lists apart."""
+    with closing(_chunks(file)) as chunks:
+        table = None if supply is None else _chunks(supply)
+        warnings, (core, labels, *parts) = _core.read(chunks, table, limits(options), *layout)
+    for message in warnings:
+        warn(message)
     if isinstance(core, _core.BipartiteGraph):
-        return Problem(BipartiteGraph._wrap(core, *map(_vertices, parts)))
-    labels, sources, sinks, supply = parts
-    graph = Graph._wrap(core, _vertices(labels))
-    return Problem(graph, _terminal(graph, sources), _terminal(graph, sinks), supply)
-
-
-def _places(columns: Mapping[str, str | int | None] | None) -> list[tuple[str, str | int | None]]:
-    if columns is not None and not isinstance(columns, Mapping):
-        raise InputError(f"columns must map roles to names or positions, not {brief(columns)}")
-    return [
-        (str(role), place if place is None or isinstance(place, str) else whole(place, f"columns[{role!r}]"))
-        for role, place in (columns or {}).items()
-    ]
+        return Problem(BipartiteGraph._wrap(core, _vertices(labels), _vertices(*parts))), None
+    return Problem(Graph._wrap(core, _vertices(labels)), *parts[:3]), parts[3]
 
 
 def _vertices(labels: Array | tuple[str, ...] | None) -> Vertices | None:
@@ -91,13 +87,14 @@ def _vertices(labels: Array | tuple[str, ...] | None) -> Vertices | None:
     return ObjectLabels(labels) if isinstance(labels, tuple) else IntegerLabels(labels)
 
 
-def _terminal(graph: Graph, indices: Array) -> Any:
-    labels = graph._vertices.names(indices)
-    return labels[0] if len(labels) == 1 else labels or None
-
-
-def _chunks(file: IO[Any]) -> Generator[bytes, None, None]:
+def _chunks(file: Any) -> Generator[bytes, None, None]:
     """The content as bytes, decompressed, in pieces that are never empty."""
+    if isinstance(file, str | bytes | os.PathLike):
+        with open(file, "rb") as opened:
+            yield from _chunks(opened)
+        return
+    if not hasattr(file, "read"):
+        raise InputError(f"expected a path or an open file, not {type(file).__name__}")
     if isinstance(file.read(0), str):
         try:
             yield from iter(lambda: file.read(_CHUNK_SIZE).encode(errors="surrogateescape"), b"")
@@ -105,31 +102,18 @@ def _chunks(file: IO[Any]) -> Generator[bytes, None, None]:
             raise InputError(f"{error}: open the file in binary mode, and its encoding will be found") from None
         return
     peeked = _Peeked(file)
-    if peeked.magic.startswith(b"\x1f\x8b"):
-        import gzip
-        import zlib
-
-        with gzip.open(peeked) as gz:
-            yield from _decompressed(gz, "gzip", zlib.error)
-    elif peeked.magic.startswith(b"BZh") and peeked.magic[4:] in _BZIP2_MARKS:
-        import bz2
-
-        with bz2.open(peeked) as bzip2:
-            yield from _decompressed(bzip2, "bzip2")
-    elif peeked.magic.startswith(b"\xfd7zXZ\x00"):
-        import lzma
-
-        with lzma.open(cast("IO[bytes]", peeked)) as xz:
-            yield from _decompressed(xz, "xz", lzma.LZMAError)
-    else:
-        yield from iter(lambda: peeked.read(_CHUNK_SIZE), b"")
+    kind = next((kind for kind, (magic, *_) in _COMPRESSIONS.items() if re.match(magic, peeked.magic)), None)
+    yield from iter(lambda: peeked.read(_CHUNK_SIZE), b"") if kind is None else _decompressed(peeked, kind)
 
 
-def _decompressed(stream: io.BufferedIOBase, kind: str, *faults: type[Exception]) -> Iterator[bytes]:
-    damage: tuple[type[Exception], ...] = (EOFError, OSError, *faults)
+def _decompressed(file: io.BufferedIOBase, kind: str) -> Iterator[bytes]:
+    from pkgutil import resolve_name
+
+    opener, fault = map(resolve_name, _COMPRESSIONS[kind][1:])
     try:
-        yield from iter(lambda: stream.read(_CHUNK_SIZE), b"")
-    except damage as error:
+        with opener(file) as stream:
+            yield from iter(lambda: stream.read(_CHUNK_SIZE), b"")
+    except (EOFError, OSError, fault) as error:
         if isinstance(error, OSError) and error.errno is not None:
             raise
         raise InputError(f"the {kind} file is damaged or cut short: {error}") from None

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _convert, _core
-from ._arrays import Floats, Indices, Ints, floats, real
+from ._arrays import Floats, Indices, Ints, floats, quantity, real
 from ._bipartite import BipartiteGraph, BipartiteLike, PerVertex, as_bipartite, holding
 from ._graph import Graph, GraphLike, as_graph
 from ._options import Limits, choose_seed, limits
@@ -70,7 +70,7 @@ class BirkhoffDecomposition(Result):
         )
 
     def __repr__(self) -> str:
-        return describe(self, f"{len(self.weights):,} permutations", f"error {self.error:.2g}")
+        return describe(self, quantity(len(self.weights), "permutation"), f"error {self.error:.2g}")
 
 
 def round_flow(
@@ -163,7 +163,9 @@ class MatchingSampler:
         self._core = _core.MatchingSampler(self._graph._core, self._weighted, limits({}))
 
     def __repr__(self) -> str:
-        return f"<MatchingSampler: {self._graph.shape[0]:,} rows, {self._graph.m:,} entries>"
+        return (
+            f"<MatchingSampler: {quantity(self._graph.shape[0], 'row')}, {quantity(self._graph.m, 'entry', 'entries')}>"
+        )
 
 
 def _as_matrix(matrix: BipartiteLike) -> tuple[BipartiteGraph, bool]:

@@ -1,5 +1,4 @@
-//! Proofs for minimum-cost flow: complementary slackness for an optimum, and a cut for infeasibility.
-//! Each takes one pass over the arcs.
+//! Proves a flow the cheapest by complementary slackness, in one pass over the arcs.
 
 use crate::graph::{Amount, CostProblem};
 use crate::{Error, Result};
@@ -43,28 +42,6 @@ pub fn check_optimal<A: Amount>(
     }
 }
 
-/// Proves that `vertices` hold more supply than the arcs out of them can carry. None of those arcs
-/// may have a capacity of `unbounded_from` or more.
-pub fn check_infeasible<A: Amount>(problem: CostProblem<A>, unbounded_from: A, vertices: &[u32]) -> Result<()> {
-    let mut inside = vec![false; problem.supply.len()];
-    for &vertex in vertices {
-        match inside.get_mut(vertex as usize) {
-            Some(inside) => *inside = true,
-            None => return reject(format!("there is no vertex {vertex}")),
-        }
-    }
-    let mut trapped: A = problem.supply.iter().zip(&inside).filter(|(_, inside)| **inside).map(|(&s, _)| s).sum();
-    for (arc, &capacity) in problem.capacity.iter().enumerate() {
-        if inside[problem.tails[arc] as usize] && !inside[problem.heads[arc] as usize] {
-            if capacity >= unbounded_from {
-                return reject(format!("the unbounded arc {arc} leaves the set that is said to be stuck"));
-            }
-            trapped -= capacity;
-        }
-    }
-    if trapped > A::ZERO { Ok(()) } else { reject("the set that is said to be stuck can send all it holds".into()) }
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -104,16 +81,5 @@ mod tests {
     #[test]
     fn rejects_an_optimum_that_leans_on_a_cut_capacity() {
         assert!(check_optimal(TRIANGLE, 2, &[2, 2, 1], &[4, 1, 0]).is_err());
-    }
-
-    #[test]
-    fn accepts_only_sets_that_are_stuck() {
-        let crowded = CostProblem { supply: &[8, 0, -8], ..TRIANGLE };
-        check_infeasible(crowded, 9, &[0]).unwrap();
-        for vertices in [&[][..], &[0, 1], &[1], &[0, 1, 2], &[3]] {
-            assert!(check_infeasible(crowded, 9, vertices).is_err(), "{vertices:?}");
-        }
-        assert!(check_infeasible(crowded, 5, &[0]).is_err());
-        assert!(check_infeasible(CostProblem { supply: &[7, 0, -7], ..TRIANGLE }, 9, &[0, 0]).is_err());
     }
 }

@@ -54,7 +54,7 @@ fn tight_cut<A: Amount>(
     source_side: &[bool],
     control: &Control,
 ) -> Result<(ProvedCut, Vec<i8>)> {
-    let FlowProblem { graph, sources, sinks, .. } = problem;
+    let (graph, sources, sinks) = (problem.graph, problem.terminals.sources(), problem.terminals.sinks());
     if flow.len() != graph.m() || source_side.len() != graph.n() {
         return Err(Error::Unproved("the flow or the cut has the wrong length".into()));
     }
@@ -64,16 +64,13 @@ fn tight_cut<A: Amount>(
         return Err(Error::Unproved("the cut does not separate the terminals".into()));
     }
     // Sums at vertices cannot be split by arcs without a copy for each thread, so they are one job.
-    let (mut gain, mut arcs) = (Vec::new(), Vec::new());
     let net_inflow = if size_of::<A>() <= 4 { net_inflow::<A, i64> } else { net_inflow::<A, i128> };
-    let mut sum = || net_inflow(problem, flow, control).map(|sums| gain = sums);
-    let mut scan = || crossing_arcs(problem, flow, source_side, control).map(|crossing| arcs = crossing);
-    if control.parts(graph.m()) > 1 {
-        let jobs: [&mut (dyn FnMut() -> Result<()> + Send); 2] = [&mut sum, &mut scan];
-        control.try_each(jobs, |job| job())?;
-    } else {
-        scan().and_then(|()| sum())?;
-    }
+    let (gain, arcs) = control.both(
+        graph.m(),
+        || net_inflow(problem, flow, control),
+        || crossing_arcs(problem, flow, source_side, control),
+    );
+    let (arcs, mut gain) = (arcs?, gain?);
     sources.iter().chain(sinks).for_each(|&terminal| gain[terminal as usize] = 0);
     let capacity = arcs.iter().map(|&arc| problem.capacity[arc as usize].to_i128()).sum();
     Ok((ProvedCut { capacity, arcs }, gain))
@@ -134,6 +131,7 @@ fn ends<'a, A>(problem: FlowProblem<'a, A>, arcs: Range<usize>) -> impl Iterator
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::graph::scale::terminals::Terminals;
     use crate::graph::{ArcData, Graph};
 
     type Checker = fn(FlowProblem<i32>, &[i32], &[bool], &Control) -> Result<ProvedCut>;
@@ -141,7 +139,8 @@ mod tests {
     /// The path 0 → 1 → 2 → 3 with capacities 3, 2, 4, and an arc back from 2 to 1.
     fn verdict(check: Checker, flow: [i32; 4], side: [u8; 4]) -> String {
         let graph = Graph::new(None, vec![0, 1, 2, 2], vec![1, 2, 3, 1], true, ArcData::default()).unwrap();
-        let problem = FlowProblem { graph: &graph, capacity: &[3, 2, 4, 1], sources: &[0], sinks: &[3] };
+        let terminals = &Terminals::new(4, &[0], &[3]).unwrap();
+        let problem = FlowProblem { graph: &graph, capacity: &[3, 2, 4, 1], terminals };
         match check(problem, &flow, &side.map(|inside| inside == 1), &Control::default()) {
             Ok(cut) => format!("{} by {:?}", cut.capacity, cut.arcs),
             Err(error) => error.to_string(),

@@ -8,10 +8,14 @@ use crate::graph::blocks::blocks;
 use crate::graph::{MatchingProblem, UNBOUNDED};
 use crate::{Error, Result};
 
+/// Rows, columns and edges that between them touch every edge. Their capacities bound the size of any matching.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Cover {
+    /// Whether each row is in the cover.
     pub rows: Vec<bool>,
+    /// Whether each column is.
     pub cols: Vec<bool>,
+    /// Whether each edge itself is.
     pub edges: Vec<bool>,
 }
 
@@ -28,19 +32,37 @@ pub fn maximum_matching(
     {
         return Err(Error::Unproved("the matching or the cover has the wrong length".into()));
     }
-    let (mut size, mut weight) = (0, 0);
-    let mut count = || size_of_matching(problem, multiplicity, control).map(|count| size = count);
-    let mut weigh = || weight_of_cover(problem, cover, control).map(|sum| weight = sum);
-    if control.parts(graph.m()) > 1 {
-        let jobs: [&mut (dyn FnMut() -> Result<()> + Send); 2] = [&mut count, &mut weigh];
-        control.try_each(jobs, |job| job())?;
-    } else {
-        count().and_then(|()| weigh())?;
-    }
+    let (size, weight) = control.both(
+        graph.m(),
+        || size_of_matching(problem, multiplicity, control),
+        || weight_of_cover(problem, cover, control),
+    );
+    let (size, weight) = (size?, weight?);
     if size != weight {
         return Err(Error::Unproved(format!("the matching has size {size}, but its cover weighs {weight}")));
     }
     Ok(size)
+}
+
+/// Proves that the set on `side` (0 for rows, 1 for columns) wants more than the other set and its other edges can
+/// take. Returns what it wants, if that has a limit, and what can be taken.
+pub fn places_for(problem: MatchingProblem, side: usize, sets: &[Vec<u32>; 2]) -> Result<(Option<i128>, i128)> {
+    let (graph, capacity) = (problem.graph, [problem.row_capacity, problem.col_capacity]);
+    let mut inside = capacity.map(|capacity| vec![false; capacity.len()]);
+    (0..2).for_each(|side| sets[side].iter().for_each(|&vertex| inside[side][vertex as usize] = true));
+    let total = |side: usize| -> Result<i128> {
+        capacity[side].iter().zip(&inside[side]).filter(|(_, inside)| **inside).map(|(&count, _)| price(count)).sum()
+    };
+    let (wanted, mut places, ends) = (total(side).ok(), total(1 - side)?, [graph.rows(), graph.cols()]);
+    for edge in 0..graph.m() {
+        if inside[side][ends[side][edge] as usize] && !inside[1 - side][ends[1 - side][edge] as usize] {
+            places += price(capacity_of(problem, edge))?;
+        }
+    }
+    if wanted.is_some_and(|wanted| wanted <= places) {
+        return Err(Error::Unproved("the set that is said to be crowded has places for all".into()));
+    }
+    Ok((wanted, places))
 }
 
 fn size_of_matching(problem: MatchingProblem, multiplicity: &[i64], control: &Control) -> Result<i128> {

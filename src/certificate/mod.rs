@@ -2,4 +2,5 @@
 
 pub mod cost;
 pub mod flow;
+pub mod given;
 pub mod matching;

@@ -26,13 +26,18 @@ pub trait Observer: Sync {
     fn poll(&self) -> Result<()>;
     /// Whether anyone wants [`Observer::step`] called.
     fn watches_steps(&self) -> bool;
+    /// Called after each step, if anyone watches.
     fn step(&self, step: &Step) -> Result<()>;
 }
 
-/// The settings and stop signals of one call. Engines run on the calling thread, which lends
-/// parts of the work to a pool through [`Control::map`].
+/// The settings and stop signals of one call. Its clock starts when it is made.
+///
+/// ```
+/// let control = ohmflow::Control::default().with_threads(2)?.with_time_limit(60.0)?.with_seed(7);
+/// # Ok::<(), ohmflow::Error>(())
+/// ```
 pub struct Control<'a> {
-    /// `None` for one on each core. Counting the cores reads files, which a small solve does not need.
+    /// `None` unless the caller has chosen.
     threads: Option<usize>,
     seed: u64,
     trace: bool,
@@ -59,6 +64,7 @@ impl Default for Control<'_> {
 }
 
 impl<'a> Control<'a> {
+    /// Uses this many threads, from 1 to 256. By default there is up to one for each core.
     pub fn with_threads(self, threads: usize) -> Result<Self> {
         if !(1..=MAX_THREADS).contains(&threads) {
             refuse!("threads must be between 1 and {MAX_THREADS}, not {threads}");
@@ -66,6 +72,7 @@ impl<'a> Control<'a> {
         Ok(Self { threads: Some(threads), ..self })
     }
 
+    /// Fails with [`Error::TimeLimit`] once this many seconds have passed.
     pub fn with_time_limit(self, seconds: f64) -> Result<Self> {
         if seconds.is_nan() || seconds < 0.0 {
             refuse!("time_limit must be zero or more seconds, not {seconds}");
@@ -73,33 +80,42 @@ impl<'a> Control<'a> {
         Ok(Self { time_limit: Duration::try_from_secs_f64(seconds).ok(), ..self })
     }
 
+    /// Seeds every random choice. The same input, seed and thread count give the same bits.
     pub fn with_seed(self, seed: u64) -> Self {
         Self { seed, ..self }
     }
 
+    /// Whether to keep a record of each step in [`Stats::trace`].
     pub fn with_trace(self, trace: bool) -> Self {
         Self { trace, ..self }
     }
 
+    /// Lets `observer` watch the solve, and stop it.
     pub fn with_observer(self, observer: &'a dyn Observer) -> Self {
         Self { observer: Some(observer), ..self }
     }
 
-    pub fn seed(&self) -> u64 {
-        self.seed
+    /// The same call, on `threads` unless the caller has chosen a count.
+    pub(crate) fn with_default_threads(&self, threads: Option<usize>) -> Self {
+        Self {
+            threads: self.threads.or(threads),
+            next_poll_micros: self.next_poll_micros.load(Relaxed).into(),
+            interrupted: self.interrupted.load(Relaxed).into(),
+            ..*self
+        }
     }
 
     /// A generator that depends only on the seed and on `stream`.
-    pub fn generator(&self, stream: u64) -> Generator {
+    pub(crate) fn generator(&self, stream: u64) -> Generator {
         Generator::seed_from_u64(self.seed ^ stream.wrapping_mul(0x9E37_79B9_7F4A_7C15))
     }
 
-    pub fn elapsed_seconds(&self) -> f64 {
+    pub(crate) fn elapsed_seconds(&self) -> f64 {
         self.started.elapsed().as_secs_f64()
     }
 
     /// Fails once the call should stop. It reads the clock, so hot loops go through a [`Pulse`].
-    pub fn check(&self) -> Result<()> {
+    pub(crate) fn check(&self) -> Result<()> {
         if self.interrupted.load(Relaxed) {
             return Err(Error::Interrupted);
         }
@@ -117,12 +133,12 @@ impl<'a> Control<'a> {
         }
     }
 
-    pub fn pulse(&self) -> Pulse<'_> {
+    pub(crate) fn pulse(&self) -> Pulse<'_> {
         Pulse { control: self, work: 0 }
     }
 
     /// Tells the observer how far a combinatorial engine has come. `progress` runs only if anyone watches.
-    pub fn show(&self, step: usize, operation: &'static str, progress: impl FnOnce() -> f64) -> Result<()> {
+    pub(crate) fn show(&self, step: usize, operation: &'static str, progress: impl FnOnce() -> f64) -> Result<()> {
         self.observer.filter(|observer| observer.watches_steps()).map_or(Ok(()), |observer| {
             observer.step(&Step {
                 step: step as u64,
@@ -134,7 +150,7 @@ impl<'a> Control<'a> {
     }
 
     /// Shows a step to the observer and adds it to the trace. `step` runs only if one of them wants it.
-    pub fn record(&self, stats: &mut Stats, step: impl FnOnce() -> Step) -> Result<()> {
+    pub(crate) fn record(&self, stats: &mut Stats, step: impl FnOnce() -> Step) -> Result<()> {
         let watcher = self.observer.filter(|observer| observer.watches_steps());
         if self.trace || watcher.is_some() {
             let step = step();

@@ -3,8 +3,8 @@
 
 use std::cell::Cell;
 use std::ops::Range;
-use std::sync::OnceLock;
-use std::sync::atomic::{AtomicPtr, AtomicUsize, Ordering};
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock};
 
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
@@ -13,10 +13,12 @@ use crate::Result;
 
 /// Below this many arcs a part costs more to hand over than to do.
 const SMALLEST_PART: usize = 16_384;
-/// Work that passes over fewer arcs than this only a few times does not repay waking the pool.
+/// Waking the pool costs about as much as a pass or two over this many arcs saves.
 pub const WORTH_WAKING: usize = 1 << 19;
 /// Parts end at nearly the same time, so a short spin usually saves the caller a sleep.
 const SPINS_BEFORE_SLEEP: usize = 4_000;
+/// The lock is held only to copy a pointer. Without it a call runs its parts in turn, to the same result.
+const LOCK_ATTEMPTS: usize = 16;
 
 thread_local!(static ON_WORKER: Cell<bool> = const { Cell::new(false) });
 
@@ -29,27 +31,29 @@ fn available_threads() -> usize {
     *COUNT.get_or_init(|| std::thread::available_parallelism().map_or(1, |count| count.get().min(super::MAX_THREADS)))
 }
 
-struct OwnedPool {
-    process: u32,
-    pool: ThreadPool,
+/// The one pool that is kept between calls, and the process that started it.
+type KeptPool = Option<(u32, Arc<ThreadPool>)>;
+
+/// Never waits long, since a forked child may have inherited the lock from a thread that it does not have.
+fn kept_pool() -> Option<MutexGuard<'static, KeptPool>> {
+    static KEPT: Mutex<KeptPool> = Mutex::new(None);
+    (0..LOCK_ATTEMPTS).find_map(|_| KEPT.try_lock().inspect_err(|_| std::thread::yield_now()).ok())
 }
 
-/// A pool of this process with at least `workers` threads, if the system grants them.
-/// There is no lock, since a child could inherit it locked.
-fn pool(workers: usize) -> Option<&'static ThreadPool> {
-    static CURRENT: AtomicPtr<OwnedPool> = AtomicPtr::new(std::ptr::null_mut());
+/// A pool of this process with at least `workers` threads, if the system grants them. It replaces a smaller one,
+/// whose threads end with the last call that uses them.
+fn pool(workers: usize) -> Option<Arc<ThreadPool>> {
     let process = std::process::id();
-    // SAFETY: the pointer is null or comes from `Box::leak` below, and is never freed.
-    let current = unsafe { CURRENT.load(Ordering::Acquire).as_ref() };
-    if let Some(owned) = current.filter(|owned| owned.process == process && owned.pool.current_num_threads() >= workers)
-    {
-        return Some(&owned.pool);
+    let suffices = |(owner, pool): &&(u32, Arc<ThreadPool>)| *owner == process && pool.current_num_threads() >= workers;
+    if let Some((_, pool)) = kept_pool()?.as_ref().filter(suffices) {
+        return Some(Arc::clone(pool));
     }
     let builder = ThreadPoolBuilder::new().num_threads(workers).thread_name(|index| format!("ohmflow-{index}"));
-    let pool = builder.start_handler(|_| ON_WORKER.set(true)).build().ok()?;
-    let owned = Box::leak(Box::new(OwnedPool { process, pool }));
-    CURRENT.store(owned, Ordering::Release);
-    Some(&owned.pool)
+    let pool = Arc::new(builder.start_handler(|_| ON_WORKER.set(true)).build().ok()?);
+    let replaced = kept_pool()?.replace((process, Arc::clone(&pool)));
+    // Dropping a parent's pool would take locks that its threads held at the fork.
+    std::mem::forget(replaced.filter(|(owner, _)| *owner != process));
+    Some(pool)
 }
 
 impl Control<'_> {
@@ -57,66 +61,73 @@ impl Control<'_> {
         self.threads.unwrap_or_else(available_threads)
     }
 
-    /// For work that passes over `arcs` only a few times. A thread count that the caller chose stands.
-    pub fn for_few_passes(mut self, arcs: usize) -> Self {
-        self.threads = self.threads.or((arcs < WORTH_WAKING).then_some(1));
-        self
-    }
-
     /// How many parts `size` arcs' worth of work deserves.
-    pub fn parts(&self, size: usize) -> usize {
+    pub(crate) fn parts(&self, size: usize) -> usize {
         if size < 2 * SMALLEST_PART { 1 } else { (size / SMALLEST_PART).min(self.threads()) }
     }
 
     /// `0..size` in [`Control::parts`] even ranges.
-    pub fn ranges(&self, size: usize) -> Vec<Range<usize>> {
+    pub(crate) fn ranges(&self, size: usize) -> Vec<Range<usize>> {
         let parts = self.parts(size);
         (0..parts).map(|part| size * part / parts..size * (part + 1) / parts).collect()
     }
 
     /// `item(index)` for each of `0..size`, worked out in parallel.
-    pub fn collect<T: Send>(&self, size: usize, item: impl Fn(usize) -> T + Sync) -> Vec<T> {
+    pub(crate) fn collect<T: Clone + Default + Send>(&self, size: usize, item: impl Fn(usize) -> T + Sync) -> Vec<T> {
         if self.parts(size) == 1 {
             return (0..size).map(item).collect();
         }
-        // Each thread is the first to touch its pages, which is much of the work.
-        let (mut items, ranges) = (Vec::with_capacity(size), self.ranges(size));
-        self.map(split_mut(items.spare_capacity_mut(), &ranges).into_iter().zip(ranges), |(part, range)| {
-            part.iter_mut().zip(range).for_each(|(slot, index)| _ = slot.write(item(index)));
+        // Zeros come as untouched pages, so the threads also share the cost of the first touch.
+        let (mut items, ranges) = (vec![T::default(); size], self.ranges(size));
+        self.map(split_mut(&mut items, &ranges).into_iter().zip(ranges), |(part, range)| {
+            part.iter_mut().zip(range).for_each(|(slot, index)| *slot = item(index));
         });
-        // SAFETY: the ranges cover `0..size`, and every slot of each was written.
-        unsafe { items.set_len(size) };
         items
     }
 
     /// Calls `work` on each of the [`Control::parts`] of `items`, with the index that it starts at.
-    pub fn try_each_part<T: Send>(
+    pub(crate) fn try_each_part<T: Send>(
         &self,
         items: &mut [T],
         work: impl Fn(&mut [T], usize) -> Result<()> + Sync,
     ) -> Result<()> {
-        if self.parts(items.len()) == 1 {
-            return work(items, 0);
-        }
         let ranges = self.ranges(items.len());
         self.try_each(split_mut(items, &ranges).into_iter().zip(ranges), |(part, range)| work(part, range.start))
     }
 
     /// [`Control::map`] for work that can fail, and gives nothing else.
-    pub fn try_each<P: Send>(
+    pub(crate) fn try_each<P: Send>(
         &self,
         parts: impl IntoIterator<Item = P>,
         work: impl Fn(P) -> Result<()> + Sync,
     ) -> Result<()> {
-        let mut parts = parts.into_iter();
-        if parts.size_hint().1 == Some(1) {
-            return parts.try_for_each(work);
-        }
         self.map(parts, work).into_iter().collect()
     }
 
+    /// Does two jobs that each pass over `size` arcs, at once if that pays.
+    pub(crate) fn both<R: Send, S: Send>(
+        &self,
+        size: usize,
+        first: impl FnOnce() -> R + Send,
+        second: impl FnOnce() -> S + Send,
+    ) -> (R, S) {
+        let Some(pool) = (self.parts(size) > 1).then(|| pool(self.threads() - 1)).flatten() else {
+            return (first(), second());
+        };
+        let mut other = None;
+        let own = pool.in_place_scope(|scope| {
+            scope.spawn(|_| other = Some(second()));
+            first()
+        });
+        (own, other.expect("the scope has waited for it"))
+    }
+
     /// Applies `work` to all the parts at once, the first on this thread.
-    pub fn map<P: Send, R: Send>(&self, parts: impl IntoIterator<Item = P>, work: impl Fn(P) -> R + Sync) -> Vec<R> {
+    pub(crate) fn map<P: Send, R: Send>(
+        &self,
+        parts: impl IntoIterator<Item = P>,
+        work: impl Fn(P) -> R + Sync,
+    ) -> Vec<R> {
         let parts: Vec<P> = parts.into_iter().collect();
         let parallel = parts.len() > 1 && self.threads() > 1;
         let Some(pool) = parallel.then(|| pool(self.threads() - 1)).flatten() else {
@@ -169,10 +180,9 @@ mod tests {
     use super::*;
 
     #[test]
-    fn few_passes_stay_on_one_thread_unless_they_are_long_or_the_caller_chose() {
-        let threads = |control: Control, arcs| control.for_few_passes(arcs).threads();
-        assert_eq!(threads(Control::default(), WORTH_WAKING - 1), 1);
-        assert_eq!(threads(Control::default(), WORTH_WAKING), available_threads());
-        assert_eq!(threads(Control::default().with_threads(3).unwrap(), 10), 3);
+    fn a_thread_count_that_the_caller_chose_outranks_a_default() {
+        assert_eq!(Control::default().with_default_threads(Some(1)).threads(), 1);
+        assert_eq!(Control::default().with_default_threads(None).threads(), available_threads());
+        assert_eq!(Control::default().with_threads(3).unwrap().with_default_threads(Some(1)).threads(), 3);
     }
 }

@@ -4,20 +4,27 @@ use std::str::FromStr;
 
 use crate::{Error, Result, refuse};
 
+/// How to solve a problem. Every method gives the same optimum, and one that is named always runs.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Method {
+    /// Whichever is likely to be fastest.
     #[default]
     Auto,
+    /// Long steps along the central path, rounding, and an exact finish.
     Electrical,
+    /// Engines without linear algebra.
     Combinatorial,
+    /// The paper as written. It takes no costs.
     Madry,
+    /// The paper without its section 6.
     MadryBasic,
 }
 
 impl Method {
-    /// In the order of the variants.
-    pub const ALL: [Self; 5] = [Self::Auto, Self::Electrical, Self::Combinatorial, Self::Madry, Self::MadryBasic];
+    const ALL: [Self; 5] = [Self::Auto, Self::Electrical, Self::Combinatorial, Self::Madry, Self::MadryBasic];
 
+    /// The name that [`str::parse`] reads, such as `"madry-basic"`.
     pub fn name(self) -> &'static str {
         match self {
             Self::Auto => "auto",
@@ -45,6 +52,7 @@ impl FromStr for Method {
 pub struct Step {
     /// Steps taken so far, this one included.
     pub step: u64,
+    /// What the step did, such as `"long step"`.
     pub operation: &'static str,
     /// The estimated share of the solve that is done, from 0 to 1.
     pub progress: f64,
@@ -53,22 +61,30 @@ pub struct Step {
 }
 
 impl Step {
+    /// One of the method's own measurements.
     pub fn value(&self, name: &str) -> Option<f64> {
         self.values.iter().find(|(key, _)| *key == name).map(|&(_, value)| value)
     }
 }
 
+/// What a solve did.
 #[derive(Clone, Debug, Default)]
+#[non_exhaustive]
 pub struct Stats {
     /// The method that ran: never `Auto` in a result.
     pub method: Method,
+    /// The time from the making of the [`Control`](super::Control) to the answer.
     pub seconds: f64,
     /// Steps along the central path.
     pub steps: u64,
+    /// Linear systems solved.
     pub laplacian_solves: u64,
+    /// Iterations of conjugate gradients, over all those systems.
     pub cg_iterations: u64,
-    /// Units of flow that the exact finish had to route after rounding, in the engines' whole units.
+    /// Units of flow that the exact finish had to route after rounding.
     pub augmented: u128,
+    /// The part of `seconds` that the exact finish took.
     pub finish_seconds: f64,
+    /// A record of each step, if it was asked for.
     pub trace: Vec<Step>,
 }

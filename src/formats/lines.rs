@@ -11,34 +11,37 @@ use crate::control::Control;
 use crate::{Result, refuse};
 
 const CHUNK_BYTES: usize = 1 << 18;
-pub const OPENING_RECORDS: usize = 200;
-const OPENING_BYTES: usize = 1 << 22;
+pub(super) const SAMPLE_RECORDS: usize = 200;
+const SAMPLE_BYTES: usize = 1 << 22;
+const SAMPLE_COMMENTS: usize = 8;
 const CONTROL_Z: u8 = 0x1A;
 
 #[derive(Clone)]
-pub struct Line {
+pub(super) struct NumberedLine {
     pub number: u64,
     pub text: String,
 }
 
 /// The start of a file, from which its format and layout are found.
 #[derive(Default)]
-pub struct Opening {
+pub(super) struct FileStart {
     /// Matrix Market's first line.
-    pub banner: Option<Line>,
-    /// The last comment above the first record, which may name the columns.
-    pub last_comment: Option<Line>,
+    pub banner: Option<NumberedLine>,
+    /// The comments above the first record that hold a letter. Of very many, the first ones and the last are kept.
+    pub comments: Vec<NumberedLine>,
     /// The first lines that are neither blank nor comments.
-    pub records: Vec<Line>,
+    pub records: Vec<NumberedLine>,
+    /// Whether the file has no further records.
+    pub complete: bool,
 }
 
-pub struct Lines<'a> {
+pub(super) struct LineReader<'a> {
     source: &'a mut dyn Read,
     control: &'a Control<'a>,
     chunk: Vec<u8>,
     utf16: Option<Decoder>,
     exhausted: bool,
-    /// Bytes before `start` are spent, and those from `start` to `searched` hold no line ending.
+    /// Bytes before `start` have been handed out, and those from `start` to `searched` hold no line ending.
     buffer: Vec<u8>,
     start: usize,
     searched: usize,
@@ -48,16 +51,16 @@ pub struct Lines<'a> {
     /// Where the current line is in `buffer`, or `None` if it is `held`.
     current: Option<Range<usize>>,
     held: String,
-    /// Lines that were read for the opening, and come again.
-    replay: VecDeque<Line>,
+    /// Lines that were read for the [`FileStart`], and are handed out again.
+    replay: VecDeque<NumberedLine>,
     utf8_line: Option<u64>,
     legacy_line: Option<u64>,
     /// The first comment with no space after its mark, which could be a label such as `#tag`.
     pub tight_comment: Option<u64>,
 }
 
-impl<'a> Lines<'a> {
-    pub fn new(source: &'a mut dyn Read, control: &'a Control<'a>) -> Result<Self> {
+impl<'a> LineReader<'a> {
+    pub(super) fn new(source: &'a mut dyn Read, control: &'a Control<'a>) -> Result<Self> {
         let mut lines = Self {
             source,
             control,
@@ -87,58 +90,60 @@ impl<'a> Lines<'a> {
     }
 
     /// The current line's number, counted from one.
-    pub fn number(&self) -> u64 {
+    pub(super) fn number(&self) -> u64 {
         self.number
     }
 
     /// The current line without its ending. It is valid UTF-8.
     #[inline]
-    pub fn text(&self) -> &[u8] {
+    pub(super) fn text(&self) -> &[u8] {
         self.current.clone().map_or(self.held.as_bytes(), |range| &self.buffer[range])
     }
 
     /// The buffered bytes after the current line, undecoded. They may stop within a line.
-    pub fn unread(&mut self) -> &[u8] {
+    pub(super) fn unread(&mut self) -> &[u8] {
         self.pass_line_feed();
         if self.replay.is_empty() { &self.buffer[self.start..] } else { &[] }
     }
 
     /// Moves past `length` bytes of [`Self::unread`], which end with the line feed of line `number`.
-    pub fn skip_unread(&mut self, length: usize, number: u64) {
+    pub(super) fn skip_unread(&mut self, length: usize, number: u64) {
         (self.start, self.searched, self.number) = (self.start + length, self.start + length, number);
     }
 
     /// Looks at the start of the file. Reading then goes on from the first record.
-    pub fn opening(&mut self) -> Result<Opening> {
-        let (mut opening, mut replay) = (Opening::default(), VecDeque::new());
+    pub(super) fn start(&mut self) -> Result<FileStart> {
+        let (mut start, mut replay) = (FileStart::default(), VecDeque::new());
         let (mut records, mut bytes) = (0, 0);
-        while records < OPENING_RECORDS && bytes < OPENING_BYTES && self.advance()? {
-            let line = Line { number: self.number, text: String::from_utf8_lossy(self.text()).into_owned() };
+        while records < SAMPLE_RECORDS && bytes < SAMPLE_BYTES && self.advance()? {
+            let line = NumberedLine { number: self.number, text: String::from_utf8_lossy(self.text()).into_owned() };
             if self.holds_record() {
                 records += usize::from(!is_dimacs_comment(self.text()));
-                opening.records.push(line.clone());
-            } else if opening.banner.is_none() && is_banner(&line.text) {
-                if let Some(above) = opening.records.first() {
+                start.records.push(line.clone());
+            } else if start.banner.is_none() && is_banner(&line.text) {
+                if let Some(above) = start.records.first() {
                     refuse!("line {}: only comments may stand above the Matrix Market banner", above.number);
                 }
-                opening.banner = Some(line);
+                start.banner = Some(line);
                 continue;
-            } else if opening.records.is_empty() {
+            } else if start.records.is_empty() {
                 if line.text.contains(char::is_alphabetic) {
-                    opening.last_comment = Some(line);
+                    start.comments.truncate(SAMPLE_COMMENTS - 1);
+                    start.comments.push(line);
                 }
                 continue;
             }
-            bytes += line.text.len() + size_of::<Line>();
+            bytes += line.text.len() + size_of::<NumberedLine>();
             replay.push_back(line);
         }
+        start.complete = records < SAMPLE_RECORDS && bytes < SAMPLE_BYTES;
         self.replay = replay;
-        Ok(opening)
+        Ok(start)
     }
 
     /// Moves to the next line that is neither blank nor a comment, if there is one.
     #[inline]
-    pub fn advance_to_record(&mut self) -> Result<bool> {
+    pub(super) fn advance_to_record(&mut self) -> Result<bool> {
         while self.advance()? {
             if self.holds_record() {
                 return Ok(true);
@@ -162,7 +167,7 @@ impl<'a> Lines<'a> {
 
     /// Moves to the next line, if there is one.
     #[inline]
-    pub fn advance(&mut self) -> Result<bool> {
+    pub(super) fn advance(&mut self) -> Result<bool> {
         if let Some(line) = self.replay.pop_front() {
             (self.number, self.held, self.current) = (line.number, line.text, None);
             return Ok(true);
@@ -247,7 +252,7 @@ impl<'a> Lines<'a> {
         Ok(())
     }
 
-    /// Takes what is not UTF-8 as Windows-1252. Records in both would spell one label in two ways.
+    /// Takes what is not UTF-8 as Windows-1252. A file with records in both is refused, as a label could be spelled in two ways.
     fn decode_line(&mut self) -> Result<()> {
         let bytes = self.text();
         let (text, legacy) = match str::from_utf8(bytes) {
@@ -272,7 +277,7 @@ impl<'a> Lines<'a> {
     }
 }
 
-/// Other code pages show in runs of high bytes, and damaged UTF-8 in the sequences that survive.
+/// Long runs of high bytes are a sign of another code page, and valid multi-byte sequences of damaged UTF-8.
 fn could_be_western(bytes: &[u8]) -> bool {
     bytes.split(u8::is_ascii).all(|run| run.len() < 4) && bytes.utf8_chunks().all(|chunk| chunk.valid().is_ascii())
 }
@@ -284,12 +289,12 @@ fn is_banner(comment: &str) -> bool {
 }
 
 /// Whether `text` starts with what a failed formula leaves in its cell.
-pub fn is_spreadsheet_error(text: &[u8]) -> bool {
+pub(super) fn is_spreadsheet_error(text: &[u8]) -> bool {
     const ERRORS: [&str; 8] = ["#N/A", "#REF!", "#VALUE!", "#DIV/0!", "#NAME?", "#NUM!", "#NULL!", "#SPILL!"];
     ERRORS.iter().any(|error| text.starts_with(error.as_bytes()))
 }
 
-pub fn is_dimacs_comment(text: &[u8]) -> bool {
+pub(super) fn is_dimacs_comment(text: &[u8]) -> bool {
     matches!(text.trim_ascii_start(), [b'c' | b'C'] | [b'c' | b'C', b' ' | b'\t', ..])
 }
 

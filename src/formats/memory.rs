@@ -1,27 +1,35 @@
-//! Growth whose size a file decides. It fails with an error where `Vec` would abort.
+//! Allocations whose size a file decides. They fail with an error where `Vec` would abort.
 
-pub use crate::control::reserve;
+pub(super) use crate::control::reserve;
+use crate::graph::Numbers;
 use crate::{Error, Result};
 
 #[inline]
-pub fn push<T>(values: &mut Vec<T>, value: T) -> Result<()> {
+pub(super) fn push<T>(values: &mut Vec<T>, value: T) -> Result<()> {
     reserve(values, 1)?;
     values.push(value);
     Ok(())
 }
 
-pub fn collect<T>(items: impl ExactSizeIterator<Item = T>) -> Result<Vec<T>> {
+pub(super) fn collect<T>(items: impl ExactSizeIterator<Item = T>) -> Result<Vec<T>> {
     let mut values = Vec::new();
     reserve(&mut values, items.len())?;
     values.extend(items);
     Ok(values)
 }
 
-pub fn filled<T: Clone>(value: T, count: usize) -> Result<Vec<T>> {
+pub(super) fn filled<T: Clone>(value: T, count: usize) -> Result<Vec<T>> {
     collect(std::iter::repeat_n(value, count))
 }
 
-pub fn string(text: &str) -> Result<String> {
+pub(super) fn copy(column: &Numbers) -> Result<Numbers> {
+    Ok(match column {
+        Numbers::Ints(values) => Numbers::Ints(collect(values.iter().copied())?),
+        Numbers::Floats(values) => Numbers::Floats(collect(values.iter().copied())?),
+    })
+}
+
+pub(super) fn string(text: &str) -> Result<String> {
     let mut copy = String::new();
     copy.try_reserve_exact(text.len()).map_err(|_| Error::OutOfMemory(text.len()))?;
     copy.push_str(text);

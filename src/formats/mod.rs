@@ -1,102 +1,100 @@
-//! Reads DIMACS files, Matrix Market files and edge lists in one pass, as people save them.
+//! Reads DIMACS, Matrix Market and TNTP files, edge lists and labelled tables in one pass, as people save them.
 //!
-//! What is ambiguous, truncated or at odds with its own header is refused with its line and cause.
-//! `docs/formats.md` has the rules.
+//! A file that is ambiguous, truncated or at odds with its own header is refused, with the line and the cause.
+//! One that is legal but probably not what was meant is read, with warnings. `docs/formats.md` has the rules.
 
 mod arcs;
+mod cells;
+mod delimited;
 mod dimacs;
-mod edge_list;
-mod fields;
 mod lines;
 mod matrix_market;
 mod memory;
 mod number;
 mod options;
+mod problem;
 #[cfg(test)]
 mod tests;
+mod tntp;
 
 use std::io::Read;
 
-pub use options::{Column, Format, ReadOptions, Role};
+pub use options::{ColumnChoice, ColumnRole, FileFormat, ReadOptions};
+pub use problem::{FileContents, FileLabels, FileProblem};
 
 use crate::control::Control;
-use crate::graph::{BipartiteGraph, Graph, Numbers};
 use crate::{Error, Result, refuse};
-use lines::{Lines, Opening};
+use lines::{FileStart, LineReader};
 
 /// The most bytes in a line, or in a row whose quoted cells span lines.
-pub const MAX_LINE_BYTES: usize = 1 << 20;
+const MAX_LINE_BYTES: usize = 1 << 20;
 /// The most cells in a row.
-pub const MAX_CELLS: usize = 4096;
+const MAX_CELLS: usize = 4096;
 /// How many vertices a file may declare beyond two for each arc, so that a tiny file cannot claim all memory.
-pub const MAX_SPARE_VERTICES: usize = 10_000_000;
+const MAX_SPARE_VERTICES: usize = 10_000_000;
 
-/// What a file calls its vertices, by index. Labels are distinct, and integers ascend.
-#[derive(Clone, Debug, PartialEq)]
-pub enum Labels {
-    Ints(Vec<i64>),
-    Text(Vec<String>),
-}
-
-/// A graph and what else its file says. Matrices have no labels.
-#[derive(Debug)]
-pub enum Problem {
-    /// `sources` and `sinks` are indices, and empty if the file names none. `supply` has an entry for each vertex.
-    Network {
-        graph: Graph,
-        labels: Option<Labels>,
-        sources: Vec<u32>,
-        sinks: Vec<u32>,
-        supply: Option<Numbers>,
-    },
-    Bipartite {
-        graph: BipartiteGraph,
-        row_labels: Option<Labels>,
-        col_labels: Option<Labels>,
-    },
-}
-
-/// Reads uncompressed bytes, which need no buffering. An error of `source` comes back as [`Error::Io`].
-pub fn read(mut source: impl Read, options: &ReadOptions, control: &Control) -> Result<Problem> {
+/// Reads a graph from uncompressed bytes, which need no buffering. An error of `source` comes back as [`Error::Io`].
+pub fn read(mut source: impl Read, options: &ReadOptions, control: &Control) -> Result<FileContents> {
     read_stream(&mut source, options, control)
 }
 
-fn read_stream(source: &mut dyn Read, options: &ReadOptions, control: &Control) -> Result<Problem> {
-    options.check()?;
-    let mut lines = Lines::new(source, control)?;
-    let opening = lines.opening()?;
-    match options.format.map_or_else(|| detect(&opening), Ok)? {
-        Format::Dimacs => dimacs::read(&mut lines, options, control),
-        Format::MatrixMarket => matrix_market::read(&mut lines, &opening, options),
-        Format::EdgeList => edge_list::read(&mut lines, &opening, options, control),
-    }
+/// Reads a table of vertices and amounts, and makes them the supplies and demands of `problem`.
+///
+/// A bipartite graph becomes a network with an unbounded arc from the row to the column of each edge.
+pub fn read_supply(mut source: impl Read, problem: FileProblem, control: &Control) -> Result<FileProblem> {
+    let outcome = LineReader::new(&mut source, control).and_then(|mut lines| {
+        let start = lines.start()?;
+        delimited::read_supply(&mut lines, &start, problem)
+    });
+    outcome.map_err(in_place("the supply table"))
 }
 
-fn detect(opening: &Opening) -> Result<Format> {
-    if opening.banner.is_some() {
-        return Ok(Format::MatrixMarket);
+fn read_stream(source: &mut dyn Read, options: &ReadOptions, control: &Control) -> Result<FileContents> {
+    options.check()?;
+    let (mut lines, mut warnings) = (LineReader::new(source, control)?, Vec::new());
+    let start = lines.start()?;
+    let format = if options.format.is_some() { options.format } else { announced_format(&start)? };
+    let problem = match format {
+        Some(FileFormat::Dimacs) => dimacs::read(&mut lines, options, control, &mut warnings),
+        Some(FileFormat::MatrixMarket) => matrix_market::read(&mut lines, &start, options, control),
+        Some(FileFormat::Tntp) => tntp::read(&mut lines, options, control, &mut warnings),
+        Some(FileFormat::EdgeList | FileFormat::Table) | None => {
+            delimited::read(&mut lines, &start, options, control, &mut warnings)
+        }
+    }?;
+    Ok(FileContents { problem, warnings })
+}
+
+/// The format that the first lines announce. Edge lists and tables announce none.
+fn announced_format(start: &FileStart) -> Result<Option<FileFormat>> {
+    if start.banner.is_some() {
+        return Ok(Some(FileFormat::MatrixMarket));
     }
-    if dimacs::recognises(&opening.records) {
-        return Ok(Format::Dimacs);
+    if dimacs::recognises(&start.records) {
+        return Ok(Some(FileFormat::Dimacs));
+    }
+    if tntp::recognises(&start.records) {
+        return Ok(Some(FileFormat::Tntp));
     }
     const FOREIGN: [&str; 9] = ["{", "[{", "[[", "<?", "<!", "<graphml", "*vertices", "graph [", "digraph "];
-    if let Some(first) = opening.records.first() {
+    if let Some(first) = start.records.first() {
         let text = first.text.trim().to_lowercase();
-        if text == "[" || FOREIGN.iter().any(|start| text.starts_with(start)) {
-            let start = shown(first.text.as_bytes());
-            refuse!(
-                "line {}: {start} does not start a DIMACS file, a Matrix Market file or an edge list",
-                first.number
-            );
+        if text == "[" || text.contains("%%matrixmarket") || FOREIGN.iter().any(|mark| text.starts_with(mark)) {
+            let (line, text) = (first.number, shown(first.text.as_bytes()));
+            refuse!("line {line}: {text} does not start a DIMACS, Matrix Market or TNTP file, an edge list or a table");
         }
     }
-    Ok(Format::EdgeList)
+    Ok(None)
 }
 
 /// Puts the line before the cause of an input error.
 fn on_line(number: u64) -> impl Fn(Error) -> Error {
+    move |error| in_place(format_args!("line {number}"))(error)
+}
+
+fn in_place(place: impl std::fmt::Display) -> impl Fn(Error) -> Error {
     move |error| match error {
-        Error::Input(cause) => Error::Input(format!("line {number}: {cause}")),
+        Error::Input(cause) => Error::Input(format!("{place}: {cause}")),
         other => other,
     }
 }

@@ -6,16 +6,16 @@ use crate::{Result, refuse};
 
 /// Never NaN or infinite: `inf` is `Int(UNBOUNDED)`.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Number {
+pub(super) enum ParsedNumber {
     Int(i64),
     Float(f64),
 }
 
-impl Number {
-    pub const UNBOUNDED: Self = Self::Int(UNBOUNDED);
+impl ParsedNumber {
+    pub(super) const UNBOUNDED: Self = Self::Int(UNBOUNDED);
 
     #[inline]
-    pub fn parse(text: &[u8]) -> Result<Self> {
+    pub(super) fn parse(text: &[u8]) -> Result<Self> {
         let small = match text {
             [b'-', digits @ ..] => short_digits(digits).map(|value| -value),
             digits => short_digits(digits),
@@ -58,7 +58,7 @@ impl Number {
     }
 
     #[inline]
-    pub fn float(self) -> f64 {
+    pub(super) fn float(self) -> f64 {
         match self {
             Self::UNBOUNDED => f64::INFINITY,
             Self::Int(value) => value as f64,
@@ -66,14 +66,14 @@ impl Number {
         }
     }
 
-    pub fn exceeds(self, other: Self) -> bool {
+    pub(super) fn exceeds(self, other: Self) -> bool {
         match (self, other) {
             (Self::Int(first), Self::Int(second)) => first > second,
             _ => self.float() > other.float(),
         }
     }
 
-    pub fn negated(self) -> Result<Self> {
+    pub(super) fn negated(self) -> Result<Self> {
         match self {
             Self::Int(value) if value.unsigned_abs() >= UNBOUNDED as u64 => refuse!("{} has no opposite", self.float()),
             Self::Int(value) => Ok(Self::Int(-value)),
@@ -83,7 +83,7 @@ impl Number {
 
     /// Integers turn into floats when the first fraction joins them.
     #[inline(always)]
-    pub fn append_to(self, column: &mut Numbers) -> Result<()> {
+    pub(super) fn append_to(self, column: &mut Numbers) -> Result<()> {
         match (&mut *column, self) {
             (Numbers::Ints(values), Self::Int(value)) => memory::push(values, value),
             (Numbers::Floats(values), _) => memory::push(values, self.float()),
@@ -99,7 +99,7 @@ impl Number {
 
 /// The value of up to 18 digits, which cannot overflow.
 #[inline]
-pub fn short_digits(text: &[u8]) -> Option<i64> {
+pub(super) fn short_digits(text: &[u8]) -> Option<i64> {
     if !(1..=18).contains(&text.len()) {
         return None;
     }
@@ -123,15 +123,15 @@ fn exact_integer(unsigned: &str, negative: bool) -> Option<i64> {
 }
 
 /// Whether a cell is spelled as a number, with either decimal mark. It may still be out of range.
-pub fn is_number(text: &[u8]) -> bool {
+pub(super) fn is_number(text: &[u8]) -> bool {
     let pointed = String::from_utf8_lossy(text).replacen(',', ".", 1);
-    !text.ends_with(b",") && (pointed.parse::<f64>().is_ok() || Number::parse(pointed.as_bytes()).is_ok())
+    !text.ends_with(b",") && (pointed.parse::<f64>().is_ok() || ParsedNumber::parse(pointed.as_bytes()).is_ok())
 }
 
 /// A size from a header, which is at most `limit`.
-pub fn count(text: &[u8], what: &str, limit: usize) -> Result<usize> {
-    match Number::parse(text) {
-        Ok(Number::Int(value)) if (0..=limit as i64).contains(&value) => Ok(value as usize),
+pub(super) fn count(text: &[u8], what: &str, limit: usize) -> Result<usize> {
+    match ParsedNumber::parse(text) {
+        Ok(ParsedNumber::Int(value)) if (0..=limit as i64).contains(&value) => Ok(value as usize),
         _ => refuse!(
             "the number of {what} is {}, but must be a whole number from 0 to the limit of {limit}",
             shown(text)
@@ -141,9 +141,9 @@ pub fn count(text: &[u8], what: &str, limit: usize) -> Result<usize> {
 
 /// The index of a vertex, row or column that the file numbers from 1 to `count`.
 #[inline]
-pub fn index(text: &[u8], what: &str, count: usize) -> Result<u32> {
-    match Number::parse(text) {
-        Ok(Number::Int(value)) if (1..=count as i64).contains(&value) => Ok(value as u32 - 1),
+pub(super) fn index(text: &[u8], what: &str, count: usize) -> Result<u32> {
+    match ParsedNumber::parse(text) {
+        Ok(ParsedNumber::Int(value)) if (1..=count as i64).contains(&value) => Ok(value as u32 - 1),
         _ => refuse!("the {what} is {}, but must be a whole number from 1 to the declared {count}", shown(text)),
     }
 }

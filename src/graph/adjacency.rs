@@ -2,38 +2,23 @@
 
 use std::hint::select_unpredictable;
 use std::ops::Range;
-use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
+use std::sync::atomic::AtomicU32;
 
 use super::blocks::in_blocks_of;
-use super::groups::{Groups, count_and_place, sorters, take_next};
+use super::groups::{Groups, Shareable, count_and_place, sorters, take_next};
 use crate::Result;
 use crate::control::Control;
 
-/// With fewer arcs than this, finding twins takes longer than the whole search.
-const FEWEST_TO_MERGE: usize = 32;
 /// Up to this many arcs, a table of them fits the cache.
 const MOST_TO_HASH: usize = 1 << 15;
 /// An arc that finds the table this crowded keeps slots of its own, so that no input makes hashing slow.
 const MOST_PROBES: usize = 16;
-/// Until it is placed, an arc that will share an earlier one's slots holds that arc and this mark.
+/// A twin is an arc with the same ends as an earlier one, whose slots it shares. Until it is placed, its entry holds
+/// that earlier arc and this mark.
 const TWIN: u32 = u32::MAX - 1;
 
 /// An entry of [`Adjacency::places`] while threads build them.
-#[derive(Default)]
-struct SharedPlaces([AtomicU32; 2]);
-
-impl SharedPlaces {
-    #[inline(always)]
-    fn get(&self) -> [u32; 2] {
-        [self.0[0].load(Relaxed), self.0[1].load(Relaxed)]
-    }
-
-    #[inline(always)]
-    fn set(&self, [one, other]: [u32; 2]) {
-        self.0[0].store(one, Relaxed);
-        self.0[1].store(other, Relaxed);
-    }
-}
+type SharedPlaces = [AtomicU32; 2];
 
 /// Where each arc lies in a residual network. Where parallel and opposite arcs are common, they share
 /// a pair of slots, which halves the search on two-way networks.
@@ -52,9 +37,9 @@ impl Adjacency {
 
     /// A vertex's slots come in the order of the arcs.
     pub fn new(n: usize, tails: &[u32], heads: &[u32], control: &Control) -> Result<Self> {
-        let built = control.collect(tails.len(), |_| SharedPlaces::default());
+        let built = <[u32; 2]>::places(tails.len());
         let pairs = &built[..];
-        let merges = tails.len() >= FEWEST_TO_MERGE && many_share_ends(tails, heads);
+        let merges = many_share_ends(tails, heads);
         if merges && tails.len() <= MOST_TO_HASH {
             hash_twins(tails, heads, pairs);
         } else if merges {
@@ -64,24 +49,24 @@ impl Adjacency {
         let count = move |block, degree: &mut [u32]| {
             for ((&tail, &head), pair) in arcs(block).filter(|((tail, head), _)| tail != head) {
                 // Half the arcs of a two-way network are twins, in no order that a branch could learn.
-                let own = u32::from(pair.get()[1] != TWIN);
+                let own = u32::from(<[u32; 2]>::load(pair)[1] != TWIN);
                 degree[tail as usize] += own;
                 degree[head as usize] += own;
             }
         };
         let slots_of = move |earlier: u32, tail: u32, head: u32| {
-            let [one, other] = pairs[earlier as usize].get();
+            let [one, other] = <[u32; 2]>::load(&pairs[earlier as usize]);
             select_unpredictable((one < other) == (tail < head), [one, other], [other, one])
         };
         // With several threads, a twin must wait until the earlier arc is surely placed.
         let twins_wait = merges && sorters(n, tails.len(), control) > 1;
         let place = move |block, next: &mut [u32]| {
             for ((&tail, &head), pair) in arcs(block) {
-                match pair.get() {
-                    _ if tail == head => pair.set(Self::LOOP),
+                match <[u32; 2]>::load(pair) {
+                    _ if tail == head => Self::LOOP.store(pair),
                     [_, TWIN] if twins_wait => {}
-                    [earlier, TWIN] => pair.set(slots_of(earlier, tail, head)),
-                    _ => pair.set([take_next(&mut next[tail as usize]), take_next(&mut next[head as usize])]),
+                    [earlier, TWIN] => slots_of(earlier, tail, head).store(pair),
+                    _ => [take_next(&mut next[tail as usize]), take_next(&mut next[head as usize])].store(pair),
                 }
             }
         };
@@ -90,14 +75,14 @@ impl Adjacency {
             control.try_each(control.ranges(tails.len()), |range| {
                 in_blocks_of(range, control, |block| {
                     for ((&tail, &head), pair) in arcs(block) {
-                        if let [earlier, TWIN] = pair.get() {
-                            pair.set(slots_of(earlier, tail, head));
+                        if let [earlier, TWIN] = <[u32; 2]>::load(pair) {
+                            slots_of(earlier, tail, head).store(pair);
                         }
                     }
                 })
             })?;
         }
-        Ok(Self { first, places: built.into_iter().map(|pair| pair.0.map(AtomicU32::into_inner)).collect(), merges })
+        Ok(Self { first, places: built.into_iter().map(Shareable::unshare).collect(), merges })
     }
 }
 
@@ -131,7 +116,7 @@ fn hash_twins(tails: &[u32], heads: &[u32], pairs: &[SharedPlaces]) {
             let first = arc.min(usize::from(*entry));
             if ends(first) == key {
                 *entry = first as u16;
-                pair.set([first as u32, TWIN * u32::from(first != arc)]);
+                [first as u32, TWIN * u32::from(first != arc)].store(pair);
                 break;
             }
         }
@@ -139,7 +124,7 @@ fn hash_twins(tails: &[u32], heads: &[u32], pairs: &[SharedPlaces]) {
 }
 
 fn table_bits(arcs: usize) -> u32 {
-    arcs.ilog2() + 2
+    arcs.max(1).ilog2() + 2
 }
 
 #[inline(always)]
@@ -163,7 +148,7 @@ fn sort_twins(n: usize, tails: &[u32], heads: &[u32], pairs: &[SharedPlaces], co
                 let seen = &mut seen[high as usize];
                 let is_twin = seen[0] == low + 1;
                 *seen = [low + 1, select_unpredictable(is_twin, seen[1], arc)];
-                pairs[arc as usize].set([seen[1], TWIN * u32::from(is_twin)]);
+                [seen[1], TWIN * u32::from(is_twin)].store(&pairs[arc as usize]);
             }
             pulse.add(1 + arcs.len())?;
         }
@@ -181,14 +166,9 @@ mod tests {
 
     #[test]
     fn any_number_of_threads_gives_each_pair_of_ends_its_slots() {
-        for (n, m, merges) in [
-            (5, 20, false),
-            (5, 40, true),
-            (90, 5_000, true),
-            (200, 32_768, true),
-            (300, 70_000, true),
-            (9_000, 70_000, false),
-        ] {
+        for (n, m, merges) in
+            [(5, 40, true), (90, 5_000, true), (200, 32_768, true), (300, 70_000, true), (9_000, 70_000, false)]
+        {
             let mut rng = Control::default().generator(n.into());
             let (tails, heads): (Vec<_>, Vec<_>) =
                 (0..m).map(|_| (rng.random_range(0..n), rng.random_range(0..n))).unzip();

@@ -22,6 +22,7 @@ pub trait Amount:
     + AddAssign
     + SubAssign
     + Sum
+    + bytemuck::Zeroable
 {
     const ZERO: Self;
     const ONE: Self;
@@ -33,6 +34,16 @@ pub trait Amount:
     fn to_f64(self) -> f64;
     /// Truncates, and saturates at the type's limits.
     fn from_f64(value: f64) -> Self;
+}
+
+/// The processor converts 64 bits in one instruction, and 128 only by a call.
+#[inline]
+pub fn nearest_float(whole: i128) -> f64 {
+    #[inline(never)]
+    fn wide(whole: i128) -> f64 {
+        whole as f64
+    }
+    i64::try_from(whole).map_or_else(|_| wide(whole), |narrow| narrow as f64)
 }
 
 macro_rules! amount {
@@ -55,7 +66,7 @@ macro_rules! amount {
 
             #[inline]
             fn to_f64(self) -> f64 {
-                self as f64
+                nearest_float(self.into())
             }
 
             #[inline]

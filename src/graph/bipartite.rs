@@ -54,6 +54,7 @@ impl BipartiteGraph {
         self.precision
     }
 
+    /// The numbers of rows and of columns.
     pub fn shape(&self) -> (usize, usize) {
         self.shape
     }
@@ -63,20 +64,23 @@ impl BipartiteGraph {
         self.shape.0 + self.shape.1
     }
 
+    /// The number of edges.
     pub fn m(&self) -> usize {
         self.rows.len()
     }
 
+    /// Each edge's row.
     pub fn rows(&self) -> &[u32] {
         &self.rows
     }
 
+    /// Each edge's column.
     pub fn cols(&self) -> &[u32] {
         &self.cols
     }
 
     /// The columns next to each row, and the rows next to each column. Built on first use and kept.
-    pub fn neighbours(&self, control: &Control) -> Result<[Neighbours<'_>; 2]> {
+    pub(crate) fn neighbours(&self, control: &Control) -> Result<[Neighbours<'_>; 2]> {
         let group = |count, from: &[u32], to: &[u32]| match from.is_sorted() {
             true => Ok(Groups { first: starts_of_runs(count, from), items: Vec::new() }),
             false => Groups::new(count, from.len(), |edge| from[edge], |edge| to[edge], control),
@@ -95,6 +99,7 @@ impl BipartiteGraph {
         }))
     }
 
+    /// Each edge's cost, if the graph has costs.
     pub fn cost(&self) -> Option<&Numbers> {
         self.cost.as_ref()
     }

@@ -120,7 +120,8 @@ impl MatrixEntries {
         let shift = (side / count.max(1)).next_power_of_two().ilog2();
         let item = |entry: usize| (key(self.rows[entry], self.cols[entry]), entry as u32);
         let Groups { first, mut items } =
-            Groups::new((side >> shift) + 1, count, |entry| item(entry).0.0 >> shift, item, control)?;
+            Groups::new((side >> shift) + 1, count, |entry| item(entry).0.0 >> shift, |entry| entry as u32, control)?
+                .map(|entry| item(entry as usize));
         first.windows(2).for_each(|bucket| items[bucket[0] as usize..bucket[1] as usize].sort_unstable());
         Ok(items)
     }

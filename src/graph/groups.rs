@@ -1,12 +1,12 @@
 //! Counting sort in parallel, in O(n + m). The result does not depend on the number of threads.
 
-use std::cell::Cell;
 use std::ops::Range;
+use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
 use super::blocks::{BLOCK, in_blocks, in_blocks_of};
-use super::prefetch::{AHEAD, prefetch};
 use crate::Result;
 use crate::control::Control;
+use crate::processor::{AHEAD, prefetch};
 
 /// Items grouped by a key, each group in the items' own order.
 #[derive(Debug)]
@@ -16,49 +16,91 @@ pub struct Groups<T> {
     pub items: Vec<T>,
 }
 
-impl<T: Copy + Default + Send> Groups<T> {
+/// An item that threads can store side by side. A relaxed atomic store is a plain one to the processor.
+pub trait Shareable: Copy + Default {
+    type Shared: Sync + bytemuck::Zeroable;
+
+    fn store(self, place: &Self::Shared);
+    fn load(place: &Self::Shared) -> Self;
+    fn unshare(place: Self::Shared) -> Self;
+
+    /// `count` places that hold zeros.
+    fn places(count: usize) -> Vec<Self::Shared> {
+        bytemuck::zeroed_vec(count)
+    }
+}
+
+impl Shareable for u32 {
+    type Shared = AtomicU32;
+
+    #[inline(always)]
+    fn store(self, place: &AtomicU32) {
+        place.store(self, Relaxed);
+    }
+
+    #[inline(always)]
+    fn load(place: &AtomicU32) -> Self {
+        place.load(Relaxed)
+    }
+
+    fn unshare(place: AtomicU32) -> Self {
+        place.into_inner()
+    }
+}
+
+impl Shareable for [u32; 2] {
+    type Shared = [AtomicU32; 2];
+
+    #[inline(always)]
+    fn store(self, place: &Self::Shared) {
+        self[0].store(&place[0]);
+        self[1].store(&place[1]);
+    }
+
+    #[inline(always)]
+    fn load(place: &Self::Shared) -> Self {
+        [u32::load(&place[0]), u32::load(&place[1])]
+    }
+
+    fn unshare(place: Self::Shared) -> Self {
+        place.map(u32::unshare)
+    }
+}
+
+impl<T: Shareable> Groups<T> {
     /// Groups `item(0..size)` by `key(0..size)`, which must be below `groups`, and the same at every call.
-    pub(crate) fn new(
+    pub fn new(
         groups: usize,
         size: usize,
         key: impl Fn(usize) -> u32 + Sync,
         item: impl Fn(usize) -> T + Sync,
         control: &Control,
     ) -> Result<Self> {
-        let mut items = vec![T::default(); size];
-        let shared = Disjoint(Cell::from_mut(&mut items[..]).as_slice_of_cells());
+        let items = T::places(size);
         let count = |block: Range<usize>, counts: &mut [u32]| block.for_each(|index| counts[key(index) as usize] += 1);
         let place = |block: Range<usize>, next: &mut [u32]| {
-            // SAFETY: the cursors give each place to one item.
-            let placed = unsafe { shared.cells() };
+            let placed = &items[..];
             for index in block {
                 if size > BLOCK && index + AHEAD < size {
                     prefetch(placed, next[key(index + AHEAD) as usize] as usize);
                 }
-                placed[take_next(&mut next[key(index) as usize]) as usize].set(item(index));
+                item(index).store(&placed[take_next(&mut next[key(index) as usize]) as usize]);
             }
         };
         let first = count_and_place(groups, size, count, place, control)?;
-        Ok(Self { first, items })
+        Ok(Self { first, items: items.into_iter().map(T::unshare).collect() })
     }
+}
 
+impl<T> Groups<T> {
     #[inline]
     pub fn of(&self, key: u32) -> &[T] {
         &self.items[self.first[key as usize] as usize..self.first[key as usize + 1] as usize]
     }
-}
 
-/// Cells that several threads fill.
-struct Disjoint<'a, T>(&'a [Cell<T>]);
-
-// SAFETY: by the promise made to `cells`.
-unsafe impl<T: Send> Sync for Disjoint<'_, T> {}
-
-impl<T> Disjoint<'_, T> {
-    /// # Safety
-    /// No two threads may use the same cell.
-    unsafe fn cells(&self) -> &[Cell<T>] {
-        self.0
+    /// The same groups, of other items.
+    pub fn map<U>(self, item: impl FnMut(T) -> U) -> Groups<U> {
+        Groups { first: self.first, items: self.items.into_iter().map(item).collect() }
     }
 }
 
@@ -116,13 +158,13 @@ mod tests {
     #[test]
     fn any_number_of_threads_gives_the_stable_order() {
         let (size, key) = (70_001, |index: usize| (index * index % 997) as u32);
-        let mut expected: Vec<usize> = (0..size).collect();
-        expected.sort_by_key(|&index| key(index));
+        let mut expected: Vec<u32> = (0..size as u32).collect();
+        expected.sort_by_key(|&index| key(index as usize));
         for threads in 1..=4 {
             let control = Control::default().with_threads(threads).unwrap();
-            let groups = Groups::new(1000, size, key, |index| index, &control).unwrap();
+            let groups = Groups::new(1000, size, key, |index| index as u32, &control).unwrap();
             assert_eq!(groups.items, expected);
-            assert!((0..1000).all(|group| groups.of(group).iter().all(|&index| key(index) == group)));
+            assert!((0..1000).all(|group| groups.of(group).iter().all(|&index| key(index as usize) == group)));
             assert_eq!((groups.first[0], groups.first[1000]), (0, size as u32));
         }
     }

@@ -4,21 +4,27 @@ pub mod adjacency;
 mod amount;
 mod bipartite;
 pub mod blocks;
+#[cfg(feature = "python")]
 mod entries;
 pub mod groups;
 mod network;
 mod numbers;
-pub mod prefetch;
 mod problem;
+pub mod round_off;
 pub mod scale;
-pub(crate) mod trusted;
+pub mod sums;
+mod supply;
+pub mod table;
 
 pub use amount::Amount;
 pub use bipartite::{BipartiteGraph, Neighbours};
+#[cfg(feature = "python")]
 pub use entries::MatrixEntries;
 pub use network::{ArcData, Graph};
-pub use numbers::{Numbers, Precision, Total, UNBOUNDED};
+pub use numbers::{Numbers, Total, UNBOUNDED};
 pub use problem::{CostProblem, FlowProblem, MatchingProblem};
+pub use round_off::{FloatSlice, Precision};
+pub use supply::{FlowFill, Supply, Term};
 
 use crate::{Result, refuse};
 

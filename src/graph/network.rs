@@ -4,7 +4,7 @@ use std::sync::OnceLock;
 
 use super::adjacency::Adjacency;
 use super::groups::Groups;
-use super::{Numbers, Precision, check_arc_count, count_vertices};
+use super::{Numbers, Precision, Total, check_arc_count, count_vertices};
 use crate::control::Control;
 use crate::{Result, refuse};
 
@@ -12,9 +12,13 @@ use crate::{Result, refuse};
 /// capacity 1, or unbounded if there are costs.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct ArcData {
+    /// The most that each arc may carry.
     pub capacity: Option<Numbers>,
+    /// The price of a unit of flow.
     pub cost: Option<Numbers>,
+    /// The least that each arc must carry.
     pub lower: Option<Numbers>,
+    /// One over the resistance. Infinity is a short.
     pub conductance: Option<Numbers>,
     /// The coarser of the types that `capacity` and `lower` came in.
     pub precision: Precision,
@@ -41,32 +45,38 @@ impl Graph {
         Ok(graph)
     }
 
+    /// The number of vertices.
     pub fn n(&self) -> usize {
         self.n
     }
 
+    /// The number of arcs.
     pub fn m(&self) -> usize {
         self.tails.len()
     }
 
+    /// Where each arc starts.
     pub fn tails(&self) -> &[u32] {
         &self.tails
     }
 
+    /// Where each arc ends.
     pub fn heads(&self) -> &[u32] {
         &self.heads
     }
 
+    /// If not, each arc is an edge that may be used either way.
     pub fn directed(&self) -> bool {
         self.directed
     }
 
+    /// What the arcs carry.
     pub fn data(&self) -> &ArcData {
         &self.data
     }
 
     /// Built on first use and kept. The build holds no lock, so it can be interrupted or forked.
-    pub fn adjacency(&self, control: &Control) -> Result<&Adjacency> {
+    pub(crate) fn adjacency(&self, control: &Control) -> Result<&Adjacency> {
         if let Some(adjacency) = self.adjacency.get() {
             return Ok(adjacency);
         }
@@ -75,7 +85,7 @@ impl Graph {
     }
 
     /// The arcs that leave each vertex. An undirected edge leaves both of its ends.
-    pub fn arcs_out(&self, control: &Control) -> Result<Groups<u32>> {
+    pub(crate) fn arcs_out(&self, control: &Control) -> Result<Groups<u32>> {
         let m = self.m();
         let end = |index: usize| if index < m { self.tails[index] } else { self.heads[index - m] };
         let arc = |index: usize| if index < m { index } else { index - m } as u32;
@@ -84,13 +94,33 @@ impl Graph {
 
     /// The end of `arc` that is not `vertex`.
     #[inline]
-    pub fn across(&self, arc: u32, vertex: u32) -> u32 {
+    pub(crate) fn across(&self, arc: u32, vertex: u32) -> u32 {
         self.tails[arc as usize] ^ self.heads[arc as usize] ^ vertex
     }
 
     /// The capacity of every arc when there is no such column.
-    pub fn default_capacity(&self) -> i64 {
+    pub(crate) fn default_capacity(&self) -> i64 {
         if self.data.cost.is_some() { super::UNBOUNDED } else { 1 }
+    }
+
+    /// The most that `arc` may carry, exactly.
+    #[inline]
+    pub(crate) fn capacity_of(&self, arc: usize) -> Total {
+        match &self.data.capacity {
+            Some(capacity) => capacity.exact(arc),
+            None if self.data.cost.is_some() => Total::Float(f64::INFINITY),
+            None => Total::Int(1),
+        }
+    }
+
+    /// The least that `arc` may carry, exactly. On an undirected edge that is minus its capacity.
+    #[inline]
+    pub(crate) fn least_flow(&self, arc: usize) -> Total {
+        match &self.data.lower {
+            _ if !self.directed => -self.capacity_of(arc),
+            Some(lower) => lower.exact(arc),
+            None => Total::Int(0),
+        }
     }
 
     fn check_data(&self) -> Result<()> {

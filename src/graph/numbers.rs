@@ -8,46 +8,43 @@ pub const UNBOUNDED: i64 = i64::MAX;
 /// One number for each arc or vertex.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Numbers {
+    /// Exact numbers. If all of a problem's are, so is its answer.
     Ints(Vec<i64>),
+    /// Numbers that may carry round-off.
     Floats(Vec<f64>),
-}
-
-/// The type of float that numbers came in before they were widened. Their round-off is judged by it.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Precision {
-    /// 64 bits, or integers.
-    #[default]
-    Double,
-    /// 32 bits.
-    Single,
-    /// 16 bits.
-    Half,
-}
-
-impl Precision {
-    /// The distance from 1 to the next float.
-    pub fn epsilon(self) -> f64 {
-        match self {
-            Self::Double => f64::EPSILON,
-            Self::Single => f32::EPSILON.into(),
-            Self::Half => 1.0 / 1024.0,
-        }
-    }
-
-    /// The share by which two numbers may differ, and still be taken for one amount that was worked out twice.
-    pub fn round_off(self) -> f64 {
-        (4.0 * self.epsilon()).max(1e-12)
-    }
 }
 
 /// A sum over arcs, which may not fit the arcs' own type.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Total {
+    /// An exact sum of integers.
     Int(i128),
+    /// A sum with a float among its terms.
     Float(f64),
 }
 
+impl Total {
+    /// The nearest float.
+    #[inline]
+    pub fn to_f64(self) -> f64 {
+        match self {
+            Self::Int(total) => super::amount::nearest_float(total),
+            Self::Float(total) => total,
+        }
+    }
+}
+
+impl std::fmt::Display for Total {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
+        match self {
+            Self::Int(total) => write!(formatter, "{total}"),
+            Self::Float(total) => write!(formatter, "{total:?}"),
+        }
+    }
+}
+
 impl Numbers {
+    /// How many there are.
     pub fn len(&self) -> usize {
         match self {
             Self::Ints(values) => values.len(),
@@ -55,6 +52,7 @@ impl Numbers {
         }
     }
 
+    /// Whether there are none.
     pub fn is_empty(&self) -> bool {
         self.len() == 0
     }
@@ -69,13 +67,22 @@ impl Numbers {
         }
     }
 
+    /// The entry exactly, with [`UNBOUNDED`] as infinity.
+    #[inline]
+    pub(crate) fn exact(&self, index: usize) -> Total {
+        match self {
+            Self::Ints(values) if values[index] != UNBOUNDED => Total::Int(values[index].into()),
+            _ => Total::Float(self.float(index)),
+        }
+    }
+
     /// Refuses a wrong length, or the first entry that is negative or NaN.
-    pub fn require_non_negative(&self, name: &str, count: usize) -> Result<()> {
+    pub(crate) fn require_non_negative(&self, name: &str, count: usize) -> Result<()> {
         self.require(name, count, "zero or more", |int| int >= 0, |float| float >= 0.0)
     }
 
     /// Refuses a wrong length, or the first entry that is unbounded or NaN.
-    pub fn require_finite(&self, name: &str, count: usize) -> Result<()> {
+    pub(crate) fn require_finite(&self, name: &str, count: usize) -> Result<()> {
         self.require(name, count, "finite", |int| int != UNBOUNDED, f64::is_finite)
     }
 

@@ -1,5 +1,6 @@
 //! Problems as engines see them: whole, finite amounts in a type that cannot overflow.
 
+use super::scale::terminals::Terminals;
 use super::{Amount, BipartiteGraph, Graph};
 
 /// Maximum flow from a set of sources to a disjoint set of sinks.
@@ -8,8 +9,7 @@ use super::{Amount, BipartiteGraph, Graph};
 pub struct FlowProblem<'a, A> {
     pub graph: &'a Graph,
     pub capacity: &'a [A],
-    pub sources: &'a [u32],
-    pub sinks: &'a [u32],
+    pub terminals: &'a Terminals,
 }
 
 impl<A: Amount> FlowProblem<'_, A> {
@@ -20,13 +20,17 @@ impl<A: Amount> FlowProblem<'_, A> {
     }
 }
 
-/// Maximum b-matching. A matching has one multiplicity for each edge of `graph`.
-#[derive(Clone, Copy)]
+/// A b-matching problem, whose answer has one multiplicity for each edge of `graph`. A capacity may be
+/// [`UNBOUNDED`](super::UNBOUNDED). Every call that takes the problem checks the lengths and signs.
+#[derive(Clone, Copy, Debug)]
 pub struct MatchingProblem<'a> {
+    /// The rows, the columns and the edges.
     pub graph: &'a BipartiteGraph,
+    /// How often each row may be matched.
     pub row_capacity: &'a [i64],
+    /// How often each column may be matched.
     pub col_capacity: &'a [i64],
-    /// `None` lets an edge be used as often as its ends allow.
+    /// How often each edge may be used. `None` lets an edge be used as often as its ends allow.
     pub edge_capacity: Option<&'a [i64]>,
 }
 

@@ -4,9 +4,10 @@
 
 use super::Topology;
 use super::factor::Factor;
-use super::simd::{Lanes, dot, lanes, total, vectorised};
+use super::simd::{Lanes, dot, lanes, total};
 use crate::Result;
 use crate::control::{Control, split_mut};
+use crate::processor::vectorised;
 
 /// A lane is given up when its error has not halved in this many iterations.
 const PATIENCE: usize = 200;

@@ -8,10 +8,11 @@ use super::sets::DisjointSets;
 use super::simd::{Lanes, add, dot, lanes, total};
 use super::{LaplacianSystem, Preconditioner, Renumbering, SolveState, SolveVectors};
 use crate::control::{Control, Stats};
+use crate::graph::Precision;
+use crate::graph::round_off::Imbalance;
+use crate::graph::sums::CompensatedSum;
 use crate::{Error, Result};
 
-/// A component's supplies may fail to balance by this share of all supplies, as round-off.
-const IMBALANCE: f64 = 1e-10;
 /// Refinement goes on while each round cuts the residual by at least this factor.
 const LEAST_GAIN: f64 = 2.0;
 /// One round's iteration cannot be trusted to cut the residual by more than this.
@@ -172,25 +173,34 @@ impl Circuit {
         gathered
     }
 
+    /// Fails unless each floating component's supplies sum to zero, up to the round-off that a solve spreads over it.
+    pub fn require_balanced(&self, supply: impl Iterator<Item = f64>, precision: Precision) -> Result<()> {
+        let (mut sums, mut size) =
+            (vec![(CompensatedSum::default(), Imbalance::default()); self.per_vertex.len()], 0.0);
+        for (vertex, amount) in supply.enumerate().filter(|&(_, amount)| amount != 0.0) {
+            let (sum, imbalance) = &mut sums[self.component_of(vertex)];
+            sum.add(amount);
+            imbalance.add(amount, precision);
+            size += amount.abs();
+        }
+        for (component, (sum, imbalance)) in sums.into_iter().enumerate() {
+            if self.per_vertex[component] > 0.0 && sum.value().abs() > imbalance.tolerance_among(size, precision) {
+                let vertices = (0..self.n() as u32).filter(|&vertex| self.component_of(vertex as usize) == component);
+                let template = format!("supply sums to {:?}, not zero, in the component of {{vertices}}", sum.value());
+                return Err(Error::Infeasible { template, vertices: vertices.collect() });
+            }
+        }
+        Ok(())
+    }
+
     /// The supply brought to a size of about one and gathered, and what turns its potentials into the caller's.
-    fn admit<const K: usize>(&self, supply: &[Lanes<K>]) -> Result<(Vec<Lanes<K>>, Lanes<K>)> {
+    fn admit<const K: usize>(&self, supply: &[Lanes<K>]) -> (Vec<Lanes<K>>, Lanes<K>) {
         let largest = supply.iter().fold([0.0; K], |most: Lanes<K>, amount| {
             lanes(|k| if amount[k].abs() > most[k] { amount[k].abs() } else { most[k] })
         });
         let factor = largest.map(normaliser);
-        let all: Lanes<K> = total(supply.iter().map(|amount| lanes(|k| amount[k].abs() * factor[k])));
         let means: Vec<Lanes<K>> = self.means(|vertex| lanes(|k| supply[vertex][k] * factor[k]));
-        for (component, (mean, share)) in means.iter().zip(&self.per_vertex).enumerate() {
-            if let Some(k) = (0..K).find(|&k| mean[k].abs() > IMBALANCE * all[k] * share) {
-                let vertices: Vec<u32> =
-                    (0..self.n() as u32).filter(|&vertex| self.component_of(vertex as usize) == component).collect();
-                let (first, size, sum) = (vertices[0], vertices.len(), mean[k] / share / factor[k]);
-                let message =
-                    format!("supply sums to {sum:e}, not zero, in the component of vertex {first}, of size {size}");
-                return Err(Error::Infeasible { message, vertices });
-            }
-        }
-        Ok((self.gather(supply, &means, factor), factor.map(|factor| self.scale / factor)))
+        (self.gather(supply, &means, factor), factor.map(|factor| self.scale / factor))
     }
 
     /// Potentials of mean zero in each floating component, whose residual is at most `tolerance` of the finite `supply`.
@@ -201,7 +211,7 @@ impl Circuit {
         control: &Control,
         stats: &mut Stats,
     ) -> Result<RefinedPotentials<'_, K>> {
-        let (supply, unit) = self.admit(supply)?;
+        let (supply, unit) = self.admit(supply);
         let square = dot(&supply, &supply);
         let mut vectors = SolveVectors::new(supply.len());
         vectors.residual.copy_from_slice(&supply);
@@ -246,7 +256,7 @@ impl Circuit {
     ) -> Result<RefinedPotentials<'_, K>> {
         // The forest can underrate an error's energy by any factor.
         self.insist_on_cholesky(control)?;
-        let (supply, unit) = self.admit(supply)?;
+        let (supply, unit) = self.admit(supply);
         let mut vectors = SolveVectors::new(supply.len());
         vectors.residual = supply;
         let goal: Lanes<K> = unit.map(|unit| error_energy * (self.scale / unit) / unit);

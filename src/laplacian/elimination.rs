@@ -8,10 +8,10 @@
 //! Vertices go in batches of low degree. Within a batch the order is fixed beforehand, so an edge is
 //! stored once, with whichever end goes first, and is never searched for or deleted.
 
+use crate::processor::vectorised;
 use rand::{Rng, RngExt};
 
 use super::factor::{FactorEntry, LIGHTEST, NEGLIGIBLE_SHARE, Tile, summable};
-use super::simd::vectorised;
 use crate::Result;
 use crate::control::{Control, Generator, Pulse};
 

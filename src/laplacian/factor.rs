@@ -6,9 +6,9 @@
 
 use std::ops::Range;
 
-use super::simd::{Lanes, add, lanes, total, vectorised};
+use super::simd::{Lanes, add, lanes, total};
 use crate::control::{Control, consecutive, split_mut};
-use crate::graph::prefetch::{FAR_AHEAD, prefetch_far};
+use crate::processor::{FAR_AHEAD, prefetch_far, vectorised};
 
 /// The values of a larger tile do not stay in a core's own cache.
 const LARGE_TILE_BYTES: usize = 1 << 20;

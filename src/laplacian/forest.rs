@@ -9,7 +9,7 @@ use super::factor::{Factor, FactorEntry, NEGLIGIBLE_SHARE, Tile, narrowed, summa
 use super::sets::DisjointSets;
 use crate::Result;
 use crate::control::{Control, Pulse, split_mut};
-use crate::graph::prefetch::{AHEAD, prefetch};
+use crate::processor::{AHEAD, prefetch};
 
 /// One class for each exponent of an `f64`.
 const CLASSES: usize = 2048;

@@ -2,11 +2,8 @@
 
 use super::Renumbering;
 use crate::control::Control;
-use crate::graph::{ArcData, Graph};
+use crate::graph::{ArcData, FloatSlice, Graph};
 use crate::{Result, refuse};
-
-/// Entries that agree to this share are taken as equal.
-const ROUND_OFF: f64 = 1e-12;
 
 /// The edges of a matrix, each once, and each vertex's conductance to the ground.
 #[derive(Default)]
@@ -19,19 +16,28 @@ pub struct Resistors {
 
 impl Resistors {
     /// Repeated entries add up. The matrix must be symmetric, with no positive entry off the diagonal
-    /// and no negative row sum.
-    pub fn from_matrix(n: usize, rows: Vec<u32>, cols: Vec<u32>, values: &[f64], control: &Control) -> Result<Self> {
+    /// and no negative row sum, up to round-off.
+    pub fn from_matrix(
+        n: usize,
+        rows: Vec<u32>,
+        cols: Vec<u32>,
+        values: FloatSlice,
+        control: &Control,
+    ) -> Result<Self> {
+        let FloatSlice { values, precision } = values;
         let pattern = Graph::new(Some(n), rows, cols, true, ArcData::default())?;
         let (rows, cols) = (pattern.tails(), pattern.heads());
         if values.len() != rows.len() {
             refuse!("the matrix has {} positions but {} values", rows.len(), values.len());
         }
-        let mut diagonal = vec![0.0; n];
+        let (mut diagonal, mut terms, mut may_be_rounded) = (vec![0.0; n], vec![0u32; n], vec![false; n]);
         for ((&row, &col), &value) in rows.iter().zip(cols).zip(values) {
             if !value.is_finite() {
                 refuse!("entry ({row}, {col}) of the matrix is {value}, but must be finite");
             }
             diagonal[row as usize] += if row == col { value } else { 0.0 };
+            terms[row as usize] += u32::from(value != 0.0);
+            may_be_rounded[row as usize] |= precision.may_be_rounded(value);
         }
         let (renumbering, topology) = Renumbering::new(n, rows, cols, control)?;
         let mut found = Self { ground: diagonal.clone(), ..Self::default() };
@@ -46,7 +52,7 @@ impl Resistors {
                     + 0.0
             };
             let (value, mirrored) = (sum(row), sum(col));
-            if (value - mirrored).abs() > ROUND_OFF * value.abs() {
+            if (value - mirrored).abs() > precision.leeway(value).max(precision.leeway(mirrored)) {
                 refuse!(
                     "the matrix is not symmetric: entry ({row}, {col}) is {value} but entry ({col}, {row}) is {mirrored}"
                 );
@@ -63,7 +69,10 @@ impl Resistors {
             found.conductance.push(-value);
         }
         for (row, (sum, diagonal)) in found.ground.iter_mut().zip(diagonal).enumerate() {
-            if sum.abs() <= ROUND_OFF * diagonal {
+            // A positive sum may be a real leak to the ground, so it gets no more than adding can explain.
+            let share =
+                if *sum > 0.0 { precision.round_off_in_adding(terms[row] as usize) } else { precision.sum_round_off() };
+            if may_be_rounded[row] && sum.abs() <= share * diagonal {
                 *sum = 0.0;
             } else if *sum < 0.0 {
                 refuse!("row {row} sums to {sum}, but a Laplacian or SDDM matrix has no negative row sum");

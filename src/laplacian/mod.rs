@@ -21,7 +21,7 @@ mod tests;
 mod topology;
 
 pub use cg::{SolveState, SolveVectors};
-pub use circuit::{Circuit, RefinedPotentials};
+pub use circuit::Circuit;
 pub use forest::{Branch, SpanningForest};
 pub use matrix::Resistors;
 pub use renumbering::Renumbering;

@@ -3,7 +3,7 @@
 
 use crate::Result;
 use crate::control::{Control, split_mut};
-use crate::graph::prefetch::prefetch;
+use crate::processor::prefetch;
 
 const UNSEEN: u32 = u32::MAX;
 /// The caller's order is kept if the numbers of an edge's ends differ, on average, by at most `n` over this.

@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::{Topology, order};
 use crate::Result;
 use crate::control::{Control, Pulse, consecutive, split_mut};
-use crate::graph::prefetch::prefetch;
+use crate::processor::prefetch;
 
 /// Vertices are assigned to parts in groups of this many.
 const GROUP: usize = 64;

@@ -1,20 +1,4 @@
-//! Vector instructions, chosen at run time.
-
-/// Runs `work` compiled for AVX2 where the processor has it. `work` and all it calls must be
-/// `#[inline(always)]` to gain. Nothing is fused or reordered, so both versions give the same bits.
-#[inline(always)]
-pub fn vectorised<R>(work: impl FnOnce() -> R) -> R {
-    #[cfg(target_arch = "x86_64")]
-    if std::arch::is_x86_feature_detected!("avx2") {
-        #[target_feature(enable = "avx2")]
-        fn with_avx2<R>(work: impl FnOnce() -> R) -> R {
-            work()
-        }
-        // SAFETY: the processor has just reported AVX2.
-        return unsafe { with_avx2(work) };
-    }
-    work()
-}
+//! Several right-hand sides side by side, in loops that the compiler vectorises.
 
 /// One number for each of the `K` right-hand sides that are solved together.
 pub type Lanes<const K: usize> = [f64; K];

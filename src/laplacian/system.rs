@@ -13,12 +13,8 @@ use super::{Branch, SpanningForest, Topology};
 use crate::Result;
 use crate::control::{Control, Footprint};
 use crate::graph::blocks::in_blocks;
+use crate::policy::{self, Size};
 
-/// A graph with fewer edges than this always gets a Cholesky factor.
-const SMALL: usize = 20_000;
-/// A graph is mesh-like, and always gets a Cholesky factor, if the numbers of an edge's ends differ, on average, by
-/// less than `n` over this.
-const NARROW: f64 = 25.0;
 /// The forest's budget of iterations until the cost of a Cholesky factor has been measured.
 const FIRST_BUDGET: usize = 150;
 /// Eliminating an edge takes about this many times as long as visiting one in an iteration.
@@ -56,7 +52,8 @@ pub struct LaplacianSystem {
 
 impl LaplacianSystem {
     pub fn new(topology: Topology) -> Self {
-        let mesh_like = topology.ends().len() < SMALL || topology.mean_span * NARROW < topology.n() as f64;
+        let size = Size { vertices: topology.n(), arcs: topology.ends().len() };
+        let always_cholesky = policy::starts_with_cholesky(size, topology.mean_span);
         Self {
             conductance: vec![0.0; topology.ends().len() + topology.n()],
             topology,
@@ -67,7 +64,7 @@ impl LaplacianSystem {
             budget: FIRST_BUDGET,
             spent: 0,
             factoring_work: 0,
-            wait: if mesh_like { usize::MAX } else { 0 },
+            wait: if always_cholesky { usize::MAX } else { 0 },
             next_wait: 4,
         }
     }
@@ -82,10 +79,6 @@ impl LaplacianSystem {
 
     pub fn preconditioner(&self) -> Option<Preconditioner> {
         self.kind
-    }
-
-    pub fn factor_entries(&self) -> usize {
-        self.factor.entries()
     }
 
     pub(super) fn matrix(&self) -> LaplacianMatrix<'_> {

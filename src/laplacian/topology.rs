@@ -1,10 +1,12 @@
 //! Edges arranged so that threads can add flows into vertices without locks.
 
+#![expect(unsafe_code, reason = "the product's inner loop indexes by ends that `Topology::new` has checked")]
+
 use std::ops::Range;
 
-use super::simd::{Lanes, lanes, vectorised};
+use super::simd::{Lanes, lanes};
 use crate::control::{Control, split_mut};
-use crate::graph::prefetch::{FAR_AHEAD, prefetch_far};
+use crate::processor::{FAR_AHEAD, prefetch_far, vectorised};
 
 /// Scattered reads over more than this miss a core's own cache.
 const CACHE_BYTES: f64 = 1e6;

@@ -43,15 +43,24 @@ pub fn with_slice<T: Element, R>(array: &Array, read: impl FnOnce(&[T]) -> Resul
     Ok(read(typed.try_readonly()?.as_slice()?)?)
 }
 
-fn copy<S: Copy + Sync, T: Send>(values: &[S], cast: impl Fn(S) -> T + Sync, control: &Control) -> Result<Vec<T>> {
+fn copy<S: Copy + Sync, T: Copy + Default + Send>(
+    values: &[S],
+    cast: impl Fn(S) -> T + Sync,
+    control: &Control,
+) -> Result<Vec<T>> {
     require_bytes(values.len().saturating_mul(size_of::<T>()))?;
     Ok(match values.len() {
-        ..WORTH_WAKING => values.iter().map(|&value| cast(value)).collect(),
+        count @ ..WORTH_WAKING => {
+            let mut copies = Vec::new();
+            reserve(&mut copies, count)?;
+            copies.extend(values.iter().map(|&value| cast(value)));
+            copies
+        }
         count => control.collect(count, |index| cast(values[index])),
     })
 }
 
-fn widen<S: Element + Copy + Into<T>, T: Send>(array: &Array, control: &Control) -> PyResult<Vec<T>> {
+fn widen<S: Element + Copy + Into<T>, T: Copy + Default + Send>(array: &Array, control: &Control) -> PyResult<Vec<T>> {
     with_slice(array, |values| copy(values, S::into, control))
 }
 

@@ -3,29 +3,73 @@
 use std::sync::OnceLock;
 
 use pyo3::prelude::*;
-use pyo3::sync::PyOnceLock;
-use pyo3::types::{PyDict, PyList, PyString, PyType};
-use pyo3::{ffi, intern};
+use pyo3::types::PyDict;
 
+use super::numbers::{brief, real, whole};
 use crate::control::{Control, Method, Observer, Stats, Step};
-use crate::graph::Total;
-use crate::solve::paper;
+use crate::solve::paper::PaperOptions;
 use crate::{Error, Result};
 
-/// The wrapper's `Settings` tuple: method, threads, seed, time limit, progress callback, trace and constants.
-type Settings<'py> =
-    (Bound<'py, PyAny>, Option<usize>, u64, Option<f64>, Option<Py<PyAny>>, bool, Option<paper::Options>);
-
-/// The last argument of every solver: `Settings`, or `None` for the defaults.
-#[derive(Default)]
-pub struct Call {
-    pub method: Method,
-    pub paper: Option<paper::Options>,
+/// The options of a call, checked.
+#[pyclass(frozen, module = "ohmflow._core")]
+pub struct Settings {
+    method: Method,
+    paper: Option<PaperOptions>,
     threads: Option<usize>,
     seed: u64,
     time_limit: Option<f64>,
     progress: Option<Py<PyAny>>,
     trace: bool,
+}
+
+#[pymethods]
+impl Settings {
+    #[new]
+    #[pyo3(signature = (*, method, seed, threads=None, time_limit=None, progress=None, trace=None, paper=None))]
+    fn new(
+        method: &Bound<PyAny>,
+        seed: u64,
+        threads: Option<&Bound<PyAny>>,
+        time_limit: Option<&Bound<PyAny>>,
+        progress: Option<&Bound<PyAny>>,
+        trace: Option<&Bound<PyAny>>,
+        paper: Option<PaperOptions>,
+    ) -> PyResult<Self> {
+        let method: Method = method.extract::<String>().or_else(|_| brief(method))?.parse()?;
+        if paper.is_some() && !matches!(method, Method::Madry | Method::MadryBasic) {
+            let name = method.name();
+            let message =
+                format!("paper holds constants of the methods 'madry' and 'madry-basic', but method is '{name}'");
+            return Err(Error::Input(message).into());
+        }
+        if let Some(progress) = progress
+            && !progress.is_callable()
+            && progress.is_truthy()?
+        {
+            return Err(
+                Error::Input(format!("progress must be True, False or a function, not {}", brief(progress)?)).into()
+            );
+        }
+        Ok(Self {
+            method,
+            paper,
+            seed,
+            threads: threads
+                .map(|count| whole(count, "threads", 1, i64::MAX.into()))
+                .transpose()?
+                .map(|count| count as usize),
+            time_limit: time_limit.map(|seconds| real(seconds, "time_limit")).transpose()?,
+            progress: progress.filter(|progress| progress.is_callable()).map(|progress| progress.clone().unbind()),
+            trace: trace.map_or(Ok(false), Bound::is_truthy)?,
+        })
+    }
+}
+
+/// The last argument of every solver: its [`Settings`], and what happens while it runs.
+pub struct Call {
+    pub method: Method,
+    pub paper: Option<PaperOptions>,
+    settings: Py<Settings>,
     /// What a signal handler or the callback raised.
     raised: OnceLock<PyErr>,
     on_main_thread: OnceLock<bool>,
@@ -35,37 +79,25 @@ impl<'py> FromPyObject<'_, 'py> for Call {
     type Error = PyErr;
 
     fn extract(settings: Borrowed<'_, 'py, PyAny>) -> PyResult<Self> {
-        if settings.is_none() {
-            return Ok(Self::default());
-        }
-        let (method, threads, seed, time_limit, progress, trace, paper): Settings = settings.extract()?;
-        let method = method.extract::<&str>()?.parse()?;
-        let (raised, on_main_thread) = (OnceLock::new(), OnceLock::new());
-        Ok(Self { method, paper, threads, seed, time_limit, progress, trace, raised, on_main_thread })
+        let settings: Py<Settings> = settings.extract()?;
+        let Settings { method, paper, .. } = *settings.get();
+        Ok(Self { method, paper, settings, raised: OnceLock::new(), on_main_thread: OnceLock::new() })
     }
 }
 
 impl Call {
     /// Starts the clock.
     pub fn control(&self) -> Result<Control<'_>> {
-        let mut control = Control::default().with_seed(self.seed).with_trace(self.trace).with_observer(self);
-        if let Some(threads) = self.threads {
-            control = control.with_threads(threads)?;
-        }
-        match self.time_limit {
+        let Settings { seed, trace, threads, time_limit, .. } = *self.settings.get();
+        let control = Control::default().with_seed(seed).with_trace(trace).with_observer(self);
+        let control = match threads {
+            Some(threads) => control.with_threads(threads)?,
+            None => control,
+        };
+        match time_limit {
             Some(seconds) => control.with_time_limit(seconds),
             None => Ok(control),
         }
-    }
-
-    /// [`Call::control`] for a flow, cut or matching without costs.
-    pub fn control_without_costs(&self, arcs: usize) -> Result<Control<'_>> {
-        let control = self.control()?;
-        Ok(if matches!(self.method, Method::Auto | Method::Combinatorial) {
-            control.for_few_passes(arcs)
-        } else {
-            control
-        })
     }
 
     /// Does `work` on this thread without the GIL.
@@ -102,11 +134,11 @@ impl Observer for Call {
     }
 
     fn watches_steps(&self) -> bool {
-        self.progress.is_some()
+        self.settings.get().progress.is_some()
     }
 
     fn step(&self, step: &Step) -> Result<()> {
-        let Some(progress) = &self.progress else { return Ok(()) };
+        let Some(progress) = &self.settings.get().progress else { return Ok(()) };
         self.in_python(|py| progress.call1(py, (record(py, step)?,)).map(drop))
     }
 }
@@ -120,29 +152,22 @@ fn record<'py>(py: Python<'py>, step: &Step) -> PyResult<Bound<'py, PyDict>> {
     Ok(record)
 }
 
-/// The wrapper's `Stats`. Its slots are filled directly, in half the time that its `__init__` takes.
+/// A dict with a key for each field.
 impl<'py> IntoPyObject<'py> for Stats {
-    type Target = PyAny;
-    type Output = Bound<'py, PyAny>;
+    type Target = PyDict;
+    type Output = Bound<'py, PyDict>;
     type Error = PyErr;
 
     fn into_pyobject(self, py: Python<'py>) -> PyResult<Self::Output> {
-        static CLASS: PyOnceLock<Py<PyType>> = PyOnceLock::new();
-        static METHODS: PyOnceLock<[Py<PyString>; Method::ALL.len()]> = PyOnceLock::new();
-        let class = CLASS.import(py, "ohmflow._options", "Stats")?;
-        let methods = METHODS.get_or_init(py, || Method::ALL.map(|method| PyString::new(py, method.name()).unbind()));
-        // SAFETY: this is all that `object.__new__` does for a class with slots, and it gives a new reference.
-        let stats = unsafe { Bound::from_owned_ptr_or_err(py, ffi::PyType_GenericAlloc(class.as_type_ptr(), 0)) }?;
-        let records = PyList::empty(py);
-        self.trace.iter().try_for_each(|step| records.append(record(py, step)?))?;
-        stats.setattr(intern!(py, "method"), &methods[self.method as usize])?;
-        stats.setattr(intern!(py, "seconds"), self.seconds)?;
-        stats.setattr(intern!(py, "steps"), self.steps)?;
-        stats.setattr(intern!(py, "laplacian_solves"), self.laplacian_solves)?;
-        stats.setattr(intern!(py, "cg_iterations"), self.cg_iterations)?;
-        stats.setattr(intern!(py, "augmented"), Total::Int(self.augmented.try_into().unwrap_or(i128::MAX)))?;
-        stats.setattr(intern!(py, "finish_seconds"), self.finish_seconds)?;
-        stats.setattr(intern!(py, "trace"), records)?;
+        let stats = PyDict::new(py);
+        stats.set_item("method", self.method.name())?;
+        stats.set_item("seconds", self.seconds)?;
+        stats.set_item("steps", self.steps)?;
+        stats.set_item("laplacian_solves", self.laplacian_solves)?;
+        stats.set_item("cg_iterations", self.cg_iterations)?;
+        stats.set_item("augmented", self.augmented)?;
+        stats.set_item("finish_seconds", self.finish_seconds)?;
+        stats.set_item("trace", self.trace.iter().map(|step| record(py, step)).collect::<PyResult<Vec<_>>>()?)?;
         Ok(stats)
     }
 }

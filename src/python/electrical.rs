@@ -2,11 +2,12 @@
 
 use pyo3::prelude::*;
 
-use super::arrays::{Array, export, floats, indices};
+use super::arrays::{Array, export, floats, indices, precision};
 use super::call::Call;
 use super::graphs::{PyBipartiteGraph, PyGraph};
 use super::rounding::as_matrix;
 use crate::control::{Footprint, Stats};
+use crate::graph::FloatSlice;
 use crate::solve::electrical::{self, LaplacianSolver};
 
 #[pyclass(frozen, name = "LaplacianSolver", module = "ohmflow._core")]
@@ -24,8 +25,9 @@ impl PySolver {
     #[staticmethod]
     fn from_matrix(py: Python<'_>, matrix: &PyBipartiteGraph, call: Call) -> PyResult<Self> {
         let (control, matrix) = (call.control()?, as_matrix(matrix, true));
-        let (n, values) = (matrix.shape.0, matrix.values.unwrap_or_default());
-        Footprint::PASS.require(0, values.len())?;
+        let (n, values) =
+            (matrix.shape.0, FloatSlice { values: matrix.values.unwrap_or_default(), precision: matrix.precision });
+        Footprint::PASS.require(0, matrix.rows.len())?;
         call.run(py, || LaplacianSolver::from_matrix(n, matrix.rows.to_vec(), matrix.cols.to_vec(), values, &control))
             .map(Self)
     }
@@ -33,8 +35,8 @@ impl PySolver {
     /// `supply` and the result are flattened, with `columns` entries for each vertex.
     fn solve<'py>(&self, supply: &Array<'py>, columns: usize, tol: f64, call: Call) -> PyResult<Array<'py>> {
         let (py, control) = (supply.py(), call.control()?);
-        let supply = floats(supply, &control)?;
-        export(py, &call.run(py, || self.0.solve(&supply, columns, tol, &control))?, &control)
+        let supply = FloatSlice { values: &floats(supply, &control)?, precision: precision(supply) };
+        export(py, &call.run(py, || self.0.solve(supply, columns, tol, &control))?, &control)
     }
 
     fn precondition<'py>(&self, supply: &Array<'py>, call: Call) -> PyResult<Array<'py>> {
@@ -54,8 +56,8 @@ pub fn electrical_flow<'py>(
     call: Call,
 ) -> PyResult<(Array<'py>, Array<'py>, f64, Stats)> {
     let control = call.control()?;
-    let supply = floats(supply, &control)?;
-    let answer = call.run(py, || electrical::electrical_flow(&graph.0, &supply, tol, &control))?;
+    let supply = FloatSlice { values: &floats(supply, &control)?, precision: precision(supply) };
+    let answer = call.run(py, || electrical::electrical_flow(&graph.0, supply, tol, &control))?;
     Ok((export(py, &answer.flow, &control)?, export(py, &answer.potentials, &control)?, answer.energy, answer.stats))
 }
 

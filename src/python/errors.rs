@@ -1,11 +1,44 @@
-//! Each [`Error`] as its Python exception, with what it carries.
+//! Each [`Error`] as a Python exception. One that carries a proof crosses as a [`Failure`], for the wrapper to word.
 
-use pyo3::exceptions::{PyKeyboardInterrupt, PyMemoryError};
+use pyo3::exceptions::{PyException, PyKeyboardInterrupt, PyMemoryError, PyTimeoutError, PyValueError};
 use pyo3::prelude::*;
+use pyo3::sync::PyOnceLock;
+use pyo3::types::{PyDict, PyTuple, PyType};
 
 use super::arrays::export_indices;
 use crate::Error;
 use crate::control::Control;
+
+pyo3::create_exception!(ohmflow._core, Failure, PyException, "The kind of an error, its template and its proof.");
+
+/// The exceptions that carry only a message.
+pub struct Exceptions {
+    pub base: Py<PyType>,
+    pub input: Py<PyType>,
+    pub time_limit: Py<PyType>,
+}
+
+pub fn exceptions(py: Python<'_>) -> PyResult<&'static Exceptions> {
+    static CLASSES: PyOnceLock<Exceptions> = PyOnceLock::new();
+    CLASSES.get_or_try_init(py, || {
+        let class = |name: &str, bases: &[&Bound<PyType>], doc: &str| -> PyResult<Py<PyType>> {
+            let members = PyDict::new(py);
+            members.set_item("__module__", "ohmflow")?;
+            members.set_item("__doc__", doc)?;
+            Ok(py.get_type::<PyType>().call1((name, PyTuple::new(py, bases)?, members))?.cast_into()?.unbind())
+        };
+        let base = class("OhmflowError", &[&py.get_type::<PyException>()], "The base of ohmflow's errors.")?;
+        let also = |name, other, doc| class(name, &[base.bind(py), &other], doc);
+        let input =
+            also("InputError", py.get_type::<PyValueError>(), "The data is malformed, or passes a stated limit.")?;
+        let time_limit = also(
+            "TimeLimitError",
+            py.get_type::<PyTimeoutError>(),
+            "`time_limit` passed before the answer was found.",
+        )?;
+        Ok(Exceptions { base, input, time_limit })
+    })
+}
 
 impl From<Error> for PyErr {
     fn from(error: Error) -> Self {
@@ -14,23 +47,25 @@ impl From<Error> for PyErr {
 }
 
 fn exception(py: Python<'_>, error: Error) -> PyResult<PyErr> {
-    let message = error.to_string();
-    let class = |name: &str| py.import("ohmflow._errors")?.getattr(name);
-    let array = |indices: Vec<u32>| export_indices(py, &indices, &Control::default());
-    let instance = match error {
-        Error::Input(_) => class("InputError")?.call1((message,)),
-        Error::Infeasible { vertices, .. } => class("InfeasibleError")?.call1((message, array(vertices)?)),
-        Error::Unmatchable { rows, cols, .. } => {
-            class("InfeasibleError")?.call1((message, array(Vec::new())?, array(rows)?, array(cols)?))
-        }
-        Error::Unbounded { arcs, .. } => class("UnboundedError")?.call1((message, array(arcs)?)),
-        Error::Convergence { residual, .. } => class("ConvergenceError")?.call1((message, residual)),
-        Error::TimeLimit(_) => class("TimeLimitError")?.call1((message,)),
-        Error::Unproved(_) => class("OhmflowError")?.call1((message,)),
+    let (message, classes, proof) = (error.to_string(), exceptions(py)?, PyDict::new(py));
+    let plain = |class: &Py<PyType>| Ok(PyErr::from_type(class.bind(py).clone(), message.clone()));
+    let attach = |name: &str, indices: &[u32]| proof.set_item(name, export_indices(py, indices, &Control::default())?);
+    let (kind, template) = match error {
+        Error::Input(_) => return plain(&classes.input),
+        Error::TimeLimit(_) => return plain(&classes.time_limit),
+        Error::Unproved(_) => return plain(&classes.base),
         Error::Interrupted => return Ok(PyKeyboardInterrupt::new_err(())),
         Error::OutOfMemory(_) => return Ok(PyMemoryError::new_err(message)),
         // This gives back the very exception that a Python file object raised.
         Error::Io(error) => return Ok(error.into()),
+        Error::Infeasible { template, vertices } => attach("vertices", &vertices).map(|()| ("infeasible", template))?,
+        Error::Unmatchable { template, rows, cols } => {
+            attach("rows", &rows).and(attach("cols", &cols)).map(|()| ("infeasible", template))?
+        }
+        Error::Unbounded { arcs, .. } => attach("arcs", &arcs).map(|()| ("unbounded", message))?,
+        Error::Convergence { residual, .. } => {
+            proof.set_item("residual", residual).map(|()| ("convergence", message))?
+        }
     };
-    instance.map(PyErr::from_value)
+    Ok(Failure::new_err((kind, template, proof.unbind())))
 }

@@ -2,11 +2,11 @@
 
 use pyo3::prelude::*;
 
-use super::arrays::{Array, export, export_indices, export_numbers, numbers, optional_numbers, terminals};
+use super::arrays::{Array, export, export_indices, export_numbers, numbers, optional_numbers, precision, terminals};
 use super::call::Call;
 use super::graphs::PyGraph;
 use crate::control::{Control, Stats};
-use crate::graph::Total;
+use crate::graph::{Supply, Total};
 use crate::solve::flow::{self, FlowOptions, MinimumCut, Side};
 use crate::solve::min_cost_flow as cheapest;
 
@@ -26,7 +26,7 @@ pub fn maximum_flow<'py>(
     initial: Option<&Array>,
     call: Call,
 ) -> PyResult<(Array<'py>, Cut<'py>)> {
-    let control = call.control_without_costs(graph.0.m())?;
+    let control = call.control()?;
     let (sources, sinks) = terminals(source, sink, &control)?;
     let initial = optional_numbers(initial, &control)?;
     let options =
@@ -44,7 +44,7 @@ pub fn minimum_cut<'py>(
     largest: bool,
     call: Call,
 ) -> PyResult<Cut<'py>> {
-    let control = call.control_without_costs(graph.0.m())?;
+    let control = call.control()?;
     let (sources, sinks) = terminals(source, sink, &control)?;
     let side = if largest { Side::Largest } else { Side::Smallest };
     let options = FlowOptions { method: call.method, paper: call.paper, side, ..FlowOptions::default() };
@@ -68,21 +68,22 @@ pub fn paths<'py>(
     Ok((paths.first, arcs, vertices, export_numbers(py, &paths.amounts, &control)?))
 }
 
-/// The cost, the flow, the potentials and the statistics.
+/// The cost; the flow, the potentials and what is unmet; and the statistics.
 #[pyfunction]
 pub fn min_cost_flow<'py>(
     py: Python<'py>,
     graph: &PyGraph,
     supply: &Array,
+    demand: Option<&Array>,
+    fill: &str,
     call: Call,
-) -> PyResult<(Total, Array<'py>, Array<'py>, Stats)> {
-    let control = call.control()?;
-    let supply = numbers(supply, &control)?;
-    let answer = call.run(py, || cheapest::min_cost_flow(&graph.0, &supply, call.method, &control))?;
-    Ok((
-        answer.cost,
-        export_numbers(py, &answer.flow, &control)?,
-        export_numbers(py, &answer.potentials, &control)?,
-        answer.stats,
-    ))
+) -> PyResult<(Total, [Array<'py>; 3], Stats)> {
+    let (control, fill) = (call.control()?, fill.parse()?);
+    let precision = precision(supply).max(demand.map(precision).unwrap_or_default());
+    let (supply, demand) = (numbers(supply, &control)?, optional_numbers(demand, &control)?);
+    let supply = Supply { supply: &supply, demand: demand.as_ref(), fill, precision };
+    let answer = call.run(py, || cheapest::min_cost_flow(&graph.0, supply, call.method, &control))?;
+    let [flow, potentials, unmet] =
+        [answer.flow, answer.potentials, answer.unmet].map(|numbers| export_numbers(py, &numbers, &control));
+    Ok((answer.cost, [flow?, potentials?, unmet?], answer.stats))
 }

@@ -53,7 +53,7 @@ pub fn maximum_matching<'py>(
     perfect: bool,
     call: Call,
 ) -> PyResult<Matched<'py>> {
-    let control = call.control_without_costs(graph.0.m())?;
+    let control = call.control()?;
     let capacities = Capacities::new(graph, capacities, &control)?;
     let initial = initial.map(|initial| integers(initial, &control)).transpose()?;
     let options = MatchingOptions { method: call.method, paper: call.paper, initial: initial.as_deref() };

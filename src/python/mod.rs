@@ -1,5 +1,5 @@
 //! `ohmflow._core`, the private module behind the Python package. Each binding converts, calls and converts back.
-//! Its types are in `python/ohmflow/_core.pyi`.
+//! Nothing here imports the package. Its types are in `python/ohmflow/_core.pyi`.
 
 mod arrays;
 mod call;
@@ -9,6 +9,8 @@ mod errors;
 mod flow;
 mod formats;
 mod graphs;
+#[cfg(target_os = "linux")]
+mod huge_pages;
 mod labels;
 mod lookalikes;
 mod lookup;
@@ -21,10 +23,14 @@ mod rounding;
 
 #[pyo3::pymodule]
 mod _core {
+    use pyo3::types::PyModuleMethods;
+
     #[pymodule_export]
     use super::{
+        call::Settings,
         columns::split_pairs,
         electrical::{PySolver, edge_resistances, effective_resistances, electrical_flow},
+        errors::Failure,
         flow::{maximum_flow, min_cost_flow, minimum_cut, paths},
         formats::read,
         graphs::{PyBipartiteGraph, PyGraph},
@@ -43,7 +49,10 @@ mod _core {
     fn init(module: &pyo3::Bound<'_, pyo3::types::PyModule>) -> pyo3::PyResult<()> {
         numpy::get_array_module(module.py())?;
         numpy::PyArray1::from_vec(module.py(), vec![0i64]);
-        Ok(())
+        let classes = super::errors::exceptions(module.py())?;
+        module.add("OhmflowError", &classes.base)?;
+        module.add("InputError", &classes.input)?;
+        module.add("TimeLimitError", &classes.time_limit)
     }
 
     #[pymodule_export]

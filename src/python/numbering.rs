@@ -12,7 +12,7 @@ use pyo3::prelude::*;
 use super::numbers::bad_input;
 use crate::control::reserve;
 use crate::graph::MAX_VERTICES;
-use crate::graph::prefetch::{prefetch, prefetch_far};
+use crate::processor::{prefetch, prefetch_far};
 
 const BATCH: usize = 64;
 /// Fewer labels than this stay in the cache by themselves.

@@ -9,10 +9,10 @@ use super::matching::{Capacities, GivenCapacities};
 use crate::control::{Control, Footprint};
 use crate::graph::{BipartiteGraph, Graph};
 use crate::reduction::{self, FlowReduction, MatchingReduction};
-use crate::solve::paper::Options;
+use crate::solve::paper::PaperOptions;
 
 /// From the wrapper's `paper.Options`, whose fields have the same names.
-impl<'py> FromPyObject<'_, 'py> for Options {
+impl<'py> FromPyObject<'_, 'py> for PaperOptions {
     type Error = PyErr;
 
     fn extract(given: Borrowed<'_, 'py, PyAny>) -> PyResult<Self> {
@@ -28,7 +28,7 @@ impl<'py> FromPyObject<'_, 'py> for Options {
 }
 
 #[pyfunction]
-pub fn check_paper_options(options: Options) -> PyResult<()> {
+pub fn check_paper_options(options: PaperOptions) -> PyResult<()> {
     Ok(options.validate()?)
 }
 

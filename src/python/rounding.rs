@@ -3,11 +3,11 @@
 
 use pyo3::prelude::*;
 
-use super::arrays::{Array, export, export_indices, floats, terminals};
+use super::arrays::{Array, export, export_indices, floats, precision, terminals};
 use super::call::Call;
 use super::graphs::{PyBipartiteGraph, PyGraph};
 use super::matching::{Capacities, GivenCapacities};
-use crate::graph::{Numbers, Total};
+use crate::graph::{FloatSlice, Numbers, Total};
 use crate::solve::rounding::{self, MatchingSampler, Triplets};
 
 #[pyfunction]
@@ -20,8 +20,9 @@ pub fn round_flow<'py>(
     call: Call,
 ) -> PyResult<(Total, Array<'py>)> {
     let control = call.control()?;
-    let (flow, (sources, sinks)) = (floats(flow, &control)?, terminals(source, sink, &control)?);
-    let rounded = call.run(py, || rounding::round_flow(&graph.0, &flow, &sources, &sinks, &control))?;
+    let flow = FloatSlice { values: &floats(flow, &control)?, precision: precision(flow) };
+    let (sources, sinks) = terminals(source, sink, &control)?;
+    let rounded = call.run(py, || rounding::round_flow(&graph.0, flow, &sources, &sinks, &control))?;
     Ok((Total::Int(rounded.value), export(py, &rounded.flow, &control)?))
 }
 
@@ -35,8 +36,9 @@ pub fn round_matching<'py>(
     call: Call,
 ) -> PyResult<(Total, Array<'py>)> {
     let control = call.control()?;
-    let (capacities, x) = (Capacities::new(graph, capacities, &control)?, floats(x, &control)?);
-    let rounded = call.run(py, || rounding::round_matching(capacities.problem(), &x, unbiased, &control))?;
+    let capacities = Capacities::new(graph, capacities, &control)?;
+    let x = FloatSlice { values: &floats(x, &control)?, precision: precision(x) };
+    let rounded = call.run(py, || rounding::round_matching(capacities.problem(), x, unbiased, &control))?;
     Ok((Total::Int(rounded.size), export(py, &rounded.multiplicity, &control)?))
 }
 
@@ -45,7 +47,7 @@ pub fn as_matrix(PyBipartiteGraph(graph): &PyBipartiteGraph, weighted: bool) -> 
         Some(Numbers::Floats(values)) if weighted => Some(values.as_slice()),
         _ => None,
     };
-    Triplets { shape: graph.shape(), rows: graph.rows(), cols: graph.cols(), values }
+    Triplets { shape: graph.shape(), rows: graph.rows(), cols: graph.cols(), values, precision: graph.precision() }
 }
 
 /// The weights, the flattened permutations and the error.
@@ -76,7 +78,7 @@ impl PySampler {
     /// The column of each row, and the steps walked.
     fn sample<'py>(&self, py: Python<'py>, call: Call) -> PyResult<(Array<'py>, u64)> {
         let control = call.control()?;
-        let sample = call.run(py, || rounding::sample(&self.0, &control))?;
+        let sample = call.run(py, || rounding::sample_matching(&self.0, &control))?;
         Ok((export_indices(py, &sample.cols, &control)?, sample.steps))
     }
 }

@@ -6,6 +6,7 @@
 use std::ops::{AddAssign, SubAssign};
 
 use super::{BMatching, MAX_TOTAL_CAPACITY, require_total, whole_capacities};
+use crate::graph::scale::terminals::Terminals;
 use crate::graph::{BipartiteGraph, FlowProblem, Graph, Numbers};
 use crate::{Result, refuse};
 
@@ -16,6 +17,7 @@ use crate::{Result, refuse};
 /// column is q_s.
 #[derive(Debug)]
 pub struct FlowReduction {
+    /// What has to be solved.
     pub instance: BMatching,
     arcs: Vec<KeptArc>,
     network_arcs: usize,
@@ -42,7 +44,8 @@ pub fn flow_to_matching(graph: &Graph, sources: &[u32], sinks: &[u32], value: i6
         refuse!("lower[{arc}] is not zero, but the reduction takes no lower bounds");
     }
     let capacity = whole_capacities(graph, MAX_TOTAL_CAPACITY)?;
-    FlowReduction::new(FlowProblem { graph, capacity: &capacity, sources, sinks }, value)
+    let terminals = &Terminals::new(graph.n(), sources, sinks)?;
+    FlowReduction::new(FlowProblem { graph, capacity: &capacity, terminals }, value)
 }
 
 /// The largest value that the reduction can express: the capacity out of the sources or into the
@@ -53,7 +56,7 @@ pub fn value_bound(problem: FlowProblem<i64>) -> Result<i64> {
 
 impl FlowReduction {
     /// As [`flow_to_matching`], with the problem's capacities in place of the graph's.
-    pub fn new(problem: FlowProblem<i64>, value: i64) -> Result<Self> {
+    pub(crate) fn new(problem: FlowProblem<i64>, value: i64) -> Result<Self> {
         let (arcs, inner_vertices) = normalise(problem)?;
         let bound = terminal_capacity(&arcs);
         if !(0..=bound).contains(&value) {
@@ -110,18 +113,8 @@ fn normalise(problem: FlowProblem<i64>) -> Result<(Vec<KeptArc>, u32)> {
     require_total(&[("capacity", problem.capacity)], MAX_TOTAL_CAPACITY)?;
     let graph = problem.graph;
     let mut number = vec![0; graph.n()];
-    for (name, terminals, mark) in [("source", problem.sources, SOURCE), ("sink", problem.sinks, SINK)] {
-        if terminals.is_empty() {
-            refuse!("there must be at least one {name}");
-        }
-        for &vertex in terminals {
-            match number.get_mut(vertex as usize) {
-                None => refuse!("{name} {vertex} is out of range for {} vertices", graph.n()),
-                Some(&mut SOURCE) if mark == SINK => refuse!("vertex {vertex} is both a source and a sink"),
-                Some(number) => *number = mark,
-            }
-        }
-    }
+    problem.terminals.sources().iter().for_each(|&source| number[source as usize] = SOURCE);
+    problem.terminals.sinks().iter().for_each(|&sink| number[sink as usize] = SINK);
     let mut inner_vertices = 0;
     for number in number.iter_mut().filter(|number| **number < SINK) {
         *number = inner_vertices;

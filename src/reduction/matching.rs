@@ -11,8 +11,11 @@ use crate::{Result, refuse};
 /// their order, then one into each row and one out of each column.
 #[derive(Debug)]
 pub struct MatchingReduction {
+    /// The network.
     pub graph: Graph,
+    /// The vertex before the rows.
     pub source: u32,
+    /// The vertex behind the columns.
     pub sink: u32,
     edges: usize,
 }

@@ -27,8 +27,11 @@ const ROUND_OFF: f64 = 1e-9;
 /// demands, and an edge may be used any number of times. Rows are the paper's P, and columns its Q.
 #[derive(Debug)]
 pub struct BMatching {
+    /// The edges.
     pub graph: BipartiteGraph,
+    /// How often each row is to be matched.
     pub row_demand: Vec<i64>,
+    /// How often each column is to be matched.
     pub col_demand: Vec<i64>,
 }
 
@@ -40,23 +43,24 @@ impl BMatching {
     }
 
     /// ‖b‖₁, which is twice the size of a perfect b-matching.
-    pub fn total_demand(&self) -> i64 {
+    pub(crate) fn total_demand(&self) -> i64 {
         self.row_demand.iter().chain(&self.col_demand).sum()
     }
 
     /// d(e): the most that any b-matching can use the edge.
-    pub fn thickness(&self, edge: usize) -> i64 {
+    pub(crate) fn thickness(&self, edge: usize) -> i64 {
         self.row_demand[self.graph.rows()[edge] as usize].min(self.col_demand[self.graph.cols()[edge] as usize])
     }
 
     /// Whether the instance meets (9).
-    pub fn is_balanced(&self) -> bool {
+    #[cfg(test)]
+    pub(crate) fn is_balanced(&self) -> bool {
         let thickness: i128 = (0..self.graph.m()).map(|edge| i128::from(self.thickness(edge))).sum();
         thickness <= 4 * i128::from(self.total_demand())
     }
 
     /// Refuses anything but a perfect b-matching, whole or fractional.
-    pub fn require_perfect(&self, multiplicity: &Numbers) -> Result<()> {
+    pub(crate) fn require_perfect(&self, multiplicity: &Numbers) -> Result<()> {
         multiplicity.require_non_negative("multiplicity", self.graph.m())?;
         let sides = [("row", self.graph.rows(), &self.row_demand), ("column", self.graph.cols(), &self.col_demand)];
         for (side, ends, demand) in sides {

@@ -4,6 +4,7 @@ use rand::RngExt;
 
 use super::{BMatching, whole_capacities};
 use crate::control::{Control, Generator};
+use crate::graph::scale::terminals::Terminals;
 use crate::graph::{ArcData, BipartiteGraph, FlowProblem, Graph, MatchingProblem, Numbers};
 
 pub fn generator(seed: u64) -> Generator {
@@ -22,8 +23,7 @@ fn amounts(random: &mut Generator, count: usize, largest: i64) -> Vec<i64> {
 pub struct SampleNetwork {
     pub graph: Graph,
     pub capacity: Vec<i64>,
-    pub sources: Vec<u32>,
-    pub sinks: Vec<u32>,
+    pub terminals: Terminals,
 }
 
 impl SampleNetwork {
@@ -33,7 +33,8 @@ impl SampleNetwork {
         let capacity = Some(Numbers::Ints(arcs.iter().map(|arc| arc.2).collect()));
         let graph = Graph::new(Some(n as usize), tails, heads, directed, ArcData { capacity, ..ArcData::default() });
         let graph = graph.unwrap();
-        Self { capacity: whole_capacities(&graph, i64::MAX).unwrap(), graph, sources: vec![0], sinks: vec![n - 1] }
+        let terminals = Terminals::new(n as usize, &[0], &[n - 1]).unwrap();
+        Self { capacity: whole_capacities(&graph, i64::MAX).unwrap(), graph, terminals }
     }
 
     /// Any arcs at all, most of them turned towards the sink. Some networks are undirected, and some
@@ -45,22 +46,24 @@ impl SampleNetwork {
             if random.random_ratio(3, 4) { (tail.min(head), tail.max(head), capacity) } else { (tail, head, capacity) }
         };
         let arcs: Vec<_> = amounts(&mut generator(!seed), m, largest).into_iter().map(arc).collect();
-        let mut network = Self::new(n, &arcs, random.random_ratio(3, 4));
-        network.sources.extend(random.random_ratio(1, 5).then_some(1));
-        network.sinks.extend(random.random_ratio(1, 5).then_some(n - 2));
-        network
+        let network = Self::new(n, &arcs, random.random_ratio(3, 4));
+        let [sources, sinks] =
+            [[0, 1], [n - 1, n - 2]].map(|ends| ends[..1 + usize::from(random.random_ratio(1, 5))].to_vec());
+        Self { terminals: Terminals::new(n as usize, &sources, &sinks).unwrap(), ..network }
     }
 
     pub fn problem(&self) -> FlowProblem<'_, i64> {
-        FlowProblem { graph: &self.graph, capacity: &self.capacity, sources: &self.sources, sinks: &self.sinks }
+        FlowProblem { graph: &self.graph, capacity: &self.capacity, terminals: &self.terminals }
     }
 
     /// The least capacity of all the cuts.
     pub fn optimum(&self) -> i64 {
         let graph = &self.graph;
         let has = |side: u32, vertex: u32| side >> vertex & 1 == 1;
-        let separates =
-            |&side: &u32| self.sources.iter().all(|&v| has(side, v)) && !self.sinks.iter().any(|&v| has(side, v));
+        let separates = |&side: &u32| {
+            self.terminals.sources().iter().all(|&v| has(side, v))
+                && !self.terminals.sinks().iter().any(|&v| has(side, v))
+        };
         let cut = |side: u32| {
             let crosses = |&arc: &usize| match (has(side, graph.tails()[arc]), has(side, graph.heads()[arc])) {
                 (false, true) => !graph.directed(),
@@ -80,9 +83,10 @@ impl SampleNetwork {
             inflow[self.graph.tails()[arc] as usize] -= amount;
             inflow[self.graph.heads()[arc] as usize] += amount;
         }
-        let is_terminal = |vertex| self.sources.contains(&vertex) || self.sinks.contains(&vertex);
+        let is_terminal =
+            |vertex| self.terminals.sources().contains(&vertex) || self.terminals.sinks().contains(&vertex);
         assert!((0..).zip(&inflow).all(|(vertex, &inflow)| inflow == 0 || is_terminal(vertex)));
-        self.sinks.iter().map(|&sink| inflow[sink as usize]).sum()
+        self.terminals.sinks().iter().map(|&sink| inflow[sink as usize]).sum()
     }
 }
 

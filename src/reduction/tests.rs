@@ -61,7 +61,8 @@ fn theorem_1_2_matchings_are_flows() {
         let market = SampleMatching::random(seed, (3, 3), 6, 3);
         let MatchingReduction { graph, source, sink, .. } = matching_to_flow(market.problem()).unwrap();
         let capacity = whole_capacities(&graph, i64::MAX).unwrap();
-        let network = SampleNetwork { graph, capacity, sources: vec![source], sinks: vec![sink] };
+        let terminals = crate::graph::scale::terminals::Terminals::new(graph.n(), &[source], &[sink]).unwrap();
+        let network = SampleNetwork { graph, capacity, terminals };
         assert_eq!(network.optimum(), market.size(&market.best()));
     }
 }
@@ -91,8 +92,8 @@ fn bad_networks_are_refused() {
     assert!(refusal(reduce(1e300, &[0], &[2], 1)).contains("in all at capacity[1]"));
     assert!(refusal(reduce(2.0, &[0], &[2], 2)).contains("between 0 and 1"));
     assert!(refusal(reduce(2.0, &[0], &[3], 1)).contains("sink 3 is out of range"));
-    assert!(refusal(reduce(2.0, &[0, 1], &[1], 1)).contains("vertex 1 is both"));
-    assert!(refusal(reduce(2.0, &[], &[1], 1)).contains("at least one source"));
+    assert!(refusal(reduce(2.0, &[0, 1], &[1], 1)).contains("index 1 is both"));
+    assert!(refusal(reduce(2.0, &[], &[1], 1)).contains("source is empty"));
 }
 
 #[test]

@@ -10,7 +10,7 @@ use rand::Rng;
 
 use crate::Result;
 use crate::control::{Control, Generator};
-use crate::graph::prefetch::{AHEAD, prefetch};
+use crate::processor::{AHEAD, prefetch};
 
 const NONE: u32 = u32::MAX;
 

@@ -7,7 +7,7 @@ use std::time::Duration;
 use rand::Rng;
 
 use crate::control::{Control, Footprint, Method, Stats, require_bytes};
-use crate::graph::{Graph, Numbers};
+use crate::graph::{FloatSlice, Graph, Numbers};
 use crate::laplacian::simd::Lanes;
 use crate::laplacian::{Circuit, Resistors};
 use crate::{Result, refuse};
@@ -23,35 +23,61 @@ pub struct LaplacianSolver {
     circuit: Mutex<Circuit>,
 }
 
+/// The flow of least energy that meets the supplies.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
 pub struct ElectricalFlow {
+    /// For each edge; negative from head to tail.
     pub flow: Vec<f64>,
+    /// For each vertex, with mean zero in each component.
     pub potentials: Vec<f64>,
+    /// The sum of flow² / conductance.
     pub energy: f64,
+    /// What the solve did.
     pub stats: Stats,
 }
 
 impl LaplacianSolver {
+    /// Factors the Laplacian of the graph's conductances.
     pub fn new(graph: &Graph, control: &Control) -> Result<Self> {
         Ok(Self { n: graph.n(), circuit: Mutex::new(circuit(graph, &conductances(graph)?, control)?) })
     }
 
     /// From the entries of an `n × n` matrix. Repeated entries add up.
-    pub fn from_matrix(n: usize, rows: Vec<u32>, cols: Vec<u32>, values: &[f64], control: &Control) -> Result<Self> {
-        Footprint::CIRCUIT.require(n, values.len())?;
+    pub fn from_matrix(
+        n: usize,
+        rows: Vec<u32>,
+        cols: Vec<u32>,
+        values: FloatSlice,
+        control: &Control,
+    ) -> Result<Self> {
+        Footprint::CIRCUIT.require(n, values.values.len())?;
         let Resistors { tails, heads, conductance, ground } = Resistors::from_matrix(n, rows, cols, values, control)?;
         Ok(Self { n, circuit: Mutex::new(Circuit::new(n, &tails, &heads, &conductance, &ground, control)?) })
     }
 
+    /// The number of vertices.
     pub fn n(&self) -> usize {
         self.n
     }
 
     /// `supply` and the result have one row for each vertex, of `columns` entries.
-    pub fn solve(&self, supply: &[f64], columns: usize, tolerance: f64, control: &Control) -> Result<Vec<f64>> {
+    pub fn solve<'a>(
+        &self,
+        supply: impl Into<FloatSlice<'a>>,
+        columns: usize,
+        tolerance: f64,
+        control: &Control,
+    ) -> Result<Vec<f64>> {
+        let FloatSlice { values: supply, precision } = supply.into();
         check_supply(supply, self.n, columns)?;
         check_tolerance(tolerance)?;
         let (mut circuit, stats) = (self.lock(control)?, &mut Stats::default());
         require_bytes(size_of_val(supply) + circuit.bytes_to_solve(if columns == 1 { 1 } else { BLOCK }))?;
+        for column in 0..columns {
+            circuit.require_balanced(supply.iter().copied().skip(column).step_by(columns), precision)?;
+            control.check()?;
+        }
         let mut all = vec![0.0; supply.len()];
         if columns == 1 {
             let potentials = circuit.solve::<1>(supply.as_chunks().0, tolerance, control, stats)?;
@@ -96,11 +122,18 @@ impl LaplacianSolver {
 }
 
 /// The flow of least energy that meets `supply`. Shorts in parallel share it as equal conductances would.
-pub fn electrical_flow(graph: &Graph, supply: &[f64], tolerance: f64, control: &Control) -> Result<ElectricalFlow> {
+pub fn electrical_flow<'a>(
+    graph: &Graph,
+    supply: impl Into<FloatSlice<'a>>,
+    tolerance: f64,
+    control: &Control,
+) -> Result<ElectricalFlow> {
+    let FloatSlice { values: supply, precision } = supply.into();
     check_supply(supply, graph.n(), 1)?;
     check_tolerance(tolerance)?;
     let (conductance, mut stats) = (conductances(graph)?, Stats { method: Method::Electrical, ..Stats::default() });
     let mut circuit = circuit(graph, &conductance, control)?;
+    circuit.require_balanced(supply.iter().copied(), precision)?;
     let potentials = circuit.solve::<1>(supply.as_chunks().0, tolerance, control, &mut stats)?;
     let mut energy = 0.0;
     let ohms_law = |((&tail, &head), &conductance): ((&u32, &u32), &f64)| {
@@ -245,8 +278,8 @@ fn conductances(graph: &Graph) -> Result<Cow<'_, [f64]>> {
 }
 
 fn check_supply(supply: &[f64], n: usize, columns: usize) -> Result<()> {
-    if supply.len() != n * columns {
-        refuse!("supply has {} entries, but needs {}", supply.len(), n * columns);
+    if Some(supply.len()) != n.checked_mul(columns) {
+        refuse!("supply has {} entries, but needs {}", supply.len(), n.saturating_mul(columns));
     }
     match supply.iter().position(|amount| !amount.is_finite()) {
         Some(entry) => refuse!("supply[{}] is {}, but must be finite", entry / columns, supply[entry]),

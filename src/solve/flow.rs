@@ -1,46 +1,60 @@
-//! Maximum flow and minimum cut: scale, run the method, finish, certify.
+//! Maximum flow and minimum cut.
 
-use super::paper;
+use super::paper::{self, PaperOptions};
+use super::pipeline::{self, Attempt, Pipeline, Problem, Run, ScaledProblem};
 use crate::Result;
 use crate::central_path::long_step;
-use crate::certificate::flow as certificate;
-use crate::combinatorial::flow::{FlowBalance, FlowSearch};
+use crate::certificate::flow::{self as certificate, ProvedCut};
+use crate::certificate::given;
+use crate::combinatorial::flow::{self as engines, FlowAndCut, FlowGoal};
 pub use crate::combinatorial::flow::{Paths, Side, paths};
 use crate::control::{Control, Footprint, Method, Stats};
-use crate::graph::scale::capacity::{Scale, Width};
+use crate::graph::scale::capacity::{CapacityScale, Width};
 use crate::graph::scale::terminals::Terminals;
 use crate::graph::{Amount, FlowProblem, Graph, Numbers, Total};
+use crate::policy::{self, Budget, Engine, Size};
 
-/// Following the central path costs about as much as this many rounds of pseudoflow, so `auto` hands over after them.
-const AUTO_ROUNDS: usize = 128;
-
+/// How to find a flow or a cut.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct FlowOptions<'a> {
+    /// The method.
     pub method: Method,
+    /// Which minimum cut to give, where there are several.
     pub side: Side,
     /// A flow to start from, such as the answer before a small change. It need not fit the capacities or
     /// be conserved. The methods that follow the central path start at its centre and make no use of it.
     pub initial: Option<&'a Numbers>,
     /// The constants of the paper's methods, if not the defaults.
-    pub paper: Option<paper::Options>,
+    pub paper: Option<PaperOptions>,
 }
 
+/// The arcs of least total capacity that part the sources from the sinks.
 #[derive(Clone, Debug)]
+#[non_exhaustive]
 pub struct MinimumCut {
+    /// Their total capacity.
     pub value: Total,
+    /// For each vertex, whether it is on the side of the sources.
     pub source_side: Vec<bool>,
     /// The arcs that leave the source side, in order.
     pub cut_arcs: Vec<u32>,
+    /// What the solve did.
     pub stats: Stats,
 }
 
+/// A maximum flow and its proof.
 #[derive(Clone, Debug)]
+#[non_exhaustive]
 pub struct MaximumFlow {
+    /// One amount for each arc. On an undirected edge, a negative one runs from head to tail.
     pub flow: Numbers,
     /// The cut that proves the flow maximum, with the value of both.
     pub cut: MinimumCut,
 }
 
+/// The most flow that can go from `sources` to `sinks`.
+///
+/// Fails with [`Error::Unbounded`](crate::Error::Unbounded) if unbounded arcs lead from one to the other.
 pub fn maximum_flow(
     graph: &Graph,
     sources: &[u32],
@@ -48,12 +62,11 @@ pub fn maximum_flow(
     options: FlowOptions,
     control: &Control,
 ) -> Result<MaximumFlow> {
-    let mut flow = Numbers::Ints(Vec::new());
-    let cut = solve(graph, (sources, sinks), options, Some(&mut flow), control)?;
-    Ok(MaximumFlow { flow, cut })
+    let (flow, cut) = solve(graph, (sources, sinks), options, true, control)?;
+    Ok(MaximumFlow { flow: flow.expect("a flow was asked for"), cut })
 }
 
-/// Skips the work that only a flow needs.
+/// The cut of [`maximum_flow`], without the work that only a flow needs.
 pub fn minimum_cut(
     graph: &Graph,
     sources: &[u32],
@@ -61,89 +74,126 @@ pub fn minimum_cut(
     options: FlowOptions,
     control: &Control,
 ) -> Result<MinimumCut> {
-    solve(graph, (sources, sinks), options, None, control)
+    Ok(solve(graph, (sources, sinks), options, false, control)?.1)
 }
 
 fn solve(
     graph: &Graph,
     (sources, sinks): (&[u32], &[u32]),
     options: FlowOptions,
-    mut flow: Option<&mut Numbers>,
+    conserved: bool,
     control: &Control,
-) -> Result<MinimumCut> {
-    Footprint::of(options.method).require(graph.n(), graph.m())?;
+) -> Result<(Option<Numbers>, MinimumCut)> {
+    Footprint::PASS.require(graph.n(), 0)?;
     let terminals = &Terminals::new(graph.n(), sources, sinks)?;
     options.initial.map_or(Ok(()), |initial| initial.require_finite("initial_flow", graph.m()))?;
-    if matches!(options.method, Method::Madry | Method::MadryBasic) {
-        paper::check_flow(graph, options.method)?;
-    }
-    control.check()?;
-    let scale = Scale::new(graph, terminals, options.method == Method::Electrical, control)?;
-    let solve_in = match scale.width {
-        Width::I32 => solve_in::<i32>,
-        Width::I64 => solve_in::<i64>,
-        Width::I128 => solve_in::<i128>,
-    };
-    if let Some(cut) = solve_in(graph, terminals, &scale, options, flow.as_deref_mut(), control)? {
-        return Ok(cut);
-    }
-    // A slow answer is better than none.
-    let fits = Footprint::LONG_STEPS.require(graph.n(), graph.m()).is_ok();
-    let method = if fits { Method::Electrical } else { Method::Combinatorial };
-    solve(graph, (sources, sinks), FlowOptions { method, ..options }, flow, control)
+    let problem = GivenFlow { graph, terminals, options, goal: FlowGoal { side: options.side, conserved } };
+    let ((flow, cut), stats) = pipeline::solve(problem, options.method, control)
+        .map_err(|error| given::unbounded::proved_path(graph, terminals, error))?;
+    Ok((flow, MinimumCut { stats, ..cut }))
 }
 
-/// Returns none if the method is `auto` and has used up its rounds.
-fn solve_in<A: Amount>(
-    graph: &Graph,
-    terminals: &Terminals,
-    scale: &Scale,
-    options: FlowOptions,
-    wanted_flow: Option<&mut Numbers>,
-    control: &Control,
-) -> Result<Option<MinimumCut>> {
-    let capacity = scale.capacities::<A>(control);
-    let problem = FlowProblem { graph, capacity: &capacity, sources: &terminals.sources, sinks: &terminals.sinks };
-    let method = if options.method == Method::Auto { Method::Combinatorial } else { options.method };
-    let mut stats = Stats { method, ..Stats::default() };
-    let start = match method {
-        Method::Auto | Method::Combinatorial => options.initial.map(|initial| scale.flow_in(initial, &capacity)),
-        Method::Electrical => Some(long_step::maximum_flow(problem, control, &mut stats)?),
-        Method::Madry | Method::MadryBasic => {
-            Some(paper::maximum_flow(problem, method, &options.paper.unwrap_or_default(), control, &mut stats)?)
+#[derive(Clone, Copy)]
+struct GivenFlow<'a> {
+    graph: &'a Graph,
+    terminals: &'a Terminals,
+    options: FlowOptions<'a>,
+    goal: FlowGoal,
+}
+
+impl Problem for GivenFlow<'_> {
+    type Answer = (Option<Numbers>, MinimumCut);
+
+    fn size(&self) -> Size {
+        Size { vertices: self.graph.n(), arcs: self.graph.m() }
+    }
+
+    fn footprint(&self, method: Method) -> Footprint {
+        Footprint::of(method)
+    }
+
+    fn threads(&self, method: Method) -> Option<usize> {
+        policy::threads_without_costs(method, self.size())
+    }
+
+    fn scale(&self, pipeline: &mut Pipeline) -> Result<Attempt<Self>> {
+        if matches!(pipeline.method, Method::Madry | Method::MadryBasic) {
+            paper::check_flow(self.graph, pipeline.method)?;
         }
-    };
+        let tight = pipeline.method == Method::Electrical;
+        let scale = CapacityScale::new(self.graph, self.terminals, tight, &pipeline.control)?;
+        match scale.width {
+            Width::I32 => pipeline.attempt(&ScaledFlow::<i32>::new(*self, scale, &pipeline.control)),
+            Width::I64 => pipeline.attempt(&ScaledFlow::<i64>::new(*self, scale, &pipeline.control)),
+            Width::I128 => pipeline.attempt(&ScaledFlow::<i128>::new(*self, scale, &pipeline.control)),
+        }
+    }
 
-    let rounded = start.as_ref().filter(|_| method != Method::Combinatorial);
-    let rounded = rounded.map(|flow| (control.elapsed_seconds(), FlowBalance::of(problem, terminals, flow)));
-    if start.is_some() {
-        control.check()?;
+    fn verify(&self, (flow, cut): &Self::Answer, control: &Control) -> Result<()> {
+        given::flow::cut_has_value(self.graph, &cut.cut_arcs, cut.value)?;
+        flow.as_ref()
+            .map_or(Ok(()), |flow| given::flow::flow_has_value(self.graph, self.terminals, flow, cut.value, control))
     }
-    let mut network = FlowSearch::new(problem, terminals, start.as_deref(), control)?;
-    if options.method == Method::Auto {
-        network.limit_rounds(AUTO_ROUNDS);
-    }
-    if !network.find_cut(control)? {
-        return Ok(None);
-    }
-    let source_side = network.source_side(options.side, control)?;
-    if wanted_flow.is_some() && !network.conserve(control)? {
-        return Ok(None);
-    }
-    let mut flow = start.unwrap_or_else(|| vec![A::ZERO; graph.m()]);
-    network.write_flow(&mut flow, control)?;
-    let finish = rounded.map(|(started, balance)| (control.elapsed_seconds() - started, balance));
+}
 
-    let prove = if wanted_flow.is_some() { certificate::maximum_flow } else { certificate::minimum_cut };
-    let cut = prove(problem, &flow, &source_side, control)?;
-    let value = scale.value_out(cut.capacity)?;
-    if let Some(wanted) = wanted_flow {
-        *wanted = scale.flow_out(&flow, control)?;
+struct ScaledFlow<'a, A> {
+    given: GivenFlow<'a>,
+    scale: CapacityScale<'a>,
+    capacity: Vec<A>,
+}
+
+impl<'a, A: Amount> ScaledFlow<'a, A> {
+    fn new(given: GivenFlow<'a>, scale: CapacityScale<'a>, control: &Control) -> Self {
+        Self { given, capacity: scale.capacities(control), scale }
     }
-    if let Some((finish_seconds, rounded)) = finish {
-        stats.augmented = scale.count_out(stats.augmented + rounded.units_to(cut.capacity));
-        stats.finish_seconds += finish_seconds;
+
+    fn problem(&self) -> FlowProblem<'_, A> {
+        FlowProblem { graph: self.given.graph, capacity: &self.capacity, terminals: self.given.terminals }
     }
-    stats.seconds = control.elapsed_seconds();
-    Ok(Some(MinimumCut { value, source_side, cut_arcs: cut.arcs, stats }))
+}
+
+impl<'a, A: Amount> ScaledProblem for ScaledFlow<'a, A> {
+    type Problem = GivenFlow<'a>;
+    type Combinatorial = Budget;
+    type Rounded = Vec<A>;
+    type Exact = FlowAndCut<A>;
+    type Proof = ProvedCut;
+
+    fn choose(&self, method: Method, _: &Control) -> Result<Engine<Budget>> {
+        policy::flow_engine(method)
+    }
+
+    fn run(&self, engine: Engine<Budget>, control: &Control, stats: &mut Stats) -> Result<Run<Self>> {
+        let (problem, options) = (self.problem(), self.given.options);
+        Ok(match engine {
+            Engine::Combinatorial(budget) => {
+                let start = options.initial.map(|initial| self.scale.flow_in(initial, &self.capacity));
+                engines::maximise(problem, start, self.given.goal, budget, control)?.map_or(Run::GaveUp, Run::Exact)
+            }
+            Engine::LongSteps => Run::Rounded(long_step::maximum_flow(problem, control, stats)?),
+            Engine::ShortSteps(method) => {
+                Run::Rounded(paper::maximum_flow(problem, method, &options.paper.unwrap_or_default(), control, stats)?)
+            }
+        })
+    }
+
+    fn finish(&self, rounded: Vec<A>, control: &Control) -> Result<(FlowAndCut<A>, u128)> {
+        engines::finish(self.problem(), rounded, self.given.goal, control)
+    }
+
+    fn prove(&self, exact: &FlowAndCut<A>, control: &Control) -> Result<ProvedCut> {
+        let prove = if self.given.goal.conserved { certificate::maximum_flow } else { certificate::minimum_cut };
+        prove(self.problem(), &exact.flow, &exact.source_side, control)
+    }
+
+    fn unscale(&self, exact: FlowAndCut<A>, cut: ProvedCut, control: &Control) -> Result<Attempt<GivenFlow<'a>>> {
+        let value = self.scale.value_out(cut.capacity)?;
+        let flow = self.given.goal.conserved.then(|| self.scale.flow_out(&exact.flow, control)).transpose()?;
+        let cut = MinimumCut { value, source_side: exact.source_side, cut_arcs: cut.arcs, stats: Stats::default() };
+        Ok(Attempt::Solved((flow, cut)))
+    }
+
+    fn count_out(&self, units: u128) -> u128 {
+        self.scale.count_out(units)
+    }
 }

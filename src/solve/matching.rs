@@ -1,27 +1,34 @@
-//! Maximum and perfect bipartite b-matching: check, run the method, finish, certify.
+//! Maximum and perfect bipartite b-matching.
 
-use super::paper;
+use super::paper::{self, PaperOptions};
+use super::pipeline::{self, Attempt, Pipeline, Problem, Run, ScaledProblem};
+use super::unmatchable::{MatchingFill, require_filled};
+use crate::Result;
 use crate::central_path::long_step;
-use crate::certificate::matching as certificate;
-pub use crate::certificate::matching::Cover;
-use crate::combinatorial::matching::{finish, maximise};
+use crate::certificate::matching::{self as certificate, Cover};
+use crate::combinatorial::matching as engines;
 use crate::control::{Control, Footprint, Method, Stats};
 use crate::graph::scale::degrees::{MatchingCapacities, largest_count};
-use crate::graph::{BipartiteGraph, MatchingProblem, UNBOUNDED};
-use crate::{Error, Result};
+use crate::graph::{BipartiteGraph, MatchingProblem};
+use crate::policy::{self, Engine, Size};
 
+/// How to find a matching.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct MatchingOptions<'a> {
+    /// The method.
     pub method: Method,
     /// Multiplicities to start from, such as the answer before a small change. They need not fit the
     /// capacities. The methods that follow the central path start at its centre and make no use of them.
     pub initial: Option<&'a [i64]>,
     /// The constants of the paper's methods, if not the defaults.
-    pub paper: Option<paper::Options>,
+    pub paper: Option<PaperOptions>,
 }
 
+/// A largest matching and its proof.
 #[derive(Clone, Debug)]
+#[non_exhaustive]
 pub struct Matching {
+    /// The sum of the multiplicities.
     pub size: i128,
     /// How often each edge is used.
     pub multiplicity: Vec<i64>,
@@ -29,75 +36,123 @@ pub struct Matching {
     pub pairs: Vec<[u32; 2]>,
     /// Its capacities add up to `size`, which proves the matching maximum.
     pub cover: Cover,
+    /// What the solve did.
     pub stats: Stats,
 }
 
-/// `given` holds the caller's own capacities, which may be huge or [`UNBOUNDED`].
-pub fn maximum_matching(given: MatchingProblem, options: MatchingOptions, control: &Control) -> Result<Matching> {
-    Footprint::of(options.method).require(given.graph.n(), given.graph.m())?;
-    let (graph, degrees) = (given.graph, MatchingCapacities::new(given)?);
-    options.initial.map_or(Ok(0), |initial| largest_count("initial", initial, graph.m()))?;
-    control.check()?;
-    let problem = degrees.problem();
-    let method = if options.method == Method::Auto { Method::Combinatorial } else { options.method };
-    let mut stats = Stats { method, ..Stats::default() };
-    let start = match method {
-        Method::Auto | Method::Combinatorial => options.initial.map(<[i64]>::to_vec),
-        Method::Electrical => Some(long_step::maximum_matching(problem, control, &mut stats)?),
-        Method::Madry | Method::MadryBasic => {
-            paper::check_matching(given, method)?;
-            Some(paper::maximum_matching(given, method, &options.paper.unwrap_or_default(), control, &mut stats)?)
-        }
-    };
-
-    let (finish_started, warm) = (control.elapsed_seconds(), start.is_some());
-    let mut multiplicity = start.unwrap_or_else(|| vec![0; graph.m()]);
-    let (augmented, cover) = match warm {
-        true => finish(problem, &mut multiplicity, control)?,
-        false => (0, maximise(problem, &mut multiplicity, control)?),
-    };
-    if method != Method::Combinatorial {
-        stats.augmented += augmented;
-        stats.finish_seconds += control.elapsed_seconds() - finish_started;
-    }
-
-    control.check()?;
-    let size = certificate::maximum_matching(given, &multiplicity, &cover, control)?;
-    let pairs = used_pairs(graph, &multiplicity, size);
-    stats.seconds = control.elapsed_seconds();
-    Ok(Matching { size, multiplicity, pairs, cover, stats })
+/// A largest matching between rows and columns.
+///
+/// ```
+/// use ohmflow::{BipartiteGraph, Control, MatchingOptions, MatchingProblem};
+///
+/// let graph = BipartiteGraph::new(None, vec![0, 0, 1], vec![0, 1, 0], None)?;
+/// let problem = MatchingProblem { graph: &graph, row_capacity: &[1, 1], col_capacity: &[1, 1], edge_capacity: None };
+/// let matching = ohmflow::maximum_matching(problem, MatchingOptions::default(), &Control::default())?;
+/// assert_eq!(matching.pairs, [[0, 1], [1, 0]]);
+/// # Ok::<(), ohmflow::Error>(())
+/// ```
+pub fn maximum_matching(problem: MatchingProblem, options: MatchingOptions, control: &Control) -> Result<Matching> {
+    options.initial.map_or(Ok(0), |initial| largest_count("initial", initial, problem.graph.m()))?;
+    let (matching, stats) = pipeline::solve(GivenMatching { problem, options }, options.method, control)?;
+    Ok(Matching { stats, ..matching })
 }
 
-/// A matching that fills every row and column to its capacity, or else [`Error::Unmatchable`].
-pub fn perfect_matching(given: MatchingProblem, options: MatchingOptions, control: &Control) -> Result<Matching> {
-    let matching = maximum_matching(given, options, control)?;
-    let falls_short = |capacity: &[i64]| {
-        capacity.contains(&UNBOUNDED) || matching.size < capacity.iter().map(|&count| i128::from(count)).sum()
-    };
-    let chosen = |cover: &[bool], wanted: bool| -> Vec<u32> {
-        (0..cover.len() as u32).filter(|&vertex| cover[vertex as usize] == wanted).collect()
-    };
-    let (rows, cols, crowded, taking) = if falls_short(given.row_capacity) {
-        // The rows outside the cover reach only its columns and edges, and want more than those hold.
-        let (rows, cols) = (chosen(&matching.cover.rows, false), chosen(&matching.cover.cols, true));
-        let (crowded, taking) = (counted(rows.len(), "row"), counted(cols.len(), "column"));
-        (rows, cols, crowded, taking)
-    } else if falls_short(given.col_capacity) {
-        let (rows, cols) = given.graph.shape();
-        ((0..rows as u32).collect(), (0..cols as u32).collect(), counted(cols, "column"), counted(rows, "row"))
-    } else {
-        return Ok(matching);
-    };
-    let limits = if matching.cover.edges.contains(&true) { " and the edges' capacities" } else { "" };
-    let message = format!(
-        "there is no perfect matching: {crowded} cannot be filled from {taking}{limits}; the largest matching has size {}",
-        matching.size
-    );
-    Err(Error::Unmatchable { message, rows, cols })
+/// A matching that fills every row and column to its capacity, or else
+/// [`Error::Unmatchable`](crate::Error::Unmatchable).
+pub fn perfect_matching(problem: MatchingProblem, options: MatchingOptions, control: &Control) -> Result<Matching> {
+    let matching = maximum_matching(problem, options, control)?;
+    require_filled(problem, &[MatchingFill::Rows, MatchingFill::Cols], &matching.multiplicity, matching.size, control)?;
+    Ok(matching)
+}
+
+#[derive(Clone, Copy)]
+struct GivenMatching<'a> {
+    problem: MatchingProblem<'a>,
+    options: MatchingOptions<'a>,
+}
+
+impl Problem for GivenMatching<'_> {
+    type Answer = Matching;
+
+    fn size(&self) -> Size {
+        Size { vertices: self.problem.graph.n(), arcs: self.problem.graph.m() }
+    }
+
+    fn footprint(&self, method: Method) -> Footprint {
+        Footprint::of(method)
+    }
+
+    fn threads(&self, method: Method) -> Option<usize> {
+        policy::threads_without_costs(method, self.size())
+    }
+
+    fn scale(&self, pipeline: &mut Pipeline) -> Result<Attempt<Self>> {
+        pipeline.attempt(&ScaledMatching { given: *self, capacities: MatchingCapacities::new(self.problem)? })
+    }
+
+    /// Multiplicities are never scaled, and their proof has used the caller's own capacities.
+    fn verify(&self, _: &Matching, _: &Control) -> Result<()> {
+        Ok(())
+    }
+}
+
+struct ScaledMatching<'a> {
+    given: GivenMatching<'a>,
+    capacities: MatchingCapacities<'a>,
+}
+
+impl<'a> ScaledProblem for ScaledMatching<'a> {
+    type Problem = GivenMatching<'a>;
+    type Combinatorial = ();
+    type Rounded = Vec<i64>;
+    type Exact = (Vec<i64>, Cover);
+    /// The size.
+    type Proof = i128;
+
+    fn choose(&self, method: Method, _: &Control) -> Result<Engine<()>> {
+        policy::matching_engine(method)
+    }
+
+    fn run(&self, engine: Engine<()>, control: &Control, stats: &mut Stats) -> Result<Run<Self>> {
+        let (problem, GivenMatching { problem: given, options }) = (self.capacities.problem(), self.given);
+        Ok(match (engine, options.initial) {
+            (Engine::Combinatorial(()), Some(initial)) => Run::Exact(self.finish(initial.to_vec(), control)?.0),
+            (Engine::Combinatorial(()), None) => {
+                let mut multiplicity = vec![0; given.graph.m()];
+                let cover = engines::maximise(problem, &mut multiplicity, control)?;
+                Run::Exact((multiplicity, cover))
+            }
+            (Engine::LongSteps, _) => Run::Rounded(long_step::maximum_matching(problem, control, stats)?),
+            (Engine::ShortSteps(method), _) => {
+                paper::check_matching(given, method)?;
+                Run::Rounded(paper::maximum_matching(
+                    given,
+                    method,
+                    &options.paper.unwrap_or_default(),
+                    control,
+                    stats,
+                )?)
+            }
+        })
+    }
+
+    fn finish(&self, mut multiplicity: Vec<i64>, control: &Control) -> Result<(Self::Exact, u128)> {
+        let (units, cover) = engines::finish(self.capacities.problem(), &mut multiplicity, control)?;
+        Ok(((multiplicity, cover), units))
+    }
+
+    fn prove(&self, (multiplicity, cover): &Self::Exact, control: &Control) -> Result<i128> {
+        certificate::maximum_matching(self.given.problem, multiplicity, cover, control)
+    }
+
+    fn unscale(&self, (multiplicity, cover): Self::Exact, size: i128, _: &Control) -> Result<Attempt<Self::Problem>> {
+        let pairs = used_pairs(self.given.problem.graph, &multiplicity, size);
+        Ok(Attempt::Solved(Matching { size, multiplicity, pairs, cover, stats: Stats::default() }))
+    }
 }
 
 /// Whether an edge is used is a coin toss, so each is written before that is known.
-fn used_pairs(graph: &BipartiteGraph, multiplicity: &[i64], size: i128) -> Vec<[u32; 2]> {
+pub(super) fn used_pairs(graph: &BipartiteGraph, multiplicity: &[i64], size: i128) -> Vec<[u32; 2]> {
     let (mut pairs, mut len) = (vec![[0; 2]; size.min(graph.m() as i128) as usize + 1], 0);
     for ((&row, &col), &count) in graph.rows().iter().zip(graph.cols()).zip(multiplicity) {
         pairs[len] = [row, col];
@@ -105,8 +160,4 @@ fn used_pairs(graph: &BipartiteGraph, multiplicity: &[i64], size: i128) -> Vec<[
     }
     pairs.truncate(len);
     pairs
-}
-
-fn counted(count: usize, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }

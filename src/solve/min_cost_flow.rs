@@ -1,58 +1,73 @@
-//! Minimum-cost flow: scale to whole amounts, run the method, finish, certify, scale back.
+//! Minimum-cost flow.
 
+mod leftover;
+mod routing;
+#[cfg(test)]
+mod tests;
+
+use super::pipeline::{self, Attempt, Pipeline, Problem, Run, ScaledProblem};
 use crate::central_path::long_step;
-use crate::certificate::cost::{check_infeasible, check_optimal};
-use crate::combinatorial::cost::{self as engines, Optimum, Shortfall};
+use crate::certificate::cost::check_optimal;
+use crate::certificate::given;
+use crate::combinatorial::cost::{self as engines, Optimum};
 use crate::control::{Control, Footprint, Method, Stats};
-use crate::graph::scale::cost::{Accuracy, Arcs, Circulation, Scaled, Scaling};
-use crate::graph::{Amount, CostProblem, Graph, Numbers, Total};
+use crate::graph::scale::cost::{Amounts, CostScale, CostTier, CycleBound, PlainArcs, WholeNetwork};
+use crate::graph::{Amount, Graph, Numbers, Supply, Total};
+use crate::policy::{self, CostEngine, Engine, Size};
 use crate::{Error, Result, refuse};
 
-/// Holds integers if all the input did, and floats otherwise.
+/// A cheapest flow and its proof. It holds integers if all the input did, and floats otherwise.
 #[derive(Clone, Debug)]
+#[non_exhaustive]
 pub struct MinCostFlow {
+    /// The sum of cost times flow.
     pub cost: Total,
     /// One amount for each arc. On an undirected edge, a negative one runs from head to tail.
     pub flow: Numbers,
     /// The proof: `cost − potentials[tail] + potentials[head]` is positive only on arcs at their
     /// lower bound, and negative only on full ones.
     pub potentials: Numbers,
+    /// For each vertex, the supply that was not sent, or minus the demand that was not met: round-off, and the
+    /// unused part of a limit.
+    pub unmet: Numbers,
+    /// What the solve did.
     pub stats: Stats,
 }
 
-/// The cheapest flow that meets `supply`, which is positive where flow enters.
+/// The cheapest flow that meets `supply`: a [`Supply`], or one column that is positive where flow enters.
 ///
 /// Fails with [`Error::Infeasible`] if there is no such flow, and otherwise with
 /// [`Error::Unbounded`] if unbounded arcs form a negative cycle.
-pub fn min_cost_flow(graph: &Graph, supply: &Numbers, method: Method, control: &Control) -> Result<MinCostFlow> {
+pub fn min_cost_flow<'a>(
+    graph: &Graph,
+    supply: impl Into<Supply<'a>>,
+    method: Method,
+    control: &Control,
+) -> Result<MinCostFlow> {
+    let answer = cheapest_flow(graph, supply.into(), method, control)?;
+    if answer.cost.to_f64().is_infinite() {
+        refuse!("the total cost is more than a float64 can hold");
+    }
+    Ok(answer)
+}
+
+/// [`min_cost_flow`], whose cost may overflow to infinity.
+pub(super) fn cheapest_flow(graph: &Graph, supply: Supply, method: Method, control: &Control) -> Result<MinCostFlow> {
     require_cost_method(method)?;
     Footprint::COST.require(graph.n(), graph.m() * if graph.directed() { 1 } else { 2 })?;
-    let arcs = Arcs::new(graph, supply)?;
+    let arcs = &PlainArcs::new(graph, supply.checked(graph.n())?);
     control.check()?;
-    let circulation = match Circulation::find(&arcs, control) {
+    let cycles = match CycleBound::find(arcs, control) {
         Err(unbounded @ Error::Unbounded { .. }) => {
-            let scaling = Scaling::new(&arcs, Circulation::Nothing, f64::INFINITY)?;
-            require_feasible(&mut scaling.apply::<i128>(), control)?;
-            return Err(unbounded);
+            leftover::make_feasible(arcs, CycleBound::Nothing, control)?;
+            return Err(given::unbounded::proved_cycle(graph, unbounded));
         }
         found => found?,
     };
-    let (mut stats, mut ceiling) = (Stats::default(), f64::INFINITY);
-    loop {
-        let scaling = Scaling::new(&arcs, circulation, ceiling)?;
-        control.check()?;
-        let attempt = match scaling.fits::<i64>() {
-            true => attempt::<i64>(scaling.apply(), method, control, &mut stats)?,
-            false => attempt::<i128>(scaling.apply(), method, control, &mut stats)?,
-        };
-        match attempt {
-            Attempt::TooCoarse { ceiling: lower } => ceiling = lower,
-            Attempt::Solved { cost, flow, potentials } => {
-                stats.seconds = control.elapsed_seconds();
-                return Ok(MinCostFlow { cost, flow, potentials, stats });
-            }
-        }
-    }
+    let amounts = leftover::shipping_most(arcs, Amounts::new(arcs, cycles)?, control)?;
+    let scale = CostScale { arcs, amounts, costs: CostTier::first(arcs) };
+    let (answer, stats) = pipeline::solve(GivenCosts { scale, cycles, round_off: RoundOff::Shaved }, method, control)?;
+    Ok(MinCostFlow { stats, ..answer })
 }
 
 pub(super) fn require_cost_method(method: Method) -> Result<()> {
@@ -62,68 +77,138 @@ pub(super) fn require_cost_method(method: Method) -> Result<()> {
     Ok(())
 }
 
-enum Attempt {
-    Solved { cost: Total, flow: Numbers, potentials: Numbers },
-    TooCoarse { ceiling: f64 },
+/// Where the round-off of the supplies has been left. Each stage is tried only if the one before will not do.
+#[derive(Clone, Copy, PartialEq)]
+enum RoundOff {
+    /// With the largest amounts, whatever the arcs are.
+    Shaved,
+    /// Where it has to be for the rest to fit.
+    Fitted,
+    /// Where it would otherwise be carried over a dear arc, too.
+    Spared,
 }
 
-fn attempt<A: Amount>(mut scaled: Scaled<A>, method: Method, control: &Control, stats: &mut Stats) -> Result<Attempt> {
-    let augmented_before = std::mem::take(&mut stats.augmented);
-    let Optimum { flow, mut potentials } = match run(scaled.problem(), method, control, stats) {
-        Err(Error::Infeasible { .. }) if scaled.has_tolerance() => {
-            require_feasible(&mut scaled, control)?;
-            run(scaled.problem(), method, control, stats)?
+#[derive(Clone)]
+struct GivenCosts<'a> {
+    scale: CostScale<'a>,
+    cycles: CycleBound,
+    round_off: RoundOff,
+}
+
+impl GivenCosts<'_> {
+    fn with_amounts(&self, amounts: Amounts, round_off: RoundOff) -> Self {
+        let arcs = self.scale.arcs;
+        Self { scale: CostScale { arcs, amounts, costs: CostTier::first(arcs) }, cycles: self.cycles, round_off }
+    }
+}
+
+impl Problem for GivenCosts<'_> {
+    type Answer = MinCostFlow;
+
+    fn size(&self) -> Size {
+        Size { vertices: self.scale.arcs.n(), arcs: self.scale.arcs.len() }
+    }
+
+    fn footprint(&self, method: Method) -> Footprint {
+        if method == Method::Electrical { Footprint::LONG_STEPS } else { Footprint::COST }
+    }
+
+    fn scale(&self, pipeline: &mut Pipeline) -> Result<Attempt<Self>> {
+        match self.scale.fits::<i64>() {
+            true => pipeline.attempt(&ScaledCosts::<i64> { given: self, network: self.scale.apply() }),
+            false => pipeline.attempt(&ScaledCosts::<i128> { given: self, network: self.scale.apply() }),
         }
-        outcome => outcome.map_err(|error| proved(&scaled, error))?,
-    };
-    control.check()?;
-    stats.augmented = augmented_before + scaled.count_out(stats.augmented);
-    if let Accuracy::NeedsCeiling(ceiling) = scaled.accuracy(&flow, &potentials)? {
-        return Ok(Attempt::TooCoarse { ceiling });
     }
-    if !scaled.keeps(&potentials) {
-        engines::flatten(scaled.problem(), scaled.limit(), &flow, &mut potentials, control)?;
+
+    fn verify(&self, answer: &MinCostFlow, control: &Control) -> Result<()> {
+        let PlainArcs { graph, supply, .. } = *self.scale.arcs;
+        given::cost::meets_supply(graph, supply, &answer.flow, &answer.unmet, control)?;
+        given::cost::is_cheapest(graph, supply, &answer.flow, &answer.potentials, answer.cost, control)
     }
-    control.check()?;
-    check_optimal(scaled.problem(), scaled.limit(), &flow, &potentials)?;
-    control.check()?;
-    let (flow, cost) = scaled.flow_and_cost(&flow)?;
-    Ok(Attempt::Solved { cost, flow, potentials: scaled.potentials(&potentials)? })
 }
 
-/// Fails unless the supplies can be met up to round-off, which it then takes out of them.
-fn require_feasible<A: Amount>(scaled: &mut Scaled<A>, control: &Control) -> Result<()> {
-    let shortfall = Shortfall::of(scaled.problem(), control)?;
-    if scaled.forgive(&shortfall.unmet) { Ok(()) } else { Err(proved(scaled, shortfall.error())) }
+struct ScaledCosts<'s, 'a, A: Amount> {
+    given: &'s GivenCosts<'a>,
+    network: WholeNetwork<'a, A>,
 }
 
-fn proved<A: Amount>(scaled: &Scaled<A>, error: Error) -> Error {
-    match &error {
-        Error::Infeasible { vertices, .. } => {
-            check_infeasible(scaled.problem(), scaled.limit(), vertices).err().unwrap_or(error)
+impl<A: Amount> ScaledCosts<'_, '_, A> {
+    /// Narrows the potentials if the caller's type would lose their digits, or a later tier would inherit them.
+    fn tidied(&self, mut optimum: Optimum<A>, control: &Control) -> Result<Optimum<A>> {
+        if !self.given.scale.keeps(&optimum.potentials) {
+            engines::flatten(
+                self.network.problem(),
+                self.network.limit,
+                &optimum.flow,
+                &mut optimum.potentials,
+                control,
+            )?;
         }
-        _ => error,
+        Ok(optimum)
     }
 }
 
-fn run<A: Amount>(problem: CostProblem<A>, method: Method, control: &Control, stats: &mut Stats) -> Result<Optimum<A>> {
-    control.check()?;
-    let combinatorial = match method {
-        Method::Auto => engines::solve_if_quick(problem, control)?,
-        Method::Combinatorial => Some(engines::solve(problem, control)?),
-        _ => None,
-    };
-    stats.method = if combinatorial.is_some() { Method::Combinatorial } else { Method::Electrical };
-    if let Some(optimum) = combinatorial {
-        return Ok(optimum);
-    }
-    Footprint::LONG_STEPS.require(problem.supply.len(), problem.tails.len())?;
-    let (mut flow, mut potentials) = long_step::min_cost_flow(problem, control, stats)?;
-    let finish_started = control.elapsed_seconds();
-    stats.augmented += engines::finish(problem, &mut flow, &mut potentials, control)?;
-    stats.finish_seconds += control.elapsed_seconds() - finish_started;
-    Ok(Optimum { flow, potentials })
-}
+impl<'a, A: Amount> ScaledProblem for ScaledCosts<'_, 'a, A> {
+    type Problem = GivenCosts<'a>;
+    type Combinatorial = CostEngine;
+    type Rounded = Optimum<A>;
+    type Exact = Optimum<A>;
+    type Proof = ();
 
-#[cfg(test)]
-mod tests;
+    fn choose(&self, method: Method, control: &Control) -> Result<Engine<CostEngine>> {
+        policy::cost_engine(method, self.network.problem(), control)
+    }
+
+    fn run(&self, engine: Engine<CostEngine>, control: &Control, stats: &mut Stats) -> Result<Run<Self>> {
+        let problem = self.network.problem();
+        let Engine::Combinatorial(engine) = engine else {
+            let (flow, potentials) = long_step::min_cost_flow(problem, control, stats)?;
+            return Ok(Run::Rounded(Optimum { flow, potentials }));
+        };
+        engines::run(engine, problem, control)?
+            .map_or(Ok(Run::GaveUp), |found| self.tidied(found, control).map(Run::Exact))
+    }
+
+    fn finish(&self, mut start: Optimum<A>, control: &Control) -> Result<(Optimum<A>, u128)> {
+        let units = engines::finish(self.network.problem(), &mut start.flow, &mut start.potentials, control)?;
+        Ok((self.tidied(start, control)?, units))
+    }
+
+    fn prove(&self, Optimum { flow, potentials }: &Optimum<A>, _: &Control) -> Result<()> {
+        // Cutting the digits of costs can make a cycle negative that is not, and fill its unbounded arcs.
+        let unbounded_from = if self.given.scale.costs.is_only_tier() { self.network.limit } else { A::MAX };
+        check_optimal(self.network.problem(), unbounded_from, flow, potentials)
+    }
+
+    fn unscale(
+        &self,
+        Optimum { flow, potentials }: Optimum<A>,
+        (): (),
+        control: &Control,
+    ) -> Result<Attempt<Self::Problem>> {
+        let (given, scale) = (self.given, &self.given.scale);
+        if let Some(costs) = scale.costs.next(scale.arcs, self.network.problem(), &flow, &potentials) {
+            return Ok(Attempt::Revised(GivenCosts { scale: CostScale { costs, ..scale.clone() }, ..*given }));
+        }
+        if given.round_off != RoundOff::Spared
+            && let Some(amounts) = leftover::spare_dear_arcs(scale.arcs, &scale.amounts, &flow, control)?
+        {
+            return Ok(Attempt::Revised(given.with_amounts(amounts, RoundOff::Spared)));
+        }
+        let (flow, potentials) = (scale.flow_out(&flow)?, scale.potentials_out(&potentials)?);
+        let (cost, unmet) = (scale.cost_of(&flow)?, scale.unmet(&flow)?);
+        Ok(Attempt::Solved(MinCostFlow { cost, flow, potentials, unmet, stats: Stats::default() }))
+    }
+
+    fn count_out(&self, units: u128) -> u128 {
+        self.given.scale.count_out(units)
+    }
+
+    fn explain(&self, _: Error, control: &Control) -> Result<GivenCosts<'a>> {
+        let amounts = leftover::make_feasible(self.given.scale.arcs, self.given.cycles, control)?;
+        if self.given.round_off != RoundOff::Shaved {
+            return Err(Error::Unproved("an engine gave up on supplies that can be met".into()));
+        }
+        Ok(self.given.with_amounts(amounts, RoundOff::Fitted))
+    }
+}

@@ -1,66 +1,53 @@
 //! The cheapest of the largest b-matchings: find that size, then send as many units at the least cost.
 
-use std::str::FromStr;
-
-use super::matching::{Matching, MatchingOptions, maximum_matching};
-use super::min_cost_flow::{min_cost_flow, require_cost_method};
+use super::matching::{Matching, MatchingOptions, maximum_matching, used_pairs};
+use super::min_cost_flow::{cheapest_flow, require_cost_method};
+pub use super::unmatchable::MatchingFill;
+use super::unmatchable::{is_filled, require_filled};
+use crate::certificate::matching as certificate;
 use crate::control::{Control, Footprint, Method, Stats};
 use crate::graph::{ArcData, Graph, MatchingProblem, Numbers, Total, UNBOUNDED};
-use crate::{Error, Result, refuse};
+use crate::{Result, refuse};
 
-/// The side that a matching must fill to its capacities.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Fill {
-    Rows,
-    Cols,
-}
-
-impl FromStr for Fill {
-    type Err = Error;
-
-    fn from_str(name: &str) -> Result<Self> {
-        match name {
-            "rows" => Ok(Self::Rows),
-            "cols" => Ok(Self::Cols),
-            _ => refuse!("fill must be \"rows\" or \"cols\", not {name:?}"),
-        }
-    }
-}
-
+/// The cheapest of the largest matchings, and its proof.
 #[derive(Clone, Debug)]
+#[non_exhaustive]
 pub struct MinCostMatching {
     /// The matching, the cover that proves it largest, and the statistics of the whole solve.
     pub matching: Matching,
+    /// Its cost. A sum of floats that overflows is infinite, and the pairs are still the best.
     pub cost: Total,
     /// The proof of the cost: `cost − row_potentials[row] + col_potentials[col]` is positive only on
     /// unused edges, and negative only on full ones. No row with spare capacity has a lower potential
     /// than a row in use, and no column with spare capacity a higher one than a column in use.
     pub row_potentials: Numbers,
+    /// The columns' half of that proof.
     pub col_potentials: Numbers,
 }
 
-/// `given` holds the graph with its costs, and the caller's own capacities, which may be [`UNBOUNDED`].
-/// Fails with [`Error::Unmatchable`] if no matching fills the side that `fill` names.
+/// The cheapest of the largest matchings, by the costs of the problem's graph.
+///
+/// Fails with [`Error::Unmatchable`](crate::Error::Unmatchable) if no matching fills the side that `fill` names.
 pub fn min_cost_matching(
-    given: MatchingProblem,
-    fill: Option<Fill>,
+    problem: MatchingProblem,
+    fill: Option<MatchingFill>,
     method: Method,
     control: &Control,
 ) -> Result<MinCostMatching> {
     require_cost_method(method)?;
-    let largest = maximum_matching(given, MatchingOptions::default(), control)?;
-    fill.map_or(Ok(()), |fill| require_filled(given, fill, &largest))?;
-    Footprint::FLOW.require(given.graph.n(), given.graph.m())?;
-    let (network, supply) = network(given, largest.size)?;
-    let cheapest = min_cost_flow(&network, &supply, method, control)?;
+    let (graph, (rows, cols)) = (problem.graph, problem.graph.shape());
+    let largest = maximum_matching(problem, MatchingOptions::default(), control)?;
+    require_filled(problem, fill.as_slice(), &largest.multiplicity, largest.size, control)?;
+    Footprint::FLOW.require(graph.n(), graph.m())?;
+    let (network, supply) = network(problem, largest.size)?;
+    let cheapest = cheapest_flow(&network, (&supply).into(), method, control)?;
 
-    let (graph, (rows, cols)) = (given.graph, given.graph.shape());
     let multiplicity: Vec<i64> = match &cheapest.flow {
         Numbers::Ints(flow) => flow[..graph.m()].to_vec(),
         Numbers::Floats(flow) => flow[..graph.m()].iter().map(|&amount| amount as i64).collect(),
     };
-    let used = (0..graph.m()).filter(|&edge| multiplicity[edge] > 0);
-    let pairs = used.map(|edge| [graph.rows()[edge], graph.cols()[edge]]).collect();
+    let size = certificate::maximum_matching(problem, &multiplicity, &largest.cover, control)?;
+    let pairs = used_pairs(graph, &multiplicity, size);
     let part = |start: usize, count: usize| match &cheapest.potentials {
         Numbers::Ints(all) => Numbers::Ints(all[start..start + count].to_vec()),
         Numbers::Floats(all) => Numbers::Floats(all[start..start + count].to_vec()),
@@ -69,25 +56,6 @@ pub fn min_cost_matching(
     let stats = Stats { seconds: control.elapsed_seconds(), ..cheapest.stats };
     let matching = Matching { multiplicity, pairs, stats, ..largest };
     Ok(MinCostMatching { matching, cost: cheapest.cost, row_potentials, col_potentials })
-}
-
-fn is_filled(capacity: &[i64], size: i128) -> bool {
-    !capacity.contains(&UNBOUNDED) && size == capacity.iter().map(|&count| i128::from(count)).sum::<i128>()
-}
-
-/// If a side is not filled, its vertices outside the cover want more than the cover lets them have.
-fn require_filled(given: MatchingProblem, fill: Fill, largest: &Matching) -> Result<()> {
-    let (capacity, side) =
-        if fill == Fill::Rows { (given.row_capacity, "row") } else { (given.col_capacity, "column") };
-    if is_filled(capacity, largest.size) {
-        return Ok(());
-    }
-    let chosen = |cover: &[bool], crowded: Fill| -> Vec<u32> {
-        (0..cover.len() as u32).filter(|&vertex| cover[vertex as usize] != (fill == crowded)).collect()
-    };
-    let (rows, cols) = (chosen(&largest.cover.rows, Fill::Rows), chosen(&largest.cover.cols, Fill::Cols));
-    let message = format!("no matching fills every {side}: the largest has size {}", largest.size);
-    Err(Error::Unmatchable { message, rows, cols })
 }
 
 /// Rows, then columns, then a hub for each side that a matching of this size does not fill.

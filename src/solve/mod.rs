@@ -1,4 +1,4 @@
-//! One file a problem: choose a method, run, round, finish, certify.
+//! The public calls, one file a problem. Those with a `method` go through the [`pipeline`].
 
 pub mod electrical;
 pub mod flow;
@@ -6,4 +6,6 @@ pub mod matching;
 pub mod min_cost_flow;
 pub mod min_cost_matching;
 pub mod paper;
+mod pipeline;
 pub mod rounding;
+mod unmatchable;

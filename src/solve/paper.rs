@@ -9,9 +9,10 @@ mod tests;
 
 use std::time::Instant;
 
-pub use crate::central_path::paper::Options;
+pub use crate::central_path::paper::PaperOptions;
 use crate::central_path::paper::{Probe, near_perfect_matching};
 use crate::control::{Control, Method, Stats};
+use crate::graph::scale::terminals::Terminals;
 use crate::graph::{Amount, FlowProblem, Graph, MatchingProblem, UNBOUNDED};
 use crate::reduction::{self, BMatching, FlowReduction};
 use crate::{Error, Result, combinatorial, rounding};
@@ -42,13 +43,13 @@ fn beyond_the_paper(cause: Error, method: Method) -> Error {
 pub fn maximum_flow<A: Amount>(
     problem: FlowProblem<A>,
     method: Method,
-    options: &Options,
+    options: &PaperOptions,
     control: &Control,
     stats: &mut Stats,
 ) -> Result<Vec<A>> {
-    let FlowProblem { graph, capacity, sources, sinks } = problem;
+    let FlowProblem { graph, capacity, terminals } = problem;
     let capacity: Vec<i64> = capacity.iter().map(|amount| amount.to_i128().try_into().unwrap_or(UNBOUNDED)).collect();
-    let problem = FlowProblem { graph, capacity: &capacity, sources, sinks };
+    let problem = FlowProblem { graph, capacity: &capacity, terminals };
     let flow = ValueSearch { method, options, control, stats, probe: Probe::default() }.maximum_flow(problem)?;
     Ok(flow.into_iter().map(|amount| A::from_i128(amount.into())).collect())
 }
@@ -57,14 +58,14 @@ pub fn maximum_flow<A: Amount>(
 pub fn maximum_matching(
     problem: MatchingProblem,
     method: Method,
-    options: &Options,
+    options: &PaperOptions,
     control: &Control,
     stats: &mut Stats,
 ) -> Result<Vec<i64>> {
     let network = reduction::matching_to_flow(problem)?;
     let capacity = reduction::whole_capacities(&network.graph, reduction::MAX_TOTAL_CAPACITY)?;
-    let (sources, sinks) = (&[network.source], &[network.sink]);
-    let as_flow = FlowProblem { graph: &network.graph, capacity: &capacity, sources, sinks };
+    let terminals = &Terminals::new(network.graph.n(), &[network.source], &[network.sink])?;
+    let as_flow = FlowProblem { graph: &network.graph, capacity: &capacity, terminals };
     let mut flow = maximum_flow(as_flow, method, options, control, stats)?;
     flow.truncate(problem.graph.m());
     Ok(flow)
@@ -73,7 +74,7 @@ pub fn maximum_matching(
 /// The binary search of Theorem 3.1.
 struct ValueSearch<'a> {
     method: Method,
-    options: &'a Options,
+    options: &'a PaperOptions,
     control: &'a Control<'a>,
     stats: &'a mut Stats,
     probe: Probe,
@@ -115,7 +116,8 @@ impl ValueSearch<'_> {
             return Ok(None);
         };
         let generator = &mut control.generator(self.probe.value as u64);
-        let mut matching = rounding::walks::round_matching(instance.problem(), &fractional, generator, control)?;
+        let mut matching =
+            rounding::walks::round_matching(instance.problem(), (&fractional).into(), generator, control)?;
 
         let started = Instant::now();
         self.stats.augmented += combinatorial::matching::augment(instance.problem(), &mut matching, control)?;

@@ -1,6 +1,6 @@
 //! Rounding a caller's fractional flow or matching, and sampling permutations from a matrix.
 //!
-//! Every draw comes from `control.seed()`. Rounded answers are checked before they are returned.
+//! Every draw comes from the seed of the `Control`. Rounded answers are checked before they are returned.
 
 mod check;
 #[cfg(test)]
@@ -9,45 +9,51 @@ mod tests;
 use crate::control::{Control, Footprint};
 use crate::graph::scale::degrees::largest_count;
 use crate::graph::scale::terminals::Terminals;
-use crate::graph::{FlowProblem, Graph, MatchingProblem, Numbers};
+use crate::graph::{FloatSlice, FlowProblem, Graph, MatchingProblem, Numbers};
 use crate::rounding::walks;
 pub use crate::rounding::walks::{BirkhoffDecomposition, MatchingSampler, Sample, Triplets, birkhoff_decomposition};
 use crate::{Result, refuse};
 
+/// A whole flow.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct RoundedFlow {
+    /// What leaves the sources.
     pub value: i128,
+    /// One amount for each arc.
     pub flow: Vec<i64>,
 }
 
+/// A whole matching.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct RoundedMatching {
+    /// The sum of the multiplicities.
     pub size: i128,
+    /// How often each edge is used.
     pub multiplicity: Vec<i64>,
 }
 
 /// A whole flow whose value is the floor of the given one's, and whose every arc is at its floor or ceiling.
 /// Capacities must be whole or unbounded.
-pub fn round_flow(
+pub fn round_flow<'a>(
     graph: &Graph,
-    flow: &[f64],
+    flow: impl Into<FloatSlice<'a>>,
     sources: &[u32],
     sinks: &[u32],
     control: &Control,
 ) -> Result<RoundedFlow> {
     Footprint::ROUNDING.require(graph.n(), graph.m())?;
     let capacity = whole_capacities(graph)?;
-    let Terminals { sources, sinks, .. } = Terminals::new(graph.n(), sources, sinks)?;
-    let problem = FlowProblem { graph, capacity: &capacity, sources: &sources, sinks: &sinks };
+    let (flow, terminals) = (flow.into(), &Terminals::new(graph.n(), sources, sinks)?);
+    let problem = FlowProblem { graph, capacity: &capacity, terminals };
     let rounded = walks::round_flow(problem, flow, &mut control.generator(0), control)?;
     Ok(RoundedFlow { value: check::flow_value(problem, flow, &rounded)?, flow: rounded })
 }
 
 /// A whole b-matching in which every edge, every degree and the size is at its floor or ceiling in `x`.
-/// If `unbiased`, its expectation is `x`. A capacity may be [`UNBOUNDED`](crate::graph::UNBOUNDED).
-pub fn round_matching(
+/// If `unbiased`, its expectation is `x`. A capacity may be [`UNBOUNDED`](crate::UNBOUNDED).
+pub fn round_matching<'a>(
     problem: MatchingProblem,
-    x: &[f64],
+    x: impl Into<FloatSlice<'a>>,
     unbiased: bool,
     control: &Control,
 ) -> Result<RoundedMatching> {
@@ -58,13 +64,14 @@ pub fn round_matching(
     if let Some(capacity) = problem.edge_capacity {
         largest_count("edge_capacity", capacity, problem.graph.m())?;
     }
+    let x = x.into();
     let round = if unbiased { walks::round_matching_unbiased } else { walks::round_matching };
     let multiplicity = round(problem, x, &mut control.generator(0), control)?;
-    Ok(RoundedMatching { size: check::matching_size(problem, x, &multiplicity)?, multiplicity })
+    Ok(RoundedMatching { size: check::matching_size(problem, x.values, &multiplicity)?, multiplicity })
 }
 
 /// One perfect matching of the sampler's matrix.
-pub fn sample(sampler: &MatchingSampler, control: &Control) -> Result<Sample> {
+pub fn sample_matching(sampler: &MatchingSampler, control: &Control) -> Result<Sample> {
     let sample = sampler.sample(&mut control.generator(0), control)?;
     check::permutation(&sample.cols)?;
     Ok(sample)

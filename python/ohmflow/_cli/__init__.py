@@ -3,15 +3,17 @@
 import argparse
 import io
 import os
+import re
 import sys
+import warnings
 from collections.abc import Sequence
 from contextlib import ExitStack
 from enum import IntEnum
 
 from .._arrays import printable
-from .._errors import InfeasibleError, InputError, OhmflowError, UnboundedError
+from .._errors import InfeasibleError, InputError, OhmflowError, OhmflowWarning, UnboundedError
 from .._options import Options, progress_bar
-from .._read import Problem, read
+from .._read import load
 from . import commands, output, picture
 from .arguments import parser
 
@@ -31,38 +33,44 @@ def main(argv: Sequence[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
-        _run(parser().parse_args(argv))
+        with warnings.catch_warnings(record=True, action="always", category=OhmflowWarning) as caught:
+            _run(parser().parse_args(argv))
         sys.stdout.flush()
     except KeyboardInterrupt:
-        return _fail("interrupted", Status.INTERRUPTED)
+        return _say("interrupted", Status.INTERRUPTED)
     except BrokenPipeError:
         # Python flushes again as it exits, and would complain.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return Status.BROKEN_PIPE
     except InfeasibleError as error:
-        return _fail(f"infeasible: {error}", Status.NO_SOLUTION)
+        return _say(re.sub(r'fill="(\w+)"', r"--fill \1", f"infeasible: {error}"), Status.NO_SOLUTION)
     except UnboundedError as error:
-        return _fail(f"unbounded: {error}", Status.NO_SOLUTION)
+        return _say(f"unbounded: {error}", Status.NO_SOLUTION)
     except InputError as error:
-        return _fail(str(error), Status.BAD_INPUT)
+        return _say(str(error), Status.BAD_INPUT)
     except (OhmflowError, MemoryError) as error:
-        return _fail(str(error) or "out of memory", Status.GAVE_UP)
+        return _say(str(error) or "out of memory", Status.GAVE_UP)
     except OSError as error:
-        return _fail(f"{error.filename}: {error.strerror}" if error.filename else str(error), Status.BAD_INPUT)
+        return _say(f"{error.filename}: {error.strerror}" if error.filename else str(error), Status.BAD_INPUT)
+    for warning in caught:
+        _say(f"warning: {warning.message}", Status.SOLVED)
     return Status.SOLVED
 
 
-def _fail(message: str, status: Status) -> int:
+def _say(message: str, status: Status) -> int:
     print(f"ohmflow: {printable(message)}", file=sys.stderr)
     return status
 
 
 def _run(args: argparse.Namespace) -> None:
+    if args.file == args.supply == "-":
+        raise InputError("only one of FILE and --supply can be standard input")
     if args.output not in (None, "-"):
-        output.check_destination("--output", args.output, args.file)
+        output.check_destination("--output", args.output, args.file, args.supply)
     if args.plot is not None:
-        picture.check(args.plot, args.file)
-    problem = _read(args)
+        picture.check(args.plot, args.file, args.supply)
+    file, supply = (sys.stdin.buffer if name == "-" else name for name in (args.file, args.supply))
+    problem, args.demand = load(file, supply, {}, args.format, args.directed, args.bipartite, args.columns)
     options: Options = {"threads": args.threads, "time_limit": args.time_limit}
     with ExitStack() as stack:
         if "method" in args:
@@ -70,16 +78,7 @@ def _run(args: argparse.Namespace) -> None:
             if sys.stderr.isatty():
                 options["progress"] = stack.enter_context(progress_bar(args.command, fleeting=True))
         report = commands.COMMANDS[args.command](problem, args, options)
-    output.deliver(report, args.output, as_json=args.json)
+    # The picture comes first, since whatever reads the output may stop early.
     if args.plot is not None:
         picture.write(report, args.plot)
-
-
-def _read(args: argparse.Namespace) -> Problem:
-    return read(
-        sys.stdin.buffer if args.file == "-" else args.file,
-        format=args.format,
-        directed=False if args.undirected else None,
-        bipartite=args.bipartite,
-        columns=args.columns,
-    )
+    output.deliver(report, args.output, as_json=args.json)

@@ -18,10 +18,13 @@ EXAMPLES = {
     "mincost": [
         "mincost deliveries.min --method electrical",
         "mincost pipes.csv --source Reservoir --sink Town --amount 100",
+        "mincost freight.csv --supply stock.csv",
         "mincost bids.csv --bipartite --fill rows",
     ],
     "resistance": ["resistance grid.mtx --source 0 --sink 41"],
 }
+FILLS = ["rows", "cols", "both", "demand", "supply", "most"]
+ROLES = "the tail, head, capacity, cost, lower, conductance or weight, by name or by position from 0"
 STATUSES = "exit status: 0 solved, 1 infeasible or unbounded, 2 bad input, 3 out of time, memory or accuracy"
 
 
@@ -44,7 +47,7 @@ def parser() -> Parser:
 
     def command(name: str, summary: str) -> Parser:
         sub = commands.add_parser(name, help=summary, description=f"Finds {summary}.", epilog=_epilog(EXAMPLES[name]))
-        sub.set_defaults(bipartite=name == "match", undirected=False)
+        sub.set_defaults(bipartite=name == "match", directed=None, supply=None)
         _add_shared(sub)
         if name != "resistance":
             sub.add_argument("--method", choices=get_args(Method), default="auto", help="default: auto")
@@ -60,8 +63,9 @@ def parser() -> Parser:
     _add_capacities(match)
     mincost = command("mincost", "a minimum-cost flow or assignment")
     mincost.add_argument("--amount", type=number, help="what to send from source to sink (default: all that fits)")
+    mincost.add_argument("--supply", metavar="FILE", help="a table of vertices with their supplies and demands")
     mincost.add_argument("--bipartite", action="store_true", help="read the file as rows, columns and costs")
-    mincost.add_argument("--fill", choices=["rows", "cols"], help="the side that an assignment must fill")
+    mincost.add_argument("--fill", choices=FILLS, help="the side to meet in full, or most to ship all that fits")
     _add_capacities(mincost)
     command("resistance", "the effective resistance between two vertices")
     return top
@@ -72,16 +76,9 @@ def _epilog(examples: list[str]) -> str:
 
 
 def _add_shared(sub: Parser) -> None:
-    sub.add_argument(
-        "file", metavar="FILE", help="DIMACS, Matrix Market or an edge list, compressed or not; - for stdin"
-    )
+    sub.add_argument("file", metavar="FILE", help="a graph in any --format, compressed or not; - for stdin")
     sub.add_argument("--format", choices=get_args(Format), help="default: found from the content")
-    sub.add_argument(
-        "--columns",
-        type=columns,
-        metavar="ROLE=COLUMN,...",
-        help="an edge list's tail, head, capacity, cost, lower or conductance, by name or by position from 0",
-    )
+    sub.add_argument("--columns", type=columns, metavar="ROLE=COLUMN,...", help=ROLES)
     sub.add_argument("--json", action="store_true", help="give the whole result as JSON")
     sub.add_argument("--output", "-o", metavar="FILE", help="write the result's edges as CSV, or as JSON to FILE.json")
     sub.add_argument("--plot", metavar="FILE", help="draw the result to a .png, .svg, .pdf or .jpg file")
@@ -91,16 +88,15 @@ def _add_shared(sub: Parser) -> None:
 
 def _add_terminals(sub: Parser) -> None:
     for terminal in ("--source", "--sink"):
-        sub.add_argument(
-            terminal, action="append", metavar="VERTEX", help="as the file names it (a matrix's count from 0)"
-        )
-    sub.add_argument("--undirected", action="store_true", help="let flow run either way along each edge")
+        sub.add_argument(terminal, action="append", metavar="VERTEX", help="its label, or a matrix's index from 0")
+    for flag, directed, way in [("--undirected", False, "either way"), ("--directed", True, "only forwards")]:
+        sub.add_argument(flag, action="store_const", const=directed, dest="directed", help=f"let flow run {way}")
 
 
 def _add_capacities(sub: Parser) -> None:
-    sub.add_argument("--row-capacity", type=int, metavar="N", help="how often a row may be matched (default: 1)")
-    sub.add_argument("--col-capacity", type=int, metavar="N", help="how often a column may be matched (default: 1)")
-    sub.add_argument("--edge-capacity", type=int, metavar="N", help="how often an edge may be used (default: no limit)")
+    for flag, what, default in [("row", "a row", 1), ("col", "a column", 1), ("edge", "an edge", "no limit")]:
+        summary = f"how often {what} may be matched (default: {default})"
+        sub.add_argument(f"--{flag}-capacity", type=int, metavar="N", help=summary)
 
 
 def number(text: str) -> int | float:
@@ -110,11 +106,11 @@ def number(text: str) -> int | float:
         return float(text)
 
 
-def columns(text: str) -> dict[str, str | int]:
-    roles: dict[str, str | int] = {}
+def columns(text: str) -> dict[str, str | int | None]:
+    roles: dict[str, str | int | None] = {}
     for item in text.split(","):
-        role, _, column = (part.strip() for part in item.partition("="))
-        if not column or role in roles:
+        role, equals, column = (part.strip() for part in item.partition("="))
+        if not equals or role in roles:
             raise argparse.ArgumentTypeError(f"needs each role once, as in tail=from,capacity=2, not {item!r}")
-        roles[role] = int(column) if column.isdecimal() else column
+        roles[role] = int(column) if column.isdecimal() else column or None
     return roles

@@ -1,13 +1,12 @@
 """Each command: what it takes from the file and the flags, and what it reports."""
 
 from argparse import Namespace
-from collections.abc import Callable
 from functools import cache
 from typing import Any
 
 import numpy as np
 
-from .._arrays import Array, brief
+from .._arrays import Array, brief, quantity
 from .._bipartite import BipartiteGraph
 from .._electrical import ElectricalFlow, effective_resistance, electrical_flow
 from .._errors import InputError
@@ -34,8 +33,8 @@ def mincut(problem: Problem, args: Namespace, options: Options) -> Report:
 def match(problem: Problem, args: Namespace, options: Options) -> Report:
     solve = perfect_matching if args.perfect else maximum_matching
     result = solve(problem.graph, **_given(args, *CAPACITIES), **options)
-    rows, cols = result.graph.shape
-    headline = f"{'Perfect' if args.perfect else 'Maximum'} matching: {result.size} ({rows} rows, {cols} columns)"
+    sides = ", ".join(map(quantity, result.graph.shape, ("row", "column")))
+    headline = f"{'Perfect' if args.perfect else 'Maximum'} matching: {result.size} ({sides})"
     return Report(headline, {"size": result.size}, lambda: result, result.stats, _pairs_preview(result))
 
 
@@ -45,13 +44,17 @@ def mincost(problem: Problem, args: Namespace, options: Options) -> Report:
         raise InputError("the file gives no costs: name their column, as in --columns cost=2")
     if isinstance(graph, BipartiteGraph):
         _refuse_flags(args, "an assignment", "source", "sink", "amount")
+        if args.fill not in (None, "rows", "cols"):
+            raise InputError(f"--fill {args.fill} does not apply to an assignment, which fills rows or cols")
         matching = min_cost_matching(graph, **_given(args, "fill", *CAPACITIES), **options)
         headline = f"Minimum cost: {figure(matching.cost)} (a matching of size {matching.size})"
         figures = {"cost": matching.cost, "size": matching.size}
         return Report(headline, figures, lambda: matching, matching.stats, _pairs_preview(matching, cost=graph.cost))
-    _refuse_flags(args, "a network (see --bipartite)", "fill", *CAPACITIES)
+    _refuse_flags(args, "a network (see --bipartite)", *CAPACITIES)
+    if args.fill in ("rows", "cols"):
+        raise InputError(f"--fill {args.fill} does not apply to a network (see --bipartite)")
     supply, sent = _supply(problem, args)
-    result = min_cost_flow(graph, supply, **options)
+    result = min_cost_flow(graph, supply, demand=args.demand, fill=args.fill or "both", **options)
     used = np.flatnonzero(result.flow)
     preview = "Arcs in use", arc_table(graph, used[:PREVIEW_ROWS], flow=result.flow, cost=graph.cost), len(used)
     headline = f"Minimum cost: {figure(result.cost)}" + "".join(f" (to send {figure(a)})" for a in sent.values())
@@ -70,9 +73,7 @@ def resistance(problem: Problem, args: Namespace, options: Options) -> Report:
     return Report(f"Effective resistance: {value:.8g}", {"resistance": value}, unit_current)
 
 
-COMMANDS: dict[str, Callable[[Problem, Namespace, Options], Report]] = {
-    command.__name__: command for command in (maxflow, mincut, match, mincost, resistance)
-}
+COMMANDS = {command.__name__: command for command in (maxflow, mincut, match, mincost, resistance)}
 
 
 def _cut_report(title: str, result: MaximumFlow | MinimumCut) -> Report:
@@ -126,7 +127,7 @@ def _one_pair(problem: Problem, args: Namespace) -> tuple[Any, Any]:
 def _supply(problem: Problem, args: Namespace) -> tuple[Any, dict[str, int | float]]:
     """The file's supplies, or an amount to send between two terminals, which is then reported."""
     if problem.supply is not None:
-        _refuse_flags(args, "a file that gives supplies", "source", "sink", "amount")
+        _refuse_flags(args, "a problem with supplies", "source", "sink", "amount")
         return problem.supply, {}
     source, sink = _one_pair(problem, args)
     if source == sink:

@@ -8,12 +8,12 @@ import shutil
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass
 from itertools import islice
 from pathlib import Path
 from typing import Any, TextIO
 
-from .._arrays import printable
+from .._arrays import printable, quantity
 from .._errors import InputError
 from .._options import Stats
 from .._results import Result, Table
@@ -34,7 +34,7 @@ class Report:
     # The caption, the first rows, and how many there are in all.
     preview: tuple[str, Table, int] | None = None
     # What only JSON has room for.
-    details: Callable[[], dict[str, Any]] = field(default=dict)
+    details: Callable[[], dict[str, Any]] = dict
 
 
 def deliver(report: Report, destination: str | None, *, as_json: bool) -> None:
@@ -65,7 +65,7 @@ def write_text(report: Report, file: TextIO) -> None:
         if count > PREVIEW_ROWS:
             print(f"  ... and {count - PREVIEW_ROWS:,} more (--output FILE writes the whole result)", file=file)
     if report.stats is not None:
-        steps = f" and {report.stats.steps:,} steps" if report.stats.steps else ""
+        steps = f" and {quantity(report.stats.steps, 'step')}" if report.stats.steps else ""
         print(f"Solved by the {report.stats.method} method in {report.stats.seconds:.3f} s{steps}.", file=file)
 
 
@@ -98,14 +98,14 @@ def _finite(value: Any) -> Any:
     return str(value) if isinstance(value, float) and not math.isfinite(value) else value
 
 
-def check_destination(flag: str, destination: str, source: str) -> None:
+def check_destination(flag: str, destination: str, *sources: str | None) -> None:
     """Refuses before a long solve what would go wrong after it."""
     path = Path(destination)
     if path.is_dir():
         raise InputError(f"{flag} {destination} is a folder")
     if not path.absolute().parent.is_dir():
         raise InputError(f"{flag} {destination} is in a folder that does not exist")
-    if source != "-" and path.is_file() and path.samefile(source):
+    if path.is_file() and any(path.samefile(source) for source in sources if source and source != "-"):
         raise InputError(f"{flag} {destination} would overwrite the input")
 
 

@@ -10,9 +10,8 @@ from .output import Report, check_destination, whole_file
 FORMATS = ("png", "svg", "pdf", "jpg", "jpeg")
 
 
-def check(destination: str, source: str) -> None:
-    """Refuses before a long solve what would go wrong after it."""
-    check_destination("--plot", destination, source)
+def check(destination: str, *sources: str | None) -> None:
+    check_destination("--plot", destination, *sources)
     if _format(destination) not in FORMATS:
         raise InputError(f"--plot {destination} must end in one of .{', .'.join(FORMATS)}")
     if missing := [package for package in ("matplotlib", "networkx", "scipy") if find_spec(package) is None]:

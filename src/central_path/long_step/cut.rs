@@ -3,7 +3,7 @@
 
 use super::path::LongStepPath;
 use crate::control::Control;
-use crate::laplacian::simd::vectorised;
+use crate::processor::vectorised;
 
 const SHIFTS: usize = 64;
 

@@ -28,8 +28,8 @@ const SINK: u32 = u32::MAX - 1;
 pub fn maximum_flow<A: Amount>(problem: FlowProblem<A>, control: &Control, stats: &mut Stats) -> Result<Vec<A>> {
     let (graph, n) = (problem.graph, problem.graph.n());
     let mut role: Vec<u32> = (0..n as u32).collect();
-    problem.sources.iter().for_each(|&source| role[source as usize] = SOURCE);
-    problem.sinks.iter().for_each(|&sink| role[sink as usize] = SINK);
+    problem.terminals.sources().iter().for_each(|&source| role[source as usize] = SOURCE);
+    problem.terminals.sinks().iter().for_each(|&sink| role[sink as usize] = SINK);
     let roles = |ends: &[u32]| -> Vec<u32> {
         ends.iter()
             .zip(problem.capacity)

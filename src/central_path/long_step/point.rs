@@ -4,12 +4,13 @@
 //! A direction is cheaper to compute again than to store, so only the predictor's `δx` is kept. Each pass reads the
 //! point once, in blocks that stay in cache and whose loops vectorise.
 
+use crate::processor::vectorised;
 use std::ops::Range;
 
 use super::program::Wire;
 use super::step_length::Speeds;
 use crate::control::{Control, consecutive, split_mut};
-use crate::laplacian::simd::{dot, vectorised};
+use crate::laplacian::simd::dot;
 
 const BLOCK: usize = 256;
 type BlockValues = [f64; BLOCK];

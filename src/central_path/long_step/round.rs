@@ -8,8 +8,8 @@ use super::program::LinearProgram;
 use crate::Result;
 use crate::control::{Control, Stats};
 use crate::graph::Amount;
-use crate::graph::prefetch::{AHEAD, prefetch};
 use crate::laplacian::{Branch, Topology};
+use crate::processor::{AHEAD, prefetch};
 use crate::rounding::cycles::{self, Fractional};
 
 /// Binary places of the fixed point. Each costs a pass of cycle cancelling, but with too few the rounding errors would

@@ -4,7 +4,9 @@ use super::path::LongStepPath;
 use super::program::{LinearProgram, Wire};
 use super::*;
 use crate::combinatorial;
+use crate::combinatorial::flow::{FlowGoal, Side};
 use crate::control::{Control, Generator, Stats};
+use crate::graph::scale::terminals::Terminals;
 use crate::graph::{ArcData, BipartiteGraph, CostProblem, FlowProblem, Graph, MatchingProblem};
 use crate::laplacian::{Circuit, Renumbering};
 
@@ -32,10 +34,12 @@ fn the_path_leaves_little_of_a_unit_flow_to_the_finish() {
         let (tails, heads) = (random_ends(8_000, m, generator), random_ends(8_000, m, generator));
         let graph = Graph::new(Some(8_000), tails, heads, directed, ArcData::default()).unwrap();
         let (sources, sinks): (Vec<u32>, Vec<u32>) = ((0..900).collect(), (900..1_800).collect());
-        let problem = FlowProblem { graph: &graph, capacity: &vec![1; m], sources: &sources, sinks: &sinks };
-        let mut flow = maximum_flow(problem, &control, stats).unwrap();
+        let terminals = &Terminals::new(8_000, &sources, &sinks).unwrap();
+        let problem = FlowProblem { graph: &graph, capacity: &vec![1; m], terminals };
+        let flow = maximum_flow(problem, &control, stats).unwrap();
         assert!((0..m).all(|arc| (problem.floor(arc)..=1).contains(&flow[arc])));
-        assert!(combinatorial::flow::augment(problem, &mut flow, &control).unwrap() <= papers_bound(m));
+        let goal = FlowGoal { side: Side::Smallest, conserved: true };
+        assert!(combinatorial::flow::finish(problem, flow, goal, &control).unwrap().1 <= papers_bound(m));
         assert!((1..=15).contains(&stats.steps));
     }
 }

@@ -1,6 +1,6 @@
 //! The thresholds of sections 5 and 6, which follow from the options and the size of the network.
 
-use super::Options;
+use super::PaperOptions;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct DerivedConstants {
@@ -25,7 +25,7 @@ pub(super) struct DerivedConstants {
 }
 
 impl DerivedConstants {
-    pub fn new(options: &Options, size: f64) -> Self {
+    pub fn new(options: &PaperOptions, size: f64) -> Self {
         let theta = size.powf(-options.eta);
         Self {
             size,

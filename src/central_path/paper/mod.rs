@@ -19,7 +19,7 @@ mod tests;
 
 use std::ops::Range;
 
-pub use options::Options;
+pub use options::PaperOptions;
 pub use record::{OperationCounts, Probe};
 
 use crate::control::{Control, Method, Stats};
@@ -39,7 +39,7 @@ const DUAL_MARGIN: f64 = 1e-3;
 pub fn near_perfect_matching(
     instance: &BMatching,
     method: Method,
-    options: &Options,
+    options: &PaperOptions,
     probe: &mut Probe,
     control: &Control,
     stats: &mut Stats,
@@ -84,7 +84,12 @@ struct ShortStepPath<'a> {
 type Watcher<'w> = dyn FnMut(&ShortStepPath, OperationRecord) -> Result<()> + 'w;
 
 impl<'a> ShortStepPath<'a> {
-    fn new(network: &'a CostReduction, method: Method, options: &Options, control: &'a Control<'a>) -> Result<Self> {
+    fn new(
+        network: &'a CostReduction,
+        method: Method,
+        options: &PaperOptions,
+        control: &'a Control<'a>,
+    ) -> Result<Self> {
         let in_phases = match method {
             Method::Madry => true,
             Method::MadryBasic => false,

@@ -6,7 +6,7 @@ use crate::{Result, refuse};
 
 /// The constants of the paper's methods. `"madry-basic"` uses only `gamma`.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Options {
+pub struct PaperOptions {
     /// γ̂, the centrality that every step keeps. Section 7's proof holds up to 1/20.
     pub gamma: f64,
     /// η of (19), from 0 to 1/4. Smoothness is judged at θ̂ = m̂^(−η).
@@ -22,7 +22,7 @@ pub struct Options {
     pub freeze_threshold: Option<f64>,
 }
 
-impl Default for Options {
+impl Default for PaperOptions {
     fn default() -> Self {
         Self {
             gamma: 1.0 / 400.0,
@@ -35,7 +35,7 @@ impl Default for Options {
     }
 }
 
-impl Options {
+impl PaperOptions {
     /// Refuses the first value that is out of its range.
     pub fn validate(&self) -> Result<()> {
         const CONSTANT: RangeInclusive<f64> = 1.0..=1e6;

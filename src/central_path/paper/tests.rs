@@ -39,7 +39,7 @@ fn energy(path: &ShortStepPath) -> f64 {
 
 /// Follows a path and holds it to the paper.
 struct Referee {
-    options: Options,
+    options: PaperOptions,
     previous: CentredSolution,
     /// F_A·a_v for each auxiliary arc of the current phase.
     auxiliary_start: Vec<f64>,
@@ -115,7 +115,7 @@ impl Referee {
         assert!(energy <= before.gap(before.arcs()) && energy <= 4.0 * m * mu, "Lemma 5.7");
         assert!(self.options.c_delta.is_some() || delta >= (gamma * (1.0 - gamma) / (4.0 * m)).sqrt(), "Fact 5.8");
 
-        if path.in_phases && self.options == Options::default() {
+        if path.in_phases && self.options == PaperOptions::default() {
             let is_heavy = |&arc: &usize| self.is_heavy(arc, m, mu);
             assert!(self.is_smooth(path, before.arcs().filter(|arc| !is_heavy(arc))), "light arcs, section 6.2");
             if self.is_smooth(path, before.arcs().filter(is_heavy)) {
@@ -206,7 +206,7 @@ fn check_feasibility(path: &ShortStepPath, error: f64) {
     }
 }
 
-fn check_invariants(path: &ShortStepPath, options: &Options) {
+fn check_invariants(path: &ShortStepPath, options: &PaperOptions) {
     let (copies, m) = (|| path.network.copies.iter().map(|&copies| copies as f64), path.network.size());
     let measure = &path.solution.measure[path.own_arcs()];
     assert!(measure.iter().sum::<f64>() <= 4.0 * m, "Invariant 5.2");
@@ -219,7 +219,7 @@ fn check_invariants(path: &ShortStepPath, options: &Options) {
 }
 
 /// Runs under the referee, checks the verdict against the truth, and returns the counts.
-fn referee(instance: &BMatching, perfect: bool, method: Method, options: Options) -> OperationCounts {
+fn referee(instance: &BMatching, perfect: bool, method: Method, options: PaperOptions) -> OperationCounts {
     let Some(network) = CostReduction::new(instance).filter(|network| network.perfect_size() > 0) else {
         assert_eq!(perfect, instance.total_demand() == 0);
         return OperationCounts::default();
@@ -278,19 +278,19 @@ fn instances(seeds: u64) -> Vec<(BMatching, bool)> {
     instances
 }
 
-fn referee_all(seeds: u64, method: Method, options: Options) -> Vec<OperationCounts> {
+fn referee_all(seeds: u64, method: Method, options: PaperOptions) -> Vec<OperationCounts> {
     instances(seeds).iter().map(|(instance, perfect)| referee(instance, *perfect, method, options)).collect()
 }
 
 #[test]
 fn section_5_keeps_its_claims_at_every_step() {
-    let counts = referee_all(10, Method::MadryBasic, Options::default());
+    let counts = referee_all(10, Method::MadryBasic, PaperOptions::default());
     assert!(counts.iter().all(|counts| counts.boosts + counts.freezes == 0 && counts.fixings <= 2));
 }
 
 #[test]
 fn section_6_keeps_its_claims_at_the_default_constants() {
-    let counts = referee_all(10, Method::Madry, Options::default());
+    let counts = referee_all(10, Method::Madry, PaperOptions::default());
     // θ̂⁻² = 112^(1/7) is just below 2.
     assert!(counts[0].fixings > 100 && counts[0].steps == 2 * counts[0].fixings);
 }
@@ -298,7 +298,7 @@ fn section_6_keeps_its_claims_at_the_default_constants() {
 #[test]
 fn stretch_boosts_happen_and_raise_the_energy() {
     for (eta, c_heavy) in [(0.15, 10.0), (0.25, 1.0)] {
-        let counts = referee_all(5, Method::Madry, Options { eta, c_heavy, ..Options::default() });
+        let counts = referee_all(5, Method::Madry, PaperOptions { eta, c_heavy, ..PaperOptions::default() });
         assert!(counts.iter().any(|counts| counts.boosts > 0));
         assert!(counts.iter().any(|counts| counts.skipped_boosts > 0));
     }
@@ -306,20 +306,25 @@ fn stretch_boosts_happen_and_raise_the_energy() {
 
 #[test]
 fn freezes_happen_below_the_papers_threshold() {
-    let counts =
-        referee(&cubic(8), true, Method::Madry, Options { freeze_threshold: Some(1e-3), ..Options::default() });
+    let counts = referee(
+        &cubic(8),
+        true,
+        Method::Madry,
+        PaperOptions { freeze_threshold: Some(1e-3), ..PaperOptions::default() },
+    );
     assert!(0 < counts.freezes && counts.freezes < counts.steps, "{counts:?}");
 }
 
 #[test]
 fn figure_3s_own_step_is_safe_and_slower() {
-    let steps = |c_delta| referee(&cubic(4), true, Method::Madry, Options { c_delta, ..Options::default() }).steps;
+    let steps =
+        |c_delta| referee(&cubic(4), true, Method::Madry, PaperOptions { c_delta, ..PaperOptions::default() }).steps;
     assert!(steps(Some(C_DELTA)) > 4 * steps(None));
 }
 
 #[test]
 fn section_7_holds_for_the_widest_gamma() {
-    referee_all(5, Method::Madry, Options { gamma: 0.05, ..Options::default() });
+    referee_all(5, Method::Madry, PaperOptions { gamma: 0.05, ..PaperOptions::default() });
 }
 
 #[test]
@@ -343,7 +348,7 @@ fn lemma_6_3_holds_far_from_the_central_path() {
 #[test]
 fn a_broken_bound_is_recorded_as_a_stall() {
     let (network, control) = (CostReduction::new(&cubic(4)).unwrap(), Control::default());
-    let mut path = ShortStepPath::new(&network, Method::MadryBasic, &Options::default(), &control).unwrap();
+    let mut path = ShortStepPath::new(&network, Method::MadryBasic, &PaperOptions::default(), &control).unwrap();
     path.solution.measure[0] = 50.0;
     let mut seen = Vec::new();
     let mut watch = |path: &ShortStepPath, taken| {

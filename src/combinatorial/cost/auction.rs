@@ -4,29 +4,21 @@
 //! A row without a column takes the one that is cheapest at the current prices, and raises its price
 //! until it is dearer by ε than the row's second choice.
 
+use super::feasibility::{infeasible, require_feasible};
 use super::potentials::{demagnify, magnification, rein_in};
 use super::primal_dual::primal_dual;
-use super::shortfall::{infeasible, require_feasible};
-use super::{Optimum, largest_cost, magnitude};
+use super::{Optimum, largest_cost};
 use crate::Result;
 use crate::control::Control;
 use crate::graph::groups::Groups;
-use crate::graph::prefetch::prefetch;
 use crate::graph::{Amount, CostProblem};
+use crate::processor::prefetch;
 
 const NOBODY: u32 = u32::MAX;
 /// Each phase divides ε by this.
 const PHASE_FACTOR: i128 = 16;
 /// After this many bids a row in one phase, it is worth making sure that the bidding can end.
 const SUSPICIOUS_BIDS: usize = 64;
-
-/// Whether all supplies are 1 or −1, and every arc leads from the first kind of vertex to the second.
-pub fn is_assignment<A: Amount>(problem: CostProblem<A>) -> bool {
-    let all_have = |ends: &[u32], supply: A| ends.iter().all(|&vertex| problem.supply[vertex as usize] == supply);
-    problem.supply.iter().all(|&supply| magnitude(supply) <= A::ONE)
-        && all_have(problem.tails, A::ONE)
-        && all_have(problem.heads, -A::ONE)
-}
 
 #[derive(Clone, Copy, Default)]
 #[repr(C, packed(4))]
@@ -48,16 +40,16 @@ struct Auction<'a, A> {
     known_feasible: bool,
 }
 
-/// `problem` must be an assignment: see [`is_assignment`].
+/// `problem` must be an assignment: see [`is_assignment`](crate::policy::is_assignment).
 pub fn auction<A: Amount>(problem: CostProblem<A>, control: &Control) -> Result<Optimum<A>> {
     let CostProblem { tails, heads, capacity, cost, supply } = problem;
     let (n, factor) = (supply.len(), magnification(problem));
     let row = |arc: usize| if capacity[arc] > A::ZERO { tails[arc] } else { n as u32 };
-    let offers =
-        Groups::new(n + 1, tails.len(), row, |arc| Offer { col: heads[arc], cost: cost[arc] * factor }, control)?;
+    let offer = |arc: u32| Offer { col: heads[arc as usize], cost: cost[arc as usize] * factor };
+    let offers = Groups::new(n + 1, tails.len(), row, |arc| arc as u32, control)?.map(offer);
     let rows: Vec<u32> = (0..n as u32).filter(|&vertex| supply[vertex as usize] > A::ZERO).collect();
     if rows.iter().any(|&row| offers.of(row).is_empty()) {
-        return Err(infeasible(problem, control));
+        return Err(infeasible());
     }
     let spread = largest_cost(problem) * factor * A::from_i128(2);
     let (price, owner) = (vec![A::ZERO; n], vec![NOBODY; n]);

@@ -4,30 +4,26 @@
 //! and rely on the headroom that [`scale::cost`](crate::graph::scale::cost) leaves.
 
 mod auction;
+mod feasibility;
 mod finish;
-mod patience;
 mod potentials;
 mod primal_dual;
 mod residual;
 mod scaling;
-mod shortfall;
 mod simplex;
 #[cfg(test)]
 mod tests;
 
-pub use auction::{auction, is_assignment};
+use auction::auction;
 pub use finish::finish;
 pub use potentials::flatten;
-pub use scaling::cost_scaling;
-pub use shortfall::Shortfall;
-pub use simplex::network_simplex;
+use scaling::cost_scaling;
+use simplex::network_simplex;
 
 use crate::Result;
 use crate::control::Control;
 use crate::graph::{Amount, CostProblem};
-
-/// Pivots get dearer as the tree grows, so beyond this the polynomial method is the safer choice.
-const MOST_SIMPLEX_VERTICES: usize = 1 << 18;
+use crate::policy::{Budgeted, CostEngine};
 
 /// A cheapest flow, and the potentials that prove it.
 #[derive(Clone, Debug)]
@@ -36,23 +32,13 @@ pub struct Optimum<A> {
     pub potentials: Vec<A>,
 }
 
-/// Runs the engine that suits the problem.
-pub fn solve<A: Amount>(problem: CostProblem<A>, control: &Control) -> Result<Optimum<A>> {
-    if is_assignment(problem) {
-        auction(problem, control)
-    } else if problem.supply.len() <= MOST_SIMPLEX_VERTICES {
-        network_simplex(problem, control)
-    } else {
-        cost_scaling(problem, control)
+/// Runs the engine that the policy chose.
+pub fn run<A: Amount>(engine: CostEngine, problem: CostProblem<A>, control: &Control) -> Result<Budgeted<Optimum<A>>> {
+    match engine {
+        CostEngine::Auction => auction(problem, control).map(Ok),
+        CostEngine::Simplex(budget) => network_simplex(problem, budget, control),
+        CostEngine::CostScaling => cost_scaling(problem, control).map(Ok),
     }
-}
-
-/// Like [`solve`], but gives up where the central path is likely to be faster.
-pub fn solve_if_quick<A: Amount>(problem: CostProblem<A>, control: &Control) -> Result<Option<Optimum<A>>> {
-    if is_assignment(problem) {
-        return auction(problem, control).map(Some);
-    }
-    simplex::simplex_within(problem, patience::simplex_budget(problem, control)?, control)
 }
 
 #[inline]

@@ -5,9 +5,9 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
+use super::feasibility::infeasible;
 use super::potentials::rein_in;
 use super::residual::CostResidual;
-use super::shortfall::infeasible;
 use super::{excess, is_balanced, largest_cost, magnitude, reduced_cost};
 use crate::Result;
 use crate::combinatorial::flow::route;
@@ -31,7 +31,7 @@ pub fn primal_dual<A: Amount>(
         let residual = CostResidual::new(problem, flow, control)?;
         let direction = if round % 2 == 0 { SearchDirection::Downstream } else { SearchDirection::Upstream };
         if !connect(&residual, direction, &excess, potentials, control)? {
-            return Err(infeasible(problem, control));
+            return Err(infeasible());
         }
         rein_in(potentials, largest_cost(problem) + A::ONE);
     }

@@ -4,8 +4,13 @@ use rand::RngExt;
 
 use super::*;
 use crate::Error;
-use crate::certificate::cost::{check_infeasible, check_optimal};
+use crate::certificate::cost::check_optimal;
 use crate::control::Generator;
+use crate::policy::{Budget, is_assignment};
+
+fn simplex<A: Amount>(problem: CostProblem<A>, control: &Control) -> Result<Optimum<A>> {
+    network_simplex(problem, Budget::UNLIMITED, control).map(|optimum| optimum.unwrap())
+}
 
 #[derive(Debug, Default)]
 struct Network<A> {
@@ -125,11 +130,22 @@ impl<A: Amount> Network<A> {
     fn verdict(&self, outcome: Result<Optimum<A>>) -> Option<i128> {
         let proof = match &outcome {
             Ok(Optimum { flow, potentials }) => check_optimal(self.problem(), A::MAX, flow, potentials),
-            Err(Error::Infeasible { vertices, .. }) => check_infeasible(self.problem(), A::MAX, vertices),
+            Err(Error::Infeasible { .. }) => {
+                self.assert_infeasible();
+                Ok(())
+            }
             Err(error) => panic!("{error} on {self:?}"),
         };
         proof.unwrap_or_else(|error| panic!("{error} on {self:?}"));
         outcome.ok().map(|optimum| self.total(&optimum.flow))
+    }
+
+    fn assert_infeasible(&self) {
+        let problem = self.problem();
+        let stuck = feasibility::stuck_set(problem, &Control::default()).unwrap().expect("the supplies can be met");
+        let held: A = (0..stuck.len()).filter(|&vertex| stuck[vertex]).map(|vertex| problem.supply[vertex]).sum();
+        let leaves = |&arc: &usize| stuck[problem.tails[arc] as usize] && !stuck[problem.heads[arc] as usize];
+        assert!(held > (0..problem.tails.len()).filter(leaves).map(|arc| problem.capacity[arc]).sum(), "{self:?}");
     }
 
     fn finished(&self, mut start: Optimum<A>) -> Result<Optimum<A>> {
@@ -160,13 +176,13 @@ impl<A: Amount> Network<A> {
     /// Checks that all engines prove the same verdict, and returns it.
     fn agreed_verdict(&self, rng: &mut Generator) -> Option<i128> {
         let (problem, control) = (self.problem(), &Control::default());
-        let verdict = self.verdict(network_simplex(problem, control));
+        let verdict = self.verdict(simplex(problem, control));
         assert_eq!(self.verdict(cost_scaling(problem, control)), verdict);
         assert_eq!(self.verdict(self.finished(self.random_start(rng))), verdict);
         if is_assignment(problem) {
             assert_eq!(self.verdict(auction(problem, control)), verdict);
         }
-        if let Ok(mut optimum) = solve(problem, control) {
+        if let Ok(mut optimum) = simplex(problem, control) {
             assert_eq!(self.verdict(self.finished(self.spoiled(optimum.clone(), rng))), verdict);
             flatten(problem, A::MAX, &optimum.flow, &mut optimum.potentials, control).unwrap();
             assert_eq!(optimum.potentials.iter().max(), Some(&A::ZERO));
@@ -231,7 +247,7 @@ fn engines_agree_on_grids_with_few_terminals() {
 #[test]
 fn empty_problems_are_solved() {
     let (network, control) = (Network::<i64>::default(), &Control::default());
-    for engine in [network_simplex, cost_scaling, auction] {
+    for engine in [simplex, cost_scaling, auction] {
         assert_eq!(network.verdict(engine(network.problem(), control)), Some(0));
     }
     assert_eq!(finish(network.problem(), &mut [], &mut [], control).unwrap(), 0);
@@ -269,7 +285,7 @@ fn blurred_potentials_cost_an_optimal_flow_nothing() {
 fn engines_stop_at_the_time_limit() {
     let network = Network::<i64>::random(&mut Control::default().generator(3), 10_000, 100_000);
     let expired = Control::default().with_time_limit(0.0).unwrap();
-    for engine in [network_simplex, cost_scaling] {
+    for engine in [simplex, cost_scaling] {
         assert!(matches!(engine(network.problem(), &expired), Err(Error::TimeLimit(_))));
     }
 }

@@ -1,25 +1,20 @@
 //! What each arc may carry. No flow need enter a source or leave a sink, so none may.
 
-use crate::graph::scale::terminals::{Terminals, VertexRole};
+use crate::graph::scale::terminals::VertexRole;
 use crate::graph::{Amount, FlowProblem};
 
 /// The least and the most flow of an arc: `(0, c)`, `(-c, 0)`, or `(-c, c)` like all arcs between the same ends.
 pub type ArcBounds<A> = (A, A);
 
 #[inline(always)]
-pub fn bounds_of<'a, A: Amount>(
-    problem: FlowProblem<'a, A>,
-    terminals: &'a Terminals,
-) -> impl Fn(usize) -> ArcBounds<A> + Copy + 'a {
-    let (graph, capacity, roles) = (problem.graph, problem.capacity, &terminals.roles[..]);
+pub fn bounds_of<'a, A: Amount>(problem: FlowProblem<'a, A>) -> impl Fn(usize) -> ArcBounds<A> + Copy + 'a {
+    let terminals = problem.terminals;
+    let (graph, capacity, roles) = (problem.graph, problem.capacity, terminals.roles());
     let (tails, heads, directed) =
         (&graph.tails()[..capacity.len()], &graph.heads()[..capacity.len()], graph.directed());
     // Comparing with the usual single pair saves two cache misses.
-    let pair = if let ([source], [sink]) = (&terminals.sources[..], &terminals.sinks[..]) {
-        Some((*source, *sink))
-    } else {
-        None
-    };
+    let pair =
+        if let ([source], [sink]) = (terminals.sources(), terminals.sinks()) { Some((*source, *sink)) } else { None };
     #[inline(always)]
     move |arc| {
         let (tail, head, capacity) = (tails[arc], heads[arc], capacity[arc]);
@@ -36,10 +31,9 @@ pub fn bounds_of<'a, A: Amount>(
 #[inline(always)]
 pub fn usual_bounds_of<'a, A: Amount>(
     problem: FlowProblem<'a, A>,
-    terminals: &Terminals,
 ) -> Option<impl Fn(usize) -> ArcBounds<A> + Copy + 'a> {
-    let (graph, capacity) = (problem.graph, problem.capacity);
-    let (&[source], &[sink], true) = (&terminals.sources[..], &terminals.sinks[..], graph.directed()) else {
+    let FlowProblem { graph, capacity, terminals } = problem;
+    let (&[source], &[sink], true) = (terminals.sources(), terminals.sinks(), graph.directed()) else {
         return None;
     };
     let (tails, heads) = (&graph.tails()[..capacity.len()], &graph.heads()[..capacity.len()]);

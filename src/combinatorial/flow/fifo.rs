@@ -9,8 +9,8 @@ use super::residual::{Residual, Slots};
 use crate::Result;
 use crate::control::Pulse;
 use crate::graph::Amount;
-use crate::graph::prefetch::prefetch;
-use crate::graph::trusted::Trusted;
+use crate::graph::table::Table;
+use crate::processor::prefetch;
 
 const BATCH: usize = 32;
 
@@ -38,7 +38,6 @@ impl<A: Amount> Fifo<A> {
         budget: usize,
         pulse: &mut Pulse,
     ) -> Result<bool> {
-        assert_eq!(label.len(), network.n());
         let fits_cache = network.fits_cache();
         let [turn, next_turn] = self.turns.each_mut().map(|turn| {
             turn.resize(label.len() + 1, 0);
@@ -50,8 +49,7 @@ impl<A: Amount> Fifo<A> {
             len += usize::from(label[turn[index] as usize] != DEAD);
         }
         let (slots, excess) = network.split();
-        // SAFETY: both have an entry for each vertex, and are indexed by heads and by entries of `turn`.
-        let (label, excess) = unsafe { (Trusted::new_mut(label), Trusted::new_mut(excess)) };
+        let (label, excess) = (Table(label), Table(excess));
         let (mut server, mut work) = (FifoRound { slots, label, excess, fits_cache }, 0);
         while work < budget && len > 0 {
             let mut next_len = 0;
@@ -73,8 +71,8 @@ impl<A: Amount> Fifo<A> {
 
 struct FifoRound<'a, A> {
     slots: Slots<'a, A>,
-    label: &'a mut Trusted<u32>,
-    excess: &'a mut Trusted<A>,
+    label: Table<&'a mut [u32]>,
+    excess: Table<&'a mut [A]>,
     fits_cache: bool,
 }
 
@@ -84,16 +82,16 @@ impl<A: Amount> FifoRound<'_, A> {
     fn prepare(&self, batch: &[u32], next: &[u32]) -> usize {
         if !self.fits_cache {
             for &vertex in next {
-                let (span, slots) = (self.slots.span(vertex), self.slots.all.checked());
+                let (span, slots) = (self.slots.span(vertex), &self.slots.all);
                 prefetch(slots, span.start as usize);
                 prefetch(slots, span.start.midpoint(span.end) as usize);
                 prefetch(slots, (span.end as usize).wrapping_sub(1));
-                prefetch(self.excess.checked(), vertex as usize);
+                prefetch(&self.excess, vertex as usize);
             }
             for &vertex in batch {
                 self.slots.all[self.slots.span(vertex)]
                     .iter()
-                    .for_each(|slot| prefetch(self.label.checked(), slot.head as usize));
+                    .for_each(|slot| prefetch(&self.label, slot.head as usize));
             }
         }
         batch.iter().map(|&vertex| self.slots.span(vertex).len()).sum()
@@ -126,7 +124,7 @@ impl<A: Amount> FifoRound<'_, A> {
         let span = self.slots.span(vertex);
         let (mut best, mut second) = (u64::MAX, u64::MAX);
         for (place, slot) in (span.start..).zip(&self.slots.all[span.clone()]) {
-            let key = slot.rank(self.label, place);
+            let key = slot.rank(&self.label, place);
             (best, second) = (best.min(key), second.min(best.max(key)));
         }
         let (mut lowest, mut place, runner_up) = ((best >> 32) as u32, best as u32, (second >> 32) as u32);
@@ -139,15 +137,15 @@ impl<A: Amount> FifoRound<'_, A> {
             let slot = self.slots.all[place];
             let amount = excess.min(slot.room());
             pushes[*count] = Push { place, head: slot.head, amount };
-            prefetch(self.slots.all.checked(), slot.opposite() as usize);
-            prefetch(self.excess.checked(), slot.head as usize);
-            prefetch(self.slots.first.checked(), slot.head as usize);
+            prefetch(&self.slots.all, slot.opposite() as usize);
+            prefetch(&self.excess, slot.head as usize);
+            prefetch(&self.slots.first, slot.head as usize);
             (*count, excess) = (*count + 1, excess - amount);
             if (excess == A::ZERO) | (runner_up != lowest) {
                 lowest = std::hint::select_unpredictable(amount == slot.room(), runner_up, lowest);
                 break;
             }
-            let is_lowest = |&place: &u32| self.slots.all[place].label_beyond(self.label) == lowest;
+            let is_lowest = |&place: &u32| self.slots.all[place].label_beyond(&self.label) == lowest;
             let Some(found) = (next..span.end).find(is_lowest) else { break };
             (place, next) = (found, found + 1);
         }

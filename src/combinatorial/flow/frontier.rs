@@ -2,10 +2,10 @@
 
 use std::ops::{Deref, Range};
 
-use crate::graph::prefetch::prefetch;
-use crate::graph::trusted::Trusted;
+use crate::graph::table::Table;
+use crate::processor::prefetch;
 
-/// A vertex's steps are fetched this many turns early, and where they lie twice as many.
+/// A vertex's slots are prefetched this many turns early, and the index of its first slot twice as early.
 const LEAD: u32 = 10;
 
 /// The vertices found so far, in order.
@@ -27,7 +27,7 @@ impl Frontier {
         self.len = list_where(&self.seen, |&seed| seed, &mut self.queue);
     }
 
-    /// Adds each new vertex that comes with `true`. Whether it does is a coin toss, so nothing branches on it.
+    /// Adds each new vertex that comes with `true`. No branch predictor could learn which do, so none is asked.
     #[inline]
     pub fn offer(&mut self, candidates: impl Iterator<Item = (u32, bool)>) {
         let (seen, queue, mut len) = (&mut self.seen[..], &mut self.queue[..], self.len);
@@ -40,33 +40,23 @@ impl Frontier {
     }
 
     /// Adds what is one step from `self[level]`. `take` tells where a step leads, and whether it is open.
-    ///
-    /// # Safety
-    /// `first` must give each vertex a span of `steps`, and each step must lead to a vertex.
+    /// Returns the work done.
     #[inline(always)]
-    pub unsafe fn expand<const FETCH: bool, T>(
+    pub fn expand<const FETCH: bool, T>(
         &mut self,
         level: Range<usize>,
         (first, steps): (&[u32], &[T]),
         take: impl Fn(&T) -> (u32, bool),
     ) -> usize {
-        assert!(level.end <= self.len && first.len() > self.seen.len());
-        // SAFETY: by the above, and since the queue holds no vertex twice.
-        let (first, steps, seen, queue) = unsafe {
-            (
-                Trusted::new(first),
-                Trusted::new(steps),
-                Trusted::new_mut(&mut self.seen),
-                Trusted::new_mut(&mut self.queue),
-            )
-        };
+        let (first, steps) = (Table(first), Table(steps));
+        let (mut seen, mut queue) = (Table(&mut self.seen[..]), Table(&mut self.queue[..]));
         let (mut len, mut work) = (self.len as u32, 0);
         for index in level.start as u32..level.end as u32 {
             if FETCH && index + 2 * LEAD < len {
-                prefetch(first.checked(), queue[index + 2 * LEAD] as usize);
+                prefetch(&first, queue[index + 2 * LEAD] as usize);
                 let soon = queue[index + LEAD];
-                prefetch(steps.checked(), first[soon] as usize);
-                prefetch(steps.checked(), (first[soon + 1] as usize).wrapping_sub(1));
+                prefetch(&steps, first[soon] as usize);
+                prefetch(&steps, (first[soon + 1] as usize).wrapping_sub(1));
             }
             let span = first[queue[index]]..first[queue[index] + 1];
             work += span.len() + 1;

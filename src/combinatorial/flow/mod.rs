@@ -18,33 +18,75 @@ mod tests;
 use bounds::{ArcBounds, bounds_of, room_when_empty, usual_bounds_of};
 pub use paths::{Paths, paths};
 use residual::Residual;
-use schedule::{Start, UNLIMITED};
+use schedule::Start;
 
 use crate::Result;
 use crate::control::Control;
 use crate::graph::adjacency::Adjacency;
 use crate::graph::blocks::in_blocks;
-use crate::graph::scale::terminals::{Terminals, VertexRole};
+use crate::graph::scale::terminals::VertexRole;
 use crate::graph::{Amount, FlowProblem};
+use crate::policy::{Budget, Budgeted, GaveUp};
 
 /// Which source side to report, where there are several minimum cuts.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Side {
+    /// The vertices that every minimum cut puts with the sources.
     #[default]
     Smallest,
+    /// The vertices that some minimum cut puts with the sources.
     Largest,
 }
 
-/// Makes any whole `flow` within its bounds a maximum flow, even if it is not conserved.
-/// Returns the units that had to be routed: the imbalance repaired plus the value gained.
-pub fn augment<A: Amount>(problem: FlowProblem<A>, flow: &mut [A], control: &Control) -> Result<u128> {
-    let terminals = Terminals::new(problem.graph.n(), problem.sources, problem.sinks)?;
-    let before = FlowBalance::of(problem, &terminals, flow);
-    let mut network = FlowSearch::new(problem, &terminals, Some(flow), control)?;
-    network.find_cut(control)?;
-    network.conserve(control)?;
-    network.write_flow(flow, control)?;
-    Ok(before.units_to(FlowBalance::of(problem, &terminals, flow).value))
+/// What a search must find.
+#[derive(Clone, Copy)]
+pub struct FlowGoal {
+    pub side: Side,
+    /// If not, excess may stay on the source side of the cut, and deficits on the other.
+    pub conserved: bool,
+}
+
+/// A flow that fills a cut.
+pub struct FlowAndCut<A> {
+    pub flow: Vec<A>,
+    pub source_side: Vec<bool>,
+}
+
+/// Fills a minimum cut, from nothing or from any `start`. The `budget` counts rounds of pseudoflow in one routing.
+pub fn maximise<A: Amount>(
+    problem: FlowProblem<A>,
+    start: Option<Vec<A>>,
+    goal: FlowGoal,
+    budget: Budget,
+    control: &Control,
+) -> Result<Budgeted<FlowAndCut<A>>> {
+    let mut search = FlowSearch::new(problem, start.as_deref(), budget, control)?;
+    let Ok(()) = search.find_cut(control)? else { return Ok(Err(GaveUp)) };
+    let source_side = search.source_side(goal.side, control)?;
+    if goal.conserved && search.conserve(control)?.is_err() {
+        return Ok(Err(GaveUp));
+    }
+    let mut flow = start.unwrap_or_else(|| vec![A::ZERO; problem.graph.m()]);
+    search.write_flow(&mut flow, control)?;
+    Ok(Ok(FlowAndCut { flow, source_side }))
+}
+
+/// [`maximise`] from a rounded flow. Also returns the units that had to be routed: the imbalance repaired plus the
+/// value gained.
+pub fn finish<A: Amount>(
+    problem: FlowProblem<A>,
+    rounded: Vec<A>,
+    goal: FlowGoal,
+    control: &Control,
+) -> Result<(FlowAndCut<A>, u128)> {
+    let before = FlowBalance::of(problem, &rounded);
+    control.check()?;
+    let found = maximise(problem, Some(rounded), goal, Budget::UNLIMITED, control)?.expect("there is no budget");
+    let inside = |end: &u32| i128::from(found.source_side[*end as usize]);
+    let ends = problem.graph.tails().iter().zip(problem.graph.heads());
+    let value: i128 =
+        ends.zip(&found.flow).map(|((tail, head), flow)| (inside(tail) - inside(head)) * flow.to_i128()).sum();
+    Ok((found, before.imbalance + (value - before.value).max(0) as u128))
 }
 
 /// Routes as much `excess` (negative for a deficit) as the directed arcs allow, and updates `flow` and
@@ -63,7 +105,8 @@ pub fn route<A: Amount>(
     let adjacency = Adjacency::new(excess.len(), tails, heads, control)?;
     let room = |arc: usize| (capacity[arc] - flow[arc], flow[arc]);
     let mut residual = Residual::new(&adjacency, (tails, heads), room, excess.to_vec(), control)?;
-    schedule::route(&mut residual, &vec![false; excess.len()], Start::Cold, UNLIMITED, control)?;
+    schedule::route(&mut residual, &vec![false; excess.len()], Start::Cold, Budget::UNLIMITED, control)?
+        .expect("there is no budget");
     excess.copy_from_slice(&residual.excess);
     let reached = residual.spread(excess.iter().map(|&excess| excess > A::ZERO), false, control)?;
     residual.write_flow(|arc| (A::ZERO, capacity[arc]), flow, control)?;
@@ -71,7 +114,7 @@ pub fn route<A: Amount>(
 }
 
 /// How far a flow is from being conserved, and how much it moves.
-pub struct FlowBalance {
+struct FlowBalance {
     /// The total excess or the total deficit, whichever is larger.
     imbalance: u128,
     /// What leaves the sources or what enters the sinks, whichever is larger.
@@ -79,14 +122,14 @@ pub struct FlowBalance {
 }
 
 impl FlowBalance {
-    pub fn of<A: Amount>(problem: FlowProblem<A>, terminals: &Terminals, flow: &[A]) -> Self {
+    fn of<A: Amount>(problem: FlowProblem<A>, flow: &[A]) -> Self {
         let mut gain = vec![A::ZERO; problem.graph.n()];
         for ((&tail, &head), &amount) in problem.graph.tails().iter().zip(problem.graph.heads()).zip(flow) {
             gain[tail as usize] -= amount;
             gain[head as usize] += amount;
         }
         let (mut sent, mut received, mut excess, mut deficit) = (0, 0, 0, 0);
-        for (gain, role) in gain.iter().map(|gain| gain.to_i128()).zip(&terminals.roles) {
+        for (gain, role) in gain.iter().map(|gain| gain.to_i128()).zip(problem.terminals.roles()) {
             match role {
                 VertexRole::Source => sent -= gain,
                 VertexRole::Sink => received += gain,
@@ -96,34 +139,23 @@ impl FlowBalance {
         }
         Self { imbalance: excess.max(deficit), value: sent.max(received) }
     }
-
-    /// The units to route from here to a conserved flow of the given value.
-    pub fn units_to(&self, value: i128) -> u128 {
-        self.imbalance + (value - self.value).max(0) as u128
-    }
 }
 
 /// A flow problem being solved.
-pub struct FlowSearch<'a, A> {
+struct FlowSearch<'a, A> {
     problem: FlowProblem<'a, A>,
-    terminals: &'a Terminals,
     /// The terminals' own excess stays zero.
     residual: Residual<'a, A>,
     warm: bool,
-    /// The most that one routing may take.
-    forest_rounds: usize,
+    /// For each routing.
+    budget: Budget,
     /// Once [`FlowSearch::find_cut`] has run: what the sources and the stranded excess reach.
     smallest_side: Vec<bool>,
 }
 
 impl<'a, A: Amount> FlowSearch<'a, A> {
-    pub fn new(
-        problem: FlowProblem<'a, A>,
-        terminals: &'a Terminals,
-        initial: Option<&[A]>,
-        control: &Control,
-    ) -> Result<Self> {
-        let (graph, bounds) = (problem.graph, bounds_of(problem, terminals));
+    fn new(problem: FlowProblem<'a, A>, initial: Option<&[A]>, budget: Budget, control: &Control) -> Result<Self> {
+        let (graph, terminals, bounds) = (problem.graph, problem.terminals, bounds_of(problem));
         let mut excess = vec![A::ZERO; graph.n()];
         let (adjacency, ends) = (graph.adjacency(control)?, (graph.tails(), graph.heads()));
         let residual = if let Some(initial) = initial {
@@ -135,45 +167,33 @@ impl<'a, A: Amount> FlowSearch<'a, A> {
                     excess[graph.heads()[arc] as usize] += amount;
                 }
             })?;
-            terminals.sources.iter().chain(&terminals.sinks).for_each(|&vertex| excess[vertex as usize] = A::ZERO);
+            terminals.sources().iter().chain(terminals.sinks()).for_each(|&vertex| excess[vertex as usize] = A::ZERO);
             let room = move |arc: usize| {
                 let (least, most) = bounds(arc);
                 let amount = start(arc, (least, most));
                 (most - amount, amount - least)
             };
             Residual::new(adjacency, ends, room, excess, control)?
-        } else if let Some(bounds) = usual_bounds_of(problem, terminals) {
+        } else if let Some(bounds) = usual_bounds_of(problem) {
             Residual::new(adjacency, ends, room_when_empty(bounds), excess, control)?
         } else {
             Residual::new(adjacency, ends, room_when_empty(bounds), excess, control)?
         };
-        Ok(Self {
-            problem,
-            terminals,
-            residual,
-            warm: initial.is_some(),
-            forest_rounds: UNLIMITED,
-            smallest_side: Vec::new(),
-        })
-    }
-
-    /// Lets [`FlowSearch::find_cut`] and [`FlowSearch::conserve`] give up after so many rounds of pseudoflow.
-    /// They then return false, and the network is of no more use.
-    pub fn limit_rounds(&mut self, rounds: usize) {
-        self.forest_rounds = rounds;
+        Ok(Self { problem, residual, warm: initial.is_some(), budget, smallest_side: Vec::new() })
     }
 
     /// Fills a minimum cut. Excess may remain on its source side, and deficits on the other.
-    pub fn find_cut(&mut self, control: &Control) -> Result<bool> {
-        let Terminals { sources, sinks, roles } = self.terminals;
+    fn find_cut(&mut self, control: &Control) -> Result<Budgeted<()>> {
+        let terminals = self.problem.terminals;
+        let (sources, sinks, roles) = (terminals.sources(), terminals.sinks(), terminals.roles());
         self.trade(sources, true, |room, _| room);
         self.trade(sinks, false, |room, _| room);
         sources.iter().chain(sinks).for_each(|&vertex| self.residual.excess[vertex as usize] = A::ZERO);
         let closed: Vec<bool> = roles.iter().map(|&role| role != VertexRole::Inner).collect();
         let start = if self.warm { Start::Warm } else { Start::Watched };
-        if !schedule::route(&mut self.residual, &closed, start, self.forest_rounds, control)? {
-            return Ok(false);
-        }
+        let Ok(()) = schedule::route(&mut self.residual, &closed, start, self.budget, control)? else {
+            return Ok(Err(GaveUp));
+        };
         let seeds = self
             .residual
             .excess
@@ -181,20 +201,20 @@ impl<'a, A: Amount> FlowSearch<'a, A> {
             .zip(roles)
             .map(|(&excess, &role)| (excess > A::ZERO) | (role == VertexRole::Source));
         self.smallest_side = self.residual.spread(seeds, false, control)?;
-        Ok(true)
+        Ok(Ok(()))
     }
 
     /// After [`FlowSearch::find_cut`], returns excess to the sources and deficits to the sinks.
-    pub fn conserve(&mut self, control: &Control) -> Result<bool> {
-        let Terminals { sources, sinks, .. } = self.terminals;
+    fn conserve(&mut self, control: &Control) -> Result<Budgeted<()>> {
+        let (sources, sinks) = (self.problem.terminals.sources(), self.problem.terminals.sinks());
         self.trade(sources, false, |room, excess| room.min(excess));
         self.trade(sinks, true, |room, excess| room.min(-excess));
-        let mut done = true;
+        let mut done = Ok(());
         if self.residual.excess.iter().any(|&excess| excess > A::ZERO) {
             done =
                 self.drain(sources, &self.smallest_side.iter().map(|inside| !inside).collect::<Vec<_>>(), control)?;
         }
-        if done && self.residual.excess.iter().any(|&excess| excess < A::ZERO) {
+        if done.is_ok() && self.residual.excess.iter().any(|&excess| excess < A::ZERO) {
             self.residual.transpose(control)?;
             done = self.drain(sinks, &self.smallest_side.clone(), control)?;
             self.residual.transpose(control)?;
@@ -203,19 +223,19 @@ impl<'a, A: Amount> FlowSearch<'a, A> {
     }
 
     /// After [`FlowSearch::find_cut`], the source side of a minimum cut.
-    pub fn source_side(&self, side: Side, control: &Control) -> Result<Vec<bool>> {
+    fn source_side(&self, side: Side, control: &Control) -> Result<Vec<bool>> {
         if side == Side::Smallest {
             return Ok(self.smallest_side.clone());
         }
-        let vertices = self.residual.excess.iter().zip(&self.terminals.roles);
+        let vertices = self.residual.excess.iter().zip(self.problem.terminals.roles());
         let seeds = vertices.map(|(&excess, &role)| excess < A::ZERO || role == VertexRole::Sink);
         Ok(self.residual.spread(seeds, true, control)?.into_iter().map(|reaches| !reaches).collect())
     }
 
-    pub fn write_flow(self, flow: &mut [A], control: &Control) -> Result<()> {
-        match usual_bounds_of(self.problem, self.terminals) {
+    fn write_flow(self, flow: &mut [A], control: &Control) -> Result<()> {
+        match usual_bounds_of(self.problem) {
             Some(bounds) => self.residual.write_flow(bounds, flow, control),
-            None => self.residual.write_flow(bounds_of(self.problem, self.terminals), flow, control),
+            None => self.residual.write_flow(bounds_of(self.problem), flow, control),
         }
     }
 
@@ -236,10 +256,10 @@ impl<'a, A: Amount> FlowSearch<'a, A> {
     }
 
     /// Routes all excess into `drains`.
-    fn drain(&mut self, drains: &[u32], closed: &[bool], control: &Control) -> Result<bool> {
+    fn drain(&mut self, drains: &[u32], closed: &[bool], control: &Control) -> Result<Budgeted<()>> {
         drains.iter().for_each(|&vertex| self.residual.excess[vertex as usize] = -A::MAX);
         let start = if self.warm { Start::Warm } else { Start::Cold };
-        let done = schedule::route(&mut self.residual, closed, start, self.forest_rounds, control)?;
+        let done = schedule::route(&mut self.residual, closed, start, self.budget, control)?;
         drains.iter().for_each(|&vertex| self.residual.excess[vertex as usize] = A::ZERO);
         Ok(done)
     }

@@ -16,8 +16,11 @@ const OFF_PATH: u32 = u32::MAX;
 pub struct Paths {
     /// Path `i` has the arcs `first[i]..first[i + 1]`, and the vertices `first[i] + i..=first[i + 1] + i`.
     pub first: Vec<usize>,
+    /// The arcs of all paths, in order.
     pub arcs: Vec<u32>,
+    /// The vertices of all paths, in order.
     pub vertices: Vec<u32>,
+    /// What each path carries.
     pub amounts: Numbers,
 }
 
@@ -68,7 +71,7 @@ fn peel<T: Copy + PartialOrd + Sub<Output = T>>(
     let mut current = out.first.clone();
     let mut depth = vec![OFF_PATH; graph.n()];
     let (mut amounts, mut arcs, mut pulse) = (Vec::new(), Vec::<u32>::new(), control.pulse());
-    for &source in &terminals.sources {
+    for &source in terminals.sources() {
         let mut vertices = vec![source];
         depth[source as usize] = 0;
         while let Some(&tip) = vertices.last() {

@@ -9,8 +9,8 @@ use super::residual::{Residual, Slots};
 use crate::Result;
 use crate::control::Pulse;
 use crate::graph::Amount;
-use crate::graph::prefetch::prefetch;
-use crate::graph::trusted::Trusted;
+use crate::graph::table::Table;
+use crate::processor::prefetch;
 
 /// Up to this many slots, one scan of all of them beats resuming the last scan.
 const FEW_SLOTS: u32 = 16;
@@ -59,7 +59,6 @@ impl<A: Amount> Pseudoflow<A> {
         pulse: &mut Pulse,
     ) -> Result<bool> {
         let (none, fits_cache) = (network.n() as u32, network.fits_cache());
-        assert_eq!(labels.label.len(), network.n());
         let alone = |(&current, &amount): (&u32, &A)| BranchNode {
             parent: none,
             amount,
@@ -76,8 +75,7 @@ impl<A: Amount> Pseudoflow<A> {
         self.levels.clear();
         self.levels.extend(labels.sizes.iter().map(|&size| Level { size, waiting: none }));
         let (slots, excess) = network.split();
-        // SAFETY: nodes are indexed by vertices and by `none`, and labels by vertices, which heads and links are.
-        let (nodes, label) = unsafe { (Trusted::new_mut(&mut self.nodes), Trusted::new_mut(&mut labels.label)) };
+        let (nodes, label) = (Table(&mut self.nodes[..]), Table(&mut labels.label[..]));
         let mut round = PseudoflowRound { slots, nodes, label, levels: &mut self.levels, none, work: 0, fits_cache };
         for vertex in (0..none).rev().filter(|&vertex| excess[vertex as usize] > A::ZERO) {
             if round.label[vertex] != DEAD {
@@ -92,8 +90,8 @@ impl<A: Amount> Pseudoflow<A> {
 
 struct PseudoflowRound<'a, A> {
     slots: Slots<'a, A>,
-    nodes: &'a mut Trusted<BranchNode<A>>,
-    label: &'a mut Trusted<u32>,
+    nodes: Table<&'a mut [BranchNode<A>]>,
+    label: Table<&'a mut [u32]>,
     levels: &'a mut Vec<Level>,
     none: u32,
     work: usize,
@@ -126,7 +124,7 @@ impl<A: Amount> PseudoflowRound<'_, A> {
         let ([even, odd, _], span) = (self.nodes[root].links, self.slots.span(root));
         let found = if (even == self.none) & (odd == self.none) & (span.end - span.start <= FEW_SLOTS) {
             // With no children to stay below, a root can rise at once to just above its lowest neighbour.
-            let (lowest, place) = self.slots.lowest(root, self.label);
+            let (lowest, place) = self.slots.lowest(root, &self.label);
             self.work += span.len() + 2;
             if lowest >= level {
                 if !self.leave(level, 1) || lowest == DEAD {
@@ -194,7 +192,7 @@ impl<A: Amount> PseudoflowRound<'_, A> {
     fn way_down(&mut self, vertex: u32, level: u32) -> Option<u32> {
         let (from, end) = (self.nodes[vertex].current, self.slots.span(vertex).end);
         let mut ahead = self.slots.all[from..end].iter();
-        let offset = ahead.position(|slot| slot.label_beyond(self.label) < level);
+        let offset = ahead.position(|slot| slot.label_beyond(&self.label) < level);
         let place = offset.map(|offset| from + offset as u32);
         self.nodes[vertex].current = place.unwrap_or(end);
         self.work += (place.unwrap_or(end) - from) as usize + 4;
@@ -207,10 +205,10 @@ impl<A: Amount> PseudoflowRound<'_, A> {
         if self.fits_cache {
             return;
         }
-        prefetch(self.nodes.checked(), vertex as usize);
+        prefetch(&self.nodes, vertex as usize);
         let start = self.slots.first[vertex] as usize;
-        prefetch(self.slots.all.checked(), start);
-        prefetch(self.slots.all.checked(), start + 5);
+        prefetch(&self.slots.all, start);
+        prefetch(&self.slots.all, start + 5);
     }
 
     /// Returns whether any vertex is left on the level. Nothing above an empty one reaches a deficit.
@@ -328,7 +326,7 @@ impl<A: Amount> PseudoflowRound<'_, A> {
 
     #[inline(always)]
     fn write_back(&mut self, excess: &mut [A], pulse: &mut Pulse) -> Result<()> {
-        for (excess, node) in excess.iter_mut().zip(self.nodes.checked()) {
+        for (excess, node) in excess.iter_mut().zip(self.nodes.iter()) {
             *excess = if node.parent == self.none {
                 node.amount
             } else {

@@ -1,7 +1,5 @@
-//! Chooses the engine for each round. A round starts from exact labels and lasts a pass or a few over the slots.
-//!
-//! The first-in first-out engine does the least work for a push, so it wins where excess has not far to go,
-//! or where arcs are too narrow for it to travel in bulk. Elsewhere pseudoflow wins by gathering it first.
+//! Routes excess in rounds, first by push-relabel for as many as the policy gives it, and then by pseudoflow.
+//! A round starts from exact labels, and lasts a pass or a few over the slots.
 
 use super::fifo::Fifo;
 use super::labels::{DEAD, HeightLabels};
@@ -10,20 +8,12 @@ use super::residual::Residual;
 use crate::Result;
 use crate::control::Control;
 use crate::graph::Amount;
+use crate::policy::{self, Budget, Budgeted, GaveUp, RoutingFeatures};
 
-/// Deficits are near if at least one vertex in this many has one.
-const NEAR: usize = 32;
-/// Arcs are narrow if three slots in four have no more room than this.
-const NARROW: i128 = 4;
-/// The first-in first-out engine has no bound of its own, so it hands over after this many rounds.
-const NEAR_ROUNDS: usize = 20;
-const NARROW_ROUNDS: usize = 100;
-/// A forest pays for being kept, so its rounds last this many passes.
-const FOREST_PASSES: usize = 3;
-/// For a caller that has no other way to go on.
-pub const UNLIMITED: usize = usize::MAX;
-/// With fewer slots than this everything is in the cache, and exact labels are all that helps.
-const SMALL: usize = 256;
+/// Pseudoflow's branches pay for being kept, so its rounds last this many passes.
+const PSEUDOFLOW_PASSES: usize = 3;
+/// The policy sees about this many slots.
+const SAMPLE: usize = 256;
 
 /// What the engines start from.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -36,44 +26,35 @@ pub enum Start {
 }
 
 /// Routes all the excess that can reach a deficit without passing a `closed` vertex.
-/// Returns false if `forest_rounds` rounds of pseudoflow were not enough.
+/// The `budget` counts rounds of pseudoflow.
 pub fn route<A: Amount>(
     network: &mut Residual<A>,
     closed: &[bool],
     start: Start,
-    forest_rounds: usize,
+    mut budget: Budget,
     control: &Control,
-) -> Result<bool> {
+) -> Result<Budgeted<()>> {
     let is_done = |network: &Residual<A>| network.excess.iter().all(|&excess| excess <= A::ZERO);
     if is_done(network) {
-        return Ok(true);
+        return Ok(Ok(()));
     }
-    let pass = network.slots.len() + 4 * network.n();
-    let near = NEAR * network.excess.iter().filter(|&&excess| excess < A::ZERO).count() >= network.n();
-    let fifo_rounds = match (network.slots.len() < SMALL, near) {
-        (true, _) => 0,
-        _ if is_narrow(network) => NARROW_ROUNDS,
-        (_, true) => NEAR_ROUNDS,
-        (_, false) => 0,
-    };
-    let (mut labels, mut queue, mut forest) = (HeightLabels::new(network.n()), Fifo::default(), Pseudoflow::default());
+    let (pass, opening) = (network.slots.len() + 4 * network.n(), policy::fifo_opening(features(network)));
+    let (mut labels, mut fifo, mut pseudoflow) =
+        (HeightLabels::new(network.n()), Fifo::default(), Pseudoflow::default());
     let (mut pulse, mut most_unsettled) = (control.pulse(), 0.0);
-    if start != Start::Warm && fifo_rounds > 0 {
+    if start != Start::Warm && opening.rounds > 0 {
         // Much excess arrives with no search at all: every vertex is first taken to be next to a deficit.
-        let flat = |(&excess, &closed): (&A, &bool)| if closed { DEAD } else { u32::from(excess >= A::ZERO) };
-        labels
-            .label
-            .iter_mut()
-            .zip(network.excess.iter().zip(closed).map(flat))
-            .for_each(|(label, flat)| *label = flat);
-        queue.serve(network, &mut labels.label, pass, &mut pulse)?;
+        for ((label, &excess), &closed) in labels.label.iter_mut().zip(&network.excess).zip(closed) {
+            *label = if closed { DEAD } else { u32::from(excess >= A::ZERO) };
+        }
+        fifo.serve(network, &mut labels.label, pass, &mut pulse)?;
     }
     for round in 0.. {
         if is_done(network) {
             break;
         }
-        if round >= fifo_rounds && round - fifo_rounds == forest_rounds {
-            return Ok(false);
+        if round >= opening.rounds && !budget.spend(1) {
+            return Ok(Err(GaveUp));
         }
         labels.relabel_all(network, closed, control)?;
         if start == Start::Watched {
@@ -83,18 +64,16 @@ pub fn route<A: Amount>(
                 if unsettled > 0.0 { 1.0 - unsettled / most_unsettled } else { 1.0 }
             })?;
         }
-        let unfinished = if round < fifo_rounds {
-            // On narrow arcs labels go stale sooner, but in the cache a search costs more beside the pushes.
-            let budget = if fifo_rounds == NARROW_ROUNDS && !network.fits_cache() { pass / 2 } else { pass };
-            queue.serve(network, &mut labels.label, budget, &mut pulse)?
+        let unfinished = if round < opening.rounds {
+            fifo.serve(network, &mut labels.label, pass / opening.rounds_per_pass, &mut pulse)?
         } else {
-            forest.serve(network, &mut labels, FOREST_PASSES * pass, &mut pulse)?
+            pseudoflow.serve(network, &mut labels, PSEUDOFLOW_PASSES * pass, &mut pulse)?
         };
         if !unfinished {
             break;
         }
     }
-    Ok(true)
+    Ok(Ok(()))
 }
 
 /// The excess that may still reach a deficit.
@@ -103,9 +82,7 @@ fn unsettled<A: Amount>(network: &Residual<A>, labels: &HeightLabels) -> f64 {
     alive.map(|(excess, _)| excess.to_f64().max(0.0)).sum()
 }
 
-/// Judges by a sample of the slots that have room.
-fn is_narrow<A: Amount>(network: &Residual<A>) -> bool {
-    let sample = network.slots.iter().step_by((network.slots.len() / 256) | 1).filter(|slot| slot.leads_out());
-    let wide = sample.clone().filter(|slot| slot.room().to_i128() > NARROW).count();
-    4 * wide <= sample.count()
+fn features<A: Amount>(network: &Residual<A>) -> RoutingFeatures {
+    let sample = network.slots.iter().step_by((network.slots.len() / SAMPLE) | 1).filter(|slot| slot.leads_out());
+    RoutingFeatures::measure(&network.excess, sample.map(|slot| slot.room()), network.fits_cache())
 }

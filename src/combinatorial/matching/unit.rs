@@ -11,8 +11,8 @@ use crate::certificate::matching::Cover;
 use crate::combinatorial::flow::frontier::Frontier;
 use crate::control::{Control, Pulse};
 use crate::graph::blocks::in_blocks;
-use crate::graph::prefetch::prefetch;
 use crate::graph::{BipartiteGraph, Neighbours};
+use crate::processor::prefetch;
 
 const FREE: u32 = u32::MAX;
 /// The label of a column from which no alternating path leads to a free one.

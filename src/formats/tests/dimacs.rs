@@ -5,8 +5,10 @@ fn maximum_flow_keeps_terminals_and_isolated_vertices() {
     let file = "c net\np max 5 2\nn 1 s\nn 4 s\n\nn 3 t\na 1 2 7\nc-----\n  a\t2 3 inf # wide\n";
     reads(&[file], "1>2 2>3 capacity[7, inf]");
     reads_with(&directed(false), &[file], "1-2 2-3 capacity[7, inf]");
-    let Ok(Problem::Network { labels, sources, sinks, .. }) = parse(file, &ReadOptions::default()) else { panic!() };
-    assert_eq!((labels, sources, sinks), (Some(Labels::Ints(vec![1, 2, 3, 4, 5])), vec![0, 3], vec![2]));
+    let Ok(FileProblem::Network { labels, sources, sinks, .. }) = parse(file, &ReadOptions::default()) else {
+        panic!()
+    };
+    assert_eq!((labels, sources, sinks), (Some(FileLabels::Ints(vec![1, 2, 3, 4, 5])), vec![0, 3], vec![2]));
 }
 
 #[test]
@@ -22,8 +24,25 @@ fn minimum_cost_has_bounds_and_supplies() {
 fn assignment_numbers_each_side_from_zero() {
     let file = "p asn 5 2\nn 4\nn 2\na 4 1 9\na 2 5 -3\n";
     reads(&[file], "4:1 2:5 cost[9, -3]");
-    let Ok(Problem::Bipartite { graph, .. }) = parse(file, &bipartite()) else { panic!() };
+    let Ok(FileProblem::Bipartite { graph, .. }) = parse(file, &bipartite()) else { panic!() };
     assert_eq!((graph.shape(), graph.rows(), graph.cols()), ((2, 3), &[1, 0][..], &[0, 2][..]));
+}
+
+#[test]
+fn shortest_path_and_edge_files_hold_plain_graphs() {
+    reads(&["p sp 2 1\na 1 2 -3\n"], "1>2 cost[-3]");
+    reads(&["p edge 3 2\ne 1 2\ne 3 2\n", "p col 3 2\ne 1 2\ne 3 2\n"], "1-2 3-2");
+    reads_with(&directed(true), &["p edge 2 1\ne 1 2 4\n"], "1>2 capacity[4] conductance[4]");
+    warns(&ReadOptions::default(), "p edge 2 2\ne 1 2\ne 2 1\n", "both directions");
+    warns(&ReadOptions::default(), "p edge 2 2\ne 1 2\n", "twice the 1");
+    warns(&ReadOptions::default(), "p edge 2 1\nn 1 5\ne 1 2\n", "vertex weights");
+}
+
+#[test]
+fn a_capacity_of_minus_one_is_no_bound() {
+    reads(&["p max 2 1\na 1 2 -1\n"], "1>2 capacity[inf]");
+    reads(&["p min 2 1\na 1 2 1 -1 -1\n"], "1>2 lower[1] capacity[inf] cost[-1] supply[0, 0]");
+    refuses(&[("p min 2 1\na 1 2 -4 -1 0\n", 2, "zero or more")]);
 }
 
 #[test]
@@ -45,7 +64,8 @@ fn faults_are_named() {
         ("p max 2 0\nn 1 x\n", 2, "s or t"),
         ("p max 2 0\np max 2 0\n", 2, "already"),
         ("p max 2 0\ne 1 2\n", 2, "must start with"),
-        ("p sp 2 1\na 1 2 3\n", 1, "max, min or asn"),
+        ("p mat 2 1\na 1 2 3\n", 1, "max, min, asn, sp or edge"),
+        ("p edge 2 2\ne 1 2\ne 1 2 3\n", 3, "e VERTEX VERTEX"),
         ("a 1 2 3\na 2 3 4\n", 1, "expected a problem line"),
         ("p min 2 1\na 1 2 6 5 0\n", 2, "more than the capacity"),
         ("p min 2 1\na 1 2 0 5 inf\n", 2, "cost must be finite"),

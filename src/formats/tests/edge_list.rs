@@ -36,6 +36,10 @@ fn separators_headers_and_comments_make_no_difference() {
 fn a_first_row_of_words_is_an_arc_unless_it_is_a_header() {
     reads(&["ann bob\nbob cy\n", "From,To\nann,bob\nbob,cy\n", "node_1,node_2\nann,bob\nbob,cy\n"], "ann>bob bob>cy");
     reads(&["id_1,id_2\n0,1\n", "# FromNodeId\tToNodeId\n0\t1\n", "who whom\n0 1\n", "0 1 {}\n"], "0>1");
+    reads(&["Student Name,project_id\nann,Project X\n"], "ann>Project X");
+    reads(&["city_a,city_b\nOslo,Rome\n"], "Oslo>Rome");
+    reads(&["city1,city2\ncity3,city4\n"], "city1>city2 city3>city4");
+    reads(&["factory,store\ndepot,shop\n"], "factory>store depot>shop");
     reads(&["s 1\n1 2\n"], "s>1 1>2");
     reads(&["a,start\nstart,end\n"], "a>start start>end");
     reads(&["u v\nv w\n"], "u>v v>w");
@@ -50,7 +54,93 @@ fn names_give_columns_their_roles() {
         &["# tail head capacity cost\na b 3 4\n", "source,target,capacity,weight\na,b,3,4\n"],
         "a>b capacity[3] cost[4]",
     );
+    reads(&["from,to,Min flow,max_capacity,Shipping Cost\na,b,1,3,4\n"], "a>b lower[1] capacity[3] cost[4]");
+    reads(&["from,to,capacity,cost_center,toll_cost\na,b,3,7,\n"], "a>b capacity[3]");
     reads(&["from,to,start,end,conductance\na,b,1,2,3\n"], "a>b conductance[3]");
+}
+
+#[test]
+fn the_ends_are_found_wherever_they_stand() {
+    reads(
+        &[
+            "pipe_id,node1,node2,capacity\n1,1,2,5\n2,2,3,3\n",
+            "to_bus,from_bus,capacity\n2,1,5\n3,2,3\n",
+            "capacity,tbus,fbus\n5,2,1\n3,3,2\n",
+            "row,BusTo,BusFrom,capacity\n1,2,1,5\n2,3,2,3\n",
+            "name,owner,Destination Port,Origin City,capacity\np,x,2,1,5\nq,y,3,2,3\n",
+            "name,bus0,bus1,capacity\np,1,2,5\nq,2,3,3\n",
+            "order_id,p,q,capacity\n7,1,2,5\n8,2,3,3\n",
+            ",Unnamed: 0,p,q,capacity\n0,0,1,2,5\n1,1,2,3,3\n",
+            "\"p\" \"q\" \"capacity\"\n\"1\" 1 2 5\n\"2\" 2 3 3\n",
+            "p,q,start_time,end_time,capacity\n1,2,8,9,5\n2,3,9,10,3\n",
+            "p,q,from_zone,to_zone,capacity\n1,2,8,9,5\n2,3,9,10,3\n",
+            "from_bus,to_bus,from_zone,to_zone,capacity\n1,2,8,9,5\n2,3,9,10,3\n",
+        ],
+        "1>2 2>3 capacity[5, 3]",
+    );
+    reads(&["to_city,from_city\nb,a\nc,b\n", "link,u,v\nx,a,b\ny,b,c\n"], "a>b b>c");
+    reads(&["id,p,q\n1,a,b\n2,b,c\n", "a -> b\nb -> c\n", "importer,exporter\nb,a\nc,b\n"], "a>b b>c");
+    reads(
+        &["e1,a,b,5\ne2,b,c,3\n", "code,site,peer,seats\nx,a,b,5\ny,b,c,3\n", "arrival,departure,n\nb,a,5\nc,b,3\n"],
+        "a>b b>c capacity[5, 3] conductance[5, 3]",
+    );
+    reads(&["code,first,second,capacity\nx,a,b,5\ny,b,c,3\n"], "a>b b>c capacity[5, 3]");
+    reads(&["from,to,out,back\na,b,first,second\n"], "a>b");
+    reads_with(&bipartite(), &["id,project,rank\n1,p,3\n1,q,1\n"], "1:p 1:q cost[3, 1]");
+    reads(&["source_a,target_a\nsource_b,target_b\n"], "source_a>target_a source_b>target_b");
+    reads_with(&bipartite(), &["user_id,item,rating\n1,3,3\n2,4,1\n"], "1:3 2:4 cost[3, 1]");
+    refuses(&[("from_zone,from_bus,to_zone,to_bus\n1,2,3,4\n", 1, "could be the tail")]);
+}
+
+#[test]
+fn a_file_may_say_what_kind_of_graph_it_holds() {
+    let undirected = [
+        "% sym unweighted\n% 2 3 3\n1 2\n2 3\n",
+        "# Undirected graph: path.txt\n# FromNodeId\tToNodeId\n1\t2\n2\t3\n",
+        "Source,Target,Type,Id\n1,2,Undirected,0\n2,3,undirected,1\n",
+        "from,to,directed\n1,2,FALSE\n2,3,FALSE\n",
+        "link_id,from_node_id,to_node_id,directed\n1,1,2,0\n2,2,3,0\n",
+        "# directed: false\n1 2\n2 3\n",
+        "Undirected graph of roads\n1 2\n2 3\n",
+        "1 -- 2\n2 -- 3\n",
+    ];
+    reads(&undirected, "1-2 2-3");
+    reads_with(&directed(true), &undirected, "1>2 2>3");
+    reads(&["% bip positive\n1 1 4 1262300000\n"], "1:1 cost[4]");
+    let rows = "1,2,Undirected\n".repeat(300);
+    refuses(&[(format!("Source,Target,Type\n{rows}1,2,Directed\n{rows}"), 302, "`directed`")]);
+}
+
+#[test]
+fn likely_slips_are_warned_of() {
+    for (options, file, cause) in [
+        (ReadOptions::default(), "from,to,capacity,toll\na,b,1,2\n", "\"toll\" are not read"),
+        (ReadOptions::default(), "from,to,distance\na,b,1\n", "read as the capacity"),
+        (ReadOptions::default(), "New York,Oslo\nOslo,new  york\n", "differ only"),
+        (ReadOptions::default(), "7 07\n", "differ only"),
+        (ReadOptions::default(), "# Undirected graph\n1 2\n2 1\n", "both directions"),
+        (ReadOptions::default(), "# Made from an undirected graph\n1 2\n", "`directed`"),
+        (ReadOptions::default(), "from,to,oneway\n1,2,no\n", "`directed`"),
+        (ReadOptions::default(), "# A bipartite graph\n1 2\n", "`bipartite`"),
+        (ReadOptions::default(), "from,to,resistance\na,b,2\n", "one over"),
+        (ReadOptions::default(), "a pp b\nb pp c\n", "names vertices too"),
+        (ReadOptions::default(), "pipe_id,to_node,capacity\n1,a,2\n", "only identify"),
+        (bipartite(), "wer,was\nAnn,kochen\nBob,fahren\n", "may be a header"),
+        (bipartite(), "bid,bidder,lot,price\n1,a,x,3\n2,a,y,4\n3,b,x,1\n", "only identify"),
+        (bipartite(), "order_id,depot,shop,cost\n1,a,x,3\n2,a,y,4\n", "only identify"),
+        (bipartite(), "worker,job,score\na,b,1\n", "less is better"),
+        (bipartite(), "worker,job,capacity\na,b,1\n", "only costs"),
+    ] {
+        warns(&options, file, cause);
+    }
+    for (options, file) in [
+        (ReadOptions::default(), "id,from,to,capacity,year,note\n1,a,b,1,2024,new\n"),
+        (ReadOptions::default(), "from,to,capacity,cost,length\na,b,1,2,3\n"),
+        (columns("capacity=capacity"), "from,to,capacity,toll\na,b,1,2\n"),
+        (ReadOptions { bipartite: true, ..columns("capacity= cost=score") }, "worker,job,capacity,score\na,b,1,2\n"),
+    ] {
+        assert_eq!(warnings(&options, file), [""; 0], "{file}");
+    }
 }
 
 #[test]
@@ -71,14 +161,14 @@ fn columns_settle_doubts() {
 #[test]
 fn integer_labels_ascend_and_others_keep_their_order() {
     let labels = |file: &str| match parse(file, &ReadOptions::default()) {
-        Ok(Problem::Network { labels, .. }) => labels.unwrap(),
+        Ok(FileProblem::Network { labels, .. }) => labels.unwrap(),
         other => panic!("{other:?}"),
     };
-    let text = |labels: &[&str]| Labels::Text(labels.iter().map(|&label| label.into()).collect());
-    assert_eq!(labels("7 2\n2 0\n"), Labels::Ints(vec![0, 2, 7]));
-    assert_eq!(labels("2000000000 2\n2 5\n"), Labels::Ints(vec![2, 5, 2_000_000_000]));
-    assert_eq!(labels("1000000000000 2\n2.0 -5\n"), Labels::Ints(vec![-5, 2, 1_000_000_000_000]));
-    assert_eq!(labels("１２ 2\n2 12\n"), Labels::Ints(vec![2, 12]));
+    let text = |labels: &[&str]| FileLabels::Text(labels.iter().map(|&label| label.into()).collect());
+    assert_eq!(labels("7 2\n2 0\n"), FileLabels::Ints(vec![0, 2, 7]));
+    assert_eq!(labels("2000000000 2\n2 5\n"), FileLabels::Ints(vec![2, 5, 2_000_000_000]));
+    assert_eq!(labels("1000000000000 2\n2.0 -5\n"), FileLabels::Ints(vec![-5, 2, 1_000_000_000_000]));
+    assert_eq!(labels("１２ 2\n2 12\n"), FileLabels::Ints(vec![2, 12]));
     assert_eq!(labels("7 007\n7 1\n"), text(&["7", "007", "1"]));
     assert_eq!(labels("1e3 1000\n"), text(&["1e3", "1000"]));
     assert_eq!(labels("99999999999999999999 1\n"), text(&["99999999999999999999", "1"]));
@@ -97,8 +187,8 @@ fn quotes_protect_labels() {
 fn each_side_of_a_bipartite_graph_has_its_own_labels() {
     let file = "worker,job,weight\nann,1,-2\nbob,1,0\nann,3,4\n";
     reads_with(&bipartite(), &[file], "ann:1 bob:1 ann:3 cost[-2, 0, 4]");
-    let Ok(Problem::Bipartite { graph, col_labels, .. }) = parse(file, &bipartite()) else { panic!() };
-    assert_eq!((graph.shape(), col_labels), ((2, 2), Some(Labels::Ints(vec![1, 3]))));
+    let Ok(FileProblem::Bipartite { graph, col_labels, .. }) = parse(file, &bipartite()) else { panic!() };
+    assert_eq!((graph.shape(), col_labels), ((2, 2), Some(FileLabels::Ints(vec![1, 3]))));
 }
 
 #[test]
@@ -141,6 +231,8 @@ fn nothing_is_dropped_in_silence() {
         ("a,#b\n#b,c\n", 2, "comment or a row"),
         ("a,b\n\"c,d\ne,f\n", 2, "never closed"),
         ("a,b\n\"c\"x,d\n", 2, "closing quote"),
+        ("a: b c\nb: c d\n", 1, "neighbours"),
+        ("a -> b\nb <- c\n", 2, "backwards"),
         ("lonely\n", 1, "a tail and a head"),
     ]);
     let rows = "1,2\n".repeat(300);
@@ -168,7 +260,7 @@ fn the_short_cut_agrees_with_the_general_reader() {
         }
         let whole = parse(&file, &ReadOptions::default());
         let trickled = read(Trickle(file.as_bytes(), false), &ReadOptions::default(), &Control::default());
-        assert_eq!(format!("{whole:?}"), format!("{trickled:?}"));
+        assert_eq!(format!("{whole:?}"), format!("{:?}", trickled.map(|contents| contents.problem)));
         accepted += usize::from(whole.is_ok());
     }
     assert!(accepted > 100, "only {accepted} files were read");

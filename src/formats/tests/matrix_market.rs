@@ -27,7 +27,7 @@ fn skew_matrices_mirror_with_the_opposite_sign() {
     reads_with(
         &columns("cost=value"),
         &[&matrix("array real skew-symmetric\n3 3\n1\n2\n3\n")],
-        "1>0 0>1 2>0 0>2 2>1 1>2 cost[1, -1, 2, -2, 3, -3]",
+        "1>0 0>1 2>0 0>2 2>1 1>2 0>0 1>1 2>2 cost[1, -1, 2, -2, 3, -3, 0, 0, 0]",
     );
 }
 
@@ -43,9 +43,21 @@ fn arrays_run_down_their_columns() {
 }
 
 #[test]
+fn repeated_costs_are_summed() {
+    let file = matrix("coordinate integer general\n2 2 5\n1 2 3\n2 2 1\n1 2 4\n1 1 2\n1 2 1\n");
+    reads_with(&bipartite(), &[&file], "0:1 1:1 0:0 cost[8, 1, 2]");
+    reads_with(&bipartite(), &[&matrix("coordinate real symmetric\n2 2 2\n2 1 1\n2 1 .5\n")], "1:0 0:1 cost[1.5, 1.5]");
+}
+
+#[test]
+fn a_complex_matrix_gives_its_pattern() {
+    reads_with(&columns("weight="), &[&matrix("array complex general\n2 2\n0 0\n0 1\n2 0\n0 0.0\n")], "1>0 0>1");
+}
+
+#[test]
 fn faults_are_named() {
     refuses(&[
-        (matrix("coordinate complex general\n"), 1, "pattern, integer or real"),
+        (matrix("coordinate complex general\n"), 1, "give the weight as none"),
         (matrix("coordinate real\n"), 1, "SYMMETRY"),
         (matrix("array pattern general\n"), 1, "cannot be a pattern"),
         (matrix("coordinate real general\n"), 1, "ends before the size"),

@@ -3,11 +3,15 @@ mod edge_list;
 mod matrix_market;
 mod numbers;
 mod streams;
+mod supply;
+mod table;
+mod tntp;
 
 use super::*;
+use crate::graph::Numbers;
 
-fn parse(file: impl AsRef<[u8]>, options: &ReadOptions) -> Result<Problem> {
-    read(file.as_ref(), options, &Control::default())
+fn parse(file: impl AsRef<[u8]>, options: &ReadOptions) -> Result<FileProblem> {
+    read(file.as_ref(), options, &Control::default()).map(|contents| contents.problem)
 }
 
 fn bipartite() -> ReadOptions {
@@ -21,34 +25,35 @@ fn directed(directed: bool) -> ReadOptions {
 /// Options from text such as `tail=from cost=2 weight=`.
 fn columns(text: &str) -> ReadOptions {
     let column = |(role, column): (&str, &str)| match column.parse() {
-        _ if column.is_empty() => (role.parse().unwrap(), Column::Absent),
-        Ok(position) => (role.parse().unwrap(), Column::Position(position)),
-        Err(_) => (role.parse().unwrap(), Column::Name(column.into())),
+        _ if column.is_empty() => (role.parse().unwrap(), ColumnChoice::Absent),
+        Ok(position) => (role.parse().unwrap(), ColumnChoice::Position(position)),
+        Err(_) => (role.parse().unwrap(), ColumnChoice::Name(column.into())),
     };
     let columns = text.split(' ').filter_map(|pair| pair.split_once('=')).map(column).collect();
     ReadOptions { columns, ..ReadOptions::default() }
 }
 
 /// A problem on one line: its arcs by label, then each column. Floats keep their point.
-fn describe(problem: &Problem) -> String {
-    let name = |labels: &Option<Labels>, index: u32| match labels {
+fn describe(problem: &FileProblem) -> String {
+    let name = |labels: &Option<FileLabels>, index: u32| match labels {
         None => index.to_string(),
-        Some(Labels::Ints(labels)) => labels[index as usize].to_string(),
-        Some(Labels::Text(labels)) => labels[index as usize].clone(),
+        Some(FileLabels::Ints(labels)) => labels[index as usize].to_string(),
+        Some(FileLabels::Text(labels)) => labels[index as usize].clone(),
     };
     let (ends, sides, link, amounts) = match problem {
-        Problem::Network { graph, labels, supply, .. } => {
+        FileProblem::Network { graph, labels, supply, demand, .. } => {
             let data = graph.data();
-            let amounts = [&data.lower, &data.capacity, &data.conductance, &data.cost, supply].map(Option::as_ref);
+            let amounts =
+                [&data.lower, &data.capacity, &data.conductance, &data.cost, supply, demand].map(Option::as_ref);
             ((graph.tails(), graph.heads()), (labels, labels), if graph.directed() { ">" } else { "-" }, amounts)
         }
-        Problem::Bipartite { graph, row_labels, col_labels } => {
-            ((graph.rows(), graph.cols()), (row_labels, col_labels), ":", [None, None, None, graph.cost(), None])
+        FileProblem::Bipartite { graph, row_labels, col_labels } => {
+            ((graph.rows(), graph.cols()), (row_labels, col_labels), ":", [None, None, None, graph.cost(), None, None])
         }
     };
     let arc = |(&tail, &head)| format!("{}{link}{}", name(sides.0, tail), name(sides.1, head));
     let mut parts: Vec<_> = ends.0.iter().zip(ends.1).map(arc).collect();
-    for (role, column) in ["lower", "capacity", "conductance", "cost", "supply"].iter().zip(amounts) {
+    for (role, column) in ["lower", "capacity", "conductance", "cost", "supply", "demand"].iter().zip(amounts) {
         parts.extend(column.map(|column| match column {
             Numbers::Ints(values) => format!("{role}{values:?}").replace(&i64::MAX.to_string(), "inf"),
             Numbers::Floats(values) => format!("{role}{values:?}"),
@@ -78,6 +83,17 @@ fn reads(files: &[&str], expected: &str) {
     reads_with(&ReadOptions::default(), files, expected);
 }
 
+fn warnings(options: &ReadOptions, file: &str) -> Vec<String> {
+    read(file.as_bytes(), options, &Control::default()).unwrap().warnings
+}
+
+/// The file must be read with exactly one warning.
+#[track_caller]
+fn warns(options: &ReadOptions, file: &str, cause: &str) {
+    let warnings = warnings(options, file);
+    assert!(matches!(&warnings[..], [only] if only.contains(cause)), "{file:?} gave {warnings:?}");
+}
+
 /// Each file must be refused with its line, unless that is 0, and with its cause.
 #[track_caller]
 fn refuses_with(options: &ReadOptions, cases: &[(impl AsRef<[u8]>, u64, &str)]) {
@@ -99,7 +115,7 @@ fn a_named_format_overrides_the_content() {
     reads_with(&named("edge-list"), &["p max 3\n"], "p>max capacity[3] conductance[3]");
     refuses_with(&named("DIMACS"), &[("1 2 3\n", 1, "expected a problem line"), ("c\n", 0, "no problem line")]);
     refuses_with(&named("matrix_market"), &[("1 2 3\n", 1, "expected a banner")]);
-    assert!("gml".parse::<Format>().is_err() && "price".parse::<Role>().is_err());
+    assert!("gml".parse::<FileFormat>().is_err() && "price".parse::<ColumnRole>().is_err());
 }
 
 #[test]

@@ -1,4 +1,4 @@
-use crate::formats::number::Number;
+use crate::formats::number::ParsedNumber;
 
 #[test]
 fn whole_numbers_are_exact_in_any_spelling() {
@@ -16,14 +16,14 @@ fn whole_numbers_are_exact_in_any_spelling() {
         ("-9223372036854775808", i64::MIN),
         ("Infinity", i64::MAX),
     ] {
-        assert_eq!(Number::parse(text.as_bytes()).unwrap(), Number::Int(value), "{text}");
+        assert_eq!(ParsedNumber::parse(text.as_bytes()).unwrap(), ParsedNumber::Int(value), "{text}");
     }
 }
 
 #[test]
 fn other_numbers_are_the_nearest_float() {
     for (text, value) in [("0.1", 0.1), ("-.5", -0.5), ("1e300", 1e300), ("1e-300", 1e-300), ("1e19", 1e19)] {
-        assert_eq!(Number::parse(text.as_bytes()).unwrap(), Number::Float(value), "{text}");
+        assert_eq!(ParsedNumber::parse(text.as_bytes()).unwrap(), ParsedNumber::Float(value), "{text}");
     }
 }
 
@@ -32,6 +32,6 @@ fn what_cannot_be_held_is_refused() {
     for text in
         ["9223372036854775808", "-9223372036854775809", "1e999", "1e-999", "nan", "-inf", "", "-", "0x10", "1_0"]
     {
-        assert!(Number::parse(text.as_bytes()).is_err(), "{text}");
+        assert!(ParsedNumber::parse(text.as_bytes()).is_err(), "{text}");
     }
 }

@@ -4,18 +4,23 @@ use rand::RngExt;
 
 use super::*;
 
-const SAMPLES: [&str; 7] = [
+const SAMPLES: [&str; 12] = [
     "c café\np max 3 2\nn 1 s\nn 3 t\na 1 2 5\na 2 3 1.5\n",
     "p min 3 2\nn 1 4\nn 3 -4\na 1 2 1 5 -2\na 2 3 0 6 1\n",
     "p asn 4 2\nn 1\nn 2\na 1 3 5\na 2 4 6\n",
     "%%MatrixMarket matrix coordinate real symmetric\n% é\n3 3 2\n2 1 1.5\n3 2 4\n",
     "%%MatrixMarket matrix array integer skew-symmetric\n2 2\n0\n",
     "Title\nfrom;to;capacity;cost\nZürich;\"a;b\";1,5;2\n\"a;b\";Genève;3;4\n",
+    "p edge 3 2\ne 1 2\ne 2 3\n",
+    "<NUMBER OF NODES> 2\n<NUMBER OF LINKS> 1\n~ é\n1 2 3 4 5;\n",
+    ";Zürich;Bern\nAnn;1,5;\nBob;2;3\n",
+    "who,choice 1,choice 2\nAnn,é,b\nBob,b\n",
+    "id,to_bus,from_bus,Type\n1,2,3,Undirected\n2,3,4,Undirected\n",
     "# u v\n1 2\n2 30\n30 1\n4 1\n",
 ];
 
 /// Gives one byte a call, and is interrupted in between.
-pub struct Trickle<'a>(pub &'a [u8], pub bool);
+pub(super) struct Trickle<'a>(pub &'a [u8], pub bool);
 
 impl Read for Trickle<'_> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
@@ -47,7 +52,10 @@ fn encodings_line_endings_and_chunking_make_no_difference() {
         let ends = [sample.trim_end().into(), format!("{sample}\x1A"), format!("{}\x1A", sample.trim_end())];
         for bytes in endings.iter().chain(&ends).flat_map(|text| encodings(text)) {
             assert_eq!(format!("{:?}", parse(&bytes, &options).unwrap()), clean);
-            assert_eq!(format!("{:?}", read(Trickle(&bytes, false), &options, &Control::default()).unwrap()), clean);
+            assert_eq!(
+                format!("{:?}", read(Trickle(&bytes, false), &options, &Control::default()).unwrap().problem),
+                clean
+            );
         }
     }
 }
@@ -57,8 +65,8 @@ fn a_long_file_keeps_its_labels_and_line_numbers() {
     let label = |index: usize| if index % 5000 == 4999 { format!("é{index}") } else { format!("vertex {index}") };
     let file: String = (0..20_000).map(|index| format!("{},{},1\r\n", label(index), label(index + 1))).collect();
     for bytes in encodings(&file) {
-        let Ok(Problem::Network { graph, labels, .. }) = parse(bytes, &ReadOptions::default()) else { panic!() };
-        assert_eq!(labels, Some(Labels::Text((0..=20_000).map(label).collect())));
+        let Ok(FileProblem::Network { graph, labels, .. }) = parse(bytes, &ReadOptions::default()) else { panic!() };
+        assert_eq!(labels, Some(FileLabels::Text((0..=20_000).map(label).collect())));
         assert!(graph.heads().iter().copied().eq(1..=20_000));
     }
     refuses(&encodings(&(file + "a,b,x")).map(|bytes| (bytes, 20_001, "not a number")));

@@ -29,8 +29,8 @@ pub fn find(
     let arcs_out = graph.arcs_out(control)?;
     let mut width = vec![UNREACHED; graph.n()];
     let mut entered_by = vec![0u32; graph.n()];
-    terminals.sources.iter().for_each(|&source| width[source as usize] = INFINITE);
-    let mut waiting = BTreeMap::from([(INFINITE, terminals.sources.clone())]);
+    terminals.sources().iter().for_each(|&source| width[source as usize] = INFINITE);
+    let mut waiting = BTreeMap::from([(INFINITE, terminals.sources().to_vec())]);
     let mut pulse = control.pulse();
     while let Some((level, mut stack)) = waiting.pop_last() {
         while let Some(vertex) = stack.pop() {

@@ -37,7 +37,7 @@ impl Width {
 }
 
 /// How a graph's capacities become whole amounts for one choice of terminals.
-pub struct Scale<'a> {
+pub struct CapacityScale<'a> {
     graph: &'a Graph,
     /// For floats, the unit is `2^exponent`.
     exponent: Option<i32>,
@@ -46,7 +46,7 @@ pub struct Scale<'a> {
     pub width: Width,
 }
 
-impl<'a> Scale<'a> {
+impl<'a> CapacityScale<'a> {
     /// With `tight`, it always searches for a low ceiling; otherwise only where numbers would be wide without one.
     pub fn new(graph: &'a Graph, terminals: &Terminals, tight: bool, control: &Control) -> Result<Self> {
         if let Some(lower) = &graph.data().lower
@@ -71,7 +71,7 @@ impl<'a> Scale<'a> {
         Ok(scale)
     }
 
-    /// Every arc's capacity in units. `A` must be at least [`Scale::width`] wide.
+    /// Every arc's capacity in units. `A` must be at least [`CapacityScale::width`] wide.
     pub fn capacities<A: Amount>(&self, control: &Control) -> Vec<A> {
         match &self.graph.data().capacity {
             Some(Numbers::Ints(capacity)) if self.ceiling == i128::MAX => {
@@ -183,7 +183,7 @@ impl<'a> Scale<'a> {
                 }
             }
         })?;
-        let at_terminals = load.iter().zip(&terminals.roles).filter(|(_, role)| **role != VertexRole::Inner);
+        let at_terminals = load.iter().zip(terminals.roles()).filter(|(_, role)| **role != VertexRole::Inner);
         let at_terminals: u128 = at_terminals.map(|(&load, _)| u128::from(load)).sum();
         Ok(Width::holding(at_terminals.max(load.iter().copied().max().unwrap_or(0).into())))
     }

@@ -52,7 +52,7 @@ impl<'a> MatchingCapacities<'a> {
 impl MatchingProblem<'_> {
     /// The most that `edge` can be used.
     #[inline]
-    pub fn most(&self, edge: usize) -> i64 {
+    pub(crate) fn most(&self, edge: usize) -> i64 {
         let (row, col) = (self.graph.rows()[edge] as usize, self.graph.cols()[edge] as usize);
         let ends = self.row_capacity[row].min(self.col_capacity[col]);
         self.edge_capacity.map_or(ends, |capacity| ends.min(capacity[edge]))

@@ -9,12 +9,11 @@ pub enum VertexRole {
     Sink,
 }
 
-/// Two disjoint sets of vertices, neither of them empty.
+/// Two disjoint sets of vertices, neither of them empty. Only [`Terminals::new`] can make them.
 pub struct Terminals {
-    pub sources: Vec<u32>,
-    pub sinks: Vec<u32>,
-    /// One for each vertex.
-    pub roles: Vec<VertexRole>,
+    sources: Vec<u32>,
+    sinks: Vec<u32>,
+    roles: Vec<VertexRole>,
 }
 
 impl Terminals {
@@ -24,6 +23,19 @@ impl Terminals {
         let sources = assign(&mut roles, "source", VertexRole::Source, sources)?;
         let sinks = assign(&mut roles, "sink", VertexRole::Sink, sinks)?;
         Ok(Self { sources, sinks, roles })
+    }
+
+    pub fn sources(&self) -> &[u32] {
+        &self.sources
+    }
+
+    pub fn sinks(&self) -> &[u32] {
+        &self.sinks
+    }
+
+    /// One for each vertex.
+    pub fn roles(&self) -> &[VertexRole] {
+        &self.roles
     }
 
     #[inline]

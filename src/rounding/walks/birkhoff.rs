@@ -9,10 +9,12 @@ use std::collections::BinaryHeap;
 
 use super::Triplets;
 use crate::control::{Control, Footprint, Pulse, reserve};
+use crate::graph::Precision;
 use crate::{Result, refuse};
 
 const FREE: u32 = u32::MAX;
 
+/// A matrix as a weighted sum of permutations.
 #[derive(Clone, Debug, PartialEq)]
 pub struct BirkhoffDecomposition {
     /// Positive, and falling. They add up to the matrix's row sum, less what is left over.
@@ -24,14 +26,17 @@ pub struct BirkhoffDecomposition {
 }
 
 /// Stops once the weights are within the share `tolerance` of the row sum, or no permutation is left.
-/// Refuses sums that differ by more than that share, naming the worst row or column.
+/// Refuses sums that differ by more than that share, or the round-off of a coarse type,
+/// naming the worst row or column.
 pub fn birkhoff_decomposition(matrix: Triplets, tolerance: f64, control: &Control) -> Result<BirkhoffDecomposition> {
     if !(0.0..1.0).contains(&tolerance) {
         refuse!("tol must be at least 0 and less than 1, not {tolerance:?}");
     }
     Footprint::FLOW.require(matrix.shape.0 + matrix.shape.1, matrix.rows.len())?;
-    let tolerance = tolerance.max(32.0 * f64::EPSILON);
-    let sum = matrix.common_sum(tolerance, control)?.sum;
+    let precision = matrix.sum_precision();
+    let tolerance = tolerance.max(32.0 * f64::EPSILON).max(precision.epsilon());
+    let stray = if precision == Precision::Double { tolerance } else { tolerance.max(precision.sum_round_off()) };
+    let sum = matrix.common_sum(stray, control)?.sum;
     let mut pulse = control.pulse();
     let mut remainder = RemainingMatrix::new(matrix, &mut pulse)?;
     let (mut weights, mut permutations, mut left) = (Vec::new(), Vec::<u32>::new(), sum);

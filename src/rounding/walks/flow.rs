@@ -6,33 +6,33 @@
 
 use super::LOOKAHEAD;
 use super::prefetch;
-use super::round_off::Tally;
 use super::split::{SplitMatching, UNLABELLED};
+use super::tally::Tally;
 use crate::control::{Control, Generator};
-use crate::graph::{Amount, FlowProblem};
+use crate::graph::{Amount, FloatSlice, FlowProblem};
 use crate::{Result, refuse};
 
 /// Takes the value to its floor, and the flow on each arc and out of each terminal to its floor or its ceiling.
 /// Refuses a `flow` that is infeasible beyond round-off, naming the arc or vertex.
 pub fn round_flow<A: Amount>(
     problem: FlowProblem<A>,
-    flow: &[f64],
+    flow: FloatSlice,
     generator: &mut Generator,
     control: &Control,
 ) -> Result<Vec<A>> {
     let graph = problem.graph;
-    if flow.len() != graph.m() {
-        refuse!("flow has {} entries, but the graph has {} arcs", flow.len(), graph.m());
+    if flow.values.len() != graph.m() {
+        refuse!("flow has {} entries, but the graph has {} arcs", flow.values.len(), graph.m());
     }
     let mut circulation = ClosedFlow::new(graph.n(), graph.m());
     let mut rounded = Vec::with_capacity(graph.m());
     let mut pulse = control.pulse();
-    for (arc, &amount) in flow.iter().enumerate() {
-        let upcoming = (arc + LOOKAHEAD).min(flow.len() - 1);
+    for arc in 0..graph.m() {
+        let upcoming = (arc + LOOKAHEAD).min(flow.values.len() - 1);
         prefetch(&circulation.vertices, graph.tails()[upcoming] as usize);
         prefetch(&circulation.vertices, graph.heads()[upcoming] as usize);
         let bounds = (problem.floor(arc).to_i128(), problem.capacity[arc].to_i128());
-        let amount = Tally::within(amount, bounds, "flow", arc)?;
+        let amount = Tally::within(flow, bounds, "flow", arc)?;
         circulation.add_arc(
             graph.tails()[arc],
             graph.heads()[arc],
@@ -43,7 +43,7 @@ pub fn round_flow<A: Amount>(
         rounded.push(A::from_i128(amount.whole));
         pulse.add(1)?;
     }
-    circulation.round(problem.sources, problem.sinks, generator, control)?;
+    circulation.round(problem.terminals.sources(), problem.terminals.sinks(), generator, control)?;
     for remainder in circulation.remainders.iter().filter(|remainder| remainder.taken && remainder.arc != UNLABELLED) {
         rounded[remainder.arc as usize] += if remainder.amount > 0.0 { A::ONE } else { -A::ONE };
     }

@@ -5,17 +5,17 @@
 
 use super::LOOKAHEAD;
 use super::prefetch;
-use super::round_off::Tally;
 use super::split::{SplitMatching, UNLABELLED};
+use super::tally::Tally;
 use crate::control::{Control, Generator};
-use crate::graph::MatchingProblem;
+use crate::graph::{FloatSlice, MatchingProblem};
 use crate::{Result, refuse};
 
 /// Takes each edge's amount, each vertex's degree and the size to its floor or its ceiling.
 /// Refuses an `x` that is infeasible beyond round-off, naming the edge, row or column.
 pub fn round_matching(
     problem: MatchingProblem,
-    x: &[f64],
+    x: FloatSlice,
     generator: &mut Generator,
     control: &Control,
 ) -> Result<Vec<i64>> {
@@ -31,10 +31,10 @@ pub fn round_matching(
     row_demands.push((col_total - least_size) as u32);
     col_demands.push((row_total - least_size) as u32);
 
-    let mut split = SplitMatching::new(&row_demands, &col_demands, x.len() + row_count + col_count + 1);
+    let mut split = SplitMatching::new(&row_demands, &col_demands, x.values.len() + row_count + col_count + 1);
     let mut pulse = control.pulse();
     for (edge, (&row, &col)) in problem.graph.rows().iter().zip(problem.graph.cols()).enumerate() {
-        let upcoming = (edge + LOOKAHEAD).min(x.len() - 1);
+        let upcoming = (edge + LOOKAHEAD).min(x.values.len() - 1);
         split.expect_edge(problem.graph.rows()[upcoming], problem.graph.cols()[upcoming]);
         split.add_edge(row as usize, col as usize, given.fractions[edge], edge as u32);
         pulse.add(1)?;
@@ -66,21 +66,21 @@ pub(super) struct FractionalMatching<'a> {
 }
 
 impl<'a> FractionalMatching<'a> {
-    pub fn new(problem: MatchingProblem<'a>, x: &[f64], control: &Control) -> Result<Self> {
+    pub fn new(problem: MatchingProblem<'a>, x: FloatSlice, control: &Control) -> Result<Self> {
         let (graph, m) = (problem.graph, problem.graph.m());
-        if x.len() != m {
-            refuse!("x has {} entries, but the graph has {m} edges", x.len());
+        if x.values.len() != m {
+            refuse!("x has {} entries, but the graph has {m} edges", x.values.len());
         }
         let (mut rows, mut cols) =
             (SideDegrees::new("row", problem.row_capacity), SideDegrees::new("column", problem.col_capacity));
         let (mut floors, mut fractions, mut size) = (Vec::with_capacity(m), Vec::with_capacity(m), Tally::default());
         let mut pulse = control.pulse();
-        for (edge, &amount) in x.iter().enumerate() {
+        for edge in 0..m {
             let upcoming = (edge + LOOKAHEAD).min(m - 1);
             rows.expect(graph.rows()[upcoming]);
             cols.expect(graph.cols()[upcoming]);
             let bounds = (0, problem.edge_capacity.map_or(i64::MAX, |capacity| capacity[edge]).into());
-            let amount = Tally::within(amount, bounds, "x", edge)?;
+            let amount = Tally::within(x, bounds, "x", edge)?;
             let floor = amount.clamped(bounds).floor() as i64;
             floors.push(floor);
             fractions.push(amount.clamped(bounds).above_floor());

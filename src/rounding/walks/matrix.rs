@@ -1,17 +1,22 @@
 //! Square matrices whose rows and columns all have one sum, up to round-off.
 
 use crate::control::{Control, Pulse};
-use crate::graph::{MAX_ARCS, MAX_VERTICES};
+use crate::graph::{MAX_ARCS, MAX_VERTICES, Precision};
 use crate::{Result, refuse};
 
 /// A matrix as triplets, in any order. Repeated positions add up, and zeros are no entries.
 #[derive(Clone, Copy)]
 pub struct Triplets<'a> {
+    /// The numbers of rows and of columns.
     pub shape: (usize, usize),
+    /// Each entry's row.
     pub rows: &'a [u32],
+    /// Each entry's column.
     pub cols: &'a [u32],
     /// `None` makes every entry 1, as in a graph.
     pub values: Option<&'a [f64]>,
+    /// The type that the values came in.
+    pub precision: Precision,
 }
 
 /// The sum that the rows and columns of a matrix share.
@@ -26,6 +31,16 @@ impl Triplets<'_> {
     #[inline]
     pub(super) fn value(&self, entry: usize) -> f64 {
         self.values.map_or(1.0, |values| values[entry])
+    }
+
+    /// The precision by which the sums are judged. Whole entries have no round-off, whatever their type.
+    pub(super) fn sum_precision(&self) -> Precision {
+        let is_coarse = |values: &[f64]| values.iter().any(|&value| self.precision.may_be_rounded(value));
+        if self.precision != Precision::Double && self.values.is_some_and(is_coarse) {
+            self.precision
+        } else {
+            Precision::Double
+        }
     }
 
     /// Where each row's positive entries start once grouped by row, and where the last row's end.

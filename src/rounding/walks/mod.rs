@@ -4,9 +4,9 @@ mod birkhoff;
 mod flow;
 mod matching;
 mod matrix;
-mod round_off;
 mod sampler;
 mod split;
+mod tally;
 #[cfg(test)]
 mod tests;
 mod unbiased;
@@ -18,7 +18,7 @@ pub use matrix::Triplets;
 pub use sampler::{MatchingSampler, Sample};
 pub use unbiased::round_matching_unbiased;
 
-use crate::graph::prefetch::prefetch;
+use crate::processor::prefetch;
 
 /// Loops fetch what they will need from scattered memory this many turns ahead.
 const LOOKAHEAD: usize = 8;

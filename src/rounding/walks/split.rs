@@ -131,7 +131,13 @@ impl SplitMatching {
         control: &Control,
     ) -> Result<Vec<u32>> {
         let n = self.n as usize;
-        let matrix = Triplets { shape: (n, n), rows: &self.rows, cols: &self.cols, values: Some(&self.weights) };
+        let matrix = Triplets {
+            shape: (n, n),
+            rows: &self.rows,
+            cols: &self.cols,
+            values: Some(&self.weights),
+            precision: Default::default(),
+        };
         let found = match WeightedRows::new(matrix, control)? {
             Some(rows) => perfect_matching(&rows, generator, control)?,
             None => None,

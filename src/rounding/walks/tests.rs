@@ -45,7 +45,13 @@ impl SampleMatrix {
     }
 
     fn matrix(&self) -> Triplets<'_> {
-        Triplets { shape: (self.n, self.n), rows: &self.rows, cols: &self.cols, values: Some(&self.values) }
+        Triplets {
+            shape: (self.n, self.n),
+            rows: &self.rows,
+            cols: &self.cols,
+            values: Some(&self.values),
+            precision: Default::default(),
+        }
     }
 
     fn cells(&self) -> Vec<f64> {
@@ -167,7 +173,7 @@ fn refusals_name_the_worst_row_or_column() {
     for (triplets, place) in cases {
         triplets.refusals().iter().for_each(|message| assert!(message.contains(place), "{message}"));
     }
-    let wide = Triplets { shape: (1, 2), rows: &[0, 0], cols: &[0, 1], values: None };
+    let wide = Triplets { shape: (1, 2), rows: &[0, 0], cols: &[0, 1], values: None, precision: Default::default() };
     assert!(MatchingSampler::new(wide, &Control::default()).unwrap_err().to_string().contains("square"));
 }
 

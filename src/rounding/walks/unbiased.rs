@@ -5,7 +5,7 @@
 
 use super::matching::FractionalMatching;
 use crate::control::{Control, Generator};
-use crate::graph::MatchingProblem;
+use crate::graph::{FloatSlice, MatchingProblem};
 use crate::rounding::cycles::{self, Fractional};
 use crate::{Result, refuse};
 
@@ -18,7 +18,7 @@ const MAX_DRAWS: usize = 100;
 /// As [`round_matching`](super::round_matching), and each edge is rounded up with the probability of its fraction.
 pub fn round_matching_unbiased(
     problem: MatchingProblem,
-    x: &[f64],
+    x: FloatSlice,
     generator: &mut Generator,
     control: &Control,
 ) -> Result<Vec<i64>> {

@@ -76,14 +76,18 @@ impl Case {
         assert_eq!(answer.cost, Total::Int(total));
     }
 
+    /// The vertices hold more than can leave them, or need more than can enter.
     fn assert_stuck(&self, vertices: &[u32]) {
         let held: i128 = vertices.iter().map(|&vertex| i128::from(self.supply[vertex as usize])).sum();
-        let way_out = |arc: usize| match (vertices.contains(&self.tails[arc]), vertices.contains(&self.heads[arc])) {
-            (true, false) => self.bounds(arc).1,
-            (false, true) => -self.bounds(arc).0,
-            _ => 0,
+        let across = |from: &[u32], to: &[u32]| {
+            let room = |arc: usize| match (vertices.contains(&from[arc]), vertices.contains(&to[arc])) {
+                (true, false) => self.bounds(arc).1,
+                (false, true) => -self.bounds(arc).0,
+                _ => 0,
+            };
+            (0..from.len()).map(room).sum::<i128>()
         };
-        assert!(held > (0..self.tails.len()).map(way_out).sum(), "{self:?}");
+        assert!(held > across(&self.tails, &self.heads) || -held > across(&self.heads, &self.tails), "{self:?}");
     }
 
     fn assert_negative_cycle(&self, arcs: &[u32]) {
@@ -151,8 +155,8 @@ fn floats_of_any_size_agree_with_integers() {
 
 /// Two vertices and parallel arcs, where filling the cheapest first is optimal.
 #[test]
-fn wildly_mixed_floats_are_right_or_refused() {
-    let mut solved = 0;
+fn wildly_mixed_floats_are_right() {
+    let mut refused = 0;
     for seed in 0..2000 {
         let rng = &mut Control::default().generator(seed);
         let decades = [3.0, 9.0, 20.0, 150.0][seed as usize % 4];
@@ -161,22 +165,25 @@ fn wildly_mixed_floats_are_right_or_refused() {
         lanes.push((wild(), INF));
         let (supply, (cost, capacity)): (_, (Vec<f64>, Vec<f64>)) = (wild(), lanes.iter().copied().unzip());
         lanes.sort_by(|a, b| a.0.total_cmp(&b.0));
-        let (mut left, mut least, mut size) = (supply, 0.0, 0.0);
+        let (mut left, mut least, mut size, mut dearest) = (supply, 0.0, 0.0, 0.0f64);
         for (cost, amount) in lanes.into_iter().map(|(cost, capacity)| (cost, capacity.min(supply))) {
             let amount = amount.min(left);
             (left, least, size) = (left - amount, least + cost * amount, size + (cost * amount).abs());
+            dearest = dearest.max(if amount > 0.0 { cost.abs() } else { 0.0 });
         }
         match solve_floats(&[(0, 1); 5], &capacity, &cost, &[supply, -supply]).map(|answer| answer.cost) {
-            Ok(Total::Float(total)) if (total - least).abs() <= 1e-12 * size => solved += 1,
-            Err(Error::Input(message)) if decades > 9.0 && message.contains("too wide a range") => {}
+            // Past 128 bits, a lane that is a trifle beside the supply may be rounded away.
+            Ok(Total::Float(total)) if (total - least).abs() <= 1e-12 * size + 1e-18 * supply * dearest => {}
+            Err(Error::Input(message)) if decades > 20.0 && message.contains("is lost") => refused += 1,
             outcome => panic!("{outcome:?}, not {least:e}, for {supply:e} over {capacity:?} at {cost:?}"),
         }
     }
-    assert!(solved > 1400, "only {solved} were solved");
+    assert!(refused < 200, "{refused} were refused");
 }
 
 #[test]
 fn wildly_mixed_floats_break_no_engine() {
+    let mut solved = 0;
     for seed in 0..1500 {
         let rng = &mut Control::default().generator(seed);
         let (case, decades) = (Case::random(rng, 9, 9), [9.0, 30.0, 305.0][seed as usize % 3]);
@@ -188,8 +195,16 @@ fn wildly_mixed_floats_break_no_engine() {
         let graph = Graph::new(Some(case.supply.len()), case.tails, case.heads, case.directed, data).unwrap();
         let supply = Floats(case.supply.iter().map(|&supply| supply as f64 * unit).collect());
         let outcome = min_cost_flow(&graph, &supply, METHODS[seed as usize % 2], &Control::default());
-        assert!(!matches!(outcome, Err(Error::Unproved(_))), "{outcome:?} with seed {seed}");
+        let has_negative_cost = case.cost.iter().any(|&cost| cost < 0);
+        match outcome {
+            Ok(_) => solved += 1,
+            Err(Error::Infeasible { .. } | Error::Unbounded { .. }) => {}
+            Err(Error::Input(message)) if message.contains("float64") && decades > 300.0 => {}
+            Err(Error::Input(message)) if message.contains("too wide") && has_negative_cost && decades > 9.0 => {}
+            Err(error) => panic!("{error} with seed {seed}"),
+        }
     }
+    assert!(solved > 500, "only {solved} were solved");
 }
 
 fn solve(arcs: &[(u32, u32)], capacity: Numbers, cost: Numbers, supply: Numbers) -> Result<MinCostFlow> {
@@ -224,13 +239,13 @@ fn round_off_is_not_infeasibility() {
         |width| solve_floats(&[(0, 2), (1, 2), (2, 3)], &[1.0, 1.0, width], &[2.0, 5.0, 0.0], &[0.1, 0.2, 0.0, -0.3]);
     assert_costs(funnel(0.3), 1.2);
     assert_costs(funnel(0.3 - 1e-14), 1.2);
-    assert!(matches!(funnel(0.3 - 1e-11), Err(Error::Infeasible { vertices, .. }) if vertices == [0, 1, 2]));
+    assert!(matches!(funnel(0.3 - 1e-11), Err(Error::Infeasible { vertices, .. }) if vertices == [3]));
 }
 
 #[test]
 fn unbalanced_supplies_are_infeasible() {
     let outcome = solve(&[(0, 1)], Ints(vec![9]), Ints(vec![1]), Ints(vec![5, -3]));
-    assert!(matches!(outcome, Err(Error::Infeasible { message, .. }) if message.contains("add up to 2")));
+    assert!(matches!(outcome, Err(Error::Infeasible { template, .. }) if template.contains("5 and the demands to 3")));
     assert!(matches!(solve_floats(&[(0, 1)], &[9.0], &[1.0], &[1.0, -1.00001]), Err(Error::Infeasible { .. })));
 }
 
@@ -255,9 +270,20 @@ fn huge_numbers_that_matter_are_used() {
 }
 
 #[test]
+fn a_supply_too_small_to_count_is_reported_as_unmet() {
+    let answer = solve_floats(&[(0, 1), (2, 3)], &[INF, INF], &[0.0, 7.0], &[1e100, -1e100, 1e-100, -1e-100]);
+    assert_eq!(answer.unwrap().unmet, Floats(vec![0.0, 0.0, 1e-100, -1e-100]));
+}
+
+#[test]
+fn costs_of_any_range_are_told_apart_in_tiers() {
+    let (arcs, cost) = ([(0, 1), (1, 2), (1, 2), (2, 3), (2, 3)], [1e300, 0.3, 0.1, 2e-250, 1e-250]);
+    let answer = solve_floats(&arcs, &[INF; 5], &cost, &[1.0, 0.0, 0.0, -1.0]);
+    assert_eq!(answer.unwrap().flow, Floats(vec![1.0, 0.0, 1.0, 0.0, 1.0]));
+}
+
+#[test]
 fn what_floats_cannot_resolve_is_refused() {
-    let supply = [1e100, -1e100, 1e-100, -1e-100];
-    assert_refused(solve_floats(&[(0, 1), (2, 3)], &[INF, INF], &[0.0, 7.0], &supply), "too wide a range");
     assert_refused(solve_floats(&[(0, 1), (1, 0)], &[1e300, INF], &[-2.0, 1.0], &[0.1, -0.1]), "too wide a range");
     assert_refused(solve_floats(&[(0, 1)], &[INF], &[1e300], &[1e300, -1e300]), "more than a float64");
     assert_refused(solve_floats(&[(0, 1)], &[1.0], &[1.0], &[f64::NAN, 0.0]), "supply[0]");

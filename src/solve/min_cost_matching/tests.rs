@@ -1,6 +1,7 @@
 use rand::RngExt;
 
 use super::*;
+use crate::Error;
 use crate::graph::BipartiteGraph;
 
 /// The size and the cost of `multiplicity`, and each row's and column's use, if it is a matching.
@@ -51,16 +52,16 @@ fn assert_proved(given: MatchingProblem, cost: &[i64], answer: &MinCostMatching)
 }
 
 /// The crowded side wants more than the other set, and the edges that lead elsewhere, can take.
-fn assert_crowded(given: MatchingProblem, fill: Fill, rows: &[u32], cols: &[u32]) {
+fn assert_crowded(given: MatchingProblem, fill: MatchingFill, rows: &[u32], cols: &[u32]) {
     let sum = |set: &[u32], capacity: &[i64]| set.iter().map(|&v| i128::from(capacity[v as usize])).sum::<i128>();
     let (wanted, offered) = (sum(rows, given.row_capacity), sum(cols, given.col_capacity));
     let escapes = |&edge: &usize| {
         (rows.contains(&given.graph.rows()[edge]), cols.contains(&given.graph.cols()[edge]))
-            == (fill == Fill::Rows, fill == Fill::Cols)
+            == (fill == MatchingFill::Rows, fill == MatchingFill::Cols)
     };
     let capacity = |edge: usize| i128::from(given.edge_capacity.map_or(UNBOUNDED, |capacity| capacity[edge]));
     let elsewhere: i128 = (0..given.graph.m()).filter(escapes).map(capacity).sum();
-    let (wanted, offered) = if fill == Fill::Rows { (wanted, offered) } else { (offered, wanted) };
+    let (wanted, offered) = if fill == MatchingFill::Rows { (wanted, offered) } else { (offered, wanted) };
     assert!(wanted > offered + elsewhere);
 }
 
@@ -82,12 +83,12 @@ fn matchings_are_the_cheapest_of_the_largest() {
         let edge_capacity = limit_edges.then_some(&edge_capacity[..]);
         let given =
             MatchingProblem { graph: &graph, row_capacity: &row_capacity, col_capacity: &col_capacity, edge_capacity };
-        let fill = [None, Some(Fill::Rows), Some(Fill::Cols)][seed as usize % 3];
+        let fill = [None, Some(MatchingFill::Rows), Some(MatchingFill::Cols)][seed as usize % 3];
         let method = [Method::Combinatorial, Method::Electrical][seed as usize % 2];
         match (min_cost_matching(given, fill, method, &Control::default()), fill) {
             (Ok(answer), _) => {
                 assert_proved(given, &cost, &answer);
-                let side = fill.map(|fill| if fill == Fill::Rows { &row_capacity } else { &col_capacity });
+                let side = fill.map(|fill| if fill == MatchingFill::Rows { &row_capacity } else { &col_capacity });
                 assert!(side.is_none_or(|side| is_filled(side, answer.matching.size)));
             }
             (Err(Error::Unmatchable { rows, cols, .. }), Some(fill)) => assert_crowded(given, fill, &rows, &cols),
@@ -101,6 +102,6 @@ fn float_costs_give_a_float_total() {
     let cost = Numbers::Floats(vec![0.1, 0.25, 0.25, 1e18]);
     let graph = BipartiteGraph::new(None, vec![0, 0, 1, 1], vec![0, 1, 0, 1], Some(cost)).unwrap();
     let given = MatchingProblem { graph: &graph, row_capacity: &[1, 1], col_capacity: &[1, 1], edge_capacity: None };
-    let answer = min_cost_matching(given, Some(Fill::Rows), Method::Auto, &Control::default()).unwrap();
+    let answer = min_cost_matching(given, Some(MatchingFill::Rows), Method::Auto, &Control::default()).unwrap();
     assert_eq!((answer.cost, answer.matching.pairs), (Total::Float(0.5), vec![[0, 1], [1, 0]]));
 }

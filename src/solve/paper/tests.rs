@@ -45,7 +45,8 @@ fn theorem_1_1_flows_agree_with_brute_force() {
         let optimum = network.optimum();
         for method in METHODS {
             let mut stats = Stats::default();
-            let flow = maximum_flow(network.problem(), method, &Options::default(), &traced(seed), &mut stats).unwrap();
+            let flow =
+                maximum_flow(network.problem(), method, &PaperOptions::default(), &traced(seed), &mut stats).unwrap();
             assert_eq!((network.value(&flow), stats.method), (optimum, method), "seed {seed}");
             assert_the_path_did_the_work(&stats, optimum);
         }
@@ -63,7 +64,8 @@ fn theorem_1_2_b_matchings_agree_with_brute_force() {
         let optimum = market.size(&market.best());
         for method in METHODS {
             let mut stats = Stats::default();
-            let matching = maximum_matching(market.problem(), method, &Options::default(), &traced(seed), &mut stats);
+            let matching =
+                maximum_matching(market.problem(), method, &PaperOptions::default(), &traced(seed), &mut stats);
             assert_eq!(market.size(&matching.unwrap()), optimum, "seed {seed}");
             assert_the_path_did_the_work(&stats, optimum);
         }
@@ -74,7 +76,7 @@ fn theorem_1_2_b_matchings_agree_with_brute_force() {
 
 #[test]
 fn lemma_6_6_answers_stay_exact_when_arcs_are_stretched_and_frozen() {
-    let options = Options { eta: 0.2, c_heavy: 10.0, freeze_threshold: Some(1e-3), ..Options::default() };
+    let options = PaperOptions { eta: 0.2, c_heavy: 10.0, freeze_threshold: Some(1e-3), ..PaperOptions::default() };
     let (mut boosts, mut freezes) = (0.0, 0.0);
     for seed in 0..20 {
         let network = SampleNetwork::random(seed, 6, 12, 3);
@@ -96,7 +98,8 @@ fn capacities_at_the_limit_do_not_stall() {
         for network in [&network, &bottleneck] {
             check_flow(&network.graph, method).unwrap();
             let mut stats = Stats::default();
-            let flow = maximum_flow(network.problem(), method, &Options::default(), &traced(0), &mut stats).unwrap();
+            let flow =
+                maximum_flow(network.problem(), method, &PaperOptions::default(), &traced(0), &mut stats).unwrap();
             assert_eq!(network.value(&flow), network.optimum());
             assert_the_path_did_the_work(&stats, network.optimum());
         }
@@ -135,14 +138,14 @@ fn capacities_beyond_the_paper_are_refused() {
 #[test]
 fn bad_options_are_refused_even_when_there_is_nothing_to_do() {
     let network = SampleNetwork::new(2, &[], true);
-    let default = Options::default();
+    let default = PaperOptions::default();
     for (options, name) in [
-        (Options { gamma: 0.1, ..default }, "gamma"),
-        (Options { eta: f64::NAN, ..default }, "eta"),
-        (Options { c_delta: Some(0.0), ..default }, "c_delta"),
-        (Options { c_heavy: f64::INFINITY, ..default }, "c_heavy"),
-        (Options { c_auxiliary: 0.01, ..default }, "c_auxiliary"),
-        (Options { freeze_threshold: Some(-1.0), ..default }, "freeze_threshold"),
+        (PaperOptions { gamma: 0.1, ..default }, "gamma"),
+        (PaperOptions { eta: f64::NAN, ..default }, "eta"),
+        (PaperOptions { c_delta: Some(0.0), ..default }, "c_delta"),
+        (PaperOptions { c_heavy: f64::INFINITY, ..default }, "c_heavy"),
+        (PaperOptions { c_auxiliary: 0.01, ..default }, "c_auxiliary"),
+        (PaperOptions { freeze_threshold: Some(-1.0), ..default }, "freeze_threshold"),
     ] {
         let outcome = maximum_flow(network.problem(), Method::Madry, &options, &traced(0), &mut Stats::default());
         assert!(outcome.unwrap_err().to_string().starts_with(name));
@@ -153,6 +156,7 @@ fn bad_options_are_refused_even_when_there_is_nothing_to_do() {
 fn a_time_limit_stops_the_path() {
     let network = SampleNetwork::new(2, &[(0, 1, 5)], true);
     let control = Control::default().with_time_limit(0.0).unwrap();
-    let outcome = maximum_flow(network.problem(), Method::Madry, &Options::default(), &control, &mut Stats::default());
+    let outcome =
+        maximum_flow(network.problem(), Method::Madry, &PaperOptions::default(), &control, &mut Stats::default());
     assert!(matches!(outcome, Err(Error::TimeLimit(_))));
 }

@@ -1,6 +1,6 @@
 //! Checks of rounded answers, which share no code with the rounding.
 
-use crate::graph::{FlowProblem, MatchingProblem};
+use crate::graph::{FloatSlice, FlowProblem, MatchingProblem};
 use crate::{Error, Result};
 
 fn require(holds: bool, fault: impl FnOnce() -> String) -> Result<()> {
@@ -16,8 +16,8 @@ fn change(what: &str, index: usize, given: f64, rounded: i64) -> Result<f64> {
 }
 
 /// The value of `rounded`, if it is a feasible rounding of `given` to the floor of its value.
-pub fn flow_value(problem: FlowProblem<i64>, given: &[f64], rounded: &[i64]) -> Result<i128> {
-    let graph = problem.graph;
+pub fn flow_value(problem: FlowProblem<i64>, given: FloatSlice, rounded: &[i64]) -> Result<i128> {
+    let (graph, round_off, given) = (problem.graph, given.precision.round_off(), given.values);
     // Each vertex's net outflow, and how much more the given flow has.
     let mut outflow = vec![(0i128, 0.0); graph.n()];
     let mut input_errors = 1e-9;
@@ -25,18 +25,18 @@ pub fn flow_value(problem: FlowProblem<i64>, given: &[f64], rounded: &[i64]) -> 
         let feasible = (problem.floor(arc)..=problem.capacity[arc]).contains(&amount);
         require(feasible, || format!("arc {arc} cannot carry {amount}"))?;
         let change = change("arc", arc, given, amount)?;
-        input_errors += change.abs().min(1e-6 + 1e-12 * given.abs());
+        input_errors += change.abs().min(1e-6 + round_off * given.abs());
         for (end, sign) in [(graph.tails()[arc], 1i8), (graph.heads()[arc], -1)] {
             outflow[end as usize].0 += i128::from(sign) * i128::from(amount);
             outflow[end as usize].1 += f64::from(sign) * change;
         }
     }
     let (mut value, mut lost) = (0, 0.0);
-    for &source in problem.sources {
+    for &source in problem.terminals.sources() {
         let (amount, change) = std::mem::take(&mut outflow[source as usize]);
         (value, lost) = (value + amount, lost + change);
     }
-    problem.sinks.iter().for_each(|&sink| outflow[sink as usize] = (0, 0.0));
+    problem.terminals.sinks().iter().for_each(|&sink| outflow[sink as usize] = (0, 0.0));
     for (vertex, &(amount, leak)) in outflow.iter().enumerate() {
         require(amount == 0, || format!("flow is not conserved at vertex {vertex}"))?;
         input_errors += leak.abs();

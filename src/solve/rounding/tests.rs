@@ -206,9 +206,11 @@ fn infeasible_flows_are_refused_by_place() {
 #[test]
 fn checks_reject_wrong_roundings() {
     let graph = network(3, &[(0, 1), (1, 2)], true, Numbers::Ints(vec![9, 9]));
-    let problem = FlowProblem { graph: &graph, capacity: &[9, 9], sources: &[0], sinks: &[2] };
-    assert_eq!(check::flow_value(problem, &[1.5, 1.5], &[1, 1]).unwrap(), 1);
-    assert!([[1, 2], [2, 2], [0, 0]].iter().all(|wrong| check::flow_value(problem, &[1.5, 1.5], wrong).is_err()));
+    let problem = FlowProblem { graph: &graph, capacity: &[9, 9], terminals: &Terminals::new(3, &[0], &[2]).unwrap() };
+    assert_eq!(check::flow_value(problem, (&[1.5, 1.5]).into(), &[1, 1]).unwrap(), 1);
+    assert!(
+        [[1, 2], [2, 2], [0, 0]].iter().all(|wrong| check::flow_value(problem, (&[1.5, 1.5]).into(), wrong).is_err())
+    );
 
     let graph = BipartiteGraph::new(None, vec![0, 0, 1], vec![0, 1, 2], None).unwrap();
     let problem = MatchingProblem { graph: &graph, row_capacity: &[1; 2], col_capacity: &[1; 3], edge_capacity: None };

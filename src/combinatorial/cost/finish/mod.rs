@@ -7,10 +7,10 @@
 mod mend;
 
 use self::mend::{align, blur, mend_locally};
+use super::feasibility::require_feasible;
 use super::potentials::rein_in;
 use super::primal_dual::{primal_dual, route_within};
 use super::scaling::scale_from;
-use super::shortfall::require_feasible;
 use super::{excess, is_balanced, largest_cost, magnitude, reduced_cost};
 use crate::Result;
 use crate::control::Control;

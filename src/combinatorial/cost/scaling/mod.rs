@@ -11,10 +11,10 @@ mod prices;
 use std::collections::VecDeque;
 
 use self::buckets::RankBuckets;
+use super::feasibility::require_feasible;
 use super::potentials::{close_gaps, demagnify, magnification, rein_in};
 use super::primal_dual::primal_dual;
 use super::residual::CostResidual;
-use super::shortfall::require_feasible;
 use super::{Optimum, bit_length, excess, is_balanced, largest_cost};
 use crate::Result;
 use crate::control::{Control, Pulse};

@@ -11,12 +11,13 @@ mod tree;
 
 use self::pricing::Pricing;
 use self::tree::{BasisTree, NONE, TreeArc};
-use super::shortfall::infeasible;
+use super::feasibility::infeasible;
 use super::{Optimum, largest_cost};
 use crate::Result;
 use crate::control::Control;
 use crate::graph::blocks::in_blocks;
 use crate::graph::{Amount, CostProblem};
+use crate::policy::{Budget, Budgeted, GaveUp};
 
 /// Pivots scatter the subtrees over memory. They may do this many times the work of renumbering first.
 const RENUMBERING_PERIOD: usize = 6;
@@ -39,16 +40,12 @@ struct Simplex<'a, A> {
     tree: BasisTree<A>,
 }
 
-pub fn network_simplex<A: Amount>(problem: CostProblem<A>, control: &Control) -> Result<Optimum<A>> {
-    Ok(simplex_within(problem, usize::MAX, control)?.expect("the budget cannot run out"))
-}
-
-/// Gives up once it has priced arcs and walked branches worth `budget`.
-pub fn simplex_within<A: Amount>(
+/// Gives up once it has priced arcs and walked tree arcs worth `budget`.
+pub fn network_simplex<A: Amount>(
     problem: CostProblem<A>,
-    mut budget: usize,
+    mut budget: Budget,
     control: &Control,
-) -> Result<Option<Optimum<A>>> {
+) -> Result<Budgeted<Optimum<A>>> {
     let mut simplex = Simplex::new(problem, control)?;
     simplex.start_from_shortest_paths(control)?;
     let period = RENUMBERING_PERIOD * (simplex.arcs.len() + 4 * problem.supply.len());
@@ -63,12 +60,11 @@ pub fn simplex_within<A: Amount>(
             control.show(round, "pivots", || simplex.progress())?;
         }
         pulse.add(priced + work)?;
-        budget = budget.saturating_sub(priced + work);
-        if budget == 0 {
-            return Ok(None);
+        if !budget.spend(priced + work) {
+            return Ok(Err(GaveUp));
         }
     }
-    simplex.optimum().map(Some).ok_or_else(|| infeasible(problem, control))
+    simplex.optimum().map(Ok).ok_or_else(infeasible)
 }
 
 /// A step near `count` over the golden ratio that visits all of `0..count`. Any run of such steps is spread evenly.

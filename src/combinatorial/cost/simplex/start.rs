@@ -18,8 +18,9 @@ impl<A: Amount> Simplex<'_, A> {
         if 2 * supply.iter().filter(|&&supply| supply == A::ZERO).count() < supply.len() {
             return Ok(());
         }
-        let entry = |arc: usize| (arc as u32, self.arcs[arc].tail, self.arcs[arc].cost.max(A::ZERO));
-        let entering = Groups::new(supply.len(), self.arcs.len(), |arc| self.arcs[arc].head, entry, control)?;
+        let entry = |arc: u32| (arc, self.arcs[arc as usize].tail, self.arcs[arc as usize].cost.max(A::ZERO));
+        let head = |arc: usize| self.arcs[arc].head;
+        let entering = Groups::new(supply.len(), self.arcs.len(), head, |arc| arc as u32, control)?.map(entry);
         let mut distance: Vec<A> = supply.iter().map(|&s| if s == A::ZERO { A::MAX } else { A::ZERO }).collect();
         let demands = (0..supply.len() as u32).filter(|&vertex| supply[vertex as usize] < A::ZERO);
         let mut heap: BinaryHeap<_> = demands.map(|vertex| (Reverse(A::ZERO), vertex, NONE)).collect();

@@ -9,7 +9,7 @@ use crate::control::{Control, split_mut};
 use crate::graph::Amount;
 use crate::graph::adjacency::Adjacency;
 use crate::graph::blocks::blocks;
-use crate::graph::prefetch::{AHEAD, prefetch};
+use crate::processor::{AHEAD, prefetch};
 
 /// Each thread that fills slots reads all the arcs, so more than this many gain nothing.
 const MOST_FILLERS: usize = 4;
@@ -24,7 +24,7 @@ impl<'a, A: Amount> Residual<'a, A> {
         control: &Control,
     ) -> Result<Self> {
         let count = adjacency.first[excess.len()] as usize;
-        let mut slots = control.collect(count, |_| Slot::default());
+        let mut slots = bytemuck::zeroed_vec(count);
         match control.parts(count).min(MOST_FILLERS) {
             1 if adjacency.merges => fill::<true, A>(&mut slots, &adjacency.places, ends, room, control)?,
             1 => fill::<false, A>(&mut slots, &adjacency.places, ends, room, control)?,

@@ -10,8 +10,8 @@ use crate::control::{Control, Pulse};
 use crate::graph::Amount;
 use crate::graph::adjacency::Adjacency;
 use crate::graph::blocks::in_blocks;
-use crate::graph::prefetch::{AHEAD, prefetch};
-use crate::graph::trusted::Trusted;
+use crate::graph::table::Table;
+use crate::processor::{AHEAD, prefetch};
 
 /// Set in [`Slot::link`] while the opposite slot has room, so that searches backwards need not fetch it.
 const OPEN: u32 = 1 << 31;
@@ -21,7 +21,7 @@ const CACHED_SLOTS: usize = 1 << 16;
 const RUN: usize = 1024;
 
 /// One direction between two neighbours. All that a search reads of it lies side by side.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Default, bytemuck::Zeroable)]
 #[repr(C, packed(4))]
 pub struct Slot<A> {
     pub head: u32,
@@ -48,13 +48,13 @@ impl<A: Amount> Slot<A> {
 
     /// The label of `head`, or [`DEAD`](super::labels::DEAD) if the slot is full.
     #[inline(always)]
-    pub fn label_beyond(&self, label: &Trusted<u32>) -> u32 {
-        label[self.head] | u32::from(self.room() == A::ZERO).wrapping_neg()
+    pub fn label_beyond(&self, label: &[u32]) -> u32 {
+        label[self.head as usize] | u32::from(self.room() == A::ZERO).wrapping_neg()
     }
 
     /// Orders slots by [`Slot::label_beyond`], and then by their `place`.
     #[inline(always)]
-    pub fn rank(&self, label: &Trusted<u32>, place: u32) -> u64 {
+    pub fn rank(&self, label: &[u32], place: u32) -> u64 {
         u64::from(self.label_beyond(label)) << 32 | u64::from(place)
     }
 
@@ -67,8 +67,8 @@ impl<A: Amount> Slot<A> {
 
 /// The slots as the engines use them: by vertices, and by places within their spans or opposite those.
 pub struct Slots<'a, A> {
-    pub first: &'a Trusted<u32>,
-    pub all: &'a mut Trusted<Slot<A>>,
+    pub first: Table<&'a [u32]>,
+    pub all: Table<&'a mut [Slot<A>]>,
 }
 
 impl<A: Amount> Slots<'_, A> {
@@ -79,7 +79,7 @@ impl<A: Amount> Slots<'_, A> {
 
     /// The lowest label that `vertex` can send to, and the place of the first slot that leads there.
     #[inline(always)]
-    pub fn lowest(&self, vertex: u32, label: &Trusted<u32>) -> (u32, u32) {
+    pub fn lowest(&self, vertex: u32, label: &[u32]) -> (u32, u32) {
         let slots = (self.first[vertex]..).zip(&self.all[self.span(vertex)]);
         let rank = slots.map(|(place, slot)| slot.rank(label, place)).fold(u64::MAX, u64::min);
         ((rank >> 32) as u32, rank as u32)
@@ -123,9 +123,7 @@ impl<A: Amount> Residual<'_, A> {
     /// The slots and the excesses, to change.
     #[inline(always)]
     pub fn split(&mut self) -> (Slots<'_, A>, &mut [A]) {
-        // SAFETY: the adjacency gives each vertex a span of the slots, and each slot a head and an opposite.
-        let (first, all) = unsafe { (Trusted::new(self.first), Trusted::new_mut(&mut self.slots)) };
-        (Slots { first, all }, &mut self.excess)
+        (Slots { first: Table(self.first), all: Table(&mut self.slots) }, &mut self.excess)
     }
 
     /// Reverses every arc, so that deficits can be moved like excess.
@@ -165,16 +163,12 @@ impl<A: Amount> Residual<'_, A> {
         pulse: &mut Pulse,
     ) -> Result<()> {
         let take = |slot: &Slot<A>| (slot.head, if BACKWARDS { slot.leads_in() } else { slot.leads_out() });
-        assert_eq!(found.seen.len(), self.n());
         for start in level.clone().step_by(RUN) {
             let (run, graph) = (start..level.end.min(start + RUN), (self.first, &self.slots[..]));
-            // SAFETY: the adjacency gives each vertex a span of the slots, and each slot a head.
-            pulse.add(unsafe {
-                if self.fits_cache() {
-                    found.expand::<false, _>(run, graph, take)
-                } else {
-                    found.expand::<true, _>(run, graph, take)
-                }
+            pulse.add(if self.fits_cache() {
+                found.expand::<false, _>(run, graph, take)
+            } else {
+                found.expand::<true, _>(run, graph, take)
             })?;
         }
         Ok(())

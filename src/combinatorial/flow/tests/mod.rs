@@ -4,9 +4,10 @@ mod shapes;
 
 use rand::{RngExt, SeedableRng};
 
-use super::{Side, augment, paths, route};
+use super::{FlowGoal, Side, finish, paths, route};
 use crate::Error;
 use crate::control::{Control, Generator, Method};
+use crate::graph::scale::terminals::Terminals;
 use crate::graph::{ArcData, FlowProblem, Graph, Numbers, Total, UNBOUNDED};
 use crate::solve::flow::{FlowOptions, maximum_flow, minimum_cut};
 
@@ -195,10 +196,12 @@ fn paths_are_simple_and_add_up_to_the_flow() {
 #[test]
 fn the_finish_counts_what_it_routes() {
     let graph = network(&[(0, 1), (1, 2), (2, 3)], 4, true, Numbers::Ints(vec![9, 5, 9]));
-    let problem = FlowProblem { graph: &graph, capacity: &[9, 5, 9], sources: &[0], sinks: &[3] };
-    for (mut flow, units) in [([5, 5, 5], 0), ([3, 3, 3], 2), ([5, 4, 5], 1), ([7, 5, 5], 2), ([0, 5, 0], 10)] {
-        assert_eq!(augment(problem, &mut flow, &Control::default()).unwrap(), units);
-        assert_eq!(flow, [5, 5, 5]);
+    let problem =
+        FlowProblem { graph: &graph, capacity: &[9, 5, 9], terminals: &Terminals::new(4, &[0], &[3]).unwrap() };
+    let goal = FlowGoal { side: Side::Smallest, conserved: true };
+    for (flow, units) in [([5, 5, 5], 0), ([3, 3, 3], 2), ([5, 4, 5], 1), ([7, 5, 5], 2), ([0, 5, 0], 10)] {
+        let (found, routed) = finish(problem, flow.to_vec(), goal, &Control::default()).unwrap();
+        assert_eq!((found.flow, routed), (vec![5, 5, 5], units));
     }
 }
 

@@ -5,9 +5,11 @@
 
 use std::collections::{BTreeSet, VecDeque};
 
-use super::Arcs;
-use super::units::Costs;
+use super::PlainArcs;
+use super::tiers::spread;
+use super::units::BinaryUnit;
 use crate::control::Control;
+use crate::graph::Total;
 use crate::{Error, Result, refuse};
 
 /// Spans this many binary digits above all smaller ones probably stand for "no bound".
@@ -16,15 +18,15 @@ const NONE: u32 = u32::MAX;
 
 /// A set of bounded arcs that every negative cycle meets.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Circulation {
+pub enum CycleBound {
     Nothing,
     ThroughNegativeArcs,
     ThroughSpansBelow(f64),
 }
 
-impl Circulation {
+impl CycleBound {
     /// Fails with [`Error::Unbounded`] if there is no such set, whether or not the supplies can be met.
-    pub fn find(arcs: &Arcs, control: &Control) -> Result<Self> {
+    pub fn find(arcs: &PlainArcs, control: &Control) -> Result<Self> {
         if arcs.cost_range.0 >= 0.0 {
             return Ok(Self::Nothing);
         }
@@ -37,13 +39,18 @@ impl Circulation {
                 return Ok(Self::ThroughSpansBelow(threshold));
             }
             // A dearer arc is on no negative cycle of these.
-            let costs = Costs::new(arcs, -cheapest * 2.0 * arcs.graph.n() as f64);
-            let Some(cycle) = negative_cycle(arcs, &wide, &|arc| costs.down(arc), control)? else {
+            let ceiling = (-cheapest * 2.0 * arcs.n() as f64).min(arcs.cost_range.1.max(-cheapest));
+            let costs = wide.iter().map(|&arc| arcs.exact_cost(arc as usize)).filter(|cost| cost.to_f64() <= ceiling);
+            let unit = BinaryUnit::exact_for(costs).coarsened_to_hold(ceiling, spread(arcs));
+            let most = unit.up(Total::Float(ceiling.next_up().min(f64::MAX)));
+            let down = |arc: usize| unit.down(arcs.exact_cost(arc)).min(most);
+            let up = |arc: usize| unit.up(arcs.exact_cost(arc)).min(most);
+            let Some(cycle) = negative_cycle(arcs, &wide, &down, control)? else {
                 return Ok(Self::ThroughSpansBelow(threshold));
             };
             if threshold == f64::INFINITY {
-                let certain = cycle.iter().map(|&arc| costs.up(arc as usize)).sum::<i128>() < 0;
-                let cycle = if certain { Some(cycle) } else { negative_cycle(arcs, &wide, &|a| costs.up(a), control)? };
+                let certain = cycle.iter().map(|&arc| up(arc as usize)).sum::<i128>() < 0;
+                let cycle = if certain { Some(cycle) } else { negative_cycle(arcs, &wide, &up, control)? };
                 let Some(arcs) = cycle else {
                     refuse!("the costs span too wide a range to tell whether a cycle of unbounded arcs is negative");
                 };
@@ -55,8 +62,9 @@ impl Circulation {
         Ok(Self::ThroughNegativeArcs)
     }
 
-    pub(super) fn bottlenecks(self, arcs: &Arcs) -> impl Iterator<Item = usize> {
-        (0..if self == Self::Nothing { 0 } else { arcs.len() }).filter(move |&arc| match self {
+    pub(super) fn bottlenecks(self, arcs: &PlainArcs) -> impl Iterator<Item = usize> {
+        (0..if self == Self::Nothing { 0 } else { arcs.graph.m() + arcs.reversed.len() }).filter(move |&arc| match self
+        {
             Self::ThroughSpansBelow(threshold) => arcs.span(arc) < threshold,
             _ => arcs.cost(arc) < 0.0,
         })
@@ -64,9 +72,9 @@ impl Circulation {
 }
 
 /// A span in each gap above the forced flow, in ascending order, and then infinity.
-fn thresholds(arcs: &Arcs) -> Vec<f64> {
+fn thresholds(arcs: &PlainArcs) -> Vec<f64> {
     let magnitude = |value: f64| (value.to_bits() >> 52) as i32;
-    let floor = magnitude(arcs.volume().abs());
+    let floor = magnitude(arcs.volume.abs());
     let spans = (0..arcs.len()).map(|arc| arcs.span(arc)).filter(|&span| span > 0.0 && span.is_finite());
     let magnitudes: BTreeSet<i32> = spans.map(magnitude).filter(|&size| size > floor).chain([floor]).collect();
     let gaps = magnitudes.iter().zip(magnitudes.iter().skip(1)).filter(|&(low, high)| high - low >= GAP);
@@ -75,12 +83,12 @@ fn thresholds(arcs: &Arcs) -> Vec<f64> {
 
 /// The arcs of a negative cycle within `among`, in order.
 fn negative_cycle(
-    arcs: &Arcs,
+    arcs: &PlainArcs,
     among: &[u32],
     cost: &dyn Fn(usize) -> i128,
     control: &Control,
 ) -> Result<Option<Vec<u32>>> {
-    let n = arcs.graph.n();
+    let n = arcs.n();
     let (mut first, mut sibling) = (vec![NONE; n], vec![NONE; among.len()]);
     for (slot, &arc) in among.iter().enumerate() {
         sibling[slot] = std::mem::replace(&mut first[arcs.tails[arc as usize] as usize], slot as u32);

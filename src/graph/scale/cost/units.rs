@@ -1,32 +1,31 @@
-//! Powers of two as units, and costs counted in them.
+//! Powers of two as units.
 
-use super::{Arcs, COST_HEADROOM};
-use crate::graph::{Numbers, UNBOUNDED};
+use crate::graph::Total;
 
 /// Stands for every amount too large to matter, infinity included.
 pub const HUGE: i128 = 1 << 125;
 
 /// The unit `2^exponent`.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Unit {
+pub struct BinaryUnit {
     exponent: i32,
 }
 
-impl Unit {
+impl BinaryUnit {
     pub const ONE: Self = Self { exponent: 0 };
 
-    /// The largest unit in which all these entries are whole.
-    pub fn exact_for<'a>(entries: impl Iterator<Item = (&'a Numbers, usize)>) -> Self {
-        let lowest_bit = |(column, index)| {
-            let (mantissa, exponent) = split(column, index);
+    /// The largest unit in which all these are whole.
+    pub fn exact_for(values: impl Iterator<Item = Total>) -> Self {
+        let lowest_bit = |value| {
+            let (mantissa, exponent) = split(value);
             (mantissa != 0).then(|| exponent + mantissa.trailing_zeros() as i32)
         };
-        Self { exponent: entries.filter_map(lowest_bit).min().unwrap_or(0) }
+        Self { exponent: values.filter_map(lowest_bit).min().unwrap_or(0) }
     }
 
     /// This unit, or a larger one in which `spread` times `largest` fits an `i128`.
     pub fn coarsened_to_hold(self, largest: f64, spread: i128) -> Self {
-        let (mantissa, exponent) = split_float(largest);
+        let (mantissa, exponent) = split(Total::Float(largest));
         if mantissa == 0 {
             return self;
         }
@@ -34,9 +33,10 @@ impl Unit {
         Self { exponent: self.exponent.max(bits - 126) }
     }
 
-    /// `mantissa · 2^exponent` in this unit, rounded down and kept within [`HUGE`].
+    /// `value` in this unit, rounded down and kept within [`HUGE`].
     #[inline]
-    pub fn whole(self, mantissa: i128, exponent: i32) -> i128 {
+    pub fn down(self, value: Total) -> i128 {
+        let (mantissa, exponent) = split(value);
         match exponent - self.exponent {
             shift @ ..=0 => mantissa >> (-shift).min(127),
             _ if mantissa == 0 => 0,
@@ -46,47 +46,44 @@ impl Unit {
     }
 
     #[inline]
-    pub fn down(self, column: &Numbers, index: usize) -> i128 {
-        let (mantissa, exponent) = split(column, index);
-        self.whole(mantissa, exponent)
+    pub fn up(self, value: Total) -> i128 {
+        -self.down(-value)
     }
 
-    #[inline]
-    pub fn up(self, column: &Numbers, index: usize) -> i128 {
-        let (mantissa, exponent) = split(column, index);
-        -self.whole(-mantissa, exponent)
+    /// `value` as a count of this unit, cut towards zero, and the exact rest. The count wraps at 128 bits.
+    pub fn divide(self, value: f64) -> (i128, f64) {
+        let (mantissa, exponent) = split(Total::Float(value));
+        let own = Self { exponent };
+        let count = own.convert(mantissa, self);
+        (count, if exponent >= self.exponent { 0.0 } else { own.float((mantissa - self.convert(count, own)) as f64) })
     }
 
-    pub fn float(self, units: i128) -> f64 {
-        times_power_of_two(units as f64, self.exponent)
+    /// A count of this unit in another, cut towards zero. It wraps at 128 bits.
+    pub fn convert(self, count: i128, other: Self) -> i128 {
+        match self.exponent - other.exponent {
+            shift @ 0.. => count.unbounded_shl(shift as u32),
+            shift => count.signum() * count.abs().unbounded_shr(-shift as u32),
+        }
     }
 
-    pub fn count(self, value: f64) -> f64 {
-        times_power_of_two(value, -self.exponent)
+    /// In two factors, because the power alone may be out of range.
+    pub fn float(self, count: f64) -> f64 {
+        let power = |exponent: i32| f64::from_bits(((exponent + 1023) as u64) << 52);
+        count * power(self.exponent / 2) * power(self.exponent - self.exponent / 2)
     }
-}
-
-/// In two factors, because the power alone may be out of range.
-fn times_power_of_two(value: f64, exponent: i32) -> f64 {
-    let power = |exponent: i32| f64::from_bits(((exponent + 1023) as u64) << 52);
-    value * power(exponent / 2) * power(exponent - exponent / 2)
 }
 
 fn bit_length(value: i128) -> i32 {
     128 - value.unsigned_abs().leading_zeros() as i32
 }
 
-/// An entry as `mantissa · 2^exponent`.
+/// A number as `mantissa · 2^exponent`.
 #[inline]
-fn split(column: &Numbers, index: usize) -> (i128, i32) {
-    match column {
-        Numbers::Ints(values) if values[index] != UNBOUNDED => (values[index].into(), 0),
-        _ => split_float(column.float(index)),
-    }
-}
-
-#[inline]
-fn split_float(value: f64) -> (i128, i32) {
+fn split(value: Total) -> (i128, i32) {
+    let value = match value {
+        Total::Int(value) => return (value, 0),
+        Total::Float(value) => value,
+    };
     let (fraction, field) = (i128::from(value.to_bits() & ((1 << 52) - 1)), (value.to_bits() >> 52) as i32 & 0x7ff);
     let (mantissa, exponent) = match field {
         0 => (fraction, -1074),
@@ -94,57 +91,4 @@ fn split_float(value: f64) -> (i128, i32) {
         _ => (fraction | 1 << 52, field - 1075),
     };
     (if value < 0.0 { -mantissa } else { mantissa }, exponent)
-}
-
-/// The arcs' costs in whole units, none of them above a ceiling.
-pub struct Costs<'a> {
-    arcs: &'a Arcs<'a>,
-    pub unit: Unit,
-    pub ceiling: f64,
-    whole_ceiling: i128,
-}
-
-impl<'a> Costs<'a> {
-    /// `ceiling` must be no less than the size of any negative cost that is read.
-    pub fn new(arcs: &'a Arcs<'a>, ceiling: f64) -> Self {
-        let Some(column @ Numbers::Floats(_)) = &arcs.graph.data().cost else {
-            return Self { arcs, unit: Unit::ONE, ceiling: f64::INFINITY, whole_ceiling: HUGE };
-        };
-        let ceiling = ceiling.min(arcs.cost_range.1.max(-arcs.cost_range.0));
-        let below = (0..column.len()).filter(|&arc| column.float(arc) <= ceiling).map(|arc| (column, arc));
-        let spread = COST_HEADROOM * (arcs.graph.n() as i128 + 1);
-        let unit = Unit::exact_for(below).coarsened_to_hold(ceiling, spread);
-        let (mantissa, exponent) = split_float(ceiling);
-        Self { arcs, unit, ceiling, whole_ceiling: -unit.whole(-mantissa, exponent) }
-    }
-
-    pub fn are_verbatim(&self) -> bool {
-        self.whole_ceiling == HUGE
-    }
-
-    /// A bound on the size of every cost.
-    pub fn largest(&self) -> i128 {
-        let (least, most) = self.arcs.cost_range;
-        if self.are_verbatim() { most.max(-least).next_up().ceil() as i128 } else { self.whole_ceiling }
-    }
-
-    /// The cost that engines see. Rounding up never makes a negative cycle.
-    #[inline]
-    pub fn up(&self, arc: usize) -> i128 {
-        let (mantissa, exponent) = self.split(arc);
-        self.whole_ceiling.min(-self.unit.whole(-mantissa, exponent))
-    }
-
-    #[inline]
-    pub fn down(&self, arc: usize) -> i128 {
-        let (mantissa, exponent) = self.split(arc);
-        self.whole_ceiling.min(self.unit.whole(mantissa, exponent))
-    }
-
-    #[inline]
-    fn split(&self, arc: usize) -> (i128, i32) {
-        let (graph, (arc, against)) = (self.arcs.graph, self.arcs.origin(arc));
-        let (mantissa, exponent) = graph.data().cost.as_ref().map_or((0, 0), |cost| split(cost, arc));
-        (if against && graph.directed() { -mantissa } else { mantissa }, exponent)
-    }
 }

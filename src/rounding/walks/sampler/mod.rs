@@ -15,7 +15,7 @@ use crate::control::{Control, Footprint, Generator};
 use crate::{Result, refuse};
 use rows::{EqualRows, Rows};
 
-/// The share by which a row or column may miss the common sum. Single precision stays within it.
+/// The share by which a row or column of any type may miss the common sum, as iterative balancing leaves it.
 const SUM_TOLERANCE: f64 = 1e-6;
 
 /// Draws perfect matchings of a regular bipartite graph, or of a matrix with equal row and column sums.
@@ -31,6 +31,7 @@ enum RowTables {
     Weighted(WeightedRows),
 }
 
+/// A perfect matching that was drawn at random.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Sample {
     /// The column of each row.
@@ -43,7 +44,7 @@ impl MatchingSampler {
     /// Refuses a matrix with unequal sums, naming its worst row or column.
     pub fn new(matrix: Triplets, control: &Control) -> Result<Self> {
         Footprint::PASS.require(matrix.shape.0 + matrix.shape.1, matrix.rows.len())?;
-        let worst_line = matrix.common_sum(SUM_TOLERANCE, control)?.worst;
+        let worst_line = matrix.common_sum(SUM_TOLERANCE.max(matrix.sum_precision().sum_round_off()), control)?.worst;
         let layout = match EqualRows::new(matrix, control)? {
             Some(rows) => RowTables::Equal(rows),
             None => RowTables::Weighted(WeightedRows::new(matrix, control)?.expect("every row has a positive sum")),
@@ -51,6 +52,7 @@ impl MatchingSampler {
         Ok(Self { layout, worst_line })
     }
 
+    /// The number of rows.
     pub fn n(&self) -> usize {
         match &self.layout {
             RowTables::Equal(rows) => rows.n(),
@@ -58,7 +60,7 @@ impl MatchingSampler {
         }
     }
 
-    pub fn sample(&self, generator: &mut Generator, control: &Control) -> Result<Sample> {
+    pub(crate) fn sample(&self, generator: &mut Generator, control: &Control) -> Result<Sample> {
         Footprint::PASS.require(self.n(), 0)?;
         let found = match &self.layout {
             RowTables::Equal(rows) => perfect_matching(rows, generator, control)?,

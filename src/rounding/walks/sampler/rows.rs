@@ -198,7 +198,13 @@ mod tests {
     fn columns_are_drawn_in_proportion_to_their_entries() {
         const GRID: u64 = 600;
         let (values, cols) = ([0.05, 0.4, 0.0, 0.3, 0.01, 0.24], [0, 1, 2, 3, 4, 5]);
-        let matrix = Triplets { shape: (1, 6), rows: &[0; 6], cols: &cols, values: Some(&values) };
+        let matrix = Triplets {
+            shape: (1, 6),
+            rows: &[0; 6],
+            cols: &cols,
+            values: Some(&values),
+            precision: Default::default(),
+        };
         let rows = WeightedRows::new(matrix, &Control::default()).unwrap().unwrap();
         let point = |index: u64| ((2 * index + 1) << 31) / GRID;
         let mut shares = [0.0; 6];

@@ -1,0 +1,229 @@
+//! Turns labels into indices. While rows are read, each label gets a 32-bit code, and only text is hashed.
+//! Codes become indices at the end, when it is known whether all labels are integers, and how dense.
+
+use std::borrow::Cow;
+
+use unicode_normalization::{UnicodeNormalization, is_nfc};
+
+use super::interner::{IntegerInterner, TextInterner};
+use crate::Result;
+use crate::control::Control;
+use crate::formats::number::{ParsedNumber, short_digits};
+use crate::formats::{FileLabels, memory};
+
+/// A code below this is the label itself. From here on, codes are places in `LabelCoder::large`.
+const LARGE: u32 = 1 << 30;
+/// Codes from here on are interned labels.
+const INTERNED: u32 = 3 << 30;
+const UNSEEN: u32 = u32::MAX;
+const NO_BREAK_SPACE: char = '\u{A0}';
+
+#[derive(Default)]
+pub(in crate::formats) struct LabelCoder {
+    /// One more than the largest small integer.
+    small_bound: u32,
+    /// Every occurrence of a large integer.
+    large: Vec<i64>,
+    interned: TextInterner,
+}
+
+/// The value of a label that is plain digits, with no leading zero.
+#[inline]
+pub(super) fn plain_integer(label: &[u8]) -> Option<i64> {
+    short_digits(label).filter(|_| label[0] != b'0' || label.len() == 1)
+}
+
+/// A label with its accents composed and no-break spaces made plain, so that spellings that look alike are equal.
+pub(super) fn respelled(label: &str) -> Cow<'_, str> {
+    if label.contains(NO_BREAK_SPACE) || !is_nfc(label) {
+        return label.replace(NO_BREAK_SPACE, " ").nfc().collect::<String>().into();
+    }
+    label.into()
+}
+
+impl LabelCoder {
+    pub(super) fn code(&mut self, label: &[u8]) -> Result<u32> {
+        match plain_integer(label) {
+            Some(value) => self.integer_code(value),
+            None => self.interned_code(label),
+        }
+    }
+
+    /// The code of an integer that is not negative.
+    #[inline]
+    pub(in crate::formats) fn integer_code(&mut self, value: i64) -> Result<u32> {
+        if value < LARGE.into() {
+            self.small_bound = self.small_bound.max(value as u32 + 1);
+            return Ok(value as u32);
+        }
+        memory::push(&mut self.large, value)?;
+        Ok(LARGE + self.large.len() as u32 - 1)
+    }
+
+    /// The code of any other label. Spellings that look the same on a screen get the same one.
+    #[inline]
+    pub(super) fn interned_code(&mut self, label: &[u8]) -> Result<u32> {
+        if label.is_ascii() {
+            return Ok(INTERNED + self.interned.index(label)?);
+        }
+        let text = String::from_utf8_lossy(label);
+        let narrow = |letter: char| ('０'..='９').contains(&letter).then(|| (letter as u32 - '０' as u32) as u8 + b'0');
+        if let Some(value) =
+            text.chars().map(narrow).collect::<Option<Vec<_>>>().and_then(|digits| plain_integer(&digits))
+        {
+            return self.integer_code(value);
+        }
+        Ok(INTERNED + self.interned.index(respelled(&text).as_bytes())?)
+    }
+
+    /// The labels that are not integers.
+    pub(super) fn words(&self) -> impl Iterator<Item = &[u8]> {
+        (0..self.interned.len() as u32).map(|index| self.interned.text(index)).filter(|label| integer(label).is_none())
+    }
+
+    pub(super) fn has_integers(&self) -> bool {
+        self.small_bound > 0 || !self.large.is_empty() || self.words().count() < self.interned.len()
+    }
+
+    /// Replaces the codes in `ends`, which are equally long, by indices. Returns their number and labels.
+    /// Integers are numbered in ascending order, and text in order of appearance.
+    pub(in crate::formats) fn number(
+        self,
+        ends: &mut [&mut Vec<u32>],
+        control: &Control,
+    ) -> Result<(usize, FileLabels)> {
+        let dense = self.small_bound as usize <= 4 * ends[0].len() + 1024 && self.large.is_empty();
+        if dense && self.interned.len() == 0 {
+            let labels = rank_small(self.small_bound, ends, control)?;
+            return Ok((labels.len(), FileLabels::Ints(labels)));
+        }
+        let mut integers = self.compact(ends, control)?;
+        let (plain, texts, mut pulse) = (integers.len(), self.interned.len(), control.pulse());
+        for entry in (0..texts as u32).map_while(|index| Some((integer(self.interned.text(index))?, index))) {
+            pulse.add(1)?;
+            memory::push(&mut integers, entry)?;
+        }
+        if integers.len() == plain + texts {
+            let labels = rank_integers(integers, ends, control)?;
+            return Ok((labels.len(), FileLabels::Ints(labels)));
+        }
+        let labels = self.rank_texts(&integers[..plain], ends, control)?;
+        Ok((labels.len(), FileLabels::Text(labels)))
+    }
+
+    /// Numbers the interned labels first, and the plain integers after them. Returns those with their numbers.
+    fn compact(&self, ends: &mut [&mut Vec<u32>], control: &Control) -> Result<Vec<(i64, u32)>> {
+        let (mut integers, mut values, texts) = (IntegerInterner::new(), Vec::new(), self.interned.len() as u32);
+        for block in ends.iter_mut().flat_map(|side| side.chunks_mut(1 << 12)) {
+            values.clear();
+            values.extend(block.iter().filter(|&&code| code < INTERNED).map(|&code| match code.checked_sub(LARGE) {
+                Some(place) => self.large[place as usize],
+                None => code.into(),
+            }));
+            integers.replace(&mut values, control)?;
+            let mut indices = values.iter();
+            for code in block {
+                *code =
+                    code.checked_sub(INTERNED).unwrap_or_else(|| texts + *indices.next().expect("one for each") as u32);
+            }
+        }
+        let mut entries = integers.into_entries();
+        entries.iter_mut().for_each(|(_, index)| *index += texts);
+        Ok(entries)
+    }
+
+    fn rank_texts(
+        &self,
+        integers: &[(i64, u32)],
+        ends: &mut [&mut Vec<u32>],
+        control: &Control,
+    ) -> Result<Vec<String>> {
+        let texts = self.interned.len();
+        let mut values = memory::filled(0, integers.len())?;
+        integers.iter().for_each(|&(value, index)| values[index as usize - texts] = value);
+        let (mut rank, mut labels) = (memory::filled(UNSEEN, texts + values.len())?, Vec::new());
+        let mut pulse = control.pulse();
+        for arc in 0..ends[0].len() {
+            pulse.add(1)?;
+            for end in ends.iter_mut().map(|side| &mut side[arc]) {
+                let index = *end as usize;
+                if rank[index] == UNSEEN {
+                    rank[index] = labels.len() as u32;
+                    let text = match index.checked_sub(texts) {
+                        Some(place) => values[place].to_string().into(),
+                        None => String::from_utf8_lossy(self.interned.text(*end)),
+                    };
+                    memory::push(&mut labels, memory::string(&text)?)?;
+                }
+                *end = rank[index];
+            }
+        }
+        Ok(labels)
+    }
+}
+
+/// The integer that a label such as `-7` or `3.0` spells. One such as `007`, `+44` or `1e3` is a name.
+pub(super) fn integer(label: &[u8]) -> Option<i64> {
+    let digits = label.strip_prefix(b"-").unwrap_or(label);
+    let hexadecimal = digits.iter().all(u8::is_ascii_hexdigit) && !digits.iter().all(u8::is_ascii_digit);
+    match (digits, ParsedNumber::parse(label)) {
+        ([b'0', b'0'..=b'9', ..], _) => None,
+        ([b'0'..=b'9', ..], Ok(ParsedNumber::Int(value))) if !hexadecimal => Some(value),
+        _ => None,
+    }
+}
+
+fn rank_small(bound: u32, ends: &mut [&mut Vec<u32>], control: &Control) -> Result<Vec<i64>> {
+    let (mut rank, mut labels, mut pulse) = (memory::filled(UNSEEN, bound as usize)?, Vec::new(), control.pulse());
+    for &code in ends.iter().flat_map(|side| side.iter()) {
+        pulse.add(1)?;
+        rank[code as usize] = 0;
+    }
+    for (label, rank) in (0..).zip(&mut rank).filter(|(_, rank)| **rank != UNSEEN) {
+        pulse.add(1)?;
+        *rank = labels.len() as u32;
+        memory::push(&mut labels, label)?;
+    }
+    if labels.len() < rank.len() {
+        renumber(ends, &rank, control)?;
+    }
+    Ok(labels)
+}
+
+/// `integers` has each index with its value. Two spellings of one value become one vertex.
+fn rank_integers(mut integers: Vec<(i64, u32)>, ends: &mut [&mut Vec<u32>], control: &Control) -> Result<Vec<i64>> {
+    sort(&mut integers, control)?;
+    let (mut rank, mut labels, mut pulse) = (memory::filled(0, integers.len())?, Vec::new(), control.pulse());
+    for (value, index) in integers {
+        pulse.add(1)?;
+        if labels.last() != Some(&value) {
+            memory::push(&mut labels, value)?;
+        }
+        rank[index as usize] = labels.len() as u32 - 1;
+    }
+    renumber(ends, &rank, control)?;
+    Ok(labels)
+}
+
+/// Halves long runs at their median, so that a stop is noticed between the pieces.
+fn sort(values: &mut [(i64, u32)], control: &Control) -> Result<()> {
+    let mut pieces = vec![values];
+    while let Some(piece) = pieces.pop() {
+        control.check()?;
+        if piece.len() <= 1 << 20 {
+            piece.sort_unstable();
+        } else {
+            let (below, _, above) = piece.select_nth_unstable(piece.len() / 2);
+            pieces.extend([below, above]);
+        }
+    }
+    Ok(())
+}
+
+fn renumber(ends: &mut [&mut Vec<u32>], rank: &[u32], control: &Control) -> Result<()> {
+    for block in ends.iter_mut().flat_map(|side| side.chunks_mut(1 << 16)) {
+        control.check()?;
+        block.iter_mut().for_each(|end| *end = rank[*end as usize]);
+    }
+    Ok(())
+}

@@ -1,0 +1,100 @@
+//! Why no matching fills a side: a small set that wants more than its neighbours can take (Hall, 1935).
+
+use std::str::FromStr;
+
+use crate::certificate::matching::places_for;
+use crate::control::Control;
+use crate::graph::groups::Groups;
+use crate::graph::{MatchingProblem, UNBOUNDED};
+use crate::{Error, Result, refuse};
+
+/// A side that a matching must fill to its capacities.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum MatchingFill {
+    /// Every row.
+    Rows,
+    /// Every column.
+    Cols,
+}
+
+impl FromStr for MatchingFill {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self> {
+        match name {
+            "rows" => Ok(Self::Rows),
+            "cols" => Ok(Self::Cols),
+            _ => refuse!("fill must be \"rows\" or \"cols\", not {name:?}"),
+        }
+    }
+}
+
+pub fn is_filled(capacity: &[i64], size: i128) -> bool {
+    !capacity.contains(&UNBOUNDED) && size == capacity.iter().map(|&count| i128::from(count)).sum::<i128>()
+}
+
+/// Fails with the smallest proof that it finds, unless the largest matching fills these sides.
+pub fn require_filled(
+    problem: MatchingProblem,
+    sides: &[MatchingFill],
+    multiplicity: &[i64],
+    size: i128,
+    control: &Control,
+) -> Result<()> {
+    let capacity = [problem.row_capacity, problem.col_capacity];
+    let short = sides.iter().map(|&side| side as usize).filter(|&side| !is_filled(capacity[side], size));
+    let crowds: Vec<_> =
+        short.map(|side| Ok((side, crowd(problem, side, multiplicity, control)?))).collect::<Result<_>>()?;
+    let Some((side, sets)) = crowds.into_iter().min_by_key(|(_, [rows, cols])| rows.len() + cols.len()) else {
+        return Ok(());
+    };
+    let (wanted, places) = places_for(problem, side, &sets)?;
+    let goal = match sides {
+        [MatchingFill::Rows] => "no matching fills every row",
+        [MatchingFill::Cols] => "no matching fills every column",
+        _ => "there is no perfect matching",
+    };
+    let reason = match (side, sets[1 - side].is_empty(), places > 0) {
+        (0, false, _) => "{rows} can only take {cols}",
+        (_, false, _) => "{cols} can only go to {rows}",
+        (0, true, true) => "the edges of {rows} are full",
+        (_, true, true) => "the edges of {cols} are full",
+        (0, true, false) => "nothing can be matched to {rows}",
+        (_, true, false) => "nothing can be matched to {cols}",
+    };
+    let wanted = wanted.map_or("no limit".into(), |wanted| wanted.to_string());
+    let template =
+        format!("{goal}: {reason} (wanted: {wanted}, possible: {places}); the largest matching has size {size}");
+    let [rows, cols] = sets;
+    Err(Error::Unmatchable { template, rows, cols })
+}
+
+/// The rows and columns that alternating paths reach from one unfilled vertex of `side`: 0 for rows, 1 for columns.
+fn crowd(problem: MatchingProblem, side: usize, multiplicity: &[i64], control: &Control) -> Result<[Vec<u32>; 2]> {
+    let (graph, capacity) = (problem.graph, [problem.row_capacity, problem.col_capacity]);
+    let ends = [graph.rows(), graph.cols()];
+    let group = |side: usize| {
+        Groups::new(capacity[side].len(), graph.m(), |edge| ends[side][edge], |edge| edge as u32, control)
+    };
+    let edges = [group(0)?, group(1)?];
+    let is_unfilled = |&vertex: &u32| {
+        let load: i128 = edges[side].of(vertex).iter().map(|&edge| i128::from(multiplicity[edge as usize])).sum();
+        !is_filled(&capacity[side][vertex as usize..][..1], load)
+    };
+    let seed = (0..capacity[side].len() as u32).filter(is_unfilled).min_by_key(|&vertex| edges[side].of(vertex).len());
+
+    let mut reached = capacity.map(|capacity| vec![false; capacity.len()]);
+    let (mut stack, mut pulse) = (Vec::from_iter(seed.map(|seed| (side, seed))), control.pulse());
+    seed.inspect(|&seed| reached[side][seed as usize] = true);
+    while let Some((here, vertex)) = stack.pop() {
+        for edge in edges[here].of(vertex).iter().map(|&edge| edge as usize) {
+            let has_room = problem.edge_capacity.is_none_or(|capacity| multiplicity[edge] < capacity[edge]);
+            let (is_open, next) = (if here == side { has_room } else { multiplicity[edge] > 0 }, ends[1 - here][edge]);
+            if is_open && !std::mem::replace(&mut reached[1 - here][next as usize], true) {
+                stack.push((1 - here, next));
+            }
+            pulse.add(1)?;
+        }
+    }
+    Ok(reached.map(|reached| (0..reached.len() as u32).filter(|&vertex| reached[vertex as usize]).collect()))
+}
