@@ -2,8 +2,8 @@
 
 use std::io::Read;
 
+use ohmflow::Control;
 use ohmflow::Error;
-use ohmflow::control::Control;
 use ohmflow::formats::{
     ColumnChoice, ColumnRole, FileContents, FileFormat, FileLabels, FileProblem, ReadOptions, read, read_supply,
 };

@@ -75,7 +75,7 @@ def choose_seed(seed: int | None) -> int:
 
 
 def _settings(options: Mapping[str, Any], known: type[Limits], seed: int | None) -> Settings:
-    if unknown := options.keys() - known.__optional_keys__:
+    if unknown := options.keys() - known.__annotations__.keys():
         raise TypeError(f"unexpected keyword argument {unknown.pop()!r}")
     if not isinstance(options.get("paper"), PaperOptions | None):
         raise InputError(f"paper must be an ohmflow.paper.Options, not {brief(options['paper'])}")
