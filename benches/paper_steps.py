@@ -56,7 +56,18 @@ def flow(m: int, **options: Any) -> ohmflow.Stats:
     return ohmflow.maximum_flow(ohmflow.Graph(tails, heads, n=n), 0, n - 1, **options).stats
 
 
-FAMILIES: dict[str, Callable[..., ohmflow.Stats]] = {"cubic bipartite matching": matching, "random unit network": flow}
+def bottleneck(m: int, **options: Any) -> ohmflow.Stats:
+    """A path with capacities U, 1 and U, which the paper counts as m = 2U + 1 unit arcs."""
+    return ohmflow.maximum_flow(
+        ohmflow.Graph([0, 1, 2], [1, 2, 3], capacity=[m // 2, 1, m // 2]), 0, 3, **options
+    ).stats
+
+
+FAMILIES: dict[str, Callable[..., ohmflow.Stats]] = {
+    "cubic bipartite matching": matching,
+    "random unit network": flow,
+    "path with capacities U, 1, U": bottleneck,
+}
 
 
 def measure(family: str, sizes: list[int], **options: Any) -> list[Run]:
@@ -68,7 +79,7 @@ def measure(family: str, sizes: list[int], **options: Any) -> list[Run]:
 
 def draw(axes: Axes, sizes: list[int], runs: dict[str, list[Run]]) -> None:
     for method, style in STYLES.items():
-        steps = np.array([run.steps_per_path for run in runs[method]])
+        steps = np.array([max(1, run.steps_per_path) for run in runs[method]])
         slope = np.polyfit(np.log(sizes), np.log(steps), 1)[0]
         axes.loglog(sizes, steps, style, label=f"{method}: slope {slope:.2f}")
         print(f"  {method:12} slope {slope:5.2f}  steps", *(f"{count:5.0f}" for count in steps))
@@ -76,7 +87,7 @@ def draw(axes: Axes, sizes: list[int], runs: dict[str, list[Run]]) -> None:
     for name, exponent, style in (("1/2", 1 / 2, "-"), ("3/7", 3 / 7, ":")):
         guide = anchor * (np.array(sizes) / sizes[0]) ** exponent
         axes.loglog(sizes, guide, style, color="grey", linewidth=1, label=f"$m^{{{name}}}$")
-    axes.set_xlabel("edges, m")
+    axes.set_xlabel("unit edges, m")
     axes.grid(alpha=0.3)
     axes.legend(loc="center right", bbox_to_anchor=(1, 0.42), fontsize="small")
 
@@ -95,7 +106,7 @@ def main() -> None:
     args = parser.parse_args()
     sizes = [24 << doubling for doubling in range(args.doublings + 1)]
 
-    figure = Figure(figsize=(10, 4.5), layout="constrained")
+    figure = Figure(figsize=(13, 4.5), layout="constrained")
     for axes, family in zip(figure.subplots(ncols=len(FAMILIES), sharey=True), FAMILIES, strict=True):
         print(f"{family}, m =", *sizes)
         runs = {method: measure(family, sizes, method=method) for method in STYLES}

@@ -15,7 +15,8 @@ class Options:
         eta: The exponent of (19), from 0 to 1/4.
         c_delta: The constant of Lemma 6.2, at least 1. If given, progress steps are as short as in Figure 3;
             otherwise as long as Theorem 5.5 allows.
-        c_heavy: The constant of Definition 6.7, at least 1. The larger it is, the more arcs are heavy.
+        c_heavy: The constant of Definition 6.7, at least 1. The larger it is, the more arcs are heavy. A solve
+            without `paper=` uses 2, which keeps the light arcs smooth.
         c_auxiliary: The constant of (28), at least 1. The larger it is, the less the auxiliary arcs carry.
         freeze_threshold: The relative change of flow that freezes an auxiliary arc, up to 1. By default the paper's.
     """

@@ -20,6 +20,13 @@ pub struct MatchingReduction {
     edges: usize,
 }
 
+/// The most that any b-matching can use the edge: its thickness, or its capacity if that is less.
+pub fn usable(problem: MatchingProblem, edge: usize) -> i64 {
+    let (row, col) = (problem.graph.rows()[edge] as usize, problem.graph.cols()[edge] as usize);
+    let thickness = problem.row_capacity[row].min(problem.col_capacity[col]);
+    problem.edge_capacity.map_or(thickness, |capacity| capacity[edge].min(thickness))
+}
+
 /// The network whose flows of value k are the b-matchings of size k.
 pub fn matching_to_flow(problem: MatchingProblem) -> Result<MatchingReduction> {
     require_matching_capacities(problem, MAX_TOTAL_CAPACITY)?;
@@ -33,11 +40,7 @@ pub fn matching_to_flow(problem: MatchingProblem) -> Result<MatchingReduction> {
     let out_of_cols = (first_col..source).map(|col| (col, sink));
     let (tails, heads) = edges.chain(into_rows).chain(out_of_cols).unzip();
 
-    let usable = |edge: usize| {
-        let thickness = problem.row_capacity[rows[edge] as usize].min(problem.col_capacity[cols[edge] as usize]);
-        problem.edge_capacity.map_or(thickness, |capacity| capacity[edge].min(thickness))
-    };
-    let mut capacity: Vec<i64> = (0..rows.len()).map(usable).collect();
+    let mut capacity: Vec<i64> = (0..rows.len()).map(|edge| usable(problem, edge)).collect();
     capacity.extend(problem.row_capacity.iter().chain(problem.col_capacity));
     require_total(&[("the network's capacity", &capacity)], MAX_TOTAL_CAPACITY)?;
 

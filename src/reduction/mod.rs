@@ -13,7 +13,7 @@ mod tests;
 
 pub use cost::CostReduction;
 pub use flow::{FlowReduction, flow_to_matching, value_bound};
-pub use matching::{MatchingReduction, matching_to_flow};
+pub use matching::{MatchingReduction, matching_to_flow, usable};
 
 use crate::graph::{BipartiteGraph, Graph, MatchingProblem, Numbers, UNBOUNDED};
 use crate::{Result, refuse};

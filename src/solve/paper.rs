@@ -26,9 +26,13 @@ pub fn check_flow(graph: &Graph, method: Method) -> Result<()> {
 }
 
 /// Refuses a b-matching unless its row, column and edge capacities are finite and at most
-/// [`CAPACITY_LIMIT`] in all.
+/// [`CAPACITY_LIMIT`] in all. The same limit holds for what its edges can carry, since each unit of that is an arc of Ĝ.
 pub fn check_matching(problem: MatchingProblem, method: Method) -> Result<()> {
-    reduction::require_matching_capacities(problem, CAPACITY_LIMIT).map_err(|error| beyond_the_paper(error, method))
+    reduction::require_matching_capacities(problem, CAPACITY_LIMIT).map_err(|error| beyond_the_paper(error, method))?;
+    match (0..problem.graph.m()).map(|edge| reduction::usable(problem, edge)).sum::<i64>() {
+        ..=CAPACITY_LIMIT => Ok(()),
+        total => Err(beyond_the_paper(Error::Input(format!("the edges can carry {total} in all")), method)),
+    }
 }
 
 fn beyond_the_paper(cause: Error, method: Method) -> Error {

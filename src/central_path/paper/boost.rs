@@ -18,7 +18,8 @@ impl ShortStepPath<'_> {
     }
 
     /// Tests θ̂-smoothness (Definition 6.1) on `arcs`. Returns those in the most congested class S_l whose measure is
-    /// over its bound, or `None` if f̂ is smooth on them.
+    /// over its bound, or `None` if f̂ is smooth on them. The bound is the definition's ⌊θ̂³·2^(3l)⌋. That of (22) is
+    /// max(θ̂³·2^(3l), 1), which lets one unit of measure stay at any congestion.
     pub(super) fn roughness(&self, arcs: impl Iterator<Item = usize>) -> Option<Vec<usize>> {
         let mut levels: BTreeMap<i32, Vec<usize>> = BTreeMap::new();
         for (level, arc) in arcs.filter_map(|arc| Some((self.level(arc)?, arc))) {

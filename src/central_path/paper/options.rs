@@ -14,7 +14,8 @@ pub struct PaperOptions {
     /// C_δ of Lemma 6.2, at least 1. If given, progress steps are cut to Figure 3's 1/(2·C_δ·θ̂·√m̂);
     /// 20√2 fits the default γ̂. Otherwise they are as long as Theorem 5.5 allows.
     pub c_delta: Option<f64>,
-    /// C_H of Definition 6.7, at least 1. The larger it is, the more arcs are heavy.
+    /// C_H of Definition 6.7, at least 1. The larger it is, the more arcs are heavy. At 1, the light arcs of a
+    /// path with one narrow arc are not smooth, as the proof needs them to be.
     pub c_heavy: f64,
     /// C_A of (28), at least 1. The larger it is, the less the auxiliary arcs carry.
     pub c_auxiliary: f64,
@@ -28,7 +29,7 @@ impl Default for PaperOptions {
             gamma: 1.0 / 400.0,
             eta: 1.0 / 14.0,
             c_delta: None,
-            c_heavy: 1.0,
+            c_heavy: 2.0,
             c_auxiliary: 1.0,
             freeze_threshold: None,
         }

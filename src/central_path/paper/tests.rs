@@ -43,6 +43,8 @@ struct Referee {
     previous: CentredSolution,
     /// F_A·a_v for each auxiliary arc of the current phase.
     auxiliary_start: Vec<f64>,
+    /// |κ̄| of each arc in the last progress step.
+    flow_changes: Vec<f64>,
 }
 
 impl Referee {
@@ -50,10 +52,14 @@ impl Referee {
         if path.solution.flow.len() > self.previous.flow.len() {
             self.begin_phase(path);
         }
+        if taken.operation != Operation::Freeze {
+            assert_eq!(self.due_freezes(path).count(), 0, "a freeze was due");
+        }
+        let changes = std::mem::take(&mut self.flow_changes);
         match taken.operation {
             Operation::Progress => self.check_progress(path, taken),
             Operation::StretchBoost => self.check_boost(path),
-            Operation::Freeze => assert_eq!(self.check_stretches(path).len(), taken.perturbed),
+            Operation::Freeze => self.check_freeze(path, changes, taken),
             Operation::Fix => self.check_fixing(path),
             Operation::Stall => panic!("the path stalled"),
         }
@@ -86,7 +92,7 @@ impl Referee {
         assert_eq!(self.auxiliary_start.len(), 2 * path.network.hub());
     }
 
-    fn check_progress(&self, path: &ShortStepPath, taken: OperationRecord) {
+    fn check_progress(&mut self, path: &ShortStepPath, taken: OperationRecord) {
         let (before, after, gamma, delta) = (&self.previous, &path.solution, self.options.gamma, taken.delta);
         let (mu, m) = (position(before).0, path.network.size());
         let congestion = |arc: usize| path.guide.flow[arc].abs() / before.flow[arc];
@@ -103,6 +109,7 @@ impl Referee {
         for arc in before.arcs() {
             assert_close(after.measure[arc], before.measure[arc], 1e-12);
             let flow_change = (1.0 - delta) * before.flow[arc] / after.flow[arc];
+            self.flow_changes.push((flow_change - 1.0).abs());
             let resistance_change = flow_change * after.slack[arc] / before.slack[arc];
             let kappa = (flow_change - 1.0).abs().max((resistance_change - 1.0).abs());
             assert!(kappa <= 0.5, "Theorem 5.5");
@@ -115,7 +122,7 @@ impl Referee {
         assert!(energy <= before.gap(before.arcs()) && energy <= 4.0 * m * mu, "Lemma 5.7");
         assert!(self.options.c_delta.is_some() || delta >= (gamma * (1.0 - gamma) / (4.0 * m)).sqrt(), "Fact 5.8");
 
-        if path.in_phases && self.options == PaperOptions::default() {
+        if path.in_phases && (PaperOptions { c_heavy: 2.0, ..self.options }) == PaperOptions::default() {
             let is_heavy = |&arc: &usize| self.is_heavy(arc, m, mu);
             assert!(self.is_smooth(path, before.arcs().filter(|arc| !is_heavy(arc))), "light arcs, section 6.2");
             if self.is_smooth(path, before.arcs().filter(is_heavy)) {
@@ -150,6 +157,24 @@ impl Referee {
         before.arcs().for_each(|arc| assert_close(after.flow[arc], before.flow[arc], 1e-12));
         check_lemma_6_3(before, after);
         before.arcs().filter(|&arc| after.slack[arc] > before.slack[arc] * (1.0 + 1e-12)).collect()
+    }
+
+    /// The auxiliary arcs whose flow the last step changed by the threshold or more (section 6.2).
+    fn due_freezes(&self, path: &ShortStepPath) -> impl Iterator<Item = usize> {
+        let threshold = self.options.freeze_threshold.unwrap_or(path.network.size().powf(-2.0 * self.options.eta));
+        (path.network.tails.len()..self.flow_changes.len()).filter(move |&arc| self.flow_changes[arc] >= threshold)
+    }
+
+    /// Exactly the arcs that are due are stretched, each with α = m̂^(2η)·|κ̄|.
+    fn check_freeze(&mut self, path: &ShortStepPath, flow_changes: Vec<f64>, taken: OperationRecord) {
+        self.flow_changes = flow_changes;
+        let due: Vec<usize> = self.due_freezes(path).collect();
+        assert_eq!((&self.check_stretches(path), taken.perturbed), (&due, due.len()));
+        for arc in due {
+            let alpha = path.network.size().powf(2.0 * self.options.eta) * self.flow_changes[arc];
+            assert_close(path.solution.slack[arc] / self.previous.slack[arc] - 1.0, alpha, 1e-9);
+        }
+        self.flow_changes.clear();
     }
 
     fn check_boost(&self, path: &ShortStepPath) {
@@ -230,7 +255,8 @@ fn referee(instance: &BMatching, perfect: bool, method: Method, options: PaperOp
     assert_eq!(position(&path.solution), (1.0, 0.0), "Lemma 5.4");
     assert!(path.solution.measure.iter().sum::<f64>() <= 3.0 * network.size(), "Lemma 5.4");
 
-    let mut referee = Referee { options, previous: path.solution.clone(), auxiliary_start: Vec::new() };
+    let mut referee =
+        Referee { options, previous: path.solution.clone(), auxiliary_start: Vec::new(), flow_changes: Vec::new() };
     let mut watch = |path: &ShortStepPath, taken| {
         referee.watch(path, taken);
         Ok(())
@@ -293,6 +319,27 @@ fn section_6_keeps_its_claims_at_the_default_constants() {
     let counts = referee_all(10, Method::Madry, PaperOptions::default());
     // θ̂⁻² = 112^(1/7) is just below 2.
     assert!(counts[0].fixings > 100 && counts[0].steps == 2 * counts[0].fixings);
+}
+
+/// The first value that the search tries on a path whose capacities are `wide`, 1 and `wide`. It does not fit.
+fn bottleneck(wide: i64) -> BMatching {
+    let network = SampleNetwork::new(4, &[(0, 1, wide), (1, 2, 1), (2, 3, wide)], true);
+    FlowReduction::new(network.problem(), wide).unwrap().instance
+}
+
+#[test]
+fn a_bottleneck_is_boosted_at_the_default_constants_and_its_light_arcs_stay_smooth() {
+    for wide in [20, 30, 50] {
+        assert!(referee(&bottleneck(wide), false, Method::Madry, PaperOptions::default()).boosts > 0);
+    }
+}
+
+#[test]
+#[should_panic(expected = "light arcs")]
+fn with_fewer_heavy_arcs_the_light_ones_are_not_smooth() {
+    for wide in [20, 30, 50] {
+        referee(&bottleneck(wide), false, Method::Madry, PaperOptions { c_heavy: 1.0, ..PaperOptions::default() });
+    }
 }
 
 #[test]

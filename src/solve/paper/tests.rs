@@ -131,6 +131,9 @@ fn capacities_beyond_the_paper_are_refused() {
         check_matching(problem, Method::MadryBasic).map_err(|error| error.to_string())
     };
     assert_eq!(check(999_999, None), Ok(()));
+    let graph = &BipartiteGraph::new(None, vec![0; 3], vec![0; 3], None).unwrap();
+    let thick = MatchingProblem { graph, row_capacity: &[400_000], col_capacity: &[400_000], edge_capacity: None };
+    assert!(check_matching(thick, Method::Madry).unwrap_err().to_string().contains("can carry 1200000"));
     assert!(check(999_999, Some(&[1])).unwrap_err().contains("at edge_capacity[0]"));
     assert!(check(UNBOUNDED, None).unwrap_err().contains("row_capacity[0] is unbounded"));
 }
