@@ -28,7 +28,7 @@
 //! |---|---|
 //! | Flows and cuts | [`maximum_flow`], [`minimum_cut`], [`min_cost_flow`] |
 //! | Matchings | [`maximum_matching`], [`perfect_matching`], [`min_cost_matching`] |
-//! | Currents and resistances | [`electrical_flow`], [`effective_resistances`], [`edge_resistances`], [`LaplacianSolver`] |
+//! | Currents and resistances | [`electrical_flow`], [`effective_resistances`], [`resistance_matrix`], [`edge_resistances`], [`LaplacianSolver`] |
 //! | Whole numbers from fractions | [`round_flow`], [`round_matching`], [`birkhoff_decomposition`], [`MatchingSampler`] |
 //! | A graph in a file | [`formats`] |
 //!
@@ -80,7 +80,7 @@ pub use graph::{
     ArcData, BipartiteGraph, FloatSlice, FlowFill, Graph, MatchingProblem, Numbers, Precision, Supply, Total, UNBOUNDED,
 };
 pub use solve::electrical::{
-    ElectricalFlow, LaplacianSolver, edge_resistances, effective_resistances, electrical_flow,
+    ElectricalFlow, LaplacianSolver, edge_resistances, effective_resistances, electrical_flow, resistance_matrix,
 };
 pub use solve::flow::{FlowOptions, MaximumFlow, MinimumCut, Paths, Side, maximum_flow, minimum_cut, paths};
 pub use solve::matching::{Matching, MatchingOptions, maximum_matching, perfect_matching};

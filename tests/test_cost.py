@@ -216,3 +216,39 @@ def test_a_side_that_cannot_be_filled_is_infeasible():
         ohmflow.min_cost_flow(ohmflow.Graph([0], [1], capacity=2, cost=1), [9, -3], fill="demand")
     with pytest.raises(ohmflow.InputError, match="fill must be"):
         ohmflow.min_cost_flow(ohmflow.Graph([0], [1], cost=1), [1, -1], fill="all")
+
+
+def operations(graph, supply, **options):
+    """The result, and what ran."""
+    steps = []
+    return ohmflow.min_cost_flow(graph, supply, progress=steps.append, **options), {step["operation"] for step in steps}
+
+
+@pytest.mark.parametrize("unit", [1, 10, 0.1])
+def test_few_supplies_on_a_mesh_go_by_shortest_paths_in_any_units_and_beside_a_dead_end(unit):
+    rng, mesh = np.random.default_rng(0), grid(130)
+    tails, heads = np.r_[mesh.tails, mesh.heads, : mesh.n], np.r_[mesh.heads, mesh.tails, [mesh.n] * mesh.n]
+    graph = ohmflow.Graph(tails, heads, capacity=2 * unit, cost=rng.integers(1, 50, len(tails)))
+    supply = np.r_[rng.permutation([unit, -unit] * 100 + [0] * (mesh.n - 200)), 0]
+    result, ran = operations(graph, supply)
+    assert ran == {"paths"}
+    assert result.cost == pytest.approx(ohmflow.min_cost_flow(graph, supply, method="electrical").cost, rel=1e-12)
+
+
+def test_many_rows_and_few_columns_go_by_exchanges_and_the_path_agrees_after_retiring_arcs():
+    rng, (rows, cols) = np.random.default_rng(0), np.indices((6_000, 12)).reshape(2, -1)
+    graph = ohmflow.Graph(rows, 6_000 + cols, capacity=1, cost=rng.integers(1_000, size=72_000) + 200 * cols)
+    supply = np.repeat([2, -1_000], [6_000, 12])
+    result, ran = operations(graph, supply)
+    by_path = ohmflow.min_cost_flow(graph, supply, method="electrical", trace=True)
+    variables = [round(step["gap"] / step["mu"] / 2) for step in by_path.stats.trace]
+    assert ran == {"exchanges"} and result.cost == by_path.cost
+    assert variables[0] == graph.m > 4 * variables[-1]
+
+
+def test_the_path_soon_gives_up_on_an_infeasible_mesh():
+    supply, steps = np.repeat([1, -1], 1_800), []
+    graph = grid(60, cost=np.ones, capacity=lambda m: np.full(m, 20))
+    with pytest.raises(ohmflow.InfeasibleError):
+        ohmflow.min_cost_flow(graph, supply, method="electrical", progress=steps.append)
+    assert len(steps) < 12

@@ -114,7 +114,6 @@ def test_other_matrices_are_refused(matrix):
         LaplacianSolver.from_matrix(matrix)
 
 
-@pytest.mark.xfail(raises=ohmflow.ConvergenceError, strict=True, reason="conductances span 60 decades")
 def test_a_distant_cluster_leaves_a_resistance_within_a_gaussian_kernel_alone():
     points = np.random.default_rng(7).normal(size=(8, 2)) / 2
     points[4:, 0] += 12

@@ -12,7 +12,14 @@ from types import ModuleType as _Module
 from . import _core, paper
 from ._arrays import UNBOUNDED
 from ._bipartite import BipartiteGraph
-from ._electrical import ElectricalFlow, LaplacianSolver, edge_resistances, effective_resistance, electrical_flow
+from ._electrical import (
+    ElectricalFlow,
+    LaplacianSolver,
+    edge_resistances,
+    effective_resistance,
+    electrical_flow,
+    resistance_matrix,
+)
 from ._errors import (
     ConvergenceError,
     InfeasibleError,
@@ -77,6 +84,7 @@ __all__ = [
     "paper",
     "perfect_matching",
     "read",
+    "resistance_matrix",
     "round_flow",
     "round_matching",
 ]

@@ -43,6 +43,7 @@ __all__ = [
     "paths",
     "read",
     "real",
+    "resistance_matrix",
     "round_flow",
     "round_matching",
     "split_pairs",
@@ -200,9 +201,10 @@ class LaplacianSolver:
     def precondition(self, supply: _Array, call: Settings) -> _Floats: ...
 
 def electrical_flow(
-    graph: Graph, supply: _Array, tol: float, call: Settings
+    graph: Graph, supply: _Array, fixed: tuple[_Array, _Array], tol: float, call: Settings
 ) -> tuple[_Floats, _Floats, float, _Stats]: ...
 def effective_resistances(graph: Graph, u: _Array, v: _Array, tol: float, call: Settings) -> _Floats: ...
+def resistance_matrix(graph: Graph, places: list[_Array], tol: float, call: Settings) -> _Floats: ...
 def edge_resistances(graph: Graph, epsilon: float, call: Settings) -> _Floats: ...
 def check_paper_options(options: object) -> None: ...
 

@@ -1,6 +1,6 @@
 """Laplacian solves, electrical flows and effective resistances. All ignore the direction of arcs."""
 
-from collections.abc import Set
+from collections.abc import Iterable, Mapping, Set
 from dataclasses import dataclass
 from typing import Any, Self, Unpack
 
@@ -22,7 +22,7 @@ class ElectricalFlow(Result):
 
     Attributes:
         flow: For each edge; negative from head to tail.
-        potentials: For each vertex, with mean zero in each component.
+        potentials: For each vertex, with mean zero in each component where none is fixed.
         energy: The sum of flow² / conductance.
     """
 
@@ -31,6 +31,12 @@ class ElectricalFlow(Result):
     potentials: Floats
     energy: float
     stats: Stats
+
+    @property
+    def vertex_current(self) -> Floats:
+        """The current through each vertex: all that enters it or all that leaves, whichever is more."""
+        ends, flow = np.r_[self.graph.tails, self.graph.heads], np.r_[self.flow, -self.flow]
+        return np.maximum(*(np.bincount(ends, np.maximum(way, 0), self.graph.n) for way in (flow, -flow))) + 0.0
 
     def _table(self) -> Table:
         return arc_table(self.graph, flow=self.flow)
@@ -107,13 +113,28 @@ class LaplacianSolver:
 
 
 def electrical_flow(
-    graph: GraphLike, supply: PerVertex, *, tol: float = 1e-8, seed: int | None = 0, **options: Unpack[Limits]
+    graph: GraphLike,
+    supply: "PerVertex | None" = None,
+    *,
+    fixed: Mapping[Any, float] | None = None,
+    tol: float = 1e-8,
+    seed: int | None = 0,
+    **options: Unpack[Limits],
 ) -> ElectricalFlow:
-    """The current that flows when `supply` enters each vertex. The arguments are `LaplacianSolver`'s."""
-    graph = as_graph(graph, "conductance")
-    supplies, settings = graph._vertices.values(supply, "supply"), limits(options, seed)
+    """The current that flows when `supply` enters each vertex. Other arguments are `LaplacianSolver`'s.
+
+    Args:
+        fixed: The potentials that some vertices are held at. Those give or take whatever current that needs.
+    """
+    graph, held = as_graph(graph, "conductance"), {} if fixed is None else fixed
+    if not hasattr(held, "items") or supply is fixed is None:
+        raise InputError("give a supply, or as fixed a dict from vertices to their potentials, or both")
+    supplies, settings = graph._vertices.values(0 if supply is None else supply, "supply"), limits(options, seed)
+    volts = graph._vertices.named(held, "fixed")
     with worded(graph):
-        flow, potentials, energy, stats = _core.electrical_flow(graph._core, supplies, real(tol, "tol"), settings)
+        flow, potentials, energy, stats = _core.electrical_flow(
+            graph._core, supplies, volts, real(tol, "tol"), settings
+        )
     return ElectricalFlow(graph, flow, potentials, energy, Stats(**stats))
 
 
@@ -133,6 +154,24 @@ def effective_resistance(
     with worded(graph):
         found = _core.effective_resistances(graph._core, firsts, seconds, real(tol, "tol"), limits(options, seed))
     return found if np.ndim(first) or np.ndim(second) else float(found[0])
+
+
+def resistance_matrix(
+    graph: GraphLike, places: Iterable[Any], *, tol: float = 1e-8, seed: int | None = 0, **options: Unpack[Limits]
+) -> Floats:
+    """The resistances between all `places`, in their order. Other arguments are `LaplacianSolver`'s.
+
+    A place is a vertex, or a list, set or mask of vertices, which are joined into one.
+    """
+    graph = as_graph(graph, "conductance")
+    if isinstance(places, str | Set) or not isinstance(places, Iterable):
+        raise InputError("places must be a list of vertices or of sets of them, so that the rows have an order")
+    if getattr(places, "dtype", None) == np.bool_ and getattr(places, "ndim", 0) == 1:
+        places = graph._vertices.names(graph._vertices.index(places, "places"))
+    sets = [np.atleast_1d(graph._vertices.index(place, f"places[{row}]")) for row, place in enumerate(places)]
+    with worded(graph):
+        found = _core.resistance_matrix(graph._core, sets, real(tol, "tol"), limits(options, seed))
+    return found.reshape(len(sets), len(sets))
 
 
 def edge_resistances(

@@ -46,7 +46,8 @@ class Vertices:
         """A number for each vertex, from a scalar, an array by index, or a mapping by label with 0 for the rest."""
         return self._by_label(values, name, 0) if hasattr(values, "items") else column(values, name, self.count)
 
-    def _by_label(self, values: Any, name: str, default: int) -> Array:
+    def named(self, values: Any, name: str) -> tuple[Array, Array]:
+        """The indices of a mapping's vertices, and its numbers."""
         found = self.indices(values.keys(), f"{name}.keys()")
         if twice := self.names(np.flatnonzero(np.bincount(found) > 1)):
             raise InputError(f"{name} names {brief(twice[0])} twice")
@@ -54,6 +55,10 @@ class Vertices:
         given = numbers(amounts, f"{name}.values()")
         if given.ndim != 1:
             raise InputError(f"{name} must give one number for each vertex that it names")
+        return found, given
+
+    def _by_label(self, values: Any, name: str, default: int) -> Array:
+        found, given = self.named(values, name)
         full = np.full(self.count, default, given.dtype if given.dtype.kind == "f" else np.int64)
         full[found] = given
         return full

@@ -6,6 +6,8 @@ use crate::{Error, Result};
 
 /// Smaller needs are not worth asking about.
 const NEGLIGIBLE: usize = 1 << 22;
+/// Large blocks are padded to whole huge pages.
+const MOST_PADDING: usize = 1 << 26;
 
 /// An upper bound on the address space that a piece of work takes, in bytes.
 #[derive(Clone, Copy)]
@@ -18,12 +20,22 @@ impl Footprint {
     /// A few arrays over the vertices and the arcs.
     pub const PASS: Self = Self { per_vertex: 64, per_arc: 48 };
     pub const FLOW: Self = Self { per_vertex: 160, per_arc: 160 };
-    pub const COST: Self = Self { per_vertex: 400, per_arc: 400 };
+    /// Scaling a problem with costs, and the way back.
+    pub const COST: Self = Self { per_vertex: 200, per_arc: 150 };
+    /// The central path with costs, apart from its Cholesky factor.
+    pub const COST_PATH: Self = Self { per_vertex: 300, per_arc: 170 };
     pub const FACTOR: Self = Self { per_vertex: 100, per_arc: 350 };
+    /// A factor whose tiles are eliminated one after another, in the same buffers.
+    pub const TILED_FACTOR: Self = Self { per_vertex: 100, per_arc: 160 };
     pub const CIRCUIT: Self = Self { per_vertex: 600, per_arc: 200 };
     pub const ROUNDING: Self = Self { per_vertex: 300, per_arc: 500 };
     pub const LONG_STEPS: Self = Self { per_vertex: 700, per_arc: 700 };
     const PAPER: Self = Self { per_vertex: 4_000, per_arc: 6_000 };
+
+    /// For a combinatorial engine whose amounts have this many bytes.
+    pub fn cost_engine(width: usize) -> Self {
+        Self { per_vertex: 100 + 18 * width, per_arc: 100 + 18 * width }
+    }
 
     /// For a flow or a matching without costs.
     pub fn of(method: Method) -> Self {
@@ -36,7 +48,8 @@ impl Footprint {
 
     /// Fails with [`Error::OutOfMemory`] if the system would not grant it.
     pub fn require(self, vertices: usize, arcs: usize) -> Result<()> {
-        require_bytes(self.per_vertex.saturating_mul(vertices).saturating_add(self.per_arc.saturating_mul(arcs)))
+        let bytes = self.per_vertex.saturating_mul(vertices).saturating_add(self.per_arc.saturating_mul(arcs));
+        require_bytes(bytes.saturating_add((bytes / 2).min(MOST_PADDING)))
     }
 }
 

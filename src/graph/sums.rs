@@ -75,6 +75,23 @@ impl ExactSum {
         self.add(-term);
     }
 
+    pub fn add_sum(&mut self, other: &Self) {
+        self.whole += other.whole;
+        other.parts.iter().for_each(|&part| self.add_float(part));
+    }
+
+    /// The difference of two sums of floats, to the last place. `scratch` saves an allocation.
+    pub fn minus(&self, other: &Self, scratch: &mut Self) -> f64 {
+        scratch.parts.clone_from(&self.parts);
+        other.parts.iter().rev().for_each(|&part| scratch.add_float(-part));
+        scratch.parts.iter().sum::<f64>() + 0.0
+    }
+
+    /// The sum of floats times a power of two.
+    pub fn times(&self, power: f64) -> Self {
+        Self { whole: 0, parts: self.parts.iter().map(|part| part * power).collect() }
+    }
+
     fn add_float(&mut self, mut carry: f64) {
         self.parts.retain_mut(|part| {
             (carry, *part) = two_sum(carry, *part);

@@ -3,8 +3,9 @@
 //! potentials `x` is `xᵀAx`.
 
 use super::Topology;
+use super::exact::ExactFactor;
 use super::factor::Factor;
-use super::simd::{Lanes, dot, lanes, total};
+use super::simd::{Lanes, add, dot, lanes, total};
 use crate::Result;
 use crate::control::{Control, split_mut};
 use crate::processor::vectorised;
@@ -66,6 +67,19 @@ impl<const K: usize> SolveVectors<K> {
             matrix.topology.add_product(part, matrix.conductance, potentials, product);
             residual.iter_mut().zip(&*product).for_each(|(left, product)| *left = lanes(|k| left[k] - product[k]));
         });
+    }
+
+    /// Adds the potentials of the residual, which is then taken to be zero.
+    pub(super) fn solve_exactly(&mut self, factor: &ExactFactor, control: &Control) -> [SolveState; K] {
+        let energy = factor.solve(&mut self.residual, &mut self.scratch, control);
+        for (potential, change) in self.potentials.iter_mut().zip(&mut self.residual) {
+            *potential = add(*potential, std::mem::replace(change, [0.0; K]));
+        }
+        energy.map(|energy| SolveState {
+            iterations: usize::from(energy > 0.0),
+            gained_energy: energy,
+            ..SolveState::default()
+        })
     }
 
     /// Iterates until every lane is `done` or stuck, or until `abandon` holds for a lane that is neither. Returns

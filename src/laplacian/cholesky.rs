@@ -10,7 +10,7 @@ use super::Topology;
 use super::elimination::{Eliminator, WeightedEdge};
 use super::factor::{Factor, Tile, narrowed};
 use crate::Result;
-use crate::control::{Control, consecutive};
+use crate::control::{Control, Footprint, consecutive};
 
 /// A tile with this many edges fits a core's cache.
 const TILE_EDGES: usize = 32_768;
@@ -41,7 +41,7 @@ pub(super) struct Cholesky {
 }
 
 impl Cholesky {
-    pub fn new(topology: &Topology, control: &Control) -> Self {
+    pub fn new(topology: &Topology, control: &Control) -> Result<Self> {
         let (ends, parts) = (topology.ends(), topology.parts());
         let inside: usize = (0..parts.len()).map(|part| topology.block(part, part).len()).sum();
         let (threads, leaves) = if (ends.len() - inside) as f64 > MOST_CUT_BETWEEN_PARTS * ends.len() as f64 {
@@ -52,6 +52,8 @@ impl Cholesky {
             let tiles = 1 << tiles.max(1).ilog2();
             (parts.len(), (0..parts.len()).flat_map(|part| leaves_of(topology, part, tiles)).collect())
         };
+        let footprint = if leaves.len() >= 4 * threads { Footprint::TILED_FACTOR } else { Footprint::FACTOR };
+        footprint.require(topology.n(), ends.len())?;
         let leaving = |(vertices, edges): &(Range<usize>, Range<usize>)| {
             let end = vertices.end;
             edges.clone().filter(move |&edge| ends[edge][1] as usize >= end).map(|edge| edge as u32)
@@ -62,7 +64,7 @@ impl Cholesky {
             cut.extend((p + 1..threads).flat_map(|q| topology.block(p, q)).map(|edge| edge as u32));
         }
         let eliminators = (0..threads).map(|_| Eliminator::default()).collect();
-        Self { threads, leaves, cut, eliminators, remainders: Vec::new(), factors_made: 0 }
+        Ok(Self { threads, leaves, cut, eliminators, remainders: Vec::new(), factors_made: 0 })
     }
 
     /// Refills `factor`, whose scale must be set. Returns the work on the busiest thread.

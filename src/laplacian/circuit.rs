@@ -1,9 +1,10 @@
 //! A caller's resistor network, factored once: shorts contracted, components found, and solves that
 //! are judged by their true residual.
-//!
-//! Where conductances span many decades, no `f64` potentials give the flows on the heavy edges. So
-//! potentials are refined as sums of two floats, and their differences are taken before they are rounded.
 
+mod wide;
+
+use self::wide::has_faint_link;
+use super::potentials::{Digits, RefinedPotentials};
 use super::sets::DisjointSets;
 use super::simd::{Lanes, add, dot, lanes, total};
 use super::{LaplacianSystem, Preconditioner, Renumbering, SolveState, SolveVectors};
@@ -11,6 +12,7 @@ use crate::control::{Control, Stats};
 use crate::graph::Precision;
 use crate::graph::round_off::Imbalance;
 use crate::graph::sums::CompensatedSum;
+use crate::policy;
 use crate::{Error, Result};
 
 /// Refinement goes on while each round cuts the residual by at least this factor.
@@ -27,36 +29,8 @@ pub struct Circuit {
     component: Vec<u32>,
     /// For each component, one over the number of the caller's vertices in it; zero if it is grounded.
     per_vertex: Vec<f64>,
-}
-
-/// Potentials for `K` supplies, each the sum of a high and a low part.
-pub struct RefinedPotentials<'a, const K: usize> {
-    node: &'a [u32],
-    high: Vec<Lanes<K>>,
-    /// Empty if the high parts were enough.
-    low: Vec<Lanes<K>>,
-    /// What turns each lane into the caller's units.
-    unit: Lanes<K>,
-}
-
-impl<const K: usize> RefinedPotentials<'_, K> {
-    #[inline]
-    pub fn at(&self, vertex: usize) -> Lanes<K> {
-        let high = self.high[self.node[vertex] as usize];
-        lanes(|k| high[k] * self.unit[k])
-    }
-
-    #[inline]
-    pub fn drop_between(&self, from: u32, to: u32) -> Lanes<K> {
-        let (from, to) = (self.node[from as usize] as usize, self.node[to as usize] as usize);
-        let difference = |parts: &[Lanes<K>]| -> Lanes<K> { lanes(|k| parts[from][k] - parts[to][k]) };
-        let sum = if self.low.is_empty() {
-            difference(&self.high)
-        } else {
-            add(difference(&self.high), difference(&self.low))
-        };
-        lanes(|k| sum[k] * self.unit[k])
-    }
+    /// Whether solves are made in exact sums.
+    is_wide: bool,
 }
 
 /// The power of two that takes `largest` to about one.
@@ -66,12 +40,14 @@ fn normaliser(largest: f64) -> f64 {
 
 impl Circuit {
     /// Conductances are zero or more; infinity is a short. `ground` is empty, or finite and one for each vertex.
+    /// The factor is chosen for about this many `solves`.
     pub fn new(
         n: usize,
         tails: &[u32],
         heads: &[u32],
         conductance: &[f64],
         ground: &[f64],
+        solves: usize,
         control: &Control,
     ) -> Result<Self> {
         let largest =
@@ -102,6 +78,10 @@ impl Circuit {
         control.check()?;
         node.iter().zip(ground).for_each(|(&node, ground)| system.conductance[edges + node as usize] += ground * scale);
 
+        let size = system.topology().size();
+        let is_wide =
+            has_faint_link(&system, control)? && system.plan_exact(policy::exact_work_if_wide(size), control)?;
+        system.plan_exact(policy::exact_work_for_solves(size, solves), control)?;
         system.factor(control)?;
         system.trim();
         let (component, count) = system.components(control)?;
@@ -113,7 +93,36 @@ impl Circuit {
         for (&node, _) in node.iter().zip(ground).filter(|&(_, &ground)| ground > 0.0) {
             per_vertex[component[node as usize] as usize] = 0.0;
         }
-        Ok(Self { node, system, scale, component, per_vertex })
+        Ok(Self { node, system, scale, component, per_vertex, is_wide })
+    }
+
+    /// Changes to an exact factor if that pays for so many `solves`.
+    pub fn expect(&mut self, solves: usize, control: &Control) -> Result<()> {
+        let size = self.system.topology().size();
+        self.system.exact_factor(policy::exact_work_for_solves(size, solves), control).map(|_| ())
+    }
+
+    /// The resistance between each of the connected `pairs`, if the factor is exact. There must be no ground.
+    pub fn exact_resistances(
+        &mut self,
+        pairs: &[[u32; 2]],
+        tolerance: f64,
+        control: &Control,
+    ) -> Result<Option<Vec<f64>>> {
+        let Some(factor) = self.system.exact_factor(0.0, control)? else { return Ok(None) };
+        let nodes: Vec<[u32; 2]> = pairs.iter().map(|pair| pair.map(|vertex| self.node[vertex as usize])).collect();
+        Ok(Some(factor.resistances(&nodes, tolerance, control)?.into_iter().map(|found| found * self.scale).collect()))
+    }
+
+    /// The 2-norm of a supply, where vertices that shorts join count as one.
+    pub fn norm(&self, supply: &[f64]) -> f64 {
+        let factor = normaliser(supply.iter().fold(0.0, |largest, amount| amount.abs().max(largest)));
+        let gathered = self.gather(supply.as_chunks::<1>().0, &vec![[0.0]; self.per_vertex.len()], [factor]);
+        dot(&gathered, &gathered)[0].sqrt() / factor
+    }
+
+    pub fn is_wide(&self) -> bool {
+        self.is_wide
     }
 
     pub fn n(&self) -> usize {
@@ -130,7 +139,7 @@ impl Circuit {
     }
 
     #[inline]
-    fn component_of(&self, vertex: usize) -> usize {
+    pub fn component_of(&self, vertex: usize) -> usize {
         if self.per_vertex.len() == 1 { 0 } else { self.component[self.node[vertex] as usize] as usize }
     }
 
@@ -211,11 +220,30 @@ impl Circuit {
         control: &Control,
         stats: &mut Stats,
     ) -> Result<RefinedPotentials<'_, K>> {
-        let (supply, unit) = self.admit(supply);
-        let square = dot(&supply, &supply);
-        let mut vectors = SolveVectors::new(supply.len());
-        vectors.residual.copy_from_slice(&supply);
-        let (mut high, mut low) = (Vec::new(), Vec::new());
+        let (admitted, unit) = self.admit(supply);
+        let refined = if self.is_wide { None } else { Some(self.refine(&admitted, tolerance, control, stats)) };
+        let most_work = policy::exact_work_if_wide(self.system.topology().size());
+        let digits = match refined {
+            Some(Err(Error::Convergence { .. })) | None if self.system.plan_exact(most_work, control)? => {
+                stats.laplacian_solves += K as u64;
+                self.solve_widely(supply, unit.map(|unit| self.scale / unit), tolerance, control)?
+            }
+            refined => refined.expect("a wide circuit has its plan")?,
+        };
+        Ok(RefinedPotentials { node: &self.node, digits, unit })
+    }
+
+    /// Solves for what is left, again and again, until the true residual is within `tolerance`.
+    fn refine<const K: usize>(
+        &mut self,
+        supply: &[Lanes<K>],
+        tolerance: f64,
+        control: &Control,
+        stats: &mut Stats,
+    ) -> Result<Digits<K>> {
+        let square = dot(supply, supply);
+        let (mut vectors, mut digits) = (SolveVectors::new(supply.len()), Digits::default());
+        vectors.residual.copy_from_slice(supply);
         let (mut left, mut worst) = (square, f64::INFINITY);
         loop {
             // A little is kept in hand for what the true residual differs by.
@@ -223,19 +251,17 @@ impl Circuit {
                 lanes(|k| (0.9 * tolerance * tolerance * square[k]).max(DEEPEST_CUT * DEEPEST_CUT * left[k]));
             self.iterate(&mut vectors, &|k, lane| lane.residual_square <= goal[k], control, stats)?;
             self.centre(&mut vectors.potentials);
-            accumulate(&mut high, &mut low, &mut vectors.potentials);
-            vectors.residual.copy_from_slice(&supply);
-            for part in [&mut high, &mut low].into_iter().filter(|part| !part.is_empty()) {
+            digits.accumulate(&mut vectors.potentials);
+            vectors.residual.copy_from_slice(supply);
+            for part in [&mut digits.high, &mut digits.low].into_iter().filter(|part| !part.is_empty()) {
                 std::mem::swap(part, &mut vectors.potentials);
                 self.system.subtract_product(&mut vectors, control);
                 std::mem::swap(part, &mut vectors.potentials);
             }
             left = dot(&vectors.residual, &vectors.residual);
-            let relative = (0..K).filter(|&k| square[k] > 0.0).map(|k| (left[k] / square[k]).sqrt());
-            let residual =
-                relative.map(|residual| if residual.is_nan() { f64::INFINITY } else { residual }).fold(0.0, f64::max);
+            let residual = worst_residual(left, square);
             if residual <= tolerance {
-                return Ok(RefinedPotentials { node: &self.node, high, low, unit });
+                return Ok(digits);
             }
             if residual * LEAST_GAIN >= worst && !self.insist_on_cholesky(control)? {
                 return Err(Error::Convergence { residual: residual.min(worst), tolerance });
@@ -262,7 +288,7 @@ impl Circuit {
         let goal: Lanes<K> = unit.map(|unit| error_energy * (self.scale / unit) / unit);
         let progress = self.iterate(&mut vectors, &|k, lane| lane.error_energy <= goal[k], control, stats)?;
         match (0..K).find(|&k| progress[k].error_energy.is_nan() || progress[k].error_energy > goal[k]) {
-            None => Ok(RefinedPotentials { node: &self.node, high: vectors.potentials, low: Vec::new(), unit }),
+            None => Ok(RefinedPotentials { node: &self.node, digits: Digits::rounded(vectors.potentials), unit }),
             Some(k) => {
                 let relative = |energy: f64| (energy / progress[k].gained_energy).sqrt();
                 Err(Error::Convergence { residual: relative(progress[k].error_energy), tolerance: relative(goal[k]) })
@@ -276,12 +302,12 @@ impl Circuit {
         let mut high = self.gather(supply, &self.means(|vertex| supply[vertex]), [1.0]);
         self.system.precondition(&mut high, control);
         self.centre(&mut high);
-        Ok(RefinedPotentials { node: &self.node, high, low: Vec::new(), unit: [self.scale] })
+        Ok(RefinedPotentials { node: &self.node, digits: Digits::rounded(high), unit: [self.scale] })
     }
 
     /// Returns whether that changed the factor.
     fn insist_on_cholesky(&mut self, control: &Control) -> Result<bool> {
-        let changes = self.system.preconditioner() != Some(Preconditioner::Cholesky);
+        let changes = matches!(self.system.preconditioner(), None | Some(Preconditioner::Forest));
         if changes {
             self.system.factor_as(Preconditioner::Cholesky, control)?;
         }
@@ -304,19 +330,8 @@ impl Circuit {
     }
 }
 
-/// Adds `change` to the sums `high + low` without losing a bit to `high`'s rounding (Knuth's two-sum).
-fn accumulate<const K: usize>(high: &mut Vec<Lanes<K>>, low: &mut Vec<Lanes<K>>, change: &mut Vec<Lanes<K>>) {
-    if high.is_empty() {
-        return std::mem::swap(high, change);
-    }
-    low.resize(high.len(), [0.0; K]);
-    for ((high, low), change) in
-        high.as_flattened_mut().iter_mut().zip(low.as_flattened_mut()).zip(change.as_flattened())
-    {
-        let sum = *high + change;
-        let taken = sum - *high;
-        let lost = (*high - (sum - taken)) + (change - taken) + *low;
-        *high = sum + lost;
-        *low = lost - (*high - sum);
-    }
+/// The largest of the lanes' relative residuals, from the squares of what is `left` and of the `supply`.
+fn worst_residual<const K: usize>(left: Lanes<K>, supply: Lanes<K>) -> f64 {
+    let relative = (0..K).filter(|&k| supply[k] > 0.0).map(|k| (left[k] / supply[k]).sqrt());
+    relative.map(|residual| if residual.is_nan() { f64::INFINITY } else { residual }).fold(0.0, f64::max)
 }

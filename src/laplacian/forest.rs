@@ -80,6 +80,7 @@ impl SpanningForest {
             cursor
         });
 
+        control.check()?;
         let ends_of =
             |edge: u32| ends.get(edge as usize).copied().unwrap_or_else(|| [edge - ends.len() as u32, n as u32]);
         let mut trees = DisjointSets::new(n + 1);

@@ -3,6 +3,7 @@
 
 use crate::Result;
 use crate::control::{Control, split_mut};
+use crate::policy;
 use crate::processor::prefetch;
 
 const UNSEEN: u32 = u32::MAX;
@@ -17,7 +18,7 @@ pub fn positions(n: usize, tails: &[u32], heads: &[u32], control: &Control) -> R
     }
     let (first, neighbours) = adjacency(n, tails, heads, control)?;
     let degree = |vertex: usize| (first[vertex + 1] - first[vertex]) as usize;
-    let hub_degree = (10 * neighbours.len() / n).max(n.isqrt());
+    let hub_degree = policy::hub_degree(n, neighbours.len() / 2);
     let mut seen = vec![0u64; n.div_ceil(64)];
     let mut order = vec![0u32; n + 1];
     let (mut next, mut end) = (0, 0);

@@ -38,6 +38,7 @@ impl Renumbering {
 
         let owned = consecutive(edge_counts);
         let edge_count = owned.last().map_or(0, |edges| edges.end);
+        control.check()?;
         let mut ends = arc_ends;
         ends.truncate(edge_count);
         let (mut arcs, mut first_arc) = (vec![0; sorted.len()], vec![0; edge_count + 1]);
@@ -51,6 +52,7 @@ impl Renumbering {
                     (arc.ends, (span.start + place) as u32, arc.index, arc.ends);
             }
         });
+        control.check()?;
         ends.shrink_to_fit();
         Ok((Self { position, arcs, first_arc }, Topology::new(parts, ends, &owned, control)))
     }

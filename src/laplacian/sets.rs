@@ -2,7 +2,7 @@
 
 /// A forest of sets. `leader` is each member's parent, whose number is never larger than the member's.
 #[derive(Default)]
-pub(super) struct DisjointSets {
+pub struct DisjointSets {
     leader: Vec<u32>,
 }
 

@@ -2,18 +2,20 @@
 //!
 //! Neither preconditioner suits every graph. Approximate Cholesky needs few iterations anywhere, but is costly to make
 //! on expanders, where the forest is enough; on meshes the forest needs hundreds of iterations. So the forest is used
-//! until it has cost more than a Cholesky factor would, by counted work, and is then replaced by one.
+//! until it has cost more than a Cholesky factor would, by counted work, and is then replaced by one. Where an exact
+//! factor has been planned, it takes the place of both.
 
 use super::cg::{LaplacianMatrix, SolveState, SolveVectors};
 use super::cholesky::Cholesky;
+use super::exact::ExactFactor;
 use super::factor::{Factor, scale_for};
 use super::sets::DisjointSets;
 use super::simd::Lanes;
 use super::{Branch, SpanningForest, Topology};
 use crate::Result;
-use crate::control::{Control, Footprint};
+use crate::control::Control;
 use crate::graph::blocks::in_blocks;
-use crate::policy::{self, Size};
+use crate::policy;
 
 /// The forest's budget of iterations until the cost of a Cholesky factor has been measured.
 const FIRST_BUDGET: usize = 150;
@@ -26,6 +28,7 @@ const MOST_STRETCH: f64 = 100.0;
 pub enum Preconditioner {
     Forest,
     Cholesky,
+    Exact,
 }
 
 /// The matrix `Laplacian + diag(ground)`. Set the conductances, call [`LaplacianSystem::factor`], then solve.
@@ -38,6 +41,9 @@ pub struct LaplacianSystem {
     kind: Option<Preconditioner>,
     forest: SpanningForest,
     cholesky: Option<Cholesky>,
+    exact: Option<ExactFactor>,
+    /// The most work that an exact factor has been refused at.
+    refused_work: f64,
     /// The forest iterations that one set of conductances may take.
     budget: usize,
     /// Iterations since the last factor.
@@ -52,8 +58,7 @@ pub struct LaplacianSystem {
 
 impl LaplacianSystem {
     pub fn new(topology: Topology) -> Self {
-        let size = Size { vertices: topology.n(), arcs: topology.ends().len() };
-        let always_cholesky = policy::starts_with_cholesky(size, topology.mean_span);
+        let always_cholesky = policy::starts_with_cholesky(topology.size(), topology.mean_span);
         Self {
             conductance: vec![0.0; topology.ends().len() + topology.n()],
             topology,
@@ -61,6 +66,8 @@ impl LaplacianSystem {
             kind: None,
             forest: SpanningForest::default(),
             cholesky: None,
+            exact: None,
+            refused_work: 0.0,
             budget: FIRST_BUDGET,
             spent: 0,
             factoring_work: 0,
@@ -86,8 +93,33 @@ impl LaplacianSystem {
         LaplacianMatrix { topology: &self.topology, conductance, ground }
     }
 
+    /// Makes all later factors exact, if one takes at most `most_work` multiplications. Returns whether they will be.
+    pub fn plan_exact(&mut self, most_work: f64, control: &Control) -> Result<bool> {
+        if self.exact.is_none() && most_work > self.refused_work {
+            self.exact = ExactFactor::plan(&self.topology, most_work, control)?;
+            self.refused_work = most_work;
+        }
+        Ok(self.exact.is_some())
+    }
+
+    /// The exact factor of the present conductances, if it takes at most `most_work` multiplications.
+    pub(super) fn exact_factor(&mut self, most_work: f64, control: &Control) -> Result<Option<&ExactFactor>> {
+        if self.plan_exact(most_work, control)? && self.kind != Some(Preconditioner::Exact) {
+            self.factor(control)?;
+            self.trim();
+        }
+        Ok(self.exact.as_ref())
+    }
+
     /// Chooses and builds a preconditioner for the present conductances.
     pub fn factor(&mut self, control: &Control) -> Result<()> {
+        if let Some(exact) = &mut self.exact {
+            let (conductance, ground) = self.conductance.split_at(self.topology.ends().len());
+            (self.kind, self.factor, self.cholesky) = (None, Factor::default(), None);
+            exact.factor(conductance, ground, control)?;
+            self.kind = Some(Preconditioner::Exact);
+            return Ok(());
+        }
         if self.kind == Some(Preconditioner::Cholesky) {
             let iteration = (self.topology.ends().len() + 4 * self.topology.n()) / self.topology.parts().len() + 1;
             let sweeps = 2 * self.spent * self.factor.entries() / self.factor.threads;
@@ -98,7 +130,11 @@ impl LaplacianSystem {
         self.factor_as(kind, control)
     }
 
+    /// Builds this kind of approximate factor, unless an exact one has been planned.
     pub fn factor_as(&mut self, kind: Preconditioner, control: &Control) -> Result<()> {
+        if self.exact.is_some() {
+            return self.factor(control);
+        }
         let heaviest =
             |range: std::ops::Range<usize>| self.conductance[range].iter().map(|weight| weight.to_bits() as i64).max();
         let heaviest = control.map(control.ranges(self.conductance.len()), heaviest).into_iter().flatten().max();
@@ -109,11 +145,11 @@ impl LaplacianSystem {
             Preconditioner::Forest => {
                 self.forest.factor(&self.topology, conductance, ground, &mut self.factor, control)?
             }
-            Preconditioner::Cholesky => {
-                if self.cholesky.is_none() {
-                    Footprint::FACTOR.require(self.topology.n(), self.topology.ends().len())?;
-                }
-                let cholesky = self.cholesky.get_or_insert_with(|| Cholesky::new(&self.topology, control));
+            _ => {
+                let cholesky = match &mut self.cholesky {
+                    Some(cholesky) => cholesky,
+                    absent => absent.insert(Cholesky::new(&self.topology, control)?),
+                };
                 self.factoring_work =
                     cholesky.factor(&self.topology, conductance, ground, &mut self.factor, control)?;
             }
@@ -125,6 +161,7 @@ impl LaplacianSystem {
     /// Frees the buffers that only make the next factor quicker.
     pub fn trim(&mut self) {
         self.cholesky = None;
+        self.exact.iter_mut().for_each(ExactFactor::trim);
         self.forest = SpanningForest::keeping(std::mem::take(&mut self.forest.branches));
     }
 
@@ -146,8 +183,11 @@ impl LaplacianSystem {
         done: &dyn Fn(usize, &SolveState) -> bool,
         control: &Control,
     ) -> Result<[SolveState; K]> {
-        if self.kind.is_none() {
+        if self.kind.is_none() || self.exact.is_some() && self.kind != Some(Preconditioner::Exact) {
             self.factor_as(Preconditioner::Cholesky, control)?;
+        }
+        if let Some(exact) = &self.exact {
+            return Ok(vectors.solve_exactly(exact, control));
         }
         let mut progress =
             [SolveState { by_forest: self.kind == Some(Preconditioner::Forest), ..SolveState::default() }; K];
@@ -206,6 +246,10 @@ impl LaplacianSystem {
     /// Replaces a supply by the preconditioner's estimate of its potentials.
     pub fn precondition<const K: usize>(&self, vector: &mut [Lanes<K>], control: &Control) {
         let mut scratch = vec![[0.0; K]; self.factor.scratch_len()];
+        if let Some(exact) = self.exact.as_ref().filter(|_| self.kind == Some(Preconditioner::Exact)) {
+            exact.solve(vector, &mut scratch, control);
+            return;
+        }
         self.factor.forward(vector, &mut scratch, control);
         self.factor.backward(vector, &mut scratch, control);
     }
@@ -223,11 +267,11 @@ impl LaplacianSystem {
         Ok(sets.into_labels())
     }
 
-    /// A heaviest spanning forest of the vertices and the ground.
-    pub fn spanning_forest(&self, control: &Control) -> Result<Vec<Branch>> {
+    /// A heaviest spanning forest of the vertices, and `with_ground` of the ground.
+    pub fn spanning_forest(&self, with_ground: bool, control: &Control) -> Result<Vec<Branch>> {
         let (conductance, ground) = self.conductance.split_at(self.topology.ends().len());
         let mut forest = SpanningForest::default();
-        forest.span(&self.topology, conductance, Some(ground), control)?;
+        forest.span(&self.topology, conductance, with_ground.then_some(ground), control)?;
         Ok(forest.branches)
     }
 }

@@ -6,6 +6,7 @@ use std::ops::Range;
 
 use super::simd::{Lanes, lanes};
 use crate::control::{Control, split_mut};
+use crate::policy::Size;
 use crate::processor::{FAR_AHEAD, prefetch_far, vectorised};
 
 /// Scattered reads over more than this miss a core's own cache.
@@ -55,6 +56,10 @@ impl Topology {
 
     pub fn n(&self) -> usize {
         self.parts.last().map_or(0, |part| part.end)
+    }
+
+    pub fn size(&self) -> Size {
+        Size { vertices: self.n(), arcs: self.ends.len() }
     }
 
     pub fn ends(&self) -> &[[u32; 2]] {

@@ -35,20 +35,43 @@ impl RoutingFeatures {
     }
 }
 
-/// Whether no supply is beyond 1 or −1, and every arc leads from a vertex of the first kind to one of the second.
+/// Whether no supply is beyond 1 or −1, and every open arc leads from a vertex of the first kind to one of the second.
 pub fn is_assignment<A: Amount>(problem: CostProblem<A>) -> bool {
-    let all_have = |ends: &[u32], supply: A| ends.iter().all(|&vertex| problem.supply[vertex as usize] == supply);
+    let all_have = |ends: &[u32], supply: A| open(ends, problem).all(|vertex| problem.supply[vertex] == supply);
     problem.supply.iter().all(|supply| (-A::ONE..=A::ONE).contains(supply))
         && all_have(problem.tails, A::ONE)
         && all_have(problem.heads, -A::ONE)
 }
 
-/// Whether breadth-first searches along the arcs find one vertex in a hundred at `depth` levels or more.
-pub(super) fn reaches_depth<A: Amount>(problem: CostProblem<A>, depth: usize, control: &Control) -> Result<bool> {
-    let CostProblem { tails, heads, supply, .. } = problem;
-    let ahead = Groups::new(supply.len(), tails.len(), |arc| tails[arc], |arc| heads[arc], control)?;
-    let (mut seen, mut far, mut pulse) = (vec![false; supply.len()], 0, control.pulse());
-    let mut queue: Vec<(u32, u32)> = Vec::new();
+/// Those of the `ends` whose arcs have room.
+fn open<'a, A: Amount>(ends: &'a [u32], problem: CostProblem<'a, A>) -> impl Iterator<Item = usize> + 'a {
+    ends.iter().zip(problem.capacity).filter(|&(_, &room)| room > A::ZERO).map(|(&end, _)| end as usize)
+}
+
+/// Whether the open arcs have at most `most` different heads, or if `turned`, tails.
+pub(super) fn has_few_ends<A: Amount>(problem: CostProblem<A>, turned: bool, most: usize) -> bool {
+    let mut seen = vec![false; problem.supply.len()];
+    let ends = open(if turned { problem.tails } else { problem.heads }, problem);
+    ends.filter(|&end| !std::mem::replace(&mut seen[end], true)).nth(most).is_none()
+}
+
+/// Whether breadth-first searches along the open arcs, around hubs, find one vertex in a hundred at `depth` levels or more.
+/// With `both_ways` they also go against the arcs.
+pub(super) fn reaches_depth<A: Amount>(
+    problem: CostProblem<A>,
+    depth: usize,
+    both_ways: bool,
+    control: &Control,
+) -> Result<bool> {
+    let (CostProblem { tails, heads, supply, capacity, .. }, shift) = (problem, usize::from(both_ways));
+    let end = |side: usize, is_far: bool| {
+        if (side & shift == 1) == is_far { tails[side >> shift] } else { heads[side >> shift] }
+    };
+    let neighbour = |side: usize| end(side, capacity[side >> shift] > A::ZERO);
+    let ahead = Groups::new(supply.len(), tails.len() << shift, |side| end(side, false), neighbour, control)?;
+    let hub_degree = super::hub_degree(supply.len(), tails.len());
+    let mut seen: Vec<bool> = (0..supply.len() as u32).map(|vertex| ahead.of(vertex).len() > hub_degree).collect();
+    let (mut queue, mut far, mut pulse) = (Vec::<(u32, u32)>::new(), 0, control.pulse());
     for root in 0..supply.len() {
         queue.clear();
         queue.extend((!std::mem::replace(&mut seen[root], true)).then_some((root as u32, 0)));

@@ -54,6 +54,10 @@ impl Budget {
     pub fn spend(&mut self, work: usize) -> bool {
         self.0.checked_sub(work).map(|left| self.0 = left).is_some()
     }
+
+    pub fn allows(self, work: usize) -> bool {
+        work <= self.0
+    }
 }
 
 /// The engine gave up, because its [`Budget`] ran out.
@@ -65,8 +69,8 @@ pub type Budgeted<T> = std::result::Result<T, GaveUp>;
 
 /// The method after an engine has given up: the central path, whose time varies least, if there is memory for it.
 /// Otherwise the same engine goes on without a budget, since a slow answer is better than none.
-pub fn after_giving_up(size: Size) -> Method {
-    let fits = Footprint::LONG_STEPS.require(size.vertices, size.arcs).is_ok();
+pub fn after_giving_up(size: Size, central_path: Footprint) -> Method {
+    let fits = central_path.require(size.vertices, size.arcs).is_ok();
     if fits { Method::Electrical } else { Method::Combinatorial }
 }
 
@@ -116,46 +120,110 @@ pub fn fifo_opening(features: RoutingFeatures) -> FifoOpening {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum CostEngine {
     Auction,
+    /// With `turned`, the few vertices are the tails.
+    Exchange {
+        turned: bool,
+        budget: Budget,
+    },
+    /// The budget counts slots scanned.
+    Paths(Budget),
     /// The budget counts arcs priced and tree arcs walked.
     Simplex(Budget),
     CostScaling,
 }
 
-/// A square assignment goes to the auction. Anything else starts with the network simplex method.
-pub fn cost_engine<A: Amount>(
+/// The engines to try in turn: first any that suits the problem's shape, and then a general one.
+pub fn cost_engines<A: Amount>(
     method: Method,
     problem: CostProblem<A>,
     control: &Control,
-) -> Result<Engine<CostEngine>> {
+) -> Result<Engine<Vec<CostEngine>>> {
     /// Pivots get dearer as the tree grows, so without a budget the polynomial engine is safer beyond this.
     const MOST_SIMPLEX_VERTICES: usize = 1 << 18;
+    /// For each arc: about twice what the central path takes.
+    const SIMPLEX_WORK: usize = 1_500;
+    /// The central path's fixed cost, in arcs.
+    const SET_UP: usize = 600;
     Engine::named_or(method, || {
-        Ok(if is_assignment(problem) {
-            CostEngine::Auction
-        } else if method == Method::Auto {
-            CostEngine::Simplex(simplex_budget(problem, control)?)
-        } else if problem.supply.len() <= MOST_SIMPLEX_VERTICES {
-            CostEngine::Simplex(Budget::UNLIMITED)
-        } else {
-            CostEngine::CostScaling
-        })
+        if is_assignment(problem) {
+            return Ok(vec![CostEngine::Auction]);
+        }
+        let (n, m) = (problem.supply.len(), problem.tails.len());
+        let exchange = few_ends(problem);
+        let is_deep = exchange.is_none() && is_deep(problem, control)?;
+        let paths = is_deep.then(|| path_budget(problem)).flatten().map(CostEngine::Paths);
+        let general = match method {
+            Method::Auto => (!is_deep).then_some(CostEngine::Simplex(Budget(SIMPLEX_WORK * (m + SET_UP)))),
+            _ if n <= MOST_SIMPLEX_VERTICES => Some(CostEngine::Simplex(Budget::UNLIMITED)),
+            _ => Some(CostEngine::CostScaling),
+        };
+        Ok([exchange, paths, general].into_iter().flatten().collect())
     })
+}
+
+/// Where all arcs end at a few vertices, or start there, paths among those alone settle the flow. On 50,000 points and 20
+/// clusters that is several times as fast as the simplex method. A path costs the square of their number.
+fn few_ends<A: Amount>(problem: CostProblem<A>) -> Option<CostEngine> {
+    const MOST_ENDS: usize = 256;
+    const FEWEST_OTHERS_FOR_EACH: usize = 16;
+    /// For each arc: about what the simplex method takes.
+    const WORK: usize = 500;
+    let most = MOST_ENDS.min(problem.supply.len() / FEWEST_OTHERS_FOR_EACH);
+    let turned = [false, true].into_iter().find(|&turned| features::has_few_ends(problem, turned, most))?;
+    Some(CostEngine::Exchange { turned, budget: Budget(WORK * problem.tails.len()) })
+}
+
+/// Shortest paths win where supplies are few or settle near each other, as in unwrapping a phase or linking tracks. With a
+/// supply at most vertices, as between two images, they never do.
+fn path_budget<A: Amount>(problem: CostProblem<A>) -> Option<Budget> {
+    /// For each arc: about what the central path takes.
+    const WORK: usize = 300;
+    let supplied = problem.supply.iter().filter(|&&supply| supply != A::ZERO).count();
+    (3 * supplied <= problem.supply.len()).then_some(Budget(WORK * problem.tails.len()))
 }
 
 /// The central path costs about the same for each arc on any network, while a pivot costs as much as its tree is
 /// deep. So the simplex method stays ahead on shallow networks, and falls ever further behind on images and roads.
-fn simplex_budget<A: Amount>(problem: CostProblem<A>, control: &Control) -> Result<Budget> {
+fn is_deep<A: Amount>(problem: CostProblem<A>, control: &Control) -> Result<bool> {
     /// With fewer arcs the simplex method wins on meshes too.
-    const FEWEST_DEEP_ARCS: usize = 60_000;
-    /// For each arc: about twice what the central path takes.
-    const IF_SHALLOW: usize = 1_500;
-    /// A twentieth of what the central path takes, which is enough where there are few paths to find.
-    const IF_DEEP: usize = 30;
-    /// The central path's fixed cost, in arcs.
-    const SET_UP: usize = 600;
+    const FEWEST_ARCS: usize = 60_000;
     let (n, m) = (problem.supply.len(), problem.tails.len());
-    let is_deep = m >= FEWEST_DEEP_ARCS && features::reaches_depth(problem, 3 * n.ilog2() as usize, control)?;
-    Ok(Budget((m + SET_UP) * if is_deep { IF_DEEP } else { IF_SHALLOW }))
+    let reaches_depth = |both_ways| features::reaches_depth(problem, 3 * n.ilog2() as usize, both_ways, control);
+    // The first search is cheaper, but in a network without cycles it gets far only if it starts at the right end.
+    Ok(m >= FEWEST_ARCS && (reaches_depth(false)? || reaches_depth(true)?))
+}
+
+/// Whether the central path retires the arcs that have settled. With many arcs to a vertex, passes over them are most of
+/// a step, and retiring takes a third off roads with two lanes. On images and real roads the Laplacian is most of a step,
+/// and arcs that have to return cost more steps than retiring saves. That is so wherever small supplies add up to a flow
+/// that `crosses` the network, since its routes are settled late.
+pub fn retires_arcs(size: Size, crosses: bool) -> bool {
+    !crosses && size.arcs >= 7 * size.vertices && size.arcs >= 20_000
+}
+
+/// A vertex of higher degree is a hub, such as the outside of an image. It joins distant regions, and so is left out
+/// wherever a graph's shape is measured.
+pub fn hub_degree(vertices: usize, edges: usize) -> usize {
+    (20 * edges / vertices.max(1)).max(vertices.isqrt())
+}
+
+/// Minimum degree suits a graph of any shape, but it cannot be interrupted, and on roads it takes twice as long as
+/// dissection. On a graph this small it is quick however it fills in.
+pub fn is_small_to_order(size: Size) -> bool {
+    size.arcs < 30_000 || size.vertices < 2_000
+}
+
+/// The multiplications that an exact factor may take if it is to serve this many solves. For one it never pays: on a
+/// grid it ties with iterating, and on roads it takes twice as long.
+pub fn exact_work_for_solves(size: Size, solves: usize) -> f64 {
+    /// One solve by iterating takes about as long as this many multiplications for each edge.
+    const FOR_EACH_EDGE: f64 = 3_000.0;
+    if solves > 2 { FOR_EACH_EDGE * solves as f64 * size.arcs as f64 } else { 0.0 }
+}
+
+/// The same where iterating may fail: enough for a dense kernel of 8,000 points.
+pub fn exact_work_if_wide(size: Size) -> f64 {
+    1e11f64.max(1e4 * size.arcs as f64)
 }
 
 /// Whether a Laplacian is preconditioned by approximate Cholesky from the start, and not by a spanning forest.

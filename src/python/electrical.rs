@@ -52,12 +52,14 @@ pub fn electrical_flow<'py>(
     py: Python<'py>,
     graph: &PyGraph,
     supply: &Array,
+    fixed: (Array, Array),
     tol: f64,
     call: Call,
 ) -> PyResult<(Array<'py>, Array<'py>, f64, Stats)> {
     let control = call.control()?;
     let supply = FloatSlice { values: &floats(supply, &control)?, precision: precision(supply) };
-    let answer = call.run(py, || electrical::electrical_flow(&graph.0, supply, tol, &control))?;
+    let fixed: Vec<_> = indices(&fixed.0, "fixed", &control)?.into_iter().zip(floats(&fixed.1, &control)?).collect();
+    let answer = call.run(py, || electrical::electrical_flow(&graph.0, supply, &fixed, tol, &control))?;
     Ok((export(py, &answer.flow, &control)?, export(py, &answer.potentials, &control)?, answer.energy, answer.stats))
 }
 
@@ -73,6 +75,20 @@ pub fn effective_resistances<'py>(
     let control = call.control()?;
     let (u, v) = (indices(u, "u", &control)?, indices(v, "v", &control)?);
     export(py, &call.run(py, || electrical::effective_resistances(&graph.0, &u, &v, tol, &control))?, &control)
+}
+
+/// The matrix comes flattened.
+#[pyfunction]
+pub fn resistance_matrix<'py>(
+    py: Python<'py>,
+    graph: &PyGraph,
+    places: Vec<Array>,
+    tol: f64,
+    call: Call,
+) -> PyResult<Array<'py>> {
+    let control = call.control()?;
+    let places = places.iter().map(|place| indices(place, "places", &control)).collect::<PyResult<Vec<_>>>()?;
+    export(py, &call.run(py, || electrical::resistance_matrix(&graph.0, &places, tol, &control))?, &control)
 }
 
 #[pyfunction]

@@ -29,7 +29,7 @@ mod _core {
     use super::{
         call::Settings,
         columns::split_pairs,
-        electrical::{PySolver, edge_resistances, effective_resistances, electrical_flow},
+        electrical::{PySolver, edge_resistances, effective_resistances, electrical_flow, resistance_matrix},
         errors::Failure,
         flow::{maximum_flow, min_cost_flow, minimum_cut, paths},
         formats::read,

@@ -9,10 +9,10 @@ use super::pipeline::{self, Attempt, Pipeline, Problem, Run, ScaledProblem};
 use crate::central_path::long_step;
 use crate::certificate::cost::check_optimal;
 use crate::certificate::given;
-use crate::combinatorial::cost::{self as engines, Optimum};
+use crate::combinatorial::cost::{self as engines, DeadEnds, Optimum};
 use crate::control::{Control, Footprint, Method, Stats};
 use crate::graph::scale::cost::{Amounts, CostScale, CostTier, CycleBound, PlainArcs, WholeNetwork};
-use crate::graph::{Amount, Graph, Numbers, Supply, Total};
+use crate::graph::{Amount, CostProblem, Graph, Numbers, Supply, Total};
 use crate::policy::{self, CostEngine, Engine, Size};
 use crate::{Error, Result, refuse};
 
@@ -55,7 +55,9 @@ pub fn min_cost_flow<'a>(
 pub(super) fn cheapest_flow(graph: &Graph, supply: Supply, method: Method, control: &Control) -> Result<MinCostFlow> {
     require_cost_method(method)?;
     Footprint::COST.require(graph.n(), graph.m() * if graph.directed() { 1 } else { 2 })?;
-    let arcs = &PlainArcs::new(graph, supply.checked(graph.n())?);
+    let supply = supply.checked(graph.n())?;
+    control.check()?;
+    let arcs = &PlainArcs::new(graph, supply);
     control.check()?;
     let cycles = match CycleBound::find(arcs, control) {
         Err(unbounded @ Error::Unbounded { .. }) => {
@@ -64,7 +66,8 @@ pub(super) fn cheapest_flow(graph: &Graph, supply: Supply, method: Method, contr
         }
         found => found?,
     };
-    let amounts = leftover::shipping_most(arcs, Amounts::new(arcs, cycles)?, control)?;
+    let amounts = leftover::shipping_most(arcs, Amounts::new(arcs, cycles, control)?, control)?;
+    control.check()?;
     let scale = CostScale { arcs, amounts, costs: CostTier::first(arcs) };
     let (answer, stats) = pipeline::solve(GivenCosts { scale, cycles, round_off: RoundOff::Shaved }, method, control)?;
     Ok(MinCostFlow { stats, ..answer })
@@ -110,19 +113,22 @@ impl Problem for GivenCosts<'_> {
     }
 
     fn footprint(&self, method: Method) -> Footprint {
-        if method == Method::Electrical { Footprint::LONG_STEPS } else { Footprint::COST }
+        if method == Method::Electrical { Footprint::COST_PATH } else { Footprint::COST }
     }
 
     fn scale(&self, pipeline: &mut Pipeline) -> Result<Attempt<Self>> {
-        match self.scale.fits::<i64>() {
-            true => pipeline.attempt(&ScaledCosts::<i64> { given: self, network: self.scale.apply() }),
-            false => pipeline.attempt(&ScaledCosts::<i128> { given: self, network: self.scale.apply() }),
+        let is_narrow = self.scale.fits::<i64>();
+        pipeline.control.check()?;
+        match is_narrow {
+            true => pipeline.attempt(&ScaledCosts::<i64>::new(self)),
+            false => pipeline.attempt(&ScaledCosts::<i128>::new(self)),
         }
     }
 
     fn verify(&self, answer: &MinCostFlow, control: &Control) -> Result<()> {
         let PlainArcs { graph, supply, .. } = *self.scale.arcs;
         given::cost::meets_supply(graph, supply, &answer.flow, &answer.unmet, control)?;
+        control.check()?;
         given::cost::is_cheapest(graph, supply, &answer.flow, &answer.potentials, answer.cost, control)
     }
 }
@@ -130,11 +136,24 @@ impl Problem for GivenCosts<'_> {
 struct ScaledCosts<'s, 'a, A: Amount> {
     given: &'s GivenCosts<'a>,
     network: WholeNetwork<'a, A>,
+    dead_ends: Option<DeadEnds<A>>,
 }
 
-impl<A: Amount> ScaledCosts<'_, '_, A> {
-    /// Narrows the potentials if the caller's type would lose their digits, or a later tier would inherit them.
+impl<'s, 'a, A: Amount> ScaledCosts<'s, 'a, A> {
+    fn new(given: &'s GivenCosts<'a>) -> Self {
+        let network = given.scale.apply();
+        Self { given, dead_ends: DeadEnds::find(network.problem()), network }
+    }
+
+    /// The problem that engines see.
+    fn open(&self) -> CostProblem<'_, A> {
+        let problem = self.network.problem();
+        self.dead_ends.as_ref().map_or(problem, |dead_ends| CostProblem { capacity: &dead_ends.capacity, ..problem })
+    }
+
+    /// Prices the dead ends. Then narrows the potentials if the caller's type would lose their digits, or a later tier would inherit them.
     fn tidied(&self, mut optimum: Optimum<A>, control: &Control) -> Result<Optimum<A>> {
+        self.dead_ends.iter().for_each(|dead_ends| dead_ends.price(self.network.problem(), &mut optimum.potentials));
         if !self.given.scale.keeps(&optimum.potentials) {
             engines::flatten(
                 self.network.problem(),
@@ -150,27 +169,32 @@ impl<A: Amount> ScaledCosts<'_, '_, A> {
 
 impl<'a, A: Amount> ScaledProblem for ScaledCosts<'_, 'a, A> {
     type Problem = GivenCosts<'a>;
-    type Combinatorial = CostEngine;
+    type Combinatorial = Vec<CostEngine>;
     type Rounded = Optimum<A>;
     type Exact = Optimum<A>;
     type Proof = ();
 
-    fn choose(&self, method: Method, control: &Control) -> Result<Engine<CostEngine>> {
-        policy::cost_engine(method, self.network.problem(), control)
+    fn choose(&self, method: Method, control: &Control) -> Result<Engine<Vec<CostEngine>>> {
+        policy::cost_engines(method, self.open(), control)
     }
 
-    fn run(&self, engine: Engine<CostEngine>, control: &Control, stats: &mut Stats) -> Result<Run<Self>> {
-        let problem = self.network.problem();
-        let Engine::Combinatorial(engine) = engine else {
-            let (flow, potentials) = long_step::min_cost_flow(problem, control, stats)?;
+    fn run(&self, engine: Engine<Vec<CostEngine>>, control: &Control, stats: &mut Stats) -> Result<Run<Self>> {
+        let problem = self.open();
+        let Engine::Combinatorial(in_turn) = engine else {
+            let in_doubt = || engines::require_feasible(problem, control);
+            let (flow, potentials) = long_step::min_cost_flow(problem, &in_doubt, control, stats)?;
             return Ok(Run::Rounded(Optimum { flow, potentials }));
         };
-        engines::run(engine, problem, control)?
-            .map_or(Ok(Run::GaveUp), |found| self.tidied(found, control).map(Run::Exact))
+        for engine in in_turn {
+            if let Ok(found) = engines::run(engine, problem, control)? {
+                return self.tidied(found, control).map(Run::Exact);
+            }
+        }
+        Ok(Run::GaveUp)
     }
 
     fn finish(&self, mut start: Optimum<A>, control: &Control) -> Result<(Optimum<A>, u128)> {
-        let units = engines::finish(self.network.problem(), &mut start.flow, &mut start.potentials, control)?;
+        let units = engines::finish(self.open(), &mut start.flow, &mut start.potentials, control)?;
         Ok((self.tidied(start, control)?, units))
     }
 
@@ -196,6 +220,7 @@ impl<'a, A: Amount> ScaledProblem for ScaledCosts<'_, 'a, A> {
             return Ok(Attempt::Revised(given.with_amounts(amounts, RoundOff::Spared)));
         }
         let (flow, potentials) = (scale.flow_out(&flow)?, scale.potentials_out(&potentials)?);
+        control.check()?;
         let (cost, unmet) = (scale.cost_of(&flow)?, scale.unmet(&flow)?);
         Ok(Attempt::Solved(MinCostFlow { cost, flow, potentials, unmet, stats: Stats::default() }))
     }

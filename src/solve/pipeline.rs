@@ -106,9 +106,10 @@ pub fn solve<P: Problem>(mut problem: P, method: Method, control: &Control) -> R
         pipeline.control = control.with_default_threads(problem.threads(pipeline.method));
         pipeline.control.check()?;
         match problem.scale(&mut pipeline)? {
-            Attempt::GaveUp => pipeline.method = policy::after_giving_up(size),
+            Attempt::GaveUp => pipeline.method = policy::after_giving_up(size, problem.footprint(Method::Electrical)),
             Attempt::Revised(revised) => problem = revised,
             Attempt::Solved(answer) => {
+                pipeline.control.check()?;
                 problem.verify(&answer, &pipeline.control)?;
                 return Ok((answer, Stats { seconds: control.elapsed_seconds(), ..pipeline.stats }));
             }
@@ -130,11 +131,13 @@ impl Pipeline<'_> {
         };
         self.control.check()?;
         let proof = scaled.prove(&exact, &self.control)?;
+        self.control.check()?;
         scaled.unscale(exact, proof, &self.control)
     }
 
     fn optimise<S: ScaledProblem>(&mut self, scaled: &S) -> Result<Budgeted<S::Exact>> {
         let (control, stats) = (&self.control, &mut self.stats);
+        control.check()?;
         let engine = scaled.choose(self.method, control)?;
         stats.method = engine.method();
         control.check()?;

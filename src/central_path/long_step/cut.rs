@@ -2,6 +2,7 @@
 //! maximum flow the whole potentials describe a cut.
 
 use super::path::LongStepPath;
+use super::point::until_stopped;
 use crate::control::Control;
 use crate::processor::vectorised;
 
@@ -20,7 +21,7 @@ pub fn best_rounding(path: &LongStepPath, most: f64, control: &Control) -> (f64,
         vectorised(
             #[inline(always)]
             || {
-                for block in blocks {
+                for block in until_stopped(blocks, control) {
                     for i in 0..block.len {
                         let [tail, head] = block.wires[i].ends(path.topology()).map(
                             #[inline(always)]

@@ -20,6 +20,8 @@ const FIRST_PRICE: f64 = 0.15;
 const OVERSHOOT: f64 = 1e-3;
 /// The potentials are not rounded to a cut until the gap is below this many times the allowance.
 const FAR: f64 = 50.0;
+/// With a gap of this share of the allowance, further steps would not lessen the imbalance.
+const HOPELESS: f64 = 1e-2;
 /// Stands for any source in place of a vertex number, as `SINK` does for any sink. [`Renumbering`] skips such arcs.
 const SOURCE: u32 = u32::MAX;
 const SINK: u32 = u32::MAX - 1;
@@ -174,13 +176,13 @@ fn follow<A: Amount>(
     let allowance = ALLOWED_SHARE * (m as f64).powf(3.0 / 7.0) * (typical / 2.0).max(1.0).powf(0.25);
     let start = |variable: usize| at_rest(variable).max(typical);
     let mut path = LongStepPath::new(topology, program, &start, FIRST_PRICE * typical, control)?;
-    path.overshoot = OVERSHOOT;
+    (path.overshoot, program.cost) = (OVERSHOOT, Vec::new());
     loop {
         path.step(allowance, stats)?;
         let is_near = path.gap < FAR * allowance && best_rounding(&path, f64::INFINITY, control).1 <= allowance;
         if is_near || path.is_stalled() {
             let flow = FixedFlow::new(&mut path, program, allowance, stats)?;
-            if flow.imbalance <= allowance || path.is_stalled() {
+            if flow.imbalance <= allowance || path.is_stalled() || path.gap < HOPELESS * allowance {
                 return flow.round(&path.into_topology(), program, control);
             }
             // The imbalance is still too large. Overshoot keeps renewing it, so the remaining steps have none.

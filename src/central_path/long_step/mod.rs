@@ -88,6 +88,7 @@ mod flow;
 mod path;
 mod point;
 mod program;
+mod retire;
 mod round;
 mod step_length;
 #[cfg(test)]

@@ -2,6 +2,7 @@
 
 use super::point::{Centring, PrimalDualPoint, StartingValues, StepLengths};
 use super::program::LinearProgram;
+use super::retire::{Retirement, Standing};
 use crate::Result;
 use crate::control::{Control, Stats, Step, split_mut};
 use crate::graph::Amount;
@@ -26,6 +27,14 @@ const STEP_SHARE: f64 = 0.99;
 const KEPT_SHARE: f64 = 0.35;
 /// The fraction in (17). A product far below `μ` would make the next steps short.
 const LEAST_PRODUCT: f64 = 0.1;
+/// A variable has settled if its reduced cost is this many times the last step's typical change of one.
+const MARGIN: f64 = 8.0;
+/// After a shorter step than this the potentials have further to go than the step shows, and nothing retires.
+const LONG_ENOUGH: f64 = 0.6;
+/// Regrouping the variables pays if this share of them retires.
+const FEWEST_RETIRING: f64 = 0.25;
+/// Once some have retired, each vertex is tied to the ground by this share of a retiring variable's conductance.
+const TIE: f64 = 1e-4;
 
 /// One run along the central path of one linear program.
 pub struct LongStepPath<'a> {
@@ -50,31 +59,31 @@ pub struct LongStepPath<'a> {
     idle_steps: usize,
     /// The product of all the `1 − α`: the fraction of the first imbalance that is left, if overshoot is ignored.
     unmet_share: f64,
+    /// The lesser of the last step's `α` and `β`.
+    shorter_length: f64,
     pub control: &'a Control<'a>,
 }
 
 impl<'a> LongStepPath<'a> {
-    /// `program` must have a variable, and its costs are moved out of it. Each variable starts at `flow(variable)`, or
+    /// `program` must have a variable. Each variable starts at `flow(variable)`, or
     /// half its capacity if that is less, with prices that make its products at least `mu`. A start that is a little
     /// too large takes fewer steps than one that is too small.
     pub fn new<A: Amount>(
         topology: Topology,
-        program: &mut LinearProgram<A>,
+        program: &LinearProgram<A>,
         flow: &(dyn Fn(usize) -> f64 + Sync),
         mu: f64,
         control: &'a Control<'a>,
     ) -> Result<Self> {
         control.check()?;
-        let cost = std::mem::take(&mut program.cost);
         let start = |variable: usize| {
-            let (capacity, cost) = (program.capacity[variable].to_f64(), cost[variable]);
+            let (capacity, cost) = (program.capacity[variable].to_f64(), program.cost[variable]);
             let flow = flow(variable).min(capacity / 2.0);
             let room = capacity - flow;
             let (floor_price, ceiling_price) = (mu / flow + cost.max(0.0), mu / room + (-cost).max(0.0));
             StartingValues { flow, room, floor_price, ceiling_price, reduced_cost: cost }
         };
         let mut point = PrimalDualPoint::new(&program.wires, &start, control);
-        drop(cost);
         control.check()?;
         let (n, mut system) = (topology.n(), LaplacianSystem::new(topology));
         let (mut flow, tension) = (vec![0.0; system.conductance.len()], vec![0.0; system.conductance.len()]);
@@ -94,6 +103,7 @@ impl<'a> LongStepPath<'a> {
             steps: 0,
             idle_steps: 0,
             unmet_share: 1.0,
+            shorter_length: 0.0,
             control,
         })
     }
@@ -114,13 +124,65 @@ impl<'a> LongStepPath<'a> {
 
     /// `μ` of (3).
     pub fn mu(&self) -> f64 {
-        self.gap / (2 * self.point.len) as f64
+        self.gap / (2 * self.point.len.max(1)) as f64
     }
 
     /// Whether further steps are of no use, as when the problem is infeasible or round-off prevents progress.
     pub fn is_stalled(&self) -> bool {
         let sound = self.gap > RESOLUTION * self.first_gap && self.gap < self.first_gap / RESOLUTION;
         !sound || self.idle_steps >= PATIENCE || self.steps >= MOST_STEPS
+    }
+
+    fn has_retired(&self) -> bool {
+        self.point.len < self.point.standings.len()
+    }
+
+    /// Whether the path has stopped making progress without the retired variables, and had better start again.
+    pub fn misses_retired(&self) -> bool {
+        self.has_retired() && self.idle_steps >= 2
+    }
+
+    /// After a step, retires the variables that have settled if there are enough of them, and recalls those that have
+    /// not after all. There must be no ground.
+    pub fn retire<A: Amount>(&mut self, program: &LinearProgram<A>) -> Result<()> {
+        let (mu, control) = (self.mu(), self.control);
+        let (rule, share) =
+            self.point.forecast(&self.tension, |typical| Retirement { margin: (MARGIN * typical).max(0.5), mu });
+        let recalls = match self.has_retired() {
+            true => rule.recalls(&self.point.standings, program, self.system.topology(), &self.potentials, control),
+            false => Vec::new(),
+        };
+        let may_retire = self.shorter_length >= LONG_ENOUGH;
+        if !(may_retire && share >= FEWEST_RETIRING) && recalls.is_empty() {
+            return Ok(());
+        }
+        let recalled = |(variable, reduced_cost): (usize, f64)| {
+            let (standing, capacity) = (self.point.standings[variable], program.capacity[variable].to_f64());
+            (variable, program.wires[variable], rule.returning(standing, capacity, reduced_cost))
+        };
+        let recalled: Vec<_> = recalls.into_iter().map(recalled).collect();
+        let retiring = Retirement { margin: if may_retire { rule.margin } else { f64::INFINITY }, ..rule };
+        self.point.regroup(retiring, &self.tension, &recalled, control);
+        control.check()?;
+        self.supply.iter_mut().zip(&program.supply).for_each(|(left, supply)| *left = supply.to_f64());
+        for variable in (0..program.wires.len()).filter(|&variable| self.point.standings[variable] == Standing::Full) {
+            let [tail, head] = program.wires[variable].ends(self.system.topology());
+            self.supply[tail] -= program.capacity[variable].to_f64();
+            self.supply[head] += program.capacity[variable].to_f64();
+        }
+        let edges = self.system.topology().ends().len();
+        self.flow.fill(0.0);
+        self.system.conductance[..edges].fill(0.0);
+        // A set of vertices whose arcs have all retired would float.
+        self.system.conductance[edges..].fill(TIE * mu / (rule.margin * rule.margin));
+        self.gap = self.point.advance(None, &self.tension, &mut self.system.conductance, &mut self.flow, control);
+        self.lowest_gap = self.lowest_gap.min(self.gap);
+        control.check()
+    }
+
+    /// Whether the gap has stopped falling, as it does when the supplies cannot be met.
+    pub fn seems_infeasible(&self) -> bool {
+        self.idle_steps > 0 || self.gap > 4.0 * self.lowest_gap
     }
 
     /// One step. `goal` is the gap at which the caller expects to stop, for the progress display.
@@ -192,6 +254,7 @@ impl<'a> LongStepPath<'a> {
         let nears_supplies = self.unmet_share > MET && lengths.primal > 1.0 - PROGRESS;
         let progressed = nears_supplies || self.gap < PROGRESS * self.lowest_gap;
         self.idle_steps = if progressed { 0 } else { self.idle_steps + 1 };
+        self.shorter_length = lengths.primal.min(lengths.dual);
         self.unmet_share *= 1.0 - lengths.primal;
         self.lowest_gap = self.lowest_gap.min(self.gap);
     }
@@ -210,7 +273,8 @@ impl<'a> LongStepPath<'a> {
             self.system.factor(self.control)?;
         }
         self.system.trim();
-        self.system.spanning_forest(self.control)
+        self.control.check()?;
+        self.system.spanning_forest(!self.has_retired(), self.control)
     }
 
     /// Solves the system of [`Self::start_conserving`] to `tolerance`, going on from any earlier call. Returns

@@ -4,18 +4,21 @@
 //! A direction is cheaper to compute again than to store, so only the predictor's `δx` is kept. Each pass reads the
 //! point once, in blocks that stay in cache and whose loops vectorise.
 
-use crate::processor::vectorised;
+use std::collections::VecDeque;
 use std::ops::Range;
 
 use super::program::Wire;
+use super::retire::{Retirement, Standing};
 use super::step_length::Speeds;
-use crate::control::{Control, consecutive, split_mut};
+use crate::control::{Control, split_mut};
 use crate::laplacian::simd::dot;
+use crate::processor::vectorised;
 
 const BLOCK: usize = 256;
 type BlockValues = [f64; BLOCK];
 
-/// One variable's `x`, `w`, `z`, `s` and `r` before the first step.
+/// One variable's `x`, `w`, `z`, `s` and `r`.
+#[derive(Clone, Copy)]
 pub struct StartingValues {
     pub flow: f64,
     pub room: f64,
@@ -131,6 +134,27 @@ impl Variable {
 }
 
 impl VariableBlock {
+    /// Takes as many of the `variables` as fit.
+    #[inline(always)]
+    fn new(variables: impl Iterator<Item = (Wire, StartingValues)>) -> Self {
+        let [flow, room, floor_price, ceiling_price, reduced_cost, predicted] = [[0.0; BLOCK]; 6];
+        let wires = [Wire::default(); BLOCK];
+        let mut block = Self { flow, room, floor_price, ceiling_price, reduced_cost, predicted, wires, len: 0 };
+        for (i, (wire, values)) in variables.take(BLOCK).enumerate() {
+            (block.flow[i], block.room[i], block.reduced_cost[i]) = (values.flow, values.room, values.reduced_cost);
+            (block.floor_price[i], block.ceiling_price[i]) = (values.floor_price, values.ceiling_price);
+            (block.wires[i], block.len) = (wire, i + 1);
+        }
+        block
+    }
+
+    #[inline(always)]
+    fn values(&self, i: usize) -> StartingValues {
+        let (floor_price, ceiling_price, reduced_cost) =
+            (self.floor_price[i], self.ceiling_price[i], self.reduced_cost[i]);
+        StartingValues { flow: self.flow[i], room: self.room[i], floor_price, ceiling_price, reduced_cost }
+    }
+
     #[inline(always)]
     fn variable(&self, i: usize) -> Variable {
         Variable::new(self.flow[i], self.room[i], self.floor_price[i], self.ceiling_price[i])
@@ -211,7 +235,7 @@ impl<'a> WireSums<'a> {
 
 /// Ends a pass early on an interrupt or a deadline. The caller must check `control` before it uses the pass's results.
 #[inline(always)]
-fn until_stopped<T>(blocks: impl IntoIterator<Item = T>, control: &Control) -> impl Iterator<Item = T> {
+pub fn until_stopped<T>(blocks: impl IntoIterator<Item = T>, control: &Control) -> impl Iterator<Item = T> {
     let mut pulse = control.pulse();
     blocks.into_iter().take_while(move |_| pulse.add(BLOCK).is_ok())
 }
@@ -225,12 +249,15 @@ pub struct Prediction {
     pub terms: [f64; 3],
 }
 
-/// The values of all `len` variables. The potentials are kept by the path.
+/// The values of the `len` variables that have not retired. The potentials are kept by the path.
 pub struct PrimalDualPoint {
     /// The blocks of each part.
     shares: Vec<Vec<VariableBlock>>,
     /// The wires of each part. No wire has variables in two parts.
     spans: Vec<Range<usize>>,
+    /// The variables of each part, retired ones included.
+    variables: Vec<Range<usize>>,
+    pub standings: Vec<Standing>,
     pub len: usize,
 }
 
@@ -240,33 +267,71 @@ impl PrimalDualPoint {
             |variable: usize| wires.get(variable).map_or_else(|| wires[variable - 1].index() + 1, |wire| wire.index());
         let spans: Vec<_> =
             control.ranges(wires.len()).iter().map(|range| wire_at(range.start)..wire_at(range.end)).collect();
-        let shares = control.map(&spans, |span| {
-            let [first, end] = [span.start, span.end].map(|border| wires.partition_point(|wire| wire.index() < border));
-            let block = |first: usize| {
-                let zeros = [0.0; BLOCK];
-                let mut block = VariableBlock {
-                    flow: zeros,
-                    room: zeros,
-                    floor_price: zeros,
-                    ceiling_price: zeros,
-                    reduced_cost: zeros,
-                    predicted: zeros,
-                    wires: [Wire::default(); BLOCK],
-                    len: BLOCK.min(end - first),
-                };
-                for i in block.indices() {
-                    let StartingValues { flow, room, floor_price, ceiling_price, reduced_cost } = start(first + i);
-                    (block.flow[i], block.room[i], block.reduced_cost[i]) = (flow, room, reduced_cost);
-                    (block.floor_price[i], block.ceiling_price[i], block.wires[i]) =
-                        (floor_price, ceiling_price, wires[first + i]);
-                }
-                block
-            };
-            let mut blocks = Vec::with_capacity((end - first).div_ceil(BLOCK));
-            blocks.extend(until_stopped((first..end).step_by(BLOCK), control).map(block));
+        let first_of = |wire: usize| wires.partition_point(|earlier| earlier.index() < wire);
+        let variables: Vec<_> = spans.iter().map(|span| first_of(span.start)..first_of(span.end)).collect();
+        let shares = control.map(&variables, |own| {
+            let block =
+                |first: usize| VariableBlock::new((first..own.end).map(|variable| (wires[variable], start(variable))));
+            let mut blocks = Vec::with_capacity(own.len().div_ceil(BLOCK));
+            blocks.extend(until_stopped(own.clone().step_by(BLOCK), control).map(block));
             blocks
         });
-        Self { shares, spans, len: wires.len() }
+        Self { shares, spans, variables, standings: vec![Standing::Active; wires.len()], len: wires.len() }
+    }
+
+    /// From a sample: the root mean square of `tension` over the active variables, and the share that `retire(that)` retires.
+    pub fn forecast(&self, tension: &[f64], retire: impl Fn(f64) -> Retirement) -> (Retirement, f64) {
+        let blocks = self.shares.iter().flatten().step_by((self.len >> 14) | 1);
+        let sample = blocks.flat_map(|block| block.indices().map(move |i| (block, i, tension[block.wires[i].index()])));
+        let count = sample.clone().count().max(1) as f64;
+        let rule = retire((sample.clone().map(|(_, _, tension)| tension * tension).sum::<f64>() / count).sqrt());
+        let standings = sample
+            .map(|(block, i, tension)| rule.of_active(block.flow[i], block.room[i], block.reduced_cost[i], tension));
+        (rule, standings.filter(|&standing| standing != Standing::Active).count() as f64 / count)
+    }
+
+    /// Retires variables by `rule`, and puts the `recalled` ones back, in place.
+    pub fn regroup(
+        &mut self,
+        rule: Retirement,
+        tension: &[f64],
+        recalled: &[(usize, Wire, StartingValues)],
+        control: &Control,
+    ) {
+        let parts = self.shares.iter_mut().zip(split_mut(&mut self.standings, &self.variables)).zip(&self.variables);
+        let lens = control.map(parts, |((blocks, standings), variables)| {
+            let mut recalled = recalled.iter().filter(|entry| variables.contains(&entry.0)).peekable();
+            let (mut waiting, mut read, mut written, mut len) = (VecDeque::new(), 0, 0, 0);
+            for (variable, standing) in variables.clone().zip(standings) {
+                if *standing == Standing::Active {
+                    let (block, i) = (&blocks[read / BLOCK], read % BLOCK);
+                    *standing = rule.of_active(
+                        block.flow[i],
+                        block.room[i],
+                        block.reduced_cost[i],
+                        tension[block.wires[i].index()],
+                    );
+                    if *standing == Standing::Active {
+                        waiting.push_back((block.wires[i], block.values(i)));
+                    }
+                    read += 1;
+                } else if let Some(&(_, wire, values)) = recalled.next_if(|entry| entry.0 == variable) {
+                    *standing = Standing::Active;
+                    waiting.push_back((wire, values));
+                }
+                if waiting.len() >= BLOCK && written < read / BLOCK {
+                    (blocks[written], written, len) =
+                        (VariableBlock::new(waiting.drain(..BLOCK)), written + 1, len + BLOCK);
+                }
+            }
+            blocks.truncate(written);
+            len += waiting.len();
+            while !waiting.is_empty() {
+                blocks.push(VariableBlock::new(waiting.drain(..waiting.len().min(BLOCK))));
+            }
+            len
+        });
+        self.len = lens.into_iter().sum();
     }
 
     /// The blocks of each part. Together they hold all the variables, in order.
@@ -411,17 +476,22 @@ impl PrimalDualPoint {
         fix: impl Fn(usize, f64, f64) -> T + Sync,
         control: &Control,
     ) -> Vec<T> {
-        let mut fixed = vec![T::default(); self.len];
-        let ranges = consecutive(self.shares.iter().map(|blocks| blocks.iter().map(|block| block.len).sum()));
-        control.map(self.shares.iter().zip(split_mut(&mut fixed, &ranges)).zip(&ranges), |((blocks, fixed), range)| {
-            let mut change = [0.0; BLOCK];
-            for ((block, fixed), first) in blocks.iter().zip(fixed.chunks_mut(BLOCK)).zip(range.clone().step_by(BLOCK))
-            {
-                block.gather(tension, &mut change);
-                block.indices().for_each(|i| change[i] *= block.variable(i).conductance);
-                for i in block.indices() {
-                    fixed[i] = fix(first + i, block.flow[i] + change[i], block.room[i] - change[i]);
-                }
+        let mut fixed = vec![T::default(); self.standings.len()];
+        let parts = self.shares.iter().zip(split_mut(&mut fixed, &self.variables)).zip(&self.variables);
+        control.map(parts, |((blocks, fixed), variables)| {
+            let shifted = |block: &VariableBlock, i: usize| {
+                let change = block.variable(i).conductance * block.wires[i].orient(tension[block.wires[i].index()]);
+                (block.flow[i] + change, block.room[i] - change)
+            };
+            let mut read = 0;
+            for (variable, fixed) in variables.clone().zip(fixed) {
+                let (flow, room) = match self.standings[variable] {
+                    Standing::Active => shifted(&blocks[read / BLOCK], read % BLOCK),
+                    Standing::Empty => (0.0, f64::INFINITY),
+                    Standing::Full => (f64::INFINITY, 0.0),
+                };
+                read += usize::from(self.standings[variable] == Standing::Active);
+                *fixed = fix(variable, flow, room);
             }
         });
         fixed

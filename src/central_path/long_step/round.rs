@@ -64,12 +64,19 @@ impl<A: Amount> FixedFlow<A> {
             |units: i128| FixedPoint { whole: A::from_i128(units >> bits), fraction: units as u16 & ((1 << bits) - 1) };
         let units = |amount: FixedPoint<A>| amount.whole.to_i128() << bits | i128::from(amount.fraction);
         let unit = f64::from(1u32 << bits);
+        // The nearest value drops what the barrier leaves on unused arcs. But it also drops a real flow that is spread
+        // thinly, as a few unmatched rows are over a whole board. So later tries round without bias.
+        let offset = |variable: usize| match tolerance == FIRST_TOLERANCE {
+            true => 0.5,
+            false => f64::from((variable as u32).wrapping_mul(0x9E37_79B9)) / 2f64.powi(32),
+        };
         let fix = |variable: usize, flow: f64, room: f64| {
-            let nearest = to_whole(flow.min(room) * unit).min(capacity(variable));
+            let nearest = to_whole(flow.min(room) * unit + offset(variable)).min(capacity(variable));
             split(if flow <= room { nearest } else { capacity(variable) - nearest })
         };
         let mut amounts = path.conserve(tolerance, fix, stats)?;
 
+        path.control.check()?;
         let (topology, mut pulse) = (path.topology(), path.control.pulse());
         let mut excess: Vec<i128> = program.supply.iter().map(|amount| amount.to_i128() << bits).chain([0]).collect();
         // For each wire, the variable that is furthest from its bounds.
@@ -115,6 +122,7 @@ impl<A: Amount> FixedFlow<A> {
             let [tail, head] = wire.ends(topology);
             arcs.push(Fractional { tail: tail as u32, head: head as u32, fraction: amount.fraction.into() });
         }
+        control.check()?;
         cycles::round(topology.n() + 1, &mut arcs, self.bits, &mut control.generator(0), control)?;
         control.check()?;
         let mut rounded = arcs.iter();
@@ -126,8 +134,8 @@ impl<A: Amount> FixedFlow<A> {
     }
 }
 
-/// The nearest integer that is not negative; zero for NaN. The 64-bit conversion is much the faster.
+/// The floor, if that is not negative; zero for NaN. The 64-bit conversion is much the faster.
 #[inline]
 fn to_whole(amount: f64) -> i128 {
-    if amount < 4e18 { i128::from(((amount + 0.5) as i64).max(0)) } else { amount as i128 }
+    if amount < 4e18 { i128::from((amount as i64).max(0)) } else { amount as i128 }
 }

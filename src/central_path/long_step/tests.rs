@@ -63,6 +63,21 @@ fn the_path_leaves_little_of_a_matching_to_the_finish() {
     }
 }
 
+/// Each row of a long ring is as likely as any other to be one of the few that stay unmatched.
+#[test]
+fn a_shortfall_that_is_spread_thinly_does_not_prolong_the_path() {
+    let (control, stats, rows, cols) = (Control::default(), &mut Stats::default(), 60_090u32, 60_000);
+    let near =
+        |row: u32, step: u32| (u64::from(row) * u64::from(cols) / u64::from(rows)) as u32 + [0, 1, 250][step as usize];
+    let (tails, heads) = (0..3 * rows).map(|edge| (edge / 3, near(edge / 3, edge % 3) % cols)).unzip();
+    let (graph, ones) = (&BipartiteGraph::new(None, tails, heads, None).unwrap(), vec![1; rows as usize]);
+    let problem =
+        MatchingProblem { graph, row_capacity: &ones, col_capacity: &ones[..cols as usize], edge_capacity: None };
+    let mut multiplicity = maximum_matching(problem, &control, stats).unwrap();
+    assert!(combinatorial::matching::augment(problem, &mut multiplicity, &control).unwrap() <= 45);
+    assert!(stats.steps <= 8, "{} steps", stats.steps);
+}
+
 #[test]
 fn rounded_flow_and_potentials_nearly_meet() {
     let (control, stats) = (Control::default(), &mut Stats::default());
@@ -71,7 +86,7 @@ fn rounded_flow_and_potentials_nearly_meet() {
     let supply: Vec<i64> = (0..1_600).map(|vertex| if vertex < 800 { 3 } else { -3 }).collect();
     let problem =
         CostProblem { tails: &tails, heads: &heads, capacity: &vec![100; tails.len()], cost: &cost, supply: &supply };
-    let (flow, potentials) = min_cost_flow(problem, &control, stats).unwrap();
+    let (flow, potentials) = min_cost_flow(problem, &|| Ok(()), &control, stats).unwrap();
     let (mut excess, mut misplaced) = (supply.clone(), 0);
     for (arc, &amount) in flow.iter().enumerate() {
         let (tail, head) = (tails[arc] as usize, heads[arc] as usize);
@@ -96,7 +111,7 @@ fn the_laplacians_of_the_last_steps_are_solved_to_full_accuracy() {
     for wire in (0..lows.len()).flat_map(|edge| [false, true].map(|reversed| Wire::new(edge, reversed))) {
         program.push(wire, 100, generator.random_range(1.0..100.0));
     }
-    let mut path = LongStepPath::new(topology, &mut program, &|_| 10.0, 500.0, &control).unwrap();
+    let mut path = LongStepPath::new(topology, &program, &|_| 10.0, 500.0, &control).unwrap();
     path.overshoot = 3e-4;
     while path.gap > 1e-3 {
         assert!(!path.is_stalled());
@@ -108,7 +123,7 @@ fn the_laplacians_of_the_last_steps_are_solved_to_full_accuracy() {
     assert!(heaviest / lightest > 1e16);
 
     let mut left: Vec<f64> = (0..1_600).map(|vertex| f64::from(vertex % 2 * 2 - 1)).collect();
-    let mut circuit = Circuit::new(1_600, &lows, &highs, conductance, &[], &control).unwrap();
+    let mut circuit = Circuit::new(1_600, &lows, &highs, conductance, &[], 0, &control).unwrap();
     let potentials = circuit.solve::<1>(left.as_chunks().0, 1e-8, &control, stats).unwrap();
     for ((&low, &high), conductance) in lows.iter().zip(&highs).zip(conductance) {
         let flow = conductance * potentials.drop_between(low, high)[0];

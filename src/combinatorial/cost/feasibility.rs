@@ -2,7 +2,7 @@
 
 use super::is_balanced;
 use crate::combinatorial::flow::route;
-use crate::control::Control;
+use crate::control::{Control, Footprint};
 use crate::graph::{Amount, CostProblem};
 use crate::{Error, Result};
 
@@ -11,6 +11,7 @@ pub fn stuck_set<A: Amount>(problem: CostProblem<A>, control: &Control) -> Resul
     if is_balanced(problem.supply) {
         return Ok(None);
     }
+    Footprint::FLOW.require(problem.supply.len(), problem.tails.len())?;
     let (mut flow, mut excess) = (vec![A::ZERO; problem.tails.len()], problem.supply.to_vec());
     let stuck = route(problem.tails, problem.heads, problem.capacity, &mut flow, &mut excess, control)?;
     Ok((!is_balanced(&excess)).then_some(stuck))

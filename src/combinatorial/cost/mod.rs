@@ -1,11 +1,14 @@
-//! Minimum-cost flow in whole amounts: three engines, and the exact finish for a nearly optimal start.
+//! Minimum-cost flow in whole amounts: five engines, and the exact finish for a nearly optimal start.
 //!
 //! All of them fail with [`Error::Infeasible`](crate::Error::Infeasible) if the supplies cannot be met,
 //! and rely on the headroom that [`scale::cost`](crate::graph::scale::cost) leaves.
 
 mod auction;
+mod dead_ends;
+mod exchange;
 mod feasibility;
 mod finish;
+mod paths;
 mod potentials;
 mod primal_dual;
 mod residual;
@@ -15,13 +18,17 @@ mod simplex;
 mod tests;
 
 use auction::auction;
+pub use dead_ends::DeadEnds;
+use exchange::exchange;
+pub use feasibility::require_feasible;
 pub use finish::finish;
+use paths::shortest_paths;
 pub use potentials::flatten;
 use scaling::cost_scaling;
 use simplex::network_simplex;
 
 use crate::Result;
-use crate::control::Control;
+use crate::control::{Control, Footprint};
 use crate::graph::{Amount, CostProblem};
 use crate::policy::{Budgeted, CostEngine};
 
@@ -34,8 +41,11 @@ pub struct Optimum<A> {
 
 /// Runs the engine that the policy chose.
 pub fn run<A: Amount>(engine: CostEngine, problem: CostProblem<A>, control: &Control) -> Result<Budgeted<Optimum<A>>> {
+    Footprint::cost_engine(size_of::<A>()).require(problem.supply.len(), problem.tails.len())?;
     match engine {
         CostEngine::Auction => auction(problem, control).map(Ok),
+        CostEngine::Exchange { turned, budget } => exchange(problem, turned, budget, control),
+        CostEngine::Paths(budget) => shortest_paths(problem, budget, control),
         CostEngine::Simplex(budget) => network_simplex(problem, budget, control),
         CostEngine::CostScaling => cost_scaling(problem, control).map(Ok),
     }

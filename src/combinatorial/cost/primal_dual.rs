@@ -59,8 +59,10 @@ pub fn route_within<A: Amount>(
         }
     })?;
     let mut excess = excess(problem, flow);
+    control.check()?;
     if !is_balanced(&excess) {
         let (tails, heads) = (gather(problem.tails, &free), gather(problem.heads, &free));
+        control.check()?;
         let mut free_flow = gather(flow, &free);
         route(&tails, &heads, &gather(problem.capacity, &free), &mut free_flow, &mut excess, control)?;
         free.iter().zip(free_flow).for_each(|(&arc, amount)| flow[arc as usize] = amount);
@@ -68,7 +70,7 @@ pub fn route_within<A: Amount>(
     Ok(excess)
 }
 
-fn gather<T: Copy>(values: &[T], indices: &[u32]) -> Vec<T> {
+pub fn gather<T: Copy>(values: &[T], indices: &[u32]) -> Vec<T> {
     indices.iter().map(|&index| values[index as usize]).collect()
 }
 

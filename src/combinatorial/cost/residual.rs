@@ -10,7 +10,7 @@ use crate::graph::{Amount, CostProblem};
 const ABSENT: u32 = u32::MAX;
 
 /// One direction of an arc. `opposite` is the index of the slot for the other direction, whose cost is negated.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, bytemuck::Zeroable)]
 #[repr(C, packed(8))]
 pub struct CostSlot<A> {
     pub head: u32,
@@ -23,8 +23,8 @@ pub struct CostSlot<A> {
 pub struct CostResidual<A> {
     first: Vec<u32>,
     pub slots: Vec<CostSlot<A>>,
-    /// The slot whose room is each arc's flow. Self-loops and arcs without capacity have none.
-    backward: Vec<u32>,
+    /// Each arc's slots. The room of the second is its flow. Self-loops and arcs without capacity have none.
+    places: Vec<[u32; 2]>,
 }
 
 impl<A: Amount> CostResidual<A> {
@@ -45,17 +45,35 @@ impl<A: Amount> CostResidual<A> {
             (*next, total) = ([total, total + next[0]], total + next[0] + next[1]);
             first.push(total);
         }
-        let (mut slots, mut backward) = (vec![CostSlot::default(); total as usize], vec![ABSENT; tails.len()]);
+        let mut places = vec![[ABSENT; 2]; tails.len()];
         in_blocks(tails.len(), control, |block| {
             for arc in block.filter(matters) {
-                let (tail, head, cost) = (tails[arc], heads[arc], cost[arc]);
-                let (ahead, back) = (next[tail as usize][0], next[head as usize][1]);
-                (next[tail as usize][0], next[head as usize][1], backward[arc]) = (ahead + 1, back + 1, back);
-                slots[ahead as usize] = CostSlot { head, opposite: back, cost, room: capacity[arc] - flow[arc] };
-                slots[back as usize] = CostSlot { head: tail, opposite: ahead, cost: -cost, room: flow[arc] };
+                places[arc] = [(tails[arc], 0), (heads[arc], 1)].map(|(end, way)| {
+                    next[end as usize][way] += 1;
+                    next[end as usize][way] - 1
+                });
             }
         })?;
-        Ok(Self { first, slots, backward })
+        // Each thread reads all the places, and fills its own slots.
+        let mut slots: Vec<CostSlot<A>> = bytemuck::zeroed_vec(total as usize);
+        control.try_each_part(&mut slots, |own, start| {
+            in_blocks(tails.len(), control, |block| {
+                for (arc, &[ahead, back]) in block.clone().zip(&places[block]) {
+                    if let Some(slot) = own.get_mut((ahead as usize).wrapping_sub(start)) {
+                        *slot = CostSlot {
+                            head: heads[arc],
+                            opposite: back,
+                            cost: cost[arc],
+                            room: capacity[arc] - flow[arc],
+                        };
+                    }
+                    if let Some(slot) = own.get_mut((back as usize).wrapping_sub(start)) {
+                        *slot = CostSlot { head: tails[arc], opposite: ahead, cost: -cost[arc], room: flow[arc] };
+                    }
+                }
+            })
+        })?;
+        Ok(Self { first, slots, places })
     }
 
     #[inline]
@@ -84,7 +102,7 @@ impl<A: Amount> CostResidual<A> {
     }
 
     pub fn write_flow(&self, flow: &mut [A]) {
-        for (amount, &place) in flow.iter_mut().zip(&self.backward).filter(|(_, place)| **place != ABSENT) {
+        for (amount, &[_, place]) in flow.iter_mut().zip(&self.places).filter(|(_, places)| places[1] != ABSENT) {
             *amount = self.slots[place as usize].room;
         }
     }

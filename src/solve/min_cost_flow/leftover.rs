@@ -29,7 +29,7 @@ pub fn shipping_most(arcs: &PlainArcs, mut amounts: Amounts, control: &Control) 
 
 /// Amounts that fit, once round-off is left where it has to be. Fails with the proof if there are none.
 pub fn make_feasible(arcs: &PlainArcs, cycles: CycleBound, control: &Control) -> Result<Amounts> {
-    let amounts = shipping_most(arcs, Amounts::exact(arcs, cycles)?, control)?;
+    let amounts = shipping_most(arcs, Amounts::exact(arcs, cycles, control)?, control)?;
     let mut routing = Routing::new(arcs, &amounts, |_| true);
     routing.route(control)?;
     if amounts.dust(arcs) > 0 || routing.is_done() {

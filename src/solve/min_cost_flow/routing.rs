@@ -2,7 +2,7 @@
 
 use crate::Result;
 use crate::combinatorial::flow::route;
-use crate::control::Control;
+use crate::control::{Control, Footprint};
 use crate::graph::groups::Groups;
 use crate::graph::scale::cost::{Amounts, PlainArcs};
 
@@ -49,6 +49,7 @@ impl Routing {
         if self.is_done() {
             return Ok(vec![false; self.excess.len()]);
         }
+        Footprint::FLOW.require(self.excess.len(), self.flow.len())?;
         route(&self.tails, &self.heads, &self.capacity, &mut self.flow, &mut self.excess, control)
     }
 

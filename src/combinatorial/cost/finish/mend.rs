@@ -126,7 +126,9 @@ pub fn mend_locally<A: Amount>(
         reduced if reduced > A::ZERO && flow[arc] > noise => Some((problem.heads[arc], problem.tails[arc], reduced)),
         _ => None,
     };
+    control.check()?;
     let faulty: Vec<usize> = (0..flow.len()).filter(|&arc| fault(potentials, arc).is_some()).collect();
+    control.check()?;
     if faulty.is_empty() {
         return Ok(());
     }

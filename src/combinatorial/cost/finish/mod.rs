@@ -1,20 +1,26 @@
 //! The exact finish: from a flow and potentials that are nearly optimal to ones that are.
 //!
+//! It works on the arcs that are nearly tight if that is enough, and otherwise on all.
 //! It first mends the potentials to suit the flow, and then tries a limited number of primal-dual rounds. If the start
 //! was too far off for those, it finds an ε for which some feasible flow is ε-optimal, and runs cost scaling from
 //! there. So it takes polynomial time from any start.
 
+mod few;
 mod mend;
 
+use self::few::Nearness;
 use self::mend::{align, blur, mend_locally};
 use super::feasibility::require_feasible;
 use super::potentials::rein_in;
-use super::primal_dual::{primal_dual, route_within};
+use super::primal_dual::{gather, primal_dual, route_within};
 use super::scaling::scale_from;
 use super::{excess, is_balanced, largest_cost, magnitude, reduced_cost};
-use crate::Result;
-use crate::control::Control;
+use crate::control::{Control, Footprint};
 use crate::graph::{Amount, CostProblem};
+use crate::{Error, Result};
+
+/// The finish tries this many sets of arcs, each twice as large, before it takes them all.
+const SETS: usize = 3;
 
 /// Makes any `flow` within its bounds, conserved or not, and any `potentials` optimal.
 ///
@@ -28,7 +34,68 @@ pub fn finish<A: Amount>(
 ) -> Result<u128> {
     let start = flow.to_vec();
     rein_in(potentials, largest_cost(problem) + A::ONE);
+    control.check()?;
+    if !finish_on_few(problem, flow, potentials, control)? {
+        finish_on_all(problem, flow, potentials, control)?;
+    }
+    control.check()?;
+    Ok(units_routed(problem, &start, flow, potentials))
+}
+
+/// Solves for the arcs that are nearest to mattering. Returns whether that has made all arcs optimal.
+fn finish_on_few<A: Amount>(
+    problem: CostProblem<A>,
+    flow: &mut [A],
+    potentials: &mut [A],
+    control: &Control,
+) -> Result<bool> {
+    let mut nearness = Nearness::new(problem, flow, potentials, control);
+    for set in 0..SETS {
+        control.check()?;
+        let arcs = nearness.nearest((3 << set) * potentials.len() / 2);
+        if 3 * arcs.len() > 2 * flow.len() {
+            break;
+        }
+        let (tails, heads, mut own_flow) =
+            (gather(problem.tails, &arcs), gather(problem.heads, &arcs), gather(flow, &arcs));
+        control.check()?;
+        let (capacity, cost) = (gather(problem.capacity, &arcs), gather(problem.cost, &arcs));
+        control.check()?;
+        let mut supply = excess(problem, flow);
+        control.check()?;
+        for ((&tail, &head), &amount) in tails.iter().zip(&heads).zip(&own_flow) {
+            supply[tail as usize] += amount;
+            supply[head as usize] -= amount;
+        }
+        control.check()?;
+        let few = CostProblem { tails: &tails, heads: &heads, capacity: &capacity, cost: &cost, supply: &supply };
+        let mut own_potentials = potentials.to_vec();
+        match finish_on_all(few, &mut own_flow, &mut own_potentials, control) {
+            Err(Error::Infeasible { .. }) => continue,
+            finished => finished?,
+        }
+        arcs.iter().zip(own_flow).for_each(|(&arc, amount)| flow[arc as usize] = amount);
+        potentials.copy_from_slice(&own_potentials);
+        control.check()?;
+        nearness = Nearness::new(problem, flow, potentials, control);
+        if nearness.all_agree() {
+            return Ok(true);
+        }
+    }
+    Ok(false)
+}
+
+fn finish_on_all<A: Amount>(
+    problem: CostProblem<A>,
+    flow: &mut [A],
+    potentials: &mut [A],
+    control: &Control,
+) -> Result<()> {
+    Footprint::cost_engine(size_of::<A>()).require(potentials.len(), flow.len())?;
+    let start = flow.to_vec();
+    control.check()?;
     let blur = blur(problem, flow, potentials);
+    control.check()?;
     let mut mended = potentials.to_vec();
     if blur > A::ZERO {
         align(problem, flow, blur, &mut mended, control)?;
@@ -41,7 +108,7 @@ pub fn finish<A: Amount>(
         let epsilon = make_feasible(problem, blur.max(A::ONE), flow, potentials, control)?;
         scale_from(problem, epsilon, flow, potentials, control)?;
     }
-    Ok(units_routed(problem, &start, flow, potentials))
+    Ok(())
 }
 
 /// The number of primal-dual rounds that cost about as much as a few phases of cost scaling.

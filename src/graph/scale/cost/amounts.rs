@@ -3,6 +3,7 @@
 use super::quantum::Quantum;
 use super::units::BinaryUnit;
 use super::{AMOUNT_HEADROOM, CycleBound, HARMLESS_EXCESS, Origin, PlainArcs};
+use crate::control::Control;
 use crate::graph::{FlowFill, Precision, Total};
 use crate::{Result, refuse};
 
@@ -30,8 +31,9 @@ pub struct Amounts {
 
 impl Amounts {
     /// Counts in a quantum that leaves no round-off, if there is one.
-    pub fn new(arcs: &PlainArcs, cycles: CycleBound) -> Result<Self> {
-        let exact = Self::exact(arcs, cycles)?;
+    pub fn new(arcs: &PlainArcs, cycles: CycleBound, control: &Control) -> Result<Self> {
+        let exact = Self::exact(arcs, cycles, control)?;
+        control.check()?;
         let near = exact.precision.and_then(|precision| {
             let amounts = arcs.amounts_up_to(reach(arcs, cycles).1).map(Total::to_f64);
             Quantum::nearly_dividing(amounts, exact.quantum, precision)
@@ -41,11 +43,12 @@ impl Amounts {
     }
 
     /// Counts the caller's very numbers.
-    pub fn exact(arcs: &PlainArcs, cycles: CycleBound) -> Result<Self> {
+    pub fn exact(arcs: &PlainArcs, cycles: CycleBound, control: &Control) -> Result<Self> {
         let (volume, largest) = reach(arcs, cycles);
         if !volume.is_finite() {
             refuse!("the supplies and bounds add up to more than a float64 can hold");
         }
+        control.check()?;
         let amounts = arcs.amounts_up_to(largest);
         if arcs.amounts_are_ints() {
             return Ok(Self::counted(arcs, cycles, Quantum::dividing(amounts, BinaryUnit::ONE)));

@@ -163,7 +163,10 @@ impl CostScale<'_> {
     /// Whether the potentials, as they stand, can be given to the caller without loss.
     pub fn keeps<A: Amount>(&self, potentials: &[A]) -> bool {
         let (least, most) = extremes(potentials);
-        self.arcs.is_ints() && most - least < i64::MAX.into()
+        match self.arcs.is_ints() {
+            true => most - least < i64::MAX.into(),
+            false => self.costs.is_only_tier() && most.max(-least) < 1 << 40,
+        }
     }
 
     pub fn potentials_out<A: Amount>(&self, potentials: &[A]) -> Result<Numbers> {
