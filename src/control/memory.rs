@@ -37,6 +37,11 @@ impl Footprint {
         Self { per_vertex: 100 + 18 * width, per_arc: 100 + 18 * width }
     }
 
+    /// For the exact finish of a flow with costs.
+    pub fn cost_finish(width: usize) -> Self {
+        Self { per_arc: 40 + 11 * width, ..Self::cost_engine(width) }
+    }
+
     /// For a flow or a matching without costs.
     pub fn of(method: Method) -> Self {
         match method {

@@ -91,7 +91,7 @@ fn finish_on_all<A: Amount>(
     potentials: &mut [A],
     control: &Control,
 ) -> Result<()> {
-    Footprint::cost_engine(size_of::<A>()).require(potentials.len(), flow.len())?;
+    Footprint::cost_finish(size_of::<A>()).require(potentials.len(), flow.len())?;
     let start = flow.to_vec();
     control.check()?;
     let blur = blur(problem, flow, potentials);
