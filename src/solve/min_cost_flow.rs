@@ -181,7 +181,11 @@ impl<'a, A: Amount> ScaledProblem for ScaledCosts<'_, 'a, A> {
     fn run(&self, engine: Engine<Vec<CostEngine>>, control: &Control, stats: &mut Stats) -> Result<Run<Self>> {
         let problem = self.open();
         let Engine::Combinatorial(in_turn) = engine else {
-            let in_doubt = || engines::require_feasible(problem, control);
+            // The question only saves time, and the path may hold the memory that it needs.
+            let in_doubt = || match engines::require_feasible(problem, control) {
+                Err(Error::OutOfMemory(_)) => Ok(()),
+                verdict => verdict,
+            };
             let (flow, potentials) = long_step::min_cost_flow(problem, &in_doubt, control, stats)?;
             return Ok(Run::Rounded(Optimum { flow, potentials }));
         };
