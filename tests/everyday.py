@@ -151,13 +151,14 @@ def limits(rng):
     arcs = plain_arcs(graph) + [(graph.n, row, most, 0) for row, most in enumerate(meant_a)]
     arcs += [(rows + col, graph.n + 1, most, 0) for col, most in enumerate(meant_b)]
     shipped = min(sum(meant_a), sum(meant_b))
-    best, noise = optimum(arcs, [0] * graph.n + [shipped, -shipped]), 16 * epsilon(kind) * shipped
+    # Even in float64, an amount under 10⁻¹² of the others may be left off a dear arc.
+    best, noise = optimum(arcs, [0] * graph.n + [shipped, -shipped]), max(16 * epsilon(kind), 4 * ACCURACY) * shipped
     for method in METHODS:
         result = ohmflow.min_cost_flow(
             graph, np.r_[a, 0 * b], demand=np.r_[0 * a, b], fill=fill, method=method, **LIMITS
         )
         assert_cheapest(result, rational(np.r_[a, -b].tolist()), best, dearest, noise)
-        assert abs(Fraction(result.flow.sum()) - shipped) <= max(noise, 4 * ACCURACY * shipped)
+        assert abs(Fraction(result.flow.sum()) - shipped) <= noise
 
 
 def connected(rng):
