@@ -99,3 +99,40 @@ def pairs(graph):
 
 def labelled_ends(graph):
     return [(graph.labels[tail], graph.labels[head]) for tail, head in zip(graph.tails, graph.heads, strict=True)]
+
+
+class Tensor:
+    """As in deep-learning libraries: its rows and elements are tensors too, and hash by identity."""
+
+    def __init__(self, values):
+        self.values = np.asarray(values)
+        self.shape, self.ndim = self.values.shape, self.values.ndim
+
+    def __array__(self, dtype=None, copy=None):
+        return np.array(self.values, dtype)
+
+    def __len__(self):
+        return len(self.values)
+
+    def __iter__(self):
+        return map(Tensor, self.values)
+
+    def __getitem__(self, key):
+        return Tensor(self.values[key])
+
+    def __contains__(self, value):
+        return value in self.values
+
+    def __index__(self):
+        return self.values.__index__()
+
+    def __eq__(self, other):
+        return self.values == np.asarray(other)
+
+    __hash__ = object.__hash__
+
+    def item(self):
+        return self.values.item()
+
+    def tolist(self):
+        return self.values.tolist()

@@ -11,46 +11,9 @@ import pytest
 
 import ohmflow
 from ohmflow import BipartiteGraph, Graph, InputError, OhmflowWarning
-from support import arcs, generators, labelled_ends, pairs
+from support import Tensor, arcs, generators, labelled_ends, pairs
 
 PIPES = [("well", "pump"), ("pump", "Zürich"), ("well", "Zürich")]
-
-
-class Tensor:
-    """As in deep-learning libraries: its rows and elements are tensors too, and hash by identity."""
-
-    def __init__(self, values):
-        self.values = np.asarray(values)
-        self.shape, self.ndim = self.values.shape, self.values.ndim
-
-    def __array__(self, dtype=None, copy=None):
-        return np.array(self.values, dtype)
-
-    def __len__(self):
-        return len(self.values)
-
-    def __iter__(self):
-        return map(Tensor, self.values)
-
-    def __getitem__(self, key):
-        return Tensor(self.values[key])
-
-    def __contains__(self, value):
-        return value in self.values
-
-    def __index__(self):
-        return self.values.__index__()
-
-    def __eq__(self, other):
-        return self.values == np.asarray(other)
-
-    __hash__ = object.__hash__
-
-    def item(self):
-        return self.values.item()
-
-    def tolist(self):
-        return self.values.tolist()
 
 
 @pytest.mark.parametrize("convert", [list, iter, np.array])

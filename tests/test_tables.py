@@ -13,6 +13,7 @@ import scipy.sparse as sp
 
 import ohmflow
 from ohmflow import BipartiteGraph, Graph, InputError
+from support import Tensor
 
 PIPES = {"u": ["well", "pump", "well"], "v": ["pump", "town", "town"], "most": [5, 3, 1]}
 
@@ -97,43 +98,6 @@ def test_from_edges_takes_a_record_array():
 def test_from_edges_does_not_use_what_is_masked():
     pairs = np.ma.masked_equal([[0, 1], [1, -1], [1, 2]], -1)
     right_or_refused(lambda: ends(Graph.from_edges(pairs)), [(0, 1), (1, 2)], "mask")
-
-
-class Tensor:
-    """As in deep-learning libraries: its rows and elements are tensors too, and hash by identity."""
-
-    def __init__(self, values):
-        self.values = np.asarray(values)
-        self.shape, self.ndim = self.values.shape, self.values.ndim
-
-    def __array__(self, dtype=None, copy=None):
-        return np.array(self.values, dtype)
-
-    def __len__(self):
-        return len(self.values)
-
-    def __iter__(self):
-        return map(Tensor, self.values)
-
-    def __getitem__(self, key):
-        return Tensor(self.values[key])
-
-    def __contains__(self, value):
-        return value in self.values
-
-    def __index__(self):
-        return self.values.__index__()
-
-    def __eq__(self, other):
-        return self.values == np.asarray(other)
-
-    __hash__ = object.__hash__
-
-    def item(self):
-        return self.values.item()
-
-    def tolist(self):
-        return self.values.tolist()
 
 
 @pytest.mark.parametrize("wrap", [lambda tensor: tensor, list], ids=["tensor", "list of its rows"])

@@ -4,6 +4,7 @@ mod memory;
 mod pool;
 mod stats;
 
+use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
@@ -44,6 +45,13 @@ pub struct Control<'a> {
     time_limit: Option<Duration>,
     observer: Option<&'a dyn Observer>,
     started: Instant,
+    /// Whether steps go unreported, as in one of many solves that make up a call.
+    quiet: bool,
+    signals: Arc<Signals>,
+}
+
+/// What all the copies of one call's [`Control`] share.
+struct Signals {
     next_poll_micros: AtomicU64,
     interrupted: AtomicBool,
 }
@@ -57,8 +65,11 @@ impl Default for Control<'_> {
             time_limit: None,
             observer: None,
             started: Instant::now(),
-            next_poll_micros: AtomicU64::new(POLL_INTERVAL.as_micros() as u64),
-            interrupted: AtomicBool::new(false),
+            quiet: false,
+            signals: Arc::new(Signals {
+                next_poll_micros: AtomicU64::new(POLL_INTERVAL.as_micros() as u64),
+                interrupted: AtomicBool::new(false),
+            }),
         }
     }
 }
@@ -97,12 +108,16 @@ impl<'a> Control<'a> {
 
     /// The same call, on `threads` unless the caller has chosen a count.
     pub(crate) fn with_default_threads(&self, threads: Option<usize>) -> Self {
-        Self {
-            threads: self.threads.or(threads),
-            next_poll_micros: self.next_poll_micros.load(Relaxed).into(),
-            interrupted: self.interrupted.load(Relaxed).into(),
-            ..*self
-        }
+        Self { threads: self.threads.or(threads), signals: Arc::clone(&self.signals), ..*self }
+    }
+
+    /// The same call, for one of its many solves: on one thread, and with no steps shown or kept.
+    pub(crate) fn for_one_of_many(&self) -> Self {
+        Self { threads: Some(1), quiet: true, trace: false, signals: Arc::clone(&self.signals), ..*self }
+    }
+
+    fn watcher(&self) -> Option<&dyn Observer> {
+        self.observer.filter(|observer| !self.quiet && !pool::on_worker() && observer.watches_steps())
     }
 
     /// A generator that depends only on the seed and on `stream`.
@@ -116,18 +131,18 @@ impl<'a> Control<'a> {
 
     /// Fails once the call should stop. It reads the clock, so hot loops go through a [`Pulse`].
     pub(crate) fn check(&self) -> Result<()> {
-        if self.interrupted.load(Relaxed) {
+        if self.signals.interrupted.load(Relaxed) {
             return Err(Error::Interrupted);
         }
         let elapsed = self.started.elapsed();
         if let Some(limit) = self.time_limit.filter(|&limit| elapsed >= limit) {
             return Err(Error::TimeLimit(limit.as_secs_f64()));
         }
-        let due = elapsed.as_micros() as u64 >= self.next_poll_micros.load(Relaxed);
+        let due = elapsed.as_micros() as u64 >= self.signals.next_poll_micros.load(Relaxed);
         match self.observer {
             Some(observer) if due && !pool::on_worker() => {
-                self.next_poll_micros.store((elapsed + POLL_INTERVAL).as_micros() as u64, Relaxed);
-                observer.poll().inspect_err(|_| self.interrupted.store(true, Relaxed))
+                self.signals.next_poll_micros.store((elapsed + POLL_INTERVAL).as_micros() as u64, Relaxed);
+                observer.poll().inspect_err(|_| self.signals.interrupted.store(true, Relaxed))
             }
             _ => Ok(()),
         }
@@ -139,7 +154,7 @@ impl<'a> Control<'a> {
 
     /// Tells the observer how far a combinatorial engine has come. `progress` runs only if anyone watches.
     pub(crate) fn show(&self, step: usize, operation: &'static str, progress: impl FnOnce() -> f64) -> Result<()> {
-        self.observer.filter(|observer| observer.watches_steps()).map_or(Ok(()), |observer| {
+        self.watcher().map_or(Ok(()), |observer| {
             observer.step(&Step {
                 step: step as u64,
                 operation,
@@ -151,7 +166,7 @@ impl<'a> Control<'a> {
 
     /// Shows a step to the observer and adds it to the trace. `step` runs only if one of them wants it.
     pub(crate) fn record(&self, stats: &mut Stats, step: impl FnOnce() -> Step) -> Result<()> {
-        let watcher = self.observer.filter(|observer| observer.watches_steps());
+        let watcher = self.watcher();
         if self.trace || watcher.is_some() {
             let step = step();
             watcher.map_or(Ok(()), |observer| observer.step(&step))?;

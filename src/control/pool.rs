@@ -5,6 +5,7 @@ use std::cell::Cell;
 use std::ops::Range;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock};
+use std::thread::Thread;
 
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
@@ -134,23 +135,63 @@ impl Control<'_> {
             return parts.into_iter().map(work).collect();
         };
         let mut results: Vec<Option<R>> = parts.iter().map(|_| None).collect();
-        let running = AtomicUsize::new(parts.len() - 1);
+        let (running, caller) = (AtomicUsize::new(parts.len() - 1), std::thread::current());
         pool.in_place_scope(|scope| {
-            let (work, running) = (&work, &running);
+            let (work, running, caller) = (&work, &running, &caller);
             let mut jobs = parts.into_iter().zip(&mut results);
             let (own, own_result) = jobs.next().expect("there are several parts");
             for (part, result) in jobs {
                 scope.spawn(move |_| {
+                    let _counted = RunningPart { running, caller };
                     *result = Some(work(part));
-                    running.fetch_sub(1, Ordering::Relaxed);
                 });
             }
             *own_result = Some(work(own));
             (0..SPINS_BEFORE_SLEEP)
                 .take_while(|_| running.load(Ordering::Relaxed) > 0)
                 .for_each(|_| std::hint::spin_loop());
+            // Only this thread hears signals, so it listens while it waits. A stop is seen again at the next check.
+            while !on_worker() && running.load(Ordering::Relaxed) > 0 && self.check().is_ok() {
+                std::thread::park_timeout(super::POLL_INTERVAL);
+            }
         });
         results.into_iter().flatten().collect()
+    }
+
+    /// Applies `work` to many jobs of uneven length, each thread taking the next as it comes free. `start` makes what a
+    /// thread keeps between its jobs, on which no result may depend.
+    pub(crate) fn share_out<P: Send, S, R: Send>(
+        &self,
+        jobs: impl IntoIterator<Item = P, IntoIter: ExactSizeIterator + Send>,
+        start: impl Fn() -> S + Sync,
+        work: impl Fn(&mut S, P) -> Result<R> + Sync,
+    ) -> Result<Vec<R>> {
+        let jobs = jobs.into_iter().enumerate();
+        let (threads, jobs) = (self.threads().min(jobs.len()), Mutex::new(Some(jobs)));
+        let next = || jobs.lock().ok()?.as_mut()?.next();
+        let shares = self.map(0..threads, |_| {
+            let mut kept = start();
+            let share: Result<Vec<_>> =
+                std::iter::from_fn(next).map(|(index, job)| Ok((index, work(&mut kept, job)?))).collect();
+            share.inspect_err(|_| drop(jobs.lock().map(|mut jobs| jobs.take())))
+        });
+        let mut results: Vec<_> = shares.into_iter().collect::<Result<Vec<_>>>()?.into_iter().flatten().collect();
+        results.sort_unstable_by_key(|&(index, _)| index);
+        Ok(results.into_iter().map(|(_, result)| result).collect())
+    }
+}
+
+/// Tells the caller when a part has ended, even by a panic.
+struct RunningPart<'a> {
+    running: &'a AtomicUsize,
+    caller: &'a Thread,
+}
+
+impl Drop for RunningPart<'_> {
+    fn drop(&mut self) {
+        if self.running.fetch_sub(1, Ordering::Relaxed) == 1 {
+            self.caller.unpark();
+        }
     }
 }
 

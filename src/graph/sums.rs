@@ -4,7 +4,7 @@ use super::Total;
 
 /// The sum of two floats, and what it lost (Knuth).
 #[inline]
-fn two_sum(one: f64, other: f64) -> (f64, f64) {
+pub fn two_sum(one: f64, other: f64) -> (f64, f64) {
     let sum = one + other;
     let taken = sum - one;
     (sum, (one - (sum - taken)) + (other - taken))

@@ -99,7 +99,8 @@ impl Circuit {
     /// Changes to an exact factor if that pays for so many `solves`.
     pub fn expect(&mut self, solves: usize, control: &Control) -> Result<()> {
         let size = self.system.topology().size();
-        self.system.exact_factor(policy::exact_work_for_solves(size, solves), control).map(|_| ())
+        self.system.plan_exact(policy::exact_work_for_solves(size, solves), control)?;
+        self.system.exact_factor(control).map(|_| ())
     }
 
     /// The resistance between each of the connected `pairs`, if the factor is exact. There must be no ground.
@@ -109,7 +110,7 @@ impl Circuit {
         tolerance: f64,
         control: &Control,
     ) -> Result<Option<Vec<f64>>> {
-        let Some(factor) = self.system.exact_factor(0.0, control)? else { return Ok(None) };
+        let Some(factor) = self.system.exact_factor(control)? else { return Ok(None) };
         let nodes: Vec<[u32; 2]> = pairs.iter().map(|pair| pair.map(|vertex| self.node[vertex as usize])).collect();
         Ok(Some(factor.resistances(&nodes, tolerance, control)?.into_iter().map(|found| found * self.scale).collect()))
     }

@@ -5,7 +5,7 @@
 
 use super::simd::{Lanes, add, lanes};
 use crate::graph::Total::Float;
-use crate::graph::sums::ExactSum;
+use crate::graph::sums::{ExactSum, two_sum};
 
 /// Potentials for `K` supplies.
 pub struct RefinedPotentials<'a, const K: usize> {
@@ -30,7 +30,7 @@ impl<const K: usize> Digits<K> {
         Self { high, ..Self::default() }
     }
 
-    /// Adds `change` to the sums `high + low` without losing a bit to `high`'s rounding (Knuth's two-sum).
+    /// Adds `change` to the sums `high + low` without losing a bit to `high`'s rounding.
     pub fn accumulate(&mut self, change: &mut Vec<Lanes<K>>) {
         if self.high.is_empty() {
             return std::mem::swap(&mut self.high, change);
@@ -38,9 +38,8 @@ impl<const K: usize> Digits<K> {
         self.low.resize(self.high.len(), [0.0; K]);
         let parts = self.high.as_flattened_mut().iter_mut().zip(self.low.as_flattened_mut());
         for ((high, low), change) in parts.zip(change.as_flattened()) {
-            let sum = *high + change;
-            let taken = sum - *high;
-            let lost = (*high - (sum - taken)) + (change - taken) + *low;
+            let (sum, lost) = two_sum(*high, *change);
+            let lost = lost + *low;
             *high = sum + lost;
             *low = lost - (*high - sum);
         }

@@ -29,7 +29,7 @@ impl Renumbering {
         control.check()?;
         let (arc_ends, group_sizes) = renumber(n, tails, heads, position.as_deref(), control)?;
         let (parts, spans) = share_out(n, &group_sizes, control.parts(tails.len()));
-        let mut sorted = vec![NumberedArc::default(); spans.last().map_or(0, |span| span.end)];
+        let mut sorted = bytemuck::zeroed_vec::<NumberedArc>(spans.last().map_or(0, |span| span.end));
         let edge_counts = control.map(parts.iter().zip(split_mut(&mut sorted, &spans)), |(part, sorted)| {
             sort_part(&arc_ends, part, &parts, sorted, &mut control.pulse())?;
             Ok(sorted.chunk_by(|a, b| a.ends == b.ends).count())
@@ -85,7 +85,7 @@ impl Renumbering {
 }
 
 /// An arc's new ends, the lower first, and its index among the caller's arcs.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Default, bytemuck::Zeroable)]
 struct NumberedArc {
     ends: [u32; 2],
     index: u32,

@@ -102,9 +102,9 @@ impl LaplacianSystem {
         Ok(self.exact.is_some())
     }
 
-    /// The exact factor of the present conductances, if it takes at most `most_work` multiplications.
-    pub(super) fn exact_factor(&mut self, most_work: f64, control: &Control) -> Result<Option<&ExactFactor>> {
-        if self.plan_exact(most_work, control)? && self.kind != Some(Preconditioner::Exact) {
+    /// The exact factor of the present conductances, if one has been planned.
+    pub(super) fn exact_factor(&mut self, control: &Control) -> Result<Option<&ExactFactor>> {
+        if self.exact.is_some() && self.kind != Some(Preconditioner::Exact) {
             self.factor(control)?;
             self.trim();
         }

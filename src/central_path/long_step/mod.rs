@@ -88,7 +88,6 @@ mod flow;
 mod path;
 mod point;
 mod program;
-mod retire;
 mod round;
 mod step_length;
 #[cfg(test)]

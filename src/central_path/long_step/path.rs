@@ -2,7 +2,7 @@
 
 use super::point::{Centring, PrimalDualPoint, StartingValues, StepLengths};
 use super::program::LinearProgram;
-use super::retire::{Retirement, Standing};
+use super::point::{Retirement, Standing};
 use crate::Result;
 use crate::control::{Control, Stats, Step, split_mut};
 use crate::graph::Amount;
@@ -264,10 +264,12 @@ impl<'a> LongStepPath<'a> {
     pub fn start_conserving(&mut self) -> Result<Vec<Branch>> {
         // The next step needs `flow`, so `tension` serves as the buffer here.
         self.tension.fill(0.0);
+        self.control.check()?;
         self.point.flows(&mut self.tension, self.control);
         self.control.check()?;
         self.restart_solve();
         self.system.topology().subtract_outflow(&self.tension, self.vectors.residual.as_flattened_mut(), self.control);
+        self.control.check()?;
         self.tension.fill(0.0);
         if self.gap.is_finite() {
             self.system.factor(self.control)?;
@@ -279,7 +281,7 @@ impl<'a> LongStepPath<'a> {
 
     /// Solves the system of [`Self::start_conserving`] to `tolerance`, going on from any earlier call. Returns
     /// `fix(variable, flow, room)` for each variable with that electrical flow added. The point does not move.
-    pub fn conserve<T: Clone + Default + Send>(
+    pub fn conserve<T: bytemuck::Zeroable + Send>(
         &mut self,
         tolerance: f64,
         fix: impl Fn(usize, f64, f64) -> T + Sync,
@@ -289,7 +291,7 @@ impl<'a> LongStepPath<'a> {
             self.solve(tolerance, true, stats)?;
         }
         self.control.check()?;
-        Ok(self.point.map_shifted(&self.tension, fix, self.control))
+        self.point.map_shifted(&self.tension, fix, self.control)
     }
 
     /// Sets `Δy` to zero and the right-hand side to `b`.

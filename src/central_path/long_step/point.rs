@@ -4,12 +4,16 @@
 //! A direction is cheaper to compute again than to store, so only the predictor's `δx` is kept. Each pass reads the
 //! point once, in blocks that stay in cache and whose loops vectorise.
 
-use std::collections::VecDeque;
+mod retire;
+
 use std::ops::Range;
 
+use bytemuck::Zeroable;
+pub use retire::{Retirement, Standing};
+
 use super::program::Wire;
-use super::retire::{Retirement, Standing};
 use super::step_length::Speeds;
+use crate::Result;
 use crate::control::{Control, split_mut};
 use crate::laplacian::simd::dot;
 use crate::processor::vectorised;
@@ -279,61 +283,6 @@ impl PrimalDualPoint {
         Self { shares, spans, variables, standings: vec![Standing::Active; wires.len()], len: wires.len() }
     }
 
-    /// From a sample: the root mean square of `tension` over the active variables, and the share that `retire(that)` retires.
-    pub fn forecast(&self, tension: &[f64], retire: impl Fn(f64) -> Retirement) -> (Retirement, f64) {
-        let blocks = self.shares.iter().flatten().step_by((self.len >> 14) | 1);
-        let sample = blocks.flat_map(|block| block.indices().map(move |i| (block, i, tension[block.wires[i].index()])));
-        let count = sample.clone().count().max(1) as f64;
-        let rule = retire((sample.clone().map(|(_, _, tension)| tension * tension).sum::<f64>() / count).sqrt());
-        let standings = sample
-            .map(|(block, i, tension)| rule.of_active(block.flow[i], block.room[i], block.reduced_cost[i], tension));
-        (rule, standings.filter(|&standing| standing != Standing::Active).count() as f64 / count)
-    }
-
-    /// Retires variables by `rule`, and puts the `recalled` ones back, in place.
-    pub fn regroup(
-        &mut self,
-        rule: Retirement,
-        tension: &[f64],
-        recalled: &[(usize, Wire, StartingValues)],
-        control: &Control,
-    ) {
-        let parts = self.shares.iter_mut().zip(split_mut(&mut self.standings, &self.variables)).zip(&self.variables);
-        let lens = control.map(parts, |((blocks, standings), variables)| {
-            let mut recalled = recalled.iter().filter(|entry| variables.contains(&entry.0)).peekable();
-            let (mut waiting, mut read, mut written, mut len) = (VecDeque::new(), 0, 0, 0);
-            for (variable, standing) in variables.clone().zip(standings) {
-                if *standing == Standing::Active {
-                    let (block, i) = (&blocks[read / BLOCK], read % BLOCK);
-                    *standing = rule.of_active(
-                        block.flow[i],
-                        block.room[i],
-                        block.reduced_cost[i],
-                        tension[block.wires[i].index()],
-                    );
-                    if *standing == Standing::Active {
-                        waiting.push_back((block.wires[i], block.values(i)));
-                    }
-                    read += 1;
-                } else if let Some(&(_, wire, values)) = recalled.next_if(|entry| entry.0 == variable) {
-                    *standing = Standing::Active;
-                    waiting.push_back((wire, values));
-                }
-                if waiting.len() >= BLOCK && written < read / BLOCK {
-                    (blocks[written], written, len) =
-                        (VariableBlock::new(waiting.drain(..BLOCK)), written + 1, len + BLOCK);
-                }
-            }
-            blocks.truncate(written);
-            len += waiting.len();
-            while !waiting.is_empty() {
-                blocks.push(VariableBlock::new(waiting.drain(..waiting.len().min(BLOCK))));
-            }
-            len
-        });
-        self.len = lens.into_iter().sum();
-    }
-
     /// The blocks of each part. Together they hold all the variables, in order.
     pub fn shares(&self) -> &[Vec<VariableBlock>] {
         &self.shares
@@ -470,21 +419,22 @@ impl PrimalDualPoint {
 
     /// Returns `fix(variable, x + g·tension, w − g·tension)` for each variable, and leaves the point as it is. The flow
     /// or the room that `fix` gets may be negative.
-    pub fn map_shifted<T: Clone + Default + Send>(
+    pub fn map_shifted<T: Zeroable + Send>(
         &self,
         tension: &[f64],
         fix: impl Fn(usize, f64, f64) -> T + Sync,
         control: &Control,
-    ) -> Vec<T> {
-        let mut fixed = vec![T::default(); self.standings.len()];
+    ) -> Result<Vec<T>> {
+        let mut fixed = bytemuck::zeroed_vec(self.standings.len());
         let parts = self.shares.iter().zip(split_mut(&mut fixed, &self.variables)).zip(&self.variables);
-        control.map(parts, |((blocks, fixed), variables)| {
+        control.try_each(parts, |((blocks, fixed), variables)| {
             let shifted = |block: &VariableBlock, i: usize| {
                 let change = block.variable(i).conductance * block.wires[i].orient(tension[block.wires[i].index()]);
                 (block.flow[i] + change, block.room[i] - change)
             };
-            let mut read = 0;
+            let (mut read, mut pulse) = (0, control.pulse());
             for (variable, fixed) in variables.clone().zip(fixed) {
+                pulse.add(1)?;
                 let (flow, room) = match self.standings[variable] {
                     Standing::Active => shifted(&blocks[read / BLOCK], read % BLOCK),
                     Standing::Empty => (0.0, f64::INFINITY),
@@ -493,8 +443,9 @@ impl PrimalDualPoint {
                 read += usize::from(self.standings[variable] == Standing::Active);
                 *fixed = fix(variable, flow, room);
             }
-        });
-        fixed
+            Ok(())
+        })?;
+        Ok(fixed)
     }
 }
 

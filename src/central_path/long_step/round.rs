@@ -20,7 +20,7 @@ const TIGHTENING: f64 = 30.0;
 const LAST_TOLERANCE: f64 = 1e-6;
 
 /// The amount `whole + fraction / 2^bits`.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, bytemuck::Zeroable)]
 #[repr(C, packed(2))]
 struct FixedPoint<A> {
     whole: A,

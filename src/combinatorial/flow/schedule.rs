@@ -56,7 +56,9 @@ pub fn route<A: Amount>(
         if round >= opening.rounds && !budget.spend(1) {
             return Ok(Err(GaveUp));
         }
+        control.check()?;
         labels.relabel_all(network, closed, control)?;
+        control.check()?;
         if start == Start::Watched {
             control.show(round + 1, "round", || {
                 let unsettled = unsettled(network, &labels).ln_1p();

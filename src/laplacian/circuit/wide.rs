@@ -49,7 +49,7 @@ impl Circuit {
             let floating = surplus.iter().zip(&self.per_vertex).filter(|&(_, &share)| share > 0.0);
             floating.for_each(|((_, at, total), _)| sums[*at].add_sum(total));
             left.iter_mut().zip(&sums).for_each(|(left, sum)| left[k] = sum.total().to_f64());
-            let exact = self.system.exact_factor(0.0, control)?.expect("the caller has planned it");
+            let exact = self.system.exact_factor(control)?.expect("the caller has planned it");
             let mut potentials = exact.solve_widely(sums, control)?;
             let means = self.means(|vertex| [potentials[self.node[vertex] as usize].total().to_f64()]);
             potentials

@@ -38,8 +38,8 @@ impl Amounts {
             let amounts = arcs.amounts_up_to(reach(arcs, cycles).1).map(Total::to_f64);
             Quantum::nearly_dividing(amounts, exact.quantum, precision)
         });
-        let near = near.map(|quantum| Self::counted(arcs, cycles, quantum)).filter(|near| near.imbalance() == 0);
-        Ok(near.unwrap_or(exact))
+        let near = near.map(|quantum| Self::counted(arcs, cycles, quantum, control)).transpose()?;
+        Ok(near.filter(|near| near.imbalance() == 0).unwrap_or(exact))
     }
 
     /// Counts the caller's very numbers.
@@ -51,7 +51,7 @@ impl Amounts {
         control.check()?;
         let amounts = arcs.amounts_up_to(largest);
         if arcs.amounts_are_ints() {
-            return Ok(Self::counted(arcs, cycles, Quantum::dividing(amounts, BinaryUnit::ONE)));
+            return Self::counted(arcs, cycles, Quantum::dividing(amounts, BinaryUnit::ONE), control);
         }
         let exact = BinaryUnit::exact_for(amounts.clone());
         let unit = exact.coarsened_to_hold(volume, 4 * AMOUNT_HEADROOM * HARMLESS_EXCESS * (arcs.len() as i128 + 2));
@@ -61,14 +61,15 @@ impl Amounts {
         };
         let [supply_precision, bound_precision] = precisions(arcs, largest);
         let precision = supply_precision.max(bound_precision);
-        let counted = Self { rounded, precision, supply_precision, ..Self::counted(arcs, cycles, quantum) };
+        let counted = Self { rounded, precision, supply_precision, ..Self::counted(arcs, cycles, quantum, control)? };
         if arcs.volume > 0.0 {
             counted.require_resolved(NEGLIGIBLE_IN_SUPPLIES * arcs.volume)?;
         }
         Ok(counted)
     }
 
-    fn counted(arcs: &PlainArcs, cycles: CycleBound, quantum: Quantum) -> Self {
+    fn counted(arcs: &PlainArcs, cycles: CycleBound, quantum: Quantum, control: &Control) -> Result<Self> {
+        control.check()?;
         let (given, supply) = (vec![0; arcs.n()], Vec::new());
         let mut amounts =
             Self { quantum, given, supply, circulating: 0, rounded: 0, precision: None, supply_precision: None };
@@ -87,14 +88,17 @@ impl Amounts {
             FlowFill::Supply => amounts.given[hub + 1] = -entering,
             FlowFill::Most => amounts.given[hub..].copy_from_slice(&[entering.min(leaving), -entering.min(leaving)]),
         }
+        control.check()?;
         for arc in arcs.bounded_below() {
             let base = amounts.base(arcs, arc);
             amounts.given[arcs.tails[arc] as usize] -= base;
             amounts.given[arcs.heads[arc] as usize] += base;
         }
+        control.check()?;
         amounts.circulating = cycles.bottlenecks(arcs).map(|arc| amounts.room(arcs, arc)).sum();
+        control.check()?;
         amounts.supply = balanced(&amounts.given, arcs.supply.precision);
-        amounts
+        Ok(amounts)
     }
 
     /// Refuses if what was rounded may add up to more than `allowed`.
