@@ -1,6 +1,6 @@
-"""Separate a ring from its background in a noisy image, by a minimum cut.
+"""Separate a ring from its background in a noisy image, by a graph cut.
 
-Each pixel is tied to the source if it is bright and to the sink if it is dark, and neighbours pay to be parted.
+Each pixel pays for the side that it looks unlike, and neighbours pay to be parted.
 """
 
 import numpy as np
@@ -12,13 +12,8 @@ SIDE, NOISE, SMOOTHNESS = 240, 1.0, 0.6
 
 
 def segment(image: NDArray[np.float64]) -> NDArray[np.bool_]:
-    pixels = np.arange(image.size).reshape(image.shape)
-    source, sink, evidence = image.size, image.size + 1, image.ravel() - 0.5
-    tails = np.r_[pixels[:-1].ravel(), pixels[:, :-1].ravel(), pixels.ravel()]
-    heads = np.r_[pixels[1:].ravel(), pixels[:, 1:].ravel(), np.where(evidence > 0, source, sink)]
-    capacity = np.r_[np.full(len(tails) - image.size, SMOOTHNESS), np.abs(evidence)]
-    graph = ohmflow.Graph(tails, heads, capacity=capacity, n=sink + 1, directed=False)
-    return ohmflow.minimum_cut(graph, source, sink).source_side[: image.size].reshape(image.shape)
+    pixels = ohmflow.Graph.from_grid(image.shape, capacity=SMOOTHNESS)
+    return ohmflow.graph_cut(pixels, image**2 / 2, (image - 1) ** 2 / 2).source_side
 
 
 def main() -> float:

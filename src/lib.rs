@@ -27,6 +27,8 @@
 //! | To find | Call |
 //! |---|---|
 //! | Flows and cuts | [`maximum_flow`], [`minimum_cut`], [`min_cost_flow`] |
+//! | A cut with ties to both terminals, as in an image | [`graph_cut`], [`grid_cut`] |
+//! | Many cuts | [`minimum_cut_values`], [`global_minimum_cut`], [`gomory_hu_tree`] |
 //! | Matchings | [`maximum_matching`], [`perfect_matching`], [`min_cost_matching`] |
 //! | Currents and resistances | [`electrical_flow`], [`effective_resistances`], [`resistance_matrix`], [`edge_resistances`], [`LaplacianSolver`] |
 //! | Whole numbers from fractions | [`round_flow`], [`round_matching`], [`birkhoff_decomposition`], [`MatchingSampler`] |
@@ -77,12 +79,15 @@ pub use control::{Control, Method, Observer, Stats, Step};
 pub(crate) use error::refuse;
 pub use error::{Error, Result};
 pub use graph::{
-    ArcData, BipartiteGraph, FloatSlice, FlowFill, Graph, MatchingProblem, Numbers, Precision, Supply, Total, UNBOUNDED,
+    ArcData, BipartiteGraph, FloatSlice, FlowFill, Graph, Grid, GridData, MatchingProblem, Numbers, Precision, Supply,
+    Ties, Total, UNBOUNDED, Values,
 };
+pub use solve::cuts::{CutTree, ManyCutsOptions, global_minimum_cut, gomory_hu_tree, minimum_cut_values};
 pub use solve::electrical::{
     ElectricalFlow, LaplacianSolver, edge_resistances, effective_resistances, electrical_flow, resistance_matrix,
 };
 pub use solve::flow::{FlowOptions, MaximumFlow, MinimumCut, Paths, Side, maximum_flow, minimum_cut, paths};
+pub use solve::graph_cut::{CutFlow, CutOptions, GraphCut, graph_cut, grid_cut};
 pub use solve::matching::{Matching, MatchingOptions, maximum_matching, perfect_matching};
 pub use solve::min_cost_flow::{MinCostFlow, min_cost_flow};
 pub use solve::min_cost_matching::{MatchingFill, MinCostMatching, min_cost_matching};
@@ -91,3 +96,4 @@ pub use solve::rounding::{
     BirkhoffDecomposition, MatchingSampler, RoundedFlow, RoundedMatching, Sample, Triplets, birkhoff_decomposition,
     round_flow, round_matching, sample_matching,
 };
+pub use solve::vertex_capacity::{maximum_flow_with_vertex_capacity, minimum_cut_with_vertex_capacity};

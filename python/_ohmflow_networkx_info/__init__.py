@@ -1,9 +1,11 @@
 """Describes ohmflow's backend to NetworkX. Every `import networkx` runs this, so it stands outside the package."""
 
 _FLOWS = ["maximum_flow", "maximum_flow_value", "minimum_cut", "minimum_cut_value"]
+_CUTS = ["edge_connectivity", "node_connectivity", "minimum_edge_cut", "minimum_node_cut", "gomory_hu_tree"]
 _NOTES = {
-    **dict.fromkeys(_FLOWS, "Declines a `flow_func` other than ohmflow's."),
+    **dict.fromkeys(_FLOWS + _CUTS, "Declines a `flow_func` other than ohmflow's."),
     **dict.fromkeys(["min_cost_flow", "min_cost_flow_cost", "max_flow_min_cost"], "Takes floats too."),
+    "stoer_wagner": "Finds the cut by local flows, and so makes no use of `heap`.",
     "hopcroft_karp_matching": "Finds the maximum matching by push-relabel.",
     "resistance_distance": "Needs no dense inverse for one pair. Declines negative weights.",
 }

@@ -12,6 +12,7 @@ from types import ModuleType as _Module
 from . import _core, paper
 from ._arrays import UNBOUNDED
 from ._bipartite import BipartiteGraph
+from ._cuts import GomoryHuTree, GraphCut, global_minimum_cut, gomory_hu_tree, graph_cut, minimum_cut_values
 from ._electrical import (
     ElectricalFlow,
     LaplacianSolver,
@@ -52,7 +53,9 @@ __all__ = [
     "BirkhoffDecomposition",
     "ConvergenceError",
     "ElectricalFlow",
+    "GomoryHuTree",
     "Graph",
+    "GraphCut",
     "InfeasibleError",
     "InputError",
     "LaplacianSolver",
@@ -76,11 +79,15 @@ __all__ = [
     "edge_resistances",
     "effective_resistance",
     "electrical_flow",
+    "global_minimum_cut",
+    "gomory_hu_tree",
+    "graph_cut",
     "maximum_flow",
     "maximum_matching",
     "min_cost_flow",
     "min_cost_matching",
     "minimum_cut",
+    "minimum_cut_values",
     "paper",
     "perfect_matching",
     "read",

@@ -10,6 +10,7 @@ __all__ = [
     "Failure",
     "FlowReduction",
     "Graph",
+    "Grid",
     "InputError",
     "LaplacianSolver",
     "Lookup",
@@ -28,6 +29,9 @@ __all__ = [
     "effective_resistances",
     "electrical_flow",
     "floats",
+    "global_minimum_cut",
+    "gomory_hu_tree",
+    "graph_cut",
     "integers",
     "intern_labels",
     "is_sparse",
@@ -39,6 +43,7 @@ __all__ = [
     "min_cost_flow",
     "min_cost_matching",
     "minimum_cut",
+    "minimum_cut_values",
     "numbers",
     "paths",
     "read",
@@ -58,7 +63,7 @@ _Flags: TypeAlias = NDArray[np.bool_]
 _Stats: TypeAlias = dict[str, Any]
 _Terminal: TypeAlias = _Array | int
 _Capacities: TypeAlias = tuple[_Array | int, _Array | int, _Array | int | None]
-_Cut: TypeAlias = tuple[int | float, _Flags, _Indices, _Stats]
+_Cut: TypeAlias = tuple[int | float, _Flags, _Indices, _Indices, _Stats]
 _Matched: TypeAlias = tuple[int, _Indices, _Ints, list[_Flags], _Stats]
 
 VERSION: str
@@ -108,7 +113,28 @@ class Graph:
     def precision(self) -> str: ...
     @property
     def given(self) -> list[str]: ...
+    def reuse_adjacency(self, earlier: Graph) -> None: ...
     def column(self, name: str) -> _Array | None: ...
+
+@final
+class Grid:
+    def __new__(
+        cls,
+        shape: Sequence[int],
+        offsets: Sequence[Sequence[int]],
+        mask: _Array | None,
+        directed: bool,
+        columns: Sequence[Sequence[_Array] | None],
+        widened_from: str | None = None,
+    ) -> Self: ...
+    @property
+    def shape(self) -> list[int]: ...
+    @property
+    def m(self) -> int: ...
+    @property
+    def directed(self) -> bool: ...
+    def listed(self) -> Graph: ...
+    def arguments(self) -> tuple[Any, ...]: ...
 
 @final
 class BipartiteGraph:
@@ -162,9 +188,15 @@ def read(
     columns: object,
 ) -> tuple[list[str], tuple[Any, ...]]: ...
 def maximum_flow(
-    graph: Graph, source: _Terminal, sink: _Terminal, initial: _Array | None, call: Settings
+    graph: Graph, source: _Terminal, sink: _Terminal, vertex_capacity: _Array | None, initial: _Array | None, call: Settings
 ) -> tuple[_Array, _Cut]: ...
-def minimum_cut(graph: Graph, source: _Terminal, sink: _Terminal, largest: bool, call: Settings) -> _Cut: ...
+def minimum_cut(graph: Graph, source: _Terminal, sink: _Terminal, vertex_capacity: _Array | None, largest: bool, call: Settings) -> _Cut: ...
+def graph_cut(
+    graph: Graph | Grid, source: _Array, sink: _Array, largest: bool, initial: tuple[_Array, int | None] | None, call: Settings
+) -> tuple[int | float, _Flags, tuple[_Array, int | None], _Stats]: ...
+def minimum_cut_values(graph: Graph, u: _Array, v: _Array, vertex_capacity: _Array | None, call: Settings) -> _Array: ...
+def global_minimum_cut(graph: Graph, vertex_capacity: _Array | None, call: Settings) -> _Cut: ...
+def gomory_hu_tree(graph: Graph, call: Settings) -> tuple[Graph, _Stats]: ...
 def paths(
     graph: Graph, flow: _Array, source: _Terminal, sink: _Terminal, call: Settings
 ) -> tuple[list[int], _Indices, _Indices, _Array]: ...

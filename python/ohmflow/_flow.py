@@ -3,17 +3,29 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from itertools import pairwise
-from typing import Any, Literal, Unpack
+from typing import Any, Literal, TypeAlias, Unpack
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _core
-from ._arrays import Array, Flags, Indices, brief, column, quantity
+from ._arrays import UNBOUNDED, Array, Flags, Indices, brief, column, quantity
 from ._errors import InputError
 from ._graph import Graph, GraphLike, as_graph
 from ._options import Options, Stats, run
 from ._results import Result, Table, arc_table, describe
+
+VertexCapacity: TypeAlias = ArrayLike | Mapping[Any, Any] | None
+
+
+def _no_vertices() -> Indices:
+    return np.zeros(0, np.int32)
+
+
+def _restore_cut(result: Result, state: tuple[None, dict[str, Any]]) -> None:
+    """Pickles of format 1 have no `cut_vertices`."""
+    for name, value in ({"cut_vertices": _no_vertices()} | state[1]).items():
+        setattr(result, name, value)
 
 
 @dataclass(slots=True, eq=False, repr=False)
@@ -24,6 +36,7 @@ class MaximumFlow(Result):
         flow: For each arc. On an undirected edge a negative flow runs from head to tail.
         source_side: For each vertex, whether it is on the smallest source side of a minimum cut.
         cut_arcs: The indices of the arcs that leave that side.
+        cut_vertices: With `vertex_capacity`, the indices of the vertices that the cut takes. They are on neither side.
     """
 
     graph: Graph
@@ -33,6 +46,9 @@ class MaximumFlow(Result):
     cut_arcs: Indices
     stats: Stats
     _terminals: tuple[Array | int, Array | int]
+    cut_vertices: Indices = field(default_factory=_no_vertices)
+
+    __setstate__ = _restore_cut
 
     def paths(self, *, arcs: bool = False) -> list[tuple[list[Any], int | float]]:
         """The flow as (vertices, amount) for simple paths from source to sink. The amounts add up to `value`.
@@ -59,6 +75,7 @@ class MinimumCut(Result):
     Attributes:
         source_side: For each vertex, whether it is on the source's side.
         cut_arcs: The indices of the arcs that leave that side.
+        cut_vertices: With `vertex_capacity`, the indices of the vertices that the cut takes. They are on neither side.
     """
 
     graph: Graph
@@ -66,12 +83,16 @@ class MinimumCut(Result):
     source_side: Flags
     cut_arcs: Indices
     stats: Stats
+    cut_vertices: Indices = field(default_factory=_no_vertices)
+
+    __setstate__ = _restore_cut
 
     def _table(self) -> Table:
         return arc_table(self.graph, self.cut_arcs, capacity=self.graph.capacity)
 
     def __repr__(self) -> str:
-        return describe(self, f"value {self.value}", quantity(len(self.cut_arcs), "arc"))
+        vertices = [quantity(len(self.cut_vertices), "vertex", "vertices")] if len(self.cut_vertices) else []
+        return describe(self, f"value {self.value}", quantity(len(self.cut_arcs), "arc"), *vertices)
 
 
 @dataclass(slots=True, eq=False, repr=False)
@@ -105,12 +126,23 @@ class MinCostFlow(Result):
         return describe(self, f"cost {self.cost}")
 
 
+def vertex_limits(graph: Graph, given: VertexCapacity) -> Array | None:
+    return None if given is None else graph._vertices.values(given, "vertex_capacity", UNBOUNDED)
+
+
+def is_largest(side: str) -> bool:
+    if side not in ("smallest", "largest"):
+        raise InputError(f"side must be 'smallest' or 'largest', not {brief(side)}")
+    return side == "largest"
+
+
 def maximum_flow(
     graph: GraphLike,
     source: Any,
     sink: Any,
     *,
     initial_flow: ArrayLike | MaximumFlow | None = None,
+    vertex_capacity: VertexCapacity = None,
     **options: Unpack[Options],
 ) -> MaximumFlow:
     """The most flow that can go from `source` to `sink`, proved by a minimum cut.
@@ -120,6 +152,8 @@ def maximum_flow(
         source, sink: A vertex, or a list, set or array of them.
         initial_flow: A flow for each arc, or an earlier result, for the combinatorial method to start from after a
             small change. It need not fit the capacities.
+        vertex_capacity: The most that may pass through each vertex other than a source or a sink: a scalar, an array
+            by index, or a dict by label that leaves the rest unbounded. Arcs keep their own capacities.
         **options: method, threads, seed, time_limit, progress, trace and paper; see `Options`.
 
     Raises:
@@ -127,10 +161,13 @@ def maximum_flow(
     """
     graph = as_graph(graph, "capacity")
     terminals = graph._terminals(source, sink)
-    given = initial_flow.flow if isinstance(initial_flow, MaximumFlow) else initial_flow
-    start = None if given is None else column(given, "initial_flow", graph.m)
-    flow, (value, side, arcs, stats) = run(_core.maximum_flow, options, graph, *terminals, start)
-    return MaximumFlow(graph, value, flow, side, arcs, Stats(**stats), terminals)
+    if isinstance(initial_flow, MaximumFlow):
+        graph._core.reuse_adjacency(initial_flow.graph._core)
+        initial_flow = initial_flow.flow
+    start = None if initial_flow is None else column(initial_flow, "initial_flow", graph.m)
+    limits = vertex_limits(graph, vertex_capacity)
+    flow, (value, side, arcs, vertices, stats) = run(_core.maximum_flow, options, graph, *terminals, limits, start)
+    return MaximumFlow(graph, value, flow, side, arcs, Stats(**stats), terminals, vertices)
 
 
 def minimum_cut(
@@ -139,6 +176,7 @@ def minimum_cut(
     sink: Any,
     *,
     side: Literal["smallest", "largest"] = "smallest",
+    vertex_capacity: VertexCapacity = None,
     **options: Unpack[Options],
 ) -> MinimumCut:
     """The arcs of least total capacity that part `source` from `sink`. The arguments are `maximum_flow`'s.
@@ -146,12 +184,10 @@ def minimum_cut(
     Args:
         side: Which source side to give when several cuts are minimum. Every method gives the same one.
     """
-    if side not in ("smallest", "largest"):
-        raise InputError(f"side must be 'smallest' or 'largest', not {brief(side)}")
-    graph = as_graph(graph, "capacity")
-    terminals = graph._terminals(source, sink)
-    value, source_side, arcs, stats = run(_core.minimum_cut, options, graph, *terminals, side == "largest")
-    return MinimumCut(graph, value, source_side, arcs, Stats(**stats))
+    largest, graph = is_largest(side), as_graph(graph, "capacity")
+    terminals, limits = graph._terminals(source, sink), vertex_limits(graph, vertex_capacity)
+    value, source_side, arcs, vertices, stats = run(_core.minimum_cut, options, graph, *terminals, limits, largest)
+    return MinimumCut(graph, value, source_side, arcs, Stats(**stats), vertices)
 
 
 def min_cost_flow(

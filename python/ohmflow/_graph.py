@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Sequence
 from typing import Any, Literal, Self, TypeAlias
 
 import numpy as np
@@ -113,6 +113,36 @@ class Graph(Edges):
             vertices, (tails, heads) = label_ends(tails, heads, name="pairs")
         data = {"capacity": capacity, "cost": cost, "lower": lower, "conductance": conductance}
         return cls(tails, heads, n=n, directed=directed, labels=vertices, **data)
+
+    @staticmethod
+    def from_grid(
+        shape: int | Sequence[int],
+        *,
+        offsets: Iterable[Any] | None = None,
+        mask: ArrayLike | None = None,
+        capacity: ArrayLike | Sequence[ArrayLike] | None = None,
+        cost: ArrayLike | Sequence[ArrayLike] | None = None,
+        conductance: ArrayLike | Sequence[ArrayLike] | None = None,
+        directed: bool = False,
+    ) -> Graph:
+        """A graph on the cells of an image, a volume or any other array, numbered in C order.
+
+        Arguments about its vertices may have `shape`, and a boolean array names a set of them. Arcs go by offset and
+        then by tail, without those that leave the grid or the mask.
+
+        Args:
+            offsets: The steps from a cell to its neighbours: by default one along each axis. An undirected grid
+                needs only one of two opposite steps, so eight neighbours are `[(0, 1), (1, 0), (1, 1), (1, -1)]`.
+            mask: False for the cells that have no arcs. They keep their numbers.
+            capacity, cost, conductance: A scalar, or a list with a scalar or an array of `shape` for each offset. The
+                entry at `cell` belongs to the arc from `cell` to `cell + offset`, and is ignored if there is none.
+
+        >>> Graph.from_grid((2, 3), capacity=[5, 7]).capacity.tolist()
+        [5, 5, 5, 7, 7, 7, 7]
+        """
+        from ._grid import make_grid
+
+        return make_grid(shape, offsets, mask, directed, capacity=capacity, cost=cost, conductance=conductance)
 
     @classmethod
     def from_scipy(
@@ -238,12 +268,12 @@ class Graph(Edges):
         return f"<Graph: {quantity(self.n, 'vertex', 'vertices')}, {arcs}{details}>"
 
 
-def as_graph(graph: GraphLike, role: Role) -> Graph:
-    """What a function was given, as a `Graph`. `role` is the column that the function needs most."""
+def as_graph(graph: GraphLike, role: Role, directed: bool | None = None) -> Graph:
+    """What a function was given, as a `Graph`. `role` is the column that it needs most. `directed` is for a matrix."""
     if isinstance(graph, Graph):
         return graph
     if not _convert.is_networkx(graph):
-        return Graph.from_scipy(graph, values=role)
+        return Graph.from_scipy(graph, values=role, directed=directed)
     if role == "capacity":
         return Graph.from_networkx(graph, cost=None, conductance=None)
     _convert.warn_if_misnamed(graph, "weight" if role == "cost" else role, role)

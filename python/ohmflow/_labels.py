@@ -7,7 +7,7 @@ from typing import Any, Self, TypeAlias
 import numpy as np
 
 from . import _core
-from ._arrays import Array, brief, column, counts, numbers, read_only, whole
+from ._arrays import UNBOUNDED, Array, brief, column, counts, numbers, read_only, whole
 from ._errors import InputError, warn
 
 Labels: TypeAlias = Array | tuple[Hashable, ...] | None
@@ -17,6 +17,7 @@ class Vertices:
     """`count` vertices, each named by its index. Subclasses give them other names."""
 
     labels: Labels = None
+    shape: tuple[int, ...] | None = None
 
     def __init__(self, count: int) -> None:
         self.count = count
@@ -42,9 +43,15 @@ class Vertices:
         """Like `values`, for whole amounts whose default is 1."""
         return counts(self._by_label(values, name, 1) if hasattr(values, "items") else values, name)
 
-    def values(self, values: Any, name: str) -> Array:
-        """A number for each vertex, from a scalar, an array by index, or a mapping by label with 0 for the rest."""
-        return self._by_label(values, name, 0) if hasattr(values, "items") else column(values, name, self.count)
+    def values(self, values: Any, name: str, default: int = 0) -> Array:
+        """A number for each vertex, from a scalar, an array by index, or a mapping by label with a default."""
+        if hasattr(values, "items"):
+            return self._by_label(values, name, default)
+        return column(self.flat(numbers(values, name), name), name, self.count)
+
+    def flat(self, values: Array, name: str) -> Array:
+        """An array in the shape that the vertices have, as a flat one."""
+        return values
 
     def named(self, values: Any, name: str) -> tuple[Array, Array]:
         """The indices of a mapping's vertices, and its numbers."""
@@ -59,7 +66,8 @@ class Vertices:
 
     def _by_label(self, values: Any, name: str, default: int) -> Array:
         found, given = self.named(values, name)
-        full = np.full(self.count, default, given.dtype if given.dtype.kind == "f" else np.int64)
+        rest = np.inf if default == UNBOUNDED and given.dtype.kind == "f" else default
+        full = np.full(self.count, rest, given.dtype if given.dtype.kind == "f" else np.int64)
         full[found] = given
         return full
 

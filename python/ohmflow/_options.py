@@ -87,13 +87,13 @@ def limits(options: Limits, seed: int | None = 0) -> Settings:
     return _settings(options, Limits, seed)
 
 
-def run(solver: Callable[..., Answer], options: Options, graph: Any, *arguments: object) -> Answer:
-    """Calls one of the core's solvers, which take a graph first and their settings last."""
+def run(solver: Callable[..., Answer], options: Options, graph: Any, *arguments: object, core: object = None) -> Answer:
+    """Calls one of the core's solvers, which take a graph's `core` first and their settings last."""
     if options.get("progress") is True:
         with progress_bar(solver.__name__.replace("_", " ")) as show:
-            return run(solver, {**options, "progress": show}, graph, *arguments)
+            return run(solver, {**options, "progress": show}, graph, *arguments, core=core)
     with worded(graph):
-        return solver(graph._core, *arguments, _settings(options, Options, options.get("seed", 0)))
+        return solver(core or graph._core, *arguments, _settings(options, Options, options.get("seed", 0)))
 
 
 @contextmanager

@@ -3,4 +3,6 @@
 pub mod cost;
 pub mod flow;
 pub mod given;
+pub mod grid;
+pub mod local;
 pub mod matching;

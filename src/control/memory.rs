@@ -37,6 +37,11 @@ impl Footprint {
         Self { per_vertex: 100 + 18 * width, per_arc: 100 + 18 * width }
     }
 
+    /// For the cut of a grid, with an arc for each cell and stride.
+    pub fn grid(width: usize) -> Self {
+        Self { per_vertex: 48 + 2 * width, per_arc: 4 * width }
+    }
+
     /// For the exact finish of a flow with costs.
     pub fn cost_finish(width: usize) -> Self {
         Self { per_arc: 40 + 11 * width, ..Self::cost_engine(width) }

@@ -58,7 +58,7 @@ fn pool(workers: usize) -> Option<Arc<ThreadPool>> {
 }
 
 impl Control<'_> {
-    fn threads(&self) -> usize {
+    pub(crate) fn threads(&self) -> usize {
         self.threads.unwrap_or_else(available_threads)
     }
 

@@ -88,3 +88,17 @@ pub struct Stats {
     /// A record of each step, if it was asked for.
     pub trace: Vec<Step>,
 }
+
+impl Stats {
+    /// Counts in one of the many solves that make up a call. If any followed the central path, that is the method.
+    pub(crate) fn include(&mut self, one: &Self) {
+        if one.method != Method::Combinatorial {
+            self.method = one.method;
+        }
+        self.steps += one.steps;
+        self.laplacian_solves += one.laplacian_solves;
+        self.cg_iterations += one.cg_iterations;
+        self.augmented = self.augmented.saturating_add(one.augmented);
+        self.finish_seconds += one.finish_seconds;
+    }
+}

@@ -22,7 +22,7 @@ pub trait Amount:
     + AddAssign
     + SubAssign
     + Sum
-    + bytemuck::Zeroable
+    + bytemuck::Pod
 {
     const ZERO: Self;
     const ONE: Self;

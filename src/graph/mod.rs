@@ -6,25 +6,33 @@ mod bipartite;
 pub mod blocks;
 #[cfg(feature = "python")]
 mod entries;
+mod grid;
 pub mod groups;
 mod network;
 mod numbers;
 mod problem;
+pub mod query;
 pub mod round_off;
 pub mod scale;
+pub mod split;
 pub mod sums;
 mod supply;
 pub mod table;
+pub mod ties;
+pub mod values;
 
 pub use amount::Amount;
 pub use bipartite::{BipartiteGraph, Neighbours};
 #[cfg(feature = "python")]
 pub use entries::MatrixEntries;
+pub use grid::{Grid, GridData};
 pub use network::{ArcData, Graph};
 pub use numbers::{Numbers, Total, UNBOUNDED};
 pub use problem::{CostProblem, FlowProblem, MatchingProblem};
 pub use round_off::{FloatSlice, Precision};
 pub use supply::{FlowFill, Supply, Term};
+pub use ties::Ties;
+pub use values::Values;
 
 use crate::{Result, refuse};
 

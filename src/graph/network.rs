@@ -1,9 +1,10 @@
 //! The validated, immutable network.
 
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 use super::adjacency::Adjacency;
 use super::groups::Groups;
+use super::scale::incidence::Incidence;
 use super::{Numbers, Precision, Total, check_arc_count, count_vertices};
 use crate::control::Control;
 use crate::{Result, refuse};
@@ -32,7 +33,8 @@ pub struct Graph {
     heads: Vec<u32>,
     directed: bool,
     data: ArcData,
-    adjacency: OnceLock<Adjacency>,
+    adjacency: OnceLock<Arc<Adjacency>>,
+    incidence: OnceLock<Incidence>,
 }
 
 impl Graph {
@@ -40,7 +42,7 @@ impl Graph {
     pub fn new(n: Option<usize>, tails: Vec<u32>, heads: Vec<u32>, directed: bool, data: ArcData) -> Result<Self> {
         check_arc_count(("tails", tails.len()), ("heads", heads.len()))?;
         let n = count_vertices("tails", &tails, n)?.max(count_vertices("heads", &heads, n)?);
-        let graph = Self { n, tails, heads, directed, data, adjacency: OnceLock::new() };
+        let graph = Self { n, tails, heads, directed, data, adjacency: OnceLock::new(), incidence: OnceLock::new() };
         graph.check_data()?;
         Ok(graph)
     }
@@ -81,7 +83,25 @@ impl Graph {
             return Ok(adjacency);
         }
         let built = Adjacency::new(self.n, &self.tails, &self.heads, control)?;
-        Ok(self.adjacency.get_or_init(|| built))
+        Ok(self.adjacency.get_or_init(|| built.into()))
+    }
+
+    /// Takes over the adjacency that a solve has built for `earlier`, if that has the same arcs.
+    pub fn reuse_adjacency(&self, earlier: &Self) {
+        if let (None, Some(built)) = (self.adjacency.get(), earlier.adjacency.get())
+            && (self.n, &self.tails, &self.heads) == (earlier.n, &earlier.tails, &earlier.heads)
+        {
+            self.adjacency.get_or_init(|| Arc::clone(built));
+        }
+    }
+
+    /// Built on the first call for many cuts, and kept in the same way.
+    pub(crate) fn incidence(&self, control: &Control) -> Result<&Incidence> {
+        if let Some(incidence) = self.incidence.get() {
+            return Ok(incidence);
+        }
+        let built = Incidence::new(self, control)?;
+        Ok(self.incidence.get_or_init(|| built))
     }
 
     /// The arcs that leave each vertex. An undirected edge leaves both of its ends.

@@ -39,6 +39,11 @@ impl CompensatedSum {
         pieces(whole.abs()).into_iter().for_each(|piece| self.add(scale(sign * piece)));
     }
 
+    /// Floats that add up to the sum.
+    pub fn parts(self) -> [f64; 2] {
+        [self.total, if self.total.is_finite() { self.lost } else { 0.0 }]
+    }
+
     #[inline]
     pub fn value(self) -> f64 {
         if self.total.is_finite() { self.total + self.lost } else { self.total }

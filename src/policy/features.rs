@@ -15,9 +15,9 @@ pub struct Size {
 /// A residual network, as its excess starts to be routed.
 #[derive(Clone, Copy, Debug)]
 pub struct RoutingFeatures {
-    /// The share of the vertices that have a deficit.
-    pub deficit_share: f64,
-    /// The share of the slots with room that have more than a few units of it.
+    /// The share of the vertices that have excess, or of those with a deficit, whichever is less.
+    pub terminal_share: f64,
+    /// The share of the slots with room that have more than a few times the least.
     pub wide_share: f64,
     pub fits_cache: bool,
 }
@@ -25,13 +25,20 @@ pub struct RoutingFeatures {
 impl RoutingFeatures {
     /// `rooms` is a sample of the slots that have room.
     pub fn measure<A: Amount>(excess: &[A], rooms: impl Iterator<Item = A> + Clone, fits_cache: bool) -> Self {
-        const FEW_UNITS: i128 = 4;
+        const FEW: f64 = 4.0;
         let share = |part: usize, all: usize| part as f64 / all.max(1) as f64;
+        let count = |is_counted: fn(&&A) -> bool| excess.iter().filter(is_counted).count();
+        let fewer = count(|excess| **excess > A::ZERO).min(count(|excess| **excess < A::ZERO));
+        let narrow = FEW * rooms.clone().min().map_or(0.0, A::to_f64);
         Self {
-            deficit_share: share(excess.iter().filter(|&&excess| excess < A::ZERO).count(), excess.len()),
-            wide_share: share(rooms.clone().filter(|room| room.to_i128() > FEW_UNITS).count(), rooms.count()),
+            terminal_share: share(fewer, excess.len()),
+            wide_share: share(rooms.clone().filter(|room| room.to_f64() > narrow).count(), rooms.count()),
             fits_cache,
         }
+    }
+
+    pub(super) fn arcs_are_narrow(self) -> bool {
+        self.wide_share <= 0.25
     }
 }
 

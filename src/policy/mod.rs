@@ -88,6 +88,30 @@ pub fn flow_engine(method: Method) -> Result<Engine<Budget>> {
     Engine::named_or(method, || Ok(if method == Method::Auto { ROUNDS } else { Budget::UNLIMITED }))
 }
 
+/// Whether a grid is cut with its arcs implicit. The central path needs them listed.
+pub fn cuts_grid_in_place(method: Method, has_few_strides: bool) -> bool {
+    has_few_strides && matches!(method, Method::Auto | Method::Combinatorial)
+}
+
+/// A grid starts as a slab for each thread, unless its seams would be a large part of it. More slabs fit the cache better, but
+/// with far seeds each join repeats much of the work.
+pub fn grid_slabs(size: Size, longest_stride: usize, control: &Control) -> usize {
+    control.parts(size.vertices + size.arcs).min(size.vertices / (4 * longest_stride).max(1)).max(1)
+}
+
+/// One of many cuts starts as a local search, unless another method is named. That needs a phase for each length of
+/// path, so on a deep network with uneven capacities it hands over to a solve of the whole graph, after about as much work.
+pub fn local_search_budget(method: Method, size: Size) -> Option<Budget> {
+    const PASSES: usize = 16;
+    matches!(method, Method::Auto | Method::Combinatorial)
+        .then_some(Budget(PASSES * (2 * size.arcs + size.vertices + 256)))
+}
+
+/// The threads for a batch of cuts, unless the caller chose. A few on a small graph do not repay waking the pool.
+pub fn threads_for_queries(size: Size, count: usize) -> Option<usize> {
+    (count.saturating_mul(size.arcs) < WORTH_WAKING).then_some(1)
+}
+
 /// A matching is combinatorial: the central path is slower on every family that we race.
 pub fn matching_engine(method: Method) -> Result<Engine<()>> {
     Engine::named_or(method, || Ok(()))
@@ -102,19 +126,31 @@ pub struct FifoOpening {
     pub rounds_per_pass: usize,
 }
 
-/// Push-relabel does the least work for a push. So it wins where excess has not far to go, as in a segmentation,
-/// or where arcs are too narrow for it to travel in bulk, as with unit capacities. Elsewhere pseudoflow wins by
-/// gathering the excess first.
-pub fn fifo_opening(features: RoutingFeatures) -> FifoOpening {
-    let (arcs_are_narrow, deficits_are_near) = (features.wide_share <= 0.25, features.deficit_share >= 1.0 / 32.0);
-    // On narrow arcs labels go stale sooner, but within the cache a search costs more beside the pushes.
-    let rounds_per_pass = if arcs_are_narrow && !features.fits_cache { 2 } else { 1 };
-    let rounds = match (arcs_are_narrow, deficits_are_near) {
-        (true, _) => 100,
-        (false, true) => 20,
-        (false, false) => 0,
+/// Forests finish in a few passes where paths are short or few: with many terminals on both sides, as in a segmentation, a
+/// closure or an evacuation, and after a small change. Where they do not, they may need hundreds, so they get no more.
+/// A `pass` is the work of looking at every slot.
+pub fn forest_opening(features: RoutingFeatures, is_warm: bool, pass: usize) -> Option<Budget> {
+    let passes = if is_warm {
+        8
+    } else if features.arcs_are_narrow() {
+        3
+    } else {
+        5
     };
-    FifoOpening { rounds, rounds_per_pass }
+    (is_warm || features.terminal_share >= 1.0 / 32.0).then_some(Budget(passes * pass))
+}
+
+/// Push-relabel does the least work for a push. So it wins where arcs are too narrow for excess to travel in bulk, as
+/// with equal capacities. Elsewhere pseudoflow wins by gathering the excess first.
+pub fn fifo_opening(features: RoutingFeatures) -> FifoOpening {
+    // Labels go stale soon, but within the cache a search costs more beside the pushes.
+    let rounds_per_pass = if features.fits_cache { 1 } else { 2 };
+    FifoOpening { rounds: if features.arcs_are_narrow() { 100 } else { 0 }, rounds_per_pass }
+}
+
+/// Whether a greedy pass is likely to fill the smaller side of a matching, so that no adjacency need be built.
+pub fn matches_greedily_first((rows, cols): (usize, usize)) -> bool {
+    rows.max(cols) >= 4 * rows.min(cols)
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]

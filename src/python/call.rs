@@ -1,6 +1,7 @@
 //! One call from Python: its settings, the release of the GIL, signals, progress and statistics.
 
 use std::sync::OnceLock;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
@@ -73,6 +74,8 @@ pub struct Call {
     /// What a signal handler or the callback raised.
     raised: OnceLock<PyErr>,
     on_main_thread: OnceLock<bool>,
+    /// While arrays are copied in and out, signals wait: nothing would raise what their handlers raised.
+    is_running: AtomicBool,
 }
 
 impl<'py> FromPyObject<'_, 'py> for Call {
@@ -81,7 +84,8 @@ impl<'py> FromPyObject<'_, 'py> for Call {
     fn extract(settings: Borrowed<'_, 'py, PyAny>) -> PyResult<Self> {
         let settings: Py<Settings> = settings.extract()?;
         let Settings { method, paper, .. } = *settings.get();
-        Ok(Self { method, paper, settings, raised: OnceLock::new(), on_main_thread: OnceLock::new() })
+        let (raised, on_main_thread, is_running) = Default::default();
+        Ok(Self { method, paper, settings, raised, on_main_thread, is_running })
     }
 }
 
@@ -102,7 +106,9 @@ impl Call {
 
     /// Does `work` on this thread without the GIL.
     pub fn run<R: Send>(&self, py: Python<'_>, work: impl FnOnce() -> Result<R> + Send) -> PyResult<R> {
+        self.is_running.store(true, Relaxed);
         let outcome = py.detach(work);
+        self.is_running.store(false, Relaxed);
         match self.raised.get() {
             Some(error) => Err(error.clone_ref(py)),
             None => Ok(outcome?),
@@ -120,7 +126,7 @@ impl Call {
 impl Observer for Call {
     fn poll(&self) -> Result<()> {
         // Only the main thread sees signals, so others need not queue for the GIL again.
-        if self.on_main_thread.get() == Some(&false) {
+        if self.on_main_thread.get() == Some(&false) || !self.is_running.load(Relaxed) {
             return Ok(());
         }
         self.in_python(|py| {

@@ -9,46 +9,55 @@ use crate::control::{Control, Stats};
 use crate::graph::{Supply, Total};
 use crate::solve::flow::{self, FlowOptions, MinimumCut, Side};
 use crate::solve::min_cost_flow as cheapest;
+use crate::solve::vertex_capacity::{maximum_flow_with_vertex_capacity, minimum_cut_with_vertex_capacity};
 
-/// The value, the source side, the cut's arcs and the statistics.
-type Cut<'py> = (Total, Array<'py>, Array<'py>, Stats);
+/// The value, the source side, the cut's arcs and vertices, and the statistics.
+pub type Cut<'py> = (Total, Array<'py>, Array<'py>, Array<'py>, Stats);
 
-fn export_cut<'py>(py: Python<'py>, cut: MinimumCut, control: &Control) -> PyResult<Cut<'py>> {
-    Ok((cut.value, export(py, &cut.source_side, control)?, export_indices(py, &cut.cut_arcs, control)?, cut.stats))
+pub fn export_cut<'py>(py: Python<'py>, cut: MinimumCut, control: &Control) -> PyResult<Cut<'py>> {
+    let [arcs, vertices] = [cut.cut_arcs, cut.cut_vertices].map(|indices| export_indices(py, &indices, control));
+    Ok((cut.value, export(py, &cut.source_side, control)?, arcs?, vertices?, cut.stats))
 }
 
 #[pyfunction]
 pub fn maximum_flow<'py>(
-    py: Python<'py>,
     graph: &PyGraph,
-    source: &Array,
+    source: &Array<'py>,
     sink: &Array,
+    vertex_capacity: Option<&Array>,
     initial: Option<&Array>,
     call: Call,
 ) -> PyResult<(Array<'py>, Cut<'py>)> {
-    let control = call.control()?;
+    let (py, control) = (source.py(), call.control()?);
     let (sources, sinks) = terminals(source, sink, &control)?;
-    let initial = optional_numbers(initial, &control)?;
+    let (limits, initial) = (optional_numbers(vertex_capacity, &control)?, optional_numbers(initial, &control)?);
     let options =
         FlowOptions { method: call.method, paper: call.paper, initial: initial.as_ref(), ..FlowOptions::default() };
-    let answer = call.run(py, || flow::maximum_flow(&graph.0, &sources, &sinks, options, &control))?;
+    let answer = call.run(py, || match &limits {
+        Some(limits) => maximum_flow_with_vertex_capacity(&graph.0, limits, (&sources, &sinks), options, &control),
+        None => flow::maximum_flow(&graph.0, &sources, &sinks, options, &control),
+    })?;
     Ok((export_numbers(py, &answer.flow, &control)?, export_cut(py, answer.cut, &control)?))
 }
 
 #[pyfunction]
 pub fn minimum_cut<'py>(
-    py: Python<'py>,
     graph: &PyGraph,
-    source: &Array,
+    source: &Array<'py>,
     sink: &Array,
+    vertex_capacity: Option<&Array>,
     largest: bool,
     call: Call,
 ) -> PyResult<Cut<'py>> {
-    let control = call.control()?;
-    let (sources, sinks) = terminals(source, sink, &control)?;
+    let (py, control) = (source.py(), call.control()?);
+    let ((sources, sinks), limits) = (terminals(source, sink, &control)?, optional_numbers(vertex_capacity, &control)?);
     let side = if largest { Side::Largest } else { Side::Smallest };
     let options = FlowOptions { method: call.method, paper: call.paper, side, ..FlowOptions::default() };
-    export_cut(py, call.run(py, || flow::minimum_cut(&graph.0, &sources, &sinks, options, &control))?, &control)
+    let cut = call.run(py, || match &limits {
+        Some(limits) => minimum_cut_with_vertex_capacity(&graph.0, limits, (&sources, &sinks), options, &control),
+        None => flow::minimum_cut(&graph.0, &sources, &sinks, options, &control),
+    })?;
+    export_cut(py, cut, &control)
 }
 
 /// Where each path's arcs start, then the arcs, the vertices and the amounts of all the paths.

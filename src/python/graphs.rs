@@ -65,6 +65,10 @@ impl PyGraph {
         self.0.default_capacity()
     }
 
+    fn reuse_adjacency(&self, earlier: &Self) {
+        self.0.reuse_adjacency(&earlier.0);
+    }
+
     /// The type of float that the bounds came in.
     #[getter]
     fn precision(&self) -> &'static str {
@@ -161,7 +165,7 @@ fn widened(
     Ok((optional_numbers(array.as_ref(), control)?, array.as_ref().map(precision).unwrap_or_default()))
 }
 
-fn named_precision(name: &str) -> PyResult<Precision> {
+pub fn named_precision(name: &str) -> PyResult<Precision> {
     let known = [Precision::Double, Precision::Single, Precision::Half];
     known.into_iter().find(|&known| float_type(known) == name).ok_or_else(|| bad_input(format!("{name} is no float")))
 }

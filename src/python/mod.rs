@@ -4,11 +4,13 @@
 mod arrays;
 mod call;
 mod columns;
+mod cuts;
 mod electrical;
 mod errors;
 mod flow;
 mod formats;
 mod graphs;
+mod grids;
 #[cfg(target_os = "linux")]
 mod huge_pages;
 mod labels;
@@ -20,6 +22,7 @@ mod numbering;
 mod numbers;
 mod paper;
 mod rounding;
+mod views;
 
 #[pyo3::pymodule]
 mod _core {
@@ -29,11 +32,13 @@ mod _core {
     use super::{
         call::Settings,
         columns::split_pairs,
+        cuts::{global_minimum_cut, gomory_hu_tree, graph_cut, minimum_cut_values},
         electrical::{PySolver, edge_resistances, effective_resistances, electrical_flow, resistance_matrix},
         errors::Failure,
         flow::{maximum_flow, min_cost_flow, minimum_cut, paths},
         formats::read,
         graphs::{PyBipartiteGraph, PyGraph},
+        grids::PyGrid,
         labels::{distinct_labels, intern_labels},
         lookalikes::lookalikes,
         lookup::PyLookup,

@@ -38,6 +38,8 @@ pub struct MinimumCut {
     pub source_side: Vec<bool>,
     /// The arcs that leave the source side, in order.
     pub cut_arcs: Vec<u32>,
+    /// Where vertices have capacities, those that the cut takes. They are not on the source side.
+    pub cut_vertices: Vec<u32>,
     /// What the solve did.
     pub stats: Stats,
 }
@@ -62,7 +64,7 @@ pub fn maximum_flow(
     options: FlowOptions,
     control: &Control,
 ) -> Result<MaximumFlow> {
-    let (flow, cut) = solve(graph, (sources, sinks), options, true, control)?;
+    let (flow, cut) = solve(graph, (sources, sinks), options, Wanted::Flow, control)?;
     Ok(MaximumFlow { flow: flow.expect("a flow was asked for"), cut })
 }
 
@@ -74,20 +76,44 @@ pub fn minimum_cut(
     options: FlowOptions,
     control: &Control,
 ) -> Result<MinimumCut> {
-    Ok(solve(graph, (sources, sinks), options, false, control)?.1)
+    Ok(solve(graph, (sources, sinks), options, Wanted::Cut, control)?.1)
+}
+
+/// [`minimum_cut`], and the amounts that fill it. They are within the capacities, but need not be conserved.
+pub(super) fn filled_cut(
+    graph: &Graph,
+    terminals: (&[u32], &[u32]),
+    options: FlowOptions,
+    control: &Control,
+) -> Result<(Numbers, MinimumCut)> {
+    let (amounts, cut) = solve(graph, terminals, options, Wanted::FilledCut, control)?;
+    Ok((amounts.expect("they were asked for"), cut))
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Wanted {
+    Cut,
+    FilledCut,
+    Flow,
 }
 
 fn solve(
     graph: &Graph,
     (sources, sinks): (&[u32], &[u32]),
     options: FlowOptions,
-    conserved: bool,
+    wanted: Wanted,
     control: &Control,
 ) -> Result<(Option<Numbers>, MinimumCut)> {
     Footprint::PASS.require(graph.n(), 0)?;
     let terminals = &Terminals::new(graph.n(), sources, sinks)?;
     options.initial.map_or(Ok(()), |initial| initial.require_finite("initial_flow", graph.m()))?;
-    let problem = GivenFlow { graph, terminals, options, goal: FlowGoal { side: options.side, conserved } };
+    let problem = GivenFlow {
+        graph,
+        terminals,
+        options,
+        wanted,
+        goal: FlowGoal { side: options.side, conserved: wanted == Wanted::Flow },
+    };
     let ((flow, cut), stats) = pipeline::solve(problem, options.method, control)
         .map_err(|error| given::unbounded::proved_path(graph, terminals, error))?;
     Ok((flow, MinimumCut { stats, ..cut }))
@@ -98,6 +124,7 @@ struct GivenFlow<'a> {
     graph: &'a Graph,
     terminals: &'a Terminals,
     options: FlowOptions<'a>,
+    wanted: Wanted,
     goal: FlowGoal,
 }
 
@@ -132,6 +159,7 @@ impl Problem for GivenFlow<'_> {
     fn verify(&self, (flow, cut): &Self::Answer, control: &Control) -> Result<()> {
         given::flow::cut_has_value(self.graph, &cut.cut_arcs, cut.value)?;
         flow.as_ref()
+            .filter(|_| self.goal.conserved)
             .map_or(Ok(()), |flow| given::flow::flow_has_value(self.graph, self.terminals, flow, cut.value, control))
     }
 }
@@ -188,8 +216,9 @@ impl<'a, A: Amount> ScaledProblem for ScaledFlow<'a, A> {
 
     fn unscale(&self, exact: FlowAndCut<A>, cut: ProvedCut, control: &Control) -> Result<Attempt<GivenFlow<'a>>> {
         let value = self.scale.value_out(cut.capacity)?;
-        let flow = self.given.goal.conserved.then(|| self.scale.flow_out(&exact.flow, control)).transpose()?;
-        let cut = MinimumCut { value, source_side: exact.source_side, cut_arcs: cut.arcs, stats: Stats::default() };
+        let flow = (self.given.wanted != Wanted::Cut).then(|| self.scale.flow_out(&exact.flow, control)).transpose()?;
+        let (source_side, stats) = (exact.source_side, Stats::default());
+        let cut = MinimumCut { value, source_side, cut_arcs: cut.arcs, cut_vertices: Vec::new(), stats };
         Ok(Attempt::Solved((flow, cut)))
     }
 

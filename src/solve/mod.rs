@@ -1,7 +1,9 @@
 //! The public calls, one file a problem. Those with a `method` go through the [`pipeline`].
 
+pub mod cuts;
 pub mod electrical;
 pub mod flow;
+pub mod graph_cut;
 pub mod matching;
 pub mod min_cost_flow;
 pub mod min_cost_matching;
@@ -9,3 +11,4 @@ pub mod paper;
 mod pipeline;
 pub mod rounding;
 mod unmatchable;
+pub mod vertex_capacity;

@@ -13,7 +13,7 @@ EXAMPLES = {
         "maxflow network.max --plot flow.png",
         "maxflow pipes.csv --source Reservoir --sink Town --output flow.csv",
     ],
-    "mincut": ["mincut roads.txt.gz --undirected --source 1 --source 2 --sink 99 --json"],
+    "mincut": ["mincut roads.txt.gz --undirected --source 1 --source 2 --sink 99 --json", "mincut pipes.csv --undirected"],
     "match": ["match wishes.csv --columns tail=reviewer,head=paper --row-capacity 3 --edge-capacity 1"],
     "mincost": [
         "mincost deliveries.min --method electrical",
@@ -56,7 +56,7 @@ def parser() -> Parser:
         return sub
 
     command("maxflow", "a maximum flow, and the cut that proves it")
-    mincut = command("mincut", "a minimum cut")
+    mincut = command("mincut", "a minimum cut, or with no source and sink the least of all")
     mincut.add_argument("--side", choices=["smallest", "largest"], default="smallest", help="which source side")
     match = command("match", "a maximum bipartite matching")
     match.add_argument("--perfect", action="store_true", help="fail unless every row and column is filled")

@@ -8,6 +8,7 @@ import numpy as np
 
 from .._arrays import Array, brief, quantity
 from .._bipartite import BipartiteGraph
+from .._cuts import global_minimum_cut
 from .._electrical import ElectricalFlow, effective_resistance, electrical_flow
 from .._errors import InputError
 from .._flow import MaximumFlow, MinimumCut, maximum_flow, min_cost_flow, minimum_cut
@@ -26,6 +27,8 @@ def maxflow(problem: Problem, args: Namespace, options: Options) -> Report:
 
 
 def mincut(problem: Problem, args: Namespace, options: Options) -> Report:
+    if all(end is None for end in (args.source, args.sink, problem.source, problem.sink)):
+        return _cut_report("Global minimum cut", global_minimum_cut(_network(problem), **options))
     cut = minimum_cut(_network(problem), *_terminals(problem, args), side=args.side, **options)
     return _cut_report("Minimum cut", cut)
 

@@ -10,11 +10,18 @@ import numpy as np
 
 import ohmflow
 
+from ._connectivity import edge_connectivity as edge_connectivity
+from ._connectivity import gomory_hu_tree as gomory_hu_tree
+from ._connectivity import minimum_edge_cut as minimum_edge_cut
+from ._connectivity import minimum_node_cut as minimum_node_cut
+from ._connectivity import node_connectivity as node_connectivity
+from ._connectivity import stoer_wagner as stoer_wagner
 from ._residual import flow_func as own_flow_func
-from ._shared import amounts, check_uncut, indexed, networkx_errors, terminals
+from ._shared import amounts, check_uncut, indexed, network, networkx_errors, terminals
 
 FlowDict = dict[Hashable, dict[Hashable, Any]]
 TOLERANCE = 1e-11
+FLOW_FUNC_PLACES = {"maximum_flow": 4, "minimum_cut": 4, "connectivity": 3, "edge_cut": 3, "node_cut": 3, "gomory_hu_tree": 2}
 
 
 def convert_from_nx(G: Any, *_args: object, **_kwargs: object) -> Any:
@@ -29,7 +36,8 @@ def convert_to_nx(result: Any, **_kwargs: object) -> Any:
 
 def can_run(name: str, args: tuple[Any, ...], kwargs: dict[str, Any]) -> bool | str:
     """An algorithm that the caller names is never swapped for ours."""
-    named = kwargs.get("flow_func", args[4] if name.startswith(("maximum_flow", "minimum_cut")) and args[4:] else None)
+    place = next((place for part, place in FLOW_FUNC_PLACES.items() if part in name), len(args))
+    named = kwargs.get("flow_func", args[place] if args[place:] else None)
     return "another flow_func was named" if callable(named) and named is not own_flow_func else True
 
 
@@ -44,22 +52,9 @@ def _flow_function(solve: Callable[..., Any]) -> Callable[..., Any]:
             return getattr(nx, solve.__name__)(flowG, _s, _t, capacity, flow_func, backend="networkx", **kwargs)
         ends = terminals(flowG, _s, _t)
         with networkx_errors():
-            return solve(flowG, _network(flowG, capacity), *ends)
+            return solve(flowG, network(flowG, capacity), *ends)
 
     return function
-
-
-def _network(G: Any, capacity: Any) -> ohmflow.Graph:
-    if G.is_multigraph():
-        raise nx.NetworkXError("MultiGraph and MultiDiGraph not supported (yet).")
-    edges = [(u, v, data.get(capacity, math.inf)) for u, v, data in G.edges(data=True) if u != v]
-    if callable(capacity) or any(edge[2] is None for edge in edges):
-        # What these mean depends on NetworkX's version.
-        R = nx.flow.build_residual_network(G, capacity)
-        found = {(u, v): math.inf if most == R.graph["inf"] else most for u, v, most in R.edges(data="capacity")}
-        edges = [(u, v, found.get((u, v), 0)) for u, v, _ in edges]
-    edges = [edge for edge in edges if edge[2] > 0]
-    return indexed(G, edges, capacity=amounts([edge[2] for edge in edges]), directed=G.is_directed())
 
 
 def _value(result: ohmflow.MaximumFlow | ohmflow.MinimumCut) -> float:

@@ -50,6 +50,19 @@ def indexed(nodes: Iterable[Hashable], edges: list[tuple[Any, ...]], **columns: 
     return Graph(tails, heads, n=len(index), **columns)
 
 
+def network(G: Any, capacity: Any) -> Graph:
+    if G.is_multigraph():
+        raise nx.NetworkXError("MultiGraph and MultiDiGraph not supported (yet).")
+    edges = [(u, v, data.get(capacity, math.inf)) for u, v, data in G.edges(data=True) if u != v]
+    if callable(capacity) or any(edge[2] is None for edge in edges):
+        # What these mean depends on NetworkX's version.
+        R = nx.flow.build_residual_network(G, capacity)
+        found = {(u, v): math.inf if most == R.graph["inf"] else most for u, v, most in R.edges(data="capacity")}
+        edges = [(u, v, found.get((u, v), 0)) for u, v, _ in edges]
+    edges = [edge for edge in edges if edge[2] > 0]
+    return indexed(G, edges, capacity=amounts([edge[2] for edge in edges]), directed=G.is_directed())
+
+
 def terminals(G: Any, s: Hashable, t: Hashable) -> tuple[int, int]:
     for node in (s, t):
         if node not in G:

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from .._cuts import GraphCut
 from .._electrical import ElectricalFlow
 from .._errors import InputError
 from .._flow import MaximumFlow, MinCostFlow, MinimumCut
@@ -31,19 +32,19 @@ def draw(result: Any, *, pos: Any = None, ax: Any = None) -> Any:
     return flow(result, pos=pos, ax=ax)
 
 
-def flow(result: MaximumFlow | MinimumCut, *, pos: Any = None, ax: Any = None) -> Any:
+def flow(result: MaximumFlow | MinimumCut | GraphCut, *, pos: Any = None, ax: Any = None) -> Any:
     """A maximum flow with its cut, or a minimum cut. An arc is as wide as its flow, or for a cut its capacity."""
-    _require(result, MaximumFlow, MinimumCut)
+    _require(result, MaximumFlow, MinimumCut, GraphCut)
     graph, ax, amounts = result.graph, axes(ax), result.flow if isinstance(result, MaximumFlow) else None
     ax.set_title(f"{'Minimum cut' if amounts is None else 'Maximum flow'}: {number(result.value)}")
     if not fits(graph, pos):
-        return _summaries.cut(result, ax) if isinstance(result, MinimumCut) else _summaries.loads(result, ax)
-    canvas = Canvas(graph, pos, result.source_side, ax)
+        return _summaries.loads(result, ax) if isinstance(result, MaximumFlow) else _summaries.cut(result, ax)
+    canvas = Canvas(graph, pos, result.source_side.ravel(), ax)
     colours = np.full(graph.m, GREY) if amounts is None else np.where(amounts == 0, GREY, BLUE)
     colours[result.cut_arcs] = RED
     shown = [graph.capacity] if amounts is None else [np.abs(amounts), graph.capacity]
     canvas.arcs(graph.capacity if amounts is None else amounts, colours, shown)
-    canvas.vertices(c=np.where(result.source_side, ORANGE, "white"))
+    canvas.vertices(c=np.where(result.source_side.ravel(), ORANGE, "white"))
     lines = {"cut": RED} if amounts is None else {"flow / capacity": BLUE, "unused": GREY, "cut": RED}
     legend(ax, lines, {"source side": ORANGE, "sink side": "white"})
     return ax

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from .._arrays import Array
+from .._cuts import GraphCut
 from .._flow import MinimumCut
 from ._canvas import BLUE, GREY, ORANGE, RED
 
@@ -20,7 +21,7 @@ def loads(result: Any, ax: Any) -> Any:
     return _bars(ax, names, counts, [GREY, BLUE, BLUE, BLUE, RED], "arcs")
 
 
-def cut(result: MinimumCut, ax: Any) -> Any:
+def cut(result: MinimumCut | GraphCut, ax: Any) -> Any:
     inside = int(result.source_side.sum())
     names = ["vertices on the source side", "arcs in the cut", "vertices on the sink side"]
     return _bars(ax, names, [inside, len(result.cut_arcs), result.graph.n - inside], [ORANGE, RED, GREY], "count")

@@ -1,8 +1,8 @@
 //! One long step: predict, centre, correct, advance. Symbols and equation numbers are those of the parent module.
 
 use super::point::{Centring, PrimalDualPoint, StartingValues, StepLengths};
-use super::program::LinearProgram;
 use super::point::{Retirement, Standing};
+use super::program::LinearProgram;
 use crate::Result;
 use crate::control::{Control, Stats, Step, split_mut};
 use crate::graph::Amount;

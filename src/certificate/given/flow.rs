@@ -8,7 +8,7 @@ use crate::graph::sums::{CompensatedSum, ExactSum};
 use crate::graph::{Graph, Numbers, Total};
 
 /// The share by which float values may be off.
-const ACCURACY: f64 = 1e-12;
+pub const ACCURACY: f64 = 1e-12;
 
 pub fn cut_has_value(graph: &Graph, cut_arcs: &[u32], value: Total) -> Result<()> {
     let capacity = cut_arcs.iter().map(|&arc| graph.capacity_of(arc as usize)).collect::<ExactSum>().total();

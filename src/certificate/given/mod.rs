@@ -6,6 +6,8 @@ pub mod cost;
 pub mod flow;
 #[cfg(test)]
 mod tests;
+pub mod ties;
+pub mod tree;
 pub mod unbounded;
 
 use crate::control::Control;
@@ -14,7 +16,7 @@ use crate::graph::blocks::in_blocks;
 use crate::graph::sums::CompensatedSum;
 use crate::{Error, Result};
 
-fn require(holds: bool, fault: impl FnOnce() -> String) -> Result<()> {
+pub fn require(holds: bool, fault: impl FnOnce() -> String) -> Result<()> {
     if holds { Ok(()) } else { Err(Error::Unproved(fault())) }
 }
 

@@ -6,8 +6,11 @@
 
 mod bounds;
 mod fifo;
+mod forests;
 pub(crate) mod frontier;
+pub mod grid;
 mod labels;
+pub mod local;
 mod paths;
 mod pseudoflow;
 mod residual;

@@ -9,6 +9,7 @@ use super::residual::{Residual, Slots};
 use crate::Result;
 use crate::control::Pulse;
 use crate::graph::Amount;
+use crate::graph::blocks::BLOCK;
 use crate::graph::table::Table;
 use crate::processor::prefetch;
 
@@ -70,7 +71,10 @@ impl<A: Amount> Pseudoflow<A> {
         };
         self.nodes.clear();
         self.nodes.reserve(network.n() + 1);
-        self.nodes.extend(network.first.iter().zip(&network.excess).map(alone));
+        for (first, excess) in network.first.chunks(BLOCK).zip(network.excess.chunks(BLOCK)) {
+            self.nodes.extend(first.iter().zip(excess).map(alone));
+            pulse.add(excess.len())?;
+        }
         self.nodes.push(alone((&0, &A::ZERO)));
         self.levels.clear();
         self.levels.extend(labels.sizes.iter().map(|&size| Level { size, waiting: none }));

@@ -1,5 +1,6 @@
-//! Routes excess in rounds, first by push-relabel for as many as the policy gives it, and then by pseudoflow.
-//! A round starts from exact labels, and lasts a pass or a few over the slots.
+//! Routes excess by three engines, each going on from where the last stopped: forests and push-relabel for as long as the
+//! policy gives them, and then pseudoflow. A round of the last two
+//! starts from exact labels, and lasts a pass or a few over the slots.
 
 use super::fifo::Fifo;
 use super::labels::{DEAD, HeightLabels};
@@ -38,7 +39,13 @@ pub fn route<A: Amount>(
     if is_done(network) {
         return Ok(Ok(()));
     }
-    let (pass, opening) = (network.slots.len() + 4 * network.n(), policy::fifo_opening(features(network)));
+    let (pass, features) = (network.slots.len() + 4 * network.n(), features(network));
+    if let Some(budget) = policy::forest_opening(features, start == Start::Warm, pass)
+        && network.route_by_forests(closed, budget, control)?.is_ok()
+    {
+        return Ok(Ok(()));
+    }
+    let opening = policy::fifo_opening(features);
     let (mut labels, mut fifo, mut pseudoflow) =
         (HeightLabels::new(network.n()), Fifo::default(), Pseudoflow::default());
     let (mut pulse, mut most_unsettled) = (control.pulse(), 0.0);

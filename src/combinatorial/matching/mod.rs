@@ -1,6 +1,7 @@
 //! Maximum bipartite matching and b-matching, from nothing or from a partial answer.
 
 mod capacitated;
+mod greedy;
 #[cfg(test)]
 mod tests;
 mod unit;
@@ -9,6 +10,7 @@ use crate::Result;
 use crate::certificate::matching::Cover;
 use crate::control::Control;
 use crate::graph::{MatchingProblem, UNBOUNDED};
+use crate::policy;
 
 /// Makes `multiplicity` a maximum matching, even if it overfills some vertices or edges.
 /// Returns the units that had to be routed: those taken off overfull places plus the size gained.
@@ -31,7 +33,9 @@ pub fn maximise(problem: MatchingProblem, multiplicity: &mut [i64], control: &Co
     let ones = |capacity: &[i64]| capacity.iter().all(|&count| count == 1);
     let all_usable = problem.edge_capacity.is_none_or(|capacity| !capacity.contains(&0));
     if ones(problem.row_capacity) && ones(problem.col_capacity) && all_usable {
-        unit::maximise(problem.graph, multiplicity, control)
+        let is_lopsided = policy::matches_greedily_first(problem.graph.shape());
+        let filled = if is_lopsided { greedy::fill(problem.graph, multiplicity, control)? } else { None };
+        filled.map_or_else(|| unit::maximise(problem.graph, multiplicity, control), Ok)
     } else {
         capacitated::maximise(problem, multiplicity, control)
     }

@@ -6,8 +6,9 @@
 
 use super::bottleneck::{self, INFINITE};
 use super::terminals::{Terminals, VertexRole};
+use super::units::BinaryUnit;
 use crate::control::Control;
-use crate::graph::blocks::in_blocks;
+use crate::graph::blocks::blocks;
 use crate::graph::{Amount, Graph, Numbers, Total, UNBOUNDED};
 use crate::{Error, Result, refuse};
 
@@ -16,8 +17,8 @@ const ACCURATE_BITS: i32 = 41;
 /// Capacities of up to this many bits in all fit [`Width::I128`].
 const WIDEST_BITS: i32 = 124;
 
-/// The narrowest [`Amount`] that holds four times the capacities at any one vertex, and four times
-/// those at all the terminals together. A sum over all arcs may not fit.
+/// The narrowest [`Amount`] that holds four times the capacities at any one vertex, and those at all the terminals
+/// together: four times too for the central path. A sum over all arcs may not fit.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Width {
     I32,
@@ -47,28 +48,47 @@ pub struct CapacityScale<'a> {
 }
 
 impl<'a> CapacityScale<'a> {
-    /// With `tight`, it always searches for a low ceiling; otherwise only where numbers would be wide without one.
+    /// With `tight`, it searches for a low ceiling, as the central path needs. Otherwise it does so only if 128 bits would
+    /// be needed without.
     pub fn new(graph: &'a Graph, terminals: &Terminals, tight: bool, control: &Control) -> Result<Self> {
-        if let Some(lower) = &graph.data().lower
-            && let Some(arc) = (0..graph.m()).find(|&arc| lower.float(arc) != 0.0)
-        {
-            refuse!(
-                "lower[{arc}] is {}, but a maximum flow takes no lower bounds; use min_cost_flow",
-                lower.float(arc)
-            );
-        }
+        require_no_lower_bounds(graph)?;
         let mut scale = Self { graph, exponent: None, ceiling: i128::MAX, width: Width::I128 };
         if let Some(Numbers::Floats(capacity)) = &graph.data().capacity {
-            scale.choose_unit(capacity, terminals, control)?;
-        } else {
-            scale.width = scale.narrowest(terminals, control)?;
-            if scale.width == Width::I32 && !tight {
+            if !tight && scale.count_exactly(capacity) {
                 return Ok(scale);
             }
+            scale.choose_unit(capacity, terminals, control)?;
+        } else if !tight && scale.narrow_without_search(terminals, control)? {
+            return Ok(scale);
+        } else {
             scale.ceiling = scale.integer_ceiling(terminals, control)?;
         }
-        scale.width = scale.narrowest(terminals, control)?;
+        scale.width = scale.narrowest(terminals, if tight { 1 } else { 4 }, control)?;
         Ok(scale)
+    }
+
+    /// Whether finite floats can all be counted in their lowest binary place, with no ceiling.
+    fn count_exactly(&mut self, capacity: &[f64]) -> bool {
+        let spans = capacity.iter().filter_map(|&amount| bit_span(amount));
+        let (lowest, highest) = spans.fold((i32::MAX, i32::MIN), |all, span| (all.0.min(span.0), all.1.max(span.1)));
+        if !(lowest..f64::MAX_EXP - 32).contains(&highest) {
+            return false;
+        }
+        let total = times_power_of_two(capacity.iter().sum::<f64>() * (1.0 + 1e-6), -lowest);
+        (self.exponent, self.width) = (Some(lowest), Width::holding(total as u128));
+        total < 2f64.powi(WIDEST_BITS)
+    }
+
+    /// Whether integers fit 64 bits as they are, or under the capacity around the sources or the sinks.
+    fn narrow_without_search(&mut self, terminals: &Terminals, control: &Control) -> Result<bool> {
+        self.width = self.narrowest(terminals, 4, control)?;
+        if self.width == Width::I128
+            && let around @ ..0x2000_0000_0000_0000 = self.cut_around_terminals(terminals)
+        {
+            self.ceiling = around + 1;
+            self.width = self.narrowest(terminals, 4, control)?;
+        }
+        Ok(self.width != Width::I128)
     }
 
     /// Every arc's capacity in units. `A` must be at least [`CapacityScale::width`] wide.
@@ -76,6 +96,10 @@ impl<'a> CapacityScale<'a> {
         match &self.graph.data().capacity {
             Some(Numbers::Ints(capacity)) if self.ceiling == i128::MAX => {
                 control.collect(capacity.len(), |arc| A::from_i128(capacity[arc].into()))
+            }
+            Some(Numbers::Floats(capacity)) if self.ceiling == i128::MAX => {
+                let unit = BinaryUnit::of(self.exponent.unwrap_or(0));
+                control.collect(capacity.len(), |arc| A::from_i128(unit.down(Total::Float(capacity[arc]))))
             }
             _ => control.collect(self.graph.m(), |arc| A::from_i128(self.units(arc))),
         }
@@ -146,58 +170,78 @@ impl<'a> CapacityScale<'a> {
         }
     }
 
-    fn narrowest(&self, terminals: &Terminals, control: &Control) -> Result<Width> {
-        match &self.graph.data().capacity {
+    /// The capacities at the terminals count for one part in `terminal_share`.
+    fn narrowest(&self, terminals: &Terminals, terminal_share: u128, control: &Control) -> Result<Width> {
+        let (graph, narrow) = (self.graph, |load: u128| Width::holding(load) == Width::I32);
+        match &graph.data().capacity {
             // With no ceiling yet, an unbounded arc counts as 2⁶³ − 1, which is wide enough to call for one.
             Some(Numbers::Ints(capacity)) if self.ceiling == i128::MAX => {
                 // Sums of 64 bits are several times quicker, and cannot wrap while every term is small.
                 let add = |(sum, bits): (i64, i64), &units: &i64| (sum.wrapping_add(units), bits | units);
                 let (sum, bits) = capacity.iter().fold((0, 0), add);
-                if Width::holding((sum | bits) as u128) == Width::I32 {
-                    return Ok(Width::I32);
+                let total = if bits < 1 << 32 { sum as u128 } else { bits as u128 * graph.m() as u128 };
+                match narrow(total) || !narrow(bits as u128) && Width::holding(total) == Width::I64 {
+                    true => Ok(Width::holding(total)),
+                    false => self.narrowest_for(total, |arc| capacity[arc] as u64, terminals, terminal_share, control),
                 }
-                self.narrowest_for(capacity.iter().map(|&units| units as u128), terminals, control)
             }
-            _ => self.narrowest_for((0..self.graph.m()).map(|arc| self.units(arc) as u128), terminals, control),
+            _ => match (0..graph.m()).map(|arc| self.units(arc) as u128).fold(0, u128::saturating_add) {
+                total if narrow(total) || total == u128::MAX => Ok(Width::holding(total)),
+                total => {
+                    let units = |arc| u64::try_from(self.units(arc)).unwrap_or(u64::MAX);
+                    self.narrowest_for(total, units, terminals, terminal_share, control)
+                }
+            },
         }
     }
 
+    /// Sums the `units` at each vertex, until one needs as wide a type as their `total`.
     fn narrowest_for(
         &self,
-        mut units: impl Iterator<Item = u128> + Clone,
+        total: u128,
+        units: impl Fn(usize) -> u64,
         terminals: &Terminals,
+        terminal_share: u128,
         control: &Control,
     ) -> Result<Width> {
-        let (graph, total) = (self.graph, units.clone().fold(0u128, u128::saturating_add));
-        if Width::holding(total) == Width::I32 || total == u128::MAX {
-            return Ok(Width::holding(total));
-        }
-        let mut load = vec![0u64; graph.n()];
-        in_blocks(graph.m(), control, |block| {
-            for ((&tail, &head), units) in
-                graph.tails()[block.clone()].iter().zip(&graph.heads()[block]).zip(&mut units)
+        let (graph, mut load) = (self.graph, vec![0u64; self.graph.n()]);
+        let inner = |load: &[u64], vertex: u32| {
+            if terminals.role(vertex) == VertexRole::Inner { load[vertex as usize] } else { 0 }
+        };
+        for block in blocks(graph.m(), control) {
+            let block = block?;
+            for (arc, (&tail, &head)) in
+                block.clone().zip(graph.tails()[block.clone()].iter().zip(&graph.heads()[block.clone()]))
             {
-                let units = u64::try_from(units).unwrap_or(u64::MAX);
                 for end in [tail, head] {
-                    load[end as usize] = load[end as usize].saturating_add(units);
+                    load[end as usize] = load[end as usize].saturating_add(units(arc));
                 }
             }
-        })?;
-        let at_terminals = load.iter().zip(terminals.roles()).filter(|(_, role)| **role != VertexRole::Inner);
-        let at_terminals: u128 = at_terminals.map(|(&load, _)| u128::from(load)).sum();
-        Ok(Width::holding(at_terminals.max(load.iter().copied().max().unwrap_or(0).into())))
+            if Width::holding(inner(&load, graph.tails()[block.start]).into()) == Width::holding(total) {
+                return Ok(Width::holding(total));
+            }
+        }
+        let ends = terminals.sources().iter().chain(terminals.sinks());
+        let at_terminals: u128 = ends.map(|&vertex| u128::from(std::mem::take(&mut load[vertex as usize]))).sum();
+        Ok(Width::holding((at_terminals / terminal_share).max(load.iter().copied().max().unwrap_or(0).into())))
     }
 
     /// One more than the least of three cuts: around the sources, around the sinks, and at the bottleneck.
-    fn integer_ceiling(&self, terminals: &Terminals, control: &Control) -> Result<i128> {
+    fn integer_ceiling(&mut self, terminals: &Terminals, control: &Control) -> Result<i128> {
         let graph = self.graph;
+        self.ceiling = i128::MAX;
         let magnitude = |arc| match self.integer(arc) {
             UNBOUNDED => Some(INFINITE),
             capacity => capacity.checked_ilog2().map(|magnitude| magnitude as i32),
         };
         let Some(bottleneck) = bottleneck::find(graph, terminals, &magnitude, control)? else { return Ok(1) };
         let narrow: i128 = bottleneck.cut.iter().map(|&arc| self.units(arc as usize)).sum();
-        let (mut leaving, mut entering) = (0i128, 0i128);
+        Ok(narrow.min(self.cut_around_terminals(terminals)) + 1)
+    }
+
+    /// The capacity out of the sources or into the sinks, whichever is less.
+    fn cut_around_terminals(&self, terminals: &Terminals) -> i128 {
+        let (graph, mut leaving, mut entering) = (self.graph, 0i128, 0i128);
         for (arc, (&tail, &head)) in graph.tails().iter().zip(graph.heads()).enumerate() {
             let (tail, head) = (terminals.role(tail), terminals.role(head));
             let crosses = |from, to, role| tail != head && (from == role || !graph.directed() && to == role);
@@ -208,7 +252,7 @@ impl<'a> CapacityScale<'a> {
                 entering = entering.saturating_add(self.units(arc));
             }
         }
-        Ok(narrow.min(leaving).min(entering) + 1)
+        leaving.min(entering)
     }
 
     fn choose_unit(&mut self, capacity: &[f64], terminals: &Terminals, control: &Control) -> Result<()> {
@@ -236,6 +280,15 @@ impl<'a> CapacityScale<'a> {
     }
 }
 
+pub fn require_no_lower_bounds(graph: &Graph) -> Result<()> {
+    if let Some(lower) = &graph.data().lower
+        && let Some(arc) = (0..graph.m()).find(|&arc| lower.float(arc) != 0.0)
+    {
+        refuse!("lower[{arc}] is {}, but a maximum flow takes no lower bounds; use min_cost_flow", lower.float(arc));
+    }
+    Ok(())
+}
+
 /// The exponents of the lowest and the highest one bit of a finite float, or `None` for zero.
 fn bit_span(value: f64) -> Option<(i32, i32)> {
     let (biased, fraction) = ((value.to_bits() >> 52 & 0x7FF) as i32, value.to_bits() & ((1 << 52) - 1));
@@ -245,7 +298,7 @@ fn bit_span(value: f64) -> Option<(i32, i32)> {
 
 /// `value · 2^exponent`, in two steps since the factor itself may not be a float.
 #[inline]
-fn times_power_of_two(value: f64, exponent: i32) -> f64 {
+pub fn times_power_of_two(value: f64, exponent: i32) -> f64 {
     let power = |exponent: i32| f64::from_bits(((exponent + 1023) as u64) << 52);
     value * power(exponent / 2) * power(exponent - exponent / 2)
 }

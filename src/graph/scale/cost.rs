@@ -13,7 +13,6 @@ mod arcs;
 mod cycles;
 mod quantum;
 mod tiers;
-mod units;
 mod way_back;
 
 use std::any::Any;

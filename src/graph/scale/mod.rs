@@ -4,4 +4,7 @@ mod bottleneck;
 pub mod capacity;
 pub mod cost;
 pub mod degrees;
+pub mod grid;
+pub mod incidence;
 pub mod terminals;
+mod units;

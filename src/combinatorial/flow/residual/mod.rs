@@ -1,6 +1,7 @@
 //! The residual network that all flow engines work on.
 
 mod arcs;
+mod terrain;
 
 use std::ops::Range;
 

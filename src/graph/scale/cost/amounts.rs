@@ -1,9 +1,9 @@
 //! Supplies and bounds as whole counts, and the round-off that each may carry.
 
 use super::quantum::Quantum;
-use super::units::BinaryUnit;
 use super::{AMOUNT_HEADROOM, CycleBound, HARMLESS_EXCESS, Origin, PlainArcs};
 use crate::control::Control;
+use crate::graph::scale::units::BinaryUnit;
 use crate::graph::{FlowFill, Precision, Total};
 use crate::{Result, refuse};
 
@@ -74,7 +74,9 @@ impl Amounts {
         let mut amounts =
             Self { quantum, given, supply, circulating: 0, rounded: 0, precision: None, supply_precision: None };
         let mut sides = [0i128; 2];
+        let mut pulse = control.pulse();
         for term in arcs.supply.terms() {
+            pulse.add(1)?;
             let (count, side) = (quantum.down(term.size()), &mut sides[usize::from(term.enters())]);
             *side = side.saturating_add(count);
             if !term.is_limit {

@@ -7,9 +7,9 @@ use std::collections::{BTreeSet, VecDeque};
 
 use super::PlainArcs;
 use super::tiers::spread;
-use super::units::BinaryUnit;
 use crate::control::Control;
 use crate::graph::Total;
+use crate::graph::scale::units::BinaryUnit;
 use crate::{Error, Result, refuse};
 
 /// Spans this many binary digits above all smaller ones probably stand for "no bound".

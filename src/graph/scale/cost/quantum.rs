@@ -1,7 +1,7 @@
 //! The largest amount of which all supplies and bounds are whole multiples. Flows are counted in it, so every method
 //! gives such multiples, and a problem is the same to the engines in any units.
 
-use super::units::{BinaryUnit, HUGE};
+use crate::graph::scale::units::{BinaryUnit, HUGE};
 use crate::graph::{Precision, Total};
 
 /// Any two floats are nearly multiples of something. A likeness counts if it would arise by chance this rarely.

@@ -7,8 +7,8 @@
 
 use std::rc::Rc;
 
-use super::units::BinaryUnit;
 use super::{COST_HEADROOM, PlainArcs};
+use crate::graph::scale::units::BinaryUnit;
 use crate::graph::sums::CompensatedSum;
 use crate::graph::{Amount, CostProblem, Numbers, Total};
 

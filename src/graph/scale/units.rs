@@ -14,6 +14,10 @@ pub struct BinaryUnit {
 impl BinaryUnit {
     pub const ONE: Self = Self { exponent: 0 };
 
+    pub fn of(exponent: i32) -> Self {
+        Self { exponent }
+    }
+
     /// The largest unit in which all these are whole.
     pub fn exact_for(values: impl Iterator<Item = Total>) -> Self {
         let lowest_bit = |value| {

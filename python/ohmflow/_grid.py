@@ -1,0 +1,120 @@
+"""Graphs on the cells of an array. Pickles name the classes here."""
+
+import math
+from collections.abc import Iterable
+from typing import Any, Self
+
+import numpy as np
+
+from . import _core
+from ._arrays import Array, brief, numbers, quantity, whole
+from ._errors import InputError
+from ._graph import Graph
+from ._labels import Vertices
+
+
+class Cells(Vertices):
+    """Vertices that are numbered in C order. Arguments about them may have the grid's shape."""
+
+    def __init__(self, shape: tuple[int, ...]) -> None:
+        self.count, self.shape = math.prod(shape), shape
+
+    def index(self, vertices: Any, name: str) -> Any:
+        if isinstance(vertices, np.ndarray) and vertices.dtype == bool:
+            return np.flatnonzero(self.flat(np.ma.filled(vertices, False), name))
+        return super().index(vertices, name)
+
+    def flat(self, values: Array, name: str) -> Array:
+        if values.ndim and values.shape not in (self.shape, (self.count,)):
+            raise InputError(f"{name} has shape {values.shape}, but the grid has shape {self.shape}")
+        return values.ravel() if values.ndim else values
+
+    def __reduce__(self) -> tuple[type[Self], tuple[Any]]:
+        return type(self), (self.shape,)
+
+
+class GridGraph(Graph):
+    """What `Graph.from_grid` makes. Its arcs are listed only when something needs them."""
+
+    __slots__ = ("_grid", "_listed")
+
+    def __init__(self, *arguments: Any) -> None:
+        self._grid = _core.Grid(*arguments)
+        self._listed: _core.Graph | None = None
+        self._copies, self._vertices = {}, Cells(tuple(self._grid.shape))
+
+    @property
+    def _core(self) -> _core.Graph:  # type: ignore[override]
+        self._listed = self._listed or self._grid.listed()
+        return self._listed
+
+    @property
+    def n(self) -> int:
+        return self._vertices.count
+
+    @property
+    def m(self) -> int:
+        return (self._listed or self._grid).m
+
+    @property
+    def directed(self) -> bool:
+        return self._grid.directed
+
+    def __reduce__(self) -> tuple[type[Self], tuple[Any, ...]]:
+        return type(self), self._grid.arguments()
+
+    def __repr__(self) -> str:
+        arcs = quantity(self.m, "arc" if self.directed else "undirected edge")
+        return f"<Graph: a grid of {' by '.join(map(str, self._grid.shape))} cells, {arcs}>"
+
+
+def grid_shape(shape: Any) -> tuple[int, ...]:
+    sides = list(shape) if isinstance(shape, Iterable) and not isinstance(shape, str) else [shape]
+    if not sides:
+        raise InputError("shape is empty, but needs at least one axis")
+    return tuple(whole(side, f"shape[{axis}]") for axis, side in enumerate(sides))
+
+
+def make_grid(shape: Any, offsets: Any, mask: Any, directed: bool, **columns: Any) -> GridGraph:
+    sides = grid_shape(shape)
+    steps = np.eye(len(sides), dtype=int).tolist() if offsets is None else _offsets(offsets, len(sides))
+    layers = [None if given is None else _layers(given, name, sides, len(steps)) for name, given in columns.items()]
+    return GridGraph(sides, steps, None if mask is None else _mask(mask, sides), bool(directed), layers)
+
+
+def _offsets(offsets: Any, axes: int) -> list[list[int]]:
+    def steps(offset: Any, name: str) -> list[int]:
+        if not isinstance(offset, Iterable) and axes > 1:
+            raise InputError(f"{name} is {brief(offset)}, but needs one step for each of the {axes} axes")
+        return [whole(step, f"a step of {name}", -(2**62), 2**62) for step in (offset if isinstance(offset, Iterable) else [offset])]
+
+    if not isinstance(offsets, Iterable):
+        raise InputError(f"offsets must be a list of steps such as [(0, 1), (1, 0)], not {brief(offsets)}")
+    return [steps(offset, f"offsets[{index}]") for index, offset in enumerate(offsets)]
+
+
+def _mask(mask: Any, shape: tuple[int, ...]) -> Array:
+    flags = np.ma.filled(mask, False) if hasattr(mask, "filled") else np.asarray(mask)
+    if flags.shape != shape:
+        raise InputError(f"mask has shape {flags.shape}, but the grid has shape {shape}")
+    # Images hold a mask as 0 and 1, or as 0 and 255.
+    if flags.dtype != bool and (flags.dtype.kind not in "iuf" or not np.isin(flags, (0, 1, 255)).all()):
+        raise InputError(f"mask must be true or false for each cell, but holds other values of type {flags.dtype}")
+    return (flags != 0).ravel().view(np.uint8)
+
+
+def _layers(given: Any, name: str, shape: tuple[int, ...], count: int) -> list[Array]:
+    """One array for each offset, of the grid's shape or of none. A single array serves every offset."""
+    if not isinstance(given, list | tuple):
+        given = numbers(given, name)
+        if given.shape in ((), shape):
+            return [given] * count
+        if given.shape not in ((count,), (count, *shape)):
+            raise InputError(f"{name} has shape {given.shape}, but needs an array of shape {shape} for each offset")
+    if len(given) != count:
+        raise InputError(f"{name} has {quantity(len(given), 'entry', 'entries')}, but needs one for each of the {count} offsets")
+    layers = [numbers(layer, f"{name}[{index}]") for index, layer in enumerate(given)]
+    for index, layer in enumerate(layers):
+        if layer.shape not in ((), shape):
+            raise InputError(f"{name}[{index}] has shape {layer.shape}, but the grid has shape {shape}")
+    return layers
