@@ -30,6 +30,8 @@
 //! | A cut with ties to both terminals, as in an image | [`graph_cut`], [`grid_cut`] |
 //! | Many cuts | [`minimum_cut_values`], [`global_minimum_cut`], [`gomory_hu_tree`] |
 //! | Matchings | [`maximum_matching`], [`perfect_matching`], [`min_cost_matching`] |
+//! | The same with minimum loads, a cost limit or the dearest pairs | [`maximum_matching_with`], [`min_cost_matching_with`] |
+//! | Assignment and transport on a matrix or on distances | [`min_cost_assignment`], [`transport()`], [`transport_on`] |
 //! | Currents and resistances | [`electrical_flow`], [`effective_resistances`], [`resistance_matrix`], [`edge_resistances`], [`LaplacianSolver`] |
 //! | Whole numbers from fractions | [`round_flow`], [`round_matching`], [`birkhoff_decomposition`], [`MatchingSampler`] |
 //! | A graph in a file | [`formats`] |
@@ -79,9 +81,13 @@ pub use control::{Control, Method, Observer, Stats, Step};
 pub(crate) use error::refuse;
 pub use error::{Error, Result};
 pub use graph::{
-    ArcData, BipartiteGraph, FloatSlice, FlowFill, Graph, Grid, GridData, MatchingProblem, Numbers, Precision, Supply,
+    ArcData, BipartiteGraph, FloatSlice, FlowFill, Graph, Grid, GridData, MatchingProblem, Metric, Numbers, PairCosts, Precision, Supply,
     Ties, Total, UNBOUNDED, Values,
 };
+pub use graph::scale::masses::Masses;
+pub use solve::assignment::{Assignment, min_cost_assignment};
+pub use solve::minimums::{Minimums, maximum_matching_with};
+pub use solve::transport::{Transport, transport, transport_on};
 pub use solve::cuts::{CutTree, ManyCutsOptions, global_minimum_cut, gomory_hu_tree, minimum_cut_values};
 pub use solve::electrical::{
     ElectricalFlow, LaplacianSolver, edge_resistances, effective_resistances, electrical_flow, resistance_matrix,
@@ -90,10 +96,16 @@ pub use solve::flow::{FlowOptions, MaximumFlow, MinimumCut, Paths, Side, maximum
 pub use solve::graph_cut::{CutFlow, CutOptions, GraphCut, graph_cut, grid_cut};
 pub use solve::matching::{Matching, MatchingOptions, maximum_matching, perfect_matching};
 pub use solve::min_cost_flow::{MinCostFlow, min_cost_flow};
-pub use solve::min_cost_matching::{MatchingFill, MinCostMatching, min_cost_matching};
+pub use solve::min_cost_matching::{MatchingFill, MatchingTerms, MinCostMatching, min_cost_matching, min_cost_matching_with};
 pub use solve::paper::PaperOptions;
 pub use solve::rounding::{
     BirkhoffDecomposition, MatchingSampler, RoundedFlow, RoundedMatching, Sample, Triplets, birkhoff_decomposition,
     round_flow, round_matching, sample_matching,
 };
 pub use solve::vertex_capacity::{maximum_flow_with_vertex_capacity, minimum_cut_with_vertex_capacity};
+
+pub(crate) fn knob(name: &str, default: f64) -> f64 {
+    static K: std::sync::OnceLock<Vec<(String, f64)>> = std::sync::OnceLock::new();
+    let all = K.get_or_init(|| std::env::vars().filter_map(|(k, v)| Some((k.strip_prefix("K_")?.to_string(), v.parse().ok()?))).collect());
+    all.iter().find(|(k, _)| k == name).map_or(default, |x| x.1)
+}

@@ -70,3 +70,16 @@ pub fn vectorised<R>(work: impl FnOnce() -> R) -> R {
     }
     work()
 }
+
+/// The least of some lanes, none of which is NaN. `f64::min` would spend instructions on that case.
+#[inline(always)]
+pub fn least_of<const LANES: usize>(mut lanes: [f64; LANES]) -> f64 {
+    let mut half = LANES / 2;
+    while half > 0 {
+        for lane in 0..half {
+            lanes[lane] = if lanes[lane + half] < lanes[lane] { lanes[lane + half] } else { lanes[lane] };
+        }
+        half /= 2;
+    }
+    lanes[0]
+}

@@ -5,6 +5,8 @@ _CUTS = ["edge_connectivity", "node_connectivity", "minimum_edge_cut", "minimum_
 _NOTES = {
     **dict.fromkeys(_FLOWS + _CUTS, "Declines a `flow_func` other than ohmflow's."),
     **dict.fromkeys(["min_cost_flow", "min_cost_flow_cost", "max_flow_min_cost"], "Takes floats too."),
+    **dict.fromkeys(["network_simplex", "capacity_scaling"], "Chooses its own engine, as `min_cost_flow` does."),
+    "minimum_weight_full_matching": "Needs no dense matrix. Declines multigraphs.",
     "stoer_wagner": "Finds the cut by local flows, and so makes no use of `heap`.",
     "hopcroft_karp_matching": "Finds the maximum matching by push-relabel.",
     "resistance_distance": "Needs no dense inverse for one pair. Declines negative weights.",

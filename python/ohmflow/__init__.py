@@ -13,6 +13,7 @@ from . import _core, paper
 from ._arrays import UNBOUNDED
 from ._bipartite import BipartiteGraph
 from ._cuts import GomoryHuTree, GraphCut, global_minimum_cut, gomory_hu_tree, graph_cut, minimum_cut_values
+from ._distances import Distances
 from ._electrical import (
     ElectricalFlow,
     LaplacianSolver,
@@ -44,6 +45,7 @@ from ._rounding import (
     round_flow,
     round_matching,
 )
+from ._transport import Transport, transport
 
 __version__ = _core.VERSION
 
@@ -52,6 +54,7 @@ __all__ = [
     "BipartiteGraph",
     "BirkhoffDecomposition",
     "ConvergenceError",
+    "Distances",
     "ElectricalFlow",
     "GomoryHuTree",
     "Graph",
@@ -74,6 +77,7 @@ __all__ = [
     "RoundedMatching",
     "Stats",
     "TimeLimitError",
+    "Transport",
     "UnboundedError",
     "birkhoff_decomposition",
     "edge_resistances",
@@ -94,11 +98,12 @@ __all__ = [
     "resistance_matrix",
     "round_flow",
     "round_matching",
+    "transport",
 ]
 
 
 def __getattr__(name: str) -> _Module:
     """The submodules that need other libraries load at first use."""
-    if name in ("csgraph", "networkx", "plot"):
+    if name in ("csgraph", "networkx", "optimize", "plot"):
         return _import_module(f".{name}", __name__)
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

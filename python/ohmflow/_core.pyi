@@ -6,7 +6,9 @@ from numpy.typing import ArrayLike, NDArray
 
 __all__ = [
     "VERSION",
+    "Assignment",
     "BipartiteGraph",
+    "Distances",
     "Failure",
     "FlowReduction",
     "Graph",
@@ -40,6 +42,7 @@ __all__ = [
     "matrix_graph",
     "maximum_flow",
     "maximum_matching",
+    "min_cost_assignment",
     "min_cost_flow",
     "min_cost_matching",
     "minimum_cut",
@@ -52,6 +55,7 @@ __all__ = [
     "round_flow",
     "round_matching",
     "split_pairs",
+    "transport",
     "whole",
 ]
 
@@ -63,6 +67,8 @@ _Flags: TypeAlias = NDArray[np.bool_]
 _Stats: TypeAlias = dict[str, Any]
 _Terminal: TypeAlias = _Array | int
 _Capacities: TypeAlias = tuple[_Array | int, _Array | int, _Array | int | None]
+_Minimums: TypeAlias = tuple[_Array | int | None, _Array | int | None]
+_Terms: TypeAlias = tuple[str | None, bool, float | None, _Minimums]
 _Cut: TypeAlias = tuple[int | float, _Flags, _Indices, _Indices, _Stats]
 _Matched: TypeAlias = tuple[int, _Indices, _Ints, list[_Flags], _Stats]
 
@@ -204,11 +210,46 @@ def min_cost_flow(
     graph: Graph, supply: _Array, demand: _Array | None, fill: str, call: Settings
 ) -> tuple[int | float, list[_Array], _Stats]: ...
 def maximum_matching(
-    graph: BipartiteGraph, capacities: _Capacities, initial: _Array | None, perfect: bool, call: Settings
+    graph: BipartiteGraph, capacities: _Capacities, initial: _Array | None, perfect: bool, minimums: _Minimums, call: Settings
 ) -> _Matched: ...
 def min_cost_matching(
-    graph: BipartiteGraph, capacities: _Capacities, fill: str | None, call: Settings
+    graph: BipartiteGraph, capacities: _Capacities, terms: _Terms, call: Settings
 ) -> tuple[_Matched, int | float, _Array, _Array]: ...
+
+@final
+class Distances:
+    @staticmethod
+    def between(x: _Array, y: _Array, metric: str) -> Distances: ...
+    @staticmethod
+    def on_grid(shape: Sequence[int], metric: str) -> Distances: ...
+    @property
+    def shape(self) -> tuple[int, int]: ...
+    def listed(self) -> BipartiteGraph: ...
+
+@final
+class Assignment:
+    @property
+    def cost(self) -> int | float: ...
+    @property
+    def size(self) -> int: ...
+    @property
+    def stats(self) -> _Stats: ...
+    @property
+    def pairs(self) -> _Indices: ...
+    @property
+    def row_potentials(self) -> _Array: ...
+    @property
+    def col_potentials(self) -> _Array: ...
+    def per_pair(self) -> tuple[_Ints, _Array]: ...
+    def ends(self) -> tuple[NDArray[np.intp], NDArray[np.intp]]: ...
+    def matrix(self) -> _Array | None: ...
+
+def min_cost_assignment(
+    costs: _Array | Distances, capacities: tuple[_Array | int, _Array | int], terms: _Terms, call: Settings
+) -> Assignment: ...
+def transport(
+    costs: _Array | Distances | BipartiteGraph, a: _Array | None, b: _Array | None, fill: str, call: Settings
+) -> tuple[int | float, list[_Array], _Stats]: ...
 def round_flow(
     graph: Graph, flow: _Floats, source: _Terminal, sink: _Terminal, call: Settings
 ) -> tuple[int, _Ints]: ...

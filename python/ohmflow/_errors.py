@@ -80,19 +80,29 @@ def warn(message: str) -> None:
 
 @contextmanager
 def worded(owner: object) -> Iterator[None]:
-    """Raises the core's failures as errors that name the vertices, rows and columns of `owner` by label."""
+    """Raises the core's failures as their `error_of`."""
     try:
         yield
     except Failure as failure:
-        kind, message, proof = failure.args
-        sets = {name: _listed(getattr(owner, f"_{name}"), proof[name], *_NOUNS[name]) for name in _NOUNS.keys() & proof}
-        error = {"infeasible": InfeasibleError, "unbounded": UnboundedError, "convergence": ConvergenceError}[kind]
-        raise error(message.format(**sets), **proof) from None
+        raise error_of(failure, owner) from None
+
+
+def error_of(failure: Failure, owner: object) -> OhmflowError:
+    """An error that names vertices by label. `owner` is a graph, or the rows and columns of a matrix."""
+    kind, message, proof = failure.args
+    sides = dict(zip(("rows", "cols"), owner, strict=True)) if isinstance(owner, tuple) else {}
+    sets = {
+        name: _listed(sides.get(name) or getattr(owner, f"_{name}", None), proof[name], *_NOUNS[name])
+        for name in _NOUNS.keys() & proof
+    }
+    error = {"infeasible": InfeasibleError, "unbounded": UnboundedError, "convergence": ConvergenceError}[kind]
+    return error(message.format(**sets), **proof)
 
 
 def _listed(vertices: Any, indices: Array, one: str, many: str) -> str:
     """Such as "Ann, Bob and Cy", or "rows 0 and 3"."""
-    labels = vertices.names(indices[: _MOST_NAMES - (len(indices) > _MOST_NAMES)])
+    shown = indices[: _MOST_NAMES - (len(indices) > _MOST_NAMES)]
+    labels = shown.tolist() if vertices is None else vertices.names(shown)
     words = [printable(str(label)[:40]) for label in labels]
     words += [f"{len(indices) - len(labels):,} more"] * (len(indices) > len(labels))
     noun = "" if all(isinstance(label, str) for label in labels) else f"{one if len(words) == 1 else many} "

@@ -39,9 +39,9 @@ class Vertices:
     def indices(self, vertices: Iterable[Any], name: str) -> Array:
         return self._lookup.indices(vertices, name)
 
-    def capacities(self, values: Any, name: str) -> Array | int:
-        """Like `values`, for whole amounts whose default is 1."""
-        return counts(self._by_label(values, name, 1) if hasattr(values, "items") else values, name)
+    def capacities(self, values: Any, name: str, default: int = 1) -> Array | int:
+        """Like `values`, for whole amounts. A scalar stays one."""
+        return counts(self._by_label(values, name, default) if hasattr(values, "items") else values, name)
 
     def values(self, values: Any, name: str, default: int = 0) -> Array:
         """A number for each vertex, from a scalar, an array by index, or a mapping by label with a default."""

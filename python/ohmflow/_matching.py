@@ -2,14 +2,19 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-from typing import Any, Literal, Unpack
+from collections.abc import Iterator
+from dataclasses import dataclass, fields
+from typing import TYPE_CHECKING, Any, Literal, Unpack
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _core
 from ._arrays import Array, Flags, Indices, Ints, integers
+from ._assignment import Assigned, listed
 from ._bipartite import BipartiteGraph, BipartiteLike, PerVertex, as_bipartite
+from ._distances import Distances, all_pairs
+from ._labels import Vertices
 from ._options import Options, Stats, run
 from ._results import Result, Table, describe, pair_table
 
@@ -41,20 +46,52 @@ class Matching(Result):
         return describe(self, f"size {self.size}")
 
 
+class _OnDemand(Matching):
+    """A matching whose fields may still be in the core."""
+
+    __slots__ = ("_assigned",)
+    _assigned: Assigned
+
+    # Type checkers would take any misspelt name for a field.
+    if not TYPE_CHECKING:
+
+        def __getattr__(self, name):
+            if name not in self.__dataclass_fields__:
+                raise AttributeError(f"{type(self).__name__!r} object has no attribute {name!r}", name=name, obj=self)
+            made = self._assigned.fields(name)
+            for field, value in made.items():
+                setattr(self, field, value)
+            return made[name]
+
+    def __getstate__(self) -> tuple[None, dict[str, Any]]:
+        return None, {field.name: getattr(self, field.name) for field in fields(self)}
+
+
 @dataclass(slots=True, eq=False, repr=False)
-class MinCostMatching(Matching):
+class MinCostMatching(_OnDemand):
     """The cheapest of the largest matchings. Its rows are (row, col, multiplicity, cost), for used edges.
 
+    It has all that a `Matching` has. For a matrix, `graph`, `multiplicity` and the covers list every pair, and so
+    are built only if you ask for them. With a cost limit, the cover proves how large a matching could have been.
+
     Attributes:
-        row_potentials, col_potentials: The proof. `cost - row_potentials[row] + col_potentials[col]` is positive
-            only on unused edges, and negative only on full ones.
+        cost: The sum of multiplicity times cost.
+        row_potentials: The proof, with `col_potentials`: `cost - row_potentials[row] + col_potentials[col]` is
+            positive only on unused edges, and negative only on full ones. With `maximize` the signs are reversed.
+        col_potentials: The columns' half of the proof.
     """
 
     cost: int | float
     row_potentials: Array
     col_potentials: Array
 
+    def edges(self) -> Iterator[tuple[Any, ...]]:
+        """The row, column, multiplicity and cost of each used edge, with rows and columns by label."""
+        return (self._assigned.table(np.empty(0)) if hasattr(self, "_assigned") else self._table()).rows()
+
     def _table(self) -> Table:
+        if hasattr(self, "_assigned"):
+            return self._assigned.table(self._assigned.edges())
         return pair_table(self.graph, self.multiplicity, cost=self.graph.cost)
 
     def __repr__(self) -> str:
@@ -67,6 +104,8 @@ def maximum_matching(
     row_capacity: PerVertex = 1,
     col_capacity: PerVertex = 1,
     edge_capacity: ArrayLike | None = None,
+    row_minimum: PerVertex = 0,
+    col_minimum: PerVertex = 0,
     initial: ArrayLike | Matching | None = None,
     **options: Unpack[Options],
 ) -> Matching:
@@ -75,14 +114,30 @@ def maximum_matching(
     Args:
         graph: A `BipartiteGraph`, a bipartite NetworkX graph, or a matrix. Each entry that a sparse matrix stores
             is an edge, as is each nonzero of a dense one.
-        row_capacity, col_capacity: How often each may be matched: a scalar, an array by index, or a dict by label
-            with 1 for the rest.
+        row_capacity: How often each row may be matched: a scalar, an array by index, or a dict by label with 1 for
+            the rest.
+        col_capacity: The same for each column.
         edge_capacity: How often each edge may be used. `None` sets no limit; 1 allows each pair once.
+        row_minimum: How often each row must be matched, in the same forms. A dict gives the rest 0.
+        col_minimum: The same for each column.
         initial: A multiplicity for each edge, or an earlier result, for the combinatorial method to start from after
             a small change. It need not fit the capacities.
         **options: method, threads, seed, time_limit, progress, trace and paper; see `Options`.
+
+    Returns:
+        The pairs, and the cover that proves them the most.
+
+    Raises:
+        InfeasibleError: If no matching meets the minimums.
+
+    Examples:
+        >>> import ohmflow
+        >>> wishes = ohmflow.BipartiteGraph.from_edges([("Ann", "early"), ("Ann", "late"), ("Bob", "early")])
+        >>> list(ohmflow.maximum_matching(wishes).edges())
+        [('Ann', 'late', 1), ('Bob', 'early', 1)]
     """
-    return _match(graph, (row_capacity, col_capacity, edge_capacity), initial, options, perfect=False)
+    capacities = row_capacity, col_capacity, edge_capacity
+    return _match(graph, capacities, (row_minimum, col_minimum), initial, options, perfect=False)
 
 
 def perfect_matching(
@@ -94,47 +149,131 @@ def perfect_matching(
     initial: ArrayLike | Matching | None = None,
     **options: Unpack[Options],
 ) -> Matching:
-    """A matching that fills every row and column to its capacity. The arguments are `maximum_matching`'s.
+    """A matching that fills every row and column to its capacity.
+
+    Args:
+        graph: A bipartite graph or a matrix, as for `maximum_matching`.
+        row_capacity: How often each row must be matched: a scalar, an array by index, or a dict by label.
+        col_capacity: The same for each column.
+        edge_capacity: How often each edge may be used. `None` sets no limit.
+        initial: An earlier result or its multiplicities, to start from after a small change.
+        **options: method, threads, seed, time_limit, progress, trace and paper; see `Options`.
+
+    Returns:
+        The pairs and their multiplicities.
 
     Raises:
         InfeasibleError: If there is none. Of its `rows` and `cols`, one set wants more than the other can take.
+
+    Examples:
+        >>> import ohmflow
+        >>> ohmflow.perfect_matching([[1, 1], [1, 0]]).pairs.tolist()
+        [[0, 1], [1, 0]]
     """
-    return _match(graph, (row_capacity, col_capacity, edge_capacity), initial, options, perfect=True)
+    return _match(graph, (row_capacity, col_capacity, edge_capacity), (0, 0), initial, options, perfect=True)
 
 
 def min_cost_matching(
-    graph: BipartiteLike,
+    graph: Distances | BipartiteLike,
     *,
     fill: Literal["rows", "cols"] | None = None,
+    maximize: bool = False,
+    cost_limit: float | None = None,
     row_capacity: PerVertex = 1,
     col_capacity: PerVertex = 1,
     edge_capacity: ArrayLike | None = None,
+    row_minimum: PerVertex = 0,
+    col_minimum: PerVertex = 0,
     **options: Unpack[Options],
 ) -> MinCostMatching:
-    """The cheapest of the largest matchings, proved by potentials. The capacities are `maximum_matching`'s.
+    """The cheapest of the largest matchings, proved by potentials. This is the assignment problem.
 
     Args:
-        graph: A `BipartiteGraph`, a bipartite NetworkX graph with costs as `weight`, or a matrix of costs in which
-            `inf` or an entry that is not stored is no edge.
+        graph: A matrix of costs, in which `inf` or an entry that is not stored forbids a pair; a `Distances`; a
+            `BipartiteGraph`; or a bipartite NetworkX graph with costs as `weight`.
         fill: A side that must be filled to its capacities.
+        maximize: Whether the entries are scores, whose sum should be largest. Then `-inf` forbids a pair too.
+        cost_limit: Lets the matching have any size, and makes it the best by the sum of `cost - cost_limit`. So a pair
+            that is worse than the limit is used only if `fill` or a minimum needs it.
+        row_capacity: How often each row may be matched: a scalar, an array by index, or a dict by label with 1 for
+            the rest.
+        col_capacity: The same for each column.
+        edge_capacity: How often each edge may be used. `None` sets no limit; 1 allows each pair once.
+        row_minimum: How often each row must be matched, in the same forms. A dict gives the rest 0.
+        col_minimum: The same for each column.
+        **options: method, threads, seed, time_limit, progress and trace; see `Options`.
+
+    Returns:
+        The pairs, the plain sum of their costs, and the proof.
 
     Raises:
-        InfeasibleError: If no matching fills that side.
+        InfeasibleError: If no matching fills that side, or meets the minimums.
+
+    Examples:
+        >>> import ohmflow
+        >>> best = ohmflow.min_cost_matching([[4, 1, 6], [2, 3, 9]])
+        >>> best.cost, best.pairs.tolist()
+        (3, [[0, 1], [1, 0]])
+        >>> ohmflow.min_cost_matching([[4, 1, 6], [2, 3, 9]], cost_limit=1.5).pairs.tolist()
+        [[0, 1]]
     """
-    graph = as_bipartite(graph, costs=True)
-    capacities = graph._capacities(row_capacity, col_capacity, edge_capacity)
     side = None if fill is None else str(fill)
-    matched, cost, rows, cols = run(_core.min_cost_matching, options, graph, capacities, side)
-    return MinCostMatching(graph, *_fields(matched), cost, rows, cols)
+    # A plain array goes straight to the core, since a small one takes only microseconds.
+    if type(graph) is np.ndarray and edge_capacity is None and _are_plain(row_capacity, col_capacity, row_minimum, col_minimum):
+        return _assign(graph, None, None, (row_capacity, col_capacity), (side, bool(maximize), cost_limit, (None, None)), options)
+    if (pairs := all_pairs(graph)) is None:
+        graph = as_bipartite(graph, costs=True)
+    else:
+        costs, rows, cols = pairs
+        capacities = rows.capacities(row_capacity, "row_capacity"), cols.capacities(col_capacity, "col_capacity")
+        if edge_capacity is None:
+            terms = side, bool(maximize), cost_limit, _minimums((rows, cols), (row_minimum, col_minimum))
+            return _assign(costs, rows, cols, capacities, terms, options)
+        graph = listed(costs, rows, cols, maximize=bool(maximize))
+    terms = side, bool(maximize), cost_limit, _minimums((graph._rows, graph._cols), (row_minimum, col_minimum))
+    limits = graph._capacities(row_capacity, col_capacity, edge_capacity)
+    matched, cost, leaving, arriving = run(_core.min_cost_matching, options, graph, limits, terms)
+    return MinCostMatching(graph, *_fields(matched), cost, leaving, arriving)
+
+
+def _are_plain(*loads: PerVertex) -> bool:
+    """Whether the capacities and the minimums are the defaults."""
+    return set(map(type, loads)) == {int} and loads == (1, 1, 0, 0)
+
+
+def _assign(
+    costs: Any, rows: Vertices | None, cols: Vertices | None, capacities: tuple[Any, Any], terms: Any, options: Options
+) -> MinCostMatching:
+    found = run(_core.min_cost_assignment, options, (rows, cols), capacities, terms, core=costs)
+    result = object.__new__(MinCostMatching)
+    result.cost, result._assigned = found.cost, Assigned(found, costs, rows, cols, capacities)
+    return result
+
+
+def _minimums(sides: tuple[Vertices, Vertices], given: tuple[PerVertex, PerVertex]) -> tuple[Any, Any]:
+    """`None` for a side that has none."""
+
+    def of_side(vertices: Vertices, loads: PerVertex, name: str) -> Array | int | None:
+        counted = vertices.capacities(loads, name, default=0)
+        return None if isinstance(counted, int) and not counted else counted
+
+    return of_side(sides[0], given[0], "row_minimum"), of_side(sides[1], given[1], "col_minimum")
 
 
 def _match(
-    graph: BipartiteLike, capacities: tuple[Any, Any, Any], initial: Any, options: Options, *, perfect: bool
+    graph: BipartiteLike,
+    capacities: tuple[Any, Any, Any],
+    minimums: tuple[PerVertex, PerVertex],
+    initial: Any,
+    options: Options,
+    *,
+    perfect: bool,
 ) -> Matching:
     graph = as_bipartite(graph)
     if initial is not None:
         initial = integers(initial.multiplicity if isinstance(initial, Matching) else initial, "initial")
-    matched = run(_core.maximum_matching, options, graph, graph._capacities(*capacities), initial, perfect)
+    least = _minimums((graph._rows, graph._cols), minimums)
+    matched = run(_core.maximum_matching, options, graph, graph._capacities(*capacities), initial, perfect, least)
     return Matching(graph, *_fields(matched))
 
 

@@ -4,12 +4,12 @@ import os
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from typing import Any, Literal, TypeAlias, TypedDict, TypeVar
+from typing import Any, Literal, TypeAlias, TypedDict, TypeVar, get_args
 
 from ._arrays import brief, whole
 from ._constants import Options as PaperOptions
-from ._core import Settings
-from ._errors import InputError, worded
+from ._core import Failure, Settings
+from ._errors import InputError, error_of
 
 Method: TypeAlias = Literal["auto", "electrical", "combinatorial", "madry", "madry-basic"]
 Step: TypeAlias = dict[str, Any]
@@ -82,6 +82,10 @@ def _settings(options: Mapping[str, Any], known: type[Limits], seed: int | None)
     return Settings(**{"method": "auto", **options, "seed": choose_seed(seed)})
 
 
+_PLAIN = {method: Settings(method=method, seed=0) for method in get_args(Method)}
+"""The settings of a call that names at most its method."""
+
+
 def limits(options: Limits, seed: int | None = 0) -> Settings:
     """The settings of a call that has no method to choose and no steps to show."""
     return _settings(options, Limits, seed)
@@ -92,8 +96,13 @@ def run(solver: Callable[..., Answer], options: Options, graph: Any, *arguments:
     if options.get("progress") is True:
         with progress_bar(solver.__name__.replace("_", " ")) as show:
             return run(solver, {**options, "progress": show}, graph, *arguments, core=core)
-    with worded(graph):
-        return solver(core or graph._core, *arguments, _settings(options, Options, options.get("seed", 0)))
+    method = options.get("method", "auto")
+    plain = _PLAIN.get(method) if type(method) is str and len(options) == ("method" in options) else None
+    settings = plain or _settings(options, Options, options.get("seed", 0))
+    try:
+        return solver(graph._core if core is None else core, *arguments, settings)
+    except Failure as failure:
+        raise error_of(failure, graph) from None
 
 
 @contextmanager

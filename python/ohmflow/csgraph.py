@@ -1,4 +1,4 @@
-"""Stand-ins for two functions of `scipy.sparse.csgraph`, with their signatures, results and conventions."""
+"""Stand-ins for four functions of `scipy.sparse.csgraph`, with their signatures, results and conventions."""
 
 from typing import Any
 
@@ -8,11 +8,12 @@ from scipy.sparse.csgraph._flow import MaximumFlowResult
 
 from . import _core, _flow
 from ._arrays import Indices, brief, whole
-from ._errors import InputError
+from ._bipartite import BipartiteGraph
+from ._errors import InfeasibleError, InputError, warn
 from ._graph import Graph
-from ._matching import maximum_matching
+from ._matching import maximum_matching, min_cost_matching
 
-__all__ = ["MaximumFlowResult", "maximum_bipartite_matching", "maximum_flow"]
+__all__ = ["MaximumFlowResult", "maximum_bipartite_matching", "maximum_flow", "min_weight_full_bipartite_matching", "structural_rank"]
 
 
 def maximum_flow(csgraph: Any, source: int, sink: int, *, method: str = "dinic") -> Any:
@@ -58,3 +59,57 @@ def maximum_bipartite_matching(graph: Any, perm_type: str = "row") -> Indices:
     partners = np.full(graph.shape[side], -1, np.int32)
     partners[pairs[:, side]] = pairs[:, 1 - side]
     return partners
+
+
+def min_weight_full_bipartite_matching(biadjacency: Any, maximize: bool = False) -> tuple[Indices, Indices]:
+    """The cheapest matching that fills the smaller side of a sparse matrix.
+
+    Args:
+        biadjacency: The cost of each edge. As in SciPy, a stored zero is no edge and draws a warning.
+        maximize: Whether the largest sum is wanted.
+
+    Returns:
+        The matched rows in ascending order, and the column of each.
+
+    Raises:
+        InputError: If no matching fills the smaller side. It is a `ValueError`.
+
+    Examples:
+        >>> from scipy.sparse import csr_array
+        >>> from ohmflow.csgraph import min_weight_full_bipartite_matching
+        >>> min_weight_full_bipartite_matching(csr_array([[4, 1], [2, 0]]))[1].tolist()
+        [1, 0]
+    """
+    if not _core.is_sparse(biadjacency):
+        raise TypeError("graph must be sparse")
+    matrix = csr_array(biadjacency, copy=True)
+    matrix.sum_duplicates()
+    if not matrix.data.all():
+        warn("explicit zero weights are removed before matching")
+    if matrix.dtype.kind == "f":
+        matrix.data[matrix.data == (-np.inf if maximize else np.inf)] = 0
+    matrix.eliminate_zeros()
+    graph = BipartiteGraph.from_scipy(matrix, values="cost")
+    try:
+        found = min_cost_matching(graph, fill="rows" if graph.shape[0] <= graph.shape[1] else "cols", maximize=maximize)
+    except InfeasibleError as error:
+        raise InputError(f"no full matching exists: {error}") from error
+    return found.pairs[:, 0].copy(), found.pairs[:, 1].copy()
+
+
+def structural_rank(graph: Any) -> int:
+    """The largest rank that a matrix with these stored entries can have.
+
+    Args:
+        graph: A sparse matrix. Only the places of its entries matter.
+
+    Examples:
+        >>> from scipy.sparse import csr_array
+        >>> from ohmflow.csgraph import structural_rank
+        >>> structural_rank(csr_array([[1, 0, 0], [2, 0, 0], [0, 3, 4]]))
+        2
+    """
+    if not _core.is_sparse(graph):
+        raise TypeError("input must be a sparse matrix")
+    entries = graph.tocsr().tocoo()
+    return maximum_matching(BipartiteGraph(entries.row, entries.col, shape=graph.shape)).size

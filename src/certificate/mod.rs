@@ -6,3 +6,4 @@ pub mod given;
 pub mod grid;
 pub mod local;
 pub mod matching;
+pub mod transport;

@@ -24,6 +24,8 @@ impl Footprint {
     pub const COST: Self = Self { per_vertex: 200, per_arc: 150 };
     /// The central path with costs, apart from its Cholesky factor.
     pub const COST_PATH: Self = Self { per_vertex: 300, per_arc: 170 };
+    /// A transport, with an arc for each candidate pair.
+    pub const CANDIDATES: Self = Self { per_vertex: 300, per_arc: 80 };
     pub const FACTOR: Self = Self { per_vertex: 100, per_arc: 350 };
     /// A factor whose tiles are eliminated one after another, in the same buffers.
     pub const TILED_FACTOR: Self = Self { per_vertex: 100, per_arc: 160 };

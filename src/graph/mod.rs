@@ -4,6 +4,7 @@ pub mod adjacency;
 mod amount;
 mod bipartite;
 pub mod blocks;
+pub mod costs;
 #[cfg(feature = "python")]
 mod entries;
 mod grid;
@@ -19,6 +20,7 @@ pub mod sums;
 mod supply;
 pub mod table;
 pub mod ties;
+mod transport;
 pub mod values;
 
 pub use amount::Amount;
@@ -29,6 +31,8 @@ pub use grid::{Grid, GridData};
 pub use network::{ArcData, Graph};
 pub use numbers::{Numbers, Total, UNBOUNDED};
 pub use problem::{CostProblem, FlowProblem, MatchingProblem};
+pub use transport::{Plan, Shipment, TransportProblem};
+pub use costs::{Metric, PairCosts};
 pub use round_off::{FloatSlice, Precision};
 pub use supply::{FlowFill, Supply, Term};
 pub use ties::Ties;

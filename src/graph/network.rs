@@ -34,7 +34,7 @@ pub struct Graph {
     directed: bool,
     data: ArcData,
     adjacency: OnceLock<Arc<Adjacency>>,
-    incidence: OnceLock<Incidence>,
+    incidence: OnceLock<Box<Incidence>>,
 }
 
 impl Graph {
@@ -101,7 +101,7 @@ impl Graph {
             return Ok(incidence);
         }
         let built = Incidence::new(self, control)?;
-        Ok(self.incidence.get_or_init(|| built))
+        Ok(self.incidence.get_or_init(|| built.into()))
     }
 
     /// The arcs that leave each vertex. An undirected edge leaves both of its ends.

@@ -76,6 +76,14 @@ impl Numbers {
         }
     }
 
+    /// The entries at these places.
+    pub(crate) fn gathered(&self, places: impl IntoIterator<Item = usize>) -> Self {
+        match self {
+            Self::Ints(values) => Self::Ints(places.into_iter().map(|place| values[place]).collect()),
+            Self::Floats(values) => Self::Floats(places.into_iter().map(|place| values[place]).collect()),
+        }
+    }
+
     /// Refuses a wrong length, or the first entry that is negative or NaN.
     pub(crate) fn require_non_negative(&self, name: &str, count: usize) -> Result<()> {
         self.require(name, count, "zero or more", |int| int >= 0, |float| float >= 0.0)

@@ -11,7 +11,7 @@ pub use features::{RoutingFeatures, Size, is_assignment};
 
 use crate::Result;
 use crate::control::{Control, Footprint, Method, WORTH_WAKING};
-use crate::graph::{Amount, CostProblem};
+use crate::graph::{Amount, CostProblem, Metric, TransportProblem};
 
 /// What runs. `C` tells a problem's combinatorial engines apart.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -269,4 +269,51 @@ pub fn starts_with_cholesky(size: Size, mean_span: f64) -> bool {
     /// A factor of fewer edges is cheap however it fills in.
     const FEWEST_FOREST_EDGES: usize = 20_000;
     size.arcs < FEWEST_FOREST_EDGES || 25.0 * mean_span < size.vertices as f64
+}
+
+/// How a transport between all rows and all columns is solved without the central path.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum TransportEngine {
+    /// Sorting, for points on a line.
+    Line,
+    /// Maximum flows between copies of a grid.
+    Layers,
+    /// Shortest augmenting paths, which may read so many entries, and then the candidates.
+    Paths(Budget),
+    /// The simplex method on candidate pairs.
+    Candidates,
+}
+
+/// On a large grid the simplex method's trees get so deep that its time grows faster than the square of the cells.
+/// Augmenting paths need no set-up, so they win on a small assignment however long they get. On a large one they win only
+/// if rows seldom compete for a column, as with many more columns than rows.
+pub fn transport_engine(method: Method, problem: &TransportProblem) -> Result<Engine<TransportEngine>> {
+    let (rows, cols) = problem.costs.shape();
+    let (short, long, balances) = (rows.min(cols), rows.max(cols), problem.is_optional == [false; 2]);
+    let is_assignment = problem.masses.iter().flatten().all(|&mass| mass == 1);
+    Engine::named_or(method, || {
+        Ok(if balances && problem.costs.on_a_line().is_some() {
+            TransportEngine::Line
+        } else if balances && problem.costs.lattice(Metric::SqEuclidean).is_some() && rows as f64 >= crate::knob("LAY", 1.0) {
+            TransportEngine::Layers
+        } else if is_assignment && short as f64 <= crate::knob("JV", 200.0) {
+            TransportEngine::Paths(Budget::UNLIMITED)
+        } else if is_assignment && long >= 2 * short {
+            TransportEngine::Paths(Budget(8 * short * long))
+        } else {
+            TransportEngine::Candidates
+        })
+    })
+}
+
+/// Whether every pair is a candidate from the start. On a small transport, one round over all pairs takes less than
+/// the set-up of several.
+pub fn takes_all_pairs((rows, cols): (usize, usize)) -> bool {
+    (rows * cols) as f64 <= crate::knob("ALL", 10000.0)
+}
+
+/// How many rows and how many columns a coarser copy of a transport joins into one, if it is large enough to need one.
+pub fn cluster_sizes(counts: [usize; 2]) -> Option<[usize; 2]> {
+    let sizes = counts.map(|count| if count as f64 >= crate::knob("FEW", 64.0) { crate::knob("CL", 4.0) as usize } else { 1 });
+    (sizes != [1, 1] && !counts.contains(&0)).then_some(sizes)
 }

@@ -8,7 +8,9 @@ use super::graphs::PyBipartiteGraph;
 use crate::control::{Control, Stats};
 use crate::graph::{BipartiteGraph, MatchingProblem, Total};
 use crate::solve::matching::{self, Matching, MatchingOptions};
-use crate::solve::min_cost_matching as cheapest;
+use crate::solve::min_cost_matching::{MatchingTerms, min_cost_matching_with};
+use crate::solve::minimums::{Minimums, maximum_matching_with};
+use super::numbers::real;
 
 /// The capacities of rows, columns and edges, each an array or one integer for all.
 pub type GivenCapacities<'py> = (Array<'py>, Array<'py>, Option<Array<'py>>);
@@ -34,6 +36,32 @@ impl<'a> Capacities<'a> {
     }
 }
 
+/// The side to fill, whether to maximise, the cost limit, and the minimums of the rows and the columns.
+pub type GivenTerms<'py> = (Option<String>, bool, Option<Array<'py>>, GivenMinimums<'py>);
+type GivenMinimums<'py> = (Option<Array<'py>>, Option<Array<'py>>);
+
+/// Owns what [`MatchingTerms`] borrow.
+pub struct Terms {
+    plain: MatchingTerms<'static>,
+    minimums: [Option<Vec<i64>>; 2],
+}
+
+impl Terms {
+    pub fn new((fill, maximize, limit, minimums): GivenTerms, shape: (usize, usize), control: &Control) -> PyResult<Self> {
+        let fill = fill.map(|side| side.parse()).transpose()?;
+        let exactly = |limit: Array| limit.extract().map(Total::Int).or_else(|_| real(&limit, "cost_limit").map(Total::Float));
+        let cost_limit = limit.map(exactly).transpose()?;
+        let side = |given: Option<Array>, count| given.map(|given| counts(&given, count, control)).transpose();
+        let minimums = [side(minimums.0, shape.0)?, side(minimums.1, shape.1)?];
+        Ok(Self { plain: MatchingTerms { fill, maximize, cost_limit, ..MatchingTerms::default() }, minimums })
+    }
+
+    pub fn terms(&self) -> MatchingTerms<'_> {
+        let [rows, cols] = self.minimums.each_ref().map(Option::as_deref);
+        MatchingTerms { minimums: Minimums { rows, cols }, ..self.plain }
+    }
+}
+
 /// The size, the flattened pairs, the multiplicities, the covers of rows, columns and edges, and the statistics.
 type Matched<'py> = (Total, Array<'py>, Array<'py>, [Array<'py>; 3], Stats);
 
@@ -51,14 +79,19 @@ pub fn maximum_matching<'py>(
     capacities: GivenCapacities,
     initial: Option<&Array>,
     perfect: bool,
+    minimums: GivenMinimums,
     call: Call,
 ) -> PyResult<Matched<'py>> {
     let control = call.control()?;
     let capacities = Capacities::new(graph, capacities, &control)?;
     let initial = initial.map(|initial| integers(initial, &control)).transpose()?;
     let options = MatchingOptions { method: call.method, paper: call.paper, initial: initial.as_deref() };
-    let solve = if perfect { matching::perfect_matching } else { matching::maximum_matching };
-    export_matching(py, call.run(py, || solve(capacities.problem(), options, &control))?, &control)
+    let terms = Terms::new((None, false, None, minimums), graph.0.shape(), &control)?;
+    let matching = call.run(py, || match perfect {
+        true => matching::perfect_matching(capacities.problem(), options, &control),
+        false => maximum_matching_with(capacities.problem(), terms.terms().minimums, options, &control),
+    })?;
+    export_matching(py, matching, &control)
 }
 
 /// The matching, its cost, and the potentials of rows and columns.
@@ -67,12 +100,13 @@ pub fn min_cost_matching<'py>(
     py: Python<'py>,
     graph: &PyBipartiteGraph,
     capacities: GivenCapacities,
-    fill: Option<&str>,
+    terms: GivenTerms,
     call: Call,
 ) -> PyResult<(Matched<'py>, Total, Array<'py>, Array<'py>)> {
-    let (control, fill) = (call.control()?, fill.map(str::parse).transpose()?);
+    let control = call.control()?;
+    let terms = Terms::new(terms, graph.0.shape(), &control)?;
     let capacities = Capacities::new(graph, capacities, &control)?;
-    let answer = call.run(py, || cheapest::min_cost_matching(capacities.problem(), fill, call.method, &control))?;
+    let answer = call.run(py, || min_cost_matching_with(capacities.problem(), terms.terms(), call.method, &control))?;
     let (rows, cols) =
         (export_numbers(py, &answer.row_potentials, &control)?, export_numbers(py, &answer.col_potentials, &control)?);
     Ok((export_matching(py, answer.matching, &control)?, answer.cost, rows, cols))

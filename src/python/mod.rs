@@ -20,6 +20,7 @@ mod matching;
 mod matrices;
 mod numbering;
 mod numbers;
+mod pairs;
 mod paper;
 mod rounding;
 mod views;
@@ -45,6 +46,7 @@ mod _core {
         matching::{maximum_matching, min_cost_matching},
         matrices::{is_sparse, matrix_bipartite, matrix_graph},
         numbers::{brief, column, counts, floats, integers, numbers, real, whole},
+        pairs::{PyAssignment, PyDistances, min_cost_assignment, transport},
         paper::{PyFlowReduction, PyMatchingReduction, check_paper_options},
         rounding::{PySampler, birkhoff_decomposition, round_flow, round_matching},
     };

@@ -41,6 +41,24 @@ pub fn require_filled(
     size: i128,
     control: &Control,
 ) -> Result<()> {
+    let goal = match sides {
+        [MatchingFill::Rows] => "no matching fills every row",
+        [MatchingFill::Cols] => "no matching fills every column",
+        _ => "there is no perfect matching",
+    };
+    let word = |reason: &str| format!("{goal}: {reason}; the largest matching has size {size}");
+    require_filled_for(problem, sides, multiplicity, size, control, word)
+}
+
+/// The same, with the reason put into a sentence by `word`.
+pub fn require_filled_for(
+    problem: MatchingProblem,
+    sides: &[MatchingFill],
+    multiplicity: &[i64],
+    size: i128,
+    control: &Control,
+    word: impl FnOnce(&str) -> String,
+) -> Result<()> {
     let capacity = [problem.row_capacity, problem.col_capacity];
     let short = sides.iter().map(|&side| side as usize).filter(|&side| !is_filled(capacity[side], size));
     let crowds: Vec<_> =
@@ -49,11 +67,6 @@ pub fn require_filled(
         return Ok(());
     };
     let (wanted, places) = places_for(problem, side, &sets)?;
-    let goal = match sides {
-        [MatchingFill::Rows] => "no matching fills every row",
-        [MatchingFill::Cols] => "no matching fills every column",
-        _ => "there is no perfect matching",
-    };
     let reason = match (side, sets[1 - side].is_empty(), places > 0) {
         (0, false, _) => "{rows} can only take {cols}",
         (_, false, _) => "{cols} can only go to {rows}",
@@ -63,8 +76,7 @@ pub fn require_filled(
         (_, true, false) => "nothing can be matched to {cols}",
     };
     let wanted = wanted.map_or("no limit".into(), |wanted| wanted.to_string());
-    let template =
-        format!("{goal}: {reason} (wanted: {wanted}, possible: {places}); the largest matching has size {size}");
+    let template = word(&format!("{reason} (wanted: {wanted}, possible: {places})"));
     let [rows, cols] = sets;
     Err(Error::Unmatchable { template, rows, cols })
 }

@@ -19,7 +19,8 @@ EXAMPLES = {
         "mincost deliveries.min --method electrical",
         "mincost pipes.csv --source Reservoir --sink Town --amount 100",
         "mincost freight.csv --supply stock.csv",
-        "mincost bids.csv --bipartite --fill rows",
+        "mincost hours.csv --bipartite --cost-limit 6",
+        "mincost bids.csv --bipartite --maximize --row-capacity 2 --row-minimum 1 --col-capacity 2 --edge-capacity 1",
     ],
     "resistance": ["resistance grid.mtx --source 0 --sink 41"],
 }
@@ -67,6 +68,8 @@ def parser() -> Parser:
     mincost.add_argument("--bipartite", action="store_true", help="read the file as rows, columns and costs")
     mincost.add_argument("--fill", choices=FILLS, help="the side to meet in full, or most to ship all that fits")
     _add_capacities(mincost)
+    mincost.add_argument("--maximize", action="store_true", default=None, help="assign for the largest sum of scores")
+    mincost.add_argument("--cost-limit", type=number, metavar="COST", help="leave pairs that are worse unmatched")
     command("resistance", "the effective resistance between two vertices")
     return top
 
@@ -97,6 +100,8 @@ def _add_capacities(sub: Parser) -> None:
     for flag, what, default in [("row", "a row", 1), ("col", "a column", 1), ("edge", "an edge", "no limit")]:
         summary = f"how often {what} may be matched (default: {default})"
         sub.add_argument(f"--{flag}-capacity", type=int, metavar="N", help=summary)
+    for flag, what in [("row", "a row"), ("col", "a column")]:
+        sub.add_argument(f"--{flag}-minimum", type=int, metavar="N", help=f"how often {what} must be matched")
 
 
 def number(text: str) -> int | float:

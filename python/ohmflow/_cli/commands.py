@@ -20,6 +20,8 @@ from .._results import Table, arc_table, pair_table
 from .output import PREVIEW_ROWS, Report, figure
 
 CAPACITIES = ("row_capacity", "col_capacity", "edge_capacity")
+MINIMUMS = ("row_minimum", "col_minimum")
+GOALS = ("maximize", "cost_limit")
 
 
 def maxflow(problem: Problem, args: Namespace, options: Options) -> Report:
@@ -35,7 +37,9 @@ def mincut(problem: Problem, args: Namespace, options: Options) -> Report:
 
 def match(problem: Problem, args: Namespace, options: Options) -> Report:
     solve = perfect_matching if args.perfect else maximum_matching
-    result = solve(problem.graph, **_given(args, *CAPACITIES), **options)
+    if args.perfect:
+        _refuse_flags(args, "a perfect matching", *MINIMUMS)
+    result = solve(problem.graph, **_given(args, *CAPACITIES, *MINIMUMS), **options)
     sides = ", ".join(map(quantity, result.graph.shape, ("row", "column")))
     headline = f"{'Perfect' if args.perfect else 'Maximum'} matching: {result.size} ({sides})"
     return Report(headline, {"size": result.size}, lambda: result, result.stats, _pairs_preview(result))
@@ -49,11 +53,12 @@ def mincost(problem: Problem, args: Namespace, options: Options) -> Report:
         _refuse_flags(args, "an assignment", "source", "sink", "amount")
         if args.fill not in (None, "rows", "cols"):
             raise InputError(f"--fill {args.fill} does not apply to an assignment, which fills rows or cols")
-        matching = min_cost_matching(graph, **_given(args, "fill", *CAPACITIES), **options)
-        headline = f"Minimum cost: {figure(matching.cost)} (a matching of size {matching.size})"
+        matching = min_cost_matching(graph, **_given(args, "fill", *CAPACITIES, *MINIMUMS, *GOALS), **options)
+        title = "Maximum total" if args.maximize else "Minimum cost"
+        headline = f"{title}: {figure(matching.cost)} (a matching of size {matching.size})"
         figures = {"cost": matching.cost, "size": matching.size}
         return Report(headline, figures, lambda: matching, matching.stats, _pairs_preview(matching, cost=graph.cost))
-    _refuse_flags(args, "a network (see --bipartite)", *CAPACITIES)
+    _refuse_flags(args, "a network (see --bipartite)", *CAPACITIES, *MINIMUMS, *GOALS)
     if args.fill in ("rows", "cols"):
         raise InputError(f"--fill {args.fill} does not apply to a network (see --bipartite)")
     supply, sent = _supply(problem, args)

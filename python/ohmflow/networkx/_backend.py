@@ -142,6 +142,24 @@ def min_cost_flow_cost(
     return _cheapest(G, demand, capacity, weight)[0]
 
 
+def network_simplex(
+    G: Any, demand: Hashable = "demand", capacity: Hashable = "capacity", weight: Hashable = "weight"
+) -> tuple[float, FlowDict]:
+    return _cheapest(G, demand, capacity, weight)
+
+
+def capacity_scaling(
+    G: Any, demand: Hashable = "demand", capacity: Hashable = "capacity", weight: Hashable = "weight", heap: Any = None
+) -> tuple[float, FlowDict]:
+    try:
+        return _cheapest(G, demand, capacity, weight)
+    except (nx.NetworkXError, nx.NetworkXUnfeasible) as error:
+        if isinstance(error.__cause__, ohmflow.InfeasibleError) or "not zero" in str(error):
+            raise
+        # This function reads negative capacities, infinite weights and empty graphs in a way of its own.
+        raise NotImplementedError(str(error)) from error
+
+
 def max_flow_min_cost(
     G: Any, s: Hashable, t: Hashable, capacity: Hashable = "capacity", weight: Hashable = "weight"
 ) -> FlowDict:
@@ -157,6 +175,30 @@ def hopcroft_karp_matching(G: Any, top_nodes: Iterable[Hashable] | None = None) 
     place = {node: col for col, node in enumerate(cols)}
     pairs = np.array([(row, place[v]) for row, u in enumerate(rows) for v in G[u]], np.int64).reshape(-1, 2)
     matching = ohmflow.maximum_matching(ohmflow.BipartiteGraph(pairs[:, 0], pairs[:, 1]))
+    return _both_ways(matching, rows, cols)
+
+
+def minimum_weight_full_matching(
+    G: Any, top_nodes: Iterable[Hashable] | None = None, weight: Hashable = "weight"
+) -> dict[Hashable, Hashable]:
+    top, _ = nx.bipartite.sets(G, top_nodes)
+    if not top or not top <= G.nodes.keys() or G.is_multigraph():
+        raise NotImplementedError("the top nodes are missing, or parallel edges have to be merged")
+    rows, cols = [node for node in G if node in top], [node for node in G if node not in top]
+    place = {node: col for col, node in enumerate(cols)}
+    every = ((row, place.get(v), data.get(weight, 1)) for row, u in enumerate(rows) for v, data in G[u].items())
+    edges = [edge for edge in every if edge[1] is not None and edge[2] != math.inf]
+    check_uncut(costs := amounts([edge[2] for edge in edges]))
+    ends = (np.array([edge[end] for edge in edges], np.int64) for end in (0, 1))
+    try:
+        graph = ohmflow.BipartiteGraph(*ends, shape=(len(rows), len(cols)), cost=costs)
+        matching = ohmflow.min_cost_matching(graph, fill="rows" if len(rows) <= len(cols) else "cols")
+    except ohmflow.InfeasibleError as error:
+        raise ValueError("cost matrix is infeasible") from error
+    return _both_ways(matching, rows, cols)
+
+
+def _both_ways(matching: ohmflow.Matching, rows: list[Hashable], cols: list[Hashable]) -> dict[Hashable, Hashable]:
     matched = {rows[row]: cols[col] for row, col in matching.pairs.tolist()}
     return matched | {col: row for row, col in matched.items()}
 

@@ -13,7 +13,7 @@ mod potentials;
 mod primal_dual;
 mod residual;
 mod scaling;
-mod simplex;
+pub(super) mod simplex;
 #[cfg(test)]
 mod tests;
 

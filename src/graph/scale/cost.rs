@@ -11,7 +11,6 @@
 mod amounts;
 mod arcs;
 mod cycles;
-mod quantum;
 mod tiers;
 mod way_back;
 

@@ -6,5 +6,7 @@ pub mod cost;
 pub mod degrees;
 pub mod grid;
 pub mod incidence;
+pub mod masses;
+mod quantum;
 pub mod terminals;
-mod units;
+pub mod units;

@@ -6,7 +6,7 @@ use crate::graph::Total;
 pub const HUGE: i128 = 1 << 125;
 
 /// The unit `2^exponent`.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct BinaryUnit {
     exponent: i32,
 }
@@ -25,6 +25,18 @@ impl BinaryUnit {
             (mantissa != 0).then(|| exponent + mantissa.trailing_zeros() as i32)
         };
         Self { exponent: values.filter_map(lowest_bit).min().unwrap_or(0) }
+    }
+
+    /// The smallest unit in which `largest` has at most so many `bits`, or the last place of the smallest float.
+    pub fn holding(largest: f64, bits: u32) -> Self {
+        let (mantissa, exponent) = split(Total::Float(largest));
+        Self { exponent: (exponent + bit_length(mantissa) - bits as i32).max(-1074) }
+    }
+
+    /// A float as a count of this unit, which need not be whole.
+    #[inline]
+    pub fn count(self, value: f64) -> f64 {
+        Self { exponent: -self.exponent }.float(value)
     }
 
     /// This unit, or a larger one in which `spread` times `largest` fits an `i128`.
@@ -71,6 +83,7 @@ impl BinaryUnit {
     }
 
     /// In two factors, because the power alone may be out of range.
+    #[inline]
     pub fn float(self, count: f64) -> f64 {
         let power = |exponent: i32| f64::from_bits(((exponent + 1023) as u64) << 52);
         count * power(self.exponent / 2) * power(self.exponent - self.exponent / 2)

@@ -5,9 +5,9 @@
 //! An arc outside the tree is stored in the direction in which its flow can change, and a tree arc's
 //! flow is stored at its lower end. So pricing reads 16 bytes an arc, and a pivot reads no arcs.
 
-mod pricing;
+pub mod pricing;
 mod start;
-mod tree;
+pub mod tree;
 
 use self::pricing::Pricing;
 use self::tree::{BasisTree, NONE, TreeArc};
@@ -23,10 +23,10 @@ use crate::policy::{Budget, Budgeted, GaveUp};
 const RENUMBERING_PERIOD: usize = 6;
 
 #[derive(Clone, Copy)]
-struct PricedArc<A> {
-    tail: u32,
-    head: u32,
-    cost: A,
+pub struct PricedArc<A> {
+    pub tail: u32,
+    pub head: u32,
+    pub cost: A,
 }
 
 struct Simplex<'a, A> {
@@ -49,7 +49,7 @@ pub fn network_simplex<A: Amount>(
     let mut simplex = Simplex::new(problem, control)?;
     simplex.start_from_shortest_paths(control)?;
     let period = RENUMBERING_PERIOD * (simplex.arcs.len() + 4 * problem.supply.len());
-    let (mut pricing, mut walked, mut pulse) = (Pricing::new(simplex.arcs.len()), 0, control.pulse());
+    let (mut pricing, mut walked, mut pulse) = (Pricing::new(simplex.arcs.len().isqrt() * 3 / 4), 0, control.pulse());
     let mut round = 0;
     while let Some((entering, priced)) = pricing.find_entering(&simplex.arcs, &simplex.tree.potential) {
         let work = simplex.pivot(entering);
@@ -68,7 +68,7 @@ pub fn network_simplex<A: Amount>(
 }
 
 /// A step near `count` over the golden ratio that visits all of `0..count`. Any run of such steps is spread evenly.
-fn golden_step(count: usize) -> usize {
+pub fn golden_step(count: usize) -> usize {
     let is_coprime = |&step: &usize| {
         let (mut a, mut b) = (count, step);
         while b > 0 {

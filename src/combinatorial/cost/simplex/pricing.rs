@@ -35,8 +35,8 @@ impl<A: Amount> Shortlist<A> {
 }
 
 impl Pricing {
-    pub fn new(arcs: usize) -> Self {
-        Self { block: (arcs.isqrt() * 3 / 4).max(10), next_block: 0, runners_up: [NONE; CANDIDATES - 1] }
+    pub fn new(block: usize) -> Self {
+        Self { block: block.max(10), next_block: 0, runners_up: [NONE; CANDIDATES - 1] }
     }
 
     /// An arc of negative reduced cost, if there is any, and how many arcs the blocks that were scanned hold.

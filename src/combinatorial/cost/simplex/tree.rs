@@ -41,17 +41,17 @@ pub struct PivotCycle<A> {
 }
 
 /// A basis and its potentials. The root is the last vertex.
-pub struct BasisTree<A> {
+pub struct BasisTree<A, P = A> {
     nodes: Vec<TreeNode<A>>,
     /// The thread: each vertex's successor in preorder, in a ring. `previous` is its inverse.
     next: Vec<u32>,
     previous: Vec<u32>,
     /// Gives every tree arc a reduced cost of zero. The root's comes last.
-    pub potential: Vec<A>,
+    pub potential: Vec<P>,
     /// The latest cycle's vertices below the apex, upwards from the tail and from the head.
     sides: [Vec<u32>; 2],
     /// Once the root's potential is further than this from zero, all are shifted back, so that none overflows.
-    drift: A,
+    drift: P,
 }
 
 impl<A: Amount> BasisTree<A> {
@@ -95,6 +95,22 @@ impl<A: Amount> BasisTree<A> {
             let node = &mut self.nodes[vertex as usize];
             node.last = order[(position + node.size as usize - 1) % order.len()];
         }
+    }
+
+}
+
+impl<A: Amount, P: Amount> BasisTree<A, P> {
+    /// The basis of these `branches`, whose vertices are numbered in preorder. The root has none, and comes last.
+    pub fn from_preorder(branches: &[TreeArc<A>], potential: Vec<P>) -> Self {
+        let (root, none) = (branches.len() as u32, TreeArc { parent: NONE, arc: NONE, up: A::ZERO, down: A::ZERO });
+        let mut nodes: Vec<_> = branches.iter().chain([&none]).map(|&branch| TreeNode { branch, size: 1, last: 0 }).collect();
+        for (vertex, branch) in branches.iter().enumerate().rev() {
+            nodes[vertex].last = vertex as u32 + nodes[vertex].size - 1;
+            nodes[branch.parent as usize].size += nodes[vertex].size;
+        }
+        nodes[root as usize].last = root.saturating_sub(1);
+        let (next, previous) = ring(root);
+        Self { nodes, next, previous, potential, sides: Default::default(), drift: P::MAX / P::from_i128(16) }
     }
 
     /// All vertices in preorder, but with the root at the end.
@@ -226,7 +242,7 @@ impl<A: Amount> BasisTree<A> {
 
     /// Raises the potentials in the subtree of `top` by `shift`, or lowers all the others if they are fewer. Returns
     /// how many it changed.
-    pub fn shift_potentials(&mut self, top: u32, shift: A) -> usize {
+    pub fn shift_potentials(&mut self, top: u32, shift: P) -> usize {
         let TreeNode { size, last, .. } = self.nodes[top as usize];
         let rest = self.nodes.len() as u32 - size;
         let (mut front, mut back, count, shift) = match size <= rest {

@@ -1,6 +1,6 @@
 //! Supplies and bounds as whole counts, and the round-off that each may carry.
 
-use super::quantum::Quantum;
+use crate::graph::scale::quantum::Quantum;
 use super::{AMOUNT_HEADROOM, CycleBound, HARMLESS_EXCESS, Origin, PlainArcs};
 use crate::control::Control;
 use crate::graph::scale::units::BinaryUnit;

@@ -2,7 +2,7 @@
 
 use super::CostScale;
 use super::amounts::NEGLIGIBLE;
-use super::quantum::Quantum;
+use crate::graph::scale::quantum::Quantum;
 use crate::graph::sums::CompensatedSum;
 use crate::graph::{Amount, FlowFill, Numbers, Total, UNBOUNDED};
 use crate::{Result, refuse};

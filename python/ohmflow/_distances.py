@@ -1,0 +1,124 @@
+"""Costs of all pairs that are never listed: distances, and dense matrices. Pickles name the class here."""
+
+from typing import Any, Literal, NamedTuple, Self, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _convert, _core
+from ._arrays import UNBOUNDED, Array, numbers, quantity, read_only
+from ._errors import InputError
+from ._frames import labelled_matrix
+from ._grid import Cells, grid_shape
+from ._labels import Vertices
+
+Metric: TypeAlias = Literal["sqeuclidean", "euclidean", "cityblock"]
+
+
+class Distances:
+    """The distances between two sets of points, as costs that are never stored as a matrix.
+
+    `transport` and `min_cost_matching` take it in place of a matrix. Whole coordinates give whole costs, except by
+    the metric "euclidean".
+
+    Args:
+        x: The points of the rows, with one row of coordinates for each. A flat array holds points on a line.
+        y: The points of the columns, with as many coordinates.
+        metric: "sqeuclidean" for the squared distance, "euclidean" or "cityblock".
+
+    Raises:
+        InputError: If a coordinate is not finite, or the two sets differ in their dimensions.
+
+    Examples:
+        >>> import ohmflow
+        >>> ohmflow.transport(None, None, ohmflow.Distances([[0, 0], [4, 0]], [[4, 1], [0, 3]])).cost
+        5.0
+    """
+
+    __slots__ = ("_arguments", "_cols", "_core", "_rows")
+    _arguments: tuple[Any, ...]
+    _rows: Vertices
+    _cols: Vertices
+
+    def __init__(self, x: ArrayLike, y: ArrayLike, metric: Metric = "sqeuclidean") -> None:
+        (x, rows), (y, cols) = _points(x, "x"), _points(y, "y")
+        # An empty list does not say how many coordinates its points would have.
+        x, y = (own if len(own) else own.reshape(0, other.shape[1]) for own, other in [(x, y), (y, x if len(x) else y)])
+        if x.shape[1] != y.shape[1]:
+            raise InputError(f"the points of x have {quantity(x.shape[1], 'coordinate')}, but those of y {y.shape[1]}")
+        self._core = _core.Distances.between(x, y, str(metric))
+        self._arguments, self._rows, self._cols = (x, y, str(metric)), rows, cols
+
+    @classmethod
+    def on_grid(cls, shape: int | tuple[int, ...], metric: Metric = "sqeuclidean") -> Self:
+        """The distances between the cells of a grid, such as the pixels of an image. Neighbours are 1 apart.
+
+        Args:
+            shape: The length of each axis. Masses may have this shape, and cells are numbered in C order.
+            metric: As for points. "sqeuclidean" and "cityblock" are much the fastest on a grid.
+
+        Examples:
+            >>> import ohmflow
+            >>> ohmflow.transport([[2, 0], [0, 0]], [[0, 1], [0, 1]], ohmflow.Distances.on_grid((2, 2))).cost
+            3
+        """
+        distances, sides = cls.__new__(cls), grid_shape(shape)
+        distances._core, distances._arguments = _core.Distances.on_grid(sides, str(metric)), (sides, str(metric))
+        distances._rows = distances._cols = Cells(sides)
+        return distances
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        """The numbers of rows and columns."""
+        return self._core.shape
+
+    @property
+    def metric(self) -> str:
+        """The name of the metric."""
+        return str(self._arguments[-1])
+
+    def __getstate__(self) -> tuple[Any, ...]:
+        return self._arguments, self._rows, self._cols
+
+    def __setstate__(self, state: tuple[Any, ...]) -> None:
+        self._arguments, self._rows, self._cols = state
+        self._core = (_core.Distances.on_grid if self._rows.shape else _core.Distances.between)(*self._arguments)
+
+    def __repr__(self) -> str:
+        grid = self._rows.shape and f"on a grid of {' by '.join(map(str, self._rows.shape))} cells"
+        return f"<Distances: {self.metric}, {grid or f'from {self.shape[0]:,} to {self.shape[1]:,} points'}>"
+
+
+def _points(given: Any, name: str) -> tuple[Array, Vertices]:
+    cells, labels, _ = labelled_matrix(given, align=False)
+    points = numbers(cells, name)
+    if points.ndim not in (1, 2):
+        raise InputError(f"{name} must have one row for each point, but has shape {points.shape}")
+    points = read_only(np.array(points if points.ndim == 2 else points[:, None], order="C"))
+    return points, labels or Vertices(len(points))
+
+
+class AllPairs(NamedTuple):
+    """Costs that the core reads where they lie, and the names of their rows and columns."""
+
+    costs: Array | _core.Distances
+    rows: Vertices
+    cols: Vertices
+
+
+def all_pairs(given: Any) -> AllPairs | None:
+    """`None` for a graph or a sparse matrix, which list their pairs."""
+    if isinstance(given, Distances):
+        return AllPairs(given._core, given._rows, given._cols)
+    is_nested = isinstance(given, list | tuple)
+    if not (is_nested or hasattr(given, "__array__") or hasattr(given, "columns")) or _convert.is_networkx(given):
+        return None
+    matrix, rows, cols = labelled_matrix(given, align=False)
+    if any(isinstance(part, np.ndarray) and hasattr(part, "mask") for part in (matrix if is_nested else [matrix])):
+        hidden = np.ma.getmaskarray(masked := np.ma.asarray(matrix))
+        matrix = numbers(np.ma.filled(masked, 0), "matrix")
+        matrix = np.where(hidden, np.inf if matrix.dtype.kind == "f" else np.int64(UNBOUNDED), matrix)
+    matrix = numbers(matrix, "matrix")
+    if matrix.ndim != 2:
+        raise InputError(f"the matrix must be two-dimensional, but has shape {matrix.shape}")
+    return AllPairs(matrix, rows or Vertices(matrix.shape[0]), cols or Vertices(matrix.shape[1]))

@@ -1,0 +1,122 @@
+//! A view of a dense matrix of costs.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use crate::graph::Values;
+use crate::graph::values::{Entry, with_entries};
+
+#[derive(Clone, Debug)]
+pub struct Matrix<'a> {
+    entries: &'a Values<'a>,
+    /// How far apart two rows lie, and two columns.
+    strides: [usize; 2],
+    /// The rows and the columns that are in view, if not all.
+    chosen: [Option<Arc<[u32]>>; 2],
+    is_transposed: bool,
+    is_negated: bool,
+}
+
+impl<'a> Matrix<'a> {
+    pub fn new(entries: &'a Values<'a>, cols: usize) -> Self {
+        Self { entries, strides: [cols, 1], chosen: [None, None], is_transposed: false, is_negated: false }
+    }
+
+    pub fn entries(&self) -> &Values<'a> {
+        self.entries
+    }
+
+    pub fn is_transposed(&self) -> bool {
+        self.is_transposed
+    }
+
+    pub fn is_negated(&self) -> bool {
+        self.is_negated
+    }
+
+    pub fn transposed(&self) -> Self {
+        let ([rows, cols], [down, across]) = (self.chosen.clone(), self.strides);
+        Self { strides: [across, down], chosen: [cols, rows], is_transposed: !self.is_transposed, ..*self }
+    }
+
+    pub fn negated(&self) -> Self {
+        Self { is_negated: !self.is_negated, ..self.clone() }
+    }
+
+    pub fn select(&self, chosen: [Option<&[u32]>; 2]) -> Self {
+        let narrowed = |side: usize| match (chosen[side], &self.chosen[side]) {
+            (Some(now), Some(before)) => Some(now.iter().map(|&index| before[index as usize]).collect()),
+            (Some(now), None) => Some(now.into()),
+            (None, before) => before.clone(),
+        };
+        Self { chosen: [0, 1].map(narrowed), ..*self }
+    }
+
+    #[inline(always)]
+    fn offset(&self, side: usize, index: usize) -> usize {
+        self.strides[side] * self.chosen[side].as_ref().map_or(index, |chosen| chosen[index] as usize)
+    }
+
+    #[inline]
+    pub fn at(&self, row: usize, col: usize) -> f64 {
+        let place = self.offset(0, row) + self.offset(1, col);
+        let cost = with_entries!(self.entries, entries => entries[place].float());
+        if self.is_negated { opposite(cost) } else { cost }
+    }
+
+    /// An integer entry, with all its digits.
+    pub fn whole_at(&self, row: usize, col: usize) -> i64 {
+        let place = self.offset(0, row) + self.offset(1, col);
+        let cost = with_entries!(self.entries, entries => entries[place].whole());
+        if self.is_negated { cost.saturating_neg() } else { cost }
+    }
+
+    #[inline(always)]
+    pub fn line<'b>(&'b self, row: usize, cols: Range<usize>, room: &'b mut [f64]) -> &'b [f64] {
+        let (start, stride) = (self.offset(0, row), self.strides[1]);
+        match (self.entries, &self.chosen[1]) {
+            (Values::F64(entries), None) if stride == 1 && !self.is_negated => return &entries[start..][cols],
+            (Values::I64(entries), None) if stride == 1 => widen(&entries[start..][cols], room),
+            (entries, None) if stride == 1 => with_entries!(entries, entries => {
+                for (cost, entry) in room.iter_mut().zip(&entries[start..][cols]) {
+                    *cost = entry.float();
+                }
+            }),
+            (entries, None) => with_entries!(entries, entries => {
+                for (cost, col) in room.iter_mut().zip(cols) {
+                    *cost = entries[start + stride * col].float();
+                }
+            }),
+            (entries, Some(chosen)) => with_entries!(entries, entries => {
+                let entries = &entries[start..];
+                for (cost, &col) in room.iter_mut().zip(&chosen[cols]) {
+                    *cost = entries[stride * col as usize].float();
+                }
+            }),
+        }
+        if self.is_negated {
+            for cost in room.iter_mut() {
+                *cost = opposite(*cost);
+            }
+        }
+        room
+    }
+}
+
+/// Converts 64-bit integers. Only those of 32 bits have a vector instruction for it, and most costs are that small.
+#[inline(always)]
+fn widen(entries: &[i64], room: &mut [f64]) {
+    let mut are_narrow = true;
+    for (cost, &entry) in room.iter_mut().zip(entries) {
+        are_narrow &= i64::from(entry as i32) == entry;
+        *cost = (entry as i32).into();
+    }
+    if !are_narrow {
+        room.iter_mut().zip(entries).for_each(|(cost, entry)| *cost = entry.float());
+    }
+}
+
+#[inline(always)]
+fn opposite(cost: f64) -> f64 {
+    if cost == f64::INFINITY { cost } else { 0.0 - cost }
+}
