@@ -103,9 +103,3 @@ pub use solve::rounding::{
     round_flow, round_matching, sample_matching,
 };
 pub use solve::vertex_capacity::{maximum_flow_with_vertex_capacity, minimum_cut_with_vertex_capacity};
-
-pub(crate) fn knob(name: &str, default: f64) -> f64 {
-    static K: std::sync::OnceLock<Vec<(String, f64)>> = std::sync::OnceLock::new();
-    let all = K.get_or_init(|| std::env::vars().filter_map(|(k, v)| Some((k.strip_prefix("K_")?.to_string(), v.parse().ok()?))).collect());
-    all.iter().find(|(k, _)| k == name).map_or(default, |x| x.1)
-}

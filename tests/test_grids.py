@@ -169,3 +169,11 @@ def test_a_grid_may_be_empty():
 def test_bad_input_is_named(call, message):
     with pytest.raises(InputError, match=message):
         call()
+
+
+def test_a_masked_cell_may_have_nan_for_its_ties():
+    image = np.array([[5, np.nan], [-1, -2]])
+    cells = ohmflow.Graph.from_grid(image.shape, mask=~np.isnan(image), capacity=2)
+    assert ohmflow.graph_cut(cells, image, 0).value == -1
+    with pytest.raises(ohmflow.InputError, match="NaN"):
+        ohmflow.graph_cut(cells, image.T, 0)

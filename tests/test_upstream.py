@@ -33,10 +33,17 @@ def functions_that_ran(modules, selection, folder, **environment):
 
 
 def test_scipy(tmp_path):
-    modules = [f"scipy.sparse.csgraph.tests.{name}" for name in ("test_flow", "test_matching")]
+    modules = [f"scipy.sparse.csgraph.tests.test_{name}" for name in ("flow", "matching", "reordering")]
+    modules.append("scipy.optimize.tests.test_linear_assignment")
     # The rest of those files test other functions, and SciPy's private helpers.
-    selection = "not (min_weight or full_matching or make_edge_pointers or make_tails or test_add_reverse_edges[a)"
-    assert functions_that_ran(modules, selection, tmp_path) == {"maximum_flow", "maximum_bipartite_matching"}
+    selection = "not (cuthill or make_edge_pointers or make_tails or test_add_reverse_edges[a)"
+    assert functions_that_ran(modules, selection, tmp_path) == {
+        "linear_sum_assignment",
+        "maximum_bipartite_matching",
+        "maximum_flow",
+        "min_weight_full_bipartite_matching",
+        "structural_rank",
+    }
 
 
 def test_networkx(tmp_path):
@@ -45,5 +52,8 @@ def test_networkx(tmp_path):
     modules = [f"networkx.algorithms.{name}" for name in names]
     # The tests build their graphs with functions that only NetworkX has.
     backend = {"NETWORKX_TEST_BACKEND": "ohmflow", "NETWORKX_FALLBACK_TO_NX": "true"}
-    ran = functions_that_ran(modules, "not test_distance_measures or resistance", tmp_path, **backend)
+    ran = functions_that_ran(modules, "(not test_distance_measures or resistance) and not gomory", tmp_path, **backend)
+    # In that mode a returned graph must equal NetworkX's own, but a graph has many cut trees.
+    trees = ["networkx.algorithms.flow.tests.test_gomory_hu"]
+    ran |= functions_that_ran(trees, "gomory", tmp_path, NETWORKX_BACKEND_PRIORITY="ohmflow")
     assert ran == get_info()["functions"].keys()

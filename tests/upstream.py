@@ -23,15 +23,16 @@ def counted(function, name):
 
 
 def pytest_collection_modifyitems(items):
-    from ohmflow import csgraph
+    from ohmflow import csgraph, optimize
     from ohmflow.networkx import _backend, flow_func
 
     for name in _backend_functions():
         setattr(_backend, name, counted(getattr(_backend, name), name))
+    stand_ins = {name: getattr(ours, name) for ours in (csgraph, optimize) for name in ours.__all__ if name.islower()}
     for module in {item.module for item in items}:
         if module.__name__.startswith("scipy."):
-            for name in {"maximum_flow", "maximum_bipartite_matching"} & vars(module).keys():
-                setattr(module, name, counted(getattr(csgraph, name), name))
+            for name in stand_ins.keys() & vars(module).keys():
+                setattr(module, name, counted(stand_ins[name], name))
         elif hasattr(module, "flow_funcs"):
             # The backend declines NetworkX's own, so those would test nothing of ours.
             module.flow_funcs = [flow_func]

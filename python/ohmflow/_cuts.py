@@ -11,8 +11,7 @@ from . import _core
 from ._arrays import Array, Flags, Indices, brief, numbers, quantity
 from ._errors import InputError
 from ._flow import MinimumCut, VertexCapacity, is_largest, minimum_cut, vertex_limits
-from ._graph import Graph, GraphLike, as_graph
-from ._grid import GridGraph
+from ._graph import Graph, GraphLike, GridGraph, as_graph
 from ._options import Options, Stats, run
 from ._results import Result, Table, arc_table, describe
 
@@ -118,6 +117,7 @@ def graph_cut(
     if len(shaped := [shape for shape in shapes if len(shape) > 1]) > 1:
         raise InputError(f"source_capacity and sink_capacity have different shapes: {shaped[0]} and {shaped[1]}")
     core = graph._grid if isinstance(graph, GridGraph) else graph._core
+    ties = [graph._without_nodata(side) for side in ties] if isinstance(graph, GridGraph) else ties
     earlier = None if initial is None else initial._flow
     value, inside, flow, stats = run(_core.graph_cut, options, graph, *ties, is_largest(side), earlier, core=core)
     shape = max(shapes, key=len, default=graph._vertices.shape or -1)

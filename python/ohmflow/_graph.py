@@ -1,4 +1,4 @@
-"""`Graph`: a network whose arrays live in the core."""
+"""`Graph`: a network whose arrays live in the core. Pickles name the classes here."""
 
 from __future__ import annotations
 
@@ -12,6 +12,7 @@ from . import _convert, _core
 from ._arrays import UNBOUNDED, Array, Indices, brief, quantity, read_only
 from ._errors import InputError
 from ._frames import labelled_matrix, renamed, split_pairs, table_edges
+from ._grid import Cells, grid_arguments
 from ._labels import Labels, Vertices, counted, label_ends, labelled, warn_of_lookalikes
 
 Role: TypeAlias = Literal["capacity", "cost", "conductance"]
@@ -140,9 +141,7 @@ class Graph(Edges):
         >>> Graph.from_grid((2, 3), capacity=[5, 7]).capacity.tolist()
         [5, 5, 5, 7, 7, 7, 7]
         """
-        from ._grid import make_grid
-
-        return make_grid(shape, offsets, mask, directed, capacity=capacity, cost=cost, conductance=conductance)
+        return GridGraph(*grid_arguments(shape, offsets, mask, directed, capacity=capacity, cost=cost, conductance=conductance))
 
     @classmethod
     def from_scipy(
@@ -266,6 +265,48 @@ class Graph(Edges):
         arcs = quantity(self.m, "arc" if self.directed else "undirected edge")
         details = f", with {', '.join(traits)}" if traits else ""
         return f"<Graph: {quantity(self.n, 'vertex', 'vertices')}, {arcs}{details}>"
+
+
+class GridGraph(Graph):
+    """What `Graph.from_grid` makes. Its arcs are listed only when something needs them."""
+
+    __slots__ = ("_grid", "_listed", "_mask")
+
+    def __init__(self, *arguments: Any) -> None:
+        self._grid = _core.Grid(*arguments)
+        self._mask: Array | None = arguments[2]
+        self._listed: _core.Graph | None = None
+        self._copies, self._vertices = {}, Cells(tuple(self._grid.shape))
+
+    @property
+    def _core(self) -> _core.Graph:  # type: ignore[override]
+        self._listed = self._listed or self._grid.listed()
+        return self._listed
+
+    @property
+    def n(self) -> int:
+        return self._vertices.count
+
+    @property
+    def m(self) -> int:
+        return (self._listed or self._grid).m
+
+    @property
+    def directed(self) -> bool:
+        return self._grid.directed
+
+    def _without_nodata(self, values: Array) -> Array:
+        """A value for each cell, with zero for a NaN that the mask hides."""
+        if self._mask is None or values.dtype.kind != "f" or not values.ndim:
+            return values
+        return np.where(np.isnan(values) & (self._mask == 0), 0, values)
+
+    def __reduce__(self) -> tuple[type[Self], tuple[Any, ...]]:
+        return type(self), self._grid.arguments()
+
+    def __repr__(self) -> str:
+        arcs = quantity(self.m, "arc" if self.directed else "undirected edge")
+        return f"<Graph: a grid of {' by '.join(map(str, self._grid.shape))} cells, {arcs}>"
 
 
 def as_graph(graph: GraphLike, role: Role, directed: bool | None = None) -> Graph:

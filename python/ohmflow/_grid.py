@@ -1,4 +1,4 @@
-"""Graphs on the cells of an array. Pickles name the classes here."""
+"""The cells of an array as vertices, and the arguments that describe a grid. Pickles name the class here."""
 
 import math
 from collections.abc import Iterable
@@ -6,10 +6,8 @@ from typing import Any, Self
 
 import numpy as np
 
-from . import _core
 from ._arrays import Array, brief, numbers, quantity, whole
 from ._errors import InputError
-from ._graph import Graph
 from ._labels import Vertices
 
 
@@ -33,41 +31,6 @@ class Cells(Vertices):
         return type(self), (self.shape,)
 
 
-class GridGraph(Graph):
-    """What `Graph.from_grid` makes. Its arcs are listed only when something needs them."""
-
-    __slots__ = ("_grid", "_listed")
-
-    def __init__(self, *arguments: Any) -> None:
-        self._grid = _core.Grid(*arguments)
-        self._listed: _core.Graph | None = None
-        self._copies, self._vertices = {}, Cells(tuple(self._grid.shape))
-
-    @property
-    def _core(self) -> _core.Graph:  # type: ignore[override]
-        self._listed = self._listed or self._grid.listed()
-        return self._listed
-
-    @property
-    def n(self) -> int:
-        return self._vertices.count
-
-    @property
-    def m(self) -> int:
-        return (self._listed or self._grid).m
-
-    @property
-    def directed(self) -> bool:
-        return self._grid.directed
-
-    def __reduce__(self) -> tuple[type[Self], tuple[Any, ...]]:
-        return type(self), self._grid.arguments()
-
-    def __repr__(self) -> str:
-        arcs = quantity(self.m, "arc" if self.directed else "undirected edge")
-        return f"<Graph: a grid of {' by '.join(map(str, self._grid.shape))} cells, {arcs}>"
-
-
 def grid_shape(shape: Any) -> tuple[int, ...]:
     sides = list(shape) if isinstance(shape, Iterable) and not isinstance(shape, str) else [shape]
     if not sides:
@@ -75,11 +38,12 @@ def grid_shape(shape: Any) -> tuple[int, ...]:
     return tuple(whole(side, f"shape[{axis}]") for axis, side in enumerate(sides))
 
 
-def make_grid(shape: Any, offsets: Any, mask: Any, directed: bool, **columns: Any) -> GridGraph:
+def grid_arguments(shape: Any, offsets: Any, mask: Any, directed: bool, **columns: Any) -> tuple[Any, ...]:
+    """The arguments of `Graph.from_grid`, checked, as the core takes them."""
     sides = grid_shape(shape)
     steps = np.eye(len(sides), dtype=int).tolist() if offsets is None else _offsets(offsets, len(sides))
     layers = [None if given is None else _layers(given, name, sides, len(steps)) for name, given in columns.items()]
-    return GridGraph(sides, steps, None if mask is None else _mask(mask, sides), bool(directed), layers)
+    return sides, steps, None if mask is None else _mask(mask, sides), bool(directed), layers
 
 
 def _offsets(offsets: Any, axes: int) -> list[list[int]]:

@@ -126,6 +126,9 @@ pub struct FifoOpening {
     pub rounds_per_pass: usize,
 }
 
+/// Between the layers of a grid transport, push-relabel takes half of pseudoflow's time, and less on larger grids.
+pub const SPREAD_OPENING: FifoOpening = FifoOpening { rounds: 3000, rounds_per_pass: 3 };
+
 /// Forests finish in a few passes where paths are short or few: with many terminals on both sides, as in a segmentation, a
 /// closure or an evacuation, and after a small change. Where they do not, they may need hundreds, so they get no more.
 /// A `pass` is the work of looking at every slot.
@@ -285,8 +288,8 @@ pub enum TransportEngine {
 }
 
 /// On a large grid the simplex method's trees get so deep that its time grows faster than the square of the cells.
-/// Augmenting paths need no set-up, so they win on a small assignment however long they get. On a large one they win only
-/// if rows seldom compete for a column, as with many more columns than rows.
+/// Augmenting paths need no set-up, so they win on a small assignment however long they get. On a middling one they get
+/// as long as the candidates would take. On a large one they win only if rows seldom compete, as with many more columns.
 pub fn transport_engine(method: Method, problem: &TransportProblem) -> Result<Engine<TransportEngine>> {
     let (rows, cols) = problem.costs.shape();
     let (short, long, balances) = (rows.min(cols), rows.max(cols), problem.is_optional == [false; 2]);
@@ -294,10 +297,12 @@ pub fn transport_engine(method: Method, problem: &TransportProblem) -> Result<En
     Engine::named_or(method, || {
         Ok(if balances && problem.costs.on_a_line().is_some() {
             TransportEngine::Line
-        } else if balances && problem.costs.lattice(Metric::SqEuclidean).is_some() && rows as f64 >= crate::knob("LAY", 1.0) {
+        } else if balances && problem.costs.lattice(Metric::SqEuclidean).is_some() {
             TransportEngine::Layers
-        } else if is_assignment && short as f64 <= crate::knob("JV", 200.0) {
+        } else if is_assignment && short <= 200 {
             TransportEngine::Paths(Budget::UNLIMITED)
+        } else if is_assignment && short <= 1000 {
+            TransportEngine::Paths(Budget(48 * short * long))
         } else if is_assignment && long >= 2 * short {
             TransportEngine::Paths(Budget(8 * short * long))
         } else {
@@ -309,11 +314,11 @@ pub fn transport_engine(method: Method, problem: &TransportProblem) -> Result<En
 /// Whether every pair is a candidate from the start. On a small transport, one round over all pairs takes less than
 /// the set-up of several.
 pub fn takes_all_pairs((rows, cols): (usize, usize)) -> bool {
-    (rows * cols) as f64 <= crate::knob("ALL", 10000.0)
+    rows * cols <= 10_000
 }
 
 /// How many rows and how many columns a coarser copy of a transport joins into one, if it is large enough to need one.
 pub fn cluster_sizes(counts: [usize; 2]) -> Option<[usize; 2]> {
-    let sizes = counts.map(|count| if count as f64 >= crate::knob("FEW", 64.0) { crate::knob("CL", 4.0) as usize } else { 1 });
+    let sizes = counts.map(|count| if count >= 64 { 4 } else { 1 });
     (sizes != [1, 1] && !counts.contains(&0)).then_some(sizes)
 }

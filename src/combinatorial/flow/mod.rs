@@ -105,14 +105,38 @@ pub fn route<A: Amount>(
     excess: &mut [A],
     control: &Control,
 ) -> Result<Vec<bool>> {
+    route_from(Start::Cold, (tails, heads), |arc| capacity[arc], flow, excess, control)
+}
+
+/// [`route`] on arcs that form no cycle and have no capacities, where a little excess is spread over many vertices.
+/// `total` is all that moves, and four times as much must fit `A`.
+pub fn route_unbounded<A: Amount>(
+    tails: &[u32],
+    heads: &[u32],
+    total: A,
+    flow: &mut [A],
+    excess: &mut [A],
+    control: &Control,
+) -> Result<Vec<bool>> {
+    route_from(Start::Spread, (tails, heads), |_| total + total, flow, excess, control)
+}
+
+fn route_from<A: Amount>(
+    start: Start,
+    (tails, heads): (&[u32], &[u32]),
+    capacity: impl Fn(usize) -> A + Copy + Send + Sync,
+    flow: &mut [A],
+    excess: &mut [A],
+    control: &Control,
+) -> Result<Vec<bool>> {
     let adjacency = Adjacency::new(excess.len(), tails, heads, control)?;
-    let room = |arc: usize| (capacity[arc] - flow[arc], flow[arc]);
+    let room = |arc: usize| (capacity(arc) - flow[arc], flow[arc]);
     let mut residual = Residual::new(&adjacency, (tails, heads), room, excess.to_vec(), control)?;
-    schedule::route(&mut residual, &vec![false; excess.len()], Start::Cold, Budget::UNLIMITED, control)?
+    schedule::route(&mut residual, &vec![false; excess.len()], start, Budget::UNLIMITED, control)?
         .expect("there is no budget");
     excess.copy_from_slice(&residual.excess);
     let reached = residual.spread(excess.iter().map(|&excess| excess > A::ZERO), false, control)?;
-    residual.write_flow(|arc| (A::ZERO, capacity[arc]), flow, control)?;
+    residual.write_flow(|arc| (A::ZERO, capacity(arc)), flow, control)?;
     Ok(reached)
 }
 

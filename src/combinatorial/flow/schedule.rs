@@ -24,6 +24,8 @@ pub enum Start {
     Cold,
     /// Nearly the answer. Nothing moves before the labels are exact, which disturbs it least.
     Warm,
+    /// A flow on arcs that never fill, with excess and deficits all over.
+    Spread,
 }
 
 /// Routes all the excess that can reach a deficit without passing a `closed` vertex.
@@ -40,16 +42,16 @@ pub fn route<A: Amount>(
         return Ok(Ok(()));
     }
     let (pass, features) = (network.slots.len() + 4 * network.n(), features(network));
-    if let Some(budget) = policy::forest_opening(features, start == Start::Warm, pass)
+    if start != Start::Spread && let Some(budget) = policy::forest_opening(features, start == Start::Warm, pass)
         && network.route_by_forests(closed, budget, control)?.is_ok()
     {
         return Ok(Ok(()));
     }
-    let opening = policy::fifo_opening(features);
+    let opening = if start == Start::Spread { policy::SPREAD_OPENING } else { policy::fifo_opening(features) };
     let (mut labels, mut fifo, mut pseudoflow) =
         (HeightLabels::new(network.n()), Fifo::default(), Pseudoflow::default());
     let (mut pulse, mut most_unsettled) = (control.pulse(), 0.0);
-    if start != Start::Warm && opening.rounds > 0 {
+    if matches!(start, Start::Watched | Start::Cold) && opening.rounds > 0 {
         // Much excess arrives with no search at all: every vertex is first taken to be next to a deficit.
         for ((label, &excess), &closed) in labels.label.iter_mut().zip(&network.excess).zip(closed) {
             *label = if closed { DEAD } else { u32::from(excess >= A::ZERO) };

@@ -6,7 +6,6 @@ use crate::Result;
 use crate::control::Control;
 use crate::graph::PairCosts;
 use crate::graph::costs::Lattice;
-use crate::knob;
 
 /// For each row, the least of `cost + col_potentials`, and the column that has it.
 pub fn nearest(lattice: &Lattice, col_potentials: &[f64], control: &Control) -> Result<(Vec<f64>, Vec<u32>)> {
@@ -57,11 +56,7 @@ pub fn cheapest_pairs(costs: &PairCosts, lattice: &Lattice, potentials: [&[f64];
             _ => nearest(&lattice.transposed(), &Vec::from_iter(potentials[0].iter().map(|potential| -potential)), control)?,
         };
         let strides = (0..lattice.dimensions()).map(|axis| lattice.stride(1 - side, axis));
-        let mut steps: Vec<usize> = strides.flat_map(|stride| [stride, stride.wrapping_neg()]).chain([0]).collect();
-        if knob("DIAG", 0.0) > side as f64 {
-            let s = lattice.stride(1 - side, 0);
-            steps.extend([s + 1, s - 1, (s + 1).wrapping_neg(), (s - 1).wrapping_neg()]);
-        }
+        let steps: Vec<usize> = strides.flat_map(|stride| [stride, stride.wrapping_neg()]).chain([0]).collect();
         let (mut pairs, mut pulse) = (Vec::with_capacity(steps.len() * partners.len()), control.pulse());
         for (own, &partner) in partners.iter().enumerate().filter(|&(own, _)| potentials[side][own].is_finite()) {
             pulse.add(8 * steps.len())?;

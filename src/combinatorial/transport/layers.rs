@@ -9,14 +9,14 @@
 //! Shioura, 2014). They come from the grid of half the size.
 
 use super::coarse::{Coarser, halved};
+use super::smoothing::smooth;
 use super::{IDLE, transform, without_cycles};
 use crate::Result;
-use crate::combinatorial::flow::route;
+use crate::combinatorial::flow::route_unbounded;
 use crate::control::Control;
 use crate::graph::costs::Lattice;
 use crate::graph::groups::Groups;
 use crate::graph::{Amount, Metric, Plan, Shipment, TransportProblem};
-use crate::knob;
 
 /// The height of a vertex from which no column with mass can be reached.
 const NOWHERE: i64 = i64::MAX;
@@ -41,7 +41,7 @@ pub fn by_layers(problem: &TransportProblem, control: &Control) -> Result<Plan> 
 }
 
 fn plan_in<A: Amount>(problem: &TransportProblem, control: &Control) -> Result<Plan> {
-    let layers = Layers::<A>::solved(problem, 0.0, control)?;
+    let layers = Layers::<A>::solved(problem, control)?;
     let potentials = transform::completed(problem, layers.potentials(problem, control)?, control)?;
     let mut shipments = layers.shipments(control)?;
     without_cycles(&mut shipments, problem.costs.shape(), control)?;
@@ -50,14 +50,15 @@ fn plan_in<A: Amount>(problem: &TransportProblem, control: &Control) -> Result<P
 }
 
 impl<'a, A: Amount> Layers<'a, A> {
-    /// Ends when no more than the share `slack` of the mass is still to be moved.
-    fn solved(problem: &'a TransportProblem, slack: f64, control: &Control) -> Result<Self> {
+    fn solved(problem: &'a TransportProblem, control: &Control) -> Result<Self> {
         let (lattice, masses) = (problem.costs.lattice(Metric::SqEuclidean).expect("it is a grid"), &problem.masses);
         let cells = lattice.count(0);
         let mut potentials = vec![0.0; cells];
         if cells > 1 {
             let Coarser { problem: coarse, across, .. } = halved(problem, lattice);
-            let [rows, _] = Layers::<A>::solved(&coarse, knob("SLACK", 0.0), control)?.potentials(&coarse, control)?;
+            let layers = Layers::<A>::solved(&coarse, control)?;
+            let [mut rows, _] = layers.potentials(&coarse, control)?;
+            smooth(&mut rows, layers.lattice, &layers.mean_moves(), control)?;
             potentials = transform::col_potentials(&across, &rows, control)?;
         }
         let height = |cell: usize| match masses[1][cell] {
@@ -73,17 +74,10 @@ impl<'a, A: Amount> Layers<'a, A> {
         let mut layers = Self { lattice, masses, heights: (0..cells).map(height).collect(), excess, tails, heads, flow };
         let total = layers.unmoved();
         for phase in 1.. {
-            let t0 = control.elapsed_seconds();
             layers.list_tight_moves(control)?;
-            let t1 = control.elapsed_seconds();
-            // No move is ever full.
-            let capacity = vec![total + total; layers.flow.len()];
-            let reached = route(&layers.tails, &layers.heads, &capacity, &mut layers.flow, &mut layers.excess, control)?;
+            let reached = route_unbounded(&layers.tails, &layers.heads, total, &mut layers.flow, &mut layers.excess, control)?;
             let left = layers.unmoved().to_f64() / total.to_f64().max(1.0);
-            if knob("LOG", 0.0) > 0.0 {
-                eprintln!("{cells} phase {phase} arcs {} left {left:.2e} reached {} list {:.1} route {:.1}", capacity.len(), reached.iter().filter(|r| **r).count(), 1e3 * (t1 - t0), 1e3 * (control.elapsed_seconds() - t1));
-            }
-            if left <= slack {
+            if left == 0.0 {
                 break;
             }
             if lattice.spacing == 1.0 {
@@ -144,6 +138,24 @@ impl<'a, A: Amount> Layers<'a, A> {
         let mut rows = transform::row_potentials(&problem.costs, &cols, control)?;
         rows.iter_mut().zip(&self.masses[0]).filter(|(_, mass)| **mass == 0).for_each(|(potential, _)| *potential = IDLE[0]);
         Ok([rows, cols])
+    }
+
+    /// For each axis, how far along it each row's mass goes on average.
+    fn mean_moves(&self) -> Vec<Vec<f64>> {
+        let cells = self.heights.len();
+        let along = |axis: usize| {
+            let (stride, length) = (self.lattice.stride(0, axis), self.lattice.axes[0][axis].len());
+            let place = |vertex: u32| (vertex as usize % cells / stride % length) as f64;
+            let mut sums = vec![(0.0, 0.0); self.excess.len()];
+            for ((&tail, &head), flow) in self.tails.iter().zip(&self.heads).zip(&self.flow) {
+                let (sum, mass) = sums[head as usize];
+                let distance = place(head) - place(tail) + if mass > 0.0 { sum / mass } else { 0.0 };
+                sums[tail as usize].0 += flow.to_f64() * distance;
+                sums[tail as usize].1 += flow.to_f64();
+            }
+            sums[..cells].iter().map(|(sum, mass)| sum / mass).collect()
+        };
+        (0..self.lattice.dimensions()).map(along).collect()
     }
 
     /// Follows each row's mass through the layers. Two paths of one row never meet again.

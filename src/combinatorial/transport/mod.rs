@@ -13,9 +13,11 @@ mod line;
 mod pivots;
 mod pricing;
 mod rounds;
+mod smoothing;
 mod transform;
 
 pub use assign::assign;
+pub use basis::Basis;
 pub use coarse::estimate;
 pub use forest::without_cycles;
 pub use layers::by_layers;
@@ -38,4 +40,3 @@ fn quantile(values: &mut [f64], share: f64) -> Option<f64> {
     let rank = ((values.len() as f64 * share) as usize).min(values.len().checked_sub(1)?);
     Some(*values.select_nth_unstable_by(rank, f64::total_cmp).1)
 }
-pub use basis::Basis;

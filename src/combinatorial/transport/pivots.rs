@@ -8,7 +8,6 @@ use crate::combinatorial::cost::simplex::tree::{BasisTree, NONE, TreeArc};
 use crate::combinatorial::cost::simplex::{PricedArc, golden_step};
 use crate::control::Control;
 use crate::graph::{Amount, TransportProblem};
-use crate::knob;
 
 /// More room than any flow needs.
 const PLENTY: i64 = 4 * TransportProblem::LARGEST_MASS;
@@ -28,13 +27,10 @@ impl Master for Pivots {
         let mut tree = tree_of(round, basis, &order, &number);
         let mut arcs = arcs_of(round, basis.rows as u32, &order, &number);
         let period = RENUMBERING_PERIOD * (arcs.len() + 4 * order.len());
-        let mut pricing = Pricing::new(((arcs.len().isqrt() as f64 * knob("BLOCK", 0.5)) as usize).min(knob("BMAX", 1e9) as usize));
+        let mut pricing = Pricing::new(arcs.len().isqrt());
         let (mut walked, mut pulse) = (0, control.pulse());
-        let mut tally = [0usize; 4];
         while let Some((entering, priced)) = pricing.find_entering(&arcs, &tree.potential) {
-            let (work, shifted) = pivot(&mut tree, arcs[entering]);
-            tally = [tally[0] + 1, tally[1] + priced, tally[2] + work, tally[3] + shifted];
-            let work = work + shifted;
+            let work = pivot(&mut tree, arcs[entering]);
             walked += work;
             if walked > period {
                 let number = tree.renumber();
@@ -43,9 +39,6 @@ impl Master for Pivots {
                 walked = 0;
             }
             pulse.add(priced + work)?;
-        }
-        if knob("LOG", 0.0) > 0.0 {
-            eprint!("arcs {} pivots {} priced {} cycle {} shift {} | ", arcs.len(), tally[0], tally[1] / tally[0].max(1), tally[2] / tally[0].max(1), tally[3] / tally[0].max(1));
         }
         let (root, mut potentials) = (basis.root(), vec![P::ZERO; basis.branches.len()]);
         for (place, &vertex) in (0..).zip(&order) {
@@ -83,13 +76,13 @@ fn arcs_of<P: Amount>(round: &Restricted<P>, rows: u32, order: &[u32], number: &
             }
         }
     };
-    let step = if knob("SCATTER", 1.0) > 0.0 { golden_step(count) } else { 1 };
+    let step = golden_step(count);
     let next = |&index: &usize| Some(if index + step < count { index + step } else { index + step - count });
     std::iter::successors(Some(0), next).take(count).map(arc).collect()
 }
 
 /// Sends flow around the cycle that an arc closes. Returns the work done.
-fn pivot<P: Amount>(tree: &mut BasisTree<i64, P>, PricedArc { tail, head, cost }: PricedArc<P>) -> (usize, usize) {
+fn pivot<P: Amount>(tree: &mut BasisTree<i64, P>, PricedArc { tail, head, cost }: PricedArc<P>) -> usize {
     let cycle = tree.cycle(tail, head, PLENTY);
     tree.send(cycle.amount);
     let reduced = cost - tree.potential[tail as usize] + tree.potential[head as usize];
@@ -98,5 +91,5 @@ fn pivot<P: Amount>(tree: &mut BasisTree<i64, P>, PricedArc { tail, head, cost }
         false => (head, TreeArc { parent: tail, arc: NONE, up: cycle.amount, down: PLENTY }, -reduced),
     };
     tree.rehang(&cycle, vertex, branch);
-    (cycle.length, tree.shift_potentials(vertex, shift))
+    cycle.length + tree.shift_potentials(vertex, shift)
 }

@@ -10,7 +10,6 @@ use crate::Result;
 use crate::control::Control;
 use crate::graph::costs::TILE;
 use crate::graph::{Metric, PairCosts};
-use crate::knob;
 use crate::processor::vectorised;
 
 const LANES: usize = 8;
@@ -55,7 +54,7 @@ pub fn cheapest_pairs(costs: &PairCosts, potentials: [&[f64]; 2], blur: f64, con
     let (rows, cols) = costs.shape();
     let threads = control.parts(rows.saturating_mul(costs.row_work()) / 8);
     // In a tall matrix a column needs many rows to choose from.
-    let classes = (knob("CLASSES", 4.0) as usize * (rows / cols.max(1)).clamp(1, 4)).next_multiple_of(threads);
+    let classes = (4 * (rows / cols.max(1)).clamp(1, 4)).next_multiple_of(threads);
     let noise: Vec<f64> = NOISE[..NOISE_STARTS + TILE.min(cols)].iter().map(|noise| noise * blur).collect();
     let shares = control.map(0..threads, |thread| -> Result<_> {
         let mut pairs = Vec::with_capacity((LANES * rows + classes * cols) / threads);

@@ -17,12 +17,16 @@ use crate::graph::groups::Groups;
 use crate::graph::scale::units::BinaryUnit;
 use crate::graph::{Amount, Plan, Shipment, TransportProblem};
 use crate::policy::{self, Budgeted, GaveUp};
-use crate::{Result, knob};
+use crate::Result;
 
 /// Sums of potentials beyond this could overflow a float.
 const LARGEST_POTENTIAL: f64 = 1e280;
 /// A reduced cost in floats is within this share of the largest potential.
 const FLOAT_ERROR: f64 = 1.0 / (1u64 << 50) as f64;
+/// A coarser copy only gives a start, so it need not be solved to the end.
+const MOST_COARSE_ROUNDS: usize = 12;
+/// About so many of the old candidates for each row and column stay for the next round.
+const KEPT_PAIRS: f64 = 6.0;
 
 /// One round's problem, in whole costs. Its vertices are those of a [`Basis`].
 pub struct Restricted<P> {
@@ -99,12 +103,12 @@ impl<'a> Rounds<'a> {
     /// The shipments and the rows' potentials after a few rounds.
     pub fn approximate(mut self) -> Result<(Vec<Shipment>, Vec<f64>)> {
         self.open()?;
-        for round in 1..=knob("CROUNDS", 12.0) as usize {
+        for round in 1..=MOST_COARSE_ROUNDS {
             if self.magnitude() > LARGEST_POTENTIAL {
                 break;
             }
             self.solve::<i64, _>(&mut Pivots)?;
-            if round >= knob("CMIN", 2.0) as usize && self.stray() == 0.0 {
+            if round > 1 && self.stray() == 0.0 {
                 break;
             }
             let shortfall = self.price()?;
@@ -184,7 +188,7 @@ impl<'a> Rounds<'a> {
         // The largest cost may stand for infinity.
         let gaps = fresh.iter().step_by(fresh.len() / 64 | 1).filter(|pair| pair.cost < self.problem.survey.largest);
         let mut gaps: Vec<f64> = gaps.map(|&pair| self.reduced(pair)).filter(|&gap| gap > 2.0 * noise).collect();
-        let times = if self.has_all_pairs { knob("WALL", 64.0) } else { knob("WIDTH", 2.0) };
+        let times = if self.has_all_pairs { 64.0 } else { 2.0 };
         self.width = quantile(&mut gaps, 0.25).map_or(0.0, |gap| gap * times).max(if is_whole { 1.0 } else { 1024.0 * noise });
         if self.has_all_pairs { self.pairs = fresh } else { self.add(fresh)? }
         self.centre();
@@ -198,10 +202,10 @@ impl<'a> Rounds<'a> {
             // Faster and faster, since the next cost that helps may be hundreds of decades away.
             self.idle_growths += 1;
             2f64.powi(self.idle_growths.pow(2).min(60) + 1)
-        } else if shortfall <= knob("TRUST", 1.0) * self.stray() * self.width {
-            knob("GROW", 4.0)
+        } else if shortfall <= self.stray() * self.width {
+            4.0
         } else {
-            knob("SLOW", 1.25)
+            1.25
         };
         self.width = self.width.max(1024.0 * FLOAT_ERROR * self.magnitude());
         self.centre();
@@ -229,7 +233,6 @@ impl<'a> Rounds<'a> {
     }
 
     fn solve<P: Amount, M: Master>(&mut self, master: &mut M) -> Result<Vec<P>> {
-        let t0 = self.control.elapsed_seconds();
         let round = self.restricted::<P>(M::COST_BITS + 8 * (size_of::<P>() as u32 - 8));
         let mut potentials = master.optimise(&round, &mut self.basis, self.control)?;
         if self.problem.is_optional == [false; 2] {
@@ -245,10 +248,6 @@ impl<'a> Rounds<'a> {
             *float = unit.float(whole.to_f64());
         }
         self.count += 1;
-        if knob("LOG", 0.0) > 0.0 {
-            let all: f64 = self.problem.masses[0].iter().map(|&m| m as f64).sum();
-            eprintln!("{:?} r{} bits {} width {:.2e} stray {:.1e} at {:.2} ms took {:.2}", self.problem.costs.shape(), self.count, 8 * size_of::<P>(), self.width, self.stray() / all, 1e3 * t0, 1e3 * (self.control.elapsed_seconds() - t0));
-        }
         Ok(potentials)
     }
 
@@ -295,7 +294,7 @@ impl<'a> Rounds<'a> {
         let fresh = pricing::cheapest_pairs(&self.problem.costs, self.sides(), 0.75 * blur, self.control)?;
         let shortfall = self.shortfall(fresh.iter().map(|&pair| (pair, -self.reduced(pair))).filter(|&(_, by)| by > blur));
         if shortfall > 0.0 || self.stray() > 0.0 {
-            let kept = knob("KEEP", 3.0) * self.potentials.len() as f64;
+            let kept = KEPT_PAIRS * self.potentials.len() as f64;
             let sample = self.pairs.iter().step_by(self.pairs.len() / 512 | 1);
             let mut sample: Vec<f64> = sample.map(|&pair| self.reduced(pair)).collect();
             let bar = quantile(&mut sample, kept / self.pairs.len() as f64).map_or(0.0, |bar| bar.max(blur));
