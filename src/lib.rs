@@ -80,14 +80,12 @@ pub use certificate::matching::Cover;
 pub use control::{Control, Method, Observer, Stats, Step};
 pub(crate) use error::refuse;
 pub use error::{Error, Result};
-pub use graph::{
-    ArcData, BipartiteGraph, FloatSlice, FlowFill, Graph, Grid, GridData, MatchingProblem, Metric, Numbers, PairCosts, Precision, Supply,
-    Ties, Total, UNBOUNDED, Values,
-};
 pub use graph::scale::masses::Masses;
+pub use graph::{
+    ArcData, BipartiteGraph, FloatSlice, FlowFill, Graph, Grid, GridData, MatchingProblem, Metric, Numbers, PairCosts,
+    Precision, Supply, Ties, Total, UNBOUNDED, Values,
+};
 pub use solve::assignment::{Assignment, min_cost_assignment};
-pub use solve::minimums::{Minimums, maximum_matching_with};
-pub use solve::transport::{Transport, transport, transport_on};
 pub use solve::cuts::{CutTree, ManyCutsOptions, global_minimum_cut, gomory_hu_tree, minimum_cut_values};
 pub use solve::electrical::{
     ElectricalFlow, LaplacianSolver, edge_resistances, effective_resistances, electrical_flow, resistance_matrix,
@@ -96,10 +94,14 @@ pub use solve::flow::{FlowOptions, MaximumFlow, MinimumCut, Paths, Side, maximum
 pub use solve::graph_cut::{CutFlow, CutOptions, GraphCut, graph_cut, grid_cut};
 pub use solve::matching::{Matching, MatchingOptions, maximum_matching, perfect_matching};
 pub use solve::min_cost_flow::{MinCostFlow, min_cost_flow};
-pub use solve::min_cost_matching::{MatchingFill, MatchingTerms, MinCostMatching, min_cost_matching, min_cost_matching_with};
+pub use solve::min_cost_matching::{
+    MatchingFill, MatchingTerms, MinCostMatching, min_cost_matching, min_cost_matching_with,
+};
+pub use solve::minimums::{Minimums, maximum_matching_with};
 pub use solve::paper::PaperOptions;
 pub use solve::rounding::{
     BirkhoffDecomposition, MatchingSampler, RoundedFlow, RoundedMatching, Sample, Triplets, birkhoff_decomposition,
     round_flow, round_matching, sample_matching,
 };
+pub use solve::transport::{Transport, transport, transport_on};
 pub use solve::vertex_capacity::{maximum_flow_with_vertex_capacity, minimum_cut_with_vertex_capacity};

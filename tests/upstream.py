@@ -9,6 +9,7 @@ EXCLUDED = {
     "test_flow::test_example_from_clrs_chapter_26_1": PINS_AN_OPTIMUM,
     "test_matching::test_maximum_bipartite_matching_graph_with_more_rows_than_columns": PINS_AN_OPTIMUM,
     "test_mincost::test_digraph1": PINS_AN_OPTIMUM,
+    "test_networksimplex::test_digraph1": PINS_AN_OPTIMUM,
     "test_distance_measures::test_resistance_distance_neg_weight": "the backend declines negative resistances",
 }
 calls = Counter()

@@ -111,10 +111,18 @@ fn cheapest_on_lattice(lattice: &Lattice, col_potentials: &[f64], control: &Cont
             while let Some((some_rows, some_cols)) = stack.pop() {
                 if !some_rows.is_empty() {
                     let row = some_rows.start.midpoint(some_rows.end);
-                    let offer = |col: usize| ((rows[row] - cols[col]).powi(2) + values[(outer * cols.len() + col) * inner + offset], col);
-                    let (least, col) = some_cols.clone().map(offer).fold((f64::INFINITY, some_cols.start), |a, b| if b.0 < a.0 { b } else { a });
+                    let offer = |col: usize| {
+                        ((rows[row] - cols[col]).powi(2) + values[(outer * cols.len() + col) * inner + offset], col)
+                    };
+                    let (least, col) = some_cols
+                        .clone()
+                        .map(offer)
+                        .fold((f64::INFINITY, some_cols.start), |a, b| if b.0 < a.0 { b } else { a });
                     lowered[(outer * rows.len() + row) * inner + offset] = least;
-                    stack.extend([(some_rows.start..row, some_cols.start..col + 1), (row + 1..some_rows.end, col..some_cols.end)]);
+                    stack.extend([
+                        (some_rows.start..row, some_cols.start..col + 1),
+                        (row + 1..some_rows.end, col..some_cols.end),
+                    ]);
                 }
             }
         }

@@ -25,17 +25,17 @@ pub mod values;
 
 pub use amount::Amount;
 pub use bipartite::{BipartiteGraph, Neighbours};
+pub use costs::{Metric, PairCosts};
 #[cfg(feature = "python")]
 pub use entries::MatrixEntries;
 pub use grid::{Grid, GridData};
 pub use network::{ArcData, Graph};
 pub use numbers::{Numbers, Total, UNBOUNDED};
 pub use problem::{CostProblem, FlowProblem, MatchingProblem};
-pub use transport::{Plan, Shipment, TransportProblem};
-pub use costs::{Metric, PairCosts};
 pub use round_off::{FloatSlice, Precision};
 pub use supply::{FlowFill, Supply, Term};
 pub use ties::Ties;
+pub use transport::{Plan, Shipment, TransportProblem};
 pub use values::Values;
 
 use crate::{Result, refuse};

@@ -47,7 +47,13 @@ impl TransportProblem<'_> {
     pub fn transposed(&self) -> Self {
         let ([rows, cols], [spare_rows, spare_cols]) = (self.masses.clone(), self.is_optional);
         let survey = Survey { row_least: Vec::new(), ..self.survey };
-        Self { costs: self.costs.transposed(), survey, masses: [cols, rows], is_optional: [spare_cols, spare_rows], ..*self }
+        Self {
+            costs: self.costs.transposed(),
+            survey,
+            masses: [cols, rows],
+            is_optional: [spare_cols, spare_rows],
+            ..*self
+        }
     }
 
     /// How far a reduced cost may be from what the optimum needs. It is small beside the mean cost in use, so the total

@@ -81,7 +81,7 @@ pub fn threads_without_costs(method: Method, size: Size) -> Option<usize> {
 }
 
 /// A flow or cut starts combinatorial, with a budget in rounds of pseudoflow. That is quadratic on Cherkassky and
-/// Goldberg's AK networks, where the central path is not.
+/// Goldberg's AK networks beside their mirror images, where the central path is not.
 pub fn flow_engine(method: Method) -> Result<Engine<Budget>> {
     /// Following the central path costs about this many rounds.
     const ROUNDS: Budget = Budget(128);
@@ -124,6 +124,12 @@ pub struct FifoOpening {
     pub rounds: usize,
     /// How many times the labels are made exact for each pass's worth of pushes.
     pub rounds_per_pass: usize,
+}
+
+/// Whether pseudoflow changes direction after so many rounds, and moves the deficits towards the excess or back again.
+/// What takes quadratic time one way, such as feeding many small deficits along a chain, is often linear the other way.
+pub fn turns_round(rounds: usize) -> bool {
+    rounds >= 16 && rounds.is_power_of_two()
 }
 
 /// Between the layers of a grid transport, push-relabel takes half of pseudoflow's time, and less on larger grids.

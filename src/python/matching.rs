@@ -5,12 +5,12 @@ use pyo3::prelude::*;
 use super::arrays::{Array, counts, export, export_indices, export_numbers, integers};
 use super::call::Call;
 use super::graphs::PyBipartiteGraph;
+use super::numbers::real;
 use crate::control::{Control, Stats};
 use crate::graph::{BipartiteGraph, MatchingProblem, Total};
 use crate::solve::matching::{self, Matching, MatchingOptions};
 use crate::solve::min_cost_matching::{MatchingTerms, min_cost_matching_with};
 use crate::solve::minimums::{Minimums, maximum_matching_with};
-use super::numbers::real;
 
 /// The capacities of rows, columns and edges, each an array or one integer for all.
 pub type GivenCapacities<'py> = (Array<'py>, Array<'py>, Option<Array<'py>>);
@@ -47,9 +47,14 @@ pub struct Terms {
 }
 
 impl Terms {
-    pub fn new((fill, maximize, limit, minimums): GivenTerms, shape: (usize, usize), control: &Control) -> PyResult<Self> {
+    pub fn new(
+        (fill, maximize, limit, minimums): GivenTerms,
+        shape: (usize, usize),
+        control: &Control,
+    ) -> PyResult<Self> {
         let fill = fill.map(|side| side.parse()).transpose()?;
-        let exactly = |limit: Array| limit.extract().map(Total::Int).or_else(|_| real(&limit, "cost_limit").map(Total::Float));
+        let exactly =
+            |limit: Array| limit.extract().map(Total::Int).or_else(|_| real(&limit, "cost_limit").map(Total::Float));
         let cost_limit = limit.map(exactly).transpose()?;
         let side = |given: Option<Array>, count| given.map(|given| counts(&given, count, control)).transpose();
         let minimums = [side(minimums.0, shape.0)?, side(minimums.1, shape.1)?];

@@ -64,7 +64,10 @@ fn with_costs<R>(given: &Array, solve: impl FnOnce(&PairCosts, Option<&Values>) 
     let matrix = ready(given, "matrix")?;
     let layout = matrix.cast::<PyUntypedArray>()?;
     let &[rows, cols] = layout.shape() else {
-        return Err(bad_input(format!("the matrix must be two-dimensional, but has shape {}", matrix.getattr("shape")?)));
+        return Err(bad_input(format!(
+            "the matrix must be two-dimensional, but has shape {}",
+            matrix.getattr("shape")?
+        )));
     };
     let by_columns = !layout.is_c_contiguous() && layout.is_fortran_contiguous();
     let view = View::of(&if by_columns { matrix.getattr("T")? } else { matrix })?;
@@ -123,7 +126,8 @@ impl PyAssignment {
 
     /// The rows and the columns of the pairs, as SciPy gives them.
     fn ends<'py>(&self, py: Python<'py>) -> (Array<'py>, Array<'py>) {
-        let side = |side: usize| numpy::PyArray1::from_iter(py, self.found.pairs.iter().map(|pair| pair[side] as isize));
+        let side =
+            |side: usize| numpy::PyArray1::from_iter(py, self.found.pairs.iter().map(|pair| pair[side] as isize));
         (side(0).into_any(), side(1).into_any())
     }
 
@@ -138,14 +142,25 @@ impl PyAssignment {
 
 /// `capacities` are those of the rows and the columns.
 #[pyfunction]
-pub fn min_cost_assignment(costs: &Array, capacities: (Array, Array), terms: GivenTerms, call: Call) -> PyResult<PyAssignment> {
+pub fn min_cost_assignment(
+    costs: &Array,
+    capacities: (Array, Array),
+    terms: GivenTerms,
+    call: Call,
+) -> PyResult<PyAssignment> {
     let control = call.control()?;
     with_costs(costs, |pair_costs, entries| {
         let (rows, cols) = pair_costs.shape();
         let capacities = [counts(&capacities.0, rows, &control)?, counts(&capacities.1, cols, &control)?];
         let terms = Terms::new(terms, (rows, cols), &control)?;
         let found = call.run(costs.py(), || {
-            assignment::min_cost_assignment(pair_costs, [&capacities[0], &capacities[1]], terms.terms(), call.method, &control)
+            assignment::min_cost_assignment(
+                pair_costs,
+                [&capacities[0], &capacities[1]],
+                terms.terms(),
+                call.method,
+                &control,
+            )
         })?;
         let copy = |entries: &Values| with_entries!(entries, entries => Values::from(entries.to_vec()));
         let kept = entries.filter(|entries| entries.len() <= LARGEST_KEPT);
@@ -164,7 +179,9 @@ pub fn transport<'py>(
 ) -> PyResult<(Total, [Array<'py>; 6], Stats)> {
     let (py, control, fill) = (costs.py(), call.control()?, fill.parse()?);
     let side = |given: Option<&Array>, name, count: usize| -> PyResult<_> {
-        let Some(given) = given else { return Ok((Numbers::Floats(vec![1.0 / count as f64; count]), Default::default())) };
+        let Some(given) = given else {
+            return Ok((Numbers::Floats(vec![1.0 / count as f64; count]), Default::default()));
+        };
         let given = ready(given, name)?;
         let given = if shape(&given)?.len() == 1 { given } else { super::numbers::column(&given, name, count)? };
         Ok((arrays::numbers(&given, &control)?, precision(&given)))
@@ -175,12 +192,21 @@ pub fn transport<'py>(
     };
     let found = match costs.cast::<PyBipartiteGraph>().map(|graph| &graph.get().0) {
         Ok(graph) => run(graph.shape(), &|masses| solve::transport_on(masses, graph, call.method, &control))?,
-        Err(_) => with_costs(costs, |costs, _| run(costs.shape(), &|masses| solve::transport(masses, costs, call.method, &control)))?,
+        Err(_) => with_costs(costs, |costs, _| {
+            run(costs.shape(), &|masses| solve::transport(masses, costs, call.method, &control))
+        })?,
     };
     let pairs = Values::from(Vec::from_iter(found.pairs.as_flattened().iter().map(|index| index.cast_signed())));
-    let [amounts, pair_costs, rows, cols, unmet] = [found.amounts, found.pair_costs, found.row_potentials, found.col_potentials, found.unmet].map(|numbers| match numbers {
-        Numbers::Ints(ints) => Values::from(ints),
-        Numbers::Floats(floats) => Values::from(floats),
-    });
-    Ok((found.cost, [pairs, amounts, pair_costs, rows, cols, unmet].map(|values| super::views::give_away(py, values)), found.stats))
+    let [amounts, pair_costs, rows, cols, unmet] =
+        [found.amounts, found.pair_costs, found.row_potentials, found.col_potentials, found.unmet].map(|numbers| {
+            match numbers {
+                Numbers::Ints(ints) => Values::from(ints),
+                Numbers::Floats(floats) => Values::from(floats),
+            }
+        });
+    Ok((
+        found.cost,
+        [pairs, amounts, pair_costs, rows, cols, unmet].map(|values| super::views::give_away(py, values)),
+        found.stats,
+    ))
 }

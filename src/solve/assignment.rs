@@ -52,17 +52,22 @@ pub fn min_cost_assignment(
     {
         let pairs: Vec<_> = plan.shipments.iter().map(|shipment| [shipment.row, shipment.col]).collect();
         let multiplicity: Vec<_> = plan.shipments.iter().map(|shipment| shipment.amount).collect();
-        let pair_costs = numbers_of(pairs.iter().map(|&[row, col]| costs.at(row as usize, col as usize)).collect(), costs.are_whole());
+        let pair_costs = numbers_of(
+            pairs.iter().map(|&[row, col]| costs.at(row as usize, col as usize)).collect(),
+            costs.are_whole(),
+        );
         let [row_potentials, col_potentials] = plan.potentials.map(|mut side| {
             side.iter_mut().for_each(|potential| *potential = sign * *potential + 0.0);
             numbers_of(side, costs.are_whole() && limit.fract() == 0.0)
         });
-        let (size, cost) = (multiplicity.iter().sum::<i64>().into(), total_cost(&Numbers::Ints(multiplicity.clone()), &pair_costs)?);
+        let (size, cost) =
+            (multiplicity.iter().sum::<i64>().into(), total_cost(&Numbers::Ints(multiplicity.clone()), &pair_costs)?);
         return Ok(Assignment { size, cost, pairs, multiplicity, pair_costs, row_potentials, col_potentials, stats });
     }
     crate::graph::costs::Survey::new(&lowest, false, control)?;
     let graph = &costs.listed(control)?;
-    let problem = MatchingProblem { graph, row_capacity: capacities[0], col_capacity: capacities[1], edge_capacity: None };
+    let problem =
+        MatchingProblem { graph, row_capacity: capacities[0], col_capacity: capacities[1], edge_capacity: None };
     let found = min_cost_matching_with(problem, terms, method, control)?;
     let used = || (0..graph.m()).filter(|&edge| found.matching.multiplicity[edge] > 0);
     Ok(Assignment {
@@ -78,9 +83,14 @@ pub fn min_cost_assignment(
 }
 
 /// The capacities as masses, and which sides are optional. `None` if the terms ask for more than a transport can say.
-fn as_masses(capacities: [&[i64]; 2], terms: MatchingTerms, limit: Option<Total>) -> Option<([Vec<i64>; 2], [bool; 2])> {
+fn as_masses(
+    capacities: [&[i64]; 2],
+    terms: MatchingTerms,
+    limit: Option<Total>,
+) -> Option<([Vec<i64>; 2], [bool; 2])> {
     let totals = capacities.map(|side| side.iter().map(|&count| i128::from(count)).sum::<i128>());
-    let most = i64::try_from(totals[0].min(totals[1])).ok().filter(|&most| most < TransportProblem::LARGEST_MASS >> 8)?;
+    let most =
+        i64::try_from(totals[0].min(totals[1])).ok().filter(|&most| most < TransportProblem::LARGEST_MASS >> 8)?;
     let is_optional = totals.map(|total| limit.is_some() || total > most.into());
     let breaks_fill = terms.fill.is_some_and(|side| is_optional[usize::from(side == MatchingFill::Cols)]);
     let is_exact = limit.is_none_or(|limit| !matches!(limit, Total::Int(whole) if whole.unsigned_abs() >> 53 > 0));

@@ -50,8 +50,12 @@ impl MatchingTerms<'_> {
         match self.cost_limit {
             Some(Total::Float(limit)) if limit == no_limit => Ok(None),
             Some(Total::Int(limit)) if limit == i128::from(UNBOUNDED) && !self.maximize => Ok(None),
-            Some(Total::Float(limit)) if !limit.is_finite() => refuse!("cost_limit is {limit}, but must be finite or {no_limit}"),
-            Some(Total::Float(limit)) if limit.fract() == 0.0 && limit.abs() < 1e15 => Ok(Some(Total::Int(limit as i128))),
+            Some(Total::Float(limit)) if !limit.is_finite() => {
+                refuse!("cost_limit is {limit}, but must be finite or {no_limit}")
+            }
+            Some(Total::Float(limit)) if limit.fract() == 0.0 && limit.abs() < 1e15 => {
+                Ok(Some(Total::Int(limit as i128)))
+            }
             limit => Ok(limit),
         }
     }
@@ -112,11 +116,18 @@ pub fn min_cost_matching_with(
 }
 
 /// Some `potentials` less the one at `origin`, or the reverse.
-fn measured(potentials: &Numbers, part: std::ops::Range<usize>, origin: Option<usize>, is_reversed: bool) -> Result<Numbers> {
+fn measured(
+    potentials: &Numbers,
+    part: std::ops::Range<usize>,
+    origin: Option<usize>,
+    is_reversed: bool,
+) -> Result<Numbers> {
     match potentials {
         Numbers::Floats(all) => {
             let origin = origin.map_or(0.0, |origin| all[origin]);
-            Ok(Numbers::Floats(all[part].iter().map(|&own| if is_reversed { origin - own } else { own - origin }).collect()))
+            Ok(Numbers::Floats(
+                all[part].iter().map(|&own| if is_reversed { origin - own } else { own - origin }).collect(),
+            ))
         }
         Numbers::Ints(all) => {
             let origin = origin.map_or(0, |origin| all[origin]);

@@ -37,21 +37,40 @@ impl<'a> Minimums<'a> {
             let (name, capacity) = [("row", problem.row_capacity), ("col", problem.col_capacity)][side];
             largest_count(&format!("{name}_minimum"), minimum, capacity.len())?;
             if let Some(at) = (0..minimum.len()).find(|&at| minimum[at] > capacity[at]) {
-                refuse!("{name}_minimum[{at}] is {}, which is more than {name}_capacity, {}", minimum[at], capacity[at]);
+                refuse!(
+                    "{name}_minimum[{at}] is {}, which is more than {name}_capacity, {}",
+                    minimum[at],
+                    capacity[at]
+                );
             }
             let (least, fill, goal) = match side {
-                0 => (MatchingProblem { row_capacity: minimum, ..problem }, MatchingFill::Rows, "no matching gives every row its minimum"),
-                _ => (MatchingProblem { col_capacity: minimum, ..problem }, MatchingFill::Cols, "no matching gives every column its minimum"),
+                0 => (
+                    MatchingProblem { row_capacity: minimum, ..problem },
+                    MatchingFill::Rows,
+                    "no matching gives every row its minimum",
+                ),
+                _ => (
+                    MatchingProblem { col_capacity: minimum, ..problem },
+                    MatchingFill::Cols,
+                    "no matching gives every column its minimum",
+                ),
             };
             let found = maximum_matching(least, MatchingOptions::default(), control)?;
-            require_filled_for(least, &[fill], &found.multiplicity, found.size, control, |reason| format!("{goal}: {reason}"))?;
+            require_filled_for(least, &[fill], &found.multiplicity, found.size, control, |reason| {
+                format!("{goal}: {reason}")
+            })?;
         }
         Ok(())
     }
 }
 
 /// A largest matching that meets the `minimums`, or else [`Error::Unmatchable`].
-pub fn maximum_matching_with(problem: MatchingProblem, minimums: Minimums, options: MatchingOptions, control: &Control) -> Result<Matching> {
+pub fn maximum_matching_with(
+    problem: MatchingProblem,
+    minimums: Minimums,
+    options: MatchingOptions,
+    control: &Control,
+) -> Result<Matching> {
     let mut matching = maximum_matching(problem, options, control)?;
     if minimums.are_none() {
         return Ok(matching);
@@ -62,7 +81,9 @@ pub fn maximum_matching_with(problem: MatchingProblem, minimums: Minimums, optio
     }
     certificate::maximum_matching(problem, &matching.multiplicity, &matching.cover, control)?;
     for (side, minimum) in minimums.sides().into_iter().enumerate() {
-        if minimum.is_some_and(|minimum| lacking(problem, side, minimum, &matching.multiplicity).iter().any(|&lack| lack > 0)) {
+        if minimum
+            .is_some_and(|minimum| lacking(problem, side, minimum, &matching.multiplicity).iter().any(|&lack| lack > 0))
+        {
             return Err(Error::Unproved("a minimum is not met".into()));
         }
     }
@@ -80,7 +101,13 @@ fn lacking(problem: MatchingProblem, side: usize, minimum: &[i64], multiplicity:
 }
 
 /// Moves load to the vertices of one side that lack it, from those above their minimum. The other side keeps its loads.
-fn mend(problem: MatchingProblem, side: usize, minimum: &[i64], multiplicity: &mut [i64], control: &Control) -> Result<()> {
+fn mend(
+    problem: MatchingProblem,
+    side: usize,
+    minimum: &[i64],
+    multiplicity: &mut [i64],
+    control: &Control,
+) -> Result<()> {
     let ends = [problem.graph.rows(), problem.graph.cols()];
     let heads: Vec<u32> = ends[1 - side].iter().map(|&end| end + minimum.len() as u32).collect();
     let capacity: Vec<i128> = (0..multiplicity.len()).map(|edge| problem.most(edge).into()).collect();

@@ -69,7 +69,9 @@ impl ScaledProblem for AllPairs<'_> {
             return Ok(Run::Exact(self.finish(start.clone(), control)?.0));
         }
         let in_floats = match engine {
-            TransportEngine::Line => problem.costs.on_a_line().map(|places| engines::along_line(problem, places, control)).transpose()?,
+            TransportEngine::Line => {
+                problem.costs.on_a_line().map(|places| engines::along_line(problem, places, control)).transpose()?
+            }
             TransportEngine::Layers => Some(engines::by_layers(problem, control)?),
             TransportEngine::Paths(budget) if rows <= cols => engines::assign(problem, budget, control)?.ok(),
             TransportEngine::Paths(budget) => {
@@ -94,7 +96,9 @@ impl ScaledProblem for AllPairs<'_> {
     }
 
     fn prove(&self, found: &Found, control: &Control) -> Result<bool> {
-        let Some((plan, is_from_floats)) = found.as_ref().filter(|(plan, _)| self.holds(plan)) else { return Ok(false) };
+        let Some((plan, is_from_floats)) = found.as_ref().filter(|(plan, _)| self.holds(plan)) else {
+            return Ok(false);
+        };
         let violation = certificate::violation(self.problem, plan, control)?;
         if *is_from_floats && !self.problem.is_whole() {
             return Ok(violation + 2.0 * f64::EPSILON * plan.magnitude() <= self.problem.tolerance(&plan.shipments));
@@ -114,7 +118,8 @@ impl ScaledProblem for AllPairs<'_> {
 impl AllPairs<'_> {
     /// Whether floats hold the sums of these potentials, and those of whole ones exactly.
     fn holds(&self, plan: &Plan) -> bool {
-        plan.magnitude() <= if self.problem.is_whole() { 8.0 * TransportProblem::LARGEST_WHOLE_POTENTIAL } else { 1e290 }
+        plan.magnitude()
+            <= if self.problem.is_whole() { 8.0 * TransportProblem::LARGEST_WHOLE_POTENTIAL } else { 1e290 }
     }
 }
 
@@ -131,7 +136,8 @@ impl Master for CentralPath<'_> {
         let (rows, cols) = self.problem.costs.shape();
         let [held, taken] = &self.problem.masses;
         // The root is one more row and one more column, with a free pair between them.
-        let mut shipments: Vec<_> = round.pairs.iter().map(|pair| Shipment { row: pair.row, col: pair.col, amount: 0 }).collect();
+        let mut shipments: Vec<_> =
+            round.pairs.iter().map(|pair| Shipment { row: pair.row, col: pair.col, amount: 0 }).collect();
         let mut costs: Vec<P> = round.pairs.iter().map(|pair| pair.cost).collect();
         let ends = (0..rows).map(|row| (row, cols, held[row])).chain((0..cols).map(|col| (rows, col, taken[col])));
         for ((row, col, _), &bound) in ends.zip(&round.bounds).filter(|((.., mass), _)| *mass > 0) {
@@ -157,6 +163,9 @@ impl Master for CentralPath<'_> {
         engines::without_cycles(&mut shipments, (rows + 1, cols + 1), control)?;
         shipments.retain(|pair| pair.amount > 0 && pair.row < rows as u32 && pair.col < cols as u32);
         *basis = Basis::of_plan(self.problem, &shipments, control)?;
-        Ok(potentials[..root as usize].iter().map(|&own| P::from_i128(i128::from(own) - i128::from(potentials[root as usize]))).collect())
+        Ok(potentials[..root as usize]
+            .iter()
+            .map(|&own| P::from_i128(i128::from(own) - i128::from(potentials[root as usize])))
+            .collect())
     }
 }

@@ -86,7 +86,8 @@ pub(super) fn plan_of(
         is_optional.reverse();
     }
     let survey = Survey::new(&costs, is_turned, control)?;
-    let (plan, stats) = cheapest_plan(&TransportProblem { costs, survey, masses, is_optional, limit }, method, control)?;
+    let (plan, stats) =
+        cheapest_plan(&TransportProblem { costs, survey, masses, is_optional, limit }, method, control)?;
     let mut plan = plan.map(|plan| if is_turned { plan.transposed(limit) } else { plan });
     plan.iter_mut().for_each(|plan| plan.shipments.sort_unstable_by_key(|shipment| (shipment.row, shipment.col)));
     Ok((plan, stats))
@@ -103,7 +104,8 @@ fn spare_dear_pairs(shipments: &mut Vec<Shipment>, masses: &CountedMasses, cost_
         amount as f64 <= masses.round_off && amount <= rows[row as usize].min(cols[col as usize]) / 16
     };
     if shipments.iter().any(is_round_off) {
-        let dearest = shipments.iter().filter(|one| !is_round_off(one)).map(|one| cost_of(one).abs()).fold(0.0, f64::max);
+        let dearest =
+            shipments.iter().filter(|one| !is_round_off(one)).map(|one| cost_of(one).abs()).fold(0.0, f64::max);
         shipments.retain(|shipment| !is_round_off(shipment) || cost_of(shipment) <= 16.0 * dearest);
     }
 }

@@ -114,7 +114,7 @@ def _cheapest(G: Any, demand: Hashable, capacity: Hashable, weight: Hashable, *f
     check_uncut(supply)
     check_uncut(costs)
     check_uncut(capacities, sum(map(abs, supply.tolist())))
-    with networkx_errors():
+    with networkx_errors("negative cycle with infinite capacity found"):
         result = ohmflow.min_cost_flow(indexed(G, edges, capacity=capacities, cost=costs), supply)
     flow = result.flow
     if supply.dtype.kind == capacities.dtype.kind == "i" != flow.dtype.kind:
@@ -154,6 +154,9 @@ def capacity_scaling(
     try:
         return _cheapest(G, demand, capacity, weight)
     except (nx.NetworkXError, nx.NetworkXUnfeasible) as error:
+        if isinstance(error.__cause__, ohmflow.InfeasibleError):
+            # This function reports an unbounded cycle first. No node has the new object as an attribute.
+            _cheapest(G, object(), capacity, weight)
         if isinstance(error.__cause__, ohmflow.InfeasibleError) or "not zero" in str(error):
             raise
         # This function reads negative capacities, infinite weights and empty graphs in a way of its own.

@@ -15,13 +15,13 @@ MOST = UNBOUNDED - 1
 
 
 @contextmanager
-def networkx_errors() -> Iterator[None]:
+def networkx_errors(unbounded: str | None = None) -> Iterator[None]:
     try:
         yield
     except InfeasibleError as error:
         raise nx.NetworkXUnfeasible("no flow satisfies all node demands") from error
     except UnboundedError as error:
-        raise nx.NetworkXUnbounded(str(error)) from error
+        raise nx.NetworkXUnbounded(unbounded or str(error)) from error
     except InputError as error:
         raise NotImplementedError(str(error)) from error
 

@@ -42,7 +42,8 @@ pub fn route<A: Amount>(
         return Ok(Ok(()));
     }
     let (pass, features) = (network.slots.len() + 4 * network.n(), features(network));
-    if start != Start::Spread && let Some(budget) = policy::forest_opening(features, start == Start::Warm, pass)
+    if start != Start::Spread
+        && let Some(budget) = policy::forest_opening(features, start == Start::Warm, pass)
         && network.route_by_forests(closed, budget, control)?.is_ok()
     {
         return Ok(Ok(()));
@@ -50,7 +51,7 @@ pub fn route<A: Amount>(
     let opening = if start == Start::Spread { policy::SPREAD_OPENING } else { policy::fifo_opening(features) };
     let (mut labels, mut fifo, mut pseudoflow) =
         (HeightLabels::new(network.n()), Fifo::default(), Pseudoflow::default());
-    let (mut pulse, mut most_unsettled) = (control.pulse(), 0.0);
+    let (mut pulse, mut most_unsettled, mut is_turned) = (control.pulse(), 0.0, false);
     if matches!(start, Start::Watched | Start::Cold) && opening.rounds > 0 {
         // Much excess arrives with no search at all: every vertex is first taken to be next to a deficit.
         for ((label, &excess), &closed) in labels.label.iter_mut().zip(&network.excess).zip(closed) {
@@ -64,6 +65,10 @@ pub fn route<A: Amount>(
         }
         if round >= opening.rounds && !budget.spend(1) {
             return Ok(Err(GaveUp));
+        }
+        if start == Start::Watched && policy::turns_round(round.saturating_sub(opening.rounds)) {
+            network.transpose(control)?;
+            is_turned = !is_turned;
         }
         control.check()?;
         labels.relabel_all(network, closed, control)?;
@@ -83,6 +88,9 @@ pub fn route<A: Amount>(
         if !unfinished {
             break;
         }
+    }
+    if is_turned {
+        network.transpose(control)?;
     }
     Ok(Ok(()))
 }

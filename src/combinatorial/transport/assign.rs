@@ -75,7 +75,9 @@ impl Search<'_> {
     /// Settles `row` without a search if its least cost is known, and is above the limit or at a free column.
     #[inline(always)]
     fn takes_cheapest(&mut self, row: usize) -> bool {
-        let Some(&least) = self.problem.survey.row_least.get(row).filter(|least| least.is_finite()) else { return false };
+        let Some(&least) = self.problem.survey.row_least.get(row).filter(|least| least.is_finite()) else {
+            return false;
+        };
         self.potentials[0][row] = least.min(self.limit());
         if least > self.limit() {
             return true;
@@ -133,7 +135,10 @@ impl Search<'_> {
                 let (row, reach, _) = self.reached[place];
                 (reach - row_potentials[row as usize] + self.problem.costs.at(row as usize, col), place)
             };
-            (0..places).map(offer).reduce(|best, next| if next.0 < best.0 { next } else { best }).map_or(0, |best| best.1)
+            (0..places)
+                .map(offer)
+                .reduce(|best, next| if next.0 < best.0 { next } else { best })
+                .map_or(0, |best| best.1)
         };
         let (mut place, mut col) = match end {
             End::Column(col) => (before(col, self.reached.len()), col as u32),
@@ -159,7 +164,8 @@ impl Search<'_> {
         // Setting each row from its own pair keeps round-off from adding up there.
         for row in self.reached.iter().map(|reached| reached.0 as usize) {
             let col = self.col_of[row] as usize;
-            row_potentials[row] = if left_out == Some(row) { limit } else { self.problem.costs.at(row, col) + col_potentials[col] };
+            row_potentials[row] =
+                if left_out == Some(row) { limit } else { self.problem.costs.at(row, col) + col_potentials[col] };
         }
     }
 }

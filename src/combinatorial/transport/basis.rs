@@ -35,8 +35,10 @@ impl Basis {
     pub fn of_plan(problem: &TransportProblem, shipments: &[Shipment], control: &Control) -> Result<Self> {
         let mut basis = Self::star(problem);
         let (rows, root) = (basis.rows as u32, basis.root());
-        let end = |half: usize| if half % 2 == 0 { shipments[half / 2].row } else { rows + shipments[half / 2].col };
-        (0..2 * shipments.len()).for_each(|half| basis.branches[end(half) as usize].amount -= shipments[half / 2].amount);
+        let end =
+            |half: usize| if half.is_multiple_of(2) { shipments[half / 2].row } else { rows + shipments[half / 2].col };
+        (0..2 * shipments.len())
+            .for_each(|half| basis.branches[end(half) as usize].amount -= shipments[half / 2].amount);
         let halves = Groups::new(root as usize, 2 * shipments.len(), end, |half| half as u32, control)?;
         // A tree hangs from its vertex with mass left, or else from a row.
         let mut tops: Vec<u32> = (0..root).filter(|&vertex| basis.branches[vertex as usize].amount > 0).collect();

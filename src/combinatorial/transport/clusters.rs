@@ -24,8 +24,14 @@ pub struct Cluster {
 }
 
 /// `None` if many of the costs seen are forbidden, or stand for that. Then a member says little about its group.
-pub fn profiles(costs: &PairCosts, [rows, cols]: [&[i64]; 2], largest: f64, control: &Control) -> Result<Option<Vec<Profile>>> {
-    let with_mass = |masses: &[i64]| Vec::from_iter((0..masses.len() as u32).filter(|&index| masses[index as usize] > 0));
+pub fn profiles(
+    costs: &PairCosts,
+    [rows, cols]: [&[i64]; 2],
+    largest: f64,
+    control: &Control,
+) -> Result<Option<Vec<Profile>>> {
+    let with_mass =
+        |masses: &[i64]| Vec::from_iter((0..masses.len() as u32).filter(|&index| masses[index as usize] > 0));
     let (rows, cols) = (with_mass(rows), with_mass(cols));
     let landmarks: [u32; LANDMARKS] = std::array::from_fn(|index| {
         let stratum = cols.len() / LANDMARKS;
@@ -49,7 +55,8 @@ pub fn clusters(profiles: &mut [Profile], masses: &[i64], size: usize, control: 
         pulse.add(16 * group.len())?;
         if group.len() <= size {
             let mass = group.iter().map(|member| i128::from(masses[member.row as usize])).sum::<i128>();
-            let (mass, members) = (mass.min(TransportProblem::LARGEST_MASS.into()) as i64, group.iter().map(|member| member.row));
+            let (mass, members) =
+                (mass.min(TransportProblem::LARGEST_MASS.into()) as i64, group.iter().map(|member| member.row));
             found.push(Cluster { centre: most_central(group, masses), mass, members: members.collect() });
             continue;
         }
@@ -75,6 +82,7 @@ fn most_central(group: &[Profile], masses: &[i64]) -> u32 {
     let total: f64 = group.iter().map(weight).sum();
     let centre: [f64; LANDMARKS] =
         std::array::from_fn(|axis| group.iter().map(|member| weight(member) / total * member.features[axis]).sum());
-    let distance = |member: &Profile| member.features.iter().zip(centre).map(|(own, centre)| (own - centre).abs()).sum::<f64>();
+    let distance =
+        |member: &Profile| member.features.iter().zip(centre).map(|(own, centre)| (own - centre).abs()).sum::<f64>();
     group.iter().min_by(|one, other| distance(one).total_cmp(&distance(other))).map_or(0, |member| member.row)
 }

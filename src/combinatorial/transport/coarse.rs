@@ -36,7 +36,8 @@ pub fn estimate(problem: &TransportProblem, control: &Control) -> Result<Estimat
     };
     let col_potentials = match coarser {
         Some(Coarser { problem: coarse, across, clusters }) => {
-            let (shipments, row_potentials) = Rounds::new(&coarse, estimate(&coarse, control)?, control).approximate()?;
+            let (shipments, row_potentials) =
+                Rounds::new(&coarse, estimate(&coarse, control)?, control).approximate()?;
             for (shipment, [by_row, by_col]) in shipments.iter().zip(clusters.iter().cycle()) {
                 let (rows, cols) = (&by_row[shipment.row as usize].members, &by_col[shipment.col as usize].members);
                 anchors.extend(rows.iter().flat_map(|&row| cols.iter().map(move |&col| [row, col])));
@@ -44,7 +45,9 @@ pub fn estimate(problem: &TransportProblem, control: &Control) -> Result<Estimat
             transform::col_potentials(&across, &row_potentials, control)?
         }
         None if problem.is_optional[1] => vec![0.0; cols],
-        None if problem.is_optional[0] => transform::col_potentials(costs, &settled(problem, 0, vec![0.0; rows]), control)?,
+        None if problem.is_optional[0] => {
+            transform::col_potentials(costs, &settled(problem, 0, vec![0.0; rows]), control)?
+        }
         None => {
             let row_least = match problem.survey.row_least.is_empty() {
                 true => transform::row_potentials(costs, &vec![0.0; cols], control)?,
@@ -62,7 +65,9 @@ pub fn estimate(problem: &TransportProblem, control: &Control) -> Result<Estimat
 fn settled(problem: &TransportProblem, side: usize, mut potentials: Vec<f64>) -> Vec<f64> {
     let typical = match potentials.iter().all(|potential| potential.is_finite()) {
         true => 0.0,
-        false => quantile(&mut Vec::from_iter(potentials.iter().copied().filter(|p| p.is_finite())), 0.5).unwrap_or(0.0),
+        false => {
+            quantile(&mut Vec::from_iter(potentials.iter().copied().filter(|p| p.is_finite())), 0.5).unwrap_or(0.0)
+        }
     };
     for (potential, &mass) in potentials.iter_mut().zip(&problem.masses[side]) {
         *potential = match (side, problem.is_optional[side]) {
@@ -106,13 +111,17 @@ fn clustered<'a>(problem: &TransportProblem<'a>, control: &Control) -> Result<Op
 /// Joins the cells in pairs along each axis. They stay evenly spaced, even if the last has no partner.
 pub fn halved<'a>(problem: &TransportProblem, lattice: &Lattice) -> Coarser<'a> {
     let halve = |places: &Vec<f64>| places.iter().step_by(2).map(|place| place + lattice.spacing / 2.0).collect();
-    let coarse = Lattice { axes: lattice.axes.each_ref().map(|axes| axes.iter().map(halve).collect()), spacing: 2.0 * lattice.spacing };
+    let coarse = Lattice {
+        axes: lattice.axes.each_ref().map(|axes| axes.iter().map(halve).collect()),
+        spacing: 2.0 * lattice.spacing,
+    };
     let masses = [0, 1].map(|side| {
         let mut masses = vec![0; coarse.count(side)];
         for (cell, &mass) in problem.masses[side].iter().enumerate() {
             let (mut rest, mut block, mut stride) = (cell, 0, 1);
             for length in lattice.axes[side].iter().rev().map(Vec::len) {
-                (rest, block, stride) = (rest / length, block + rest % length / 2 * stride, stride * length.div_ceil(2));
+                (rest, block, stride) =
+                    (rest / length, block + rest % length / 2 * stride, stride * length.div_ceil(2));
             }
             masses[block] = TransportProblem::LARGEST_MASS.min(masses[block] + mass);
         }

@@ -14,8 +14,11 @@ pub fn nearest(lattice: &Lattice, col_potentials: &[f64], control: &Control) -> 
     // Each pass takes the last axis from the columns' places to the rows', and makes it the first.
     for (targets, places) in lattice.axes[0].iter().zip(&lattice.axes[1]).rev() {
         let lines = values.len() / places.len().max(1);
-        let (mut next_values, mut next_cols) = (vec![f64::INFINITY; lines * targets.len()], vec![0; lines * targets.len()]);
-        for (line, (values, cols)) in values.chunks(places.len().max(1)).zip(cols.chunks(places.len().max(1))).enumerate() {
+        let (mut next_values, mut next_cols) =
+            (vec![f64::INFINITY; lines * targets.len()], vec![0; lines * targets.len()]);
+        for (line, (values, cols)) in
+            values.chunks(places.len().max(1)).zip(cols.chunks(places.len().max(1))).enumerate()
+        {
             pulse.add(8 * places.len())?;
             lower_envelope(places, values, &mut envelope);
             let mut piece = 0;
@@ -24,7 +27,8 @@ pub fn nearest(lattice: &Lattice, col_potentials: &[f64], control: &Control) -> 
                 while piece + 1 < envelope.len() && height(piece + 1) <= height(piece) {
                     piece += 1;
                 }
-                (next_values[index * lines + line], next_cols[index * lines + line]) = (height(piece), cols[envelope[piece].0]);
+                (next_values[index * lines + line], next_cols[index * lines + line]) =
+                    (height(piece), cols[envelope[piece].0]);
             }
         }
         (values, cols) = (next_values, next_cols);
@@ -49,11 +53,20 @@ fn lower_envelope(places: &[f64], values: &[f64], envelope: &mut Vec<(usize, f64
 }
 
 /// The cheapest pair of each row and of each column, and the pairs with the neighbours of its other end.
-pub fn cheapest_pairs(costs: &PairCosts, lattice: &Lattice, potentials: [&[f64]; 2], control: &Control) -> Result<Vec<Pair>> {
+pub fn cheapest_pairs(
+    costs: &PairCosts,
+    lattice: &Lattice,
+    potentials: [&[f64]; 2],
+    control: &Control,
+) -> Result<Vec<Pair>> {
     let side = |side: usize| -> Result<Vec<Pair>> {
         let (_, partners) = match side {
             0 => nearest(lattice, potentials[1], control)?,
-            _ => nearest(&lattice.transposed(), &Vec::from_iter(potentials[0].iter().map(|potential| -potential)), control)?,
+            _ => nearest(
+                &lattice.transposed(),
+                &Vec::from_iter(potentials[0].iter().map(|potential| -potential)),
+                control,
+            )?,
         };
         let strides = (0..lattice.dimensions()).map(|axis| lattice.stride(1 - side, axis));
         let steps: Vec<usize> = strides.flat_map(|stride| [stride, stride.wrapping_neg()]).chain([0]).collect();

@@ -21,7 +21,9 @@ where
     let ends = Vec::from_iter(shipments.iter().map(|shipment| [shipment.row, shipment.col + rows as u32]));
     let used = Vec::from_iter((0..ends.len() as u32).filter(|&index| shipments[index as usize].amount > T::default()));
     let mut branch = spanning_forest(rows + cols, &ends, &used, control)?;
-    let others = Vec::from_iter(used.into_iter().filter(|&index| ends[index as usize].iter().all(|&end| branch[end as usize].1 != index)));
+    let others = Vec::from_iter(
+        used.into_iter().filter(|&index| ends[index as usize].iter().all(|&end| branch[end as usize].1 != index)),
+    );
     let (mut visit, mut paths, mut pulse) = (vec![NONE; rows + cols], [Vec::new(), Vec::new()], control.pulse());
     for index in others {
         // Both ends climb in turn, until one comes to a vertex that the other has passed.
@@ -42,7 +44,8 @@ where
 
         // From either end the branches lose and gain in turn, as the new shipment gains.
         let losing = (0..2).flat_map(|side| (0..paths[side].len()).step_by(2).map(move |place| (side, place)));
-        let amount_at = |(side, place): (usize, usize)| shipments[branch[paths[side][place] as usize].1 as usize].amount;
+        let amount_at =
+            |(side, place): (usize, usize)| shipments[branch[paths[side][place] as usize].1 as usize].amount;
         let emptied = losing.reduce(|least, next| if amount_at(next) < amount_at(least) { next } else { least });
         let (side, place) = emptied.expect("a row and a column are at least one branch apart");
         let moved = amount_at((side, place));
@@ -61,8 +64,10 @@ where
 
 /// It is breadth first, which keeps the cycles short.
 fn spanning_forest(n: usize, ends: &[[u32; 2]], used: &[u32], control: &Control) -> Result<Vec<Branch>> {
-    let at_vertex = Groups::new(n, 2 * used.len(), |half| ends[used[half / 2] as usize][half % 2], |half| used[half / 2], control)?;
-    let (mut branch, mut is_seen, mut queue) = (vec![(NONE, NONE); n], vec![false; n], std::collections::VecDeque::new());
+    let at_vertex =
+        Groups::new(n, 2 * used.len(), |half| ends[used[half / 2] as usize][half % 2], |half| used[half / 2], control)?;
+    let (mut branch, mut is_seen, mut queue) =
+        (vec![(NONE, NONE); n], vec![false; n], std::collections::VecDeque::new());
     for root in 0..n as u32 {
         queue.extend((!std::mem::replace(&mut is_seen[root as usize], true)).then_some(root));
         while let Some(parent) = queue.pop_front() {

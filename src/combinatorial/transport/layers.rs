@@ -71,11 +71,13 @@ impl<'a, A: Amount> Layers<'a, A> {
             excess[cells * lattice.dimensions() + cell] = -A::from_i128(taken.into());
         }
         let (tails, heads, flow) = Default::default();
-        let mut layers = Self { lattice, masses, heights: (0..cells).map(height).collect(), excess, tails, heads, flow };
+        let mut layers =
+            Self { lattice, masses, heights: (0..cells).map(height).collect(), excess, tails, heads, flow };
         let total = layers.unmoved();
         for phase in 1.. {
             layers.list_tight_moves(control)?;
-            let reached = route_unbounded(&layers.tails, &layers.heads, total, &mut layers.flow, &mut layers.excess, control)?;
+            let reached =
+                route_unbounded(&layers.tails, &layers.heads, total, &mut layers.flow, &mut layers.excess, control)?;
             let left = layers.unmoved().to_f64() / total.to_f64().max(1.0);
             if left == 0.0 {
                 break;
@@ -109,18 +111,25 @@ impl<'a, A: Amount> Layers<'a, A> {
                 pulse.add(8 * length)?;
                 lower_hull((0..length).map(|place| (place as i64, heights[start + place * stride])), &mut hull);
                 let mut first = 0;
-                for (place, cell) in (0..length).map(|place| (place as i64, start + place * stride)).filter(|_| !hull.is_empty()) {
+                for (place, cell) in
+                    (0..length).map(|place| (place as i64, start + place * stride)).filter(|_| !hull.is_empty())
+                {
                     let height = |corner: usize| hull[corner].1 - place * hull[corner].0;
                     while first + 1 < hull.len() && height(first + 1) < height(first) {
                         first += 1;
                     }
                     heights[cell] = height(first);
                     let is_idle = axis == 0 && self.masses[0][cell] == 0;
-                    for corner in (first..hull.len()).take_while(|&corner| !is_idle && height(corner) == height(first)) {
-                        let (tail, head) = (axis * cells + cell, (axis + 1) * cells + start + hull[corner].0 as usize * stride);
+                    for corner in (first..hull.len()).take_while(|&corner| !is_idle && height(corner) == height(first))
+                    {
+                        let (tail, head) =
+                            (axis * cells + cell, (axis + 1) * cells + start + hull[corner].0 as usize * stride);
                         self.tails.push(tail as u32);
                         self.heads.push(head as u32);
-                        self.flow.push(used.next_if(|used| (used.0, used.1) == (tail as u32, head as u32)).map_or(A::ZERO, |used| used.2));
+                        self.flow.push(
+                            used.next_if(|used| (used.0, used.1) == (tail as u32, head as u32))
+                                .map_or(A::ZERO, |used| used.2),
+                        );
                     }
                 }
             }
@@ -136,7 +145,10 @@ impl<'a, A: Amount> Layers<'a, A> {
         };
         let cols: Vec<f64> = self.heights.iter().enumerate().map(potential).collect();
         let mut rows = transform::row_potentials(&problem.costs, &cols, control)?;
-        rows.iter_mut().zip(&self.masses[0]).filter(|(_, mass)| **mass == 0).for_each(|(potential, _)| *potential = IDLE[0]);
+        rows.iter_mut()
+            .zip(&self.masses[0])
+            .filter(|(_, mass)| **mass == 0)
+            .for_each(|(potential, _)| *potential = IDLE[0]);
         Ok([rows, cols])
     }
 
@@ -161,7 +173,8 @@ impl<'a, A: Amount> Layers<'a, A> {
     /// Follows each row's mass through the layers. Two paths of one row never meet again.
     fn shipments(mut self, control: &Control) -> Result<Vec<Shipment>> {
         let cells = self.heights.len();
-        let leaving = Groups::new(self.excess.len(), self.flow.len(), |arc| self.tails[arc], |arc| arc as u32, control)?;
+        let leaving =
+            Groups::new(self.excess.len(), self.flow.len(), |arc| self.tails[arc], |arc| arc as u32, control)?;
         let first_col = (self.excess.len() - cells) as u32;
         let (mut shipments, mut next, mut pulse) = (Vec::new(), leaving.first.clone(), control.pulse());
         for (row, &mass) in (0..).zip(&self.masses[0]).filter(|(_, mass)| **mass > 0) {

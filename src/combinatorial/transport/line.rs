@@ -26,7 +26,11 @@ pub fn along_line(problem: &TransportProblem, places: [&[f64]; 2], control: &Con
         shipments.extend((amount > 0).then_some(Shipment { row: row as u32, col: col as u32, amount }));
         left[0][row] -= amount;
         left[1][col] -= amount;
-        if left[0][row] == 0 { rows.next() } else { cols.next() };
+        if left[0][row] == 0 {
+            rows.next()
+        } else {
+            cols.next()
+        };
     }
     Ok(Plan { shipments, potentials: transform::completed(problem, potentials, control)? })
 }

@@ -14,6 +14,8 @@ mod pivots;
 mod pricing;
 mod rounds;
 mod smoothing;
+#[cfg(test)]
+mod tests;
 mod transform;
 
 pub use assign::assign;

@@ -34,7 +34,9 @@ impl Master for Pivots {
             walked += work;
             if walked > period {
                 let number = tree.renumber();
-                arcs.iter_mut().flat_map(|arc| [&mut arc.tail, &mut arc.head]).for_each(|end| *end = number[*end as usize]);
+                arcs.iter_mut()
+                    .flat_map(|arc| [&mut arc.tail, &mut arc.head])
+                    .for_each(|end| *end = number[*end as usize]);
                 (0..).zip(order.clone()).for_each(|(before, vertex)| order[number[before] as usize] = vertex);
                 walked = 0;
             }
@@ -66,7 +68,9 @@ fn tree_of<P: Amount>(round: &Restricted<P>, basis: &Basis, order: &[u32], numbe
 fn arcs_of<P: Amount>(round: &Restricted<P>, rows: u32, order: &[u32], number: &[u32]) -> Vec<PricedArc<P>> {
     let (root, count) = (order.len() as u32, round.pairs.len() + order.len());
     let arc = |index: usize| match round.pairs.get(index) {
-        Some(pair) => PricedArc { tail: number[pair.row as usize], head: number[(rows + pair.col) as usize], cost: pair.cost },
+        Some(pair) => {
+            PricedArc { tail: number[pair.row as usize], head: number[(rows + pair.col) as usize], cost: pair.cost }
+        }
         None => {
             let place = index - round.pairs.len();
             let bound = round.bounds[order[place] as usize];

@@ -59,7 +59,8 @@ pub fn cheapest_pairs(costs: &PairCosts, potentials: [&[f64]; 2], blur: f64, con
     let shares = control.map(0..threads, |thread| -> Result<_> {
         let mut pairs = Vec::with_capacity((LANES * rows + classes * cols) / threads);
         for class in (thread..classes).step_by(threads) {
-            let members: Vec<usize> = (class..rows).step_by(classes).filter(|&row| potentials[0][row].is_finite()).collect();
+            let members: Vec<usize> =
+                (class..rows).step_by(classes).filter(|&row| potentials[0][row].is_finite()).collect();
             vectorised(
                 #[inline(always)]
                 || price_rows(costs, &members, potentials, &noise, &mut pairs, control),
@@ -82,7 +83,8 @@ fn price_rows(
     let cols = col_potentials.len();
     let mut by_col = Best { values: vec![f64::INFINITY; cols], places: vec![0.0; cols] };
     let (mut room, mut pulse) = ([0.0; TILE], control.pulse());
-    let mut keep = |row: usize, col: usize| pairs.push(Pair { row: row as u32, col: col as u32, cost: costs.at(row, col) });
+    let mut keep =
+        |row: usize, col: usize| pairs.push(Pair { row: row as u32, col: col as u32, cost: costs.at(row, col) });
     let mut by_row = Vec::with_capacity(BAND);
     // A matrix is best read straight through.
     for band in rows.chunks(if costs.is_matrix() { 1 } else { BAND }) {
@@ -92,8 +94,10 @@ fn price_rows(
         for tile in costs.tiles() {
             for (&row, by_row) in band.iter().zip(&mut by_row) {
                 let line = costs.line(row, tile.clone(), &mut room);
-                let noise = &noise[(scrambled((row * cols + tile.start) as u64) >> 40) as usize % NOISE_STARTS..][..line.len()];
-                let by_col = Best { values: &mut by_col.values[tile.clone()], places: &mut by_col.places[tile.clone()] };
+                let noise =
+                    &noise[(scrambled((row * cols + tile.start) as u64) >> 40) as usize % NOISE_STARTS..][..line.len()];
+                let by_col =
+                    Best { values: &mut by_col.values[tile.clone()], places: &mut by_col.places[tile.clone()] };
                 let terms = [line, &col_potentials[tile.clone()], noise];
                 price_tile(terms, row_potentials[row], [row as f64, tile.start as f64], by_row, by_col);
             }
@@ -124,7 +128,8 @@ fn price_tile(
         *best = if reduced < *best { reduced } else { *best };
     }
     let [costs, potentials, noise] = terms;
-    let (costs, potentials, noise) = (costs.as_chunks::<LANES>(), potentials.as_chunks::<LANES>(), noise.as_chunks::<LANES>());
+    let (costs, potentials, noise) =
+        (costs.as_chunks::<LANES>(), potentials.as_chunks::<LANES>(), noise.as_chunks::<LANES>());
     let (values, places) = (by_col.values.as_chunks_mut::<LANES>(), by_col.places.as_chunks_mut::<LANES>());
     let Best { values: mut own, places: mut own_places } = *by_row;
     let chunks = costs.0.iter().zip(potentials.0).zip(noise.0).zip(values.0.iter_mut().zip(places.0));
@@ -176,10 +181,15 @@ pub fn violated_pairs(
                 || {
                     for tile in costs.tiles() {
                         let line = costs.line(row, tile.clone(), &mut room);
-                        for ((line, potentials), start) in line.chunks(64).zip(col_potentials[tile.clone()].chunks(64)).zip(tile.step_by(64)) {
+                        for ((line, potentials), start) in
+                            line.chunks(64).zip(col_potentials[tile.clone()].chunks(64)).zip(tile.step_by(64))
+                        {
                             let near = || line.iter().zip(potentials).map(|(cost, potential)| cost + potential <= bar);
                             if near().fold(false, |any, is_near| any | is_near) {
-                                near().enumerate().filter(|near| near.1).for_each(|(at, _)| consider(start + at, line[at]));
+                                near()
+                                    .enumerate()
+                                    .filter(|near| near.1)
+                                    .for_each(|(at, _)| consider(start + at, line[at]));
                             }
                         }
                     }

@@ -12,12 +12,12 @@ use super::basis::{ABSENT, Basis};
 use super::coarse::Estimate;
 use super::pivots::Pivots;
 use super::{IDLE, Pair, pricing, quantile, transform};
+use crate::Result;
 use crate::control::Control;
 use crate::graph::groups::Groups;
 use crate::graph::scale::units::BinaryUnit;
 use crate::graph::{Amount, Plan, Shipment, TransportProblem};
 use crate::policy::{self, Budgeted, GaveUp};
-use crate::Result;
 
 /// Sums of potentials beyond this could overflow a float.
 const LARGEST_POTENTIAL: f64 = 1e280;
@@ -141,7 +141,11 @@ impl<'a> Rounds<'a> {
             if self.magnitude().max(self.width) >= self.largest_potential() {
                 return Ok(Err(GaveUp));
             }
-            let wide = if is_wide { self.solve::<i128, _>(&mut Pivots)? } else { self.solve::<i64, _>(&mut Pivots).map(|_| Vec::new())? };
+            let wide = if is_wide {
+                self.solve::<i128, _>(&mut Pivots)?
+            } else {
+                self.solve::<i64, _>(&mut Pivots).map(|_| Vec::new())?
+            };
             let tolerance = match self.problem.is_whole() {
                 _ if self.stray() > 0.0 => f64::INFINITY,
                 true => 1.0,
@@ -186,11 +190,16 @@ impl<'a> Rounds<'a> {
             false => pricing::cheapest_pairs(&self.problem.costs, self.sides(), noise, self.control)?,
         };
         // The largest cost may stand for infinity.
-        let gaps = fresh.iter().step_by(fresh.len() / 64 | 1).filter(|pair| pair.cost < self.problem.survey.largest);
+        let gaps = fresh.iter().step_by((fresh.len() / 64) | 1).filter(|pair| pair.cost < self.problem.survey.largest);
         let mut gaps: Vec<f64> = gaps.map(|&pair| self.reduced(pair)).filter(|&gap| gap > 2.0 * noise).collect();
         let times = if self.has_all_pairs { 64.0 } else { 2.0 };
-        self.width = quantile(&mut gaps, 0.25).map_or(0.0, |gap| gap * times).max(if is_whole { 1.0 } else { 1024.0 * noise });
-        if self.has_all_pairs { self.pairs = fresh } else { self.add(fresh)? }
+        self.width =
+            quantile(&mut gaps, 0.25).map_or(0.0, |gap| gap * times).max(if is_whole { 1.0 } else { 1024.0 * noise });
+        if self.has_all_pairs {
+            self.pairs = fresh
+        } else {
+            self.add(fresh)?
+        }
         self.centre();
         Ok(())
     }
@@ -213,7 +222,8 @@ impl<'a> Rounds<'a> {
 
     fn centre(&mut self) {
         let (rows, &TransportProblem { is_optional, limit, .. }) = (self.basis.rows, self.problem);
-        let (highest, lowest) = (if is_optional[0] { limit } else { f64::MAX }, if is_optional[1] { 0.0 } else { f64::MIN });
+        let (highest, lowest) =
+            (if is_optional[0] { limit } else { f64::MAX }, if is_optional[1] { 0.0 } else { f64::MIN });
         let bound = |(vertex, &potential): (usize, &f64)| match vertex < rows {
             _ if potential.is_infinite() => 0.0,
             true => highest.min(potential + self.width),
@@ -258,7 +268,9 @@ impl<'a> Rounds<'a> {
         let slack = 8.0 * self.blur() + 4.0 * FLOAT_ERROR * farthest;
         let fits = |pair: &&Pair| pair.cost <= bounds[pair.row as usize] - bounds[rows + pair.col as usize] + slack;
         let above_parent = |vertex: u32| match self.basis.pair(vertex) {
-            Some([row, col]) => self.problem.costs.at(row as usize, col as usize) * if vertex == row { 1.0 } else { -1.0 },
+            Some([row, col]) => {
+                self.problem.costs.at(row as usize, col as usize) * if vertex == row { 1.0 } else { -1.0 }
+            }
             None => bounds[vertex as usize],
         };
         let above_parent: Vec<f64> = (0..self.basis.root()).map(above_parent).collect();
@@ -269,8 +281,13 @@ impl<'a> Rounds<'a> {
         let unit = [self.unit, finest].into_iter().flatten().fold(needed, Ord::max);
         self.unit = Some(unit);
         let whole = |&value: &f64| P::from_f64(unit.count(value));
-        let pairs = self.pairs.iter().filter(fits).map(|&Pair { row, col, cost }| Pair { row, col, cost: whole(&cost) });
-        Restricted { pairs: pairs.collect(), bounds: bounds.iter().map(whole).collect(), above_parent: above_parent.iter().map(whole).collect() }
+        let pairs =
+            self.pairs.iter().filter(fits).map(|&Pair { row, col, cost }| Pair { row, col, cost: whole(&cost) });
+        Restricted {
+            pairs: pairs.collect(),
+            bounds: bounds.iter().map(whole).collect(),
+            above_parent: above_parent.iter().map(whole).collect(),
+        }
     }
 
     fn unit(&self) -> BinaryUnit {
@@ -292,10 +309,11 @@ impl<'a> Rounds<'a> {
         }
         let blur = self.blur();
         let fresh = pricing::cheapest_pairs(&self.problem.costs, self.sides(), 0.75 * blur, self.control)?;
-        let shortfall = self.shortfall(fresh.iter().map(|&pair| (pair, -self.reduced(pair))).filter(|&(_, by)| by > blur));
+        let shortfall =
+            self.shortfall(fresh.iter().map(|&pair| (pair, -self.reduced(pair))).filter(|&(_, by)| by > blur));
         if shortfall > 0.0 || self.stray() > 0.0 {
             let kept = KEPT_PAIRS * self.potentials.len() as f64;
-            let sample = self.pairs.iter().step_by(self.pairs.len() / 512 | 1);
+            let sample = self.pairs.iter().step_by((self.pairs.len() / 512) | 1);
             let mut sample: Vec<f64> = sample.map(|&pair| self.reduced(pair)).collect();
             let bar = quantile(&mut sample, kept / self.pairs.len() as f64).map_or(0.0, |bar| bar.max(blur));
             let mut pairs = std::mem::take(&mut self.pairs);
@@ -312,8 +330,11 @@ impl<'a> Rounds<'a> {
             return Ok(0.0);
         }
         let (unit, (by_row, by_col)) = (self.unit(), potentials.split_at(self.basis.rows));
-        let exactly = |Pair { row, col, cost }| (unit.count(cost) as i128).saturating_add(by_col[col as usize] - by_row[row as usize]);
-        let fresh = pricing::violated_pairs(&self.problem.costs, self.sides(), 2.0 * self.blur(), exactly, self.control)?;
+        let exactly = |Pair { row, col, cost }| {
+            (unit.count(cost) as i128).saturating_add(by_col[col as usize] - by_row[row as usize])
+        };
+        let fresh =
+            pricing::violated_pairs(&self.problem.costs, self.sides(), 2.0 * self.blur(), exactly, self.control)?;
         let shortfall = self.shortfall(fresh.iter().map(|&pair| (pair, unit.float(-exactly(pair) as f64))));
         self.add(fresh)?;
         Ok(shortfall)
@@ -328,7 +349,8 @@ impl<'a> Rounds<'a> {
                 worst[end] = by.max(worst[end]);
             }
         }
-        let loss = |side: usize| worst[side].iter().zip(&self.problem.masses[side]).map(|(by, &mass)| by * mass as f64).sum();
+        let loss =
+            |side: usize| worst[side].iter().zip(&self.problem.masses[side]).map(|(by, &mass)| by * mass as f64).sum();
         f64::min(loss(0), loss(1))
     }
 

@@ -20,7 +20,8 @@ pub fn smooth(potentials: &mut [f64], lattice: &Lattice, moves: &[Vec<f64>], con
     let (mut weight, mut pull, mut links) = (vec![STIFFNESS; cells], vec![0.0; cells], Vec::new());
     for (axis, moves) in moves.iter().enumerate() {
         let (stride, length) = (lattice.stride(0, axis), lattice.axes[0][axis].len());
-        let has_next = |cell: usize| cell / stride % length + 1 < length && (moves[cell] + moves[cell + stride]).is_finite();
+        let has_next =
+            |cell: usize| cell / stride % length + 1 < length && (moves[cell] + moves[cell + stride]).is_finite();
         let is_linked: Vec<bool> = (0..cells).map(has_next).collect();
         for (cell, next) in (0..cells).filter(|&cell| is_linked[cell]).map(|cell| (cell, cell + stride)) {
             // No step explains more than 1, so beyond that the plan itself jumps.

@@ -38,10 +38,15 @@ pub fn row_potentials(costs: &PairCosts, col_potentials: &[f64], control: &Contr
 pub fn col_potentials(costs: &PairCosts, row_potentials: &[f64], control: &Control) -> Result<Vec<f64>> {
     if let Some(lattice) = costs.lattice(Metric::SqEuclidean) {
         let negated: Vec<f64> = row_potentials.iter().map(|potential| -potential).collect();
-        return Ok(envelope::nearest(&lattice.transposed(), &negated, control)?.0.iter().map(|least| 0.0 - least).collect());
+        return Ok(envelope::nearest(&lattice.transposed(), &negated, control)?
+            .0
+            .iter()
+            .map(|least| 0.0 - least)
+            .collect());
     }
     let shares = in_shares(costs, control, |rows| {
-        let (mut potentials, mut room, mut pulse) = (vec![f64::NEG_INFINITY; costs.shape().1], [0.0; TILE], control.pulse());
+        let (mut potentials, mut room, mut pulse) =
+            (vec![f64::NEG_INFINITY; costs.shape().1], [0.0; TILE], control.pulse());
         vectorised(
             #[inline(always)]
             || {
@@ -63,7 +68,11 @@ pub fn col_potentials(costs: &PairCosts, row_potentials: &[f64], control: &Contr
 }
 
 /// Gives the columns without mass the best potentials that the rows allow, and then those rows.
-pub fn completed(problem: &TransportProblem, mut potentials: [Vec<f64>; 2], control: &Control) -> Result<[Vec<f64>; 2]> {
+pub fn completed(
+    problem: &TransportProblem,
+    mut potentials: [Vec<f64>; 2],
+    control: &Control,
+) -> Result<[Vec<f64>; 2]> {
     for side in [1, 0].into_iter().filter(|&side| problem.masses[side].contains(&0)) {
         let best = match side {
             0 => row_potentials(&problem.costs, &potentials[1], control)?,
@@ -95,7 +104,8 @@ fn in_shares(
 
 #[inline(always)]
 fn least_sum(costs: &[f64], potentials: &[f64]) -> f64 {
-    let (costs, potentials, mut least) = (costs.as_chunks::<LANES>(), potentials.as_chunks::<LANES>(), [f64::INFINITY; LANES]);
+    let (costs, potentials, mut least) =
+        (costs.as_chunks::<LANES>(), potentials.as_chunks::<LANES>(), [f64::INFINITY; LANES]);
     for (cost, potential) in costs.0.iter().zip(potentials.0) {
         for lane in 0..LANES {
             let sum = cost[lane] + potential[lane];

@@ -32,7 +32,9 @@ impl Survey {
         let [rows, cols] = costs.shape;
         let parts = control.parts(rows * cols / 8);
         let mut all = Self::default();
-        for part in control.map(0..parts, |part| Self::of_rows(costs, rows * part / parts..rows * (part + 1) / parts, control)) {
+        for part in
+            control.map(0..parts, |part| Self::of_rows(costs, rows * part / parts..rows * (part + 1) / parts, control))
+        {
             let part = part?;
             all.row_least.extend(part.row_least);
             (all.largest, all.forbids_pairs) = (all.largest.max(part.largest), all.forbids_pairs | part.forbids_pairs);

@@ -116,7 +116,8 @@ impl CountedMasses {
         let may_be_rounded = relevant.clone().any(is_rounded);
         let counted = |quantum: Quantum| {
             let most = quantum.up(Total::Float(2.0 * moved)).clamp(1, MOST.into());
-            let count = |side: &Numbers| (0..side.len()).map(|at| quantum.down(side.exact(at)).min(most) as i64).collect();
+            let count =
+                |side: &Numbers| (0..side.len()).map(|at| quantum.down(side.exact(at)).min(most) as i64).collect();
             let round_off = if may_be_rounded { masses.precision.round_off() * most as f64 } else { 0.0 };
             Self { counts: masses.sides().map(count), is_optional, round_off, quantum, are_ints: masses.are_ints() }
         };
@@ -128,12 +129,16 @@ impl CountedMasses {
         let finest = Quantum::Exact { unit: BinaryUnit::holding(moved, 120), factor: 1 };
         let near = Quantum::nearly_dividing(relevant.clone().map(Total::to_f64), finest, masses.precision);
         let near = near.filter(|near| near.up(Total::Float(moved)) < i128::from(MOST / 2)).map(counted);
-        Some(near.filter(|near| near.surplus() == 0).unwrap_or_else(|| counted(Quantum::dividing(relevant, unit)).balanced()))
+        Some(
+            near.filter(|near| near.surplus() == 0)
+                .unwrap_or_else(|| counted(Quantum::dividing(relevant, unit)).balanced()),
+        )
     }
 
     /// What the rows hold beyond what the columns take, unless the larger side is optional.
     fn surplus(&self) -> i128 {
-        let [held, taken] = self.counts.each_ref().map(|side| side.iter().map(|&count| i128::from(count)).sum::<i128>());
+        let [held, taken] =
+            self.counts.each_ref().map(|side| side.iter().map(|&count| i128::from(count)).sum::<i128>());
         if self.is_optional[usize::from(held < taken)] { 0 } else { held - taken }
     }
 

@@ -14,7 +14,13 @@ use crate::graph::scale::masses::Masses;
 use crate::graph::{ArcData, Graph, Numbers, PairCosts};
 use crate::{Error, Result};
 
-pub fn transport(masses: Masses, costs: &PairCosts, lattice: &Lattice, method: Method, control: &Control) -> Result<Transport> {
+pub fn transport(
+    masses: Masses,
+    costs: &PairCosts,
+    lattice: &Lattice,
+    method: Method,
+    control: &Control,
+) -> Result<Transport> {
     let n = lattice.count(0);
     Footprint::PASS.require(n, 2 * n * lattice.dimensions())?;
     let (mut tails, mut heads) = (Vec::new(), Vec::new());
@@ -50,16 +56,30 @@ pub fn transport(masses: Masses, costs: &PairCosts, lattice: &Lattice, method: M
     let pairs: Vec<_> = kept.into_iter().map(|index| pairs[index]).collect();
     let potentials = Vec::from_iter((0..n).map(|cell| found.potentials.float(cell)));
     let pair_costs = Vec::from_iter(pairs.iter().map(|&[row, col]| costs.at(row as usize, col as usize)));
-    let is_tight = |(&[row, col], &cost): (&[u32; 2], &f64)| cost == potentials[row as usize] - potentials[col as usize];
+    let is_tight =
+        |(&[row, col], &cost): (&[u32; 2], &f64)| cost == potentials[row as usize] - potentials[col as usize];
     if !pairs.iter().zip(&pair_costs).all(is_tight) {
         return Err(Error::Unproved("a path of the flow is not a shortest one".into()));
     }
     let potentials = numbers_of(potentials, true);
-    Transport::new(masses, pairs, amounts, numbers_of(pair_costs, true), [potentials.clone(), potentials], found.stats, control)
+    Transport::new(
+        masses,
+        pairs,
+        amounts,
+        numbers_of(pair_costs, true),
+        [potentials.clone(), potentials],
+        found.stats,
+        control,
+    )
 }
 
 /// Takes the flow apart into paths from a cell's mass to another's. The pairs come in order.
-fn follow<T>(network: &Graph, mut flow: Vec<T>, masses: [Vec<T>; 2], control: &Control) -> Result<(Vec<[u32; 2]>, Vec<T>)>
+fn follow<T>(
+    network: &Graph,
+    mut flow: Vec<T>,
+    masses: [Vec<T>; 2],
+    control: &Control,
+) -> Result<(Vec<[u32; 2]>, Vec<T>)>
 where
     T: Copy + Default + PartialOrd + SubAssign + std::ops::AddAssign,
 {
@@ -108,8 +128,15 @@ where
 }
 
 /// The cells in an order in which flow only goes forwards.
-fn upstream_first<T: Copy + Default + PartialOrd>(network: &Graph, flow: &[T], leaving: &Groups<u32>, cells: u32) -> Vec<u32> {
-    let head = |&arc: &u32| flow.get(arc as usize).filter(|&&amount| amount > T::default()).map(|_| network.heads()[arc as usize]);
+fn upstream_first<T: Copy + Default + PartialOrd>(
+    network: &Graph,
+    flow: &[T],
+    leaving: &Groups<u32>,
+    cells: u32,
+) -> Vec<u32> {
+    let head = |&arc: &u32| {
+        flow.get(arc as usize).filter(|&&amount| amount > T::default()).map(|_| network.heads()[arc as usize])
+    };
     let mut entering = vec![0u32; cells as usize];
     leaving.items.iter().filter_map(head).for_each(|cell| entering[cell as usize] += 1);
     let (mut order, mut next) = (Vec::from_iter((0..cells).filter(|&cell| entering[cell as usize] == 0)), 0);

@@ -17,7 +17,8 @@ pub fn transport_on(masses: Masses, graph: &BipartiteGraph, method: Method, cont
     let (rows, n) = (graph.shape().0, graph.n());
     let cost = graph.cost().cloned().unwrap_or_else(|| Numbers::Ints(vec![0; graph.m()]));
     let heads = graph.cols().iter().map(|col| col + rows as u32).collect();
-    let network = Graph::new(Some(n), graph.rows().to_vec(), heads, true, ArcData { cost: Some(cost), ..ArcData::default() })?;
+    let network =
+        Graph::new(Some(n), graph.rows().to_vec(), heads, true, ArcData { cost: Some(cost), ..ArcData::default() })?;
     let found = flow_between(masses, &network, rows, method, control).map_err(|error| by_side(error, rows as u32))?;
 
     let ends = |edge: usize| [graph.rows()[edge], graph.cols()[edge]];
@@ -25,13 +26,28 @@ pub fn transport_on(masses: Masses, graph: &BipartiteGraph, method: Method, cont
     used.sort_by_key(|&edge| ends(edge));
     let pairs: Vec<_> = used.iter().map(|&edge| ends(edge)).collect();
     let (kept, amounts) = acyclic(masses, &pairs, found.flow.gathered(used.iter().copied()), control)?;
-    let pair_costs = network.data().cost.as_ref().expect("it was given").gathered(kept.iter().map(|&index| used[index]));
+    let pair_costs =
+        network.data().cost.as_ref().expect("it was given").gathered(kept.iter().map(|&index| used[index]));
     let potentials = [0..rows, rows..n].map(|side| found.potentials.gathered(side));
-    Transport::new(masses, kept.iter().map(|&index| pairs[index]).collect(), amounts, pair_costs, potentials, found.stats, control)
+    Transport::new(
+        masses,
+        kept.iter().map(|&index| pairs[index]).collect(),
+        amounts,
+        pair_costs,
+        potentials,
+        found.stats,
+        control,
+    )
 }
 
 /// The cheapest flow from the rows, which are the first vertices, to the columns, which start at `first_col`.
-pub(super) fn flow_between(masses: Masses, network: &Graph, first_col: usize, method: Method, control: &Control) -> Result<MinCostFlow> {
+pub(super) fn flow_between(
+    masses: Masses,
+    network: &Graph,
+    first_col: usize,
+    method: Method,
+    control: &Control,
+) -> Result<MinCostFlow> {
     fn placed<T: Copy + Default>(masses: &[T], first: usize, n: usize) -> Vec<T> {
         let mut all = vec![T::default(); n];
         all[first..][..masses.len()].copy_from_slice(masses);
@@ -46,18 +62,36 @@ pub(super) fn flow_between(masses: Masses, network: &Graph, first_col: usize, me
 }
 
 /// The places of the `pairs` that are left once their cycles are cancelled, and their amounts in the masses' type.
-pub(super) fn acyclic(masses: Masses, pairs: &[[u32; 2]], amounts: Numbers, control: &Control) -> Result<(Vec<usize>, Numbers)> {
-    fn cancel<T>(pairs: &[[u32; 2]], amounts: Vec<T>, shape: (usize, usize), control: &Control) -> Result<(Vec<usize>, Vec<T>)>
+pub(super) fn acyclic(
+    masses: Masses,
+    pairs: &[[u32; 2]],
+    amounts: Numbers,
+    control: &Control,
+) -> Result<(Vec<usize>, Numbers)> {
+    fn cancel<T>(
+        pairs: &[[u32; 2]],
+        amounts: Vec<T>,
+        shape: (usize, usize),
+        control: &Control,
+    ) -> Result<(Vec<usize>, Vec<T>)>
     where
         T: Copy + Default + PartialOrd + std::ops::AddAssign + std::ops::SubAssign,
     {
-        let mut shipments: Vec<_> = pairs.iter().zip(amounts).map(|(&[row, col], amount)| Shipment { row, col, amount }).collect();
+        let mut shipments: Vec<_> =
+            pairs.iter().zip(amounts).map(|(&[row, col], amount)| Shipment { row, col, amount }).collect();
         without_cycles(&mut shipments, shape, control)?;
-        Ok(shipments.iter().map(|shipment| shipment.amount).enumerate().filter(|&(_, amount)| amount > T::default()).unzip())
+        Ok(shipments
+            .iter()
+            .map(|shipment| shipment.amount)
+            .enumerate()
+            .filter(|&(_, amount)| amount > T::default())
+            .unzip())
     }
     let shape = (masses.rows.len(), masses.cols.len());
     Ok(match amounts {
-        Numbers::Ints(amounts) => cancel(pairs, amounts, shape, control).map(|(kept, amounts)| (kept, Numbers::Ints(amounts)))?,
+        Numbers::Ints(amounts) => {
+            cancel(pairs, amounts, shape, control).map(|(kept, amounts)| (kept, Numbers::Ints(amounts)))?
+        }
         Numbers::Floats(amounts) => {
             let (kept, amounts) = cancel(pairs, amounts, shape, control)?;
             (kept, super::numbers_of(amounts, masses.are_ints()))

@@ -96,14 +96,14 @@ impl<A: Amount> BasisTree<A> {
             node.last = order[(position + node.size as usize - 1) % order.len()];
         }
     }
-
 }
 
 impl<A: Amount, P: Amount> BasisTree<A, P> {
     /// The basis of these `branches`, whose vertices are numbered in preorder. The root has none, and comes last.
     pub fn from_preorder(branches: &[TreeArc<A>], potential: Vec<P>) -> Self {
         let (root, none) = (branches.len() as u32, TreeArc { parent: NONE, arc: NONE, up: A::ZERO, down: A::ZERO });
-        let mut nodes: Vec<_> = branches.iter().chain([&none]).map(|&branch| TreeNode { branch, size: 1, last: 0 }).collect();
+        let mut nodes: Vec<_> =
+            branches.iter().chain([&none]).map(|&branch| TreeNode { branch, size: 1, last: 0 }).collect();
         for (vertex, branch) in branches.iter().enumerate().rev() {
             nodes[vertex].last = vertex as u32 + nodes[vertex].size - 1;
             nodes[branch.parent as usize].size += nodes[vertex].size;

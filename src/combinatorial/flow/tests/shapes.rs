@@ -108,11 +108,26 @@ fn a_small_ak_network() {
 }
 
 #[test]
-fn only_auto_leaves_a_large_ak_network_to_electrical_flows() {
-    let (graph, control) = (ak_network(12_000).graph(), Control::default());
+fn turning_round_finishes_a_large_ak_network() {
+    let flow = maximum_flow(&ak_network(12_000).graph(), &[0], &[1], FlowOptions::default(), &Control::default());
+    assert_eq!(
+        flow.map(|flow| (flow.cut.value, flow.cut.stats.method)).unwrap(),
+        (Total::Int(24_003), Method::Combinatorial)
+    );
+}
+
+#[test]
+fn only_auto_leaves_a_network_that_is_hard_both_ways_to_electrical_flows() {
+    let mut builder = ak_network(12_000);
+    let shift = builder.vertices(builder.n - 2) - 2;
+    let mirrored = |vertex: u32| if vertex < 2 { 1 - vertex } else { vertex + shift };
+    for ((tail, head), capacity) in builder.arcs.clone().into_iter().zip(builder.capacity.clone()) {
+        builder.arc(mirrored(head), mirrored(tail), capacity);
+    }
+    let (graph, control) = (builder.graph(), Control::default());
     let options = |method| FlowOptions { method, ..FlowOptions::default() };
     let patient = maximum_flow(&graph, &[0], &[1], options(Method::Combinatorial), &control).unwrap().cut;
-    assert_eq!((patient.value, patient.stats.method), (Total::Int(24_003), Method::Combinatorial));
+    assert_eq!((patient.value, patient.stats.method), (Total::Int(48_006), Method::Combinatorial));
     let flow = maximum_flow(&graph, &[0], &[1], options(Method::Auto), &control).unwrap();
     for cut in [flow.cut, minimum_cut(&graph, &[0], &[1], options(Method::Auto), &control).unwrap()] {
         assert_eq!((cut.value, cut.stats.method), (patient.value, Method::Electrical));

@@ -1,8 +1,8 @@
 //! Supplies and bounds as whole counts, and the round-off that each may carry.
 
-use crate::graph::scale::quantum::Quantum;
 use super::{AMOUNT_HEADROOM, CycleBound, HARMLESS_EXCESS, Origin, PlainArcs};
 use crate::control::Control;
+use crate::graph::scale::quantum::Quantum;
 use crate::graph::scale::units::BinaryUnit;
 use crate::graph::{FlowFill, Precision, Total};
 use crate::{Result, refuse};
