@@ -1,4 +1,4 @@
-"""The earth mover's distance between two images: how far, in city blocks, the average bit of brightness must move."""
+"""The earth mover's distance between two images: how far the average bit of brightness must move."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -8,20 +8,16 @@ import ohmflow
 SIDE = 200
 
 
-def distance(first: NDArray[np.float64], second: NDArray[np.float64]) -> ohmflow.MinCostFlow:
-    pixels = np.arange(first.size).reshape(first.shape)
-    tails, heads = np.r_[pixels[:-1].ravel(), pixels[:, :-1].ravel()], np.r_[pixels[1:].ravel(), pixels[:, 1:].ravel()]
-    grid = ohmflow.Graph(tails, heads, cost=1, directed=False)
-    return ohmflow.min_cost_flow(grid, (first / first.sum() - second / second.sum()).ravel())
+def distance(first: NDArray[np.float64], second: NDArray[np.float64]) -> float:
+    blocks = ohmflow.Distances.on_grid(first.shape, "cityblock")
+    return ohmflow.transport(first / first.sum(), second / second.sum(), blocks).cost
 
 
 def main() -> float:
-    rows, cols = np.indices((SIDE, SIDE))
-    disc = np.maximum(0, 50 - np.hypot(rows - 70, cols - 70))
-    result = distance(disc, np.roll(disc, (30, 45), axis=(0, 1)))
-    print(result)
-    print(f"The disc moved 30 pixels down and 45 across. Its earth mover's distance is {result.cost:.6f}.")
-    return result.cost
+    disc = np.maximum(0, 50 - np.hypot(*np.indices((SIDE, SIDE)) - 70))
+    moved = distance(disc, np.roll(disc, (30, 45), axis=(0, 1)))
+    print(f"The disc moved 30 pixels down and 45 across. Its earth mover's distance in city blocks is {moved:.6f}.")
+    return moved
 
 
 if __name__ == "__main__":

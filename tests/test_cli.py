@@ -204,3 +204,24 @@ def test_a_closed_pipe_is_no_error_message():
         process.stdin.write(FILES["path.max"].encode())
         process.stdin.close()
         assert (process.stderr.read(), process.wait()) == (b"", 141)
+
+
+@pytest.mark.parametrize("command", arguments.EXAMPLES)
+def test_every_example_in_the_help_runs(command, run, capsys):
+    for sample in (ROOT / "examples").glob("*.csv"):
+        Path(sample.name).write_bytes(sample.read_bytes())
+    with pytest.raises(SystemExit):
+        main([command, "--help"])
+    examples = re.findall(r"^  ohmflow (.*)", capsys.readouterr().out, re.MULTILINE)
+    assert examples and [run(example)[::2] for example in examples] == [(0, "")] * len(examples)
+
+
+@pytest.mark.parametrize("text", ["who,what,cost\nann,x,3\nann,y,1\nbob,y,2\ncat,y,9\n", ",x,y\nann,3,1\nbob,,2\ncat,,9\n"])
+@pytest.mark.parametrize(
+    ("flags", "cost"),
+    [("", 5), ("--maximize", 12), ("--cost-limit 1.5", 1), ("--maximize --cost-limit 4", 9), ("--col-capacity 3 --row-minimum 1 --cost-limit 0", 12), ("--col-minimum 1 --cost-limit 0", 5)],
+)
+def test_assignment_flags_on_an_edge_list_and_a_table(text, flags, cost, run):
+    Path("given.csv").write_text(text)
+    status, out, _ = run(f"mincost given.csv --bipartite {flags} --json")
+    assert (status, json.loads(out)["cost"]) == (0, cost)

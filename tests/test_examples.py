@@ -19,7 +19,8 @@ def test_the_lottery_fills_every_panel_and_makes_no_pair_certain():
     draws = [[(reviewer, paper) for reviewer, paper, _ in reviewers.main().edges()] for _ in range(100)]
     for pairs in draws:
         assert list(Counter(paper for _, paper in pairs).values()) == [2] * 5
-        assert max(Counter(reviewer for reviewer, _ in pairs).values()) <= 2
+        loads = Counter(reviewer for reviewer, _ in pairs)
+        assert len(loads) == 6 and max(loads.values()) <= 2
     # A chance of 70% comes up a hundred times running once in 10^15.
     assert max(Counter(pair for pairs in draws for pair in pairs).values()) < 100
 

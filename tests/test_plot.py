@@ -70,3 +70,35 @@ def test_convergence_follows_the_trace(method):
     assert list(drawn(plot.convergence, result)[0].lines[0].get_ydata()) == [step["gap"] for step in result.stats.trace]
     with pytest.raises(ohmflow.InputError, match="trace=True"):
         drawn(plot.convergence, ohmflow.maximum_flow(grid(3), 0, 8, method=method))
+
+
+def test_a_raster_is_an_image_whether_it_is_a_grid_or_placed():
+    mask = np.arange(600).reshape(20, 30) != 47
+    cells = ohmflow.Graph.from_grid(mask.shape, mask=mask)
+    current = ohmflow.electrical_flow(cells, {0: 1, 599: -1})
+    for function, values in [(plot.potentials, current.potentials), (plot.currents, current.vertex_current)]:
+        image = drawn(function, current)[0].images[0].get_array()
+        assert (image.mask == ~mask).all() and (image.compressed() == values[mask.ravel()]).all()
+    cut = ohmflow.graph_cut(cells, np.indices(mask.shape)[1] - 9.5, 0)
+    assert (drawn(plot.draw, cut)[0].images[0].get_array() == cut.source_side).all()
+    listed = ohmflow.electrical_flow(grid(30), {0: 1, 899: -1})
+    image = drawn(plot.draw, listed, pos=np.indices((30, 30)).reshape(2, -1).T / 7)[0].images[0].get_array()
+    assert (image == listed.potentials.reshape(30, 30).T).all()
+    volume = ohmflow.graph_cut(ohmflow.Graph.from_grid((5, 4, 3)), 9 * (np.indices((5, 4, 3))[0] == 2), 3)
+    assert drawn(plot.draw, volume)[0].images[0].get_array().tolist() == [[True] * 3] * 4
+
+
+def test_a_plan_is_drawn_where_its_masses_lie():
+    ax, _ = drawn(plot.draw, ohmflow.transport(None, None, ohmflow.Distances([[0, 0], [4, 0]], [[4, 1], [0, 3]])))
+    assert [line.tolist() for line in ax.collections[0].get_segments()] == [[[0, 0], [0, 3]], [[4, 0], [4, 1]]]
+    ax, _ = drawn(plot.draw, ohmflow.transport([[1, 0, 0], [0, 0, 0]], [[0, 0, 0], [0, 0, 1]], ohmflow.Distances.on_grid((2, 3))))
+    assert (ax.collections[-1].U.tolist(), ax.collections[-1].V.tolist()) == ([2], [1])
+    assert drawn(plot.draw, ohmflow.transport([30, 10], [25, 15], [[1, 4], [5, 2]]))[1] == {"25", "5", "10"}
+    assert drawn(plot.draw, ohmflow.transport([], [], np.zeros((0, 0))))[1] == set()
+
+
+def test_a_large_matching_shows_its_costs_or_its_bottleneck():
+    ax, _ = drawn(plot.draw, ohmflow.min_cost_matching(np.full((90, 100), 1e18)))
+    assert sum(bar.get_height() for bar in ax.patches) == 90 and "90 of 100 columns" in ax.get_title()
+    wishes = ohmflow.BipartiteGraph(np.arange(100), np.maximum(np.arange(100), 9))
+    assert "10 rows can use only 1 column" in drawn(plot.draw, ohmflow.maximum_matching(wishes))[0].get_title()

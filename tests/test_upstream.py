@@ -55,5 +55,5 @@ def test_networkx(tmp_path):
     ran = functions_that_ran(modules, "(not test_distance_measures or resistance) and not gomory", tmp_path, **backend)
     # In that mode a returned graph must equal NetworkX's own, but a graph has many cut trees.
     trees = ["networkx.algorithms.flow.tests.test_gomory_hu"]
-    ran |= functions_that_ran(trees, "gomory", tmp_path, NETWORKX_BACKEND_PRIORITY="ohmflow")
+    ran |= functions_that_ran(trees, "gomory", tmp_path, NETWORKX_BACKEND_PRIORITY_GENERATORS="ohmflow")
     assert ran == get_info()["functions"].keys()

@@ -1,4 +1,4 @@
-"""Maximum flow, minimum cut, bipartite matching and minimum-cost flow by electrical flows.
+"""Fast, exact and proved: assignment, optimal transport, flows, cuts, matchings and circuits.
 
 >>> import ohmflow
 >>> graph = ohmflow.Graph.from_edges([("s", "a"), ("a", "t"), ("s", "t")], capacity=[3, 2, 1])
@@ -8,6 +8,7 @@
 
 from importlib import import_module as _import_module
 from types import ModuleType as _Module
+from typing import TYPE_CHECKING
 
 from . import _core, paper
 from ._arrays import UNBOUNDED
@@ -46,6 +47,12 @@ from ._rounding import (
     round_matching,
 )
 from ._transport import Transport, transport
+
+if TYPE_CHECKING:
+    from . import csgraph as csgraph
+    from . import networkx as networkx
+    from . import optimize as optimize
+    from . import plot as plot
 
 __version__ = _core.VERSION
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterable, Mapping, Sequence
-from typing import Any, Literal, Self, TypeAlias
+from typing import Any, Literal, Self, TypeAlias, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,9 +14,10 @@ from ._errors import InputError, warn
 from ._frames import labelled_matrix, renamed, split_pairs, table_edges
 from ._graph import Edges, Graph
 from ._labels import Labels, Vertices, counted, label_ends, labelled, warn_of_lookalikes
+from ._protocols import Matrix, NetworkXGraph
 
-BipartiteLike: TypeAlias = "BipartiteGraph | Any"
-"""A `BipartiteGraph`, a bipartite NetworkX graph, a SciPy sparse matrix, a 2-D array or a data frame."""
+BipartiteLike: TypeAlias = "BipartiteGraph | Graph | NetworkXGraph | Matrix"
+"""A `BipartiteGraph`, a bipartite NetworkX graph or a matrix. `read` may give a `Graph`, which is refused."""
 PerVertex: TypeAlias = "ArrayLike | Mapping[Any, Any]"
 """A scalar, an array by index, or a dict by label."""
 
@@ -25,10 +26,20 @@ class BipartiteGraph(Edges):
     """An immutable graph with edges between rows and columns. Edges keep the caller's order in every result.
 
     Args:
-        rows, cols: The index of each edge's row and column. Parallel edges are valid.
+        rows: The index of each edge's row.
+        cols: The index of each edge's column. Parallel edges are valid.
         shape: The numbers of rows and columns. By default the labels or the largest indices decide them.
         cost: The price of using each edge once, 0 by default.
-        row_labels, col_labels: A name for each row and each column.
+        row_labels: A name for each row.
+        col_labels: A name for each column.
+
+    Raises:
+        InputError: If a column has the wrong length or a bad number. The message names the place.
+
+    Examples:
+        >>> import ohmflow
+        >>> ohmflow.BipartiteGraph([0, 0, 1], [0, 1, 1])
+        <BipartiteGraph: 2 rows, 2 columns, 3 edges>
     """
 
     __slots__ = ("_cols", "_rows")
@@ -70,10 +81,21 @@ class BipartiteGraph(Edges):
         row_labels: Iterable[Hashable] | None = None,
         col_labels: Iterable[Hashable] | None = None,
     ) -> Self:
-        """A graph from (row, column) pairs of labels. A row and a column may have the same label.
+        """A graph from pairs of labels. A row and a column may have the same label.
 
-        Integer labels are put in ascending order, others in order of first appearance. `row_labels` and
-        `col_labels` fix the order and may add isolated vertices. With `shape` alone, the pairs are indices.
+        Integer labels are put in ascending order, and others in order of first appearance.
+
+        Args:
+            pairs: The (row, column) of each edge.
+            cost: The price of using each edge once.
+            shape: The numbers of rows and columns. Without labels it makes the pairs indices.
+            row_labels: Fixes the order of the rows, and may add isolated ones.
+            col_labels: The same for the columns.
+
+        Examples:
+            >>> import ohmflow
+            >>> ohmflow.BipartiteGraph.from_edges([("Ann", "early"), ("Bob", "early")]).shape
+            (2, 1)
         """
         rows, cols = split_pairs(pairs)
         row_vertices, rows = _side(rows, "row", row_labels, by_index=shape is not None)
@@ -83,7 +105,7 @@ class BipartiteGraph(Edges):
     @classmethod
     def from_scipy(
         cls,
-        matrix: Any,
+        matrix: Matrix,
         *,
         values: Literal["auto", "cost"] | None = "auto",
         row_labels: Iterable[Hashable] | None = None,
@@ -91,9 +113,19 @@ class BipartiteGraph(Edges):
     ) -> Self:
         """A graph with an edge for each entry that a sparse matrix stores, or that is not zero in a 2-D array.
 
-        By default the entries become costs if they are all finite; `values=None` ignores them. With
-        `values="cost"`, every zero of a 2-D array is an edge too, and `inf` is none. Duplicate entries are summed,
-        and the matrix is never modified. A masked cell is no edge. A data frame keeps its labels.
+        Duplicate entries are summed, and the matrix is never modified. A masked cell is no edge.
+
+        Args:
+            matrix: The entries, by row and column. A data frame keeps its labels.
+            values: By default the entries become costs if they are all finite, and `None` ignores them. With
+                "cost", every zero of a 2-D array is an edge too, and `inf` is none.
+            row_labels: A name for each row.
+            col_labels: A name for each column.
+
+        Examples:
+            >>> import ohmflow
+            >>> ohmflow.BipartiteGraph.from_scipy([[0, 4], [2, 0]], values="cost").m
+            4
         """
         if values not in ("auto", "cost", None):
             hint = ": capacities go to the solver, as edge_capacity" if str(values) == "capacity" else ""
@@ -111,9 +143,19 @@ class BipartiteGraph(Edges):
         """A graph labelled by `G`'s nodes, with edges in the order of `G.edges`.
 
         Args:
+            G: A bipartite NetworkX graph.
             rows: The nodes of one side. By default the side on which `bipartite` attributes are 0, or else the tails
                 of a directed graph, or else the side of the first node in each component.
             cost: As in `Graph.from_networkx`, but an edge that lacks the attribute costs 1, unless all do.
+
+        Raises:
+            InputError: If an edge joins two nodes of one side.
+
+        Examples:
+            >>> import ohmflow
+            >>> import networkx as nx
+            >>> ohmflow.BipartiteGraph.from_networkx(nx.complete_bipartite_graph(2, 3)).shape
+            (2, 3)
         """
         nodes = list(G)
         if rows is None:
@@ -137,12 +179,27 @@ class BipartiteGraph(Edges):
 
     @classmethod
     def from_table(cls, frame: Any, tail: Hashable, head: Hashable, *, cost: Hashable | None = None) -> Self:
-        """A labelled graph from a pandas, polars or Arrow table. `tail` names its rows, `head` its columns."""
+        """A labelled graph with an edge for each row of a pandas, polars or Arrow table.
+
+        Args:
+            frame: The table.
+            tail: The name of the column with the graph's rows.
+            head: The name of the column with the graph's columns.
+            cost: The name of the column of costs.
+
+        Examples:
+            >>> import ohmflow
+            >>> import pandas as pd
+            >>> bids = pd.DataFrame({"who": ["Ann", "Bob"], "job": ["roof", "roof"], "hours": [4, 6]})
+            >>> ohmflow.BipartiteGraph.from_table(bids, "who", "job", cost="hours").cost.tolist()
+            [4, 6]
+        """
         tails, heads, data = table_edges(frame, tail, head, cost=cost)
         (row_vertices, rows), (col_vertices, cols) = _side(tails, "row"), _side(heads, "col")
         return cls(rows, cols, row_labels=row_vertices, col_labels=col_vertices, **data)
 
     from_pandas = from_table
+    """The same call as `from_table`."""
 
     @property
     def shape(self) -> tuple[int, int]:
@@ -151,14 +208,17 @@ class BipartiteGraph(Edges):
 
     @property
     def rows(self) -> Indices:
+        """The index of each edge's row."""
         return self._array("rows")
 
     @property
     def cols(self) -> Indices:
+        """The index of each edge's column."""
         return self._array("cols")
 
     @property
     def cost(self) -> Array:
+        """The price of using each edge once."""
         return self._array("cost")
 
     @property
@@ -171,12 +231,30 @@ class BipartiteGraph(Edges):
         """The label of each column, as `row_labels`."""
         return self._cols.labels
 
-    def row_index(self, label: Any) -> Any:
-        """The index of a row, or an array of indices for a list of rows. Without labels, the identity."""
+    def row_index(self, label: Any) -> int | Array:
+        """The place of a row in the arrays of a result.
+
+        Args:
+            label: A row, or a list of them. In a graph without labels it is the index itself.
+
+        Examples:
+            >>> import ohmflow
+            >>> ohmflow.BipartiteGraph.from_edges([("Ann", "early"), ("Bob", "late")]).row_index("Bob")
+            1
+        """
         return self._rows.index(label, "row")
 
-    def col_index(self, label: Any) -> Any:
-        """The index of a column, as `row_index`."""
+    def col_index(self, label: Any) -> int | Array:
+        """The place of a column in the arrays of a result.
+
+        Args:
+            label: A column, or a list of them. In a graph without labels it is the index itself.
+
+        Examples:
+            >>> import ohmflow
+            >>> ohmflow.BipartiteGraph.from_edges([("Ann", "early"), ("Bob", "late")]).col_index("late")
+            1
+        """
         return self._cols.index(label, "column")
 
     def _capacities(self, rows: PerVertex, cols: PerVertex, edges: ArrayLike | None) -> _core._Capacities:
@@ -225,4 +303,4 @@ def as_bipartite(graph: BipartiteLike, *, costs: bool = False) -> BipartiteGraph
         if costs:
             _convert.warn_if_misnamed(graph, "weight", "cost")
         return BipartiteGraph.from_networkx(graph, cost="weight" if costs else None)
-    return BipartiteGraph.from_scipy(graph, values="cost" if costs else None)
+    return BipartiteGraph.from_scipy(cast(Matrix, graph), values="cost" if costs else None)

@@ -19,6 +19,12 @@ class Options:
             without `paper=` uses 2, which keeps the light arcs smooth.
         c_auxiliary: The constant of (28), at least 1. The larger it is, the less the auxiliary arcs carry.
         freeze_threshold: The relative change of flow that freezes an auxiliary arc, up to 1. By default the paper's.
+
+    Examples:
+        >>> import ohmflow
+        >>> wide = ohmflow.paper.Options(gamma=1 / 20)
+        >>> ohmflow.maximum_flow([[0, 2], [0, 0]], 0, 1, method="madry", paper=wide).value
+        2
     """
 
     gamma: float = 1 / 400

@@ -74,9 +74,15 @@ _Matched: TypeAlias = tuple[int, _Indices, _Ints, list[_Flags], _Stats]
 
 VERSION: str
 
-class OhmflowError(Exception): ...
-class InputError(OhmflowError, ValueError): ...
-class TimeLimitError(OhmflowError, TimeoutError): ...
+class OhmflowError(Exception):
+    """The base of ohmflow's errors."""
+
+class InputError(OhmflowError, ValueError):
+    """The data is malformed, or passes a stated limit."""
+
+class TimeLimitError(OhmflowError, TimeoutError):
+    """`time_limit` passed before the answer was found."""
+
 class Failure(Exception): ...
 
 @final

@@ -21,8 +21,15 @@ class GraphCut(Result):
     """The cheapest way to part the vertices. Its rows are (tail, head, capacity), for the graph's own arcs in the cut.
 
     Attributes:
+        graph: The graph that was solved.
+        stats: What the solve did.
         value: What the cut pays: its arcs, `sink_capacity` on the source's side, and `source_capacity` on the other.
         source_side: For each vertex, whether it is on the source's side. It has the shape of the capacities.
+
+    Examples:
+        >>> import ohmflow
+        >>> ohmflow.graph_cut(ohmflow.Graph.from_grid((2, 2)), [[9, 9], [0, 0]], 4).source_side.tolist()
+        [[True, True], [False, False]]
     """
 
     graph: Graph
@@ -49,8 +56,15 @@ class GomoryHuTree(Result):
     """All minimum cuts of an undirected graph. Its rows are (tail, head, capacity), for the edges of the tree.
 
     Attributes:
+        stats: What the solve did.
         graph: A tree with the same vertices and labels. The least `capacity` on its path between two vertices is the
             value of their minimum cut.
+
+    Examples:
+        >>> import ohmflow
+        >>> ring = ohmflow.Graph([0, 1, 2], [1, 2, 0], capacity=[5, 1, 2], directed=False)
+        >>> sorted(ohmflow.gomory_hu_tree(ring).graph.capacity.tolist())
+        [3, 6]
     """
 
     graph: Graph
@@ -58,7 +72,18 @@ class GomoryHuTree(Result):
     _given: Graph
 
     def minimum_cut(self, u: Any, v: Any) -> MinimumCut:
-        """A minimum cut between two vertices of the graph that was given, read off the tree."""
+        """A minimum cut between two vertices of the graph that was given, read off the tree.
+
+        Args:
+            u: The vertex on the source's side.
+            v: The vertex on the other side.
+
+        Examples:
+            >>> import ohmflow
+            >>> ring = ohmflow.Graph([0, 1, 2], [1, 2, 0], capacity=[5, 1, 2], directed=False)
+            >>> list(ohmflow.gomory_hu_tree(ring).minimum_cut(0, 2).edges())
+            [(1, 2, 1), (2, 0, 2)]
+        """
         ends = self.graph._terminals(u, v)
         if np.size(ends[0]) != 1 or np.size(ends[1]) != 1:
             raise InputError("u and v must be one vertex each, since the tree holds the cuts between pairs")
@@ -97,13 +122,17 @@ def graph_cut(
         initial: An earlier result on the same arcs, for the combinatorial method to start from after a small change.
         **options: method, threads, seed, time_limit, progress, trace and paper; see `Options`.
 
+    Returns:
+        The side of each vertex, and what the cut pays.
+
     Raises:
         UnboundedError: If every cut pays an unbounded capacity.
 
-    >>> import ohmflow
-    >>> cut = ohmflow.graph_cut(ohmflow.Graph.from_grid(5, capacity=2), [9, 0, 5, 0, 0], [0, 1, 0, 3, 9])
-    >>> cut.value, cut.source_side.tolist()
-    (3, [True, True, True, False, False])
+    Examples:
+        >>> import ohmflow
+        >>> cut = ohmflow.graph_cut(ohmflow.Graph.from_grid(5, capacity=2), [9, 0, 5, 0, 0], [0, 1, 0, 3, 9])
+        >>> cut.value, cut.source_side.tolist()
+        (3, [True, True, True, False, False])
     """
     graph, shapes, ties = as_graph(graph, "capacity"), set(), []
     if not isinstance(initial, GraphCut | None):
@@ -133,14 +162,23 @@ def minimum_cut_values(
     arcs join a pair, its value is `inf`, or `UNBOUNDED` among integers.
 
     Args:
-        u, v: Two lists of vertices of one length. A single vertex is paired with each of the other list.
+        graph: A `Graph`, a NetworkX graph, or a matrix of capacities from row to column.
+        u: The source of each pair. A single vertex is paired with each of `v`.
+        v: The sink of each pair, or a single vertex.
         vertex_capacity: As in `maximum_flow`.
         **options: method, threads, seed, time_limit, progress and paper; see `Options`.
 
-    >>> import ohmflow
-    >>> ring = ohmflow.Graph([0, 1, 2], [1, 2, 0], capacity=[5, 1, 2], directed=False)
-    >>> ohmflow.minimum_cut_values(ring, 0, [1, 2]).tolist()
-    [6, 3]
+    Returns:
+        One value for each pair.
+
+    Raises:
+        InputError: If the lists differ in length, or a vertex is paired with itself.
+
+    Examples:
+        >>> import ohmflow
+        >>> ring = ohmflow.Graph([0, 1, 2], [1, 2, 0], capacity=[5, 1, 2], directed=False)
+        >>> ohmflow.minimum_cut_values(ring, 0, [1, 2]).tolist()
+        [6, 3]
     """
     graph = as_graph(graph, "capacity")
     first, second = graph._vertices.index(u, "u"), graph._vertices.index(v, "v")
@@ -158,13 +196,17 @@ def global_minimum_cut(graph: GraphLike, *, vertex_capacity: VertexCapacity = No
         vertex_capacity: What it costs to remove each vertex, as in `maximum_flow`. At least one stays on each side.
         **options: method, threads, seed, time_limit, progress and paper; see `Options`.
 
+    Returns:
+        The cut, its value and its two sides.
+
     Raises:
         UnboundedError: If every cut has an unbounded arc.
 
-    >>> import ohmflow
-    >>> ring = ohmflow.Graph([0, 1, 2], [1, 2, 0], capacity=[5, 1, 2], directed=False)
-    >>> ohmflow.global_minimum_cut(ring).cut_arcs.tolist()
-    [1, 2]
+    Examples:
+        >>> import ohmflow
+        >>> ring = ohmflow.Graph([0, 1, 2], [1, 2, 0], capacity=[5, 1, 2], directed=False)
+        >>> ohmflow.global_minimum_cut(ring).cut_arcs.tolist()
+        [1, 2]
     """
     graph = as_graph(graph, "capacity")
     value, side, arcs, vertices, stats = run(_core.global_minimum_cut, options, graph, vertex_limits(graph, vertex_capacity))
@@ -178,10 +220,17 @@ def gomory_hu_tree(graph: GraphLike, **options: Unpack[Options]) -> GomoryHuTree
         graph: An undirected graph, or a symmetric matrix of capacities.
         **options: method, threads, seed, time_limit, progress and paper; see `Options`.
 
-    >>> import ohmflow
-    >>> ring = ohmflow.Graph([0, 1, 2], [1, 2, 0], capacity=[5, 1, 2], directed=False)
-    >>> ohmflow.gomory_hu_tree(ring).minimum_cut(1, 2).value
-    3
+    Returns:
+        The tree, from which the cut between any two vertices is read.
+
+    Raises:
+        InputError: If the graph is directed.
+
+    Examples:
+        >>> import ohmflow
+        >>> ring = ohmflow.Graph([0, 1, 2], [1, 2, 0], capacity=[5, 1, 2], directed=False)
+        >>> ohmflow.gomory_hu_tree(ring).minimum_cut(1, 2).value
+        3
     """
     graph = as_graph(graph, "capacity", directed=False)
     tree, stats = run(_core.gomory_hu_tree, options, graph)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Set
 from dataclasses import dataclass
-from typing import Any, Self, Unpack
+from typing import TYPE_CHECKING, Any, Self, TypeAlias, Unpack, overload
 
 import numpy as np
 
@@ -13,7 +13,13 @@ from ._errors import InputError, worded
 from ._graph import Graph, GraphLike, as_graph
 from ._labels import Vertices
 from ._options import Limits, Stats, choose_seed, limits
+from ._protocols import Matrix
 from ._results import Result, Table, arc_table, describe
+
+if TYPE_CHECKING:
+    from scipy.sparse.linalg import LinearOperator
+
+Several: TypeAlias = list[Any] | range | Array
 
 
 @dataclass(slots=True, eq=False, repr=False)
@@ -21,9 +27,17 @@ class ElectricalFlow(Result):
     """The flow of least energy that meets the supplies. Its rows are (tail, head, flow), for every edge.
 
     Attributes:
+        graph: The graph that was solved.
+        stats: What the solve did.
         flow: For each edge; negative from head to tail.
         potentials: For each vertex, with mean zero in each component where none is fixed.
         energy: The sum of flow² / conductance.
+
+    Examples:
+        >>> import ohmflow
+        >>> wires = ohmflow.Graph([0, 1], [1, 2], conductance=[1, 0.5], directed=False)
+        >>> ohmflow.electrical_flow(wires, fixed={0: 3, 2: 0}).potentials.round(6).tolist()
+        [3.0, 2.0, 0.0]
     """
 
     graph: Graph
@@ -52,14 +66,34 @@ class LaplacianSolver:
         graph: A `Graph`, a NetworkX graph, or a symmetric matrix of conductances.
         seed: For the randomised factor.
         **options: threads and time_limit, which are also the defaults of each later solve.
+
+    Examples:
+        >>> import ohmflow
+        >>> wires = ohmflow.Graph([0, 1], [1, 2], conductance=[1, 0.5], directed=False)
+        >>> ohmflow.LaplacianSolver(wires)
+        <LaplacianSolver: 3 vertices>
     """
 
     def __init__(self, graph: GraphLike, *, seed: int | None = 0, **options: Unpack[Limits]) -> None:
         self.__setstate__((as_graph(graph, "conductance"), choose_seed(seed), options))
 
     @classmethod
-    def from_matrix(cls, L: Any, *, seed: int | None = 0, **options: Unpack[Limits]) -> Self:
-        """A solver for a Laplacian, or a symmetric, diagonally dominant matrix with no positive off-diagonal entry."""
+    def from_matrix(cls, L: Matrix, *, seed: int | None = 0, **options: Unpack[Limits]) -> Self:
+        """A solver for a Laplacian, or a symmetric, diagonally dominant matrix with no positive off-diagonal entry.
+
+        Args:
+            L: A sparse or dense square matrix.
+            seed: The seed of the randomised factor.
+            **options: threads and time_limit; see `Limits`.
+
+        Raises:
+            InputError: If the matrix is not of that kind.
+
+        Examples:
+            >>> import ohmflow
+            >>> ohmflow.LaplacianSolver.from_matrix([[2, -1], [-1, 2]]).solve([1, 1]).round(6).tolist()
+            [1.0, 1.0]
+        """
         solver = cls.__new__(cls)
         solver.__setstate__((holding(L, "laplacian"), choose_seed(seed), options))
         return solver
@@ -71,10 +105,21 @@ class LaplacianSolver:
 
         Args:
             supply: An array by index or a dict by label. Each column of a 2-D array is solved.
+            tol: The relative residual that may be left.
+            **options: threads and time_limit; see `Limits`.
+
+        Returns:
+            A potential for each vertex, in the shape of `supply`.
 
         Raises:
             InfeasibleError: If the supply does not balance in some component.
             ConvergenceError: If the solve misses its accuracy.
+
+        Examples:
+            >>> import ohmflow
+            >>> wires = ohmflow.Graph([0, 1], [1, 2], conductance=[1, 0.5], directed=False)
+            >>> ohmflow.LaplacianSolver(wires).solve([3, 0, -3]).round(6).tolist()
+            [4.0, 1.0, -5.0]
         """
         supplies, n = _supplies(self._vertices, supply), self._vertices.count
         if supplies.ndim > 2 or len(supplies) != n:
@@ -84,8 +129,15 @@ class LaplacianSolver:
         with worded(self):
             return self._core.solve(supplies.ravel(), columns, real(tol, "tol"), settings).reshape(supplies.shape)
 
-    def preconditioner(self) -> Any:
-        """One application of the factor, as a `LinearOperator` for the argument `M` of SciPy's iterative solvers."""
+    def preconditioner(self) -> "LinearOperator":
+        """One application of the factor, as a `LinearOperator` for the argument `M` of SciPy's iterative solvers.
+
+        Examples:
+            >>> import ohmflow
+            >>> wires = ohmflow.Graph([0, 1], [1, 2], conductance=[1, 0.5], directed=False)
+            >>> ohmflow.LaplacianSolver(wires).preconditioner().shape
+            (3, 3)
+        """
         from scipy.sparse.linalg import LinearOperator
 
         n, settings = self._vertices.count, limits(self._limits, self._seed)
@@ -121,10 +173,29 @@ def electrical_flow(
     seed: int | None = 0,
     **options: Unpack[Limits],
 ) -> ElectricalFlow:
-    """The current that flows when `supply` enters each vertex. Other arguments are `LaplacianSolver`'s.
+    """The currents and potentials in a network of resistors.
 
     Args:
-        fixed: The potentials that some vertices are held at. Those give or take whatever current that needs.
+        graph: A `Graph`, a NetworkX graph, or a symmetric matrix of conductances.
+        supply: The current that enters at each vertex, negative where it leaves: an array or a dict by label.
+        fixed: The potentials that some vertices are held at, as a dict. Those give or take whatever current
+            that needs.
+        tol: The relative residual that each solve may leave.
+        seed: The seed of the randomised factor.
+        **options: threads and time_limit; see `Limits`.
+
+    Returns:
+        The flow on each edge, the potential of each vertex and the current through it, and the energy.
+
+    Raises:
+        InfeasibleError: If the supply does not balance in a component where no potential is fixed.
+        ConvergenceError: If a solve misses its accuracy.
+
+    Examples:
+        >>> import ohmflow
+        >>> wires = ohmflow.Graph([0, 1], [1, 2], conductance=[1, 0.5], directed=False)
+        >>> ohmflow.electrical_flow(wires, fixed={0: 9, 2: 0}).flow.round(6).tolist()
+        [3.0, 3.0]
     """
     graph, held = as_graph(graph, "conductance"), {} if fixed is None else fixed
     if not hasattr(held, "items") or supply is fixed is None:
@@ -138,12 +209,38 @@ def electrical_flow(
     return ElectricalFlow(graph, flow, potentials, energy, Stats(**stats))
 
 
+@overload
+def effective_resistance(graph: GraphLike, u: Several, v: object, *, tol: float = ..., seed: int | None = ..., **options: Unpack[Limits]) -> Floats: ...
+@overload
+def effective_resistance(graph: GraphLike, u: object, v: Several, *, tol: float = ..., seed: int | None = ..., **options: Unpack[Limits]) -> Floats: ...
+@overload
+def effective_resistance(graph: GraphLike, u: int | str, v: int | str, *, tol: float = ..., seed: int | None = ..., **options: Unpack[Limits]) -> float: ...
+@overload
+def effective_resistance(graph: GraphLike, u: object, v: object, *, tol: float = ..., seed: int | None = ..., **options: Unpack[Limits]) -> Any: ...
 def effective_resistance(
     graph: GraphLike, u: Any, v: Any, *, tol: float = 1e-8, seed: int | None = 0, **options: Unpack[Limits]
 ) -> Any:
-    """The resistance between `u` and `v`: `inf` if no path joins them. Other arguments are `LaplacianSolver`'s.
+    """The resistance between `u` and `v`, or `inf` if no path joins them. One factor serves all the pairs of a call.
 
-    Two vertices give a float. Two lists, or a vertex and a list, give an array; one factor serves all the pairs.
+    Args:
+        graph: A `Graph`, a NetworkX graph, or a symmetric matrix of conductances.
+        u: A vertex, or a list of them.
+        v: Its partner, or a list of partners.
+        tol: The relative residual that each solve may leave.
+        seed: The seed of the randomised factor.
+        **options: threads and time_limit; see `Limits`.
+
+    Returns:
+        A float for two vertices, and otherwise an array with one for each pair.
+
+    Raises:
+        ConvergenceError: If a solve misses its accuracy.
+
+    Examples:
+        >>> import ohmflow
+        >>> wires = ohmflow.Graph([0, 1], [1, 2], conductance=[1, 0.5], directed=False)
+        >>> round(ohmflow.effective_resistance(wires, 0, 2), 6)
+        3.0
     """
     graph = as_graph(graph, "conductance")
     first, second = graph._vertices.index(u, "u"), graph._vertices.index(v, "v")
@@ -159,9 +256,26 @@ def effective_resistance(
 def resistance_matrix(
     graph: GraphLike, places: Iterable[Any], *, tol: float = 1e-8, seed: int | None = 0, **options: Unpack[Limits]
 ) -> Floats:
-    """The resistances between all `places`, in their order. Other arguments are `LaplacianSolver`'s.
+    """The resistances between all pairs of `places`.
 
-    A place is a vertex, or a list, set or mask of vertices, which are joined into one.
+    Args:
+        graph: A `Graph`, a NetworkX graph, or a symmetric matrix of conductances.
+        places: A list. Each place is a vertex, or a list, set or mask of vertices, which are joined into one.
+        tol: The relative residual that each solve may leave.
+        seed: The seed of the randomised factor.
+        **options: threads and time_limit; see `Limits`.
+
+    Returns:
+        A symmetric matrix in the order of `places`, with `inf` where no path joins two.
+
+    Raises:
+        ConvergenceError: If a solve misses its accuracy.
+
+    Examples:
+        >>> import ohmflow
+        >>> wires = ohmflow.Graph([0, 1], [1, 2], conductance=[1, 0.5], directed=False)
+        >>> ohmflow.resistance_matrix(wires, [0, [1, 2]]).round(6).tolist()
+        [[0.0, 1.0], [1.0, 0.0]]
     """
     graph = as_graph(graph, "conductance")
     if isinstance(places, str | Set) or not isinstance(places, Iterable):
@@ -180,6 +294,24 @@ def edge_resistances(
     """The resistance between the ends of every edge, all within a factor 1 ± `epsilon` with probability 0.99.
 
     Random projection needs a number of solves that grows as log(m) / epsilon².
+
+    Args:
+        graph: A `Graph`, a NetworkX graph, or a symmetric matrix of conductances.
+        epsilon: The relative error that is allowed.
+        seed: The seed of the projection.
+        **options: threads and time_limit; see `Limits`.
+
+    Returns:
+        An estimate for each edge.
+
+    Raises:
+        ConvergenceError: If a solve misses its accuracy.
+
+    Examples:
+        >>> import ohmflow
+        >>> wires = ohmflow.Graph([0, 1], [1, 2], conductance=[1, 0.5], directed=False)
+        >>> ohmflow.edge_resistances(wires).round(6).tolist()
+        [1.0, 2.0]
     """
     with worded(graph := as_graph(graph, "conductance")):
         return _core.edge_resistances(graph._core, real(epsilon, "epsilon"), limits(options, seed))

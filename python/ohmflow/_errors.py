@@ -24,7 +24,16 @@ class InfeasibleError(OhmflowError):
 
     Attributes:
         vertices: For a flow, vertices that hold more than can leave them or need more than can enter.
-        rows, cols: For a matching, two sets of which one wants more than the other can take.
+        rows: For a matching, one of two sets of which one wants more than the other can take.
+        cols: The other of those sets.
+
+    Examples:
+        >>> import ohmflow
+        >>> try:
+        ...     ohmflow.min_cost_flow(ohmflow.Graph([0], [1], capacity=3), [5, -5])
+        ... except ohmflow.InfeasibleError as error:
+        ...     print(error)
+        the supplies cannot be met: vertex 0 must send 5, but at most 3 can leave
     """
 
     __module__ = "ohmflow"
@@ -41,6 +50,14 @@ class UnboundedError(OhmflowError):
 
     Attributes:
         arcs: An unbounded path from a source to a sink, or an unbounded cycle of negative cost.
+
+    Examples:
+        >>> import ohmflow
+        >>> try:
+        ...     ohmflow.min_cost_flow(ohmflow.Graph([0, 1], [1, 0], cost=[1, -2]), 0)
+        ... except ohmflow.UnboundedError as error:
+        ...     print(sorted(error.arcs.tolist()))
+        [0, 1]
     """
 
     __module__ = "ohmflow"
@@ -55,6 +72,11 @@ class ConvergenceError(OhmflowError):
 
     Attributes:
         residual: The relative residual that it reached.
+
+    Examples:
+        >>> import ohmflow
+        >>> ohmflow.ConvergenceError("the solve stalled", residual=0.001).residual
+        0.001
     """
 
     __module__ = "ohmflow"
@@ -65,7 +87,16 @@ class ConvergenceError(OhmflowError):
 
 
 class OhmflowWarning(UserWarning):
-    """The input is legal, but probably not what was meant."""
+    """The input is legal, but probably not what was meant.
+
+    Examples:
+        >>> import ohmflow
+        >>> import warnings
+        >>> with warnings.catch_warnings(record=True, action="always") as caught:
+        ...     graph = ohmflow.Graph.from_edges([("Town", "town ")])
+        >>> caught[0].category.__name__
+        'OhmflowWarning'
+    """
 
     __module__ = "ohmflow"
 

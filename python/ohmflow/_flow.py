@@ -33,10 +33,19 @@ class MaximumFlow(Result):
     """A maximum flow, and the cut that proves it. Its rows are (tail, head, flow), for every arc.
 
     Attributes:
+        graph: The graph that was solved.
+        value: What goes from the sources to the sinks.
+        stats: What the solve did.
         flow: For each arc. On an undirected edge a negative flow runs from head to tail.
         source_side: For each vertex, whether it is on the smallest source side of a minimum cut.
         cut_arcs: The indices of the arcs that leave that side.
         cut_vertices: With `vertex_capacity`, the indices of the vertices that the cut takes. They are on neither side.
+
+    Examples:
+        >>> import ohmflow
+        >>> pipes = ohmflow.Graph.from_edges([("s", "a"), ("a", "t"), ("s", "t")], capacity=[3, 2, 1])
+        >>> ohmflow.maximum_flow(pipes, "s", "t").flow.tolist()
+        [2, 2, 1]
     """
 
     graph: Graph
@@ -51,9 +60,20 @@ class MaximumFlow(Result):
     __setstate__ = _restore_cut
 
     def paths(self, *, arcs: bool = False) -> list[tuple[list[Any], int | float]]:
-        """The flow as (vertices, amount) for simple paths from source to sink. The amounts add up to `value`.
+        """The flow as simple paths from a source to a sink.
 
-        Vertices go by label. With `arcs=True` a path is the indices of its arcs, which tells parallel arcs apart.
+        Args:
+            arcs: Whether a path is the indices of its arcs, which tells parallel arcs apart. Otherwise it is the
+                labels of its vertices.
+
+        Returns:
+            Each path with its amount. The amounts add up to `value`.
+
+        Examples:
+            >>> import ohmflow
+            >>> pipes = ohmflow.Graph.from_edges([("s", "a"), ("a", "t"), ("s", "t")], capacity=[3, 2, 1])
+            >>> sorted(ohmflow.maximum_flow(pipes, "s", "t").paths())
+            [(['s', 'a', 't'], 2), (['s', 't'], 1)]
         """
         starts, path_arcs, vertices, amounts = run(_core.paths, {}, self.graph, self.flow, *self._terminals)
         if not arcs:
@@ -73,9 +93,18 @@ class MinimumCut(Result):
     """A minimum cut. Its rows are (tail, head, capacity), for the arcs of the cut.
 
     Attributes:
+        graph: The graph that was solved.
+        value: The capacity of the cut.
+        stats: What the solve did.
         source_side: For each vertex, whether it is on the source's side.
         cut_arcs: The indices of the arcs that leave that side.
         cut_vertices: With `vertex_capacity`, the indices of the vertices that the cut takes. They are on neither side.
+
+    Examples:
+        >>> import ohmflow
+        >>> pipes = ohmflow.Graph.from_edges([("s", "a"), ("a", "t"), ("s", "t")], capacity=[3, 2, 1])
+        >>> ohmflow.minimum_cut(pipes, "s", "t").source_side.tolist()
+        [True, True, False]
     """
 
     graph: Graph
@@ -100,11 +129,20 @@ class MinCostFlow(Result):
     """A cheapest flow, and the potentials that prove it. Its rows are (tail, head, flow), for every arc.
 
     Attributes:
+        graph: The graph that was solved.
+        cost: The sum of flow times cost.
+        stats: What the solve did.
         flow: For each arc. On an undirected edge a negative flow runs from head to tail.
         potentials: For each vertex. The reduced cost `cost - potentials[tail] + potentials[head]` is positive
             only on arcs at their lower bound, and negative only on full ones.
         unmet: For each vertex, the supply that was not sent, or minus the demand that was not met: round-off, and
             the unused part of a limit.
+
+    Examples:
+        >>> import ohmflow
+        >>> roads = ohmflow.Graph([0, 1, 0], [1, 2, 2], capacity=[3, 3, 9], cost=[1, 1, 5])
+        >>> ohmflow.min_cost_flow(roads, [4, 0, -4]).flow.tolist()
+        [3, 3, 1]
     """
 
     graph: Graph
@@ -149,15 +187,25 @@ def maximum_flow(
 
     Args:
         graph: A `Graph`, a NetworkX graph, or a matrix of capacities from row to column.
-        source, sink: A vertex, or a list, set or array of them.
+        source: A vertex, or a list, set, array or mask of them.
+        sink: The same for where the flow goes.
         initial_flow: A flow for each arc, or an earlier result, for the combinatorial method to start from after a
             small change. It need not fit the capacities.
         vertex_capacity: The most that may pass through each vertex other than a source or a sink: a scalar, an array
             by index, or a dict by label that leaves the rest unbounded. Arcs keep their own capacities.
         **options: method, threads, seed, time_limit, progress, trace and paper; see `Options`.
 
+    Returns:
+        The flow on each arc, its value, and the cut.
+
     Raises:
         UnboundedError: If unbounded arcs lead from a source to a sink.
+
+    Examples:
+        >>> import ohmflow
+        >>> pipes = ohmflow.Graph.from_edges([("s", "a"), ("a", "t"), ("s", "t")], capacity=[3, 2, 1])
+        >>> ohmflow.maximum_flow(pipes, "s", "t").value
+        3
     """
     graph = as_graph(graph, "capacity")
     terminals = graph._terminals(source, sink)
@@ -179,10 +227,27 @@ def minimum_cut(
     vertex_capacity: VertexCapacity = None,
     **options: Unpack[Options],
 ) -> MinimumCut:
-    """The arcs of least total capacity that part `source` from `sink`. The arguments are `maximum_flow`'s.
+    """The arcs of least total capacity that part `source` from `sink`.
 
     Args:
+        graph: A `Graph`, a NetworkX graph, or a matrix of capacities from row to column.
+        source: A vertex, or a list, set, array or mask of them.
+        sink: The same for the other side.
         side: Which source side to give when several cuts are minimum. Every method gives the same one.
+        vertex_capacity: What it costs to remove each vertex, as in `maximum_flow`.
+        **options: method, threads, seed, time_limit, progress, trace and paper; see `Options`.
+
+    Returns:
+        The cut, its value and its two sides.
+
+    Raises:
+        UnboundedError: If unbounded arcs lead from a source to a sink.
+
+    Examples:
+        >>> import ohmflow
+        >>> pipes = ohmflow.Graph.from_edges([("s", "a"), ("a", "t"), ("s", "t")], capacity=[3, 2, 1])
+        >>> list(ohmflow.minimum_cut(pipes, "s", "t").edges())
+        [('a', 't', 2), ('s', 't', 1)]
     """
     largest, graph = is_largest(side), as_graph(graph, "capacity")
     terminals, limits = graph._terminals(source, sink), vertex_limits(graph, vertex_capacity)
@@ -208,9 +273,18 @@ def min_cost_flow(
             are. With "most" both are, and as much is shipped as can be.
         **options: method, threads, seed, time_limit, progress and trace; see `Options`.
 
+    Returns:
+        The flow on each arc, its cost, and the potentials.
+
     Raises:
         InfeasibleError: If the supplies cannot be met.
         UnboundedError: If unbounded arcs form a cycle of negative cost.
+
+    Examples:
+        >>> import ohmflow
+        >>> roads = ohmflow.Graph([0, 1, 0], [1, 2, 2], capacity=[3, 3, 9], cost=[1, 1, 5])
+        >>> ohmflow.min_cost_flow(roads, {0: 4}, demand={2: 4}).cost
+        11
     """
     graph = as_graph(graph, "cost")
     supplies = graph._vertices.values(supply, "supply")

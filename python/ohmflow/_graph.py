@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterable, Sequence
-from typing import Any, Literal, Self, TypeAlias
+from typing import Any, Literal, Self, TypeAlias, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,10 +14,11 @@ from ._errors import InputError
 from ._frames import labelled_matrix, renamed, split_pairs, table_edges
 from ._grid import Cells, grid_arguments
 from ._labels import Labels, Vertices, counted, label_ends, labelled, warn_of_lookalikes
+from ._protocols import Matrix, NetworkXGraph
 
 Role: TypeAlias = Literal["capacity", "cost", "conductance"]
-GraphLike: TypeAlias = "Graph | Any"
-"""A `Graph`, a NetworkX graph, a SciPy sparse matrix, a 2-D array or a data frame."""
+GraphLike: TypeAlias = "Graph | Edges | NetworkXGraph | Matrix"
+"""A `Graph`, a NetworkX graph or a matrix. `Edges` stands for whichever graph `read` gives."""
 
 
 class Edges:
@@ -49,7 +50,8 @@ class Graph(Edges):
     Parallel arcs, opposite arcs, self-loops and isolated vertices are all valid. A scalar applies to every arc.
 
     Args:
-        tails, heads: The index of the vertex that each arc leaves and enters.
+        tails: The index of the vertex that each arc leaves.
+        heads: The index of the vertex that each arc enters.
         capacity: The most each arc carries: 1 by default, or unbounded if `cost` is given.
             Unbounded is `inf`, or `UNBOUNDED` among integers.
         cost: The price of a unit of flow, 0 by default.
@@ -58,6 +60,14 @@ class Graph(Edges):
         n: The number of vertices. By default the labels or the largest index decide it.
         directed: If false, flow may run either way, and is negative from head to tail.
         labels: A name for each vertex. Arguments then name vertices by label; result arrays still go by index.
+
+    Raises:
+        InputError: If a column has the wrong length or a bad number. The message names the place.
+
+    Examples:
+        >>> import ohmflow
+        >>> ohmflow.Graph([0, 1], [1, 2], capacity=[5, 3])
+        <Graph: 3 vertices, 2 arcs, with capacity>
     """
 
     __slots__ = ("_vertices",)
@@ -100,10 +110,24 @@ class Graph(Edges):
         directed: bool = True,
         labels: Iterable[Hashable] | Vertices | None = None,
     ) -> Self:
-        """A graph from (tail, head) pairs of labels, or from an array, tensor or frame with those two columns.
+        """A graph from pairs of labels.
 
-        Integer labels are put in ascending order, others in order of first appearance. `labels` fixes the order
-        and may add isolated vertices. With `n` alone, the pairs are indices.
+        Integer labels are put in ascending order, and others in order of first appearance.
+
+        Args:
+            pairs: The (tail, head) of each arc, or an array, tensor or frame with those two columns.
+            capacity: The most each arc carries, as in `Graph`.
+            cost: The price of a unit of flow on each arc.
+            lower: The least each arc carries.
+            conductance: The conductance of each arc.
+            n: The number of vertices. Without `labels` it makes the pairs indices.
+            directed: If false, flow may run either way.
+            labels: Fixes the order of the vertices, and may add isolated ones.
+
+        Examples:
+            >>> import ohmflow
+            >>> ohmflow.Graph.from_edges([("well", "pump"), ("pump", "town")]).labels
+            ('well', 'pump', 'town')
         """
         tails, heads = split_pairs(pairs)
         vertices = None
@@ -132,21 +156,31 @@ class Graph(Edges):
         then by tail, without those that leave the grid or the mask.
 
         Args:
-            offsets: The steps from a cell to its neighbours: by default one along each axis. An undirected grid
+            shape: The length of each axis.
+            offsets: The steps from a cell to its neighbours, by default one along each axis. An undirected grid
                 needs only one of two opposite steps, so eight neighbours are `[(0, 1), (1, 0), (1, 1), (1, -1)]`.
             mask: False for the cells that have no arcs. They keep their numbers.
-            capacity, cost, conductance: A scalar, or a list with a scalar or an array of `shape` for each offset. The
-                entry at `cell` belongs to the arc from `cell` to `cell + offset`, and is ignored if there is none.
+            capacity: A scalar, an array of `shape` for all offsets, or a list with one of those for each offset.
+                The entry at `cell` belongs to the arc from `cell` to `cell + offset`, and is ignored if there is
+                none.
+            cost: The same for costs.
+            conductance: The same for conductances.
+            directed: If true, flow runs only along the offsets.
 
-        >>> Graph.from_grid((2, 3), capacity=[5, 7]).capacity.tolist()
-        [5, 5, 5, 7, 7, 7, 7]
+        Raises:
+            InputError: If an array does not have the shape, or an offset does not have a step for each axis.
+
+        Examples:
+            >>> import ohmflow
+            >>> ohmflow.Graph.from_grid((2, 3), capacity=[5, 7]).capacity.tolist()
+            [5, 5, 5, 7, 7, 7, 7]
         """
         return GridGraph(*grid_arguments(shape, offsets, mask, directed, capacity=capacity, cost=cost, conductance=conductance))
 
     @classmethod
     def from_scipy(
         cls,
-        matrix: Any,
+        matrix: Matrix,
         *,
         values: Role = "capacity",
         directed: bool | None = None,
@@ -157,6 +191,17 @@ class Graph(Edges):
         A capacity or conductance of zero is no arc; nor is a masked cell, or a cost that is infinite or not stored.
         Duplicate entries are summed, and the matrix is never modified. Conductances make an undirected graph by
         default. That needs a symmetric matrix, and each pair counts once. A frame keeps its labels.
+
+        Args:
+            matrix: The entries, by tail and head.
+            values: The column that they become: "capacity", "cost" or "conductance".
+            directed: If false, flow may run either way.
+            labels: A name for each row.
+
+        Examples:
+            >>> import ohmflow
+            >>> ohmflow.Graph.from_scipy([[0, 4], [0, 0]]).capacity.tolist()
+            [4]
         """
         if values not in ("capacity", "cost", "conductance"):
             raise InputError(f"values must be 'capacity', 'cost' or 'conductance', not {brief(values)}")
@@ -177,8 +222,19 @@ class Graph(Edges):
         """A graph labelled by `G`'s nodes, with arcs in the order of `G.edges`.
 
         Each keyword names an edge attribute, or is a function of `(u, v, data)` that gives `None` for no edge.
-        An infinite cost is no edge either. As in NetworkX, an edge with no capacity is unbounded.
-        `capacity=None` leaves `Graph`'s default.
+
+        Args:
+            G: Any NetworkX graph.
+            capacity: As in NetworkX, an edge without one is unbounded. `None` leaves `Graph`'s default.
+            cost: An edge of infinite cost is left out.
+            lower: The least each arc carries.
+            conductance: The conductance of each arc.
+
+        Examples:
+            >>> import ohmflow
+            >>> import networkx as nx
+            >>> ohmflow.Graph.from_networkx(nx.DiGraph([("a", "b", {"lanes": 2})]), capacity="lanes").capacity.tolist()
+            [2]
         """
         pairs, data = _convert.networkx_edges(
             G, capacity=(capacity, UNBOUNDED), cost=(cost, 0), lower=(lower, 0), conductance=(conductance, 1)
@@ -200,13 +256,35 @@ class Graph(Edges):
         conductance: Hashable | None = None,
         directed: bool = True,
     ) -> Self:
-        """A labelled graph with an arc for each row of a pandas, polars or Arrow table, from the columns named."""
+        """A labelled graph with an arc for each row of a pandas, polars or Arrow table, from the columns named.
+
+        Args:
+            frame: The table.
+            tail: The name of the column with the vertex that each arc leaves.
+            head: The name of the column with the vertex that each arc enters.
+            capacity: The name of the column of capacities.
+            cost: The name of the column of costs.
+            lower: The name of the column of lower bounds.
+            conductance: The name of the column of conductances.
+            directed: If false, flow may run either way.
+
+        Raises:
+            InputError: If a column is not there, or has a missing value.
+
+        Examples:
+            >>> import ohmflow
+            >>> import pandas as pd
+            >>> pipes = pd.DataFrame({"from": ["well"], "to": ["town"], "size": [5]})
+            >>> ohmflow.Graph.from_table(pipes, "from", "to", capacity="size").capacity.tolist()
+            [5]
+        """
         roles = {"capacity": capacity, "cost": cost, "lower": lower, "conductance": conductance}
         tails, heads, data = table_edges(frame, tail, head, **roles)
         vertices, (tails, heads) = label_ends(tails, heads, name="the frame")
         return cls(tails, heads, directed=directed, labels=vertices, **data)
 
     from_pandas = from_table
+    """The same call as `from_table`."""
 
     @property
     def n(self) -> int:
@@ -215,30 +293,37 @@ class Graph(Edges):
 
     @property
     def directed(self) -> bool:
+        """Whether flow runs only from tail to head."""
         return self._core.directed
 
     @property
     def tails(self) -> Indices:
+        """The index of the vertex that each arc leaves."""
         return self._array("tails")
 
     @property
     def heads(self) -> Indices:
+        """The index of the vertex that each arc enters."""
         return self._array("heads")
 
     @property
     def capacity(self) -> Array:
+        """The most each arc carries."""
         return self._array("capacity", self._core.default_capacity)
 
     @property
     def cost(self) -> Array:
+        """The price of a unit of flow on each arc."""
         return self._array("cost")
 
     @property
     def lower(self) -> Array:
+        """The least each arc carries."""
         return self._array("lower")
 
     @property
     def conductance(self) -> Array:
+        """The conductance of each arc."""
         return self._array("conductance", 1)
 
     @property
@@ -246,8 +331,20 @@ class Graph(Edges):
         """The label of each vertex: an array if they are all integers, else a tuple. `None` without labels."""
         return self._vertices.labels
 
-    def index(self, label: Any) -> Any:
-        """The index of a vertex, or an array of indices for a list or mask. Without labels, the identity."""
+    def index(self, label: Any) -> int | Array:
+        """The place of a vertex in the arrays of a result.
+
+        Args:
+            label: A vertex, or a list or mask of them. In a graph without labels it is the index itself.
+
+        Returns:
+            An index, or an array of them.
+
+        Examples:
+            >>> import ohmflow
+            >>> ohmflow.Graph.from_edges([("well", "town")]).index("town")
+            1
+        """
         return self._vertices.index(label, "label")
 
     def _terminals(self, source: Any, sink: Any) -> tuple[Array | int, Array | int]:
@@ -314,7 +411,7 @@ def as_graph(graph: GraphLike, role: Role, directed: bool | None = None) -> Grap
     if isinstance(graph, Graph):
         return graph
     if not _convert.is_networkx(graph):
-        return Graph.from_scipy(graph, values=role, directed=directed)
+        return Graph.from_scipy(cast(Matrix, graph), values=role, directed=directed)
     if role == "capacity":
         return Graph.from_networkx(graph, cost=None, conductance=None)
     _convert.warn_if_misnamed(graph, "weight" if role == "cost" else role, role)

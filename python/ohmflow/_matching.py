@@ -24,10 +24,19 @@ class Matching(Result):
     """A largest matching, and the cover that proves it. Its rows are (row, col, multiplicity), for used edges.
 
     Attributes:
+        graph: The graph that was solved.
+        stats: What the solve did.
         size: The sum of the multiplicities.
         pairs: The indices of the row and column of each used edge, once, in the graph's order.
         multiplicity: How often each edge of the graph is used.
-        row_cover, col_cover, edge_cover: Between them they touch every edge, and their capacities add up to `size`.
+        row_cover: Whether each row is in the cover. The cover touches every edge, and its capacities add up to `size`.
+        col_cover: Whether each column is in it.
+        edge_cover: Whether each edge is in it.
+
+    Examples:
+        >>> import ohmflow
+        >>> ohmflow.maximum_matching([[1, 0], [1, 0]]).col_cover.tolist()
+        [True, False]
     """
 
     graph: BipartiteGraph
@@ -79,6 +88,11 @@ class MinCostMatching(_OnDemand):
         row_potentials: The proof, with `col_potentials`: `cost - row_potentials[row] + col_potentials[col]` is
             positive only on unused edges, and negative only on full ones. With `maximize` the signs are reversed.
         col_potentials: The columns' half of the proof.
+
+    Examples:
+        >>> import ohmflow
+        >>> ohmflow.min_cost_matching([[4, 1], [2, 8]]).pairs.tolist()
+        [[0, 1], [1, 0]]
     """
 
     cost: int | float
@@ -86,7 +100,13 @@ class MinCostMatching(_OnDemand):
     col_potentials: Array
 
     def edges(self) -> Iterator[tuple[Any, ...]]:
-        """The row, column, multiplicity and cost of each used edge, with rows and columns by label."""
+        """The row, column, multiplicity and cost of each used edge, with rows and columns by label.
+
+        Examples:
+            >>> import ohmflow
+            >>> list(ohmflow.min_cost_matching([[4, 1], [2, 8]]).edges())
+            [(0, 1, 1, 1), (1, 0, 1, 2)]
+        """
         return (self._assigned.table(np.empty(0)) if hasattr(self, "_assigned") else self._table()).rows()
 
     def _table(self) -> Table:

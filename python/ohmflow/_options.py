@@ -23,6 +23,11 @@ class Limits(TypedDict, total=False):
     Attributes:
         threads: How many to use. By default, up to one for each core.
         time_limit: Seconds until `TimeLimitError`.
+
+    Examples:
+        >>> import ohmflow
+        >>> ohmflow.effective_resistance([[0, 2], [2, 0]], 0, 1, threads=1, time_limit=60)
+        0.5
     """
 
     threads: int | None
@@ -38,6 +43,11 @@ class Options(Limits, total=False):
         progress: True for a bar on standard error, or a function to call with each step's record.
         trace: Whether to keep those records in `stats.trace`.
         paper: A `paper.Options` with the constants of "madry" and "madry-basic".
+
+    Examples:
+        >>> import ohmflow
+        >>> ohmflow.maximum_flow([[0, 4], [0, 0]], 0, 1, method="electrical", seed=7).stats.method
+        'electrical'
     """
 
     method: Method
@@ -53,10 +63,18 @@ class Stats:
 
     Attributes:
         method: The method that ran, never "auto".
+        seconds: How long the solve took.
         steps: Steps along the central path.
+        laplacian_solves: The linear systems that those steps solved.
+        cg_iterations: The iterations of conjugate gradients in all of them.
         augmented: Units of flow that the exact finish had to route after rounding.
         finish_seconds: The part of `seconds` that the exact finish took.
         trace: With `trace=True`, a dict for each step.
+
+    Examples:
+        >>> import ohmflow
+        >>> ohmflow.maximum_flow([[0, 4], [0, 0]], 0, 1).stats.method
+        'combinatorial'
     """
 
     method: str

@@ -32,8 +32,16 @@ class Problem(NamedTuple):
     """A graph and what else its file says, or `None` for what it does not.
 
     Attributes:
-        source, sink: A label, or a list of labels if the file names several.
+        graph: The network, or the bipartite graph.
+        source: A label, or a list of labels if the file names several.
+        sink: The same for the sink.
         supply: An amount for each vertex, by index.
+
+    Examples:
+        >>> import ohmflow
+        >>> import io
+        >>> ohmflow.read(io.StringIO("p max 2 1\\nn 1 s\\nn 2 t\\na 1 2 5\\n")).sink
+        2
     """
 
     graph: Graph | BipartiteGraph
@@ -57,14 +65,25 @@ def read(
 
     Args:
         path_or_file: A path, or a binary or text file, which is left open.
-        format, directed: By default, found from the content.
+        format: "dimacs", "matrix-market", "edge-list", "table" or "tntp". By default it is found from the content.
+        directed: Whether flow runs only forwards. By default the content decides.
         bipartite: Whether tails and heads are separate sets: the rows and columns of a `BipartiteGraph`.
             Some files say so themselves.
         columns: The column of each role, by name or by position from 0, or `None` for no column. The roles are
             tail, head, capacity, cost, lower, conductance and weight.
+        **options: threads and time_limit; see `Limits`.
+
+    Returns:
+        The graph, with any source, sink and supplies that the file gives.
 
     Raises:
         InputError: With the line and the cause, if the file is ambiguous, truncated or contradicts its header.
+
+    Examples:
+        >>> import ohmflow
+        >>> import io
+        >>> ohmflow.read(io.StringIO("from,to,capacity\\nwell,town,5")).graph.labels
+        ('well', 'town')
     """
     return load(path_or_file, None, options, format, directed, bipartite, columns)[0]
 

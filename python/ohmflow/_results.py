@@ -2,13 +2,16 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from ._arrays import Array
 from ._bipartite import BipartiteGraph
 from ._graph import Graph
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 
 class Table(NamedTuple):
@@ -28,11 +31,23 @@ class Result(ABC):
     def _table(self) -> Table: ...
 
     def edges(self) -> Iterator[tuple[Any, ...]]:
-        """The rows that this result's class describes, in the graph's order, with vertices by label."""
+        """The rows that this result's class describes, in the graph's order, with vertices by label.
+
+        Examples:
+            >>> import ohmflow
+            >>> list(ohmflow.maximum_flow([[0, 4], [0, 0]], 0, 1).edges())
+            [(0, 1, 4)]
+        """
         return self._table().rows()
 
-    def to_pandas(self) -> Any:
-        """The rows of `edges()` as a data frame, indexed by their place in the graph."""
+    def to_pandas(self) -> "DataFrame":
+        """The rows of `edges()` as a data frame, indexed by their place in the graph.
+
+        Examples:
+            >>> import ohmflow
+            >>> ohmflow.maximum_flow([[0, 4], [0, 0]], 0, 1).to_pandas().columns.tolist()
+            ['tail', 'head', 'flow']
+        """
         import pandas
 
         table = self._table()

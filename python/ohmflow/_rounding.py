@@ -16,7 +16,19 @@ from ._results import Result, Table, arc_table, describe, pair_table
 
 @dataclass(slots=True, eq=False, repr=False)
 class RoundedFlow(Result):
-    """A whole flow, and the `seed` that repeats it. Its rows are (tail, head, flow), for every arc."""
+    """A whole flow, and the `seed` that repeats it. Its rows are (tail, head, flow), for every arc.
+
+    Attributes:
+        graph: The graph that was given.
+        value: What goes from the sources to the sinks.
+        flow: The whole amount on each arc.
+        seed: The seed of the draw.
+
+    Examples:
+        >>> import ohmflow
+        >>> ohmflow.round_flow(ohmflow.Graph([0, 0], [1, 1]), [0.5, 0.75], 0, 1, seed=1)
+        <RoundedFlow: value 1, seed 1>
+    """
 
     graph: Graph
     value: int
@@ -32,7 +44,21 @@ class RoundedFlow(Result):
 
 @dataclass(slots=True, eq=False, repr=False)
 class RoundedMatching(Result):
-    """A whole matching, and the `seed` that repeats it. Its rows are (row, col, multiplicity), for used edges."""
+    """A whole matching, and the `seed` that repeats it. Its rows are (row, col, multiplicity), for used edges.
+
+    Attributes:
+        graph: The graph that was given.
+        size: The sum of the multiplicities.
+        pairs: The indices of the row and column of each used edge.
+        multiplicity: How often each edge is used.
+        seed: The seed of the draw.
+
+    Examples:
+        >>> import ohmflow
+        >>> square = ohmflow.BipartiteGraph([0, 0, 1, 1], [0, 1, 0, 1])
+        >>> ohmflow.round_matching(square, [0.5] * 4, seed=1)
+        <RoundedMatching: size 2, seed 1>
+    """
 
     graph: BipartiteGraph
     size: int
@@ -55,6 +81,11 @@ class BirkhoffDecomposition(Result):
         weights: Positive, from the largest down.
         permutations: For each weight, the column of each row.
         error: The largest entry of the matrix less the weighted permutations.
+
+    Examples:
+        >>> import ohmflow
+        >>> ohmflow.birkhoff_decomposition([[0.75, 0.25], [0.25, 0.75]]).permutations.tolist()
+        [[0, 1], [1, 0]]
     """
 
     weights: Floats
@@ -79,9 +110,23 @@ def round_flow(
     """A whole flow whose value is the floor of the given one's, with each arc at its floor or ceiling.
 
     Args:
-        graph, source, sink: As in `maximum_flow`. Capacities must be whole or unbounded.
+        graph: As in `maximum_flow`. Capacities must be whole or unbounded.
         flow: A feasible amount for each arc.
-        seed: By default, fresh entropy.
+        source: A vertex, or several.
+        sink: The same for where the flow goes.
+        seed: Repeats an earlier draw. By default it is fresh entropy.
+        **options: threads and time_limit; see `Limits`.
+
+    Returns:
+        The whole flow, and its seed.
+
+    Raises:
+        InputError: If the flow is not feasible.
+
+    Examples:
+        >>> import ohmflow
+        >>> ohmflow.round_flow(ohmflow.Graph([0, 0], [1, 1]), [0.5, 0.75], 0, 1, seed=1).value
+        1
     """
     graph, seed = as_graph(graph, "capacity"), choose_seed(seed)
     amounts, terminals = floats(flow, "flow", graph.m), graph._terminals(source, sink)
@@ -102,10 +147,26 @@ def round_matching(
     """A whole matching in which each edge, each degree and the size is at its floor or ceiling in `x`.
 
     Args:
-        graph, row_capacity, col_capacity, edge_capacity: As in `maximum_matching`.
+        graph: A bipartite graph or a matrix, as in `maximum_matching`.
         x: A fractional matching: an amount for each edge.
         unbiased: Whether each edge's expected multiplicity must be its amount, as in a fair lottery.
-        seed: By default, fresh entropy.
+        row_capacity: How often each row may be matched, as in `maximum_matching`.
+        col_capacity: The same for each column.
+        edge_capacity: How often each edge may be used. `None` sets no limit.
+        seed: Repeats an earlier draw. By default it is fresh entropy.
+        **options: threads and time_limit; see `Limits`.
+
+    Returns:
+        The whole matching, and its seed.
+
+    Raises:
+        InputError: If `x` breaks a capacity.
+
+    Examples:
+        >>> import ohmflow
+        >>> square = ohmflow.BipartiteGraph([0, 0, 1, 1], [0, 1, 0, 1])
+        >>> ohmflow.round_matching(square, [0.5] * 4, unbiased=True).size
+        2
     """
     graph, seed = as_bipartite(graph), choose_seed(seed)
     capacities, amounts = graph._capacities(row_capacity, col_capacity, edge_capacity), floats(x, "x", graph.m)
@@ -122,6 +183,18 @@ def birkhoff_decomposition(
     Args:
         matrix: As in `MatchingSampler`.
         tol: The share of the row sum by which the sums may differ, and that the weights may leave out.
+        **options: threads and time_limit; see `Limits`.
+
+    Returns:
+        The weights and the permutations.
+
+    Raises:
+        InputError: If the sums differ by more.
+
+    Examples:
+        >>> import ohmflow
+        >>> ohmflow.birkhoff_decomposition([[0.75, 0.25], [0.25, 0.75]]).weights.tolist()
+        [0.75, 0.25]
     """
     graph, weighted = _as_matrix(matrix)
     weights, flat, error = _core.birkhoff_decomposition(graph._core, weighted, real(tol, "tol"), limits(options))
@@ -136,10 +209,19 @@ class MatchingSampler:
     Args:
         matrix: A sparse or dense matrix with equal row and column sums, up to round-off, or a regular bipartite
             graph, in which each edge counts as 1.
+        **options: threads and time_limit; see `Limits`.
 
     Attributes:
         steps: The steps that the last sample walked.
         seed: The seed that repeats the last sample.
+
+    Raises:
+        InputError: If the sums differ.
+
+    Examples:
+        >>> import ohmflow
+        >>> sorted(ohmflow.MatchingSampler([[1, 2], [2, 1]]).sample().tolist())
+        [0, 1]
     """
 
     def __init__(self, matrix: BipartiteLike, **options: Unpack[Limits]) -> None:
@@ -149,7 +231,20 @@ class MatchingSampler:
         self.seed: int | None = None
 
     def sample(self, seed: int | None = None, **options: Unpack[Limits]) -> Indices:
-        """The index of each row's column. By default the seed is fresh entropy."""
+        """Draws one perfect matching.
+
+        Args:
+            seed: Repeats an earlier draw. By default it is fresh entropy.
+            **options: threads and time_limit; see `Limits`.
+
+        Returns:
+            The index of each row's column.
+
+        Examples:
+            >>> import ohmflow
+            >>> ohmflow.MatchingSampler([[0, 1], [1, 0]]).sample().tolist()
+            [1, 0]
+        """
         seed = choose_seed(seed)
         cols, self.steps = self._core.sample(limits(options, seed))
         self.seed = seed

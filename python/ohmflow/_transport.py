@@ -37,6 +37,11 @@ class Transport(Result):
         unmet: For each row the mass that it keeps, and then for each column minus the mass that it lacks. That is
             round-off, or the unused part of a limit.
         stats: What the solve did.
+
+    Examples:
+        >>> import ohmflow
+        >>> ohmflow.transport([3, 1], [2, 2], [[1, 4], [5, 2]]).amounts.tolist()
+        [2, 1, 1]
     """
 
     cost: int | float
@@ -49,6 +54,7 @@ class Transport(Result):
     _pair_costs: Array
     _rows: Vertices | None
     _cols: Vertices | None
+    _distances: Distances | None
 
     @property
     def shape(self) -> tuple[int, int]:
@@ -56,7 +62,13 @@ class Transport(Result):
         return len(self.row_potentials), len(self.col_potentials)
 
     def to_scipy(self) -> coo_array:
-        """The plan as a sparse matrix. Its `toarray()` is what POT's `emd` returns."""
+        """The plan as a sparse matrix. Its `toarray()` is what POT's `emd` returns.
+
+        Examples:
+            >>> import ohmflow
+            >>> ohmflow.transport([3, 1], [2, 2], [[1, 4], [5, 2]]).to_scipy().toarray().tolist()
+            [[2, 1], [0, 1]]
+        """
         from scipy.sparse import coo_array
 
         return coo_array((self.amounts, tuple(self.pairs.T)), shape=self.shape, copy=True)
@@ -115,7 +127,8 @@ def transport(
         a, b = (None if side is None else own.values(side, name) for side, own, name in [(a, rows, "a"), (b, cols, "b")])
     total, arrays, stats = run(_core.transport, options, (rows, cols), a, b, str(fill), core=core)
     used, amounts, pair_costs, leaving, arriving, unmet = arrays
-    return Transport(total, used.reshape(-1, 2), amounts, leaving, arriving, unmet, Stats(**stats), pair_costs, rows, cols)
+    given = rows, cols, cost if isinstance(cost, Distances) else None
+    return Transport(total, used.reshape(-1, 2), amounts, leaving, arriving, unmet, Stats(**stats), pair_costs, *given)
 
 
 def _is_plain(masses: Masses) -> bool:

@@ -16,15 +16,27 @@ from ._matching import maximum_matching, min_cost_matching
 __all__ = ["MaximumFlowResult", "maximum_bipartite_matching", "maximum_flow", "min_weight_full_bipartite_matching", "structural_rank"]
 
 
-def maximum_flow(csgraph: Any, source: int, sink: int, *, method: str = "dinic") -> Any:
+def maximum_flow(csgraph: Any, source: int, sink: int, *, method: str = "dinic") -> MaximumFlowResult:
     """A maximum flow in a CSR matrix of integer capacities, which may need all of 64 bits.
 
     Args:
+        csgraph: The capacity from each row to each column.
+        source: The index of the source.
+        sink: The index of the sink.
         method: SciPy's "dinic" and "edmonds_karp" are accepted so that calls need no change. Neither runs:
             the flow comes from `ohmflow.maximum_flow` with its default method.
 
     Returns:
         SciPy's `MaximumFlowResult`. Its `flow` is antisymmetric, with an entry for each stored one and its mirror.
+
+    Raises:
+        InputError: If the capacities are negative or not integers. It is a `ValueError`.
+
+    Examples:
+        >>> from ohmflow.csgraph import maximum_flow
+        >>> from scipy.sparse import csr_array
+        >>> maximum_flow(csr_array([[0, 5], [0, 0]]), 0, 1).flow_value
+        5
     """
     if not _core.is_sparse(csgraph) or csgraph.format != "csr":
         raise TypeError("graph must be sparse and in CSR format")
@@ -48,8 +60,18 @@ def maximum_bipartite_matching(graph: Any, perm_type: str = "row") -> Indices:
 
     The zeros that pad a block or a diagonal are no edges, and NaN is refused.
 
+    Args:
+        graph: A sparse matrix.
+        perm_type: "row" or "column".
+
     Returns:
         For "row", the row of each column; for "column", the column of each row. The unmatched have -1.
+
+    Examples:
+        >>> from ohmflow.csgraph import maximum_bipartite_matching
+        >>> from scipy.sparse import csr_array
+        >>> maximum_bipartite_matching(csr_array([[0, 1, 0], [1, 0, 0]])).tolist()
+        [1, 0, -1]
     """
     if not _core.is_sparse(graph):
         raise TypeError("graph must be sparse")
@@ -102,6 +124,9 @@ def structural_rank(graph: Any) -> int:
 
     Args:
         graph: A sparse matrix. Only the places of its entries matter.
+
+    Returns:
+        The size of a largest matching of its rows and columns.
 
     Examples:
         >>> from scipy.sparse import csr_array

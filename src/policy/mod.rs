@@ -80,8 +80,8 @@ pub fn threads_without_costs(method: Method, size: Size) -> Option<usize> {
     (matches!(method, Method::Auto | Method::Combinatorial) && size.arcs < WORTH_WAKING).then_some(1)
 }
 
-/// A flow or cut starts combinatorial, with a budget in rounds of pseudoflow. That is quadratic on Cherkassky and
-/// Goldberg's AK networks beside their mirror images, where the central path is not.
+/// A flow or cut starts combinatorial, with a budget in rounds of pseudoflow. That is quadratic on networks
+/// such as Cheriyan's, where the central path is not.
 pub fn flow_engine(method: Method) -> Result<Engine<Budget>> {
     /// Following the central path costs about this many rounds.
     const ROUNDS: Budget = Budget(128);

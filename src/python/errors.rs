@@ -9,6 +9,30 @@ use super::arrays::export_indices;
 use crate::Error;
 use crate::control::Control;
 
+const BASE_DOC: &str = "The base of ohmflow's errors.
+
+Examples:
+    >>> import ohmflow
+    >>> issubclass(ohmflow.InfeasibleError, ohmflow.OhmflowError)
+    True
+";
+const INPUT_DOC: &str = "The data is malformed, or passes a stated limit. It is a `ValueError`.
+
+Examples:
+    >>> import ohmflow
+    >>> ohmflow.Graph([0], [1], capacity=[-1])
+    Traceback (most recent call last):
+    ohmflow.InputError: capacity[0] ...
+";
+const TIME_LIMIT_DOC: &str = "`time_limit` passed before the answer was found. It is a `TimeoutError`.
+
+Examples:
+    >>> import ohmflow
+    >>> ohmflow.maximum_flow(ohmflow.Graph.from_grid((500, 500)), 0, 1, time_limit=0)
+    Traceback (most recent call last):
+    ohmflow.TimeLimitError: ...
+";
+
 pyo3::create_exception!(ohmflow._core, Failure, PyException, "The kind of an error, its template and its proof.");
 
 /// The exceptions that carry only a message.
@@ -27,14 +51,14 @@ pub fn exceptions(py: Python<'_>) -> PyResult<&'static Exceptions> {
             members.set_item("__doc__", doc)?;
             Ok(py.get_type::<PyType>().call1((name, PyTuple::new(py, bases)?, members))?.cast_into()?.unbind())
         };
-        let base = class("OhmflowError", &[&py.get_type::<PyException>()], "The base of ohmflow's errors.")?;
+        let base = class("OhmflowError", &[&py.get_type::<PyException>()], BASE_DOC)?;
         let also = |name, other, doc| class(name, &[base.bind(py), &other], doc);
         let input =
-            also("InputError", py.get_type::<PyValueError>(), "The data is malformed, or passes a stated limit.")?;
+            also("InputError", py.get_type::<PyValueError>(), INPUT_DOC)?;
         let time_limit = also(
             "TimeLimitError",
             py.get_type::<PyTimeoutError>(),
-            "`time_limit` passed before the answer was found.",
+            TIME_LIMIT_DOC,
         )?;
         Ok(Exceptions { base, input, time_limit })
     })

@@ -34,7 +34,10 @@ def main(argv: Sequence[str] | None = None) -> int:
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
         with warnings.catch_warnings(record=True, action="always", category=OhmflowWarning) as caught:
-            _run(parser().parse_args(argv))
+            given = parser().parse_args(argv)
+            if given.command == "match" or getattr(given, "maximize", False):
+                warnings.filterwarnings("ignore", ".* is read as the cost, so less is better")
+            _run(given)
         sys.stdout.flush()
     except KeyboardInterrupt:
         return _say("interrupted", Status.INTERRUPTED)

@@ -8,21 +8,18 @@ from .._errors import InputError
 from .._options import Method
 from .._read import Format
 
+TO_TOWN = "waterworks.csv --source Reservoir --sink Town"
 EXAMPLES = {
-    "maxflow": [
-        "maxflow network.max --plot flow.png",
-        "maxflow pipes.csv --source Reservoir --sink Town --output flow.csv",
-    ],
-    "mincut": ["mincut roads.txt.gz --undirected --source 1 --source 2 --sink 99 --json", "mincut pipes.csv --undirected"],
-    "match": ["match wishes.csv --columns tail=reviewer,head=paper --row-capacity 3 --edge-capacity 1"],
+    "maxflow": [f"maxflow {TO_TOWN} --plot flow.png", f"maxflow {TO_TOWN} --output flow.csv"],
+    "mincut": [f"mincut {TO_TOWN} --json", "mincut waterworks.csv --undirected"],
+    "match": ["match bids.csv --columns tail=reviewer,head=paper --col-capacity 2 --edge-capacity 1"],
     "mincost": [
-        "mincost deliveries.min --method electrical",
-        "mincost pipes.csv --source Reservoir --sink Town --amount 100",
         "mincost freight.csv --supply stock.csv",
+        f"mincost {TO_TOWN} --amount 100 --method electrical",
         "mincost hours.csv --bipartite --cost-limit 6",
         "mincost bids.csv --bipartite --maximize --row-capacity 2 --row-minimum 1 --col-capacity 2 --edge-capacity 1",
     ],
-    "resistance": ["resistance grid.mtx --source 0 --sink 41"],
+    "resistance": [f"resistance {TO_TOWN} --columns conductance=capacity"],
 }
 FILLS = ["rows", "cols", "both", "demand", "supply", "most"]
 ROLES = "the tail, head, capacity, cost, lower, conductance or weight, by name or by position from 0"
@@ -75,7 +72,7 @@ def parser() -> Parser:
 
 
 def _epilog(examples: list[str]) -> str:
-    return "\n".join(["examples:", *(f"  ohmflow {example}" for example in examples), "", STATUSES])
+    return "\n".join(["examples, on the files in the source's folder examples:", *(f"  ohmflow {example}" for example in examples), "", STATUSES])
 
 
 def _add_shared(sub: Parser) -> None:

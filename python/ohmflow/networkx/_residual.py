@@ -22,9 +22,25 @@ def flow_func(
     """For the `flow_func` argument of NetworkX's flow, connectivity and Gomory-Hu functions.
 
     Args:
+        G: A NetworkX graph.
+        s: The source.
+        t: The sink.
+        capacity: The name of the edge attribute with the capacities.
         residual: A residual network of `G` to fill in and return, instead of a new one.
         value_only: Allows a preflow, but the flow is always complete.
         cutoff: The flow stops at this value, rounded up if the capacities are integers.
+
+    Returns:
+        The residual network, as NetworkX lays it out.
+
+    Raises:
+        NetworkXError: For numbers that ohmflow does not take, such as fractions.
+
+    Examples:
+        >>> import ohmflow
+        >>> import networkx as nx
+        >>> nx.node_connectivity(nx.petersen_graph(), flow_func=ohmflow.networkx.flow_func)
+        3
     """
     terminals(G, s, t)
     R = nx.flow.build_residual_network(G, capacity) if residual is None else residual

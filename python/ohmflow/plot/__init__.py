@@ -1,42 +1,86 @@
 """Pictures of results. Each function draws on `ax`, or on a new figure, and returns the Matplotlib axes.
 
-`pos` places the vertices: an n×2 array, or a dict by label. Without it a small graph is laid out by its distances.
-A graph too large to draw gets a summary instead.
+A grid is drawn as an image, and a volume by its middle slice. Any other graph of more than 200 vertices or 1,000 arcs
+needs `pos`, and gets a summary chart without it.
 """
 
 from typing import Any
 
 import numpy as np
+from matplotlib.axes import Axes
 
+from .._arrays import Array
 from .._cuts import GraphCut
 from .._electrical import ElectricalFlow
 from .._errors import InputError
 from .._flow import MaximumFlow, MinCostFlow, MinimumCut
-from .._matching import Matching
+from .._matching import Matching, MinCostMatching
 from .._options import Stats
 from .._rounding import RoundedMatching
-from . import _summaries
+from .._transport import Transport
+from . import _plans, _summaries
 from ._canvas import BLUE, GREY, ORANGE, RED, Canvas, axes, fits, legend, number, text
+from ._images import raster_of
 
-__all__ = ["convergence", "draw", "flow", "matching", "potentials"]
+__all__ = ["convergence", "currents", "draw", "flow", "matching", "potentials", "transport"]
 
 MOST_MATCHED_VERTICES = 80
 
 
-def draw(result: Any, *, pos: Any = None, ax: Any = None) -> Any:
-    """The picture that suits `result`."""
+def draw(result: Any, *, pos: Any = None, ax: Axes | None = None) -> Axes:
+    """The picture that suits `result`.
+
+    Args:
+        result: A flow, a cut, a matching or a transport plan.
+        pos: The place of each vertex, as an n×2 array or a dict by label. Evenly spaced places make an image.
+        ax: Matplotlib axes to draw on. By default a new figure is made.
+
+    Returns:
+        The axes.
+
+    Raises:
+        InputError: If the result is of another kind.
+
+    Examples:
+        >>> import ohmflow
+        >>> result = ohmflow.minimum_cut([[0, 4], [0, 0]], 0, 1)
+        >>> ohmflow.plot.draw(result).get_title()
+        'Minimum cut: 4'
+    """
     if isinstance(result, Matching | RoundedMatching):
         return matching(result, ax=ax)
     if isinstance(result, MinCostFlow | ElectricalFlow):
         return potentials(result, pos=pos, ax=ax)
+    if isinstance(result, Transport):
+        return transport(result, ax=ax)
     return flow(result, pos=pos, ax=ax)
 
 
-def flow(result: MaximumFlow | MinimumCut | GraphCut, *, pos: Any = None, ax: Any = None) -> Any:
-    """A maximum flow with its cut, or a minimum cut. An arc is as wide as its flow, or for a cut its capacity."""
+def flow(result: MaximumFlow | MinimumCut | GraphCut, *, pos: Any = None, ax: Axes | None = None) -> Axes:
+    """A maximum flow with its cut, or a minimum cut. An arc is as wide as its flow, or for a cut its capacity.
+
+    Args:
+        result: What `maximum_flow`, `minimum_cut`, `global_minimum_cut` or `graph_cut` gave.
+        pos: The place of each vertex, as an n×2 array or a dict by label. Evenly spaced places make an image.
+        ax: Matplotlib axes to draw on. By default a new figure is made.
+
+    Returns:
+        The axes.
+
+    Raises:
+        InputError: If the result is of another kind.
+
+    Examples:
+        >>> import ohmflow
+        >>> result = ohmflow.maximum_flow([[0, 4], [0, 0]], 0, 1)
+        >>> ohmflow.plot.flow(result).get_title()
+        'Maximum flow: 4'
+    """
     _require(result, MaximumFlow, MinimumCut, GraphCut)
     graph, ax, amounts = result.graph, axes(ax), result.flow if isinstance(result, MaximumFlow) else None
     ax.set_title(f"{'Minimum cut' if amounts is None else 'Maximum flow'}: {number(result.value)}")
+    if raster := raster_of(graph, pos):
+        return raster.sides(result.source_side, ax)
     if not fits(graph, pos):
         return _summaries.loads(result, ax) if isinstance(result, MaximumFlow) else _summaries.cut(result, ax)
     canvas = Canvas(graph, pos, result.source_side.ravel(), ax)
@@ -50,36 +94,107 @@ def flow(result: MaximumFlow | MinimumCut | GraphCut, *, pos: Any = None, ax: An
     return ax
 
 
-def potentials(result: MinCostFlow | ElectricalFlow, *, pos: Any = None, ax: Any = None) -> Any:
-    """The potentials of a cheapest or an electrical flow, as colours, with the flow that runs down them."""
+def potentials(result: MinCostFlow | ElectricalFlow, *, pos: Any = None, ax: Axes | None = None) -> Axes:
+    """The potentials of a cheapest or an electrical flow, as colours, with the flow that runs down them.
+
+    Args:
+        result: What `min_cost_flow` or `electrical_flow` gave.
+        pos: The place of each vertex, as an n×2 array or a dict by label. Evenly spaced places make an image.
+        ax: Matplotlib axes to draw on. By default a new figure is made.
+
+    Returns:
+        The axes.
+
+    Raises:
+        InputError: If the result is of another kind.
+
+    Examples:
+        >>> import ohmflow
+        >>> result = ohmflow.electrical_flow([[0, 2], [2, 0]], [2, -2])
+        >>> ohmflow.plot.potentials(result).get_title()
+        'Electrical flow of energy 2'
+    """
     _require(result, MinCostFlow, ElectricalFlow)
     ax, cheapest = axes(ax), isinstance(result, MinCostFlow)
     total = result.cost if isinstance(result, MinCostFlow) else result.energy
     ax.set_title(f"{'Minimum cost' if cheapest else 'Electrical flow of energy'} {number(total)}")
+    return _with_vertex_values(result, result.potentials, "potential", pos, ax)
+
+
+def currents(result: ElectricalFlow, *, pos: Any = None, ax: Axes | None = None) -> Axes:
+    """The current through each vertex, as colours. On a raster this is the map of corridors and pinch points.
+
+    Args:
+        result: What `electrical_flow` gave.
+        pos: The place of each vertex, as an n×2 array or a dict by label. Evenly spaced places make an image.
+        ax: Matplotlib axes to draw on. By default a new figure is made.
+
+    Returns:
+        The axes.
+
+    Raises:
+        InputError: If the result is of another kind.
+
+    Examples:
+        >>> import ohmflow
+        >>> result = ohmflow.electrical_flow(ohmflow.Graph.from_grid((2, 2)), {0: 1, 3: -1})
+        >>> ohmflow.plot.currents(result).get_title()
+        'Electrical flow of energy 1'
+    """
+    _require(result, ElectricalFlow)
+    ax = axes(ax)
+    ax.set_title(f"Electrical flow of energy {number(result.energy)}")
+    return _with_vertex_values(result, result.vertex_current, "current", pos, ax)
+
+
+def _with_vertex_values(result: MinCostFlow | ElectricalFlow, values: Array, name: str, pos: Any, ax: Axes) -> Axes:
+    if raster := raster_of(result.graph, pos):
+        return raster.shades(values, name, ax, is_skewed=name == "current")
     if not fits(result.graph, pos):
-        return _summaries.potentials(result.potentials, ax)
+        return _summaries.histogram(values, name, "vertices", ax)
     canvas = Canvas(result.graph, pos, result.potentials, ax)
     canvas.arcs(result.flow, np.where(result.flow == 0, GREY, BLUE), [np.abs(result.flow)])
-    ax.figure.colorbar(canvas.vertices(c=result.potentials, cmap="YlOrRd"), ax=ax, label="potential", shrink=0.7)
+    ax.figure.colorbar(canvas.vertices(c=values, cmap="YlOrRd"), ax=ax, label=name, shrink=0.7)
     legend(ax, {"flow": BLUE, "unused": GREY}, {})
     return ax
 
 
-def matching(result: Matching | RoundedMatching, *, ax: Any = None) -> Any:
-    """Rows on the left and columns on the right, with the used edges and the cover that proves them enough."""
+def matching(result: Matching | RoundedMatching, *, ax: Axes | None = None) -> Axes:
+    """Rows on the left and columns on the right, with the used edges.
+
+    Past 80 rows or columns it shows the costs of the pairs, or without costs how many rows compete for how few columns.
+
+    Args:
+        result: A matching of any kind.
+        ax: Matplotlib axes to draw on. By default a new figure is made.
+
+    Returns:
+        The axes.
+
+    Raises:
+        InputError: If the result is of another kind.
+
+    Examples:
+        >>> import ohmflow
+        >>> result = ohmflow.min_cost_matching([[4, 1], [2, 8]])
+        >>> ohmflow.plot.matching(result).get_title()
+        'Matching of size 2 and cost 3'
+    """
     _require(result, Matching, RoundedMatching)
-    graph, ax = result.graph, axes(ax)
+    ax = axes(ax)
     cost = f" and cost {number(result.cost)}" if hasattr(result, "cost") else ""
     ax.set_title(f"Matching of size {result.size:,}{cost}")
-    if max(graph.shape) > MOST_MATCHED_VERTICES or graph.m > MOST_MATCHED_VERTICES**2:
-        return _summaries.matched(result, ax)
+    # The graph of a large matrix would take long to list.
+    shape = (len(result.row_potentials), len(result.col_potentials)) if isinstance(result, MinCostMatching) else result.graph.shape
+    if max(shape) > MOST_MATCHED_VERTICES or (graph := result.graph).m > MOST_MATCHED_VERTICES**2:
+        return _summaries.matched(result, shape, ax)
     heights = [np.linspace(1, 0, count + 2)[1:-1] for count in graph.shape]
     ends, used = np.array([heights[0][graph.rows], heights[1][graph.cols]]), result.multiplicity > 0
     ax.plot([0, 1], ends[:, ~used], color=GREY, linewidth=0.7)
     ax.plot([0, 1], ends[:, used], color=BLUE, linewidth=2)
-    size, proved = min(10, 300 / max(*graph.shape, 1)), isinstance(result, Matching)
+    size, proved = min(10, 300 / max(*graph.shape, 1)), isinstance(result, Matching) and not cost
     for x, (vertices, cover) in enumerate([(graph._rows, "row_cover"), (graph._cols, "col_cover")]):
-        colours = np.where(getattr(result, cover, np.zeros(vertices.count)), ORANGE, "white")
+        colours = np.where(getattr(result, cover) if proved else np.zeros(vertices.count), ORANGE, "white")
         ax.scatter(np.full(vertices.count, x), heights[x], size**2, colours, edgecolors="black", zorder=3)
         for y, name in zip(heights[x], vertices.names(np.arange(vertices.count)), strict=True):
             text(ax, name, (x, y), (20 * x - 10, 0), ha="left" if x else "right", size=size)
@@ -89,8 +204,57 @@ def matching(result: Matching | RoundedMatching, *, ax: Any = None) -> Any:
     return ax
 
 
-def convergence(result: Any, *, ax: Any = None) -> Any:
-    """The duality gap and mu at each step along the central path, for a result made with `trace=True`."""
+def transport(result: Transport, *, ax: Axes | None = None) -> Axes:
+    """A plan, as lines between points, as arrows on a 2-D grid, or else as a matrix of amounts.
+
+    Points are shown by their first two coordinates, and a large plan by 3,000 of its pairs.
+
+    Args:
+        result: What `transport` gave.
+        ax: Matplotlib axes to draw on. By default a new figure is made.
+
+    Returns:
+        The axes.
+
+    Raises:
+        InputError: If the result is of another kind.
+
+    Examples:
+        >>> import ohmflow
+        >>> result = ohmflow.transport([3, 1], [2, 2], [[1, 4], [5, 2]])
+        >>> ohmflow.plot.transport(result).get_title()
+        'Transport of cost 8'
+    """
+    _require(result, Transport)
+    ax, distances = axes(ax), result._distances
+    ax.set_title(f"Transport of cost {number(result.cost)}")
+    if distances is not None and len(result.pairs):
+        if (shape := distances._rows.shape) and len(shape) == 2:
+            return _plans.on_grid(result, shape, ax)
+        if not shape and distances._arguments[0].shape[1]:
+            return _plans.between_points(result, distances._arguments[0], distances._arguments[1], ax)
+    return _plans.as_matrix(result, ax)
+
+
+def convergence(result: Any, *, ax: Axes | None = None) -> Axes:
+    """The duality gap and mu at each step along the central path.
+
+    Args:
+        result: A result that was made with `trace=True`, or its `stats`.
+        ax: Matplotlib axes to draw on. By default a new figure is made.
+
+    Returns:
+        The axes.
+
+    Raises:
+        InputError: If the solve recorded no steps.
+
+    Examples:
+        >>> import ohmflow
+        >>> result = ohmflow.maximum_flow([[0, 4], [0, 0]], 0, 1, method="madry", trace=True)
+        >>> ohmflow.plot.convergence(result).get_xlabel()
+        'step'
+    """
     stats = result if isinstance(result, Stats) else getattr(result, "stats", None)
     records = [record for record in stats.trace if "gap" in record] if stats else []
     if stats is None or not records:

@@ -45,10 +45,10 @@ def text(ax: Any, caption: object, at: Any, offset: tuple[float, float] = (0, 0)
     ax.annotate(shown, at, offset, textcoords="offset points", parse_math=False, **style)
 
 
-def legend(ax: Any, lines: dict[str, str], dots: dict[str, str]) -> None:
+def legend(ax: Any, lines: dict[str, str], dots: dict[str, str], below: float = 0) -> None:
     handles = [Line2D([], [], color=colour, linewidth=2) for colour in lines.values()]
     handles += [Line2D([], [], linestyle="", marker="o", mfc=colour, mec="black") for colour in dots.values()]
-    ax.legend(handles, [*lines, *dots], loc="upper center", bbox_to_anchor=(0.5, 0), ncols=5, frameon=False)
+    ax.legend(handles, [*lines, *dots], loc="upper center", bbox_to_anchor=(0.5, -below), ncols=5, frameon=False)
 
 
 class Canvas:
@@ -56,13 +56,13 @@ class Canvas:
 
     def __init__(self, graph: Graph, pos: Any, rank: Array, ax: Any) -> None:
         self.graph, self.ax, self.captioned = graph, ax, max(graph.n, graph.m) <= MOST_CAPTIONED_ARCS
-        self.points = _laid_out(graph, rank.astype(float)) if pos is None else _placed(graph, pos)
+        self.points = _laid_out(graph, rank.astype(float)) if pos is None else placed(graph, pos)
         ax.set_aspect("auto" if pos is None else "equal")
         ax.margins(0.12 if self.captioned else 0.02)
         ax.set_axis_off()
 
     def vertices(self, **colours: Any) -> Any:
-        size, outline = min(160, 8000 / self.graph.n), 1 if self.graph.n <= MOST_LAID_OUT_VERTICES else 0
+        size, outline = np.clip(8000 / self.graph.n, 2, 160), 1 if self.graph.n <= MOST_LAID_OUT_VERTICES else 0
         dots = self.ax.scatter(*self.points.T, s=size, edgecolors="black", linewidths=outline, zorder=3, **colours)
         if self.captioned:
             backing = {"facecolor": "white", "alpha": 0.7, "linewidth": 0, "pad": 1}
@@ -117,7 +117,7 @@ class Canvas:
         text(self.ax, caption, ends.mean(axis=0) + across * bend / 2, size=8, bbox=backing)
 
 
-def _placed(graph: Graph, pos: Any) -> Array:
+def placed(graph: Graph, pos: Any) -> Array:
     try:
         rows = [pos[name] for name in graph._vertices.names(np.arange(graph.n))] if hasattr(pos, "keys") else pos
     except KeyError as error:

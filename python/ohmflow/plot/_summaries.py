@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from .._arrays import Array
+from .._arrays import Array, quantity
 from .._cuts import GraphCut
 from .._flow import MinimumCut
 from ._canvas import BLUE, GREY, ORANGE, RED
@@ -27,16 +27,27 @@ def cut(result: MinimumCut | GraphCut, ax: Any) -> Any:
     return _bars(ax, names, [inside, len(result.cut_arcs), result.graph.n - inside], [ORANGE, RED, GREY], "count")
 
 
-def matched(result: Any, ax: Any) -> Any:
+def matched(result: Any, shape: tuple[int, int], ax: Any) -> Any:
+    """How much of each side is matched, and then the costs of the pairs, or else what keeps the others out."""
     rows, cols = (np.count_nonzero(np.bincount(ends)) for ends in result.pairs.T)
-    counts = [rows, result.graph.shape[0] - rows, cols, result.graph.shape[1] - cols]
+    if hasattr(result, "cost") and result.size:
+        *_, counts, costs = zip(*result.edges(), strict=True)
+        histogram(np.array(costs), "cost of a pair", "pairs", ax, np.array(counts, float))
+        ax.set_title(f"{ax.get_title()}\n{rows:,} of {shape[0]:,} rows and {cols:,} of {shape[1]:,} columns are matched")
+        return ax
     names = ["matched rows", "unmatched rows", "matched columns", "unmatched columns"]
-    return _bars(ax, names, counts, [BLUE, GREY] * 2, "vertices")
+    if rows < shape[0] and hasattr(result, "row_cover") and not result.edge_cover.any():
+        crowd, wanted = quantity(int((~result.row_cover).sum()), "row"), quantity(int(result.col_cover.sum()), "column")
+        ax.set_title(f"{ax.get_title()}\nThe bottleneck: {crowd} can use only {wanted}")
+    return _bars(ax, names, [rows, shape[0] - rows, cols, shape[1] - cols], [BLUE, GREY] * 2, "vertices")
 
 
-def potentials(values: Array, ax: Any) -> Any:
-    ax.hist(values.astype(float), bins=60, color=BLUE)
-    ax.set(xlabel="potential", ylabel="vertices")
+def histogram(values: Array, name: str, unit: str, ax: Any, weights: Array | None = None) -> Any:
+    values = values.astype(float)
+    # Sixty bins need sixty floats between the ends.
+    margin = 0 if not len(values) or np.ptp(values) > 1e-9 * abs(values[0]) else max(0.5, 1e-6 * abs(values[0]))
+    ax.hist(values, 60, range=(values[0] - margin, values[0] + margin) if margin else None, weights=weights, color=BLUE)
+    ax.set(xlabel=name, ylabel=unit)
     return ax
 
 

@@ -347,7 +347,7 @@ impl RoleChooser<'_> {
         let is_cost = self.options.bipartite || self.options.costs;
         if is_cost && names::is_gain(name) {
             self.warnings.push(format!(
-                "{shown} is read as the cost, so less is better; negate it if more is better, or confirm with `columns`"
+                "{shown} is read as the cost, so less is better; if more is better, maximize or negate it, or else confirm with `columns`"
             ));
         } else if !is_cost && names::is_resistance(name) {
             self.warnings.push(format!(

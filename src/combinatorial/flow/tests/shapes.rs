@@ -116,18 +116,28 @@ fn turning_round_finishes_a_large_ak_network() {
     );
 }
 
+/// After Cheriyan: chains feed a wide bridge at staggered times, and drain it a unit at a time.
+fn staggered_network(k: u32) -> Builder {
+    let mut builder = Builder::new();
+    let (left, right) = (builder.vertices(1), builder.vertices(1));
+    for _ in 0..k {
+        builder.path(left, right, 1, |step| if step == 0 { k.into() } else { 1 });
+    }
+    for (origin, end, outlet) in [(0, left, k), (0, right, k), (left, 1, 1), (right, 1, 1)] {
+        let chain = builder.vertices(10 * k);
+        builder.arc(origin, chain, 1_000_000);
+        (1..10 * k).for_each(|step| builder.arc(chain + step - 1, chain + step, 1_000_000));
+        (1..=k).for_each(|stage| builder.arc(chain + 10 * stage - 1, end, outlet.into()));
+    }
+    builder
+}
+
 #[test]
 fn only_auto_leaves_a_network_that_is_hard_both_ways_to_electrical_flows() {
-    let mut builder = ak_network(12_000);
-    let shift = builder.vertices(builder.n - 2) - 2;
-    let mirrored = |vertex: u32| if vertex < 2 { 1 - vertex } else { vertex + shift };
-    for ((tail, head), capacity) in builder.arcs.clone().into_iter().zip(builder.capacity.clone()) {
-        builder.arc(mirrored(head), mirrored(tail), capacity);
-    }
-    let (graph, control) = (builder.graph(), Control::default());
+    let (graph, control) = (staggered_network(2000).graph(), Control::default());
     let options = |method| FlowOptions { method, ..FlowOptions::default() };
     let patient = maximum_flow(&graph, &[0], &[1], options(Method::Combinatorial), &control).unwrap().cut;
-    assert_eq!((patient.value, patient.stats.method), (Total::Int(48_006), Method::Combinatorial));
+    assert_eq!((patient.value, patient.stats.method), (Total::Int(4000), Method::Combinatorial));
     let flow = maximum_flow(&graph, &[0], &[1], options(Method::Auto), &control).unwrap();
     for cut in [flow.cut, minimum_cut(&graph, &[0], &[1], options(Method::Auto), &control).unwrap()] {
         assert_eq!((cut.value, cut.stats.method), (patient.value, Method::Electrical));
