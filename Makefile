@@ -14,7 +14,7 @@ unexport MAKEFLAGS MFLAGS
 BIN := $(VIRTUAL_ENV)/bin
 WHEELS := target/wheels
 
-.PHONY: demo test test-rust test-sanitized test-python test-oldest test-newest lint check-wheel wheel install install-all develop
+.PHONY: demo docs pictures test test-rust test-sanitized test-python test-oldest test-newest lint check-wheel wheel install install-all develop
 
 demo: install
 	"$(BIN)/ohmflow" maxflow examples/waterworks.csv --source Reservoir --sink Town
@@ -57,6 +57,12 @@ lint: install-all
 	"$(BIN)/mypy"
 	"$(BIN)/python" -m mypy.stubtest --mypy-config-file pyproject.toml ohmflow._core
 
+docs: install-all
+	"$(BIN)/zensical" build --strict --clean
+
+pictures: install-all
+	cd docs/images && "$(BIN)/python" ../../tests/pages.py
+
 # The wheel solves away from the checkout, with nothing but what it declares.
 check-wheel: wheel
 	folder=$$(mktemp -d) && trap 'rm -rf "$$folder"' EXIT && $(PYTHON) -m venv "$$folder" \
@@ -73,11 +79,11 @@ install: wheel
 	"$(BIN)/pip" install --quiet $(WHEELS)/*.whl
 
 install-all: install
-	"$(BIN)/pip" install --quiet "$$(echo $(WHEELS)/*.whl)[all,test,lint]"
+	"$(BIN)/pip" install --quiet "$$(echo $(WHEELS)/*.whl)[all,docs,test,lint]"
 
 # Changes to the Python files then take effect at once.
 develop: $(VENV)/bin/maturin
-	"$(BIN)/maturin" develop --release --extras all,test,lint
+	"$(BIN)/maturin" develop --release --extras all,docs,test,lint
 
 $(VENV)/bin/maturin:
 	$(PYTHON) -m venv "$(VENV)"

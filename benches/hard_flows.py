@@ -2,8 +2,8 @@
 
     python benches/hard_flows.py [FAMILY ...] --arcs 5e5 --peers hpf bk
 
-They follow the descriptions of the first DIMACS challenge's generators, and those of Cherkassky, Goldberg, Martin, Setubal
-and Stolfi, "Augment or push" (1998).
+They follow the descriptions of the first DIMACS challenge's generators, and those of Cherkassky, Goldberg, Martin,
+Setubal and Stolfi, "Augment or push" (1998).
 """
 
 import argparse
@@ -25,7 +25,9 @@ def ak(m: int, rng: Generator) -> MaxFlow:
     step, ones = np.arange(k), np.ones(k)
     upper, lower, path = 2 + np.arange(k + 1), k + 3 + np.arange(k + 1), 2 * k + 4 + np.arange(2 * k + 2)
     tails = join(upper[:-1], upper, lower[:-1], path[:-1], path[:k], [0, 0, lower[-1], path[-1]])
-    heads = join(upper[1:], np.full(k + 1, lower[0]), lower[1:], path[1:], path[:-k - 1 : -1], [upper[0], path[0], 1, 1])
+    heads = join(
+        upper[1:], np.full(k + 1, lower[0]), lower[1:], path[1:], path[: -k - 1 : -1], [upper[0], path[0], 1, 1]
+    )
     caps = join(k - step, ones, [1], (k + 1) * ones, k - step, [1], step + 1, ones, np.full(4, 10**7))
     return MaxFlow(4 * k + 6, tails, heads, caps, 0, 1)
 
@@ -61,7 +63,9 @@ def dinic_bad(m: int, rng: Generator) -> MaxFlow:
     """A path with an arc from each vertex to its end: a phase for each vertex."""
     n = m // 2
     path = np.arange(n - 1)
-    return MaxFlow(n, join(path, path[:-1]), join(path + 1, np.full(n - 2, n - 1)), join(0 * path + n, np.ones(n - 2)), 0, n - 1)
+    return MaxFlow(
+        n, join(path, path[:-1]), join(path + 1, np.full(n - 2, n - 1)), join(0 * path + n, np.ones(n - 2)), 0, n - 1
+    )
 
 
 def goldberg_bad(m: int, rng: Generator) -> MaxFlow:
@@ -69,7 +73,9 @@ def goldberg_bad(m: int, rng: Generator) -> MaxFlow:
     k = m // 4
     fan, path = 2 + np.arange(k), 2 * k + 2 + np.arange(k)
     tails, heads = join([0], 0 * fan + 1, fan, fan + k, path[:-1]), join([1], fan, fan + k, 0 * fan + path[0], path[1:])
-    return MaxFlow(3 * k + 2, tails, heads, join(np.full(k + 1, k), np.ones(k), np.full(2 * k - 1, k)), 0, int(path[-1]))
+    return MaxFlow(
+        3 * k + 2, tails, heads, join(np.full(k + 1, k), np.ones(k), np.full(2 * k - 1, k)), 0, int(path[-1])
+    )
 
 
 def cheriyan(m: int, rng: Generator) -> MaxFlow:
@@ -103,7 +109,9 @@ def closure_selection(m: int, rng: Generator) -> MaxFlow:
     """Orders that each need a few machines."""
     orders, machines = m // 5, m // 10
     worth = join(rng.integers(1, 100, size=orders), -rng.integers(1, 200, size=machines))
-    return closure_of(orders + machines, np.repeat(np.arange(orders), 4), orders + skewed(machines, 4 * orders, rng), worth)
+    return closure_of(
+        orders + machines, np.repeat(np.arange(orders), 4), orders + skewed(machines, 4 * orders, rng), worth
+    )
 
 
 def unit_karzanov(m: int, rng: Generator) -> MaxFlow:
@@ -115,7 +123,9 @@ def unit_karzanov(m: int, rng: Generator) -> MaxFlow:
     inner = np.setdiff1d(np.arange(block), last)
     tails = join(inner, last, block + rng.integers(size, size=m // 2))
     heads = join(inner + 1, block + rng.integers(size, size=count + m // 2))
-    return with_terminals(block + size, tails, heads, np.ones(len(tails)), last - lengths + 1, block + np.arange(count), 1, 1)
+    return with_terminals(
+        block + size, tails, heads, np.ones(len(tails)), last - lengths + 1, block + np.arange(count), 1, 1
+    )
 
 
 def far_seeds(m: int, rng: Generator) -> MaxFlow:
@@ -193,7 +203,8 @@ def main() -> None:
     for family in (family for family in FAMILIES if family.__name__ in args.names or not args.names):
         problem = family(int(args.arcs), np.random.default_rng(1))
         ratios.append(race(family.__name__, problem, ["auto"], args.peers, args.limit, args.repeats)["auto"])
-    print(f"over the fastest peer: geometric mean {statistics.geometric_mean(ratios) if all(ratios) else 0:.2f}x, worst {min(ratios):.2f}x")
+    mean = statistics.geometric_mean(ratios) if all(ratios) else 0
+    print(f"over the fastest peer: geometric mean {mean:.2f}x, worst {min(ratios):.2f}x")
 
 
 if __name__ == "__main__":

@@ -2,8 +2,8 @@
 
     python examples/reviewers.py [BIDS.csv]
 
-First the chances are chosen, for the highest score that a cap on each allows, and with some work for everybody. Then one
-assignment is drawn with those chances.
+First the chances are chosen, for the highest score that a cap on each allows, and with some work for everybody. Then
+one assignment is drawn with those chances.
 """
 
 import sys

@@ -108,11 +108,16 @@ def test_every_engine_agrees_with_scipy(kind, shape):
 
 
 @fast_methods
-@pytest.mark.parametrize("options", [{}, {"maximize": True}, {"cost_limit": 30}, {"row_capacity": 2, "col_capacity": 3}])
+@pytest.mark.parametrize(
+    "options", [{}, {"maximize": True}, {"cost_limit": 30}, {"row_capacity": 2, "col_capacity": 3}]
+)
 def test_distances_give_what_their_listed_pairs_give(options, method):
     x, y = np.random.default_rng(1).integers(60, size=(2, 120, 2))
     listed = BipartiteGraph.from_scipy(cdist(x, y[:100], "sqeuclidean").astype(int), values="cost")
-    found, expected = min_cost_matching(Distances(x, y[:100]), method=method, **options), min_cost_matching(listed, **options)
+    found, expected = (
+        min_cost_matching(Distances(x, y[:100]), method=method, **options),
+        min_cost_matching(listed, **options),
+    )
     limit = options.get("cost_limit", 0)
     assert found.cost - limit * found.size == expected.cost - limit * expected.size and isinstance(found.cost, int)
     assert found.stats.method == ("electrical" if method == "electrical" else "combinatorial")
@@ -173,7 +178,10 @@ def test_a_largest_matching_meets_minimums(method):
     for rng in generators(60):
         allowed = rng.random(rng.integers(1, 6, size=2)) < 0.5
         options = {"row_capacity": 2, "edge_capacity": 1, "col_capacity": rng.integers(1, 3, size=allowed.shape[1])}
-        options |= {"row_minimum": rng.integers(2, size=allowed.shape[0]), "col_minimum": rng.integers(2, size=allowed.shape[1])}
+        options |= {
+            "row_minimum": rng.integers(2, size=allowed.shape[0]),
+            "col_minimum": rng.integers(2, size=allowed.shape[1]),
+        }
         if expected := best_by_linear_program(np.where(allowed, 0, np.inf), **options):
             found = ohmflow.maximum_matching(sp.csr_array(allowed), method=method, **options)
             assert found.size == expected[0]

@@ -216,10 +216,19 @@ def test_every_example_in_the_help_runs(command, run, capsys):
     assert examples and [run(example)[::2] for example in examples] == [(0, "")] * len(examples)
 
 
-@pytest.mark.parametrize("text", ["who,what,cost\nann,x,3\nann,y,1\nbob,y,2\ncat,y,9\n", ",x,y\nann,3,1\nbob,,2\ncat,,9\n"])
+@pytest.mark.parametrize(
+    "text", ["who,what,cost\nann,x,3\nann,y,1\nbob,y,2\ncat,y,9\n", ",x,y\nann,3,1\nbob,,2\ncat,,9\n"]
+)
 @pytest.mark.parametrize(
     ("flags", "cost"),
-    [("", 5), ("--maximize", 12), ("--cost-limit 1.5", 1), ("--maximize --cost-limit 4", 9), ("--col-capacity 3 --row-minimum 1 --cost-limit 0", 12), ("--col-minimum 1 --cost-limit 0", 5)],
+    [
+        ("", 5),
+        ("--maximize", 12),
+        ("--cost-limit 1.5", 1),
+        ("--maximize --cost-limit 4", 9),
+        ("--col-capacity 3 --row-minimum 1 --cost-limit 0", 12),
+        ("--col-minimum 1 --cost-limit 0", 5),
+    ],
 )
 def test_assignment_flags_on_an_edge_list_and_a_table(text, flags, cost, run):
     Path("given.csv").write_text(text)

@@ -25,8 +25,15 @@ def listed(shape, offsets, mask, capacity, directed):
     for offset, layer in zip(offsets, capacity, strict=True):
         for cell in np.ndindex(shape):
             head = tuple(np.add(cell, offset))
-            if all(0 <= at < side for at, side in zip(head, shape, strict=True)) and (mask is None or mask[cell] & mask[head]):
-                found.append((*(np.ravel_multi_index(end, shape) for end in (cell, head)), np.broadcast_to(layer, shape)[cell].item()))
+            if all(0 <= at < side for at, side in zip(head, shape, strict=True)) and (
+                mask is None or mask[cell] & mask[head]
+            ):
+                found.append(
+                    (
+                        *(np.ravel_multi_index(end, shape) for end in (cell, head)),
+                        np.broadcast_to(layer, shape)[cell].item(),
+                    )
+                )
     return found
 
 

@@ -71,7 +71,9 @@ def test_pairs_and_the_global_cut(kind, method, limited):
         graph = random_graph(rng, kind, 5 if limited else 7)
         limits = DRAWS[kind](rng, graph.n) if limited else None
         values, options = all_values(graph, limits), {"vertex_capacity": limits, "method": method}
-        assert all(map(same, minimum_cut_values(graph, *np.transpose(list(values)), **options).tolist(), values.values()))
+        assert all(
+            map(same, minimum_cut_values(graph, *np.transpose(list(values)), **options).tolist(), values.values())
+        )
         if min(values.values()) == np.inf:
             with pytest.raises(ohmflow.UnboundedError):
                 global_minimum_cut(graph, **options)
@@ -100,7 +102,9 @@ def test_a_flow_respects_its_vertices(kind):
 
 
 def test_a_weak_vertex_of_low_degree_is_found():
-    tails, heads = np.transpose([*combinations(range(4), 2), *combinations(range(4, 8), 2), (8, 0), (8, 1), (8, 4), (8, 5)])
+    tails, heads = np.transpose(
+        [*combinations(range(4), 2), *combinations(range(4, 8), 2), (8, 0), (8, 1), (8, 4), (8, 5)]
+    )
     graph = Graph(tails, heads, capacity=np.where(tails == 8, 10, 100), directed=False)
     cut = global_minimum_cut(graph, vertex_capacity={8: 1})
     assert (cut.value, cut.cut_vertices.tolist(), cut.cut_arcs.tolist()) == (1, [8], [])
@@ -131,7 +135,9 @@ def test_larger_graphs_agree_with_single_solves(threads):
         tree = gomory_hu_tree(graph, threads=threads)
         assert minimum_cut_values(graph, *pairs.T, threads=threads).tolist() == expected
         assert [tree.minimum_cut(*pair).value for pair in pairs] == expected
-        assert global_minimum_cut(graph, threads=threads).value == pytest.approx(tree.graph.capacity.min(), rel=1e-12, abs=0)
+        assert global_minimum_cut(graph, threads=threads).value == pytest.approx(
+            tree.graph.capacity.min(), rel=1e-12, abs=0
+        )
 
 
 def test_a_search_that_needs_many_phases_hands_over():

@@ -60,7 +60,7 @@ def test_large_graphs_get_summaries():
     assert drawn(plot.draw, ohmflow.maximum_matching(np.eye(100, 120)))[1] == {"100", "0", "20"}
     current = ohmflow.electrical_flow(graph, {0: 1, 899: -1})
     assert sum(bar.get_height() for bar in drawn(plot.draw, current)[0].patches) == graph.n
-    placed, _ = drawn(plot.draw, flow, pos=np.indices((30, 30)).reshape(2, -1).T)
+    placed, _ = drawn(plot.draw, flow, pos=np.indices((30, 30)).reshape(2, -1).T ** 1.1)
     assert len(placed.collections[0].get_segments()) == graph.m
 
 
@@ -91,7 +91,9 @@ def test_a_raster_is_an_image_whether_it_is_a_grid_or_placed():
 def test_a_plan_is_drawn_where_its_masses_lie():
     ax, _ = drawn(plot.draw, ohmflow.transport(None, None, ohmflow.Distances([[0, 0], [4, 0]], [[4, 1], [0, 3]])))
     assert [line.tolist() for line in ax.collections[0].get_segments()] == [[[0, 0], [0, 3]], [[4, 0], [4, 1]]]
-    ax, _ = drawn(plot.draw, ohmflow.transport([[1, 0, 0], [0, 0, 0]], [[0, 0, 0], [0, 0, 1]], ohmflow.Distances.on_grid((2, 3))))
+    ax, _ = drawn(
+        plot.draw, ohmflow.transport([[1, 0, 0], [0, 0, 0]], [[0, 0, 0], [0, 0, 1]], ohmflow.Distances.on_grid((2, 3)))
+    )
     assert (ax.collections[-1].U.tolist(), ax.collections[-1].V.tolist()) == ([2], [1])
     assert drawn(plot.draw, ohmflow.transport([30, 10], [25, 15], [[1, 4], [5, 2]]))[1] == {"25", "5", "10"}
     assert drawn(plot.draw, ohmflow.transport([], [], np.zeros((0, 0))))[1] == set()

@@ -35,7 +35,9 @@ def masses(rng, shape, empty=0.0):
 def least_cost(a, b, matrix, fill):
     """What is moved and its cost, or `None` if infeasible."""
     rows, cols = np.nonzero(np.isfinite(matrix))
-    at_vertex = np.c_[np.r_[rows == np.arange(len(a))[:, None], cols == np.arange(len(b))[:, None]], np.zeros(len(a) + len(b))]
+    at_vertex = np.c_[
+        np.r_[rows == np.arange(len(a))[:, None], cols == np.arange(len(b))[:, None]], np.zeros(len(a) + len(b))
+    ]
     least = np.r_[a * (fill in ("both", "supply")), b * (fill in ("both", "demand"))]
     found = linprog(np.r_[matrix[rows, cols] - 10_000, 0], np.r_[at_vertex, -at_vertex], np.r_[a, b, -least])
     return None if found.status == 2 else (found.x[:-1].sum(), found.x[:-1] @ matrix[rows, cols])
@@ -108,7 +110,9 @@ def test_limits_on_a_grid_agree_with_its_listed_pairs(fill, metric):
 
 def test_a_line_agrees_with_scipy():
     x, y = np.random.default_rng(0).normal(size=500), np.random.default_rng(1).exponential(size=333)
-    assert transport(None, None, Distances(x, y, "cityblock")).cost == pytest.approx(wasserstein_distance(x, y), rel=1e-12)
+    assert transport(None, None, Distances(x, y, "cityblock")).cost == pytest.approx(
+        wasserstein_distance(x, y), rel=1e-12
+    )
 
 
 @pytest.mark.parametrize("threads", [1, 2])
@@ -153,7 +157,9 @@ def test_labels_sparse_costs_and_pickles():
         assert transport([1, 0], [0, 1], again).cost == transport([1, 0], [0, 1], distances).cost > 0
 
 
-@pytest.mark.parametrize("cost", [np.zeros((0, 0)), np.zeros((0, 2)), np.ones((2, 2)), Distances([], [1]), Distances.on_grid((2, 2))])
+@pytest.mark.parametrize(
+    "cost", [np.zeros((0, 0)), np.zeros((0, 2)), np.ones((2, 2)), Distances([], [1]), Distances.on_grid((2, 2))]
+)
 def test_nothing_to_move_costs_nothing(cost):
     found = transport(np.zeros(cost.shape[0]), np.zeros(cost.shape[1]), cost)
     assert (found.cost, found.pairs.shape, found.shape) == (0, (0, 2), cost.shape)
@@ -173,7 +179,11 @@ def test_nothing_to_move_costs_nothing(cost):
         (lambda: Distances([[0, np.inf]], [[0, 0]]), InputError, "x"),
         (lambda: Distances([[0, 1]], [[0, 0, 0]]), InputError, "2 coordinates.*3"),
         (lambda: Distances([0], [0], "cosine"), InputError, "cosine"),
-        (lambda: transport(None, None, Distances(*np.random.default_rng(0).random((2, 10**5, 3))), time_limit=0.05), TimeLimitError, "limit"),
+        (
+            lambda: transport(None, None, Distances(*np.random.default_rng(0).random((2, 10**5, 3))), time_limit=0.05),
+            TimeLimitError,
+            "limit",
+        ),
     ],
 )
 def test_an_error_names_its_cause(call, error, words):

@@ -47,9 +47,9 @@ class Assigned:
         """The place of each used pair among those that are allowed."""
         (rows, cols), matrix = self.found.ends(), self._matrix()
         if isinstance(matrix, _core.Distances) or (allowed := _allowed(np.asarray(matrix))).all():
-            return rows * matrix.shape[1] + cols
+            return rows * int(matrix.shape[1]) + cols
         starts = np.cumsum(counts := allowed.sum(axis=1)) - counts
-        return starts[rows] + np.array([allowed[row, :col].sum() for row, col in zip(rows, cols, strict=True)], int)
+        return np.array([starts[row] + allowed[row, :col].sum() for row, col in zip(rows, cols, strict=True)], int)
 
     def table(self, edges: Array) -> Table:
         (rows, cols), (counts, costs) = self.found.ends(), self.found.per_pair()

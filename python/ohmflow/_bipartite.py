@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterable, Mapping, Sequence
-from typing import Any, Literal, Self, TypeAlias, cast
+from typing import Any, Literal, Self, TypeAlias, cast, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -231,7 +231,13 @@ class BipartiteGraph(Edges):
         """The label of each column, as `row_labels`."""
         return self._cols.labels
 
-    def row_index(self, label: Any) -> int | Array:
+    @overload
+    def row_index(self, label: int | str) -> int: ...
+    @overload
+    def row_index(self, label: list[Any] | Array) -> Array: ...
+    @overload
+    def row_index(self, label: object) -> Any: ...
+    def row_index(self, label: Any) -> Any:
         """The place of a row in the arrays of a result.
 
         Args:
@@ -244,7 +250,13 @@ class BipartiteGraph(Edges):
         """
         return self._rows.index(label, "row")
 
-    def col_index(self, label: Any) -> int | Array:
+    @overload
+    def col_index(self, label: int | str) -> int: ...
+    @overload
+    def col_index(self, label: list[Any] | Array) -> Array: ...
+    @overload
+    def col_index(self, label: object) -> Any: ...
+    def col_index(self, label: Any) -> Any:
         """The place of a column in the arrays of a result.
 
         Args:

@@ -200,13 +200,27 @@ def read(
     columns: object,
 ) -> tuple[list[str], tuple[Any, ...]]: ...
 def maximum_flow(
-    graph: Graph, source: _Terminal, sink: _Terminal, vertex_capacity: _Array | None, initial: _Array | None, call: Settings
+    graph: Graph,
+    source: _Terminal,
+    sink: _Terminal,
+    vertex_capacity: _Array | None,
+    initial: _Array | None,
+    call: Settings,
 ) -> tuple[_Array, _Cut]: ...
-def minimum_cut(graph: Graph, source: _Terminal, sink: _Terminal, vertex_capacity: _Array | None, largest: bool, call: Settings) -> _Cut: ...
+def minimum_cut(
+    graph: Graph, source: _Terminal, sink: _Terminal, vertex_capacity: _Array | None, largest: bool, call: Settings
+) -> _Cut: ...
 def graph_cut(
-    graph: Graph | Grid, source: _Array, sink: _Array, largest: bool, initial: tuple[_Array, int | None] | None, call: Settings
+    graph: Graph | Grid,
+    source: _Array,
+    sink: _Array,
+    largest: bool,
+    initial: tuple[_Array, int | None] | None,
+    call: Settings,
 ) -> tuple[int | float, _Flags, tuple[_Array, int | None], _Stats]: ...
-def minimum_cut_values(graph: Graph, u: _Array, v: _Array, vertex_capacity: _Array | None, call: Settings) -> _Array: ...
+def minimum_cut_values(
+    graph: Graph, u: _Array, v: _Array, vertex_capacity: _Array | None, call: Settings
+) -> _Array: ...
 def global_minimum_cut(graph: Graph, vertex_capacity: _Array | None, call: Settings) -> _Cut: ...
 def gomory_hu_tree(graph: Graph, call: Settings) -> tuple[Graph, _Stats]: ...
 def paths(
@@ -216,7 +230,12 @@ def min_cost_flow(
     graph: Graph, supply: _Array, demand: _Array | None, fill: str, call: Settings
 ) -> tuple[int | float, list[_Array], _Stats]: ...
 def maximum_matching(
-    graph: BipartiteGraph, capacities: _Capacities, initial: _Array | None, perfect: bool, minimums: _Minimums, call: Settings
+    graph: BipartiteGraph,
+    capacities: _Capacities,
+    initial: _Array | None,
+    perfect: bool,
+    minimums: _Minimums,
+    call: Settings,
 ) -> _Matched: ...
 def min_cost_matching(
     graph: BipartiteGraph, capacities: _Capacities, terms: _Terms, call: Settings

@@ -188,7 +188,9 @@ def minimum_cut_values(
     return run(_core.minimum_cut_values, options, graph, *pairs, vertex_limits(graph, vertex_capacity))
 
 
-def global_minimum_cut(graph: GraphLike, *, vertex_capacity: VertexCapacity = None, **options: Unpack[Options]) -> MinimumCut:
+def global_minimum_cut(
+    graph: GraphLike, *, vertex_capacity: VertexCapacity = None, **options: Unpack[Options]
+) -> MinimumCut:
     """The least capacity whose removal leaves some vertex unable to reach some other: the weakest link of a network.
 
     Args:
@@ -209,7 +211,9 @@ def global_minimum_cut(graph: GraphLike, *, vertex_capacity: VertexCapacity = No
         [1, 2]
     """
     graph = as_graph(graph, "capacity")
-    value, side, arcs, vertices, stats = run(_core.global_minimum_cut, options, graph, vertex_limits(graph, vertex_capacity))
+    value, side, arcs, vertices, stats = run(
+        _core.global_minimum_cut, options, graph, vertex_limits(graph, vertex_capacity)
+    )
     return MinimumCut(graph, value, side, arcs, Stats(**stats), vertices)
 
 

@@ -101,6 +101,9 @@ class OhmflowWarning(UserWarning):
     __module__ = "ohmflow"
 
 
+_KINDS = {"infeasible": InfeasibleError, "unbounded": UnboundedError, "convergence": ConvergenceError}
+
+
 def warn(message: str) -> None:
     """An `OhmflowWarning` that points at the caller's own line."""
     frame, level = sys._getframe(), 1
@@ -126,7 +129,7 @@ def error_of(failure: Failure, owner: object) -> OhmflowError:
         name: _listed(sides.get(name) or getattr(owner, f"_{name}", None), proof[name], *_NOUNS[name])
         for name in _NOUNS.keys() & proof
     }
-    error = {"infeasible": InfeasibleError, "unbounded": UnboundedError, "convergence": ConvergenceError}[kind]
+    error: type[OhmflowError] = _KINDS[kind]
     return error(message.format(**sets), **proof)
 
 

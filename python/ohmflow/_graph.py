@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterable, Sequence
-from typing import Any, Literal, Self, TypeAlias, cast
+from typing import Any, Literal, Self, TypeAlias, cast, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -175,7 +175,9 @@ class Graph(Edges):
             >>> ohmflow.Graph.from_grid((2, 3), capacity=[5, 7]).capacity.tolist()
             [5, 5, 5, 7, 7, 7, 7]
         """
-        return GridGraph(*grid_arguments(shape, offsets, mask, directed, capacity=capacity, cost=cost, conductance=conductance))
+        return GridGraph(
+            *grid_arguments(shape, offsets, mask, directed, capacity=capacity, cost=cost, conductance=conductance)
+        )
 
     @classmethod
     def from_scipy(
@@ -331,7 +333,13 @@ class Graph(Edges):
         """The label of each vertex: an array if they are all integers, else a tuple. `None` without labels."""
         return self._vertices.labels
 
-    def index(self, label: Any) -> int | Array:
+    @overload
+    def index(self, label: int | str) -> int: ...
+    @overload
+    def index(self, label: list[Any] | Array) -> Array: ...
+    @overload
+    def index(self, label: object) -> Any: ...
+    def index(self, label: Any) -> Any:
         """The place of a vertex in the arrays of a result.
 
         Args:

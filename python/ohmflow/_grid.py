@@ -50,7 +50,10 @@ def _offsets(offsets: Any, axes: int) -> list[list[int]]:
     def steps(offset: Any, name: str) -> list[int]:
         if not isinstance(offset, Iterable) and axes > 1:
             raise InputError(f"{name} is {brief(offset)}, but needs one step for each of the {axes} axes")
-        return [whole(step, f"a step of {name}", -(2**62), 2**62) for step in (offset if isinstance(offset, Iterable) else [offset])]
+        return [
+            whole(step, f"a step of {name}", -(2**62), 2**62)
+            for step in (offset if isinstance(offset, Iterable) else [offset])
+        ]
 
     if not isinstance(offsets, Iterable):
         raise InputError(f"offsets must be a list of steps such as [(0, 1), (1, 0)], not {brief(offsets)}")
@@ -64,7 +67,7 @@ def _mask(mask: Any, shape: tuple[int, ...]) -> Array:
     # Images hold a mask as 0 and 1, or as 0 and 255.
     if flags.dtype != bool and (flags.dtype.kind not in "iuf" or not np.isin(flags, (0, 1, 255)).all()):
         raise InputError(f"mask must be true or false for each cell, but holds other values of type {flags.dtype}")
-    return (flags != 0).ravel().view(np.uint8)
+    return np.ravel(flags != 0).view(np.uint8)
 
 
 def _layers(given: Any, name: str, shape: tuple[int, ...], count: int) -> list[Array]:
@@ -76,7 +79,9 @@ def _layers(given: Any, name: str, shape: tuple[int, ...], count: int) -> list[A
         if given.shape not in ((count,), (count, *shape)):
             raise InputError(f"{name} has shape {given.shape}, but needs an array of shape {shape} for each offset")
     if len(given) != count:
-        raise InputError(f"{name} has {quantity(len(given), 'entry', 'entries')}, but needs one for each of the {count} offsets")
+        raise InputError(
+            f"{name} has {quantity(len(given), 'entry', 'entries')}, but needs one for each of the {count} offsets"
+        )
     layers = [numbers(layer, f"{name}[{index}]") for index, layer in enumerate(given)]
     for index, layer in enumerate(layers):
         if layer.shape not in ((), shape):

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass, fields
-from typing import TYPE_CHECKING, Any, Literal, Unpack
+from typing import TYPE_CHECKING, Any, Literal, Unpack, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -239,10 +239,16 @@ def min_cost_matching(
     """
     side = None if fill is None else str(fill)
     # A plain array goes straight to the core, since a small one takes only microseconds.
-    if type(graph) is np.ndarray and edge_capacity is None and _are_plain(row_capacity, col_capacity, row_minimum, col_minimum):
-        return _assign(graph, None, None, (row_capacity, col_capacity), (side, bool(maximize), cost_limit, (None, None)), options)
+    if (
+        type(graph) is np.ndarray
+        and edge_capacity is None
+        and _are_plain(row_capacity, col_capacity, row_minimum, col_minimum)
+    ):
+        return _assign(
+            graph, None, None, (row_capacity, col_capacity), (side, bool(maximize), cost_limit, (None, None)), options
+        )
     if (pairs := all_pairs(graph)) is None:
-        graph = as_bipartite(graph, costs=True)
+        graph = as_bipartite(cast("BipartiteLike", graph), costs=True)
     else:
         costs, rows, cols = pairs
         capacities = rows.capacities(row_capacity, "row_capacity"), cols.capacities(col_capacity, "col_capacity")

@@ -120,11 +120,13 @@ def transport(
     # Plain arrays go straight to the core, since a small problem takes only microseconds.
     if not (type(cost) is np.ndarray and _is_plain(a) and _is_plain(b)):
         if (pairs := all_pairs(cost)) is None:
-            graph = as_bipartite(cost, costs=True)
+            graph = as_bipartite(core, costs=True)
             core, rows, cols = graph._core, graph._rows, graph._cols
         else:
             core, rows, cols = pairs
-        a, b = (None if side is None else own.values(side, name) for side, own, name in [(a, rows, "a"), (b, cols, "b")])
+        a, b = (
+            None if side is None else own.values(side, name) for side, own, name in [(a, rows, "a"), (b, cols, "b")]
+        )
     total, arrays, stats = run(_core.transport, options, (rows, cols), a, b, str(fill), core=core)
     used, amounts, pair_costs, leaving, arriving, unmet = arrays
     given = rows, cols, cost if isinstance(cost, Distances) else None

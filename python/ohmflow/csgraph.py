@@ -13,7 +13,13 @@ from ._errors import InfeasibleError, InputError, warn
 from ._graph import Graph
 from ._matching import maximum_matching, min_cost_matching
 
-__all__ = ["MaximumFlowResult", "maximum_bipartite_matching", "maximum_flow", "min_weight_full_bipartite_matching", "structural_rank"]
+__all__ = [
+    "MaximumFlowResult",
+    "maximum_bipartite_matching",
+    "maximum_flow",
+    "min_weight_full_bipartite_matching",
+    "structural_rank",
+]
 
 
 def maximum_flow(csgraph: Any, source: int, sink: int, *, method: str = "dinic") -> MaximumFlowResult:

@@ -37,7 +37,11 @@ def linear_sum_assignment(cost_matrix: ArrayLike, maximize: bool = False) -> tup
         raise TypeError(f"Cannot cast array data from {matrix.dtype!r} to numbers")
     if maximize and matrix.dtype.kind == "f" and matrix.max(initial=0) == np.inf:
         raise InputError(f"{_INVALID}: with maximize, only -inf forbids a pair")
-    if matrix.dtype.kind in "iu" and matrix.itemsize == 8 and max(matrix.max(initial=0), -int(matrix.min(initial=0))) >= 2**62:
+    if (
+        matrix.dtype.kind in "iu"
+        and matrix.itemsize == 8
+        and max(matrix.max(initial=0), -int(matrix.min(initial=0))) >= 2**62
+    ):
         # SciPy reads these as floats, and so takes the largest integer for a cost.
         matrix = matrix.astype(np.float64)
     terms = "rows" if matrix.shape[0] <= matrix.shape[1] else "cols", bool(maximize), None, (None, None)

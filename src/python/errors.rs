@@ -53,13 +53,8 @@ pub fn exceptions(py: Python<'_>) -> PyResult<&'static Exceptions> {
         };
         let base = class("OhmflowError", &[&py.get_type::<PyException>()], BASE_DOC)?;
         let also = |name, other, doc| class(name, &[base.bind(py), &other], doc);
-        let input =
-            also("InputError", py.get_type::<PyValueError>(), INPUT_DOC)?;
-        let time_limit = also(
-            "TimeLimitError",
-            py.get_type::<PyTimeoutError>(),
-            TIME_LIMIT_DOC,
-        )?;
+        let input = also("InputError", py.get_type::<PyValueError>(), INPUT_DOC)?;
+        let time_limit = also("TimeLimitError", py.get_type::<PyTimeoutError>(), TIME_LIMIT_DOC)?;
         Ok(Exceptions { base, input, time_limit })
     })
 }

@@ -72,7 +72,14 @@ def parser() -> Parser:
 
 
 def _epilog(examples: list[str]) -> str:
-    return "\n".join(["examples, on the files in the source's folder examples:", *(f"  ohmflow {example}" for example in examples), "", STATUSES])
+    return "\n".join(
+        [
+            "examples, on the files in the source's folder examples:",
+            *(f"  ohmflow {example}" for example in examples),
+            "",
+            STATUSES,
+        ]
+    )
 
 
 def _add_shared(sub: Parser) -> None:

@@ -21,7 +21,14 @@ from ._shared import amounts, check_uncut, indexed, network, networkx_errors, te
 
 FlowDict = dict[Hashable, dict[Hashable, Any]]
 TOLERANCE = 1e-11
-FLOW_FUNC_PLACES = {"maximum_flow": 4, "minimum_cut": 4, "connectivity": 3, "edge_cut": 3, "node_cut": 3, "gomory_hu_tree": 2}
+FLOW_FUNC_PLACES = {
+    "maximum_flow": 4,
+    "minimum_cut": 4,
+    "connectivity": 3,
+    "edge_cut": 3,
+    "node_cut": 3,
+    "gomory_hu_tree": 2,
+}
 
 
 def convert_from_nx(G: Any, *_args: object, **_kwargs: object) -> Any:

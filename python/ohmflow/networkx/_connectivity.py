@@ -86,7 +86,9 @@ def stoer_wagner(G: Any, weight: Hashable = "weight", heap: Any = None) -> tuple
     if any(edge[2] < 0 for edge in edges):
         raise nx.NetworkXError("graph has a negative-weighted edge.")
     with networkx_errors():
-        cut = ohmflow.global_minimum_cut(indexed(G, edges, capacity=amounts([edge[2] for edge in edges]), directed=False))
+        cut = ohmflow.global_minimum_cut(
+            indexed(G, edges, capacity=amounts([edge[2] for edge in edges]), directed=False)
+        )
     check_uncut(cut.graph.capacity, cut.value)
     return cut.value, (list(compress(G, cut.source_side)), list(compress(G, ~cut.source_side)))
 

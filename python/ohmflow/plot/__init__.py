@@ -185,7 +185,11 @@ def matching(result: Matching | RoundedMatching, *, ax: Axes | None = None) -> A
     cost = f" and cost {number(result.cost)}" if hasattr(result, "cost") else ""
     ax.set_title(f"Matching of size {result.size:,}{cost}")
     # The graph of a large matrix would take long to list.
-    shape = (len(result.row_potentials), len(result.col_potentials)) if isinstance(result, MinCostMatching) else result.graph.shape
+    shape = (
+        (len(result.row_potentials), len(result.col_potentials))
+        if isinstance(result, MinCostMatching)
+        else result.graph.shape
+    )
     if max(shape) > MOST_MATCHED_VERTICES or (graph := result.graph).m > MOST_MATCHED_VERTICES**2:
         return _summaries.matched(result, shape, ax)
     heights = [np.linspace(1, 0, count + 2)[1:-1] for count in graph.shape]
@@ -260,9 +264,10 @@ def convergence(result: Any, *, ax: Axes | None = None) -> Axes:
     if stats is None or not records:
         raise InputError("there are no steps to show: solve with trace=True, by a method that follows the central path")
     ax = axes(ax)
+    steps = np.cumsum([record["operation"] not in ("stretch-boost", "freeze", "fix") for record in records])
     for key, label, colour in [("gap", "duality gap", BLUE), ("mu", "mu", RED)]:
         style = "o-" if len(records) < 60 else "-"
-        ax.semilogy(range(1, len(records) + 1), [record[key] for record in records], style, color=colour, label=label)
+        ax.semilogy(steps, [record[key] for record in records], style, color=colour, label=label)
     ax.set(title=f"Central path: {stats.method}, {stats.steps:,} steps", xlabel="step")
     ax.locator_params(axis="x", integer=True)
     ax.grid(alpha=0.3)

@@ -4,6 +4,7 @@ from collections import Counter
 from typing import Any
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.lines import Line2D
 from matplotlib.patches import FancyArrowPatch
@@ -20,12 +21,13 @@ MOST_PLACED_ARCS = 200_000
 LONGEST_CAPTION = 24
 
 
-def axes(ax: Any) -> Any:
+def axes(ax: Axes | None) -> Axes:
     if ax is not None:
         return ax
     from matplotlib import pyplot
 
-    return pyplot.subplots(figsize=(9, 6), layout="constrained")[1]
+    made: Axes = pyplot.subplots(figsize=(9, 6), layout="constrained")[1]
+    return made
 
 
 def fits(graph: Graph, pos: Any) -> bool:

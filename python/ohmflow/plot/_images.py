@@ -3,7 +3,8 @@
 from typing import Any
 
 import numpy as np
-from matplotlib.colors import ListedColormap, PowerNorm
+from matplotlib.axes import Axes
+from matplotlib.colors import ListedColormap, Normalize, PowerNorm
 
 from .._arrays import Array
 from .._graph import Graph, GridGraph
@@ -18,20 +19,21 @@ class Raster:
     def __init__(self, cells: Array, caption: str = "", **placement: Any) -> None:
         self.cells, self.caption, self.placement = cells, caption, placement
 
-    def show(self, values: Array, ax: Any, **style: Any) -> Any:
+    def show(self, values: Array, ax: Axes, **style: Any) -> Any:
         ax.set_xlabel(self.caption)
         return ax.imshow(self._image(values), **self.placement, **style)
 
-    def shades(self, values: Array, label: str, ax: Any, *, is_skewed: bool = False) -> Any:
-        """A few cells of skewed values, such as those at a source, would leave the others black."""
-        style: dict[str, Any] = {"cmap": "YlOrRd"}
-        if is_skewed and (values > 0).any():
-            style = {"cmap": "magma", "norm": PowerNorm(0.6, 0, np.quantile(values[values > 0], 0.995))}
-        bar = {"label": label, "shrink": 0.7, "extend": "max" if is_skewed else "neither"}
-        ax.figure.colorbar(self.show(values.astype(float), ax, **style), ax=ax, **bar)
+    def shades(self, values: Array, label: str, ax: Axes, *, is_skewed: bool = False) -> Axes:
+        """The colours leave out the most extreme cells, such as those at a source, which would make the rest alike."""
+        values = values.astype(float)
+        shown = self._image(values).compressed()
+        low, high = np.quantile(shown, [0.005, 0.995], method="nearest") if len(shown) else (0, 0)
+        scale = None if low == high else PowerNorm(0.6, 0, high) if is_skewed else Normalize(low, high)
+        image = self.show(values, ax, cmap="magma" if is_skewed else "YlOrRd", norm=scale)
+        ax.figure.colorbar(image, ax=ax, label=label, shrink=0.7, extend="max" if is_skewed else "both")
         return ax
 
-    def sides(self, source_side: Array, ax: Any) -> Any:
+    def sides(self, source_side: Array, ax: Axes) -> Axes:
         colours = ListedColormap([SINK_SIDE, ORANGE])
         self.show(source_side, ax, cmap=colours, vmin=0, vmax=1, interpolation="nearest")
         image = self._image(source_side)
@@ -59,9 +61,13 @@ def raster_of(graph: Graph, pos: Any) -> Raster | None:
 def _of_places(points: Array) -> Raster | None:
     (xs, cols), (ys, rows) = (np.unique(axis, return_inverse=True) for axis in points.T)
     steps = np.diff(xs), np.diff(ys)
-    if len(xs) * len(ys) > 4 * len(points) or not all(len(step) and np.allclose(step, step[0], atol=0) for step in steps):
+    if len(xs) * len(ys) > 4 * len(points) or not all(
+        len(step) and np.allclose(step, step[0], atol=0) for step in steps
+    ):
         return None
     cells = np.full((len(ys), len(xs)), -1)
     cells[rows, cols] = np.arange(len(points))
-    extent = [end for axis, step in zip((xs, ys), steps, strict=True) for end in axis[[0, -1]] + step[0] * np.r_[-0.5, 0.5]]
+    extent = [
+        end for axis, step in zip((xs, ys), steps, strict=True) for end in axis[[0, -1]] + step[0] * np.r_[-0.5, 0.5]
+    ]
     return Raster(cells, origin="lower", extent=extent) if (cells >= 0).sum() == len(points) else None

@@ -1,8 +1,7 @@
 """A transport plan: between points, on a grid, or as a matrix."""
 
-from typing import Any
-
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 
 from .._arrays import Array, printable
@@ -13,15 +12,18 @@ from ._canvas import BLUE, LONGEST_CAPTION, RED, legend, number, text
 MOST_LINES, MOST_NAMED, ARROWS_ALONG = 3_000, 25, 22
 
 
-def between_points(result: Transport, x: Array, y: Array, ax: Any) -> Any:
+def between_points(result: Transport, x: Array, y: Array, ax: Axes) -> Axes:
     """Points on a line get a level for each side, and others show their first two coordinates."""
-    ends = [np.c_[side, np.full(len(side), level)] if side.shape[1] == 1 else side[:, :2] for side, level in [(x, 1), (y, 0)]]
+    ends = [
+        np.c_[side, np.full(len(side), level)] if side.shape[1] == 1 else side[:, :2]
+        for side, level in [(x, 1), (y, 0)]
+    ]
     shown = slice(None, None, len(result.pairs) // MOST_LINES + 1)
     lines = np.stack([side[indices] for side, indices in zip(ends, result.pairs[shown].T, strict=True)], axis=1)
     shares = result.amounts[shown] / result.amounts.max()
     ax.add_collection(LineCollection(list(lines), colors="#777777", linewidths=shares * min(2, 30 / len(lines) ** 0.5)))
     for side, colour in zip(ends, (BLUE, RED), strict=True):
-        ax.scatter(*side.T, s=np.clip(3000 / len(side), 1, 40), color=colour, linewidths=0, zorder=3)
+        ax.scatter(side[:, 0], side[:, 1], s=np.clip(3000 / len(side), 1, 40), color=colour, linewidths=0, zorder=3)
     if x.shape[1] == 1:
         ax.set_yticks([])
     else:
@@ -30,7 +32,7 @@ def between_points(result: Transport, x: Array, y: Array, ax: Any) -> Any:
     return ax
 
 
-def on_grid(result: Transport, shape: tuple[int, ...], ax: Any) -> Any:
+def on_grid(result: Transport, shape: tuple[int, ...], ax: Axes) -> Axes:
     """The mass that leaves, the outline of what arrives, and the mean move from each block of cells."""
     amounts, step = result.amounts.astype(float), -(-max(shape) // ARROWS_ALONG)
     leaving, arriving = (np.bincount(ends, amounts, result.shape[0]).reshape(shape) for ends in result.pairs.T)
@@ -47,13 +49,20 @@ def on_grid(result: Transport, shape: tuple[int, ...], ax: Any) -> Any:
     return ax
 
 
-def as_matrix(result: Transport, ax: Any) -> Any:
+def as_matrix(result: Transport, ax: Axes) -> Axes:
     (rows, cols), most = result.pairs.T, max(*result.shape, 1)
     amounts = result.amounts.astype(float)
     size = np.clip(220 / most, 1.5, 45) ** 2
-    marks = ax.scatter(cols, rows, size, amounts, marker="s", cmap="Wistia" if most <= MOST_NAMED else "viridis", vmin=0)
+    marks = ax.scatter(
+        cols, rows, size, amounts, marker="s", cmap="Wistia" if most <= MOST_NAMED else "viridis", vmin=0
+    )
     ax.figure.colorbar(marks, ax=ax, label="amount", shrink=0.7)
-    ax.set(xlabel="to", ylabel="from", xlim=(-0.5, max(result.shape[1], 1) - 0.5), ylim=(max(result.shape[0], 1) - 0.5, -0.5))
+    ax.set(
+        xlabel="to",
+        ylabel="from",
+        xlim=(-0.5, max(result.shape[1], 1) - 0.5),
+        ylim=(max(result.shape[0], 1) - 0.5, -0.5),
+    )
     if most <= MOST_NAMED:
         ax.set_yticks(*_ticks(result._rows or Vertices(result.shape[0])), parse_math=False)
         ax.set_xticks(*_ticks(result._cols or Vertices(result.shape[1])), parse_math=False, rotation=30, ha="right")

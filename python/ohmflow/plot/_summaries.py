@@ -3,6 +3,7 @@
 from typing import Any
 
 import numpy as np
+from matplotlib.axes import Axes
 
 from .._arrays import Array, quantity
 from .._cuts import GraphCut
@@ -10,7 +11,7 @@ from .._flow import MinimumCut
 from ._canvas import BLUE, GREY, ORANGE, RED
 
 
-def loads(result: Any, ax: Any) -> Any:
+def loads(result: Any, ax: Axes) -> Axes:
     """How full the arcs of a maximum flow are."""
     flow, capacity = np.abs(result.flow), result.graph.capacity
     used, full = flow > 0, (flow > 0) & (flow == capacity)
@@ -21,19 +22,21 @@ def loads(result: Any, ax: Any) -> Any:
     return _bars(ax, names, counts, [GREY, BLUE, BLUE, BLUE, RED], "arcs")
 
 
-def cut(result: MinimumCut | GraphCut, ax: Any) -> Any:
+def cut(result: MinimumCut | GraphCut, ax: Axes) -> Axes:
     inside = int(result.source_side.sum())
     names = ["vertices on the source side", "arcs in the cut", "vertices on the sink side"]
     return _bars(ax, names, [inside, len(result.cut_arcs), result.graph.n - inside], [ORANGE, RED, GREY], "count")
 
 
-def matched(result: Any, shape: tuple[int, int], ax: Any) -> Any:
+def matched(result: Any, shape: tuple[int, int], ax: Axes) -> Axes:
     """How much of each side is matched, and then the costs of the pairs, or else what keeps the others out."""
     rows, cols = (np.count_nonzero(np.bincount(ends)) for ends in result.pairs.T)
     if hasattr(result, "cost") and result.size:
         *_, counts, costs = zip(*result.edges(), strict=True)
         histogram(np.array(costs), "cost of a pair", "pairs", ax, np.array(counts, float))
-        ax.set_title(f"{ax.get_title()}\n{rows:,} of {shape[0]:,} rows and {cols:,} of {shape[1]:,} columns are matched")
+        ax.set_title(
+            f"{ax.get_title()}\n{rows:,} of {shape[0]:,} rows and {cols:,} of {shape[1]:,} columns are matched"
+        )
         return ax
     names = ["matched rows", "unmatched rows", "matched columns", "unmatched columns"]
     if rows < shape[0] and hasattr(result, "row_cover") and not result.edge_cover.any():
@@ -42,7 +45,7 @@ def matched(result: Any, shape: tuple[int, int], ax: Any) -> Any:
     return _bars(ax, names, [rows, shape[0] - rows, cols, shape[1] - cols], [BLUE, GREY] * 2, "vertices")
 
 
-def histogram(values: Array, name: str, unit: str, ax: Any, weights: Array | None = None) -> Any:
+def histogram(values: Array, name: str, unit: str, ax: Axes, weights: Array | None = None) -> Axes:
     values = values.astype(float)
     # Sixty bins need sixty floats between the ends.
     margin = 0 if not len(values) or np.ptp(values) > 1e-9 * abs(values[0]) else max(0.5, 1e-6 * abs(values[0]))
@@ -51,7 +54,7 @@ def histogram(values: Array, name: str, unit: str, ax: Any, weights: Array | Non
     return ax
 
 
-def _bars(ax: Any, names: list[str], counts: list[Any], colours: list[str], unit: str) -> Any:
+def _bars(ax: Axes, names: list[str], counts: list[Any], colours: list[str], unit: str) -> Axes:
     ax.bar_label(ax.barh(names, counts, color=colours), [f"{count:,}" for count in counts], padding=3)
     ax.invert_yaxis()
     ax.margins(x=0.15)
