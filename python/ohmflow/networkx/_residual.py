@@ -6,7 +6,7 @@ from typing import Any
 
 import networkx as nx
 
-from .. import maximum_flow
+from .._flow import maximum_flow
 from ._shared import WHOLE, amounts, check_uncut, indexed, networkx_errors, terminals
 
 

@@ -8,7 +8,9 @@ from typing import Any
 import networkx as nx
 import numpy as np
 
-from .. import UNBOUNDED, Graph, InfeasibleError, InputError, UnboundedError
+from .._arrays import UNBOUNDED
+from .._errors import InfeasibleError, InputError, UnboundedError
+from .._graph import Graph
 
 WHOLE = int | np.integer
 MOST = UNBOUNDED - 1
