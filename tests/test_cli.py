@@ -234,3 +234,9 @@ def test_assignment_flags_on_an_edge_list_and_a_table(text, flags, cost, run):
     Path("given.csv").write_text(text)
     status, out, _ = run(f"mincost given.csv --bipartite {flags} --json")
     assert (status, json.loads(out)["cost"]) == (0, cost)
+
+
+def test_advice_names_flags(run):
+    Path("given.csv").write_text("from,to,price,limit\na,x,1,2\n")
+    status, _, said = run("mincost given.csv --supply spare.csv")
+    assert status == 2 and "--columns ROLE=COLUMN" in said and "--format table" in said

@@ -184,3 +184,27 @@ def test_a_masked_cell_may_have_nan_for_its_ties():
     assert ohmflow.graph_cut(cells, image, 0).value == -1
     with pytest.raises(ohmflow.InputError, match="NaN"):
         ohmflow.graph_cut(cells, image.T, 0)
+
+
+def test_a_cell_is_named_by_a_tuple_and_a_set_by_any_mask():
+    cells, corner = Graph.from_grid((4, 6)), np.zeros((4, 6), np.uint8)
+    corner[0, :2] = 255
+    assert cells.index((2, 3)) == 15 and cells.index([(0, 1), 7]).tolist() == [1, 7]
+    assert cells.index(corner).tolist() == cells.index(corner > 0).tolist() == [0, 1]
+    assert ohmflow.maximum_flow(cells, (1, 1), (2, 4)).value == 4
+    assert ohmflow.resistance_matrix(cells, [(1, 1), (2, 4)])[0, 1] == pytest.approx(
+        ohmflow.effective_resistance(cells, 7, 16)
+    )
+    assert ohmflow.electrical_flow(cells, fixed={(0, 0): 3, (3, 5): 1}).potentials[[0, 23]].tolist() == [3, 1]
+    for cell in [(4, 0), (1, 2, 3), (0.5, 1)]:
+        with pytest.raises(ohmflow.InputError, match="no cell"):
+            cells.index(cell)
+    with pytest.raises(ohmflow.InputError, match="resistance_matrix"):
+        ohmflow.effective_resistance(cells, corner, corner[::-1])
+
+
+def test_a_masked_raster_is_ordinary():
+    raster = np.ma.masked_equal([[2, 3], [4, -9999]], -9999)
+    cells = Graph.from_grid((2, 2), mask=~raster.mask, capacity=raster, cost=raster, conductance=[raster, raster])
+    assert cells.capacity.tolist() == cells.cost.tolist() == cells.conductance.tolist() == [2, 2]
+    assert ohmflow.graph_cut(cells, raster, 9).value == 9

@@ -189,3 +189,9 @@ def test_nothing_to_move_costs_nothing(cost):
 def test_an_error_names_its_cause(call, error, words):
     with pytest.raises(error, match=words):
         call()
+
+
+def test_the_coordinates_of_frames_are_aligned_by_name():
+    places = pd.DataFrame({"x": [0, 10], "y": [10, 0]}, index=["a", "b"])
+    found = transport([1, 1], [1, 1], Distances(places, places[["y", "x"]]))
+    assert list(found.edges()) == [("a", "a", 1, 0), ("b", "b", 1, 0)]

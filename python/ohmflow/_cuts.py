@@ -12,6 +12,7 @@ from ._arrays import Array, Flags, Indices, brief, numbers, quantity
 from ._errors import InputError
 from ._flow import MinimumCut, VertexCapacity, is_largest, minimum_cut, vertex_limits
 from ._graph import Graph, GraphLike, GridGraph, as_graph
+from ._grid import unmasked
 from ._options import Options, Stats, run
 from ._results import Result, Table, arc_table, describe
 
@@ -138,7 +139,7 @@ def graph_cut(
     if not isinstance(initial, GraphCut | None):
         raise InputError(f"initial must be an earlier result of graph_cut, not {brief(initial)}")
     for name, given in [("source_capacity", source_capacity), ("sink_capacity", sink_capacity)]:
-        amounts = given if hasattr(given, "items") else numbers(given, name)
+        amounts = given if hasattr(given, "items") else numbers(unmasked(given, name), name)
         if isinstance(amounts, np.ndarray) and amounts.ndim:
             shapes.add(amounts.shape)
             amounts = amounts if isinstance(graph, GridGraph) else amounts.ravel()

@@ -23,7 +23,8 @@ class Distances:
 
     Args:
         x: The points of the rows, with one row of coordinates for each. A flat array holds points on a line.
-        y: The points of the columns, with as many coordinates.
+        y: The points of the columns, with as many coordinates. Data frames keep their row labels, and two with the
+            same column names are aligned by those.
         metric: "sqeuclidean" for the squared distance, "euclidean" or "cityblock".
 
     Raises:
@@ -41,7 +42,9 @@ class Distances:
     _cols: Vertices
 
     def __init__(self, x: ArrayLike, y: ArrayLike, metric: Metric = "sqeuclidean") -> None:
-        (x, rows), (y, cols) = _points(x, "x"), _points(y, "y")
+        (x, rows, axes), (y, cols, other_axes) = _points(x, "x"), _points(y, "y")
+        if axes and axes != other_axes and set(axes) == set(other_axes):
+            y = read_only(np.ascontiguousarray(y[:, [other_axes.index(axis) for axis in axes]]))
         # An empty list does not say how many coordinates its points would have.
         x, y = (own if len(own) else own.reshape(0, other.shape[1]) for own, other in [(x, y), (y, x if len(x) else y)])
         if x.shape[1] != y.shape[1]:
@@ -89,13 +92,14 @@ class Distances:
         return f"<Distances: {self.metric}, {grid or f'from {self.shape[0]:,} to {self.shape[1]:,} points'}>"
 
 
-def _points(given: Any, name: str) -> tuple[Array, Vertices]:
-    cells, labels, _ = labelled_matrix(given, align=False)
+def _points(given: Any, name: str) -> tuple[Array, Vertices, list[Any]]:
+    """The points, their labels, and the names of their coordinates if they have any."""
+    cells, labels, axes = labelled_matrix(given, align=False)
     points = numbers(cells, name)
     if points.ndim not in (1, 2):
         raise InputError(f"{name} must have one row for each point, but has shape {points.shape}")
     points = read_only(np.array(points if points.ndim == 2 else points[:, None], order="C"))
-    return points, labels or Vertices(len(points))
+    return points, labels or Vertices(len(points)), axes.names(np.arange(axes.count)) if axes else []
 
 
 class AllPairs(NamedTuple):

@@ -252,6 +252,8 @@ def effective_resistance(
     """
     graph = as_graph(graph, "conductance")
     first, second = graph._vertices.index(u, "u"), graph._vertices.index(v, "v")
+    if all(getattr(given, "ndim", 0) > 1 for given in (u, v)):
+        raise InputError("two masks have no order to pair by: resistance_matrix joins each into one place")
     if any(isinstance(given, Set) and np.ndim(found) for given, found in [(u, first), (v, second)]):
         raise InputError("u and v must be vertices or lists of them: a set has no order to pair by")
     firsts = np.full(np.size(second), first) if np.ndim(first) == 0 else first

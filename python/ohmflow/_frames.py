@@ -82,7 +82,8 @@ def labelled_matrix(matrix: Any, *, align: bool) -> tuple[Any, Vertices | None, 
     rows = _axis(index, "index")
     has_heading = rows is None and bool(names) and names[0] in (*texts, "", "Unnamed: 0")
     if len(texts) > has_heading:
-        raise InputError(f"the column {brief(texts[-1])} holds text, so the frame is no matrix: {_FOR_EDGES}")
+        advice = f"leave a cell empty where there is no edge; {_FOR_EDGES}"
+        raise InputError(f"the column {brief(texts[-1])} holds text, so the frame is no matrix: {advice}")
     if rows is None and any(set(ends) <= set(names) for ends in _NAMES_OF_ENDS):
         warn(f"the frame with the columns {brief(names)} is read as a matrix: {_FOR_EDGES}")
     if has_heading:

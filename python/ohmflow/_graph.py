@@ -152,8 +152,9 @@ class Graph(Edges):
     ) -> Graph:
         """A graph on the cells of an image, a volume or any other array, numbered in C order.
 
-        Arguments about its vertices may have `shape`, and a boolean array names a set of them. Arcs go by offset and
-        then by tail, without those that leave the grid or the mask.
+        Arguments about its vertices may have `shape`. A tuple such as `(row, col)` or a flat index names one cell,
+        and a list of those or a mask names several. Arcs go by offset and then by tail, without those that leave
+        the grid or the mask. A masked capacity or conductance counts as zero.
 
         Args:
             shape: The length of each axis.

@@ -14,13 +14,31 @@ from ._labels import Vertices
 class Cells(Vertices):
     """Vertices that are numbered in C order. Arguments about them may have the grid's shape."""
 
+    shape: tuple[int, ...]
+
     def __init__(self, shape: tuple[int, ...]) -> None:
         self.count, self.shape = math.prod(shape), shape
 
     def index(self, vertices: Any, name: str) -> Any:
+        if isinstance(vertices, np.ndarray) and vertices.ndim > 1:
+            return np.flatnonzero(_mask(vertices, self.shape, name))
         if isinstance(vertices, np.ndarray) and vertices.dtype == bool:
             return np.flatnonzero(self.flat(np.ma.filled(vertices, False), name))
-        return super().index(vertices, name)
+        if isinstance(vertices, list | set | frozenset):
+            return super().index([self._number(cell, name) for cell in vertices], name)
+        return super().index(self._number(vertices, name), name)
+
+    def indices(self, vertices: Iterable[Any], name: str) -> Array:
+        return super().indices([self._number(cell, name) for cell in vertices], name)
+
+    def _number(self, cell: Any, name: str) -> Any:
+        """A tuple with a coordinate for each axis is one cell, as it is in NumPy."""
+        if not isinstance(cell, tuple) or len(self.shape) == 1:
+            return cell
+        try:
+            return int(np.ravel_multi_index(cell, self.shape))
+        except (TypeError, ValueError):
+            raise InputError(f"{name} has {brief(cell)}, which is no cell of a grid of shape {self.shape}") from None
 
     def flat(self, values: Array, name: str) -> Array:
         if values.ndim and values.shape not in (self.shape, (self.count,)):
@@ -60,20 +78,27 @@ def _offsets(offsets: Any, axes: int) -> list[list[int]]:
     return [steps(offset, f"offsets[{index}]") for index, offset in enumerate(offsets)]
 
 
-def _mask(mask: Any, shape: tuple[int, ...]) -> Array:
+def _mask(mask: Any, shape: tuple[int, ...], name: str = "mask") -> Array:
     flags = np.ma.filled(mask, False) if hasattr(mask, "filled") else np.asarray(mask)
     if flags.shape != shape:
-        raise InputError(f"mask has shape {flags.shape}, but the grid has shape {shape}")
+        raise InputError(f"{name} has shape {flags.shape}, but the grid has shape {shape}")
     # Images hold a mask as 0 and 1, or as 0 and 255.
     if flags.dtype != bool and (flags.dtype.kind not in "iuf" or not np.isin(flags, (0, 1, 255)).all()):
-        raise InputError(f"mask must be true or false for each cell, but holds other values of type {flags.dtype}")
+        raise InputError(f"{name} must be true or false for each cell, but holds other values of type {flags.dtype}")
     return np.ravel(flags != 0).view(np.uint8)
+
+
+def unmasked(given: Any, name: str) -> Any:
+    """A masked capacity or conductance is zero. No cost stands for no arc, so a masked one is NaN."""
+    if not hasattr(given, "filled"):
+        return given
+    return given.astype(float).filled(np.nan) if name == "cost" and given.mask.any() else given.filled(0)
 
 
 def _layers(given: Any, name: str, shape: tuple[int, ...], count: int) -> list[Array]:
     """One array for each offset, of the grid's shape or of none. A single array serves every offset."""
     if not isinstance(given, list | tuple):
-        given = numbers(given, name)
+        given = numbers(unmasked(given, name), name)
         if given.shape in ((), shape):
             return [given] * count
         if given.shape not in ((count,), (count, *shape)):
@@ -82,7 +107,7 @@ def _layers(given: Any, name: str, shape: tuple[int, ...], count: int) -> list[A
         raise InputError(
             f"{name} has {quantity(len(given), 'entry', 'entries')}, but needs one for each of the {count} offsets"
         )
-    layers = [numbers(layer, f"{name}[{index}]") for index, layer in enumerate(given)]
+    layers = [numbers(unmasked(layer, name), f"{name}[{index}]") for index, layer in enumerate(given)]
     for index, layer in enumerate(layers):
         if layer.shape not in ((), shape):
             raise InputError(f"{name}[{index}] has shape {layer.shape}, but the grid has shape {shape}")

@@ -46,7 +46,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return Status.BROKEN_PIPE
     except InfeasibleError as error:
-        return _say(re.sub(r'fill="(\w+)"', r"--fill \1", f"infeasible: {error}"), Status.NO_SOLUTION)
+        return _say(f"infeasible: {error}", Status.NO_SOLUTION)
     except UnboundedError as error:
         return _say(f"unbounded: {error}", Status.NO_SOLUTION)
     except InputError as error:
@@ -61,6 +61,8 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def _say(message: str, status: Status) -> int:
+    # Advice names Python's keywords, and here they are flags.
+    message = re.sub(r'\b(fill|format)="([\w-]+)"', r"--\1 \2", message).replace("`columns`", "--columns ROLE=COLUMN")
     print(f"ohmflow: {printable(message)}", file=sys.stderr)
     return status
 
