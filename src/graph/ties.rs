@@ -61,8 +61,10 @@ impl Ties<'_> {
                     for (at, (source, sink)) in both[0][..len].iter().zip(&both[1]).enumerate() {
                         let pull = (source - sink).abs();
                         if pull.is_nan() {
-                            let message =
-                                format!("every cut is unbounded: both capacities at [{}] are", name_of(start + at));
+                            let message = format!(
+                                "every cut is unbounded: both capacities at [{}] are infinite",
+                                name_of(start + at)
+                            );
                             return Err(Error::Unbounded { message, arcs: Vec::new() });
                         }
                         sizes.pull += if source.max(*sink) < f64::INFINITY { pull } else { 0.0 };

@@ -81,7 +81,7 @@ pub fn threads_without_costs(method: Method, size: Size) -> Option<usize> {
 }
 
 /// A flow or cut starts combinatorial, with a budget in rounds of pseudoflow. That is quadratic on networks
-/// such as Cheriyan's, where the central path is not.
+/// that are hard in both directions, where the central path is not.
 pub fn flow_engine(method: Method) -> Result<Engine<Budget>> {
     /// Following the central path costs about this many rounds.
     const ROUNDS: Budget = Budget(128);
@@ -131,6 +131,10 @@ pub struct FifoOpening {
 pub fn turns_round(rounds: usize) -> bool {
     rounds >= 16 && rounds.is_power_of_two()
 }
+
+/// Pseudoflow gets so many rounds to take stranded excess back. It is quadratic where many small excesses join one long
+/// path, and retracing the flow is not.
+pub const DRAINING: Budget = Budget(4);
 
 /// Between the layers of a grid transport, push-relabel takes half of pseudoflow's time, and less on larger grids.
 pub const SPREAD_OPENING: FifoOpening = FifoOpening { rounds: 3000, rounds_per_pass: 3 };

@@ -14,6 +14,7 @@ pub mod local;
 mod paths;
 mod pseudoflow;
 mod residual;
+mod retrace;
 mod schedule;
 #[cfg(test)]
 mod tests;
@@ -21,6 +22,7 @@ mod tests;
 use bounds::{ArcBounds, bounds_of, room_when_empty, usual_bounds_of};
 pub use paths::{Paths, paths};
 use residual::Residual;
+use retrace::retrace;
 use schedule::Start;
 
 use crate::Result;
@@ -29,7 +31,7 @@ use crate::graph::adjacency::Adjacency;
 use crate::graph::blocks::in_blocks;
 use crate::graph::scale::terminals::VertexRole;
 use crate::graph::{Amount, FlowProblem};
-use crate::policy::{Budget, Budgeted, GaveUp};
+use crate::policy::{self, Budget, Budgeted, GaveUp};
 
 /// Which source side to report, where there are several minimum cuts.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -55,7 +57,7 @@ pub struct FlowAndCut<A> {
     pub source_side: Vec<bool>,
 }
 
-/// Fills a minimum cut, from nothing or from any `start`. The `budget` counts rounds of pseudoflow in one routing.
+/// Fills a minimum cut, from nothing or from any `start`. The `budget` counts rounds of pseudoflow.
 pub fn maximise<A: Amount>(
     problem: FlowProblem<A>,
     start: Option<Vec<A>>,
@@ -66,11 +68,13 @@ pub fn maximise<A: Amount>(
     let mut search = FlowSearch::new(problem, start.as_deref(), budget, control)?;
     let Ok(()) = search.find_cut(control)? else { return Ok(Err(GaveUp)) };
     let source_side = search.source_side(goal.side, control)?;
-    if goal.conserved && search.conserve(control)?.is_err() {
-        return Ok(Err(GaveUp));
-    }
+    let stranded = if goal.conserved { search.conserve(control)? } else { None };
     let mut flow = start.unwrap_or_else(|| vec![A::ZERO; problem.graph.m()]);
     search.write_flow(&mut flow, control)?;
+    if let Some(excess) = stranded {
+        retrace(problem, &mut flow, &excess, false, control)?;
+        retrace(problem, &mut flow, &excess, true, control)?;
+    }
     Ok(Ok(FlowAndCut { flow, source_side }))
 }
 
@@ -174,7 +178,7 @@ struct FlowSearch<'a, A> {
     /// The terminals' own excess stays zero.
     residual: Residual<'a, A>,
     warm: bool,
-    /// For each routing.
+    /// For finding the cut.
     budget: Budget,
     /// Once [`FlowSearch::find_cut`] has run: what the sources and the stranded excess reach.
     smallest_side: Vec<bool>,
@@ -231,8 +235,9 @@ impl<'a, A: Amount> FlowSearch<'a, A> {
         Ok(Ok(()))
     }
 
-    /// After [`FlowSearch::find_cut`], returns excess to the sources and deficits to the sinks.
-    fn conserve(&mut self, control: &Control) -> Result<Budgeted<()>> {
+    /// After [`FlowSearch::find_cut`], returns excess to the sources and deficits to the sinks. If that takes too long,
+    /// it gives the excess that is left.
+    fn conserve(&mut self, control: &Control) -> Result<Option<Vec<A>>> {
         let (sources, sinks) = (self.problem.terminals.sources(), self.problem.terminals.sinks());
         self.trade(sources, false, |room, excess| room.min(excess));
         self.trade(sinks, true, |room, excess| room.min(-excess));
@@ -246,7 +251,7 @@ impl<'a, A: Amount> FlowSearch<'a, A> {
             done = self.drain(sinks, &self.smallest_side.clone(), control)?;
             self.residual.transpose(control)?;
         }
-        Ok(done)
+        Ok(done.is_err().then(|| self.residual.excess.clone()))
     }
 
     /// After [`FlowSearch::find_cut`], the source side of a minimum cut.
@@ -286,7 +291,7 @@ impl<'a, A: Amount> FlowSearch<'a, A> {
     fn drain(&mut self, drains: &[u32], closed: &[bool], control: &Control) -> Result<Budgeted<()>> {
         drains.iter().for_each(|&vertex| self.residual.excess[vertex as usize] = -A::MAX);
         let start = if self.warm { Start::Warm } else { Start::Cold };
-        let done = schedule::route(&mut self.residual, closed, start, self.budget, control)?;
+        let done = schedule::route(&mut self.residual, closed, start, policy::DRAINING, control)?;
         drains.iter().for_each(|&vertex| self.residual.excess[vertex as usize] = A::ZERO);
         Ok(done)
     }

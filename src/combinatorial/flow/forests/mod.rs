@@ -147,7 +147,7 @@ impl<'a, T: Terrain> Forests<'a, T> {
         self.fronts.waiting[own].reserve(front.len().min(1 << 16));
         for (index, &vertex) in front.iter().enumerate() {
             front.get(index + LEAD).inspect(|&&soon| self.terrain.prepare(soon));
-            self.scan::<OUT>(vertex)?;
+            self.scan::<OUT>(vertex, *budget)?;
             let work = std::mem::take(&mut self.work);
             self.spent[own] += work;
             self.credit.age(work);
@@ -159,14 +159,15 @@ impl<'a, T: Terrain> Forests<'a, T> {
         Ok(Ok(()))
     }
 
-    /// Adopts the free neighbours of `vertex`, and fills its arcs to the other forest.
+    /// Adopts the free neighbours of `vertex`, and fills its arcs to the other forest. It stops once its work is past the
+    /// `budget`, since a hub may send flow down a long path for each of its arcs.
     #[inline(always)]
-    fn scan<const OUT: bool>(&mut self, vertex: u32) -> Result<()> {
+    fn scan<const OUT: bool>(&mut self, vertex: u32, budget: Budget) -> Result<()> {
         let (own, mut first) = (usize::from(OUT), 0);
         self.work += self.terrain.degree(vertex);
         'again: loop {
             let height = self.height::<OUT>(vertex);
-            if height <= 0 || height >= self.fronts.top[own] {
+            if height <= 0 || height >= self.fronts.top[own] || !budget.allows(self.work) {
                 return Ok(());
             }
             let mut steps = self.terrain.steps(vertex, OUT, first);

@@ -4,8 +4,10 @@ use rand::{RngExt, SeedableRng};
 
 use super::{Case, network};
 use crate::Error;
+use crate::combinatorial::flow::retrace::retrace;
 use crate::control::{Control, Generator, Method};
-use crate::graph::{Graph, Numbers, Total};
+use crate::graph::scale::terminals::Terminals;
+use crate::graph::{FlowProblem, Graph, Numbers, Total};
 use crate::solve::flow::{FlowOptions, maximum_flow, minimum_cut};
 
 /// Arcs with capacities, from source 0 to sink 1.
@@ -133,11 +135,60 @@ fn staggered_network(k: u32) -> Builder {
 }
 
 #[test]
+fn excess_that_is_stranded_along_chains_goes_back() {
+    staggered_network(2000).check(4000);
+}
+
+#[test]
+fn retracing_cancels_cycles_and_keeps_the_value() {
+    for seed in 0..200 {
+        // Walks from the source that stop anywhere, walks to the sink that start anywhere, and one unit that arrives.
+        let (rng, mut builder) = (&mut Generator::seed_from_u64(seed), Builder::new());
+        let (first, mut flow, mut excess) = (builder.vertices(12), vec![1], vec![0; 14]);
+        builder.arc(0, 1, 1);
+        for side in [0, 1, 0, 1, 0, 1] {
+            let (amount, mut vertex) = (rng.random_range(1..9) * if side == 0 { 1 } else { -1 }, side);
+            for _ in 0..rng.random_range(1..9) {
+                let (next, is_turned) = (first + 6 * side + rng.random_range(0..6), rng.random_bool(0.5));
+                if is_turned {
+                    builder.arc(next, vertex, 9)
+                } else {
+                    builder.arc(vertex, next, 9)
+                }
+                flow.push(if is_turned { -amount } else { amount });
+                vertex = next;
+            }
+            excess[vertex as usize] += amount;
+        }
+        let graph = network(&builder.arcs, 14, false, Numbers::Ints(builder.capacity.clone()));
+        let terminals = Terminals::new(14, &[0], &[1]).unwrap();
+        let problem = FlowProblem { graph: &graph, capacity: &builder.capacity, terminals: &terminals };
+        [false, true]
+            .into_iter()
+            .for_each(|way| retrace(problem, &mut flow, &excess, way, &Control::default()).unwrap());
+        let mut gain = [0; 14];
+        for (&(tail, head), amount) in builder.arcs.iter().zip(flow) {
+            gain[tail as usize] -= amount;
+            gain[head as usize] += amount;
+        }
+        assert_eq!((&gain[..2], &gain[2..]), (&[-1, 1][..], &[0; 12][..]));
+    }
+}
+
+#[test]
 fn only_auto_leaves_a_network_that_is_hard_both_ways_to_electrical_flows() {
-    let (graph, control) = (staggered_network(2000).graph(), Control::default());
+    // The mirror image of an AK network feeds the network itself.
+    let (ak, mut builder) = (ak_network(24_000), Builder::new());
+    let (plain, mirrored, joint) = (builder.vertices(ak.n), builder.vertices(ak.n), builder.vertices(1));
+    let placed = |vertex: u32, first: u32, sink: u32| *[joint, sink].get(vertex as usize).unwrap_or(&(first + vertex));
+    for (&(tail, head), &capacity) in ak.arcs.iter().zip(&ak.capacity) {
+        builder.arc(placed(head, mirrored, 0), placed(tail, mirrored, 0), capacity);
+        builder.arc(placed(tail, plain, 1), placed(head, plain, 1), capacity);
+    }
+    let (graph, control) = (builder.graph(), Control::default());
     let options = |method| FlowOptions { method, ..FlowOptions::default() };
     let patient = maximum_flow(&graph, &[0], &[1], options(Method::Combinatorial), &control).unwrap().cut;
-    assert_eq!((patient.value, patient.stats.method), (Total::Int(4000), Method::Combinatorial));
+    assert_eq!((patient.value, patient.stats.method), (Total::Int(48_003), Method::Combinatorial));
     let flow = maximum_flow(&graph, &[0], &[1], options(Method::Auto), &control).unwrap();
     for cut in [flow.cut, minimum_cut(&graph, &[0], &[1], options(Method::Auto), &control).unwrap()] {
         assert_eq!((cut.value, cut.stats.method), (patient.value, Method::Electrical));
