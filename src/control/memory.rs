@@ -8,6 +8,8 @@ use crate::{Error, Result};
 const NEGLIGIBLE: usize = 1 << 22;
 /// Large blocks are padded to whole huge pages.
 const MOST_PADDING: usize = 1 << 26;
+/// glibc may reserve this much for a worker's own heap, at any allocation of that thread.
+const WORKER_HEAP: usize = 1 << 26;
 
 /// An upper bound on the address space that a piece of work takes, in bytes.
 #[derive(Clone, Copy)]
@@ -68,7 +70,7 @@ impl Footprint {
 pub fn require_bytes(bytes: usize) -> Result<()> {
     if bytes > NEGLIGIBLE {
         let mut room = Vec::<u8>::new();
-        room.try_reserve_exact(bytes).map_err(|_| Error::OutOfMemory(bytes))?;
+        room.try_reserve_exact(bytes.saturating_add(WORKER_HEAP)).map_err(|_| Error::OutOfMemory(bytes))?;
         // An allocation that is never used may be compiled away.
         std::hint::black_box(&mut room);
     }
