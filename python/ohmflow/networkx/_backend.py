@@ -164,7 +164,8 @@ def capacity_scaling(
         if isinstance(error.__cause__, ohmflow.InfeasibleError):
             # This function reports an unbounded cycle first. No node has the new object as an attribute.
             _cheapest(G, object(), capacity, weight)
-        if isinstance(error.__cause__, ohmflow.InfeasibleError) or "not zero" in str(error):
+            raise
+        if "not zero" in str(error):
             raise
         # This function reads negative capacities, infinite weights and empty graphs in a way of its own.
         raise NotImplementedError(str(error)) from error

@@ -38,12 +38,9 @@ def on_grid(result: Transport, shape: tuple[int, ...], ax: Axes) -> Axes:
     leaving, arriving = (np.bincount(ends, amounts, result.shape[0]).reshape(shape) for ends in result.pairs.T)
     ax.figure.colorbar(ax.imshow(leaving, cmap="Blues"), ax=ax, label="mass that is moved", shrink=0.7)
     if min(shape) > 1 and np.ptp(arriving):
-        ax.contour(
-            arriving,
-            [max(arriving.min() + np.ptp(arriving) / 3, np.quantile(arriving, 0.85))],
-            colors=RED,
-            linewidths=1,
-        )
+        # A share of the range outlines a blob, but in a photograph it would outline the dark spots.
+        level = max(arriving.min() + np.ptp(arriving) / 3, np.quantile(arriving, 0.85))
+        ax.contour(arriving, [level], colors=RED, linewidths=1)
     starts, ends = (np.array(np.unravel_index(cells, shape)) for cells in result.pairs.T)
     blocks = np.unique(starts[0] // step * shape[1] + starts[1] // step, return_inverse=True)[1]
     mass = np.bincount(blocks, amounts)
