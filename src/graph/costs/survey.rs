@@ -14,7 +14,6 @@ pub struct Survey {
     pub least: f64,
     /// No finite cost is larger, and the largest is not negative.
     pub largest: f64,
-    pub forbids_pairs: bool,
     /// Of a matrix, the least cost in each row.
     pub row_least: Vec<f64>,
 }
@@ -37,7 +36,7 @@ impl Survey {
         {
             let part = part?;
             all.row_least.extend(part.row_least);
-            (all.largest, all.forbids_pairs) = (all.largest.max(part.largest), all.forbids_pairs | part.forbids_pairs);
+            all.largest = all.largest.max(part.largest);
         }
         all.least = all.row_least.iter().fold(0.0, |least, &cost| cost.min(least));
         let Some(row) = all.row_least.iter().position(|&least| least == f64::NEG_INFINITY) else { return Ok(all) };
@@ -70,7 +69,6 @@ impl Survey {
                             }
                             least = if has_nan { f64::NEG_INFINITY } else { least };
                             largest = if forbids_pairs { largest_finite(line) } else { largest };
-                            survey.forbids_pairs |= forbids_pairs;
                         }
                         (row_least, survey.largest) = (row_least.min(least), survey.largest.max(largest));
                     }
