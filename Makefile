@@ -81,9 +81,9 @@ install: wheel
 install-all: install
 	"$(BIN)/pip" install --quiet "$$(echo $(WHEELS)/*.whl)[all,docs,test,lint]"
 
-# Changes to the Python files then take effect at once.
+# Changes to the Python files then take effect at once, and those to Rust after this is run again.
 develop: $(VENV)/bin/maturin
-	"$(BIN)/maturin" develop --release --extras all,docs,test,lint
+	"$(BIN)/maturin" develop --profile develop --extras all,docs,test,lint
 
 $(VENV)/bin/maturin:
 	$(PYTHON) -m venv "$(VENV)"

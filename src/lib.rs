@@ -42,13 +42,13 @@
 #![deny(unsafe_code)]
 
 // Each module uses only those declared above it.
-mod error;
+mod base;
 
-mod processor;
-
-mod control;
+mod numbers;
 
 mod graph;
+
+mod scale;
 
 mod policy;
 
@@ -56,15 +56,7 @@ mod certificate;
 
 pub mod formats;
 
-mod laplacian;
-
-mod combinatorial;
-
-mod reduction;
-
-mod rounding;
-
-mod central_path;
+mod engines;
 
 mod solve;
 
@@ -73,35 +65,37 @@ mod python;
 
 /// The reductions between flows and matchings in Mądry's paper, each with its way back.
 pub mod reductions {
-    pub use crate::reduction::{BMatching, FlowReduction, MatchingReduction, flow_to_matching, matching_to_flow};
+    pub use crate::engines::reduction::{
+        BMatching, FlowReduction, MatchingReduction, flow_to_matching, matching_to_flow,
+    };
 }
 
+pub use base::control::{Control, Method, Observer, Stats, Step};
+pub(crate) use base::error::refuse;
+pub use base::error::{Error, Result};
 pub use certificate::matching::Cover;
-pub use control::{Control, Method, Observer, Stats, Step};
-pub(crate) use error::refuse;
-pub use error::{Error, Result};
-pub use graph::scale::masses::Masses;
 pub use graph::{
-    ArcData, BipartiteGraph, FloatSlice, FlowFill, Graph, Grid, GridData, MatchingProblem, Metric, Numbers, PairCosts,
-    Precision, Supply, Ties, Total, UNBOUNDED, Values,
+    ArcData, BipartiteGraph, FlowFill, Graph, Grid, GridData, MatchingProblem, Metric, PairCosts, Supply, Ties,
 };
-pub use solve::assignment::{Assignment, min_cost_assignment};
-pub use solve::cuts::{CutTree, ManyCutsOptions, global_minimum_cut, gomory_hu_tree, minimum_cut_values};
-pub use solve::electrical::{
+pub use numbers::{FloatSlice, Numbers, Precision, Total, UNBOUNDED, Values};
+pub use scale::masses::Masses;
+pub use solve::circuits::{
     ElectricalFlow, LaplacianSolver, edge_resistances, effective_resistances, electrical_flow, resistance_matrix,
 };
-pub use solve::flow::{FlowOptions, MaximumFlow, MinimumCut, Paths, Side, maximum_flow, minimum_cut, paths};
-pub use solve::graph_cut::{CutFlow, CutOptions, GraphCut, graph_cut, grid_cut};
-pub use solve::matching::{Matching, MatchingOptions, maximum_matching, perfect_matching};
-pub use solve::min_cost_flow::{MinCostFlow, min_cost_flow};
-pub use solve::min_cost_matching::{
+pub use solve::cuts::graph_cut::{CutFlow, CutOptions, GraphCut, graph_cut, grid_cut};
+pub use solve::cuts::{CutTree, ManyCutsOptions, global_minimum_cut, gomory_hu_tree, minimum_cut_values};
+pub use solve::flow::maximum::{FlowOptions, MaximumFlow, MinimumCut, Paths, Side, maximum_flow, minimum_cut, paths};
+pub use solve::flow::min_cost::{MinCostFlow, min_cost_flow};
+pub use solve::flow::vertex_capacity::{maximum_flow_with_vertex_capacity, minimum_cut_with_vertex_capacity};
+pub use solve::matching::maximum::{Matching, MatchingOptions, maximum_matching, perfect_matching};
+pub use solve::matching::min_cost::{
     MatchingFill, MatchingTerms, MinCostMatching, min_cost_matching, min_cost_matching_with,
 };
-pub use solve::minimums::{Minimums, maximum_matching_with};
+pub use solve::matching::minimums::{Minimums, maximum_matching_with};
 pub use solve::paper::PaperOptions;
 pub use solve::rounding::{
     BirkhoffDecomposition, MatchingSampler, RoundedFlow, RoundedMatching, Sample, Triplets, birkhoff_decomposition,
     round_flow, round_matching, sample_matching,
 };
+pub use solve::transport::assignment::{Assignment, min_cost_assignment};
 pub use solve::transport::{Transport, transport, transport_on};
-pub use solve::vertex_capacity::{maximum_flow_with_vertex_capacity, minimum_cut_with_vertex_capacity};

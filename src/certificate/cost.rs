@@ -1,6 +1,7 @@
 //! Proves a flow the cheapest by complementary slackness, in one pass over the arcs.
 
-use crate::graph::{Amount, CostProblem};
+use crate::numbers::Amount;
+use crate::scale::CostProblem;
 use crate::{Error, Result};
 
 fn reject<T>(reason: String) -> Result<T> {

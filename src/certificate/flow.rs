@@ -5,9 +5,10 @@
 
 use std::ops::Range;
 
-use crate::control::Control;
-use crate::graph::blocks::blocks;
-use crate::graph::{Amount, FlowProblem};
+use crate::base::blocks::blocks;
+use crate::base::control::Control;
+use crate::numbers::Amount;
+use crate::scale::FlowProblem;
 use crate::{Error, Result};
 
 /// A cut that is proved minimum.
@@ -131,7 +132,7 @@ fn ends<'a, A>(problem: FlowProblem<'a, A>, arcs: Range<usize>) -> impl Iterator
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::graph::scale::terminals::Terminals;
+    use crate::graph::terminals::Terminals;
     use crate::graph::{ArcData, Graph};
 
     type Checker = fn(FlowProblem<i32>, &[i32], &[bool], &Control) -> Result<ProvedCut>;

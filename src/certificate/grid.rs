@@ -5,10 +5,10 @@
 
 use std::ops::Range;
 
-use crate::control::Control;
-use crate::graph::Amount;
-use crate::graph::scale::grid::GridScale;
+use crate::base::control::Control;
 use crate::graph::ties::RUN;
+use crate::numbers::Amount;
+use crate::scale::grid::GridScale;
 use crate::{Error, Result};
 
 /// `flow` has an amount for each cell, lane after lane. Returns the cut's capacity, beyond the lesser of each cell's ties.

@@ -1,9 +1,10 @@
 //! Proves one of many cuts, from the part of the graph that its flow and its side touch.
 
-use crate::graph::query::{CutQuery, Far, Shore};
-use crate::graph::scale::incidence::{Incidence, vertex_at};
-use crate::graph::sums::ExactSum;
-use crate::graph::{Graph, Total};
+use crate::graph::Graph;
+use crate::graph::incidence::{Incidence, vertex_at};
+use crate::numbers::Total;
+use crate::numbers::sums::ExactSum;
+use crate::scale::query::{CutQuery, Far, Shore};
 use crate::{Error, Result};
 
 /// Its buffers are all zero between checks that pass.
@@ -77,8 +78,9 @@ impl LocalChecker {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::control::Control;
-    use crate::graph::{ArcData, Numbers};
+    use crate::base::control::Control;
+    use crate::graph::ArcData;
+    use crate::numbers::Numbers;
 
     #[test]
     fn rejects_a_spoiled_flow_or_side() {

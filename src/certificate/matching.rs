@@ -3,9 +3,10 @@
 //! A cover holds, for each edge, its row, its column or the edge itself. No matching is larger than the
 //! capacities in a cover add up to, so one of equal size is maximum (Kőnig and Egerváry, 1931).
 
-use crate::control::Control;
-use crate::graph::blocks::blocks;
-use crate::graph::{MatchingProblem, UNBOUNDED};
+use crate::base::blocks::blocks;
+use crate::base::control::Control;
+use crate::graph::MatchingProblem;
+use crate::numbers::UNBOUNDED;
 use crate::{Error, Result};
 
 /// Rows, columns and edges that between them touch every edge. Their capacities bound the size of any matching.

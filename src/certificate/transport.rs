@@ -1,11 +1,13 @@
 //! Proves a plan the cheapest, over all pairs, and checks its amounts against the caller's masses.
 
-use crate::control::Control;
+use crate::base::control::Control;
+use crate::base::processor::{least_of, vectorised};
 use crate::graph::costs::{Lattice, TILE};
-use crate::graph::scale::masses::Masses;
-use crate::graph::sums::CompensatedSum;
-use crate::graph::{FlowFill, Metric, Numbers, PairCosts, Plan, Shipment, TransportProblem};
-use crate::processor::{least_of, vectorised};
+use crate::graph::{FlowFill, Metric, PairCosts};
+use crate::numbers::Numbers;
+use crate::numbers::sums::CompensatedSum;
+use crate::scale::masses::Masses;
+use crate::scale::{Plan, Shipment, TransportProblem};
 use crate::{Error, Result};
 
 const LANES: usize = 8;

@@ -4,8 +4,9 @@ use std::hash::BuildHasher;
 
 use super::number::ParsedNumber;
 use super::{ColumnRole, FileLabels, FileProblem, MAX_SPARE_VERTICES, memory};
-use crate::control::Control;
-use crate::graph::{ArcData, BipartiteGraph, Graph, MAX_ARCS, Numbers};
+use crate::base::control::Control;
+use crate::graph::{ArcData, BipartiteGraph, Graph, MAX_ARCS};
+use crate::numbers::Numbers;
 use crate::{Result, refuse};
 
 #[derive(Clone, Copy, PartialEq, Eq)]

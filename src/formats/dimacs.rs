@@ -7,8 +7,9 @@ use super::cells::LineCells;
 use super::lines::{LineReader, NumberedLine, is_dimacs_comment};
 use super::number::{self, ParsedNumber};
 use super::{ColumnRole, FileLabels, FileProblem, ReadOptions, memory, on_line, shown};
-use crate::control::Control;
-use crate::graph::{MAX_ARCS, MAX_VERTICES, Numbers};
+use crate::base::control::Control;
+use crate::graph::{MAX_ARCS, MAX_VERTICES};
+use crate::numbers::Numbers;
 use crate::{Result, refuse};
 
 #[derive(Clone, Copy, PartialEq, Eq)]

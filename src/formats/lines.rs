@@ -7,7 +7,7 @@ use std::ops::Range;
 use encoding_rs::{Decoder, DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use super::{MAX_LINE_BYTES, on_line};
-use crate::control::Control;
+use crate::base::control::Control;
 use crate::{Result, refuse};
 
 const CHUNK_BYTES: usize = 1 << 18;

@@ -5,7 +5,7 @@ use super::cells::LineCells;
 use super::lines::{FileStart, LineReader};
 use super::number::{self, ParsedNumber};
 use super::{ColumnRole, FileProblem, ReadOptions, on_line, shown};
-use crate::control::Control;
+use crate::base::control::Control;
 use crate::graph::{MAX_ARCS, MAX_VERTICES};
 use crate::{Result, refuse};
 

@@ -1,7 +1,7 @@
 //! Allocations whose size a file decides. They fail with an error where `Vec` would abort.
 
-pub(super) use crate::control::reserve;
-use crate::graph::Numbers;
+pub(super) use crate::base::control::reserve;
+use crate::numbers::Numbers;
 use crate::{Error, Result};
 
 #[inline]

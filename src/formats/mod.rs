@@ -22,7 +22,7 @@ use std::io::Read;
 pub use options::{ColumnChoice, ColumnRole, FileFormat, ReadOptions};
 pub use problem::{FileContents, FileLabels, FileProblem};
 
-use crate::control::Control;
+use crate::base::control::Control;
 use crate::{Error, Result, refuse};
 use lines::{FileStart, LineReader};
 

@@ -1,7 +1,7 @@
 //! Parses numbers. One that is whole stays an exact integer, however it is spelled.
 
 use super::{memory, shown};
-use crate::graph::{Numbers, UNBOUNDED};
+use crate::numbers::{Numbers, UNBOUNDED};
 use crate::{Result, refuse};
 
 /// Never NaN or infinite: `inf` is `Int(UNBOUNDED)`.

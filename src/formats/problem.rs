@@ -1,6 +1,7 @@
 //! What reading a file gives.
 
-use crate::graph::{BipartiteGraph, Graph, Numbers};
+use crate::graph::{BipartiteGraph, Graph};
+use crate::numbers::Numbers;
 
 /// The result of reading a file.
 #[derive(Debug)]

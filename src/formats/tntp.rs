@@ -6,7 +6,7 @@ use super::delimited::{LabelCoder, plain_name};
 use super::lines::{LineReader, NumberedLine};
 use super::number::{self, ParsedNumber};
 use super::{ColumnChoice, ColumnRole, FileLabels, FileProblem, ReadOptions, on_line, shown};
-use crate::control::Control;
+use crate::base::control::Control;
 use crate::graph::{MAX_ARCS, MAX_VERTICES};
 use crate::{Result, refuse};
 

@@ -4,10 +4,10 @@ use std::hint::select_unpredictable;
 use std::ops::Range;
 use std::sync::atomic::AtomicU32;
 
-use super::blocks::in_blocks_of;
-use super::groups::{Groups, Shareable, count_and_place, sorters, take_next};
 use crate::Result;
-use crate::control::Control;
+use crate::base::blocks::in_blocks_of;
+use crate::base::control::Control;
+use crate::base::groups::{Groups, Shareable, count_and_place, sorters, take_next};
 
 /// Up to this many arcs, a table of them fits the cache.
 const MOST_TO_HASH: usize = 1 << 15;

@@ -2,10 +2,11 @@
 
 use std::sync::OnceLock;
 
-use super::groups::Groups;
-use super::{Numbers, Precision, check_arc_count, count_vertices};
+use super::{check_arc_count, count_vertices};
 use crate::Result;
-use crate::control::Control;
+use crate::base::control::Control;
+use crate::base::groups::Groups;
+use crate::numbers::{Numbers, Precision};
 
 /// Edges between rows and columns, in the caller's order. Parallel edges are valid.
 #[derive(Debug)]
@@ -130,4 +131,18 @@ mod tests {
             assert_eq!(lists(by_col, 3), [vec![1, 3], vec![], vec![1]]);
         }
     }
+}
+
+/// A b-matching problem, whose answer has one multiplicity for each edge of `graph`. A capacity may be
+/// [`UNBOUNDED`](crate::UNBOUNDED). Every call that takes the problem checks the lengths and signs.
+#[derive(Clone, Copy, Debug)]
+pub struct MatchingProblem<'a> {
+    /// The rows, the columns and the edges.
+    pub graph: &'a BipartiteGraph,
+    /// How often each row may be matched.
+    pub row_capacity: &'a [i64],
+    /// How often each column may be matched.
+    pub col_capacity: &'a [i64],
+    /// How often each edge may be used. `None` lets an edge be used as often as its ends allow.
+    pub edge_capacity: Option<&'a [i64]>,
 }

@@ -1,8 +1,9 @@
 //! The entries of a matrix, on their way to being a graph.
 
-use super::groups::Groups;
-use super::{Numbers, Precision, check_arc_count, count_vertices};
-use crate::control::{Control, require_bytes};
+use super::{check_arc_count, count_vertices};
+use crate::base::control::{Control, require_bytes};
+use crate::base::groups::Groups;
+use crate::numbers::{Numbers, Precision};
 use crate::{Result, refuse};
 
 /// Entries of a matrix in the caller's order. The three lists are equally long, and the places lie within `shape`.

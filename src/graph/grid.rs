@@ -2,9 +2,10 @@
 
 use std::ops::Range;
 
-use super::values::{Entry, with_entries};
-use super::{ArcData, Graph, MAX_ARCS, MAX_VERTICES, Numbers, Precision, UNBOUNDED, Values};
-use crate::control::{Control, Footprint, require_bytes};
+use super::{ArcData, Graph, MAX_ARCS, MAX_VERTICES};
+use crate::base::control::{Control, Footprint, require_bytes};
+use crate::numbers::values::{Entry, with_entries};
+use crate::numbers::{Numbers, Precision, UNBOUNDED, Values};
 use crate::{Result, refuse};
 
 /// What a grid's arcs carry, with the defaults of [`ArcData`]. A column has one layer for each offset, and a layer has one

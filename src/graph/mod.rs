@@ -1,42 +1,26 @@
-//! Networks as callers give them, and the whole-number problems that engines solve.
+//! Networks as callers give them, validated.
 
 pub mod adjacency;
-mod amount;
 mod bipartite;
-pub mod blocks;
 pub mod costs;
 #[cfg(feature = "python")]
 mod entries;
 mod grid;
-pub mod groups;
+pub mod incidence;
 mod network;
-mod numbers;
-mod problem;
-pub mod query;
-pub mod round_off;
-pub mod scale;
 pub mod split;
-pub mod sums;
 mod supply;
-pub mod table;
+pub mod terminals;
 pub mod ties;
-mod transport;
-pub mod values;
 
-pub use amount::Amount;
-pub use bipartite::{BipartiteGraph, Neighbours};
+pub use bipartite::{BipartiteGraph, MatchingProblem, Neighbours};
 pub use costs::{Metric, PairCosts};
 #[cfg(feature = "python")]
 pub use entries::MatrixEntries;
 pub use grid::{Grid, GridData};
-pub use network::{ArcData, Graph};
-pub use numbers::{Numbers, Total, UNBOUNDED};
-pub use problem::{CostProblem, FlowProblem, MatchingProblem};
-pub use round_off::{FloatSlice, Precision};
+pub use network::{ArcData, Graph, require_no_lower_bounds};
 pub use supply::{FlowFill, Supply, Term};
 pub use ties::Ties;
-pub use transport::{Plan, Shipment, TransportProblem};
-pub use values::Values;
 
 use crate::{Result, refuse};
 

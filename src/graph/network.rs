@@ -3,10 +3,11 @@
 use std::sync::{Arc, OnceLock};
 
 use super::adjacency::Adjacency;
-use super::groups::Groups;
-use super::scale::incidence::Incidence;
-use super::{Numbers, Precision, Total, check_arc_count, count_vertices};
-use crate::control::Control;
+use super::incidence::Incidence;
+use super::{check_arc_count, count_vertices};
+use crate::base::control::Control;
+use crate::base::groups::Groups;
+use crate::numbers::{Numbers, Precision, Total, UNBOUNDED};
 use crate::{Result, refuse};
 
 /// What arcs carry. An absent column has its default: cost 0, lower bound 0, conductance 1, and
@@ -120,7 +121,7 @@ impl Graph {
 
     /// The capacity of every arc when there is no such column.
     pub(crate) fn default_capacity(&self) -> i64 {
-        if self.data.cost.is_some() { super::UNBOUNDED } else { 1 }
+        if self.data.cost.is_some() { UNBOUNDED } else { 1 }
     }
 
     /// The most that `arc` may carry, exactly.
@@ -168,7 +169,7 @@ impl Graph {
             let too_high = match (lower, &self.data.capacity) {
                 (Numbers::Ints(lower), Some(Numbers::Ints(capacity))) => lower[arc] > capacity[arc],
                 (_, Some(capacity)) => bound > capacity.float(arc),
-                (_, None) => default != super::UNBOUNDED && bound > default as f64,
+                (_, None) => default != UNBOUNDED && bound > default as f64,
             };
             if too_high {
                 refuse!("lower[{arc}] is {bound}, which is more than that arc's capacity");
@@ -176,4 +177,13 @@ impl Graph {
         }
         Ok(())
     }
+}
+
+pub fn require_no_lower_bounds(graph: &Graph) -> Result<()> {
+    if let Some(lower) = &graph.data().lower
+        && let Some(arc) = (0..graph.m()).find(|&arc| lower.float(arc) != 0.0)
+    {
+        refuse!("lower[{arc}] is {}, but a maximum flow takes no lower bounds; use min_cost_flow", lower.float(arc));
+    }
+    Ok(())
 }

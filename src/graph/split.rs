@@ -1,8 +1,9 @@
 //! Capacities on vertices, as capacities on arcs: each vertex becomes an entry, an exit and an arc between them.
 
-use super::{ArcData, Graph, Numbers, Total, UNBOUNDED};
+use super::{ArcData, Graph};
 use crate::Result;
-use crate::control::Footprint;
+use crate::base::control::Footprint;
+use crate::numbers::{Numbers, Total, UNBOUNDED};
 
 /// Vertex `v` has the entry `v` and the exit `n + v`. The arcs are the caller's, then those of an undirected graph the
 /// other way round, and then the vertices'.
@@ -14,7 +15,7 @@ pub struct SplitGraph<'a> {
 impl<'a> SplitGraph<'a> {
     pub fn new(given: &'a Graph, vertex_capacity: &Numbers) -> Result<Self> {
         vertex_capacity.require_non_negative("vertex_capacity", given.n())?;
-        super::scale::capacity::require_no_lower_bounds(given)?;
+        super::require_no_lower_bounds(given)?;
         let (n, m, ways) = (given.n() as u32, given.m(), if given.directed() { 1 } else { 2 });
         Footprint::PASS.require(given.n(), ways * m)?;
         let (forth, back) = ([given.tails(), given.heads()], [given.heads(), given.tails()]);

@@ -2,9 +2,9 @@
 
 use std::str::FromStr;
 
-use super::round_off::Imbalance;
-use super::sums::ExactSum;
-use super::{Numbers, Precision, Total};
+use crate::numbers::round_off::Imbalance;
+use crate::numbers::sums::ExactSum;
+use crate::numbers::{Numbers, Precision, Total};
 use crate::{Error, Result, refuse};
 
 /// Which side of a [`Supply`] must be met in full. The other side's amounts are limits, and may be unbounded.

@@ -1,8 +1,9 @@
 //! The arcs that tie every vertex to the source and to the sink.
 
-use super::blocks::blocks;
-use super::{ArcData, Graph, Numbers, Total, UNBOUNDED, Values};
-use crate::control::{Control, Footprint};
+use super::{ArcData, Graph};
+use crate::base::blocks::blocks;
+use crate::base::control::{Control, Footprint};
+use crate::numbers::{Numbers, Total, UNBOUNDED, Values};
 use crate::{Error, Result, refuse};
 
 /// Passes over the ties read this many at a time.

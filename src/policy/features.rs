@@ -1,9 +1,10 @@
 //! What the rules know of a problem, and how it is measured.
 
 use crate::Result;
-use crate::control::Control;
-use crate::graph::groups::Groups;
-use crate::graph::{Amount, CostProblem};
+use crate::base::control::Control;
+use crate::base::groups::Groups;
+use crate::numbers::Amount;
+use crate::scale::CostProblem;
 
 /// Where arcs are implicit, `arcs` counts those that an engine would store.
 #[derive(Clone, Copy, Debug)]

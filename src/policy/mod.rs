@@ -10,8 +10,10 @@ mod tests;
 pub use features::{RoutingFeatures, Size, is_assignment};
 
 use crate::Result;
-use crate::control::{Control, Footprint, Method, WORTH_WAKING};
-use crate::graph::{Amount, CostProblem, Metric, TransportProblem};
+use crate::base::control::{Control, Footprint, Method, WORTH_WAKING};
+use crate::graph::Metric;
+use crate::numbers::Amount;
+use crate::scale::{CostProblem, TransportProblem};
 
 /// What runs. `C` tells a problem's combinatorial engines apart.
 #[derive(Clone, Copy, Debug, PartialEq)]

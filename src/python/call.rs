@@ -6,8 +6,8 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
-use super::numbers::{brief, real, whole};
-use crate::control::{Control, Method, Observer, Stats, Step};
+use super::convert::numbers::{brief, real, whole};
+use crate::base::control::{Control, Method, Observer, Stats, Step};
 use crate::solve::paper::PaperOptions;
 use crate::{Error, Result};
 

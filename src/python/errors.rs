@@ -5,9 +5,9 @@ use pyo3::prelude::*;
 use pyo3::sync::PyOnceLock;
 use pyo3::types::{PyDict, PyTuple, PyType};
 
-use super::arrays::export_indices;
+use super::convert::arrays::export_indices;
 use crate::Error;
-use crate::control::Control;
+use crate::base::control::Control;
 
 const BASE_DOC: &str = "The base of ohmflow's errors.
 

@@ -1,29 +1,12 @@
 //! `ohmflow._core`, the private module behind the Python package. Each binding converts, calls and converts back.
 //! Nothing here imports the package. Its types are in `python/ohmflow/_core.pyi`.
 
-mod arrays;
 mod call;
-mod columns;
-mod cuts;
-mod electrical;
+mod calls;
+mod convert;
 mod errors;
-mod flow;
-mod formats;
-mod graphs;
-mod grids;
 #[cfg(target_os = "linux")]
 mod huge_pages;
-mod labels;
-mod lookalikes;
-mod lookup;
-mod matching;
-mod matrices;
-mod numbering;
-mod numbers;
-mod pairs;
-mod paper;
-mod rounding;
-mod views;
 
 #[pyo3::pymodule]
 mod _core {
@@ -32,23 +15,23 @@ mod _core {
     #[pymodule_export]
     use super::{
         call::Settings,
-        columns::split_pairs,
-        cuts::{global_minimum_cut, gomory_hu_tree, graph_cut, minimum_cut_values},
-        electrical::{PySolver, edge_resistances, effective_resistances, electrical_flow, resistance_matrix},
+        calls::circuits::{PySolver, edge_resistances, effective_resistances, electrical_flow, resistance_matrix},
+        calls::cuts::{global_minimum_cut, gomory_hu_tree, graph_cut, minimum_cut_values},
+        calls::flow::{maximum_flow, min_cost_flow, minimum_cut, paths},
+        calls::formats::read,
+        calls::matching::{maximum_matching, min_cost_matching},
+        calls::paper::{PyFlowReduction, PyMatchingReduction, check_paper_options},
+        calls::rounding::{PySampler, birkhoff_decomposition, round_flow, round_matching},
+        calls::transport::{PyAssignment, PyDistances, min_cost_assignment, transport},
+        convert::columns::split_pairs,
+        convert::graphs::{PyBipartiteGraph, PyGraph},
+        convert::grids::PyGrid,
+        convert::labels::{distinct_labels, intern_labels},
+        convert::lookalikes::lookalikes,
+        convert::lookup::PyLookup,
+        convert::matrices::{is_sparse, matrix_bipartite, matrix_graph},
+        convert::numbers::{brief, column, counts, floats, integers, numbers, real, whole},
         errors::Failure,
-        flow::{maximum_flow, min_cost_flow, minimum_cut, paths},
-        formats::read,
-        graphs::{PyBipartiteGraph, PyGraph},
-        grids::PyGrid,
-        labels::{distinct_labels, intern_labels},
-        lookalikes::lookalikes,
-        lookup::PyLookup,
-        matching::{maximum_matching, min_cost_matching},
-        matrices::{is_sparse, matrix_bipartite, matrix_graph},
-        numbers::{brief, column, counts, floats, integers, numbers, real, whole},
-        pairs::{PyAssignment, PyDistances, min_cost_assignment, transport},
-        paper::{PyFlowReduction, PyMatchingReduction, check_paper_options},
-        rounding::{PySampler, birkhoff_decomposition, round_flow, round_matching},
     };
 
     /// Binds NumPy's C interface now, as C extensions do, so that a mismatch shows at import and not within a solve.

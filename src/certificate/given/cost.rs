@@ -3,10 +3,11 @@
 use std::ops::Range;
 
 use super::{require, traffic};
-use crate::control::Control;
-use crate::graph::blocks::{blocks, in_blocks_of};
-use crate::graph::sums::ExactSum;
-use crate::graph::{FlowFill, Graph, Numbers, Supply, Total, UNBOUNDED};
+use crate::base::blocks::{blocks, in_blocks_of};
+use crate::base::control::Control;
+use crate::graph::{FlowFill, Graph, Supply};
+use crate::numbers::sums::ExactSum;
+use crate::numbers::{Numbers, Total, UNBOUNDED};
 use crate::{Error, Result};
 
 /// The share by which float costs and potentials may be off.

@@ -2,10 +2,11 @@
 
 use super::{require, traffic};
 use crate::Result;
-use crate::control::Control;
-use crate::graph::scale::terminals::{Terminals, VertexRole};
-use crate::graph::sums::{CompensatedSum, ExactSum};
-use crate::graph::{Graph, Numbers, Total};
+use crate::base::control::Control;
+use crate::graph::Graph;
+use crate::graph::terminals::{Terminals, VertexRole};
+use crate::numbers::sums::{CompensatedSum, ExactSum};
+use crate::numbers::{Numbers, Total};
 
 /// The share by which float values may be off.
 pub const ACCURACY: f64 = 1e-12;

@@ -10,10 +10,10 @@ pub mod ties;
 pub mod tree;
 pub mod unbounded;
 
-use crate::control::Control;
+use crate::base::blocks::in_blocks;
+use crate::base::control::Control;
 use crate::graph::Graph;
-use crate::graph::blocks::in_blocks;
-use crate::graph::sums::CompensatedSum;
+use crate::numbers::sums::CompensatedSum;
 use crate::{Error, Result};
 
 pub fn require(holds: bool, fault: impl FnOnce() -> String) -> Result<()> {

@@ -1,7 +1,8 @@
 use super::*;
-use crate::graph::Numbers::{Floats, Ints};
-use crate::graph::scale::terminals::Terminals;
-use crate::graph::{ArcData, FlowFill, Numbers, Supply, Total, UNBOUNDED};
+use crate::graph::terminals::Terminals;
+use crate::graph::{ArcData, FlowFill, Supply};
+use crate::numbers::Numbers::{Floats, Ints};
+use crate::numbers::{Numbers, Total, UNBOUNDED};
 
 type Kind = fn(&[i64]) -> Numbers;
 const INTS: Kind = |values| Ints(values.to_vec());

@@ -3,11 +3,12 @@
 use std::ops::Range;
 
 use crate::Result;
-use crate::control::Control;
-use crate::graph::blocks::in_blocks_of;
-use crate::graph::sums::{CompensatedSum, ExactSum};
-use crate::graph::values::{Entry, with_entries};
-use crate::graph::{Grid, Ties, Total};
+use crate::base::blocks::in_blocks_of;
+use crate::base::control::Control;
+use crate::graph::{Grid, Ties};
+use crate::numbers::Total;
+use crate::numbers::sums::{CompensatedSum, ExactSum};
+use crate::numbers::values::{Entry, with_entries};
 
 /// The value of a cut.
 #[derive(Clone, Copy, Debug)]

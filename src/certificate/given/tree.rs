@@ -6,9 +6,10 @@
 use super::flow::ACCURACY;
 use super::require;
 use crate::Result;
-use crate::control::Control;
-use crate::graph::sums::ExactSum;
-use crate::graph::{Graph, Total};
+use crate::base::control::Control;
+use crate::graph::Graph;
+use crate::numbers::Total;
+use crate::numbers::sums::ExactSum;
 
 /// A vertex of the rooted tree. `jump` leads to an ancestor, so that any is a few steps away (Myers, 1983).
 #[derive(Clone, Copy, Default)]

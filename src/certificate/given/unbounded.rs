@@ -2,8 +2,8 @@
 
 use crate::Error;
 use crate::graph::Graph;
-use crate::graph::scale::terminals::{Terminals, VertexRole};
-use crate::graph::sums::ExactSum;
+use crate::graph::terminals::{Terminals, VertexRole};
+use crate::numbers::sums::ExactSum;
 
 /// The error, if its arcs are an unbounded path from a source to a sink.
 pub fn proved_path(graph: &Graph, terminals: &Terminals, error: Error) -> Error {

@@ -9,7 +9,7 @@ use super::sample::SampleSplits;
 use super::scanner::RowScanner;
 use super::suspects::{self, SuspectLabels};
 use super::take_row;
-use crate::control::Control;
+use crate::base::control::Control;
 use crate::formats::arcs::{ArcCollector, GraphKind};
 use crate::formats::cells::{CellSeparator, LineCells};
 use crate::formats::lines::{FileStart, LineReader};

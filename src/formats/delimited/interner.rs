@@ -6,7 +6,7 @@ use std::ops::Range;
 use foldhash::quality::RandomState;
 use hashbrown::HashTable;
 
-use crate::control::Control;
+use crate::base::control::Control;
 use crate::formats::memory;
 use crate::graph::MAX_VERTICES;
 use crate::{Error, Result, refuse};

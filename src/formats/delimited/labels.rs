@@ -7,7 +7,7 @@ use unicode_normalization::{UnicodeNormalization, is_nfc};
 
 use super::interner::{IntegerInterner, TextInterner};
 use crate::Result;
-use crate::control::Control;
+use crate::base::control::Control;
 use crate::formats::number::{ParsedNumber, short_digits};
 use crate::formats::{FileLabels, memory};
 

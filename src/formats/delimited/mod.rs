@@ -28,7 +28,7 @@ pub(super) use supply::read as read_supply;
 use super::cells::{CellSeparator, LineCells};
 use super::lines::{FileStart, LineReader};
 use super::{FileFormat, FileProblem, MAX_LINE_BYTES, ReadOptions, on_line};
-use crate::control::Control;
+use crate::base::control::Control;
 use crate::{Result, refuse};
 use sample::SampleSplits;
 use table_layout::TableLayout;

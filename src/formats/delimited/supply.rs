@@ -11,7 +11,7 @@ use crate::formats::cells::{CellSeparator, LineCells};
 use crate::formats::lines::{FileStart, LineReader};
 use crate::formats::number::ParsedNumber;
 use crate::formats::{FileProblem, shown};
-use crate::graph::Numbers;
+use crate::numbers::Numbers;
 use crate::{Result, refuse};
 
 const ZERO: ParsedNumber = ParsedNumber::Int(0);

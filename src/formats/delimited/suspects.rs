@@ -8,7 +8,7 @@ use hashbrown::hash_table::Entry;
 
 use super::labels::LabelCoder;
 use super::layout::EdgeListLayout;
-use crate::control::Control;
+use crate::base::control::Control;
 use crate::formats::arcs::ArcCollector;
 use crate::formats::lines::is_spreadsheet_error;
 use crate::formats::number::short_digits;

@@ -5,7 +5,7 @@ use super::labels::LabelCoder;
 use super::suspects::{SuspectLabels, is_gap};
 use super::table_layout::{TableCells, TableLayout};
 use super::{names, take_rows};
-use crate::control::Control;
+use crate::base::control::Control;
 use crate::formats::arcs::{ArcCollector, GraphKind};
 use crate::formats::cells::{CellSeparator, LineCells};
 use crate::formats::lines::LineReader;

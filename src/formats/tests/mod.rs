@@ -8,7 +8,7 @@ mod table;
 mod tntp;
 
 use super::*;
-use crate::graph::Numbers;
+use crate::numbers::Numbers;
 
 fn parse(file: impl AsRef<[u8]>, options: &ReadOptions) -> Result<FileProblem> {
     read(file.as_ref(), options, &Control::default()).map(|contents| contents.problem)

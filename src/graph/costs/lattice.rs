@@ -1,6 +1,6 @@
 //! Points that are all combinations of a few places on each axis.
 
-use crate::control::require_bytes;
+use crate::base::control::require_bytes;
 use crate::graph::MAX_VERTICES;
 use crate::{Result, refuse};
 

@@ -3,8 +3,8 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use crate::graph::Values;
-use crate::graph::values::{Entry, with_entries};
+use crate::numbers::Values;
+use crate::numbers::values::{Entry, with_entries};
 
 #[derive(Clone, Debug)]
 pub struct Matrix<'a> {

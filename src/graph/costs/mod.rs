@@ -13,9 +13,10 @@ use matrix::Matrix;
 use points::Points;
 pub use survey::Survey;
 
-use super::values::with_entries;
-use super::{BipartiteGraph, MAX_VERTICES, Numbers, Values, check_arc_count};
-use crate::control::{Control, Footprint};
+use super::{BipartiteGraph, MAX_VERTICES, check_arc_count};
+use crate::base::control::{Control, Footprint};
+use crate::numbers::values::with_entries;
+use crate::numbers::{Numbers, Values};
 use crate::{Error, Result, refuse};
 
 /// Passes read a row in pieces of this many columns, so that what they keep for the columns stays in the cache.
@@ -221,6 +222,6 @@ impl<'a> PairCosts<'a> {
 
 /// All of `values` as floats.
 fn floats(values: &Values) -> Vec<f64> {
-    use super::values::Entry;
+    use crate::numbers::values::Entry;
     with_entries!(values, entries => entries.iter().map(|entry| entry.float()).collect())
 }

@@ -4,8 +4,8 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::{Lattice, Metric, floats};
-use crate::graph::Values;
-use crate::graph::values::{Entry, with_entries};
+use crate::numbers::Values;
+use crate::numbers::values::{Entry, with_entries};
 use crate::{Result, refuse};
 
 /// Distances between whole points count as integers up to this, which leaves a float room for their potentials.

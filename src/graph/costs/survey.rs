@@ -1,8 +1,8 @@
 //! The one pass that checks a matrix of costs.
 
 use super::{PairCosts, Source, TILE};
-use crate::control::Control;
-use crate::processor::{least_of, vectorised};
+use crate::base::control::Control;
+use crate::base::processor::{least_of, vectorised};
 use crate::{Result, refuse};
 
 const LANES: usize = 8;

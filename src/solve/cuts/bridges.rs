@@ -1,7 +1,7 @@
 //! The edges that lie on no cycle, by one depth-first search (Tarjan, 1974).
 
 use crate::Result;
-use crate::control::Control;
+use crate::base::control::Control;
 use crate::graph::Graph;
 
 pub struct Bridges {

@@ -3,15 +3,17 @@
 use std::cell::RefCell;
 
 use super::ManyCutsOptions;
-use crate::certificate::given::{flow::ACCURACY, require};
+use crate::base::control::{Control, Footprint, Method, Stats};
+use crate::certificate::given::flow::ACCURACY;
+use crate::certificate::given::require;
 use crate::certificate::local::LocalChecker;
-use crate::combinatorial::flow::local::{self, LocalBuffers};
-use crate::control::{Control, Footprint, Method, Stats};
-use crate::graph::query::{CutQuery, Far, Shore, SparseFlow};
-use crate::graph::scale::incidence::{Incidence, Links};
-use crate::graph::{Graph, Total};
+use crate::engines::flow::local::{self, LocalBuffers};
+use crate::graph::Graph;
+use crate::graph::incidence::{Incidence, Links};
+use crate::numbers::Total;
 use crate::policy::{self, Budget, Engine, Size};
-use crate::solve::flow::{self, FlowOptions};
+use crate::scale::query::{CutQuery, Far, Shore, SparseFlow};
+use crate::solve::flow::maximum::{self, FlowOptions};
 use crate::solve::pipeline::{self, Attempt, Pipeline, Problem, Run, ScaledProblem};
 use crate::{Error, Result};
 
@@ -126,7 +128,7 @@ impl<'a> Cutter<'a> {
         };
         let (sources, sinks) = if query.outwards { (near, far) } else { (far, near) };
         let options = FlowOptions { method: self.options.method, paper: self.options.paper, ..FlowOptions::default() };
-        match flow::minimum_cut(self.graph, &sources, &sinks, options, control) {
+        match maximum::minimum_cut(self.graph, &sources, &sinks, options, control) {
             Ok(cut) => {
                 let vertices = (0..n).filter(|&vertex| cut.source_side[vertex as usize]).collect();
                 let found = FoundCut { value: cut.value, shore: Shore { vertices, is_source_side: true } };

@@ -8,13 +8,14 @@ use rand::seq::SliceRandom;
 
 use super::ManyCutsOptions;
 use super::cutter::{Cutter, FoundCut, is_less};
+use crate::base::control::{Control, Stats};
 use crate::certificate::given;
-use crate::control::{Control, Stats};
-use crate::graph::query::{CutQuery, Far};
+use crate::graph::Graph;
 use crate::graph::split::SplitGraph;
-use crate::graph::{Graph, Numbers};
-use crate::solve::flow::MinimumCut;
-use crate::solve::vertex_capacity::given_cut;
+use crate::numbers::Numbers;
+use crate::scale::query::{CutQuery, Far};
+use crate::solve::flow::maximum::MinimumCut;
+use crate::solve::flow::vertex_capacity::given_cut;
 use crate::{Error, Result, refuse};
 
 /// The least capacity whose removal leaves some vertex unable to reach some other. With a `vertex_capacity`, other
@@ -88,7 +89,7 @@ struct WeakestSearch<'a> {
 }
 
 impl WeakestSearch<'_> {
-    fn limit(&self) -> Option<crate::graph::Total> {
+    fn limit(&self) -> Option<crate::numbers::Total> {
         self.best.as_ref().map(|(cut, _)| cut.value)
     }
 

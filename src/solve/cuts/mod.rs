@@ -4,6 +4,7 @@
 mod bridges;
 mod cutter;
 mod global;
+pub mod graph_cut;
 mod tree;
 
 use cutter::Cutter;
@@ -11,10 +12,11 @@ pub use global::global_minimum_cut;
 pub use tree::{CutTree, gomory_hu_tree};
 
 use super::paper::PaperOptions;
-use crate::control::{Control, Method, Stats};
-use crate::graph::query::CutQuery;
+use crate::base::control::{Control, Method, Stats};
+use crate::graph::Graph;
 use crate::graph::split::SplitGraph;
-use crate::graph::{Graph, Numbers, Total, UNBOUNDED};
+use crate::numbers::{Numbers, Total, UNBOUNDED};
+use crate::scale::query::CutQuery;
 use crate::{Result, refuse};
 
 /// How to solve each of many cuts.

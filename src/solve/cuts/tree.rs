@@ -8,12 +8,12 @@ use std::collections::BTreeSet;
 use super::bridges::Bridges;
 use super::cutter::{Bench, Cutter, FoundCut};
 use super::{ManyCutsOptions, listed};
+use crate::base::control::{Control, Footprint, Stats};
 use crate::certificate::given;
-use crate::control::{Control, Footprint, Stats};
-use crate::graph::query::CutQuery;
-use crate::graph::scale::capacity::require_no_lower_bounds;
-use crate::graph::scale::incidence::Incidence;
-use crate::graph::{ArcData, Graph, Numbers, Total};
+use crate::graph::incidence::Incidence;
+use crate::graph::{ArcData, Graph, require_no_lower_bounds};
+use crate::numbers::{Numbers, Total};
+use crate::scale::query::CutQuery;
 use crate::{Result, refuse};
 
 const NONE: u32 = u32::MAX;

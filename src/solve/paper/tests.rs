@@ -1,7 +1,8 @@
 use super::*;
-use crate::control::Step;
-use crate::graph::{ArcData, BipartiteGraph, Numbers, UNBOUNDED};
-use crate::reduction::samples::{SampleMatching, SampleNetwork};
+use crate::base::control::Step;
+use crate::engines::reduction::samples::{SampleMatching, SampleNetwork};
+use crate::graph::{ArcData, BipartiteGraph};
+use crate::numbers::{Numbers, UNBOUNDED};
 
 const METHODS: [Method; 2] = [Method::MadryBasic, Method::Madry];
 

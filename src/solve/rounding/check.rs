@@ -1,6 +1,8 @@
 //! Checks of rounded answers, which share no code with the rounding.
 
-use crate::graph::{FloatSlice, FlowProblem, MatchingProblem};
+use crate::graph::MatchingProblem;
+use crate::numbers::FloatSlice;
+use crate::scale::FlowProblem;
 use crate::{Error, Result};
 
 fn require(holds: bool, fault: impl FnOnce() -> String) -> Result<()> {

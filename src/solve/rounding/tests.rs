@@ -1,8 +1,9 @@
 use rand::RngExt;
 
 use super::*;
-use crate::control::Generator;
-use crate::graph::{ArcData, BipartiteGraph, UNBOUNDED};
+use crate::base::control::Generator;
+use crate::graph::{ArcData, BipartiteGraph};
+use crate::numbers::UNBOUNDED;
 
 /// Test amounts are whole numbers of this part of a unit, so their exact sums are known.
 const PARTS: i64 = 30;

@@ -7,11 +7,12 @@ use std::ops::SubAssign;
 
 use super::listed::{acyclic, flow_between};
 use super::{Transport, numbers_of};
-use crate::control::{Control, Footprint, Method};
+use crate::base::control::{Control, Footprint, Method};
+use crate::base::groups::Groups;
 use crate::graph::costs::Lattice;
-use crate::graph::groups::Groups;
-use crate::graph::scale::masses::Masses;
-use crate::graph::{ArcData, Graph, Numbers, PairCosts};
+use crate::graph::{ArcData, Graph, PairCosts};
+use crate::numbers::Numbers;
+use crate::scale::masses::Masses;
 use crate::{Error, Result};
 
 pub fn transport(

@@ -1,11 +1,13 @@
 //! Transport along the edges of a bipartite graph, as a minimum-cost flow.
 
 use super::Transport;
-use crate::combinatorial::transport::without_cycles;
-use crate::control::{Control, Footprint, Method};
-use crate::graph::scale::masses::Masses;
-use crate::graph::{ArcData, BipartiteGraph, Graph, Numbers, Shipment, Supply};
-use crate::solve::min_cost_flow::{MinCostFlow, cheapest_flow};
+use crate::base::control::{Control, Footprint, Method};
+use crate::engines::transport::without_cycles;
+use crate::graph::{ArcData, BipartiteGraph, Graph, Supply};
+use crate::numbers::Numbers;
+use crate::scale::Shipment;
+use crate::scale::masses::Masses;
+use crate::solve::flow::min_cost::{MinCostFlow, cheapest_flow};
 use crate::{Error, Result};
 
 /// [`transport`](super::transport) where only the edges of `graph` may be used.

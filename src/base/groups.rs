@@ -1,0 +1,171 @@
+//! Counting sort in parallel, in O(n + m). The result does not depend on the number of threads.
+
+use std::ops::Range;
+use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
+
+use super::blocks::{BLOCK, in_blocks, in_blocks_of};
+use super::control::Control;
+use super::processor::{AHEAD, prefetch};
+use crate::Result;
+
+/// Items grouped by a key, each group in the items' own order.
+#[derive(Debug)]
+pub struct Groups<T> {
+    /// Group `key` is `items[first[key]..first[key + 1]]`.
+    pub first: Vec<u32>,
+    pub items: Vec<T>,
+}
+
+/// An item that threads can store side by side. A relaxed atomic store is a plain one to the processor.
+pub trait Shareable: Copy + Default {
+    type Shared: Sync + bytemuck::Zeroable;
+
+    fn store(self, place: &Self::Shared);
+    fn load(place: &Self::Shared) -> Self;
+    fn unshare(place: Self::Shared) -> Self;
+
+    /// `count` places that hold zeros.
+    fn places(count: usize) -> Vec<Self::Shared> {
+        bytemuck::zeroed_vec(count)
+    }
+}
+
+impl Shareable for u32 {
+    type Shared = AtomicU32;
+
+    #[inline(always)]
+    fn store(self, place: &AtomicU32) {
+        place.store(self, Relaxed);
+    }
+
+    #[inline(always)]
+    fn load(place: &AtomicU32) -> Self {
+        place.load(Relaxed)
+    }
+
+    fn unshare(place: AtomicU32) -> Self {
+        place.into_inner()
+    }
+}
+
+impl Shareable for [u32; 2] {
+    type Shared = [AtomicU32; 2];
+
+    #[inline(always)]
+    fn store(self, place: &Self::Shared) {
+        self[0].store(&place[0]);
+        self[1].store(&place[1]);
+    }
+
+    #[inline(always)]
+    fn load(place: &Self::Shared) -> Self {
+        [u32::load(&place[0]), u32::load(&place[1])]
+    }
+
+    fn unshare(place: Self::Shared) -> Self {
+        place.map(u32::unshare)
+    }
+}
+
+impl<T: Shareable> Groups<T> {
+    /// Groups `item(0..size)` by `key(0..size)`, which must be below `groups`, and the same at every call.
+    pub fn new(
+        groups: usize,
+        size: usize,
+        key: impl Fn(usize) -> u32 + Sync,
+        item: impl Fn(usize) -> T + Sync,
+        control: &Control,
+    ) -> Result<Self> {
+        let items = T::places(size);
+        let count = |block: Range<usize>, counts: &mut [u32]| block.for_each(|index| counts[key(index) as usize] += 1);
+        let place = |block: Range<usize>, next: &mut [u32]| {
+            let placed = &items[..];
+            for index in block {
+                if size > BLOCK && index + AHEAD < size {
+                    prefetch(placed, next[key(index + AHEAD) as usize] as usize);
+                }
+                item(index).store(&placed[take_next(&mut next[key(index) as usize]) as usize]);
+            }
+        };
+        let first = count_and_place(groups, size, count, place, control)?;
+        Ok(Self { first, items: items.into_iter().map(T::unshare).collect() })
+    }
+}
+
+impl<T> Groups<T> {
+    #[inline]
+    pub fn of(&self, key: u32) -> &[T] {
+        &self.items[self.first[key as usize] as usize..self.first[key as usize + 1] as usize]
+    }
+
+    /// The same groups, of other items.
+    pub fn map<U>(self, item: impl FnMut(T) -> U) -> Groups<U> {
+        Groups { first: self.first, items: self.items.into_iter().map(item).collect() }
+    }
+}
+
+#[inline(always)]
+pub fn take_next(cursor: &mut u32) -> u32 {
+    *cursor += 1;
+    *cursor - 1
+}
+
+/// How many threads can each have an array over the groups, before those outweigh the items.
+pub fn sorters(groups: usize, size: usize, control: &Control) -> usize {
+    match control.parts(size) {
+        1 => 1,
+        parts => parts.min(size.checked_div(groups).unwrap_or(1)).max(1),
+    }
+}
+
+/// Runs both passes of the sort over blocks of `0..size`. `count` adds to each group's tally, and `place` must
+/// advance each group's cursor by as much. Returns where each group starts, and where the last ends.
+#[inline(always)]
+pub fn count_and_place(
+    groups: usize,
+    size: usize,
+    count: impl Fn(Range<usize>, &mut [u32]) + Sync,
+    place: impl Fn(Range<usize>, &mut [u32]) + Sync,
+    control: &Control,
+) -> Result<Vec<u32>> {
+    let (mut first, parts, mut total) = (vec![0u32; groups + 1], sorters(groups, size, control), 0);
+    let mut start = |tally: &mut u32| total += std::mem::replace(tally, total);
+    // The last part's cursors stop where the next groups start.
+    let last = &mut first[1..];
+    if parts == 1 {
+        in_blocks(size, control, |block| count(block, last))?;
+        last.iter_mut().for_each(start);
+        in_blocks(size, control, |block| place(block, last))?;
+        return Ok(first);
+    }
+    let mut earlier = vec![0u32; (parts - 1) * groups];
+    let mut cursors: Vec<_> = earlier.chunks_mut(groups).chain([last]).collect();
+    let pass = |cursors: &mut [&mut [u32]], work: &(dyn Fn(Range<usize>, &mut [u32]) + Sync)| {
+        control.try_each(cursors.iter_mut().enumerate(), |(part, own)| {
+            in_blocks_of(size * part / parts..size * (part + 1) / parts, control, |block| work(block, own))
+        })
+    };
+    pass(&mut cursors, &count)?;
+    (0..groups).for_each(|group| cursors.iter_mut().for_each(|own| start(&mut own[group])));
+    pass(&mut cursors, &place)?;
+    Ok(first)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn any_number_of_threads_gives_the_stable_order() {
+        let (size, key) = (70_001, |index: usize| (index * index % 997) as u32);
+        let mut expected: Vec<u32> = (0..size as u32).collect();
+        expected.sort_by_key(|&index| key(index as usize));
+        for threads in 1..=4 {
+            let control = Control::default().with_threads(threads).unwrap();
+            let groups = Groups::new(1000, size, key, |index| index as u32, &control).unwrap();
+            assert_eq!(groups.items, expected);
+            assert!((0..1000).all(|group| groups.of(group).iter().all(|&index| key(index as usize) == group)));
+            assert_eq!((groups.first[0], groups.first[1000]), (0, size as u32));
+        }
+    }
+}

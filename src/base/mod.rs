@@ -1,0 +1,8 @@
+//! What every layer stands on: errors, the control of a call, and ways to pass over long arrays.
+
+pub mod blocks;
+pub mod control;
+pub mod error;
+pub mod groups;
+pub mod processor;
+pub mod table;

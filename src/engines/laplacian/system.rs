@@ -1,0 +1,276 @@
+//! One graph's Laplacian under changing conductances, and the choice of its preconditioner.
+//!
+//! Neither preconditioner suits every graph. Approximate Cholesky needs few iterations anywhere, but is costly to make
+//! on expanders, where the forest is enough; on meshes the forest needs hundreds of iterations. So the forest is used
+//! until it has cost more than a Cholesky factor would, by counted work, and is then replaced by one. Where an exact
+//! factor has been planned, it takes the place of both.
+
+use super::cg::{LaplacianMatrix, SolveState, SolveVectors};
+use super::cholesky::Cholesky;
+use super::exact::ExactFactor;
+use super::factor::{Factor, scale_for};
+use super::sets::DisjointSets;
+use super::simd::Lanes;
+use super::{Branch, SpanningForest, Topology};
+use crate::base::blocks::in_blocks;
+use crate::base::control::Control;
+use crate::{Result, policy};
+
+/// The forest's budget of iterations until the cost of a Cholesky factor has been measured.
+const FIRST_BUDGET: usize = 150;
+/// Eliminating an edge takes about this many times as long as visiting one in an iteration.
+const ELIMINATION_COST: usize = 14;
+/// Routing the residual along the forest alone may take this many times the energy that is allowed for the error.
+const MOST_STRETCH: f64 = 100.0;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Preconditioner {
+    Forest,
+    Cholesky,
+    Exact,
+}
+
+/// The matrix `Laplacian + diag(ground)`. Set the conductances, call [`LaplacianSystem::factor`], then solve.
+pub struct LaplacianSystem {
+    topology: Topology,
+    /// Each edge's conductance, and then each vertex's conductance to the ground. All finite, none negative.
+    pub conductance: Vec<f64>,
+    factor: Factor,
+    /// `None` until a factor is complete, as after an interrupt.
+    kind: Option<Preconditioner>,
+    forest: SpanningForest,
+    cholesky: Option<Cholesky>,
+    exact: Option<ExactFactor>,
+    /// The most work that an exact factor has been refused at.
+    refused_work: f64,
+    /// The forest iterations that one set of conductances may take.
+    budget: usize,
+    /// Iterations since the last factor.
+    spent: usize,
+    /// The work of the latest Cholesky factor, on its busiest thread.
+    factoring_work: usize,
+    /// Cholesky factors to make before the forest is tried again.
+    wait: usize,
+    /// What `wait` becomes when the forest next exceeds its budget. It doubles each time.
+    next_wait: usize,
+}
+
+impl LaplacianSystem {
+    pub fn new(topology: Topology) -> Self {
+        let always_cholesky = policy::starts_with_cholesky(topology.size(), topology.mean_span);
+        Self {
+            conductance: vec![0.0; topology.ends().len() + topology.n()],
+            topology,
+            factor: Factor::default(),
+            kind: None,
+            forest: SpanningForest::default(),
+            cholesky: None,
+            exact: None,
+            refused_work: 0.0,
+            budget: FIRST_BUDGET,
+            spent: 0,
+            factoring_work: 0,
+            wait: if always_cholesky { usize::MAX } else { 0 },
+            next_wait: 4,
+        }
+    }
+
+    pub fn topology(&self) -> &Topology {
+        &self.topology
+    }
+
+    pub fn into_topology(self) -> Topology {
+        self.topology
+    }
+
+    pub fn preconditioner(&self) -> Option<Preconditioner> {
+        self.kind
+    }
+
+    pub(super) fn matrix(&self) -> LaplacianMatrix<'_> {
+        let (conductance, ground) = self.conductance.split_at(self.topology.ends().len());
+        LaplacianMatrix { topology: &self.topology, conductance, ground }
+    }
+
+    /// Makes all later factors exact, if one takes at most `most_work` multiplications. Returns whether they will be.
+    pub fn plan_exact(&mut self, most_work: f64, control: &Control) -> Result<bool> {
+        if self.exact.is_none() && most_work > self.refused_work {
+            self.exact = ExactFactor::plan(&self.topology, most_work, control)?;
+            self.refused_work = most_work;
+        }
+        Ok(self.exact.is_some())
+    }
+
+    /// The exact factor of the present conductances, if one has been planned.
+    pub(super) fn exact_factor(&mut self, control: &Control) -> Result<Option<&ExactFactor>> {
+        if self.exact.is_some() && self.kind != Some(Preconditioner::Exact) {
+            self.factor(control)?;
+            self.trim();
+        }
+        Ok(self.exact.as_ref())
+    }
+
+    /// Chooses and builds a preconditioner for the present conductances.
+    pub fn factor(&mut self, control: &Control) -> Result<()> {
+        if let Some(exact) = &mut self.exact {
+            let (conductance, ground) = self.conductance.split_at(self.topology.ends().len());
+            (self.kind, self.factor, self.cholesky) = (None, Factor::default(), None);
+            exact.factor(conductance, ground, control)?;
+            self.kind = Some(Preconditioner::Exact);
+            return Ok(());
+        }
+        if self.kind == Some(Preconditioner::Cholesky) {
+            let iteration = (self.topology.ends().len() + 4 * self.topology.n()) / self.topology.parts().len() + 1;
+            let sweeps = 2 * self.spent * self.factor.entries() / self.factor.threads;
+            self.budget = self.spent + (ELIMINATION_COST * self.factoring_work + sweeps) / iteration;
+        }
+        let kind = if self.wait == 0 { Preconditioner::Forest } else { Preconditioner::Cholesky };
+        self.wait = self.wait.saturating_sub(1);
+        self.factor_as(kind, control)
+    }
+
+    /// Builds this kind of approximate factor, unless an exact one has been planned.
+    pub fn factor_as(&mut self, kind: Preconditioner, control: &Control) -> Result<()> {
+        if self.exact.is_some() {
+            return self.factor(control);
+        }
+        let heaviest =
+            |range: std::ops::Range<usize>| self.conductance[range].iter().map(|weight| weight.to_bits() as i64).max();
+        let heaviest = control.map(control.ranges(self.conductance.len()), heaviest).into_iter().flatten().max();
+        self.factor.scale = scale_for(f64::from_bits(heaviest.unwrap_or(0).max(0) as u64));
+        (self.kind, self.spent) = (None, 0);
+        let (conductance, ground) = self.conductance.split_at_mut(self.topology.ends().len());
+        match kind {
+            Preconditioner::Forest => {
+                self.forest.factor(&self.topology, conductance, ground, &mut self.factor, control)?
+            }
+            _ => {
+                let cholesky = match &mut self.cholesky {
+                    Some(cholesky) => cholesky,
+                    absent => absent.insert(Cholesky::new(&self.topology, control)?),
+                };
+                self.factoring_work =
+                    cholesky.factor(&self.topology, conductance, ground, &mut self.factor, control)?;
+            }
+        }
+        self.kind = Some(kind);
+        Ok(())
+    }
+
+    /// Frees the buffers that only make the next factor quicker.
+    pub fn trim(&mut self) {
+        self.cholesky = None;
+        self.exact.iter_mut().for_each(ExactFactor::trim);
+        self.forest = SpanningForest::keeping(std::mem::take(&mut self.forest.branches));
+    }
+
+    /// Lets the next solve have the forest's whole budget, as the first after a factor does.
+    pub fn renew_budget(&mut self) {
+        self.spent = 0;
+    }
+
+    /// Subtracts the matrix times `vectors.potentials` from `vectors.residual`, which turns a supply into the excess
+    /// that those potentials leave.
+    pub fn subtract_product<const K: usize>(&self, vectors: &mut SolveVectors<K>, control: &Control) {
+        vectors.subtract_product(self.matrix(), control);
+    }
+
+    /// Improves the potentials until each lane is `done`, or round-off stops it.
+    pub fn solve<const K: usize>(
+        &mut self,
+        vectors: &mut SolveVectors<K>,
+        done: &dyn Fn(usize, &SolveState) -> bool,
+        control: &Control,
+    ) -> Result<[SolveState; K]> {
+        if self.kind.is_none() || self.exact.is_some() && self.kind != Some(Preconditioner::Exact) {
+            self.factor_as(Preconditioner::Cholesky, control)?;
+        }
+        if let Some(exact) = &self.exact {
+            return Ok(vectors.solve_exactly(exact, control));
+        }
+        let mut progress =
+            [SolveState { by_forest: self.kind == Some(Preconditioner::Forest), ..SolveState::default() }; K];
+        let allowed =
+            if self.kind == Some(Preconditioner::Forest) { self.budget.saturating_sub(self.spent) } else { usize::MAX };
+        let iterations = |progress: &[SolveState; K]| progress.iter().map(|lane| lane.iterations).max().unwrap_or(0);
+        let mut before = 0;
+        if vectors.iterate(
+            self.matrix(),
+            &self.factor,
+            &mut progress,
+            done,
+            &|lane| lane.iterations >= allowed,
+            control,
+        )? {
+            (self.wait, self.next_wait, before) = (self.next_wait, 2 * self.next_wait, iterations(&progress));
+            self.factor_as(Preconditioner::Cholesky, control)?;
+            progress.iter_mut().for_each(|lane| lane.by_forest = false);
+            vectors.iterate(self.matrix(), &self.factor, &mut progress, done, &|_| false, control)?;
+        }
+        self.spent += iterations(&progress) - before;
+        Ok(progress)
+    }
+
+    /// Improves the potentials until the energy of their error is about what `allowed` gives. Returns the iterations.
+    ///
+    /// The forest preconditioner underestimates an excess that is spread over a cluster of heavy edges and can leave it
+    /// only by light ones. So with the forest, the solve goes on until routing the residual along it is cheap too.
+    pub fn solve_to_energy(
+        &mut self,
+        vectors: &mut SolveVectors<1>,
+        allowed: &dyn Fn(&SolveState) -> f64,
+        control: &Control,
+    ) -> Result<usize> {
+        let [first] = self.solve(vectors, &|_, lane| lane.error_energy <= allowed(lane), control)?;
+        let (allowed, mut estimate, mut iterations) = (allowed(&first), first.error_energy, first.iterations);
+        while self.kind == Some(Preconditioner::Forest) {
+            let LaplacianMatrix { conductance, ground, .. } = self.matrix();
+            let excess = self.forest.routing_energy(conductance, ground, vectors.residual.as_flattened())
+                / (MOST_STRETCH * allowed);
+            if !(excess > 1.0 && estimate.is_normal()) {
+                break;
+            }
+            let [next] = self.solve(
+                vectors,
+                &|_, lane| lane.error_energy <= if lane.by_forest { estimate / (2.0 * excess) } else { allowed },
+                control,
+            )?;
+            (estimate, iterations) =
+                (if next.iterations > 0 { next.error_energy } else { 0.0 }, iterations + next.iterations);
+        }
+
+        Ok(iterations)
+    }
+
+    /// Replaces a supply by the preconditioner's estimate of its potentials.
+    pub fn precondition<const K: usize>(&self, vector: &mut [Lanes<K>], control: &Control) {
+        let mut scratch = vec![[0.0; K]; self.factor.scratch_len()];
+        if let Some(exact) = self.exact.as_ref().filter(|_| self.kind == Some(Preconditioner::Exact)) {
+            exact.solve(vector, &mut scratch, control);
+            return;
+        }
+        self.factor.forward(vector, &mut scratch, control);
+        self.factor.backward(vector, &mut scratch, control);
+    }
+
+    /// Each vertex's component under the edges that conduct, and how many there are.
+    pub fn components(&self, control: &Control) -> Result<(Vec<u32>, usize)> {
+        let (ends, mut sets) = (self.topology.ends(), DisjointSets::new(self.topology.n()));
+        if self.kind == Some(Preconditioner::Forest) {
+            self.forest.branches.iter().rev().for_each(|branch| _ = sets.join([branch.child, branch.parent]));
+        } else {
+            in_blocks(ends.len(), control, |block| {
+                block.filter(|&edge| self.conductance[edge] > 0.0).for_each(|edge| _ = sets.join(ends[edge]));
+            })?;
+        }
+        Ok(sets.into_labels())
+    }
+
+    /// A heaviest spanning forest of the vertices, and `with_ground` of the ground.
+    pub fn spanning_forest(&self, with_ground: bool, control: &Control) -> Result<Vec<Branch>> {
+        let (conductance, ground) = self.conductance.split_at(self.topology.ends().len());
+        let mut forest = SpanningForest::default();
+        forest.span(&self.topology, conductance, with_ground.then_some(ground), control)?;
+        Ok(forest.branches)
+    }
+}

@@ -1,0 +1,389 @@
+//! Column generation within a box (Marsten, Hogan and Blankenship, 1975).
+//!
+//! Each round solves the problem on a few candidate pairs, and then prices all pairs for better ones. Potentials are
+//! held in a box around their estimates: a row may send mass to a root at the price of its upper bound, and a column
+//! take some at its lower bound. That makes every round feasible, and keeps the trees of the basis small and pivots cheap.
+//! While mass strays through the root, the box moves and grows.
+//!
+//! Costs are counted in a unit that fits the box into 64 bits, so a huge cost matters only once the box reaches it. If
+//! that unit is too coarse for the plan that is found, the last rounds use 128 bits.
+
+use super::basis::{ABSENT, Basis};
+use super::coarse::Estimate;
+use super::pivots::Pivots;
+use super::{IDLE, Pair, pricing, quantile, transform};
+use crate::Result;
+use crate::base::control::Control;
+use crate::base::groups::Groups;
+use crate::numbers::Amount;
+use crate::numbers::units::BinaryUnit;
+use crate::policy::{self, Budgeted, GaveUp};
+use crate::scale::{Plan, Shipment, TransportProblem};
+
+/// Sums of potentials beyond this could overflow a float.
+const LARGEST_POTENTIAL: f64 = 1e280;
+/// A reduced cost in floats is within this share of the largest potential.
+const FLOAT_ERROR: f64 = 1.0 / (1u64 << 50) as f64;
+/// A coarser copy only gives a start, so it need not be solved to the end.
+const MOST_COARSE_ROUNDS: usize = 12;
+/// About so many of the old candidates for each row and column stay for the next round.
+const KEPT_PAIRS: f64 = 6.0;
+
+/// One round's problem, in whole costs. Its vertices are those of a [`Basis`].
+pub struct Restricted<P> {
+    pub pairs: Vec<Pair<P>>,
+    /// The potential of each vertex at which its arc to or from the root is tight.
+    pub bounds: Vec<P>,
+    /// What makes each vertex's branch tight: its potential less its parent's.
+    pub above_parent: Vec<P>,
+}
+
+/// What solves the rounds.
+pub trait Master {
+    /// The binary digits that it takes in the sum of all potentials.
+    const COST_BITS: u32;
+
+    /// Makes `basis` optimal. Returns the potentials, with the root's at zero.
+    fn optimise<P: Amount>(&mut self, round: &Restricted<P>, basis: &mut Basis, control: &Control) -> Result<Vec<P>>;
+}
+
+pub struct Rounds<'a> {
+    problem: &'a TransportProblem<'a>,
+    control: &'a Control<'a>,
+    basis: Basis,
+    /// Of the rows and then the columns.
+    potentials: Vec<f64>,
+    bounds: Vec<f64>,
+    /// How far the bounds were set from the potentials, and how often that has grown without new pairs.
+    width: f64,
+    idle_growths: i32,
+    /// In order of their rows.
+    pairs: Vec<Pair>,
+    /// They stay among the candidates while mass strays.
+    anchors: Vec<Pair>,
+    /// Whether every allowed pair is a candidate.
+    has_all_pairs: bool,
+    /// It only grows within a phase, so that the rounds cannot cycle.
+    unit: Option<BinaryUnit>,
+    count: usize,
+}
+
+impl<'a> Rounds<'a> {
+    /// Starts with nothing shipped.
+    pub fn new(problem: &'a TransportProblem<'a>, start: Estimate, control: &'a Control<'a>) -> Self {
+        let pair = |&[row, col]: &[u32; 2]| Pair { row, col, cost: problem.costs.at(row as usize, col as usize) };
+        Self {
+            problem,
+            control,
+            basis: Basis::star(problem),
+            potentials: start.potentials.concat(),
+            bounds: Vec::new(),
+            width: 0.0,
+            idle_growths: 0,
+            pairs: Vec::new(),
+            anchors: start.anchors.iter().map(pair).filter(|pair| pair.cost < problem.survey.largest).collect(),
+            has_all_pairs: policy::takes_all_pairs(problem.costs.shape()),
+            unit: None,
+            count: 0,
+        }
+    }
+
+    /// Starts from a plan that is nearly optimal.
+    pub fn from_plan(problem: &'a TransportProblem<'a>, plan: Plan, control: &'a Control<'a>) -> Result<Self> {
+        let mut rounds = Self::new(problem, Estimate { potentials: plan.potentials, anchors: Vec::new() }, control);
+        rounds.basis = Basis::of_plan(problem, &plan.shipments, control)?;
+        let rows = rounds.basis.rows;
+        for (vertex, _) in rounds.basis.branches.iter().enumerate().filter(|(_, branch)| branch.parent == ABSENT) {
+            rounds.potentials[vertex] = IDLE[usize::from(vertex >= rows)];
+        }
+        let pair = |row: u32, col: u32| Pair { row, col, cost: problem.costs.at(row as usize, col as usize) };
+        rounds.pairs = plan.shipments.iter().map(|shipment| pair(shipment.row, shipment.col)).collect();
+        Ok(rounds)
+    }
+
+    /// The shipments and the rows' potentials after a few rounds.
+    pub fn approximate(mut self) -> Result<(Vec<Shipment>, Vec<f64>)> {
+        self.open()?;
+        for round in 1..=MOST_COARSE_ROUNDS {
+            if self.magnitude() > LARGEST_POTENTIAL {
+                break;
+            }
+            self.solve::<i64, _>(&mut Pivots)?;
+            if round > 1 && self.stray() == 0.0 {
+                break;
+            }
+            let shortfall = self.price()?;
+            if self.stray() > 0.0 {
+                self.widen(shortfall.max(f64::MIN_POSITIVE));
+            }
+        }
+        self.potentials.truncate(self.basis.rows);
+        Ok((self.basis.shipments(), self.potentials))
+    }
+
+    /// An optimum for costs that are cut to the master's digits. It gives up if the masses cannot be moved, or if the
+    /// potentials grow too large.
+    pub fn roughly(mut self, master: &mut impl Master) -> Result<Budgeted<Plan>> {
+        self.open()?;
+        loop {
+            self.solve::<i64, _>(master)?;
+            let shortfall = self.price()?;
+            if let Some(end) = self.conclude(shortfall)? {
+                return Ok(end);
+            }
+        }
+    }
+
+    /// An optimum within the problem's tolerance. It also gives up if a matrix needs more than 128 bits for that.
+    pub fn exactly(mut self) -> Result<Budgeted<Plan>> {
+        self.open()?;
+        let mut is_wide = false;
+        loop {
+            if self.magnitude().max(self.width) >= self.largest_potential() {
+                return Ok(Err(GaveUp));
+            }
+            let wide = if is_wide {
+                self.solve::<i128, _>(&mut Pivots)?
+            } else {
+                self.solve::<i64, _>(&mut Pivots).map(|_| Vec::new())?
+            };
+            let tolerance = match self.problem.is_whole() {
+                _ if self.stray() > 0.0 => f64::INFINITY,
+                true => 1.0,
+                false => self.problem.tolerance(&self.basis.shipments()),
+            };
+            let floats_suffice = 2.0 * self.blur() <= tolerance;
+            let shortfall = if is_wide && !floats_suffice { self.price_exactly(&wide)? } else { self.price()? };
+            if !floats_suffice && !is_wide {
+                (is_wide, self.unit) = (true, None);
+            } else if let Some(end) = self.conclude(shortfall)? {
+                let is_free = self.problem.survey.least >= 0.0 && tolerance == 0.0;
+                let is_resolved = floats_suffice || is_free || self.unit().float(2.0) <= tolerance;
+                return Ok(if is_resolved || !self.problem.costs.is_matrix() { end } else { Err(GaveUp) });
+            }
+        }
+    }
+
+    /// Ends if no pair is violated and no mass strays, or if no box could hold the potentials.
+    fn conclude(&mut self, shortfall: f64) -> Result<Option<Budgeted<Plan>>> {
+        self.control.show(self.count, "pricing", || 1.0 - 0.75f64.powi(self.count as i32))?;
+        if self.stray() == 0.0 {
+            return (shortfall == 0.0).then(|| self.plan().map(Ok)).transpose();
+        }
+        let reach = 2.0 * self.potentials.len() as f64 * self.problem.survey.magnitude().max(self.problem.limit.abs());
+        if shortfall == 0.0 && self.width > reach || self.magnitude().max(self.width) >= self.largest_potential() {
+            return Ok(Some(Err(GaveUp)));
+        }
+        self.widen(shortfall);
+        Ok(None)
+    }
+
+    fn largest_potential(&self) -> f64 {
+        if self.problem.is_whole() { TransportProblem::LARGEST_WHOLE_POTENTIAL } else { LARGEST_POTENTIAL }
+    }
+
+    /// Finds the first candidates, and a box that is as wide as the reduced costs of the better ones.
+    fn open(&mut self) -> Result<()> {
+        let (magnitude, is_whole) = (self.magnitude(), self.problem.is_whole());
+        let noise = if is_whole { 0.25 } else { (16.0 * FLOAT_ERROR * magnitude).max(f64::MIN_POSITIVE) };
+        let fresh = match self.has_all_pairs {
+            true => pricing::all_pairs(&self.problem.costs, self.sides()),
+            false => pricing::cheapest_pairs(&self.problem.costs, self.sides(), noise, self.control)?,
+        };
+        // The largest cost may stand for infinity.
+        let gaps = fresh.iter().step_by((fresh.len() / 64) | 1).filter(|pair| pair.cost < self.problem.survey.largest);
+        let mut gaps: Vec<f64> = gaps.map(|&pair| self.reduced(pair)).filter(|&gap| gap > 2.0 * noise).collect();
+        let times = if self.has_all_pairs { 64.0 } else { 2.0 };
+        self.width =
+            quantile(&mut gaps, 0.25).map_or(0.0, |gap| gap * times).max(if is_whole { 1.0 } else { 1024.0 * noise });
+        if self.has_all_pairs {
+            self.pairs = fresh
+        } else {
+            self.add(fresh)?
+        }
+        self.centre();
+        Ok(())
+    }
+
+    /// The box is a region of trust. If the pairs that were missing take back what moving the potentials has gained,
+    /// then it was they that kept the mass from its place, and a wider box would only lead further astray.
+    fn widen(&mut self, shortfall: f64) {
+        self.width *= if shortfall == 0.0 {
+            // Faster and faster, since the next cost that helps may be hundreds of decades away.
+            self.idle_growths += 1;
+            2f64.powi(self.idle_growths.pow(2).min(60) + 1)
+        } else if shortfall <= self.stray() * self.width {
+            4.0
+        } else {
+            1.25
+        };
+        self.width = self.width.max(1024.0 * FLOAT_ERROR * self.magnitude());
+        self.centre();
+    }
+
+    fn centre(&mut self) {
+        let (rows, &TransportProblem { is_optional, limit, .. }) = (self.basis.rows, self.problem);
+        let (highest, lowest) =
+            (if is_optional[0] { limit } else { f64::MAX }, if is_optional[1] { 0.0 } else { f64::MIN });
+        let bound = |(vertex, &potential): (usize, &f64)| match vertex < rows {
+            _ if potential.is_infinite() => 0.0,
+            true => highest.min(potential + self.width),
+            false => lowest.max(potential - self.width),
+        };
+        self.bounds = self.potentials.iter().enumerate().map(bound).collect();
+    }
+
+    /// The mass that goes through the root, other than what an optional side may keep.
+    fn stray(&self) -> f64 {
+        let strays = |vertex: usize| {
+            let side = usize::from(vertex >= self.basis.rows);
+            !(self.problem.is_optional[side] && self.bounds[vertex] == [self.problem.limit, 0.0][side])
+        };
+        let at_root = self.basis.branches.iter().enumerate().filter(|(_, branch)| branch.parent == self.basis.root());
+        at_root.filter(|&(vertex, _)| strays(vertex)).map(|(_, branch)| branch.amount as f64).sum()
+    }
+
+    fn solve<P: Amount, M: Master>(&mut self, master: &mut M) -> Result<Vec<P>> {
+        let round = self.restricted::<P>(M::COST_BITS + 8 * (size_of::<P>() as u32 - 8));
+        let mut potentials = master.optimise(&round, &mut self.basis, self.control)?;
+        if self.problem.is_optional == [false; 2] {
+            // Any constant may be added, and floats keep the most digits near zero.
+            let present = (self.basis.rows..potentials.len()).filter(|&col| self.potentials[col].is_finite());
+            let mut present: Vec<P> = present.map(|col| potentials[col]).collect();
+            let middle = present.len() / 2;
+            let median = if present.is_empty() { P::ZERO } else { *present.select_nth_unstable(middle).1 };
+            potentials.iter_mut().for_each(|potential| *potential -= median);
+        }
+        let unit = self.unit();
+        for (float, whole) in self.potentials.iter_mut().zip(&potentials).filter(|(float, _)| float.is_finite()) {
+            *float = unit.float(whole.to_f64());
+        }
+        self.count += 1;
+        Ok(potentials)
+    }
+
+    /// Leaves out the pairs that are dearer than the way through the root.
+    fn restricted<P: Amount>(&mut self, bits: u32) -> Restricted<P> {
+        let (rows, bounds) = (self.basis.rows, &self.bounds);
+        let farthest = bounds.iter().fold(0.0, |farthest: f64, bound| farthest.max(bound.abs()));
+        let slack = 8.0 * self.blur() + 4.0 * FLOAT_ERROR * farthest;
+        let fits = |pair: &&Pair| pair.cost <= bounds[pair.row as usize] - bounds[rows + pair.col as usize] + slack;
+        let above_parent = |vertex: u32| match self.basis.pair(vertex) {
+            Some([row, col]) => {
+                self.problem.costs.at(row as usize, col as usize) * if vertex == row { 1.0 } else { -1.0 }
+            }
+            None => bounds[vertex as usize],
+        };
+        let above_parent: Vec<f64> = (0..self.basis.root()).map(above_parent).collect();
+        let costs = self.pairs.iter().filter(fits).map(|pair| pair.cost).chain(above_parent.iter().copied());
+        let largest = costs.fold(farthest, |largest, cost| if cost.abs() > largest { cost.abs() } else { largest });
+        let finest = if self.problem.is_whole() { Some(BinaryUnit::ONE) } else { None };
+        let needed = BinaryUnit::holding(largest, bits - bounds.len().max(1).ilog2());
+        let unit = [self.unit, finest].into_iter().flatten().fold(needed, Ord::max);
+        self.unit = Some(unit);
+        let whole = |&value: &f64| P::from_f64(unit.count(value));
+        let pairs =
+            self.pairs.iter().filter(fits).map(|&Pair { row, col, cost }| Pair { row, col, cost: whole(&cost) });
+        Restricted {
+            pairs: pairs.collect(),
+            bounds: bounds.iter().map(whole).collect(),
+            above_parent: above_parent.iter().map(whole).collect(),
+        }
+    }
+
+    fn unit(&self) -> BinaryUnit {
+        self.unit.unwrap_or(BinaryUnit::of(-1074))
+    }
+
+    /// A reduced cost below minus this in floats is negative for the master too.
+    fn blur(&self) -> f64 {
+        match self.problem.is_whole() && self.unit == Some(BinaryUnit::ONE) {
+            true => 0.5,
+            false => self.unit().float(1.0) + FLOAT_ERROR * self.magnitude(),
+        }
+    }
+
+    /// Renews the candidates. Returns the [`Rounds::shortfall`].
+    fn price(&mut self) -> Result<f64> {
+        if self.has_all_pairs {
+            return Ok(0.0);
+        }
+        let blur = self.blur();
+        let fresh = pricing::cheapest_pairs(&self.problem.costs, self.sides(), 0.75 * blur, self.control)?;
+        let shortfall =
+            self.shortfall(fresh.iter().map(|&pair| (pair, -self.reduced(pair))).filter(|&(_, by)| by > blur));
+        if shortfall > 0.0 || self.stray() > 0.0 {
+            let kept = KEPT_PAIRS * self.potentials.len() as f64;
+            let sample = self.pairs.iter().step_by((self.pairs.len() / 512) | 1);
+            let mut sample: Vec<f64> = sample.map(|&pair| self.reduced(pair)).collect();
+            let bar = quantile(&mut sample, kept / self.pairs.len() as f64).map_or(0.0, |bar| bar.max(blur));
+            let mut pairs = std::mem::take(&mut self.pairs);
+            pairs.retain(|&pair| self.reduced(pair) <= bar);
+            self.pairs = pairs;
+            self.add(fresh)?;
+        }
+        Ok(shortfall)
+    }
+
+    /// Adds pairs that are violated in whole costs, however slightly. Returns the [`Rounds::shortfall`].
+    fn price_exactly(&mut self, potentials: &[i128]) -> Result<f64> {
+        if self.has_all_pairs {
+            return Ok(0.0);
+        }
+        let (unit, (by_row, by_col)) = (self.unit(), potentials.split_at(self.basis.rows));
+        let exactly = |Pair { row, col, cost }| {
+            (unit.count(cost) as i128).saturating_add(by_col[col as usize] - by_row[row as usize])
+        };
+        let fresh =
+            pricing::violated_pairs(&self.problem.costs, self.sides(), 2.0 * self.blur(), exactly, self.control)?;
+        let shortfall = self.shortfall(fresh.iter().map(|&pair| (pair, unit.float(-exactly(pair) as f64))));
+        self.add(fresh)?;
+        Ok(shortfall)
+    }
+
+    /// How much of the dual value is lost if rows, or else columns, give way to these violations. It is zero only if
+    /// there are none.
+    fn shortfall(&self, violations: impl Iterator<Item = (Pair, f64)>) -> f64 {
+        let mut worst = self.problem.masses.each_ref().map(|side| vec![0.0; side.len()]);
+        for (pair, by) in violations {
+            for (worst, end) in worst.iter_mut().zip([pair.row as usize, pair.col as usize]) {
+                worst[end] = by.max(worst[end]);
+            }
+        }
+        let loss =
+            |side: usize| worst[side].iter().zip(&self.problem.masses[side]).map(|(by, &mass)| by * mass as f64).sum();
+        f64::min(loss(0), loss(1))
+    }
+
+    fn add(&mut self, mut fresh: Vec<Pair>) -> Result<()> {
+        fresh.append(&mut self.pairs);
+        if self.bounds.is_empty() || self.stray() > 0.0 {
+            fresh.extend(&self.anchors);
+        }
+        let (rows, cols) = self.problem.costs.shape();
+        let by_row = Groups::new(rows, fresh.len(), |index| fresh[index].row, |index| index as u32, self.control)?;
+        let mut latest_row = vec![u32::MAX; cols];
+        let is_new = |pair: &Pair| std::mem::replace(&mut latest_row[pair.col as usize], pair.row) != pair.row;
+        self.pairs.extend(by_row.items.iter().map(|&index| fresh[index as usize]).filter(is_new));
+        Ok(())
+    }
+
+    fn sides(&self) -> [&[f64]; 2] {
+        self.potentials.split_at(self.basis.rows).into()
+    }
+
+    #[inline]
+    fn reduced(&self, Pair { row, col, cost }: Pair) -> f64 {
+        cost - self.potentials[row as usize] + self.potentials[self.basis.rows + col as usize]
+    }
+
+    fn magnitude(&self) -> f64 {
+        let finite = self.potentials.iter().map(|potential| potential.abs()).filter(|&size| size < f64::INFINITY);
+        finite.fold(0.0, |largest, size| if size > largest { size } else { largest })
+    }
+
+    fn plan(&self) -> Result<Plan> {
+        let potentials = transform::completed(self.problem, self.sides().map(<[f64]>::to_vec), self.control)?;
+        Ok(Plan { shipments: self.basis.shipments(), potentials })
+    }
+}

@@ -1,0 +1,117 @@
+//! The best potentials of one side, given those of the other. An infinite potential takes no part.
+
+use super::envelope;
+use crate::Result;
+use crate::base::control::Control;
+use crate::base::processor::{least_of, vectorised};
+use crate::graph::costs::TILE;
+use crate::graph::{Metric, PairCosts};
+use crate::scale::TransportProblem;
+
+const LANES: usize = 8;
+
+/// The highest potential of each row that leaves no reduced cost negative.
+pub fn row_potentials(costs: &PairCosts, col_potentials: &[f64], control: &Control) -> Result<Vec<f64>> {
+    if let Some(lattice) = costs.lattice(Metric::SqEuclidean) {
+        return Ok(envelope::nearest(lattice, col_potentials, control)?.0);
+    }
+    let shares = in_shares(costs, control, |rows| {
+        let (mut potentials, mut room, mut pulse) = (Vec::new(), [0.0; TILE], control.pulse());
+        vectorised(
+            #[inline(always)]
+            || {
+                for row in rows {
+                    pulse.add(costs.row_work())?;
+                    let mut least = f64::INFINITY;
+                    for tile in costs.tiles() {
+                        least = least.min(least_sum(costs.line(row, tile.clone(), &mut room), &col_potentials[tile]));
+                    }
+                    potentials.push(least);
+                }
+                Ok(potentials)
+            },
+        )
+    })?;
+    Ok(shares.concat())
+}
+
+/// The lowest potential of each column that leaves no reduced cost negative.
+pub fn col_potentials(costs: &PairCosts, row_potentials: &[f64], control: &Control) -> Result<Vec<f64>> {
+    if let Some(lattice) = costs.lattice(Metric::SqEuclidean) {
+        let negated: Vec<f64> = row_potentials.iter().map(|potential| -potential).collect();
+        return Ok(envelope::nearest(&lattice.transposed(), &negated, control)?
+            .0
+            .iter()
+            .map(|least| 0.0 - least)
+            .collect());
+    }
+    let shares = in_shares(costs, control, |rows| {
+        let (mut potentials, mut room, mut pulse) =
+            (vec![f64::NEG_INFINITY; costs.shape().1], [0.0; TILE], control.pulse());
+        vectorised(
+            #[inline(always)]
+            || {
+                for row in rows.filter(|&row| row_potentials[row].is_finite()) {
+                    pulse.add(costs.row_work())?;
+                    for tile in costs.tiles() {
+                        let (line, own) = (costs.line(row, tile.clone(), &mut room), row_potentials[row]);
+                        for (potential, cost) in potentials[tile].iter_mut().zip(line) {
+                            *potential = if own - cost > *potential { own - cost } else { *potential };
+                        }
+                    }
+                }
+                Ok(potentials)
+            },
+        )
+    })?;
+    let higher = |one: Vec<f64>, other: Vec<f64>| one.iter().zip(other).map(|(one, other)| one.max(other)).collect();
+    Ok(shares.into_iter().reduce(higher).unwrap_or_default())
+}
+
+/// Gives the columns without mass the best potentials that the rows allow, and then those rows.
+pub fn completed(
+    problem: &TransportProblem,
+    mut potentials: [Vec<f64>; 2],
+    control: &Control,
+) -> Result<[Vec<f64>; 2]> {
+    for side in [1, 0].into_iter().filter(|&side| problem.masses[side].contains(&0)) {
+        let best = match side {
+            0 => row_potentials(&problem.costs, &potentials[1], control)?,
+            _ => col_potentials(&problem.costs, &potentials[0], control)?,
+        };
+        // A stand-in for infinity must not show in them.
+        let known = potentials.iter().flatten().filter(|potential| potential.is_finite());
+        let far = known.fold(0.0, |far: f64, potential| far.max(2.0 * potential.abs()));
+        let far = if problem.costs.is_matrix() { far } else { far + problem.survey.magnitude() };
+        for (potential, best) in potentials[side].iter_mut().zip(best).filter(|(own, _)| own.is_infinite()) {
+            *potential = match (side, problem.is_optional[side]) {
+                (0, is_optional) => best.min(if is_optional { problem.limit } else { far }),
+                (_, is_optional) => best.max(if is_optional { 0.0 } else { -far }),
+            };
+        }
+    }
+    Ok(potentials)
+}
+
+fn in_shares(
+    costs: &PairCosts,
+    control: &Control,
+    work: impl Fn(std::ops::Range<usize>) -> Result<Vec<f64>> + Sync,
+) -> Result<Vec<Vec<f64>>> {
+    let rows = costs.shape().0;
+    let parts = control.parts(rows.saturating_mul(costs.row_work()) / 8);
+    control.map(0..parts, |part| work(rows * part / parts..rows * (part + 1) / parts)).into_iter().collect()
+}
+
+#[inline(always)]
+fn least_sum(costs: &[f64], potentials: &[f64]) -> f64 {
+    let (costs, potentials, mut least) =
+        (costs.as_chunks::<LANES>(), potentials.as_chunks::<LANES>(), [f64::INFINITY; LANES]);
+    for (cost, potential) in costs.0.iter().zip(potentials.0) {
+        for lane in 0..LANES {
+            let sum = cost[lane] + potential[lane];
+            least[lane] = if sum < least[lane] { sum } else { least[lane] };
+        }
+    }
+    costs.1.iter().zip(potentials.1).fold(least_of(least), |least, (cost, potential)| least.min(cost + potential))
+}

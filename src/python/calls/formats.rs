@@ -1,0 +1,116 @@
+//! Reading files. The wrapper opens and decompresses them, and hands over an iterator of byte strings.
+
+use std::io::{self, Cursor, Read};
+
+use pyo3::IntoPyObjectExt;
+use pyo3::prelude::*;
+use pyo3::pybacked::PyBackedBytes;
+use pyo3::types::{PyIterator, PyMapping, PyString, PyTuple};
+
+use crate::base::control::Control;
+use crate::formats::{self, ColumnChoice, ColumnRole, FileContents, FileLabels, FileProblem, ReadOptions};
+use crate::python::call::Call;
+use crate::python::convert::arrays::{export, export_numbers};
+use crate::python::convert::graphs::{PyBipartiteGraph, PyGraph};
+use crate::python::convert::numbers::{bad_input, brief, whole};
+
+struct ChunkReader {
+    iterator: Py<PyIterator>,
+    current: Option<Cursor<PyBackedBytes>>,
+}
+
+impl Read for ChunkReader {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let count = self.current.as_mut().map_or(Ok(0), |chunk| chunk.read(buffer))?;
+        if count > 0 || buffer.is_empty() {
+            return Ok(count);
+        }
+        let next =
+            |py: Python<'_>| self.iterator.bind(py).clone().next().map(|chunk| Ok(chunk?.extract()?)).transpose();
+        let chunk: PyResult<Option<PyBackedBytes>> = Python::attach(next);
+        self.current = chunk.map_err(io::Error::other)?.map(Cursor::new);
+        self.current.as_mut().map_or(Ok(0), |chunk| chunk.read(buffer))
+    }
+}
+
+/// Gives the warnings, and `(Graph, labels, source, sink, supply, demand)` or `(BipartiteGraph, row_labels,
+/// col_labels)`. `supply` is a second file, of vertices and amounts. No chunk is empty.
+#[pyfunction]
+pub fn read<'py>(
+    chunks: Bound<'py, PyIterator>,
+    supply: Option<Bound<'py, PyIterator>>,
+    call: Call,
+    format: Option<Bound<'py, PyAny>>,
+    directed: Option<Bound<'py, PyAny>>,
+    bipartite: Bound<'py, PyAny>,
+    columns: Option<Bound<'py, PyAny>>,
+) -> PyResult<(Vec<String>, Bound<'py, PyTuple>)> {
+    let py = chunks.py();
+    let (directed, bipartite) = (directed.map(|flag| flag.is_truthy()).transpose()?, bipartite.is_truthy()?);
+    let columns = columns.as_ref().map_or(Ok(Vec::new()), column_choices)?;
+    let (format, costs) = (format.map(|name| name.to_string().parse()).transpose()?, supply.is_some());
+    let options = ReadOptions { format, directed, bipartite, columns, costs };
+    let reader = |chunks: Bound<'py, PyIterator>| ChunkReader { iterator: chunks.unbind(), current: None };
+    let (mut source, mut supply, control) = (reader(chunks), supply.map(reader), call.control()?);
+    let FileContents { mut problem, warnings } = call.run(py, || formats::read(&mut source, &options, &control))?;
+    if let Some(supply) = &mut supply {
+        problem = call.run(py, || formats::read_supply(supply, problem, &control))?;
+    }
+    Ok((warnings, export_problem(py, problem, &control)?))
+}
+
+fn column_choices(columns: &Bound<PyAny>) -> PyResult<Vec<(ColumnRole, ColumnChoice)>> {
+    let Ok(columns) = columns.cast::<PyMapping>() else {
+        return Err(bad_input(format!("columns must map roles to names or positions, not {}", brief(columns)?)));
+    };
+    let choose = |item: Bound<PyAny>| {
+        let (role, place): (Bound<PyAny>, Bound<PyAny>) = item.extract()?;
+        let choice = if place.is_none() {
+            ColumnChoice::Absent
+        } else if place.is_instance_of::<PyString>() {
+            ColumnChoice::Name(place.to_string())
+        } else {
+            let position = whole(&place, &format!("columns[{}]", brief(&role)?), 0, isize::MAX as i128)?;
+            ColumnChoice::Position(position as usize)
+        };
+        Ok((role.to_string().parse()?, choice))
+    };
+    columns.items()?.iter().map(choose).collect()
+}
+
+/// The label of a lone terminal, a list of the labels of several, or `None`.
+fn export_terminals<'py>(
+    py: Python<'py>,
+    vertices: &[u32],
+    labels: Option<&FileLabels>,
+) -> PyResult<Bound<'py, PyAny>> {
+    let label = |&vertex: &u32| match labels {
+        Some(FileLabels::Ints(labels)) => labels[vertex as usize].into_bound_py_any(py),
+        Some(FileLabels::Text(labels)) => labels[vertex as usize].as_str().into_bound_py_any(py),
+        None => vertex.into_bound_py_any(py),
+    };
+    match vertices {
+        [] => Ok(py.None().into_bound(py)),
+        [only] => label(only),
+        several => several.iter().map(label).collect::<PyResult<Vec<_>>>()?.into_bound_py_any(py),
+    }
+}
+
+fn export_problem<'py>(py: Python<'py>, problem: FileProblem, control: &Control) -> PyResult<Bound<'py, PyTuple>> {
+    let export_labels = |labels| match labels {
+        Some(FileLabels::Ints(labels)) => export(py, &labels, control),
+        Some(FileLabels::Text(labels)) => PyTuple::new(py, labels)?.into_bound_py_any(py),
+        None => Ok(py.None().into_bound(py)),
+    };
+    match problem {
+        FileProblem::Network { graph, labels, sources, sinks, supply, demand } => {
+            let [source, sink] = [sources, sinks].map(|vertices| export_terminals(py, &vertices, labels.as_ref()));
+            let [supply, demand] =
+                [supply, demand].map(|column| column.map(|column| export_numbers(py, &column, control)).transpose());
+            (PyGraph(graph), export_labels(labels)?, source?, sink?, supply?, demand?).into_pyobject(py)
+        }
+        FileProblem::Bipartite { graph, row_labels, col_labels } => {
+            (PyBipartiteGraph(graph), export_labels(row_labels)?, export_labels(col_labels)?).into_pyobject(py)
+        }
+    }
+}

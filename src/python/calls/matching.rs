@@ -1,0 +1,119 @@
+//! Maximum, perfect and minimum-cost b-matchings.
+
+use pyo3::prelude::*;
+
+use crate::base::control::{Control, Stats};
+use crate::graph::{BipartiteGraph, MatchingProblem};
+use crate::numbers::Total;
+use crate::python::call::Call;
+use crate::python::convert::arrays::{Array, counts, export, export_indices, export_numbers, integers};
+use crate::python::convert::graphs::PyBipartiteGraph;
+use crate::python::convert::numbers::real;
+use crate::solve::matching::maximum::{self, Matching, MatchingOptions};
+use crate::solve::matching::min_cost::{MatchingTerms, min_cost_matching_with};
+use crate::solve::matching::minimums::{Minimums, maximum_matching_with};
+
+/// The capacities of rows, columns and edges, each an array or one integer for all.
+pub type GivenCapacities<'py> = (Array<'py>, Array<'py>, Option<Array<'py>>);
+
+/// Owns what a [`MatchingProblem`] borrows.
+pub struct Capacities<'a> {
+    graph: &'a BipartiteGraph,
+    rows: Vec<i64>,
+    cols: Vec<i64>,
+    edges: Option<Vec<i64>>,
+}
+
+impl<'a> Capacities<'a> {
+    pub fn new(graph: &'a PyBipartiteGraph, (rows, cols, edges): GivenCapacities, control: &Control) -> PyResult<Self> {
+        let graph = &graph.0;
+        let (rows, cols) = (counts(&rows, graph.shape().0, control)?, counts(&cols, graph.shape().1, control)?);
+        Ok(Self { graph, rows, cols, edges: edges.map(|edges| counts(&edges, graph.m(), control)).transpose()? })
+    }
+
+    pub fn problem(&self) -> MatchingProblem<'_> {
+        let Self { graph, rows, cols, edges } = self;
+        MatchingProblem { graph, row_capacity: rows, col_capacity: cols, edge_capacity: edges.as_deref() }
+    }
+}
+
+/// The side to fill, whether to maximise, the cost limit, and the minimums of the rows and the columns.
+pub type GivenTerms<'py> = (Option<String>, bool, Option<Array<'py>>, GivenMinimums<'py>);
+type GivenMinimums<'py> = (Option<Array<'py>>, Option<Array<'py>>);
+
+/// Owns what [`MatchingTerms`] borrow.
+pub struct Terms {
+    plain: MatchingTerms<'static>,
+    minimums: [Option<Vec<i64>>; 2],
+}
+
+impl Terms {
+    pub fn new(
+        (fill, maximize, limit, minimums): GivenTerms,
+        shape: (usize, usize),
+        control: &Control,
+    ) -> PyResult<Self> {
+        let fill = fill.map(|side| side.parse()).transpose()?;
+        let exactly =
+            |limit: Array| limit.extract().map(Total::Int).or_else(|_| real(&limit, "cost_limit").map(Total::Float));
+        let cost_limit = limit.map(exactly).transpose()?;
+        let side = |given: Option<Array>, count| given.map(|given| counts(&given, count, control)).transpose();
+        let minimums = [side(minimums.0, shape.0)?, side(minimums.1, shape.1)?];
+        Ok(Self { plain: MatchingTerms { fill, maximize, cost_limit, ..MatchingTerms::default() }, minimums })
+    }
+
+    pub fn terms(&self) -> MatchingTerms<'_> {
+        let [rows, cols] = self.minimums.each_ref().map(Option::as_deref);
+        MatchingTerms { minimums: Minimums { rows, cols }, ..self.plain }
+    }
+}
+
+/// The size, the flattened pairs, the multiplicities, the covers of rows, columns and edges, and the statistics.
+type Matched<'py> = (Total, Array<'py>, Array<'py>, [Array<'py>; 3], Stats);
+
+fn export_matching<'py>(py: Python<'py>, matching: Matching, control: &Control) -> PyResult<Matched<'py>> {
+    let Matching { size, multiplicity, pairs, cover, stats } = matching;
+    let [rows, cols, edges] = [cover.rows, cover.cols, cover.edges].map(|flags| export(py, &flags, control));
+    let pairs = export_indices(py, pairs.as_flattened(), control)?;
+    Ok((Total::Int(size), pairs, export(py, &multiplicity, control)?, [rows?, cols?, edges?], stats))
+}
+
+#[pyfunction]
+pub fn maximum_matching<'py>(
+    py: Python<'py>,
+    graph: &PyBipartiteGraph,
+    capacities: GivenCapacities,
+    initial: Option<&Array>,
+    perfect: bool,
+    minimums: GivenMinimums,
+    call: Call,
+) -> PyResult<Matched<'py>> {
+    let control = call.control()?;
+    let capacities = Capacities::new(graph, capacities, &control)?;
+    let initial = initial.map(|initial| integers(initial, &control)).transpose()?;
+    let options = MatchingOptions { method: call.method, paper: call.paper, initial: initial.as_deref() };
+    let terms = Terms::new((None, false, None, minimums), graph.0.shape(), &control)?;
+    let matching = call.run(py, || match perfect {
+        true => maximum::perfect_matching(capacities.problem(), options, &control),
+        false => maximum_matching_with(capacities.problem(), terms.terms().minimums, options, &control),
+    })?;
+    export_matching(py, matching, &control)
+}
+
+/// The matching, its cost, and the potentials of rows and columns.
+#[pyfunction]
+pub fn min_cost_matching<'py>(
+    py: Python<'py>,
+    graph: &PyBipartiteGraph,
+    capacities: GivenCapacities,
+    terms: GivenTerms,
+    call: Call,
+) -> PyResult<(Matched<'py>, Total, Array<'py>, Array<'py>)> {
+    let control = call.control()?;
+    let terms = Terms::new(terms, graph.0.shape(), &control)?;
+    let capacities = Capacities::new(graph, capacities, &control)?;
+    let answer = call.run(py, || min_cost_matching_with(capacities.problem(), terms.terms(), call.method, &control))?;
+    let (rows, cols) =
+        (export_numbers(py, &answer.row_potentials, &control)?, export_numbers(py, &answer.col_potentials, &control)?);
+    Ok((export_matching(py, answer.matching, &control)?, answer.cost, rows, cols))
+}

@@ -1,0 +1,190 @@
+//! NumPy arrays in and out. Each way is one copy, made in parallel when large, so Python never shares memory with
+//! the core, and the core checks only what Python can no longer change.
+
+use numpy::{Element, PyArray1, PyArrayDescrMethods, PyArrayMethods, PyUntypedArray, PyUntypedArrayMethods};
+use pyo3::prelude::*;
+use pyo3::sync::PyOnceLock;
+use pyo3::types::PyInt;
+
+use crate::base::control::{Control, WORTH_WAKING, require_bytes, reserve};
+use crate::graph::MAX_VERTICES;
+use crate::numbers::{Numbers, Precision, Total};
+use crate::{Result, refuse};
+
+/// A flat array of int32, int64 or floats, as [`super::numbers`] makes of whatever the caller gave.
+pub type Array<'py> = Bound<'py, PyAny>;
+
+/// The module `numpy`.
+pub fn numpy(py: Python<'_>) -> PyResult<&Bound<'_, PyModule>> {
+    static MODULE: PyOnceLock<Py<PyModule>> = PyOnceLock::new();
+    Ok(MODULE.get_or_try_init(py, || py.import("numpy").map(Bound::unbind))?.bind(py))
+}
+
+/// NumPy's letter for the kind of the array's entries, and their size in bytes. `None` if it is no array.
+pub fn entry_type(array: &Array) -> Option<(u8, usize)> {
+    let dtype = array.cast::<PyUntypedArray>().ok()?.dtype();
+    Some((dtype.kind(), dtype.itemsize()))
+}
+
+/// The type of float that the array holds. Integers count as the finest.
+pub fn precision(array: &Array) -> Precision {
+    match entry_type(array) {
+        Some((b'f', 2)) => Precision::Half,
+        Some((b'f', 4)) => Precision::Single,
+        _ => Precision::Double,
+    }
+}
+
+/// Calls `read` with the entries of a flat array of `T`, after a copy only if they are strided or misaligned.
+pub fn with_slice<T: Element, R>(array: &Array, read: impl FnOnce(&[T]) -> Result<R>) -> PyResult<R> {
+    let typed = array.cast::<PyArray1<T>>()?;
+    if !(typed.is_contiguous() && typed.is_aligned()) {
+        return with_slice(&numpy(array.py())?.call_method1("array", (array,))?, read);
+    }
+    Ok(read(typed.try_readonly()?.as_slice()?)?)
+}
+
+fn copy<S: Copy + Sync, T: Copy + Default + Send>(
+    values: &[S],
+    cast: impl Fn(S) -> T + Sync,
+    control: &Control,
+) -> Result<Vec<T>> {
+    require_bytes(values.len().saturating_mul(size_of::<T>()))?;
+    Ok(match values.len() {
+        count @ ..WORTH_WAKING => {
+            let mut copies = Vec::new();
+            reserve(&mut copies, count)?;
+            copies.extend(values.iter().map(|&value| cast(value)));
+            copies
+        }
+        count => control.collect(count, |index| cast(values[index])),
+    })
+}
+
+fn widen<S: Element + Copy + Into<T>, T: Copy + Default + Send>(array: &Array, control: &Control) -> PyResult<Vec<T>> {
+    with_slice(array, |values| copy(values, S::into, control))
+}
+
+fn narrow<S: Copy + Sync + Into<i64>>(values: &[S], name: &str, control: &Control) -> Result<Vec<u32>> {
+    const { assert!(MAX_VERTICES.is_power_of_two()) };
+    let indices = copy(values, |value| u32::try_from(value.into()).unwrap_or(u32::MAX), control)?;
+    let in_range = |part: &[u32]| (part.iter().fold(0, |bits, index| bits | index) as usize) < MAX_VERTICES;
+    let all_in_range = match indices.len() {
+        ..WORTH_WAKING => in_range(&indices),
+        count => !control.map(control.ranges(count), |range| in_range(&indices[range])).contains(&false),
+    };
+    if !all_in_range {
+        let at = indices.iter().take_while(|&&index| in_range(&[index])).count();
+        refuse!("{name}[{at}] is {}, but an index must be between 0 and {}", values[at].into(), MAX_VERTICES - 1);
+    }
+    Ok(indices)
+}
+
+/// A copy of an array of integers, each of which could be the index of a vertex.
+pub fn indices(array: &Array, name: &str, control: &Control) -> PyResult<Vec<u32>> {
+    match entry_type(array) {
+        Some((_, 4)) => with_slice::<i32, _>(array, |values| narrow(values, name, control)),
+        _ => with_slice::<i64, _>(array, |values| narrow(values, name, control)),
+    }
+}
+
+/// A copy of an array of integers.
+pub fn integers(array: &Array, control: &Control) -> PyResult<Vec<i64>> {
+    match entry_type(array) {
+        Some((_, 4)) => widen::<i32, _>(array, control),
+        _ => widen::<i64, _>(array, control),
+    }
+}
+
+/// An array, or one integer that stands for `count` copies.
+pub fn counts(given: &Array, count: usize, control: &Control) -> PyResult<Vec<i64>> {
+    if !given.is_instance_of::<PyInt>() {
+        return integers(given, control);
+    }
+    let mut copies = Vec::new();
+    reserve(&mut copies, count)?;
+    copies.resize(count, given.extract()?);
+    Ok(copies)
+}
+
+/// Sources and sinks, each given as an array or one integer.
+pub fn terminals(source: &Array, sink: &Array, control: &Control) -> PyResult<(Vec<u32>, Vec<u32>)> {
+    let vertices = |given: &Array, name| match given.is_instance_of::<PyInt>() {
+        true => Ok(vec![given.extract()?]),
+        false => indices(given, name, control),
+    };
+    Ok((vertices(source, "source")?, vertices(sink, "sink")?))
+}
+
+/// A copy of an array as 64-bit floats. [`precision`] tells what they were.
+pub fn floats(array: &Array, control: &Control) -> PyResult<Vec<f64>> {
+    match entry_type(array) {
+        Some((b'f', 4)) => widen::<f32, _>(array, control),
+        Some((b'f', 8)) => widen::<f64, _>(array, control),
+        _ => widen::<f64, _>(&array.call_method1("astype", ("float64",))?, control),
+    }
+}
+
+/// A copy of an array, in which integers stay integers.
+pub fn numbers(array: &Array, control: &Control) -> PyResult<Numbers> {
+    match entry_type(array) {
+        Some((b'f', _)) => floats(array, control).map(Numbers::Floats),
+        _ => integers(array, control).map(Numbers::Ints),
+    }
+}
+
+/// [`numbers`], for an argument that may be absent.
+pub fn optional_numbers(array: Option<&Array>, control: &Control) -> PyResult<Option<Numbers>> {
+    array.map(|array| numbers(array, control)).transpose()
+}
+
+fn export_as<'py, S: Copy + Sync, T: Element>(
+    py: Python<'py>,
+    values: &[S],
+    cast: impl Fn(S) -> T + Sync,
+    control: &Control,
+) -> PyResult<Array<'py>> {
+    // The constructors of rust-numpy panic where this raises a MemoryError.
+    let array = numpy(py)?.call_method1(pyo3::intern!(py, "empty"), (values.len(), T::get_dtype(py)))?;
+    let mut writer = array.cast::<PyArray1<T>>()?.try_readwrite()?;
+    let fill = |part: &mut [T], start: usize| {
+        part.iter_mut().zip(&values[start..]).for_each(|(slot, &value)| *slot = cast(value));
+        Ok(())
+    };
+    match writer.as_slice_mut()? {
+        slots if slots.len() < WORTH_WAKING => fill(slots, 0)?,
+        slots => control.try_each_part(slots, fill)?,
+    }
+    Ok(array)
+}
+
+/// An ordinary NumPy array that owns a copy of `values`.
+pub fn export<'py, T: Element + Copy>(py: Python<'py>, values: &[T], control: &Control) -> PyResult<Array<'py>> {
+    export_as(py, values, |value| value, control)
+}
+
+/// Indices as int32, so that differences between them do not wrap.
+pub fn export_indices<'py>(py: Python<'py>, indices: &[u32], control: &Control) -> PyResult<Array<'py>> {
+    export_as(py, indices, u32::cast_signed, control)
+}
+
+/// An int64 or a float64 array.
+pub fn export_numbers<'py>(py: Python<'py>, numbers: &Numbers, control: &Control) -> PyResult<Array<'py>> {
+    match numbers {
+        Numbers::Ints(values) => export(py, values, control),
+        Numbers::Floats(values) => export(py, values, control),
+    }
+}
+
+impl<'py> IntoPyObject<'py> for Total {
+    type Target = PyAny;
+    type Output = Bound<'py, PyAny>;
+    type Error = PyErr;
+
+    fn into_pyobject(self, py: Python<'py>) -> PyResult<Self::Output> {
+        Ok(match self {
+            Self::Int(value) => value.into_pyobject(py)?.into_any(),
+            Self::Float(value) => value.into_pyobject(py)?.into_any(),
+        })
+    }
+}

@@ -1,0 +1,271 @@
+//! Capacities of a maximum-flow problem as whole amounts.
+//!
+//! Capacities are first cut down to a ceiling above the capacity of some cut. No minimum cut holds an
+//! arc that reaches the ceiling, so the minimum cuts stay as they were. Floats are then counted in a
+//! unit that is a power of two: one that divides them all if 128 bits allow it, else the finest that fits.
+
+use super::bottleneck::{self, INFINITE};
+use crate::base::blocks::blocks;
+use crate::base::control::Control;
+use crate::graph::terminals::{Terminals, VertexRole};
+use crate::graph::{Graph, require_no_lower_bounds};
+use crate::numbers::units::{BinaryUnit, times_power_of_two};
+use crate::numbers::{Amount, Numbers, Total, UNBOUNDED, Width};
+use crate::{Error, Result, refuse};
+
+/// Rounding capacities down may lower the value by a share of at most 2⁻⁴¹, under half of 1e-12.
+const ACCURATE_BITS: i32 = 41;
+/// Capacities of up to this many bits in all fit [`Width::I128`].
+const WIDEST_BITS: i32 = 124;
+
+/// How a graph's capacities become whole amounts for one choice of terminals.
+pub struct CapacityScale<'a> {
+    graph: &'a Graph,
+    /// For floats, the unit is `2^exponent`.
+    exponent: Option<i32>,
+    /// In units. It exceeds the maximum flow.
+    ceiling: i128,
+    /// It holds four times the capacities at any one vertex, and those at all the terminals together: four times too
+    /// for the central path. A sum over all arcs may not fit.
+    pub width: Width,
+}
+
+impl<'a> CapacityScale<'a> {
+    /// With `tight`, it searches for a low ceiling, as the central path needs. Otherwise it does so only if 128 bits would
+    /// be needed without.
+    pub fn new(graph: &'a Graph, terminals: &Terminals, tight: bool, control: &Control) -> Result<Self> {
+        require_no_lower_bounds(graph)?;
+        let mut scale = Self { graph, exponent: None, ceiling: i128::MAX, width: Width::I128 };
+        if let Some(Numbers::Floats(capacity)) = &graph.data().capacity {
+            if !tight && scale.count_exactly(capacity) {
+                return Ok(scale);
+            }
+            scale.choose_unit(capacity, terminals, control)?;
+        } else if !tight && scale.narrow_without_search(terminals, control)? {
+            return Ok(scale);
+        } else {
+            scale.ceiling = scale.integer_ceiling(terminals, control)?;
+        }
+        scale.width = scale.narrowest(terminals, if tight { 1 } else { 4 }, control)?;
+        Ok(scale)
+    }
+
+    /// Whether finite floats can all be counted in their lowest binary place, with no ceiling.
+    fn count_exactly(&mut self, capacity: &[f64]) -> bool {
+        let spans = capacity.iter().filter_map(|&amount| bit_span(amount));
+        let (lowest, highest) = spans.fold((i32::MAX, i32::MIN), |all, span| (all.0.min(span.0), all.1.max(span.1)));
+        if !(lowest..f64::MAX_EXP - 32).contains(&highest) {
+            return false;
+        }
+        let total = times_power_of_two(capacity.iter().sum::<f64>() * (1.0 + 1e-6), -lowest);
+        (self.exponent, self.width) = (Some(lowest), Width::holding(total as u128));
+        total < 2f64.powi(WIDEST_BITS)
+    }
+
+    /// Whether integers fit 64 bits as they are, or under the capacity around the sources or the sinks.
+    fn narrow_without_search(&mut self, terminals: &Terminals, control: &Control) -> Result<bool> {
+        self.width = self.narrowest(terminals, 4, control)?;
+        if self.width == Width::I128
+            && let around @ ..0x2000_0000_0000_0000 = self.cut_around_terminals(terminals)
+        {
+            self.ceiling = around + 1;
+            self.width = self.narrowest(terminals, 4, control)?;
+        }
+        Ok(self.width != Width::I128)
+    }
+
+    /// Every arc's capacity in units. `A` must be at least [`CapacityScale::width`] wide.
+    pub fn capacities<A: Amount>(&self, control: &Control) -> Vec<A> {
+        match &self.graph.data().capacity {
+            Some(Numbers::Ints(capacity)) if self.ceiling == i128::MAX => {
+                control.collect(capacity.len(), |arc| A::from_i128(capacity[arc].into()))
+            }
+            Some(Numbers::Floats(capacity)) if self.ceiling == i128::MAX => {
+                let unit = BinaryUnit::of(self.exponent.unwrap_or(0));
+                control.collect(capacity.len(), |arc| A::from_i128(unit.down(Total::Float(capacity[arc]))))
+            }
+            _ => control.collect(self.graph.m(), |arc| A::from_i128(self.units(arc))),
+        }
+    }
+
+    /// A caller's flow in units, moved to within the arcs' bounds.
+    pub fn flow_in<A: Amount>(&self, flow: &Numbers, capacity: &[A]) -> Vec<A> {
+        let convert = |(arc, capacity): (usize, &A)| {
+            let units = match (flow, self.exponent) {
+                (Numbers::Ints(flow), None) => flow[arc].into(),
+                _ => times_power_of_two(flow.float(arc), -self.exponent.unwrap_or(0)) as i128,
+            };
+            let capacity = capacity.to_i128();
+            A::from_i128(units.clamp(if self.graph.directed() { 0 } else { -capacity }, capacity))
+        };
+        capacity.iter().enumerate().map(convert).collect()
+    }
+
+    /// A flow in the caller's numbers.
+    pub fn flow_out<A: Amount>(&self, flow: &[A], control: &Control) -> Result<Numbers> {
+        if let Some(exponent) = self.exponent {
+            let flow: Vec<f64> = flow.iter().map(|units| times_power_of_two(units.to_f64(), exponent)).collect();
+            if let Some(arc) = flow.iter().position(|amount| amount.is_infinite()) {
+                refuse!("the flow on arc {arc} is too large for float64");
+            }
+            return Ok(Numbers::Floats(flow));
+        }
+        if let Some(arc) = flow.iter().position(|units| i64::try_from(units.to_i128()).is_err()) {
+            refuse!("the flow on arc {arc} would be {}, which is too large for int64", flow[arc]);
+        }
+        Ok(Numbers::Ints(control.collect(flow.len(), |arc| flow[arc].to_i128() as i64)))
+    }
+
+    /// The proved value of the scaled problem, in the caller's numbers.
+    pub fn value_out(&self, units: i128) -> Result<Total> {
+        if units >= self.ceiling {
+            return Err(Error::Unproved("the minimum cut reaches the ceiling on capacities".into()));
+        }
+        match self.exponent.map(|exponent| times_power_of_two(units as f64, exponent)) {
+            None => Ok(Total::Int(units)),
+            Some(value) if value.is_finite() => Ok(Total::Float(value)),
+            Some(_) => refuse!("the value of the maximum flow is too large for float64"),
+        }
+    }
+
+    /// A count of units in the caller's numbers, rounded up.
+    pub fn count_out(&self, units: u128) -> u128 {
+        let scaled = |exponent| (times_power_of_two(units as f64, exponent).ceil() as u128).max(units.min(1));
+        self.exponent.map_or(units, scaled)
+    }
+
+    #[inline]
+    fn integer(&self, arc: usize) -> i64 {
+        match &self.graph.data().capacity {
+            Some(Numbers::Ints(capacity)) => capacity[arc],
+            _ => self.graph.default_capacity(),
+        }
+    }
+
+    #[inline]
+    fn units(&self, arc: usize) -> i128 {
+        match (&self.graph.data().capacity, self.exponent) {
+            (Some(Numbers::Floats(capacity)), Some(exponent)) => {
+                (times_power_of_two(capacity[arc], -exponent) as i128).min(self.ceiling)
+            }
+            _ if self.integer(arc) == UNBOUNDED => self.ceiling,
+            _ => self.ceiling.min(self.integer(arc).into()),
+        }
+    }
+
+    /// The capacities at the terminals count for one part in `terminal_share`.
+    fn narrowest(&self, terminals: &Terminals, terminal_share: u128, control: &Control) -> Result<Width> {
+        let (graph, narrow) = (self.graph, |load: u128| Width::holding(load) == Width::I32);
+        match &graph.data().capacity {
+            // With no ceiling yet, an unbounded arc counts as 2⁶³ − 1, which is wide enough to call for one.
+            Some(Numbers::Ints(capacity)) if self.ceiling == i128::MAX => {
+                // Sums of 64 bits are several times quicker, and cannot wrap while every term is small.
+                let add = |(sum, bits): (i64, i64), &units: &i64| (sum.wrapping_add(units), bits | units);
+                let (sum, bits) = capacity.iter().fold((0, 0), add);
+                let total = if bits < 1 << 32 { sum as u128 } else { bits as u128 * graph.m() as u128 };
+                match narrow(total) || !narrow(bits as u128) && Width::holding(total) == Width::I64 {
+                    true => Ok(Width::holding(total)),
+                    false => self.narrowest_for(total, |arc| capacity[arc] as u64, terminals, terminal_share, control),
+                }
+            }
+            _ => match (0..graph.m()).map(|arc| self.units(arc) as u128).fold(0, u128::saturating_add) {
+                total if narrow(total) || total == u128::MAX => Ok(Width::holding(total)),
+                total => {
+                    let units = |arc| u64::try_from(self.units(arc)).unwrap_or(u64::MAX);
+                    self.narrowest_for(total, units, terminals, terminal_share, control)
+                }
+            },
+        }
+    }
+
+    /// Sums the `units` at each vertex, until one needs as wide a type as their `total`.
+    fn narrowest_for(
+        &self,
+        total: u128,
+        units: impl Fn(usize) -> u64,
+        terminals: &Terminals,
+        terminal_share: u128,
+        control: &Control,
+    ) -> Result<Width> {
+        let (graph, mut load) = (self.graph, vec![0u64; self.graph.n()]);
+        let inner = |load: &[u64], vertex: u32| {
+            if terminals.role(vertex) == VertexRole::Inner { load[vertex as usize] } else { 0 }
+        };
+        for block in blocks(graph.m(), control) {
+            let block = block?;
+            for (arc, (&tail, &head)) in
+                block.clone().zip(graph.tails()[block.clone()].iter().zip(&graph.heads()[block.clone()]))
+            {
+                for end in [tail, head] {
+                    load[end as usize] = load[end as usize].saturating_add(units(arc));
+                }
+            }
+            if Width::holding(inner(&load, graph.tails()[block.start]).into()) == Width::holding(total) {
+                return Ok(Width::holding(total));
+            }
+        }
+        let ends = terminals.sources().iter().chain(terminals.sinks());
+        let at_terminals: u128 = ends.map(|&vertex| u128::from(std::mem::take(&mut load[vertex as usize]))).sum();
+        Ok(Width::holding((at_terminals / terminal_share).max(load.iter().copied().max().unwrap_or(0).into())))
+    }
+
+    /// One more than the least of three cuts: around the sources, around the sinks, and at the bottleneck.
+    fn integer_ceiling(&mut self, terminals: &Terminals, control: &Control) -> Result<i128> {
+        let graph = self.graph;
+        self.ceiling = i128::MAX;
+        let magnitude = |arc| match self.integer(arc) {
+            UNBOUNDED => Some(INFINITE),
+            capacity => capacity.checked_ilog2().map(|magnitude| magnitude as i32),
+        };
+        let Some(bottleneck) = bottleneck::find(graph, terminals, &magnitude, control)? else { return Ok(1) };
+        let narrow: i128 = bottleneck.cut.iter().map(|&arc| self.units(arc as usize)).sum();
+        Ok(narrow.min(self.cut_around_terminals(terminals)) + 1)
+    }
+
+    /// The capacity out of the sources or into the sinks, whichever is less.
+    fn cut_around_terminals(&self, terminals: &Terminals) -> i128 {
+        let (graph, mut leaving, mut entering) = (self.graph, 0i128, 0i128);
+        for (arc, (&tail, &head)) in graph.tails().iter().zip(graph.heads()).enumerate() {
+            let (tail, head) = (terminals.role(tail), terminals.role(head));
+            let crosses = |from, to, role| tail != head && (from == role || !graph.directed() && to == role);
+            if crosses(tail, head, VertexRole::Source) {
+                leaving = leaving.saturating_add(self.units(arc));
+            }
+            if crosses(head, tail, VertexRole::Sink) {
+                entering = entering.saturating_add(self.units(arc));
+            }
+        }
+        leaving.min(entering)
+    }
+
+    fn choose_unit(&mut self, capacity: &[f64], terminals: &Terminals, control: &Control) -> Result<()> {
+        let magnitude = |arc: usize| match capacity[arc] {
+            f64::INFINITY => Some(INFINITE),
+            amount => bit_span(amount).map(|(_, highest)| highest),
+        };
+        let spans = capacity.iter().filter(|amount| amount.is_finite()).filter_map(|&amount| bit_span(amount));
+        let lowest_bit = spans.map(|(lowest, _)| lowest).min().unwrap_or(0);
+        let Some(bottleneck) = bottleneck::find(self.graph, terminals, &magnitude, control)? else {
+            (self.exponent, self.ceiling) = (Some(lowest_bit), 1);
+            return Ok(());
+        };
+        // The cut's capacity over 2^magnitude, with a margin for the round-off of the sum.
+        let relative = |&arc: &u32| times_power_of_two(capacity[arc as usize], -bottleneck.magnitude);
+        let cut = bottleneck.cut.iter().map(relative).sum::<f64>() * (1.0 + 1e-6);
+        let top_bit = bottleneck.magnitude + (cut as u64).max(1).ilog2() as i32 + 1;
+        let arc_bits = capacity.len().next_power_of_two().ilog2() as i32;
+        let exponent = lowest_bit.max(top_bit + arc_bits - WIDEST_BITS);
+        if exponent > lowest_bit && exponent + arc_bits > bottleneck.magnitude - ACCURATE_BITS {
+            refuse!("the capacities span too wide a range to be solved to 1e-12 on {} arcs", capacity.len());
+        }
+        (self.exponent, self.ceiling) = (Some(exponent), 1 << (top_bit - exponent));
+        Ok(())
+    }
+}
+
+/// The exponents of the lowest and the highest one bit of a finite float, or `None` for zero.
+fn bit_span(value: f64) -> Option<(i32, i32)> {
+    let (biased, fraction) = ((value.to_bits() >> 52 & 0x7FF) as i32, value.to_bits() & ((1 << 52) - 1));
+    let (mantissa, exponent) = if biased == 0 { (fraction, -1074) } else { (fraction | 1 << 52, biased - 1075) };
+    Some((exponent + mantissa.trailing_zeros() as i32, exponent + mantissa.checked_ilog2()? as i32))
+}

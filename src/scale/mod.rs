@@ -1,0 +1,14 @@
+//! From a caller's numbers to the problems that engines see, and back.
+
+mod bottleneck;
+pub mod capacity;
+pub mod cost;
+pub mod degrees;
+pub mod grid;
+pub mod masses;
+mod problem;
+pub mod query;
+mod transport;
+
+pub use problem::{CostProblem, FlowProblem};
+pub use transport::{Plan, Shipment, TransportProblem};

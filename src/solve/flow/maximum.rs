@@ -1,0 +1,230 @@
+//! Maximum flow and minimum cut.
+
+use crate::Result;
+use crate::base::control::{Control, Footprint, Method, Stats};
+use crate::certificate::flow::{self as certificate, ProvedCut};
+use crate::certificate::given;
+use crate::engines::central_path::long_step;
+use crate::engines::flow::{self as engines, FlowAndCut, FlowGoal};
+pub use crate::engines::flow::{Paths, Side, paths};
+use crate::graph::Graph;
+use crate::graph::terminals::Terminals;
+use crate::numbers::{Amount, Numbers, Total, Width};
+use crate::policy::{self, Budget, Engine, Size};
+use crate::scale::FlowProblem;
+use crate::scale::capacity::CapacityScale;
+use crate::solve::paper::{self, PaperOptions};
+use crate::solve::pipeline::{self, Attempt, Pipeline, Problem, Run, ScaledProblem};
+
+/// How to find a flow or a cut.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct FlowOptions<'a> {
+    /// The method.
+    pub method: Method,
+    /// Which minimum cut to give, where there are several.
+    pub side: Side,
+    /// A flow to start from, such as the answer before a small change. It need not fit the capacities or
+    /// be conserved. The methods that follow the central path start at its centre and make no use of it.
+    pub initial: Option<&'a Numbers>,
+    /// The constants of the paper's methods, if not the defaults.
+    pub paper: Option<PaperOptions>,
+}
+
+/// The arcs of least total capacity that part the sources from the sinks.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct MinimumCut {
+    /// Their total capacity.
+    pub value: Total,
+    /// For each vertex, whether it is on the side of the sources.
+    pub source_side: Vec<bool>,
+    /// The arcs that leave the source side, in order.
+    pub cut_arcs: Vec<u32>,
+    /// Where vertices have capacities, those that the cut takes. They are not on the source side.
+    pub cut_vertices: Vec<u32>,
+    /// What the solve did.
+    pub stats: Stats,
+}
+
+/// A maximum flow and its proof.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct MaximumFlow {
+    /// One amount for each arc. On an undirected edge, a negative one runs from head to tail.
+    pub flow: Numbers,
+    /// The cut that proves the flow maximum, with the value of both.
+    pub cut: MinimumCut,
+}
+
+/// The most flow that can go from `sources` to `sinks`.
+///
+/// Fails with [`Error::Unbounded`](crate::Error::Unbounded) if unbounded arcs lead from one to the other.
+pub fn maximum_flow(
+    graph: &Graph,
+    sources: &[u32],
+    sinks: &[u32],
+    options: FlowOptions,
+    control: &Control,
+) -> Result<MaximumFlow> {
+    let (flow, cut) = solve(graph, (sources, sinks), options, Wanted::Flow, control)?;
+    Ok(MaximumFlow { flow: flow.expect("a flow was asked for"), cut })
+}
+
+/// The cut of [`maximum_flow`], without the work that only a flow needs.
+pub fn minimum_cut(
+    graph: &Graph,
+    sources: &[u32],
+    sinks: &[u32],
+    options: FlowOptions,
+    control: &Control,
+) -> Result<MinimumCut> {
+    Ok(solve(graph, (sources, sinks), options, Wanted::Cut, control)?.1)
+}
+
+/// [`minimum_cut`], and the amounts that fill it. They are within the capacities, but need not be conserved.
+pub fn filled_cut(
+    graph: &Graph,
+    terminals: (&[u32], &[u32]),
+    options: FlowOptions,
+    control: &Control,
+) -> Result<(Numbers, MinimumCut)> {
+    let (amounts, cut) = solve(graph, terminals, options, Wanted::FilledCut, control)?;
+    Ok((amounts.expect("they were asked for"), cut))
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Wanted {
+    Cut,
+    FilledCut,
+    Flow,
+}
+
+fn solve(
+    graph: &Graph,
+    (sources, sinks): (&[u32], &[u32]),
+    options: FlowOptions,
+    wanted: Wanted,
+    control: &Control,
+) -> Result<(Option<Numbers>, MinimumCut)> {
+    Footprint::PASS.require(graph.n(), 0)?;
+    let terminals = &Terminals::new(graph.n(), sources, sinks)?;
+    options.initial.map_or(Ok(()), |initial| initial.require_finite("initial_flow", graph.m()))?;
+    let problem = GivenFlow {
+        graph,
+        terminals,
+        options,
+        wanted,
+        goal: FlowGoal { side: options.side, conserved: wanted == Wanted::Flow },
+    };
+    let ((flow, cut), stats) = pipeline::solve(problem, options.method, control)
+        .map_err(|error| given::unbounded::proved_path(graph, terminals, error))?;
+    Ok((flow, MinimumCut { stats, ..cut }))
+}
+
+#[derive(Clone, Copy)]
+struct GivenFlow<'a> {
+    graph: &'a Graph,
+    terminals: &'a Terminals,
+    options: FlowOptions<'a>,
+    wanted: Wanted,
+    goal: FlowGoal,
+}
+
+impl Problem for GivenFlow<'_> {
+    type Answer = (Option<Numbers>, MinimumCut);
+
+    fn size(&self) -> Size {
+        Size { vertices: self.graph.n(), arcs: self.graph.m() }
+    }
+
+    fn footprint(&self, method: Method) -> Footprint {
+        Footprint::of(method)
+    }
+
+    fn threads(&self, method: Method) -> Option<usize> {
+        policy::threads_without_costs(method, self.size())
+    }
+
+    fn scale(&self, pipeline: &mut Pipeline) -> Result<Attempt<Self>> {
+        if matches!(pipeline.method, Method::Madry | Method::MadryBasic) {
+            paper::check_flow(self.graph, pipeline.method)?;
+        }
+        let tight = pipeline.method == Method::Electrical;
+        let scale = CapacityScale::new(self.graph, self.terminals, tight, &pipeline.control)?;
+        match scale.width {
+            Width::I32 => pipeline.attempt(&ScaledFlow::<i32>::new(*self, scale, &pipeline.control)),
+            Width::I64 => pipeline.attempt(&ScaledFlow::<i64>::new(*self, scale, &pipeline.control)),
+            Width::I128 => pipeline.attempt(&ScaledFlow::<i128>::new(*self, scale, &pipeline.control)),
+        }
+    }
+
+    fn verify(&self, (flow, cut): &Self::Answer, control: &Control) -> Result<()> {
+        given::flow::cut_has_value(self.graph, &cut.cut_arcs, cut.value)?;
+        flow.as_ref()
+            .filter(|_| self.goal.conserved)
+            .map_or(Ok(()), |flow| given::flow::flow_has_value(self.graph, self.terminals, flow, cut.value, control))
+    }
+}
+
+struct ScaledFlow<'a, A> {
+    given: GivenFlow<'a>,
+    scale: CapacityScale<'a>,
+    capacity: Vec<A>,
+}
+
+impl<'a, A: Amount> ScaledFlow<'a, A> {
+    fn new(given: GivenFlow<'a>, scale: CapacityScale<'a>, control: &Control) -> Self {
+        Self { given, capacity: scale.capacities(control), scale }
+    }
+
+    fn problem(&self) -> FlowProblem<'_, A> {
+        FlowProblem { graph: self.given.graph, capacity: &self.capacity, terminals: self.given.terminals }
+    }
+}
+
+impl<'a, A: Amount> ScaledProblem for ScaledFlow<'a, A> {
+    type Problem = GivenFlow<'a>;
+    type Combinatorial = Budget;
+    type Rounded = Vec<A>;
+    type Exact = FlowAndCut<A>;
+    type Proof = ProvedCut;
+
+    fn choose(&self, method: Method, _: &Control) -> Result<Engine<Budget>> {
+        policy::flow_engine(method)
+    }
+
+    fn run(&self, engine: Engine<Budget>, control: &Control, stats: &mut Stats) -> Result<Run<Self>> {
+        let (problem, options) = (self.problem(), self.given.options);
+        Ok(match engine {
+            Engine::Combinatorial(budget) => {
+                let start = options.initial.map(|initial| self.scale.flow_in(initial, &self.capacity));
+                engines::maximise(problem, start, self.given.goal, budget, control)?.map_or(Run::GaveUp, Run::Exact)
+            }
+            Engine::LongSteps => Run::Rounded(long_step::maximum_flow(problem, control, stats)?),
+            Engine::ShortSteps(method) => {
+                Run::Rounded(paper::maximum_flow(problem, method, &options.paper.unwrap_or_default(), control, stats)?)
+            }
+        })
+    }
+
+    fn finish(&self, rounded: Vec<A>, control: &Control) -> Result<(FlowAndCut<A>, u128)> {
+        engines::finish(self.problem(), rounded, self.given.goal, control)
+    }
+
+    fn prove(&self, exact: &FlowAndCut<A>, control: &Control) -> Result<ProvedCut> {
+        let prove = if self.given.goal.conserved { certificate::maximum_flow } else { certificate::minimum_cut };
+        prove(self.problem(), &exact.flow, &exact.source_side, control)
+    }
+
+    fn unscale(&self, exact: FlowAndCut<A>, cut: ProvedCut, control: &Control) -> Result<Attempt<GivenFlow<'a>>> {
+        let value = self.scale.value_out(cut.capacity)?;
+        let flow = (self.given.wanted != Wanted::Cut).then(|| self.scale.flow_out(&exact.flow, control)).transpose()?;
+        let (source_side, stats) = (exact.source_side, Stats::default());
+        let cut = MinimumCut { value, source_side, cut_arcs: cut.arcs, cut_vertices: Vec::new(), stats };
+        Ok(Attempt::Solved((flow, cut)))
+    }
+
+    fn count_out(&self, units: u128) -> u128 {
+        self.scale.count_out(units)
+    }
+}

@@ -1,0 +1,157 @@
+//! What is left unsent: round-off, the part of a limit that cannot be shipped, or a real shortfall.
+//!
+//! Each is found by maximum flows, and taken out of the supplies before the cheapest flow is sought. An engine that
+//! could choose would leave all the round-off that it may, to save its cost.
+
+use super::routing::Routing;
+use crate::base::control::Control;
+use crate::certificate::given;
+use crate::graph::FlowFill;
+use crate::numbers::Amount;
+use crate::scale::cost::{Amounts, CycleBound, PlainArcs};
+use crate::{Error, Result};
+
+/// An arc is dear if it costs this many times as much as any that carries more than round-off.
+const DEAR: f64 = 16.0;
+
+/// Under [`FlowFill::Most`], holds back what no flow can ship.
+pub fn shipping_most(arcs: &PlainArcs, mut amounts: Amounts, control: &Control) -> Result<Amounts> {
+    if arcs.supply.fill == FlowFill::Most {
+        let mut routing = Routing::new(arcs, &amounts, |_| true);
+        let stuck = routing.route(control)?;
+        // Read off the cut and not the flow, so that the flow which is found later proves it the most.
+        let held: i128 =
+            amounts.given().iter().zip(&stuck).filter(|(_, stuck)| **stuck).map(|(amount, _)| amount).sum();
+        let leaves = |&arc: &usize| stuck[arcs.tails[arc] as usize] && !stuck[arcs.heads[arc] as usize];
+        amounts.hold_back(held - (0..arcs.len()).filter(leaves).map(|arc| routing.capacity[arc]).sum::<i128>());
+    }
+    Ok(amounts)
+}
+
+/// Amounts that fit, once round-off is left where it has to be. Fails with the proof if there are none.
+pub fn make_feasible(arcs: &PlainArcs, cycles: CycleBound, control: &Control) -> Result<Amounts> {
+    let amounts = shipping_most(arcs, Amounts::exact(arcs, cycles, control)?, control)?;
+    let mut routing = Routing::new(arcs, &amounts, |_| true);
+    routing.route(control)?;
+    if amounts.dust(arcs) > 0 || routing.is_done() {
+        if let Some(supply) = leave_round_off(arcs, &amounts, routing, &|_| true, control)? {
+            return Ok(amounts.sending(supply));
+        }
+        routing = Routing::new(arcs, &amounts, |_| true);
+    }
+    Err(shortfall(arcs, routing, control)?)
+}
+
+/// If `flow` pays for round-off on dear arcs, amounts that leave it instead.
+pub fn spare_dear_arcs<A: Amount>(
+    arcs: &PlainArcs,
+    amounts: &Amounts,
+    flow: &[A],
+    control: &Control,
+) -> Result<Option<Amounts>> {
+    let dust = amounts.dust(arcs);
+    if dust == 0 {
+        return Ok(None);
+    }
+    let used = (0..flow.len()).filter(|&arc| flow[arc] > A::ZERO);
+    let (dusty, real): (Vec<usize>, Vec<usize>) = used.partition(|&arc| flow[arc].to_i128() <= dust);
+    // In shares of the dearest cost and the largest flow, so that no product overflows.
+    let dearest = dusty.iter().chain(&real).map(|&arc| arcs.cost(arc).abs()).fold(f64::MIN_POSITIVE, f64::max);
+    let bill = |&arc: &usize| arcs.cost(arc).abs() / dearest * flow[arc].to_f64();
+    let unnoticed = f64::EPSILON * real.iter().map(bill).sum::<f64>();
+    let mut needed = real.iter().map(|&arc| arcs.cost(arc).abs()).fold(0.0, f64::max);
+    loop {
+        let is_open = |arc: usize| arcs.cost(arc) <= DEAR * needed;
+        let dear = dusty.iter().filter(|&&arc| !is_open(arc));
+        if dear.clone().map(bill).sum::<f64>() <= unnoticed {
+            return Ok(None);
+        }
+        let mut routing = Routing::new(arcs, amounts, is_open);
+        routing.route(control)?;
+        if let Some(supply) = leave_round_off(arcs, amounts, routing, &is_open, control)? {
+            return Ok(Some(amounts.sending(supply)));
+        }
+        // Some of what looked like round-off is a small amount in its own right.
+        needed = dear.map(|&arc| arcs.cost(arc)).fold(f64::INFINITY, f64::min);
+    }
+}
+
+/// Goes on with a `routing` that has sent all it can, and gives way a stage at a time. Each number gives way only by
+/// its own round-off, so one that is unrelated to a cut forgives nothing there. Returns what each vertex then sends.
+fn leave_round_off(
+    arcs: &PlainArcs,
+    amounts: &Amounts,
+    mut routing: Routing,
+    is_open: &dyn Fn(usize) -> bool,
+    control: &Control,
+) -> Result<Option<Vec<i128>>> {
+    let rooms = routing.capacity.clone();
+    absorb_imbalance(amounts, &mut routing);
+    routing.route(control)?;
+    loosen_supplies(arcs, amounts, &mut routing);
+    routing.route(control)?;
+    loosen_bounds(arcs, amounts, is_open, &mut routing);
+    routing.route(control)?;
+    if !routing.is_done() {
+        return Ok(None);
+    }
+    let mut supply = vec![0; arcs.n()];
+    for (arc, amount) in rooms.into_iter().zip(routing.flow).map(|(room, amount)| amount.min(room)).enumerate() {
+        supply[arcs.tails[arc] as usize] += amount;
+        supply[arcs.heads[arc] as usize] -= amount;
+    }
+    Ok(Some(supply))
+}
+
+/// What the supplies have too much of may stay with any vertex on that side.
+fn absorb_imbalance(amounts: &Amounts, routing: &mut Routing) {
+    let imbalance = amounts.imbalance();
+    let hub = routing.add_vertex(-imbalance);
+    for (vertex, &amount) in amounts.given().iter().enumerate() {
+        routing.add_arc(vertex, hub, amount.min(imbalance));
+        routing.add_arc(hub, vertex, (-amount).min(-imbalance));
+    }
+}
+
+fn loosen_supplies(arcs: &PlainArcs, amounts: &Amounts, routing: &mut Routing) {
+    let hub = routing.add_vertex(0);
+    let fixed = arcs.supply.terms().filter(|term| !term.is_limit);
+    let own = fixed.map(|term| (term.vertex as usize, amounts.leeway_of_supply(term.amount)));
+    let dust = amounts.dust(arcs);
+    for (vertex, leeway) in own.chain(arcs.hubs().map(|hub| (hub, dust))) {
+        routing.add_arc(vertex, hub, leeway);
+        routing.add_arc(hub, vertex, leeway);
+    }
+}
+
+fn loosen_bounds(arcs: &PlainArcs, amounts: &Amounts, is_open: &dyn Fn(usize) -> bool, routing: &mut Routing) {
+    for arc in (0..arcs.len()).filter(|&arc| is_open(arc)) {
+        routing.capacity[arc] = (routing.capacity[arc] + amounts.leeway_of_bound(arcs, arc)).min(routing.plenty);
+    }
+    for arc in arcs.bounded_below().filter(|&arc| arcs.graph.least_flow(arc).to_f64() > 0.0) {
+        let leeway = amounts.leeway(arcs.graph.least_flow(arc), arcs.graph.data().precision);
+        routing.add_arc(arcs.heads[arc] as usize, arcs.tails[arc] as usize, leeway);
+    }
+}
+
+/// The error for supplies that do not fit, with the smaller of two sets that prove it.
+fn shortfall(arcs: &PlainArcs, mut routing: Routing, control: &Control) -> Result<Error> {
+    let hubs = arcs.hubs();
+    if !hubs.is_empty() {
+        routing.add_arc(hubs.start, hubs.start + 1, routing.plenty);
+        routing.add_arc(hubs.start + 1, hubs.start, routing.plenty);
+    }
+    routing.route(control)?;
+    let [stuck, starved] = routing.stuck_and_starved(control)?;
+    let mut sets = [(stuck, true), (starved, false)];
+    sets.sort_by_key(|(vertices, _)| vertices.len());
+    for (vertices, is_stuck) in sets {
+        if let Some([must, can]) = given::cost::shortfall(arcs.graph, arcs.supply, &vertices, is_stuck) {
+            let (verb, way) = if is_stuck { ("send", "leave") } else { ("receive", "arrive") };
+            let template =
+                format!("the supplies cannot be met: {{vertices}} must {verb} {must}, but at most {can} can {way}");
+            return Ok(Error::Infeasible { template, vertices });
+        }
+    }
+    Ok(Error::Unproved("no set of vertices shows that the supplies cannot be met".into()))
+}

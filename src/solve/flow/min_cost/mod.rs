@@ -1,0 +1,245 @@
+//! Minimum-cost flow.
+
+mod leftover;
+mod routing;
+#[cfg(test)]
+mod tests;
+
+use crate::base::control::{Control, Footprint, Method, Stats};
+use crate::certificate::cost::check_optimal;
+use crate::certificate::given;
+use crate::engines::central_path::long_step;
+use crate::engines::cost::{self as engines, DeadEnds, Optimum};
+use crate::graph::{Graph, Supply};
+use crate::numbers::{Amount, Numbers, Total};
+use crate::policy::{self, CostEngine, Engine, Size};
+use crate::scale::CostProblem;
+use crate::scale::cost::{Amounts, CostScale, CostTier, CycleBound, PlainArcs, WholeNetwork};
+use crate::solve::pipeline::{self, Attempt, Pipeline, Problem, Run, ScaledProblem};
+use crate::{Error, Result, refuse};
+
+/// A cheapest flow and its proof. It holds integers if all the input did, and floats otherwise.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct MinCostFlow {
+    /// The sum of cost times flow.
+    pub cost: Total,
+    /// One amount for each arc. On an undirected edge, a negative one runs from head to tail.
+    pub flow: Numbers,
+    /// The proof: `cost − potentials[tail] + potentials[head]` is positive only on arcs at their
+    /// lower bound, and negative only on full ones.
+    pub potentials: Numbers,
+    /// For each vertex, the supply that was not sent, or minus the demand that was not met: round-off, and the
+    /// unused part of a limit.
+    pub unmet: Numbers,
+    /// What the solve did.
+    pub stats: Stats,
+}
+
+/// The cheapest flow that meets `supply`: a [`Supply`], or one column that is positive where flow enters.
+///
+/// Fails with [`Error::Infeasible`] if there is no such flow, and otherwise with
+/// [`Error::Unbounded`] if unbounded arcs form a negative cycle.
+pub fn min_cost_flow<'a>(
+    graph: &Graph,
+    supply: impl Into<Supply<'a>>,
+    method: Method,
+    control: &Control,
+) -> Result<MinCostFlow> {
+    let answer = cheapest_flow(graph, supply.into(), method, control)?;
+    if answer.cost.to_f64().is_infinite() {
+        refuse!("the total cost is more than a float64 can hold");
+    }
+    Ok(answer)
+}
+
+/// [`min_cost_flow`], whose cost may overflow to infinity.
+pub fn cheapest_flow(graph: &Graph, supply: Supply, method: Method, control: &Control) -> Result<MinCostFlow> {
+    require_cost_method(method)?;
+    Footprint::COST.require(graph.n(), graph.m() * if graph.directed() { 1 } else { 2 })?;
+    let supply = supply.checked(graph.n())?;
+    control.check()?;
+    let arcs = &PlainArcs::new(graph, supply);
+    control.check()?;
+    let cycles = match CycleBound::find(arcs, control) {
+        Err(unbounded @ Error::Unbounded { .. }) => {
+            leftover::make_feasible(arcs, CycleBound::Nothing, control)?;
+            return Err(given::unbounded::proved_cycle(graph, unbounded));
+        }
+        found => found?,
+    };
+    let amounts = leftover::shipping_most(arcs, Amounts::new(arcs, cycles, control)?, control)?;
+    control.check()?;
+    let scale = CostScale { arcs, amounts, costs: CostTier::first(arcs) };
+    let (answer, stats) = pipeline::solve(GivenCosts { scale, cycles, round_off: RoundOff::Shaved }, method, control)?;
+    Ok(MinCostFlow { stats, ..answer })
+}
+
+pub fn require_cost_method(method: Method) -> Result<()> {
+    if matches!(method, Method::Madry | Method::MadryBasic) {
+        refuse!("method {:?} solves only flows, cuts and matchings without costs; use \"electrical\"", method.name());
+    }
+    Ok(())
+}
+
+/// Where the round-off of the supplies has been left. Each stage is tried only if the one before will not do.
+#[derive(Clone, Copy, PartialEq)]
+enum RoundOff {
+    /// With the largest amounts, whatever the arcs are.
+    Shaved,
+    /// Where it has to be for the rest to fit.
+    Fitted,
+    /// Where it would otherwise be carried over a dear arc, too.
+    Spared,
+}
+
+#[derive(Clone)]
+struct GivenCosts<'a> {
+    scale: CostScale<'a>,
+    cycles: CycleBound,
+    round_off: RoundOff,
+}
+
+impl GivenCosts<'_> {
+    fn with_amounts(&self, amounts: Amounts, round_off: RoundOff) -> Self {
+        let arcs = self.scale.arcs;
+        Self { scale: CostScale { arcs, amounts, costs: CostTier::first(arcs) }, cycles: self.cycles, round_off }
+    }
+}
+
+impl Problem for GivenCosts<'_> {
+    type Answer = MinCostFlow;
+
+    fn size(&self) -> Size {
+        Size { vertices: self.scale.arcs.n(), arcs: self.scale.arcs.len() }
+    }
+
+    fn footprint(&self, method: Method) -> Footprint {
+        if method == Method::Electrical { Footprint::COST_PATH } else { Footprint::COST }
+    }
+
+    fn scale(&self, pipeline: &mut Pipeline) -> Result<Attempt<Self>> {
+        let is_narrow = self.scale.fits::<i64>();
+        pipeline.control.check()?;
+        match is_narrow {
+            true => pipeline.attempt(&ScaledCosts::<i64>::new(self)),
+            false => pipeline.attempt(&ScaledCosts::<i128>::new(self)),
+        }
+    }
+
+    fn verify(&self, answer: &MinCostFlow, control: &Control) -> Result<()> {
+        let PlainArcs { graph, supply, .. } = *self.scale.arcs;
+        given::cost::meets_supply(graph, supply, &answer.flow, &answer.unmet, control)?;
+        control.check()?;
+        given::cost::is_cheapest(graph, supply, &answer.flow, &answer.potentials, answer.cost, control)
+    }
+}
+
+struct ScaledCosts<'s, 'a, A: Amount> {
+    given: &'s GivenCosts<'a>,
+    network: WholeNetwork<'a, A>,
+    dead_ends: Option<DeadEnds<A>>,
+}
+
+impl<'s, 'a, A: Amount> ScaledCosts<'s, 'a, A> {
+    fn new(given: &'s GivenCosts<'a>) -> Self {
+        let network = given.scale.apply();
+        Self { given, dead_ends: DeadEnds::find(network.problem()), network }
+    }
+
+    /// The problem that engines see.
+    fn open(&self) -> CostProblem<'_, A> {
+        let problem = self.network.problem();
+        self.dead_ends.as_ref().map_or(problem, |dead_ends| CostProblem { capacity: &dead_ends.capacity, ..problem })
+    }
+
+    /// Prices the dead ends. Then narrows the potentials if the caller's type would lose their digits, or a later tier would inherit them.
+    fn tidied(&self, mut optimum: Optimum<A>, control: &Control) -> Result<Optimum<A>> {
+        self.dead_ends.iter().for_each(|dead_ends| dead_ends.price(self.network.problem(), &mut optimum.potentials));
+        if !self.given.scale.keeps(&optimum.potentials) {
+            engines::flatten(
+                self.network.problem(),
+                self.network.limit,
+                &optimum.flow,
+                &mut optimum.potentials,
+                control,
+            )?;
+        }
+        Ok(optimum)
+    }
+}
+
+impl<'a, A: Amount> ScaledProblem for ScaledCosts<'_, 'a, A> {
+    type Problem = GivenCosts<'a>;
+    type Combinatorial = Vec<CostEngine>;
+    type Rounded = Optimum<A>;
+    type Exact = Optimum<A>;
+    type Proof = ();
+
+    fn choose(&self, method: Method, control: &Control) -> Result<Engine<Vec<CostEngine>>> {
+        policy::cost_engines(method, self.open(), control)
+    }
+
+    fn run(&self, engine: Engine<Vec<CostEngine>>, control: &Control, stats: &mut Stats) -> Result<Run<Self>> {
+        let problem = self.open();
+        let Engine::Combinatorial(in_turn) = engine else {
+            // The question only saves time, and the path may hold the memory that it needs.
+            let in_doubt = || match engines::require_feasible(problem, control) {
+                Err(Error::OutOfMemory(_)) => Ok(()),
+                verdict => verdict,
+            };
+            let (flow, potentials) = long_step::min_cost_flow(problem, &in_doubt, control, stats)?;
+            return Ok(Run::Rounded(Optimum { flow, potentials }));
+        };
+        for engine in in_turn {
+            if let Ok(found) = engines::run(engine, problem, control)? {
+                return self.tidied(found, control).map(Run::Exact);
+            }
+        }
+        Ok(Run::GaveUp)
+    }
+
+    fn finish(&self, mut start: Optimum<A>, control: &Control) -> Result<(Optimum<A>, u128)> {
+        let units = engines::finish(self.open(), &mut start.flow, &mut start.potentials, control)?;
+        Ok((self.tidied(start, control)?, units))
+    }
+
+    fn prove(&self, Optimum { flow, potentials }: &Optimum<A>, _: &Control) -> Result<()> {
+        // Cutting the digits of costs can make a cycle negative that is not, and fill its unbounded arcs.
+        let unbounded_from = if self.given.scale.costs.is_only_tier() { self.network.limit } else { A::MAX };
+        check_optimal(self.network.problem(), unbounded_from, flow, potentials)
+    }
+
+    fn unscale(
+        &self,
+        Optimum { flow, potentials }: Optimum<A>,
+        (): (),
+        control: &Control,
+    ) -> Result<Attempt<Self::Problem>> {
+        let (given, scale) = (self.given, &self.given.scale);
+        if let Some(costs) = scale.costs.next(scale.arcs, self.network.problem(), &flow, &potentials) {
+            return Ok(Attempt::Revised(GivenCosts { scale: CostScale { costs, ..scale.clone() }, ..*given }));
+        }
+        if given.round_off != RoundOff::Spared
+            && let Some(amounts) = leftover::spare_dear_arcs(scale.arcs, &scale.amounts, &flow, control)?
+        {
+            return Ok(Attempt::Revised(given.with_amounts(amounts, RoundOff::Spared)));
+        }
+        let (flow, potentials) = (scale.flow_out(&flow)?, scale.potentials_out(&potentials)?);
+        control.check()?;
+        let (cost, unmet) = (scale.cost_of(&flow)?, scale.unmet(&flow)?);
+        Ok(Attempt::Solved(MinCostFlow { cost, flow, potentials, unmet, stats: Stats::default() }))
+    }
+
+    fn count_out(&self, units: u128) -> u128 {
+        self.given.scale.count_out(units)
+    }
+
+    fn explain(&self, _: Error, control: &Control) -> Result<GivenCosts<'a>> {
+        let amounts = leftover::make_feasible(self.given.scale.arcs, self.given.cycles, control)?;
+        if self.given.round_off != RoundOff::Shaved {
+            return Err(Error::Unproved("an engine gave up on supplies that can be met".into()));
+        }
+        Ok(self.given.with_amounts(amounts, RoundOff::Fitted))
+    }
+}

@@ -1,0 +1,5 @@
+//! Flows in a network whose arcs are listed.
+
+pub mod maximum;
+pub mod min_cost;
+pub mod vertex_capacity;
