@@ -46,6 +46,8 @@ mod base;
 
 mod numbers;
 
+mod labels;
+
 mod graph;
 
 mod scale;
@@ -60,6 +62,9 @@ mod engines;
 
 mod solve;
 
+#[doc(hidden)]
+pub mod kernels;
+
 #[cfg(feature = "python")]
 mod python;
 
@@ -73,16 +78,16 @@ pub mod reductions {
 pub use base::control::{Control, Method, Observer, Stats, Step};
 pub(crate) use base::error::refuse;
 pub use base::error::{Error, Result};
-pub use certificate::matching::Cover;
+pub use graph::Cover;
 pub use graph::{
-    ArcData, BipartiteGraph, FlowFill, Graph, Grid, GridData, MatchingProblem, Metric, PairCosts, Supply, Ties,
+    ArcData, BipartiteGraph, FlowFill, Graph, Grid, GridData, Masses, MatchingProblem, Metric, PairCosts, Supply, Ties,
 };
 pub use numbers::{FloatSlice, Numbers, Precision, Total, UNBOUNDED, Values};
-pub use scale::masses::Masses;
 pub use solve::circuits::{
     ElectricalFlow, LaplacianSolver, edge_resistances, effective_resistances, electrical_flow, resistance_matrix,
 };
-pub use solve::cuts::graph_cut::{CutFlow, CutOptions, GraphCut, graph_cut, grid_cut};
+pub use solve::cuts::graph_cut::{CutFlow, CutOptions, GraphCut, graph_cut};
+pub use solve::cuts::grid::grid_cut;
 pub use solve::cuts::{CutTree, ManyCutsOptions, global_minimum_cut, gomory_hu_tree, minimum_cut_values};
 pub use solve::flow::maximum::{FlowOptions, MaximumFlow, MinimumCut, Paths, Side, maximum_flow, minimum_cut, paths};
 pub use solve::flow::min_cost::{MinCostFlow, min_cost_flow};

@@ -97,3 +97,18 @@ def resistance(n, edges, u, v):
             if total and a != b:
                 weight[a][b] += weight[gone][a] * weight[gone][b] / total
     return 1 / weight[name[u]][name[v]] if weight[name[u]][name[v]] else math.inf
+
+
+def held_potentials(n, edges, fixed):
+    """By Gaussian elimination, where every vertex has a path to a fixed one. Edges are as for `resistance`."""
+    rows = [[Fraction(0)] * (n + 1) for _ in range(n)]
+    for a, b, conductance in edges:
+        for own, other in ((a, b), (b, a)):
+            rows[own][own] += conductance
+            rows[own][other] -= conductance
+    for vertex, potential in fixed.items():
+        rows[vertex] = [Fraction(other == vertex) for other in range(n)] + [Fraction(potential)]
+    for pivot, other in product(range(n), range(n)):
+        if other != pivot and (share := rows[other][pivot] / rows[pivot][pivot]):
+            rows[other] = [own - share * taken for own, taken in zip(rows[other], rows[pivot], strict=True)]
+    return [float(row[n] / row[vertex]) for vertex, row in enumerate(rows)]

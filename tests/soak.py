@@ -1,4 +1,4 @@
-"""Checks many more seeded problems against exact arithmetic than the tests have time for.
+"""Checks many more seeded problems against exact arithmetic, or against each other, than the tests have time for.
 
 python tests/soak.py everyday --problems 100000
 """
@@ -13,8 +13,9 @@ from functools import partial
 
 import everyday
 import extreme
+import forms
 
-SOURCES = {"everyday": everyday, "extreme": extreme}
+SOURCES = {"everyday": everyday, "extreme": extreme, "forms": forms}
 
 
 def verdict(data, seed):

@@ -190,3 +190,53 @@ def test_a_largest_matching_meets_minimums(method):
         else:
             with pytest.raises(InfeasibleError):
                 ohmflow.maximum_matching(sp.csr_array(allowed), method=method, **options)
+
+
+def test_nanosecond_timestamps_are_matched_to_their_equals():
+    start, year = 1_700_000_000 * 10**9, 365 * 86_400 * 10**9
+    x, y = start + np.array([0, year + 1, year]), start + np.array([0, year, year + 1])
+    assert min_cost_matching(Distances(x, y, "cityblock")).pairs.tolist() == [[0, 0], [1, 2], [2, 1]]
+
+
+def test_a_large_matching_pickles():
+    """As joblib needs."""
+    x = np.arange(24000.0)
+    best = min_cost_matching(Distances(x, x + 0.25))
+    assert pickle.loads(pickle.dumps(best)).cost == 1500
+
+
+def test_a_pickled_matching_is_as_small_as_its_points():
+    x = np.random.default_rng(0).random((1000, 2))
+    assert len(pickle.dumps(min_cost_matching(Distances(x, x + 1e-6)))) < 10**6
+
+
+def test_a_result_outlives_a_change_to_its_matrix():
+    costs = np.random.default_rng(0).random((300, 300))
+    best = min_cost_matching(costs)
+    rows = list(best.edges())
+    costs *= 2
+    assert list(best.edges()) == list(pickle.loads(pickle.dumps(best)).edges()) == rows
+
+
+@pytest.mark.parametrize("spare", [0, 50])
+def test_many_timestamps_are_matched_exactly_without_listing_the_pairs(spare):
+    rng = np.random.default_rng(0)
+    x = 17 * 10**17 + rng.integers(10**17, size=1500)
+    y = np.r_[x + rng.integers(1, 9, 1500), 17 * 10**17 + rng.integers(10**17, size=spare)]
+    best = min_cost_matching(Distances(x, y, "cityblock"))
+    assert best.cost == int((y[:1500] - x).sum()) and best.stats.engine in ("sorting", "simplex on candidates")
+
+
+@pytest.mark.parametrize("terms", [{}, {"cost_limit": 0.5}, {"edge_capacity": 1, "col_capacity": 2}], ids=str)
+@pytest.mark.parametrize("form", ["small", "large", "points"])
+def test_a_pickled_result_builds_the_same_fields(form, terms):
+    rng = np.random.default_rng(0)
+    costs = rng.random((4, 6) if form == "small" else (260, 270))
+    costs[costs < 0.3] = np.inf
+    best = min_cost_matching(Distances(*rng.random((2, 30, 2))) if form == "points" else costs, **terms)
+    again = pickle.loads(pickle.dumps(best))
+    assert again.to_pandas().equals(best.to_pandas()) and again.stats == best.stats
+    assert best.to_pandas().index.tolist() == np.flatnonzero(again.multiplicity).tolist()
+    for name in ("pairs", "multiplicity", "row_cover", "col_cover", "edge_cover", "row_potentials"):
+        assert np.array_equal(getattr(again, name), getattr(best, name))
+    assert (again.row_cover[again.graph.rows] | again.col_cover[again.graph.cols] | again.edge_cover).all()

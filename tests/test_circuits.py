@@ -136,3 +136,36 @@ def test_circuitscapes_landscape():
     points = [ids[len(ids) - 1 - int(y), int(x)] for _, x, y in data["pair_id_x_y"]]
     assert effective_resistance(graph, *points) == pytest.approx(399.38407, abs=1e-5)
     assert resistance_matrix(graph, points * 2)[0, 1] == pytest.approx(399.38407, abs=1e-5)
+
+
+def test_voltage_divider_beside_a_load():
+    """12 V across 0.1 ohm, and across two resistors of 10 megohm in series."""
+    circuit = Graph([0, 0, 1], [2, 1, 2], conductance=[10, 1e-7, 1e-7], directed=False)
+    assert electrical_flow(circuit, fixed={0: 12, 2: 0}).potentials[1] == pytest.approx(6)
+
+
+@pytest.mark.parametrize("decades", [6, 11, 30, 200])
+def test_every_held_potential_is_right_however_weakly_its_vertex_is_joined(decades):
+    for rng in generators(150):
+        n = int(rng.integers(3, 9))
+        ends = np.c_[[np.arange(1, n), rng.integers(np.arange(1, n))], rng.integers(n, size=(2, n))]
+        conductance = 10.0 ** (-decades * rng.choice([0, 0, 1, rng.random()], ends.shape[1])) * rng.uniform(1, 2)
+        fixed = {0: 12, 1: -3, int(rng.integers(1, n)): 0}
+        wanted = exact.held_potentials(n, zip(*ends, map(Fraction, conductance), strict=True), fixed)
+        found = electrical_flow(Graph(*ends, conductance=conductance, directed=False), fixed=fixed)
+        assert found.potentials == pytest.approx(wanted, abs=15e-8)
+
+
+@pytest.mark.parametrize("weak", [1e-6, 1e-11, 1e-40])
+@pytest.mark.parametrize("shape", ["mesh", "expander"])
+def test_a_weakly_joined_cluster_beside_a_large_circuit_divides_its_voltage(shape, weak):
+    rng, n = np.random.default_rng(0), 10_000
+    mesh = grid(100)
+    ends = np.array([mesh.tails, mesh.heads])
+    ends = np.c_[ends, rng.integers(n, size=(2, 3 * n))] if shape == "expander" else ends
+    links = [[0, n + 7], [n + 3, n - 1]]
+    conductance = np.r_[np.ones(2 * ends.shape[1]), weak, 2 * weak]
+    circuit = Graph(*np.c_[ends, ends + n, links], conductance=conductance, directed=False)
+    assert electrical_flow(circuit, fixed={0: 12, n - 1: 0}).potentials[n + 3] == pytest.approx(
+        4, abs=1e-4 if weak > 1e-9 else 12e-8
+    )

@@ -1,7 +1,5 @@
 """Files as other programs write them are read as meant, or refused with the cause, and never silently misread."""
 
-import re
-import warnings
 
 import numpy as np
 import pytest
@@ -24,23 +22,13 @@ def write(tmp_path):
     return write
 
 
-def right_or_refused(call, right, cause):
-    """The call gives the right answer, or an InputError or a warning whose message matches the cause."""
-    with warnings.catch_warnings():
-        warnings.simplefilter("error")
-        try:
-            answer = call()
-        except (InputError, Warning) as error:
-            answer, right = bool(re.search(cause, str(error), re.IGNORECASE)) or str(error), True
-    assert answer == right
-
-
 def flow(path, source, sink):
     return ohmflow.maximum_flow(ohmflow.read(path).graph, source, sink).value
 
 
-def cheapest_pairs(path):
-    return sorted(edge[:2] for edge in ohmflow.min_cost_matching(ohmflow.read(path, bipartite=True).graph).edges())
+def cheapest_pairs(path, **options):
+    graph = ohmflow.read(path, bipartite=True, **options).graph
+    return sorted(edge[:2] for edge in ohmflow.min_cost_matching(graph).edges())
 
 
 def test_a_leading_id_column_is_not_the_tail(write):
@@ -66,41 +54,43 @@ def test_a_file_that_says_it_is_undirected_is(write, text):
 
 def test_a_konect_file_that_says_it_is_bipartite_is(write):
     path = write("% bip unweighted\n% 3 2 2\n1 1\n1 2\n2 1\n")
-    right_or_refused(lambda: getattr(ohmflow.read(path).graph, "shape", None), (2, 2), "bip")
+    assert ohmflow.read(path).graph.shape == (2, 2)
 
 
 def test_a_wide_table_of_costs_is_not_an_edge_list(write):
     path = write("name,cook,drive\nAnn,4,1\nBob,2,8\n")
-    right_or_refused(lambda: cheapest_pairs(path), [("Ann", "drive"), ("Bob", "cook")], LAYOUT)
+    with pytest.raises(InputError, match=LAYOUT):
+        cheapest_pairs(path)
+    assert cheapest_pairs(path, format="table") == [("Ann", "drive"), ("Bob", "cook")]
 
 
 def test_a_wide_table_of_preferences_is_not_an_edge_list(write):
     path = write("student,choice1,choice2,choice3\nAnn,art,law,maths\nBob,art,maths,law\nCy,art,law,maths\n")
-    right_or_refused(lambda: ohmflow.maximum_matching(ohmflow.read(path, bipartite=True).graph).size, 3, LAYOUT)
+    assert ohmflow.maximum_matching(ohmflow.read(path, bipartite=True).graph).size == 3
 
 
 def test_a_matrix_as_r_writes_it_is_not_an_edge_list(write):
     path = write('"","cook","drive"\n"Ann",4,1\n"Bob",2,8\n')
-    right_or_refused(lambda: cheapest_pairs(path), [("Ann", "drive"), ("Bob", "cook")], LAYOUT)
+    assert cheapest_pairs(path) == [("Ann", "drive"), ("Bob", "cook")]
 
 
 def test_a_matrix_without_names_as_r_writes_it_is_not_an_edge_list(write):
     path = write('"","V1","V2","V3"\n"1",9,1,9\n"2",9,9,2\n"3",4,9,9\n')
-    right_or_refused(lambda: ohmflow.min_cost_matching(ohmflow.read(path, bipartite=True).graph).cost, 7, LAYOUT)
+    with pytest.raises(InputError, match=LAYOUT):
+        cheapest_pairs(path)
+    assert ohmflow.min_cost_matching(ohmflow.read(path, bipartite=True, format="table").graph).cost == 7
 
 
 def test_a_score_is_not_silently_a_cost(write):
     path = write("worker,job,score\nAnn,p,9\nAnn,q,1\nBob,p,2\nBob,q,8\n")
-    right_or_refused(lambda: cheapest_pairs(path), [("Ann", "p"), ("Bob", "q")], "score")
+    with pytest.warns(ohmflow.OhmflowWarning, match="score"):
+        cheapest_pairs(path)
 
 
 def test_a_bipartite_files_capacity_is_not_silently_ignored(write):
     path = write("worker,job,capacity\nAnn,p,2\nBob,q,0\n")
-
-    def size():
-        return ohmflow.maximum_matching(ohmflow.read(path, bipartite=True).graph, row_capacity=9, col_capacity=9).size
-
-    right_or_refused(size, 2, "capacity")
+    with pytest.warns(ohmflow.OhmflowWarning, match="capacity"):
+        ohmflow.read(path, bipartite=True)
 
 
 def test_matrix_market_duplicates_are_summed(write):

@@ -208,3 +208,31 @@ def test_a_masked_raster_is_ordinary():
     cells = Graph.from_grid((2, 2), mask=~raster.mask, capacity=raster, cost=raster, conductance=[raster, raster])
     assert cells.capacity.tolist() == cells.cost.tolist() == cells.conductance.tolist() == [2, 2]
     assert ohmflow.graph_cut(cells, raster, 9).value == 9
+
+
+def test_a_big_m_elsewhere_does_not_move_a_free_cell():
+    """The last cell has no arc, and is tied only to the source."""
+    grid = Graph.from_grid(3, capacity=[np.array([1e18, 0, 0])])
+    assert graph_cut(grid, [1e18, 0, 0.5], [0, 1e18, 0]).source_side.tolist() == [False, False, True]
+
+
+def test_methods_give_one_side_for_gaussian_weights():
+    image = np.array([0.0, 30, 130, 130, 230])
+    weights = np.exp(-(np.diff(image, append=0) ** 2) / (2 * 10.0**2))
+    weights[3] = 0
+    grid, source, sink = Graph.from_grid(5, capacity=[weights]), [0, np.inf, 0, 0, 0], [np.inf, 0, 0, 0, 0]
+    sides = [graph_cut(grid, source, sink, method=way).source_side.tolist() for way in ("auto", "electrical")]
+    assert sides == [[False, True, True, True, False]] * 2
+
+
+@pytest.mark.parametrize("tie", [0.0, 1e-12, 1e-300])
+def test_a_warm_cut_ends_after_the_ties_have_become_weak(tie):
+    grid, ends = Graph.from_grid(4, capacity=1.0), np.eye(4)[[0, 3]]
+    assert graph_cut(grid, *(tie * ends), initial=graph_cut(grid, *ends), time_limit=20).value == tie
+
+
+@fast_methods
+def test_the_stronger_of_two_weak_weights_holds_a_cell(method):
+    weights, source, sink = np.array([1, 1e-150, 1e-250, 0, 1, 0]), [9, 0, 0, 0, 9, 0], [0, 0, 0, 9, 0, 9]
+    found = graph_cut(Graph.from_grid(6, capacity=[weights]), source, sink, method=method)
+    assert found.source_side.tolist() == [True, True, True, False, True, False]

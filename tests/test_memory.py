@@ -31,6 +31,18 @@ HUGE_CALLS = [
     "min_cost_flow(large, {0: 1, 1: -1})",
     "maximum_matching(wide)",
     "min_cost_matching(wide)",
+    "maximum_matching(wide, row_minimum=1)",
+    "transport(None, None, wide)",
+    "transport(None, None, np.zeros((2**27, 0)))",
+    "min_cost_matching(np.zeros((0, 2**26)))",
+    "Distances.on_grid((2**14, 2**14))",
+    "Distances(*np.broadcast_to(np.int32(1), (2, 2**25, 2)))",
+    "Graph.from_grid((2**14, 2**14), capacity=1.0)",
+    "graph_cut(large, {0: 1}, {1: 1})",
+    "minimum_cut_values(huge, [0], [1])",
+    "global_minimum_cut(huge)",
+    "electrical_flow(large, fixed={0: 1})",
+    "resistance_matrix(huge, [0, 1])",
     "round_flow(huge, 0.5, 0, 1)",
     "round_matching(wide, 0.5)",
     "MatchingSampler(wide)",
@@ -84,6 +96,15 @@ print(*(outcome(lambda: read(io.StringIO(text))) for text in {files}), read(io.S
         "min_cost_flow(network, {0: 0.1, 1: -0.1}, method='electrical')",
         "maximum_matching(pairs, row_capacity=2**62, col_capacity=2**62)",
         "min_cost_matching(pairs, col_capacity=2)",
+        "transport(None, None, pairs)",
+        "transport(sizes[:n], sizes[n - 1 :: -1], Distances(sizes[:n], sizes[-n:]))",
+        "transport(sizes[:4096], sizes[4095::-1], Distances.on_grid((64, 64), 'cityblock'))",
+        "min_cost_matching(Distances(sizes[:400], sizes), row_capacity=2).to_pandas()",
+        "min_cost_matching(sizes.reshape(200, -1), edge_capacity=1).multiplicity",
+        "graph_cut(Graph.from_grid((400, 200), capacity=[sizes.reshape(400, 200) ** -200] * 2), {0: 1}, {n: 1})",
+        "graph_cut(network, sizes[:n], sizes[-n:])",
+        "minimum_cut_values(network, [0, 1], [2, 3])",
+        "electrical_flow(network, fixed={0: 1, 1: 0})",
         "round_flow(unit, 0.5, 0, 1)",
         "round_matching(pairs, 0.25)",
         "MatchingSampler(pairs).sample()",
@@ -94,7 +115,7 @@ print(*(outcome(lambda: read(io.StringIO(text))) for text in {files}), read(io.S
 )
 def test_the_tightest_cap_that_a_call_accepts_is_enough_for_it(call):
     script = f"""
-import scipy.sparse.linalg
+import pandas, scipy.sparse.linalg
 rng, n = np.random.default_rng(0), 20_000
 rows, cols, sizes = np.arange(4 * n) % n, np.concatenate([rng.permutation(n) for _ in range(4)]), 1 + rng.random(4 * n)
 network, pairs = Graph(rows, cols, capacity=sizes, cost=sizes, directed=False), BipartiteGraph(rows, cols, cost=sizes)
@@ -107,3 +128,13 @@ for megabytes in range(1, 400, 2):
 """
     outcomes = run(script)
     assert (outcomes[0], outcomes[-1]) == ("MemoryError", "solved")
+
+
+@pytest.mark.parametrize("megabytes", [16, 48, 96])
+def test_points_are_not_copied_before_the_check(megabytes):
+    script = f"""
+x = np.ones((10**6, 2))
+cap({megabytes} << 20)
+print(outcome(lambda: Distances(x, x)))
+"""
+    assert run(script) == ["MemoryError"]

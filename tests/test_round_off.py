@@ -7,7 +7,7 @@ from scipy.sparse.csgraph import laplacian
 
 import everyday
 import ohmflow
-from ohmflow import Graph, InfeasibleError, LaplacianSolver
+from ohmflow import Graph, InfeasibleError, LaplacianSolver, transport
 
 
 def line(n):
@@ -19,7 +19,7 @@ def crossing(supply):
     return np.cumsum(supply, dtype=np.float64)[:-1]
 
 
-def transport(n):
+def all_pairs(n):
     """Every one of n bins to every one of n others, at the squared distance."""
     rows, cols = np.indices((n, n)).reshape(2, -1)
     return Graph(rows, cols + n, cost=(rows - cols) ** 2.0)
@@ -101,7 +101,7 @@ def test_a_small_supply_that_plainly_does_not_balance_is_still_refused():
 def test_a_gaussian_with_tiny_tails_moves_for_next_to_nothing(shift):
     grid = np.linspace(-12, 12, 60)
     p, q = (normalised(np.exp(-((grid - mean) ** 2) / 2)) for mean in (0, shift))
-    assert 0 <= ohmflow.min_cost_flow(transport(60), np.r_[p, -q]).cost < 1e-12
+    assert 0 <= ohmflow.min_cost_flow(all_pairs(60), np.r_[p, -q]).cost < 1e-12
 
 
 @pytest.mark.parametrize("amount", [np.nextafter(1, 2), 0.1 * 3 * 10])
@@ -160,3 +160,70 @@ def test_everyday_numbers_against_exact_arithmetic(first):
     for seed in range(first, 1_500, len(everyday.KINDS)):
         print("seed", seed)
         assert everyday.check(seed)[1] == "right"
+
+
+def rippled(ripple):
+    """Two float32 images whose sums are exactly 1. Every other pixel must pass `ripple` to its neighbour."""
+    a = np.full(4096, 2.0**-12, np.float32)
+    b = a + np.float32(ripple) * np.tile(np.float32([1, -1]), 2048)
+    return transport(a, b, ohmflow.Distances.on_grid((64, 64)))
+
+
+def test_close_float32_images_are_not_at_distance_zero():
+    assert rippled(2.0**-21).cost == pytest.approx(2048 * 2.0**-21, rel=1e-3)
+
+
+def test_close_float32_images_do_not_fail_the_proof():
+    assert rippled(7 * 2.0**-23).cost == pytest.approx(2048 * 7 * 2.0**-23, rel=1e-3)
+
+
+def test_round_off_is_not_carried_over_a_big_m():
+    assert transport([0.5, 0.5], [0.5, 0.500000001], [[1, 1e12], [1e12, 1]]).cost == pytest.approx(1)
+
+
+@pytest.mark.parametrize("kind, gap", [(np.float32, 1e-5), (np.float64, 1e-8)])
+def test_round_off_is_not_sent_over_a_dear_pair(kind, gap):
+    a, b = np.array([0.5, 0.5], kind), np.array([0.5, 0.5 - gap], kind)
+    graph = ohmflow.Graph([0, 0, 1, 1], [2, 3, 2, 3], cost=[1, 1e9, 1e9, 1])
+    assert ohmflow.min_cost_flow(graph, np.r_[a, -b]).cost == pytest.approx(1, abs=1e-4)
+    assert transport(a, b, [[1, 1e9], [1e9, 1]]).cost == pytest.approx(1, abs=1e-4)
+
+
+def test_widened_float32_weights():
+    """`torch.full((60,), 1 / 60).double()`, which POT takes. The totals are 5e-8 apart."""
+    a, b = (np.full(n, 1 / n, np.float32).astype(float) for n in (60, 140))
+    assert transport(a, b, np.ones((60, 140))).cost == pytest.approx(1, abs=1e-6)
+
+
+def test_shares_typed_to_six_decimals():
+    assert transport([0.333333] * 3, [0.25, 0.75], np.ones((3, 2))).cost == pytest.approx(1, abs=1e-5)
+
+
+@pytest.mark.parametrize("metric", ["sqeuclidean", "cityblock"])
+def test_close_float64_images_are_at_their_exact_distance(metric):
+    a = np.full(4096, 2.0**-12)
+    b = a + 2.0**-48 * np.tile([1, -1], 2048)
+    assert transport(a, b, ohmflow.Distances.on_grid((64, 64), metric)).cost == 2048 * 2.0**-48
+
+
+def test_a_tiny_mass_is_no_round_off_of_the_others():
+    costs = [[0, 1e18], [1e18, 1e18]]
+    assert transport([1, 1e-25], [1, 1e-25], costs).cost == pytest.approx(1e-7, rel=1e-12)
+
+
+def test_round_off_finds_a_way_out_of_its_block_that_the_plan_does_not_use():
+    rng, block = np.random.default_rng(0), np.arange(240) // 120
+    costs = np.where(block[:, None] == block, rng.random((240, 240)), 1e15)
+    a = np.full(240, 1 / 240, np.float32)
+    b = np.where(block, np.nextafter(a, 0), np.nextafter(a, 1))
+    b[0] = np.nextafter(b[0], 1)
+    assert transport(a, b, costs).cost == pytest.approx(transport(a, a, costs).cost, rel=1e-4)
+
+
+def test_histograms_balance_on_every_route_and_report_the_rest():
+    shares = np.array([0.333333] * 3 + [-0.25, -0.75])
+    assert ohmflow.min_cost_flow(line(5), shares).unmet.sum() == pytest.approx(-1e-6)
+    assert transport(shares[:3], -shares[3:], np.ones((3, 2))).unmet.sum() == pytest.approx(-1e-6)
+    assert ohmflow.electrical_flow(line(5), shares).flow[2] == pytest.approx(1, abs=1e-5)
+    with pytest.raises(InfeasibleError):
+        transport([0.3333] * 3, [0.25, 0.75], np.ones((3, 2)))

@@ -1,6 +1,5 @@
 """Frames, matrices, attributes and labels mean what they say, or are refused with the cause."""
 
-import re
 import warnings
 from datetime import date
 from decimal import Decimal
@@ -16,15 +15,6 @@ from ohmflow import BipartiteGraph, Graph, InputError
 from support import Tensor
 
 PIPES = {"u": ["well", "pump", "well"], "v": ["pump", "town", "town"], "most": [5, 3, 1]}
-
-
-def right_or_refused(call, right, cause):
-    """The call gives the right answer, or an InputError whose message matches the cause."""
-    try:
-        answer = call()
-    except InputError as error:
-        answer, right = bool(re.search(cause, str(error), re.IGNORECASE)) or str(error), True
-    assert answer == right
 
 
 def roads():
@@ -52,22 +42,26 @@ def test_a_matching_of_a_frame_has_its_labels():
 
 
 def test_a_nan_cell_is_not_an_edge():
-    right_or_refused(lambda: ohmflow.maximum_matching([[1, np.nan], [1, np.nan]]).size, 1, "nan")
+    with pytest.raises(InputError, match="nan"):
+        ohmflow.maximum_matching([[1, np.nan], [1, np.nan]])
+    assert ohmflow.maximum_matching(np.ma.masked_invalid([[1, np.nan], [1, np.nan]])).size == 1
 
 
 def test_a_nan_cell_does_not_drop_the_other_costs():
     matrix = np.array([[1, 9, np.nan], [9, 2, 7]])
-    right_or_refused(lambda: ohmflow.min_cost_matching(BipartiteGraph.from_scipy(matrix)).cost, 3, "nan")
+    with pytest.raises(InputError, match="nan"):
+        BipartiteGraph.from_scipy(matrix)
+    assert ohmflow.min_cost_matching(BipartiteGraph.from_scipy(np.ma.masked_invalid(matrix))).cost == 3
 
 
 def test_a_list_of_booleans_as_source_is_not_indices():
     graph = Graph([0, 1, 2], [3, 3, 3], capacity=[1, 10, 100])
-    right_or_refused(lambda: ohmflow.maximum_flow(graph, [False, False, True, False], 3).value, 100, "mask|bool")
+    assert ohmflow.maximum_flow(graph, [False, False, True, False], 3).value == 100
 
 
 def test_a_list_of_booleans_as_sink_is_not_indices():
     graph = Graph([3, 3, 3], [0, 1, 2], capacity=[1, 10, 100])
-    right_or_refused(lambda: ohmflow.minimum_cut(graph, 3, [False, False, True, False]).value, 100, "mask|bool")
+    assert ohmflow.minimum_cut(graph, 3, [False, False, True, False]).value == 100
 
 
 @pytest.mark.parametrize(("role", "name"), [("cost", "tol"), ("capacity", "lane")])
@@ -79,11 +73,9 @@ def test_an_attribute_that_no_edge_has_is_reported(role, name):
 
 
 @pytest.mark.parametrize("role", ["cost", "capacity"])
-def test_a_callable_attribute_is_called_or_refused(role):
-    def column():
-        return getattr(Graph.from_networkx(roads(), **{role: lambda u, v, data: data["toll"]}), role).tolist()
-
-    right_or_refused(column, [3, 5], f"{role}|callable|function")
+def test_a_callable_attribute_is_called(role):
+    graph = Graph.from_networkx(roads(), **{role: lambda u, v, data: data["toll"]})
+    assert getattr(graph, role).tolist() == [3, 5]
 
 
 def ends(graph):
@@ -97,23 +89,24 @@ def test_from_edges_takes_a_record_array():
 
 def test_from_edges_does_not_use_what_is_masked():
     pairs = np.ma.masked_equal([[0, 1], [1, -1], [1, 2]], -1)
-    right_or_refused(lambda: ends(Graph.from_edges(pairs)), [(0, 1), (1, 2)], "mask")
+    with pytest.raises(InputError, match="mask"):
+        Graph.from_edges(pairs)
 
 
 @pytest.mark.parametrize("wrap", [lambda tensor: tensor, list], ids=["tensor", "list of its rows"])
 def test_from_edges_joins_equal_elements_of_a_tensor(wrap):
     pairs = wrap(Tensor([[0, 1], [1, 2], [0, 2]]))
-    right_or_refused(lambda: Graph.from_edges(pairs).n, 3, "tensor|hash|array")
+    assert Graph.from_edges(pairs).n == 3
 
 
 def test_the_padding_of_a_block_matrix_is_not_edges():
     blocks = sp.bsr_array(np.array([[1, 1], [0, 0]]), blocksize=(2, 2))
-    right_or_refused(lambda: ohmflow.maximum_matching(blocks).size, 1, "bsr|block")
+    assert ohmflow.maximum_matching(blocks).size == 1
 
 
 def test_the_padding_of_a_block_matrix_is_not_free_edges():
     blocks = sp.bsr_array(np.array([[3, 0], [0, 4]]), blocksize=(2, 2))
-    right_or_refused(lambda: ohmflow.min_cost_matching(blocks).cost, 7, "bsr|block")
+    assert ohmflow.min_cost_matching(blocks).cost == 7
 
 
 def test_integer_labels_are_found_by_an_equal_decimal():

@@ -10,7 +10,7 @@ from scipy.optimize import linprog
 from scipy.spatial.distance import cdist
 from scipy.stats import wasserstein_distance
 
-from ohmflow import BipartiteGraph, Distances, InfeasibleError, InputError, TimeLimitError, transport
+from ohmflow import BipartiteGraph, Distances, InfeasibleError, InputError, OhmflowWarning, TimeLimitError, transport
 from support import fast_methods, generators
 
 METRICS = ["sqeuclidean", "euclidean", "cityblock"]
@@ -195,3 +195,22 @@ def test_the_coordinates_of_frames_are_aligned_by_name():
     places = pd.DataFrame({"x": [0, 10], "y": [10, 0]}, index=["a", "b"])
     found = transport([1, 1], [1, 1], Distances(places, places[["y", "x"]]))
     assert list(found.edges()) == [("a", "a", 1, 0), ("b", "b", 1, 0)]
+
+
+def test_squared_seconds_are_exact():
+    x = np.array([1_700_000_000, 1_700_000_001])
+    assert transport([1, 1], [1, 1], Distances(x, x + 200_000_001)).cost == 2 * 200_000_001**2
+
+
+@fast_methods
+@pytest.mark.parametrize("metric", METRICS)
+@pytest.mark.parametrize("shape", [(0,), (0, 3), (3, 0), (2, 0, 2)], ids=str)
+def test_transport_on_an_empty_grid(shape, metric, method):
+    assert transport(None, None, Distances.on_grid(shape, metric), method=method).cost == 0
+
+
+def test_whole_points_beyond_int64_are_floats_with_a_warning_and_keep_their_gaps():
+    x = 17 * 10**17 + np.array([0, 10**17 + 1, 10**17])
+    with pytest.warns(OhmflowWarning, match="floats"):
+        found = transport([1, 1, 1], [1, 1, 1], Distances(x, x[[0, 2, 1]]))
+    assert found.pairs.tolist() == [[0, 0], [1, 2], [2, 1]] and isinstance(found.cost, float)

@@ -1,70 +1,82 @@
-"""The fields of a matching on a matrix, which are made only when they are asked for."""
+"""The fields of a matching on a matrix, which are made only when they are asked for. Pickles name the class here."""
 
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
 from . import _core
-from ._arrays import UNBOUNDED, Array
+from ._arrays import Array, Flags, Indices
 from ._bipartite import BipartiteGraph
-from ._errors import InputError
+from ._distances import Distances
 from ._labels import Vertices
 from ._options import Stats, limits
 from ._results import Table
 
+LISTED_FIELDS = ("graph", "multiplicity", "edge_cover")
+"""The fields that have an entry for every allowed pair."""
 
-@dataclass(slots=True)
-class Assigned:
+
+class Solved(NamedTuple):
     """An answer that is still in the core, and the problem that it belongs to."""
 
     found: _core.Assignment
-    costs: Any
+    costs: Array | Distances
     rows: Vertices | None
     cols: Vertices | None
-    capacities: tuple[Any, Any]
+    capacities: tuple[Any, ...]
+
+    def field(self, name: str) -> Any:
+        return Stats(**self.found.stats) if name == "stats" else getattr(self.found, name)
+
+    def used_pairs(self) -> "UsedPairs":
+        found = self.found
+        costs = self.costs if (kept := found.matrix()) is None else kept
+        given = costs, self.rows, self.cols, self.capacities[:2]
+        return UsedPairs(found.pairs, *found.per_pair(), found.forbids_pairs, found.cover(), *given, found.listed)
+
+
+@dataclass(slots=True)
+class UsedPairs:
+    """The pairs of a result, which it owns, and the matrix or the points from which all pairs can be listed."""
+
+    pairs: Indices
+    counts: Array
+    pair_costs: Array
+    forbids_pairs: bool
+    cover: list[Flags] | None
+    costs: Array | Distances
+    rows: Vertices | None
+    cols: Vertices | None
+    capacities: tuple[Any, ...]
+    listed: _core.BipartiteGraph | None
+
+    def to_store(self) -> Self:
+        return replace(self, listed=None)
 
     def fields(self, name: str) -> dict[str, Any]:
         """The field `name`, and those that are made along with it."""
-        if name in ("size", "pairs", "row_potentials", "col_potentials"):
-            return {name: getattr(self.found, name)}
-        if name == "stats":
-            return {name: Stats(**self.found.stats)}
-        graph, (counts, costs) = listed(self._matrix(), self.rows, self.cols), self.found.per_pair()
-        edges = self.edges()
-        if (edges >= graph.m).any() or not np.array_equal(graph.cost[edges], costs):
-            raise InputError(f"the matrix has changed since the solve, so {name} cannot be built from it: pass a copy")
-        multiplicity = np.zeros(graph.m, np.int64)
-        multiplicity[edges] = counts
-        covers = _core.maximum_matching(graph._core, (*self.capacities, None), None, False, (None, None), limits({}))[3]
-        names = ("graph", "multiplicity", "row_cover", "col_cover", "edge_cover")
-        return dict(zip(names, (graph, multiplicity, *covers), strict=True))
+        if self.cover and name not in LISTED_FIELDS:
+            return {"row_cover": self.cover[0], "col_cover": self.cover[1]}
+        graph = self.listed or _core.listed_pairs(self._core_costs(), limits({}))
+        multiplicity = _core.pair_multiplicity(graph, self.pairs.ravel(), self.counts, self.pair_costs)
+        rows, cols, edges = self.cover or _core.largest_cover(graph, *self.capacities, limits({}))
+        return {
+            "graph": BipartiteGraph._wrap(graph, self.rows, self.cols),
+            "multiplicity": multiplicity,
+            "row_cover": rows,
+            "col_cover": cols,
+            "edge_cover": edges if edges.size else np.zeros(multiplicity.size, bool),
+        }
 
-    def _matrix(self) -> Any:
-        return self.costs if (kept := self.found.matrix()) is None else kept
-
-    def edges(self) -> Array:
+    def places(self) -> Array:
         """The place of each used pair among those that are allowed."""
-        (rows, cols), matrix = self.found.ends(), self._matrix()
-        if isinstance(matrix, _core.Distances) or (allowed := _allowed(np.asarray(matrix))).all():
-            return rows * int(matrix.shape[1]) + cols
-        starts = np.cumsum(counts := allowed.sum(axis=1)) - counts
-        return np.array([starts[row] + allowed[row, :col].sum() for row, col in zip(rows, cols, strict=True)], int)
+        return _core.pair_places(self._core_costs(), self.forbids_pairs, self.pairs.ravel(), limits({}))
 
-    def table(self, edges: Array) -> Table:
-        (rows, cols), (counts, costs) = self.found.ends(), self.found.per_pair()
-        ends = {"row": (self.rows or Vertices(0)).names(rows), "col": (self.cols or Vertices(0)).names(cols)}
-        return Table(edges, ends | {"multiplicity": counts.tolist(), "cost": costs.tolist()})
+    def table(self, places: Array) -> Table:
+        sides = zip(("row", "col"), (self.rows, self.cols), self.pairs.T, strict=True)
+        ends = {name: (vertices or Vertices(0)).names(indices) for name, vertices, indices in sides}
+        return Table(places, ends | {"multiplicity": self.counts.tolist(), "cost": self.pair_costs.tolist()})
 
-
-def _allowed(matrix: Array) -> Array:
-    return np.asarray(~np.isinf(matrix) if matrix.dtype.kind == "f" else matrix != UNBOUNDED)
-
-
-def listed(costs: Any, rows: Vertices | None, cols: Vertices | None, *, maximize: bool = True) -> BipartiteGraph:
-    """An edge for each pair that is allowed. Where the dearest pairs are sought, minus infinity forbids one too."""
-    if isinstance(costs, _core.Distances):
-        return BipartiteGraph._wrap(costs.listed(), rows, cols)
-    if maximize and costs.dtype.kind == "f" and np.isneginf(costs).any():
-        costs = np.where(np.isneginf(costs), -costs, costs)
-    return BipartiteGraph._wrap(_core.matrix_bipartite(costs, "cost"), rows, cols)
+    def _core_costs(self) -> Array | _core.Distances:
+        return self.costs._core if isinstance(self.costs, Distances) else self.costs

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from . import _convert, _core
 from ._arrays import UNBOUNDED, Array, numbers, quantity, read_only
-from ._errors import InputError
+from ._errors import InputError, warn
 from ._frames import labelled_matrix
 from ._grid import Cells, grid_shape
 from ._labels import Vertices
@@ -18,8 +18,8 @@ Metric: TypeAlias = Literal["sqeuclidean", "euclidean", "cityblock"]
 class Distances:
     """The distances between two sets of points, as costs that are never stored as a matrix.
 
-    `transport` and `min_cost_matching` take it in place of a matrix. Whole coordinates give whole costs, except by
-    the metric "euclidean".
+    `transport` and `min_cost_matching` take it in place of a matrix. Whole coordinates give exact whole costs, except
+    by the metric "euclidean". If those may not fit int64, they are floats, and there is a warning.
 
     Args:
         x: The points of the rows, with one row of coordinates for each. A flat array holds points on a line.
@@ -50,6 +50,8 @@ class Distances:
         if x.shape[1] != y.shape[1]:
             raise InputError(f"the points of x have {quantity(x.shape[1], 'coordinate')}, but those of y {y.shape[1]}")
         self._core = _core.Distances.between(x, y, str(metric))
+        if self._core.outgrow_integers:
+            warn("the points are whole, but their distances may not fit int64, so those are solved as floats")
         self._arguments, self._rows, self._cols = (x, y, str(metric)), rows, cols
 
     @classmethod

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, fields
 from typing import TYPE_CHECKING, Any, Literal, Unpack, cast
 
@@ -10,8 +11,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _core
-from ._arrays import Array, Flags, Indices, Ints, integers
-from ._assignment import Assigned, listed
+from ._arrays import Array, Flags, Indices, Ints, counts, integers
+from ._assignment import LISTED_FIELDS, Solved, UsedPairs
 from ._bipartite import BipartiteGraph, BipartiteLike, PerVertex, as_bipartite
 from ._distances import Distances, all_pairs
 from ._labels import Vertices
@@ -55,32 +56,48 @@ class Matching(Result):
         return describe(self, f"size {self.size}")
 
 
+_IN_THE_CORE = ("size", "pairs", "row_potentials", "col_potentials", "stats")
+
+
 class _OnDemand(Matching):
     """A matching whose fields may still be in the core."""
 
-    __slots__ = ("_assigned",)
-    _assigned: Assigned
+    __slots__ = ("_solved", "_used")
+    _solved: Solved
+    _used: UsedPairs
 
     # Type checkers would take any misspelt name for a field.
     if not TYPE_CHECKING:
 
         def __getattr__(self, name):
-            if name not in self.__dataclass_fields__:
+            if name in _IN_THE_CORE:
+                made = {name: self._solved.field(name)}
+            elif name == "_used":
+                made = {name: self._solved.used_pairs()}
+            elif name in self.__dataclass_fields__:
+                made = self._used.fields(name)
+            else:
                 raise AttributeError(f"{type(self).__name__!r} object has no attribute {name!r}", name=name, obj=self)
-            made = self._assigned.fields(name)
             for field, value in made.items():
                 setattr(self, field, value)
             return made[name]
 
     def __getstate__(self) -> tuple[None, dict[str, Any]]:
-        return None, {field.name: getattr(self, field.name) for field in fields(self)}
+        if not hasattr(self, "_used"):
+            return None, {field.name: getattr(self, field.name) for field in fields(self)}
+        state = {name: getattr(self, name) for name in ("cost", *_IN_THE_CORE)} | {"_used": self._used.to_store()}
+        # A matrix may change, so what has been listed from it is kept.
+        if not isinstance(self._used.costs, Distances):
+            with suppress(AttributeError):
+                state |= {name: object.__getattribute__(self, name) for name in LISTED_FIELDS}
+        return None, state
 
 
 @dataclass(slots=True, eq=False, repr=False)
 class MinCostMatching(_OnDemand):
     """The cheapest of the largest matchings. Its rows are (row, col, multiplicity, cost), for used edges.
 
-    It has all that a `Matching` has. For a matrix, `graph`, `multiplicity` and the covers list every pair, and so
+    It has all that a `Matching` has. For a matrix, `graph`, `multiplicity` and `edge_cover` list every pair, and so
     are built only if you ask for them. With a cost limit, the cover proves how large a matching could have been.
 
     Attributes:
@@ -107,11 +124,11 @@ class MinCostMatching(_OnDemand):
             >>> list(ohmflow.min_cost_matching([[4, 1], [2, 8]]).edges())
             [(0, 1, 1, 1), (1, 0, 1, 2)]
         """
-        return (self._assigned.table(np.empty(0)) if hasattr(self, "_assigned") else self._table()).rows()
+        return (self._used.table(np.empty(0)) if hasattr(self, "_used") else self._table()).rows()
 
     def _table(self) -> Table:
-        if hasattr(self, "_assigned"):
-            return self._assigned.table(self._assigned.edges())
+        if hasattr(self, "_used"):
+            return self._used.table(self._used.places())
         return pair_table(self.graph, self.multiplicity, cost=self.graph.cost)
 
     def __repr__(self) -> str:
@@ -238,26 +255,20 @@ def min_cost_matching(
         [[0, 1]]
     """
     side = None if fill is None else str(fill)
+    of_pairs = None if edge_capacity is None else counts(edge_capacity, "edge_capacity")
     # A plain array goes straight to the core, since a small one takes only microseconds.
-    if (
-        type(graph) is np.ndarray
-        and edge_capacity is None
-        and _are_plain(row_capacity, col_capacity, row_minimum, col_minimum)
-    ):
-        return _assign(
-            graph, None, None, (row_capacity, col_capacity), (side, bool(maximize), cost_limit, (None, None)), options
-        )
-    if (pairs := all_pairs(graph)) is None:
-        graph = as_bipartite(cast("BipartiteLike", graph), costs=True)
-    else:
+    if type(graph) is np.ndarray and _are_plain(row_capacity, col_capacity, row_minimum, col_minimum):
+        return _assign(graph, None, None, (1, 1, of_pairs), (side, bool(maximize), cost_limit, (None, None)), options)
+    if (pairs := all_pairs(graph)) is not None:
         costs, rows, cols = pairs
         capacities = rows.capacities(row_capacity, "row_capacity"), cols.capacities(col_capacity, "col_capacity")
-        if edge_capacity is None:
-            terms = side, bool(maximize), cost_limit, _minimums((rows, cols), (row_minimum, col_minimum))
-            return _assign(costs, rows, cols, capacities, terms, options)
-        graph = listed(costs, rows, cols, maximize=bool(maximize))
+        terms = side, bool(maximize), cost_limit, _minimums((rows, cols), (row_minimum, col_minimum))
+        return _assign(
+            graph if isinstance(graph, Distances) else costs, rows, cols, (*capacities, of_pairs), terms, options
+        )
+    graph = as_bipartite(cast("BipartiteLike", graph), costs=True)
     terms = side, bool(maximize), cost_limit, _minimums((graph._rows, graph._cols), (row_minimum, col_minimum))
-    limits = graph._capacities(row_capacity, col_capacity, edge_capacity)
+    limits = graph._capacities(row_capacity, col_capacity, of_pairs)
     matched, cost, leaving, arriving = run(_core.min_cost_matching, options, graph, limits, terms)
     return MinCostMatching(graph, *_fields(matched), cost, leaving, arriving)
 
@@ -268,11 +279,12 @@ def _are_plain(*loads: PerVertex) -> bool:
 
 
 def _assign(
-    costs: Any, rows: Vertices | None, cols: Vertices | None, capacities: tuple[Any, Any], terms: Any, options: Options
+    costs: Any, rows: Vertices | None, cols: Vertices | None, capacities: tuple[Any, ...], terms: Any, options: Options
 ) -> MinCostMatching:
-    found = run(_core.min_cost_assignment, options, (rows, cols), capacities, terms, core=costs)
+    core = costs._core if isinstance(costs, Distances) else costs
+    found = run(_core.min_cost_assignment, options, (rows, cols), capacities, terms, core=core)
     result = object.__new__(MinCostMatching)
-    result.cost, result._assigned = found.cost, Assigned(found, costs, rows, cols, capacities)
+    result.cost, result._solved = found.cost, Solved(found, costs, rows, cols, capacities)
     return result
 
 

@@ -70,6 +70,7 @@ class Stats:
         augmented: Units of flow that the exact finish had to route after rounding.
         finish_seconds: The part of `seconds` that the exact finish took.
         trace: With `trace=True`, a dict for each step.
+        engine: The engine that gave the answer, such as "pseudoflow". The names are for people to read, and may change.
 
     Examples:
         >>> import ohmflow
@@ -85,6 +86,12 @@ class Stats:
     augmented: int
     finish_seconds: float
     trace: list[Step] = field(repr=False)
+    engine: str = "unknown"
+
+    def __setstate__(self, state: tuple[None, dict[str, Any]]) -> None:
+        """Earlier releases stored no engine."""
+        for name, value in {"engine": "unknown", **state[1]}.items():
+            setattr(self, name, value)
 
 
 def choose_seed(seed: int | None) -> int:

@@ -46,7 +46,7 @@ def linear_sum_assignment(cost_matrix: ArrayLike, maximize: bool = False) -> tup
         matrix = matrix.astype(np.float64)
     terms = "rows" if matrix.shape[0] <= matrix.shape[1] else "cols", bool(maximize), None, (None, None)
     try:
-        return run(_core.min_cost_assignment, {}, None, (1, 1), terms, core=matrix).ends()
+        return run(_core.min_cost_assignment, {}, None, (1, 1, None), terms, core=matrix).ends()
     except InfeasibleError as error:
         raise InputError(f"cost matrix is infeasible: {error}") from error
     except InputError as error:

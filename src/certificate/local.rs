@@ -1,7 +1,7 @@
 //! Proves one of many cuts, from the part of the graph that its flow and its side touch.
 
 use crate::graph::Graph;
-use crate::graph::incidence::{Incidence, vertex_at};
+use crate::graph::incidence::Incidence;
 use crate::numbers::Total;
 use crate::numbers::sums::ExactSum;
 use crate::scale::query::{CutQuery, Far, Shore};
@@ -34,11 +34,11 @@ impl LocalChecker {
             if !(0..=capacity).contains(&amount) || graph.directed() && end & 1 == 1 {
                 return Err(Error::Unproved(format!("the flow on arc {} is outside its bounds", end / 2)));
             }
-            self.gain[vertex_at(graph, end) as usize] -= amount;
-            self.gain[vertex_at(graph, end ^ 1) as usize] += amount;
+            self.gain[graph.vertex_at(end) as usize] -= amount;
+            self.gain[graph.vertex_at(end ^ 1) as usize] += amount;
         }
         let gained = std::mem::take(&mut self.gain[query.near as usize]);
-        for vertex in amounts.iter().flat_map(|&(end, _)| [end, end ^ 1].map(|end| vertex_at(graph, end))) {
+        for vertex in amounts.iter().flat_map(|&(end, _)| [end, end ^ 1].map(|end| graph.vertex_at(end))) {
             if std::mem::take(&mut self.gain[vertex as usize]) != 0 && !query.is_far(vertex) {
                 return Err(Error::Unproved(format!("flow is not conserved at vertex {vertex}")));
             }
@@ -66,7 +66,7 @@ impl LocalChecker {
         let ends = shore.vertices.iter().flat_map(|&vertex| incidence.ends.of(vertex));
         let crosses = |end: u32| {
             (!graph.directed() || (end & 1 == 0) == shore.is_source_side)
-                && !self.inside[vertex_at(graph, end ^ 1) as usize]
+                && !self.inside[graph.vertex_at(end ^ 1) as usize]
         };
         let capacity =
             ends.filter(|&&end| crosses(end)).map(|&end| graph.capacity_of(end as usize / 2)).collect::<ExactSum>();

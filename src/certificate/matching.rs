@@ -5,20 +5,9 @@
 
 use crate::base::blocks::blocks;
 use crate::base::control::Control;
-use crate::graph::MatchingProblem;
+use crate::graph::{BipartiteGraph, Cover, MatchingProblem};
 use crate::numbers::UNBOUNDED;
 use crate::{Error, Result};
-
-/// Rows, columns and edges that between them touch every edge. Their capacities bound the size of any matching.
-#[derive(Clone, Debug, Default, PartialEq)]
-pub struct Cover {
-    /// Whether each row is in the cover.
-    pub rows: Vec<bool>,
-    /// Whether each column is.
-    pub cols: Vec<bool>,
-    /// Whether each edge itself is.
-    pub edges: Vec<bool>,
-}
 
 /// Returns the proved size.
 pub fn maximum_matching(
@@ -128,6 +117,20 @@ fn price(capacity: i64) -> Result<i128> {
     if capacity == UNBOUNDED { Err(Error::Unproved("the cover is unbounded".into())) } else { Ok(capacity.into()) }
 }
 
+/// Checks that `pairs` are the ends of the edges in use, in their order.
+pub fn lists_used_edges(graph: &BipartiteGraph, multiplicity: &[i64], pairs: &[[u32; 2]]) -> Result<()> {
+    let (mut next, mut agrees) = (0, true);
+    for ((&row, &col), &count) in graph.rows().iter().zip(graph.cols()).zip(multiplicity) {
+        agrees &= (count == 0) | (pairs.get(next) == Some(&[row, col]));
+        next += usize::from(count != 0);
+    }
+    if agrees && next == pairs.len() {
+        Ok(())
+    } else {
+        Err(Error::Unproved("the pairs are not the edges in use".into()))
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -141,6 +144,24 @@ mod tests {
         let cover = Cover { rows: chosen[..2].into(), cols: chosen[2..4].into(), edges: chosen[4..].into() };
         let size = maximum_matching(problem, &multiplicity, &cover, &Control::default());
         size.map_or_else(|error| error.to_string(), |size| size.to_string())
+    }
+
+    #[test]
+    fn rejects_pairs_that_are_not_the_edges_in_use() {
+        let graph = &BipartiteGraph::new(None, vec![0, 0, 1], vec![0, 1, 0], None).unwrap();
+        let check = |pairs: &[[u32; 2]]| lists_used_edges(graph, &[0, 1, 1], pairs).is_ok();
+        assert!(check(&[[0, 1], [1, 0]]));
+        assert!(!check(&[[0, 1]]) && !check(&[[1, 0], [0, 1]]) && !check(&[[0, 1], [1, 0], [0, 0]]));
+    }
+
+    #[test]
+    fn rejects_a_set_that_has_enough_places() {
+        let graph = &BipartiteGraph::new(None, vec![0, 1, 2, 2], vec![0, 0, 0, 1], None).unwrap();
+        let problem = MatchingProblem { graph, row_capacity: &[1; 3], col_capacity: &[1; 2], edge_capacity: None };
+        assert_eq!(places_for(problem, 0, &[vec![0, 1], vec![0]]).unwrap(), (Some(2), 1));
+        for sets in [[vec![0], vec![0]], [vec![1, 2], vec![0]], [vec![1, 2], vec![0, 1]]] {
+            assert!(places_for(problem, 0, &sets).is_err(), "{sets:?}");
+        }
     }
 
     #[test]

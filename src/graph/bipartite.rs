@@ -146,3 +146,14 @@ pub struct MatchingProblem<'a> {
     /// How often each edge may be used. `None` lets an edge be used as often as its ends allow.
     pub edge_capacity: Option<&'a [i64]>,
 }
+
+/// Rows, columns and edges that between them touch every edge. Their capacities bound the size of any matching.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Cover {
+    /// Whether each row is in the cover.
+    pub rows: Vec<bool>,
+    /// Whether each column is.
+    pub cols: Vec<bool>,
+    /// Whether each edge itself is.
+    pub edges: Vec<bool>,
+}

@@ -1,14 +1,10 @@
 //! The arcs at each vertex with their capacities as whole amounts, in a unit that serves every choice of terminals.
 
-use std::any::Any;
-use std::sync::Mutex;
-
-use super::{Graph, require_no_lower_bounds};
 use crate::Result;
 use crate::base::control::{Control, Footprint};
 use crate::base::groups::Groups;
 use crate::numbers::units::BinaryUnit;
-use crate::numbers::{Amount, Numbers, Total, Width};
+use crate::numbers::{Amount, Total, Width};
 
 /// One end of an arc.
 #[derive(Clone, Copy, Debug, Default)]
@@ -34,8 +30,26 @@ pub struct Incidence {
     pub ends: Groups<u32>,
     pub links: Links,
     pub scale: WholeScale,
-    /// Buffers of earlier searches, wiped clean, so that a later one need not pass over the graph.
-    spare: Mutex<Vec<Box<dyn Any + Send>>>,
+}
+
+/// What an [`Incidence`] is built from.
+pub struct ArcList<'a> {
+    pub n: usize,
+    /// The tails, and the heads.
+    pub ends: [&'a [u32]; 2],
+    pub directed: bool,
+    pub capacity: &'a (dyn Fn(usize) -> Total + Sync),
+    pub are_floats: bool,
+}
+
+impl ArcList<'_> {
+    fn len(&self) -> usize {
+        self.ends[0].len()
+    }
+
+    fn vertex_at(&self, end: usize) -> u32 {
+        self.ends[end % 2][end / 2]
+    }
 }
 
 /// Floats are counted exactly if 128 bits allow, and otherwise rounded down.
@@ -49,14 +63,14 @@ pub struct WholeScale {
 }
 
 impl WholeScale {
-    fn new(graph: &Graph) -> Self {
-        let finite = || (0..graph.m()).map(|arc| graph.capacity_of(arc)).filter(|amount| amount.to_f64().is_finite());
-        let are_floats = matches!(graph.data().capacity, Some(Numbers::Floats(_)));
+    fn new(arcs: &ArcList) -> Self {
+        let finite = || (0..arcs.len()).map(arcs.capacity).filter(|amount| amount.to_f64().is_finite());
+        let are_floats = arcs.are_floats;
         let (mut exact, mut unit) = (BinaryUnit::ONE, BinaryUnit::ONE);
         if are_floats {
             exact = BinaryUnit::exact_for(finite());
             unit =
-                exact.coarsened_to_hold(finite().map(Total::to_f64).fold(0.0, f64::max), 16 * (graph.m() as i128 + 1));
+                exact.coarsened_to_hold(finite().map(Total::to_f64).fold(0.0, f64::max), 16 * (arcs.len() as i128 + 1));
         }
         let ceiling = finite().map(|amount| unit.up(amount)).sum::<i128>() + 1;
         Self { unit, are_floats, is_exact: unit == exact, ceiling }
@@ -81,49 +95,30 @@ impl WholeScale {
 }
 
 impl Incidence {
-    pub fn new(graph: &Graph, control: &Control) -> Result<Self> {
-        require_no_lower_bounds(graph)?;
-        Footprint::FLOW.require(graph.n(), graph.m())?;
-        let scale = WholeScale::new(graph);
-        let ends =
-            Groups::new(graph.n(), 2 * graph.m(), |end| vertex_at(graph, end as u32), |end| end as u32, control)?;
-        let widest = (0..graph.m()).map(|arc| scale.down(graph.capacity_of(arc))).max().unwrap_or(0);
+    pub fn new(arcs: &ArcList, control: &Control) -> Result<Self> {
+        Footprint::FLOW.require(arcs.n, arcs.len())?;
+        let scale = WholeScale::new(arcs);
+        let ends = Groups::new(arcs.n, 2 * arcs.len(), |end| arcs.vertex_at(end), |end| end as u32, control)?;
+        let widest = (0..arcs.len()).map(|arc| scale.down((arcs.capacity)(arc))).max().unwrap_or(0);
         control.check()?;
         let links = match Width::holding(widest as u128) {
-            Width::I32 => Links::I32(links(graph, &ends.items, scale, control)?),
-            Width::I64 => Links::I64(links(graph, &ends.items, scale, control)?),
-            Width::I128 => Links::I128(links(graph, &ends.items, scale, control)?),
+            Width::I32 => Links::I32(links(arcs, &ends.items, scale, control)?),
+            Width::I64 => Links::I64(links(arcs, &ends.items, scale, control)?),
+            Width::I128 => Links::I128(links(arcs, &ends.items, scale, control)?),
         };
-        Ok(Self { ends, links, scale, spare: Mutex::default() })
-    }
-
-    /// Never waits, since a forked child may have inherited the lock.
-    pub fn take_spare<T: 'static>(&self) -> Option<Box<T>> {
-        self.spare.try_lock().ok()?.pop()?.downcast().ok()
-    }
-
-    pub fn keep_spare(&self, buffers: Box<dyn Any + Send>) {
-        if let Ok(mut spare) = self.spare.try_lock() {
-            spare.push(buffers);
-        }
+        Ok(Self { ends, links, scale })
     }
 }
 
-/// The vertex at an entry of [`Incidence::ends`].
-#[inline]
-pub fn vertex_at(graph: &Graph, end: u32) -> u32 {
-    (if end & 1 == 0 { graph.tails() } else { graph.heads() })[end as usize / 2]
-}
-
-fn links<A: Amount>(graph: &Graph, ends: &[u32], scale: WholeScale, control: &Control) -> Result<Vec<Link<A>>> {
+fn links<A: Amount>(arcs: &ArcList, ends: &[u32], scale: WholeScale, control: &Control) -> Result<Vec<Link<A>>> {
     let mut places = vec![0u32; ends.len()];
     (0..).zip(ends).for_each(|(place, &end)| places[end as usize] = place);
     control.check()?;
     Ok(control.collect(ends.len(), |place| {
-        let end = ends[place];
-        let capacity = A::from_i128(scale.down(graph.capacity_of(end as usize / 2)));
-        let way = |is_along: bool| if is_along || !graph.directed() { capacity } else { A::ZERO };
+        let end = ends[place] as usize;
+        let capacity = A::from_i128(scale.down((arcs.capacity)(end / 2)));
+        let way = |is_along: bool| if is_along || !arcs.directed { capacity } else { A::ZERO };
         let capacity = [way(end & 1 == 1), way(end & 1 == 0)];
-        Link { neighbour: vertex_at(graph, end ^ 1), opposite: places[end as usize ^ 1], capacity }
+        Link { neighbour: arcs.vertex_at(end ^ 1), opposite: places[end ^ 1], capacity }
     }))
 }

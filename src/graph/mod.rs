@@ -7,17 +7,19 @@ pub mod costs;
 mod entries;
 mod grid;
 pub mod incidence;
+mod masses;
 mod network;
 pub mod split;
 mod supply;
 pub mod terminals;
 pub mod ties;
 
-pub use bipartite::{BipartiteGraph, MatchingProblem, Neighbours};
+pub use bipartite::{BipartiteGraph, Cover, MatchingProblem, Neighbours};
 pub use costs::{Metric, PairCosts};
 #[cfg(feature = "python")]
 pub use entries::MatrixEntries;
 pub use grid::{Grid, GridData};
+pub use masses::Masses;
 pub use network::{ArcData, Graph, require_no_lower_bounds};
 pub use supply::{FlowFill, Supply, Term};
 pub use ties::Ties;
@@ -26,7 +28,7 @@ use crate::{Result, refuse};
 
 /// Indices are 32 bits wide. These limits leave room for both directions of each arc and for the
 /// vertices and arcs that engines add.
-pub const MAX_VERTICES: usize = 1 << 29;
+pub const MAX_VERTICES: usize = crate::labels::MAX_LABELS;
 pub const MAX_ARCS: usize = 1 << 29;
 
 /// Checks that `ends` are all below `count`, or finds the smallest count for which they are.

@@ -3,7 +3,7 @@
 use std::sync::{Arc, OnceLock};
 
 use super::adjacency::Adjacency;
-use super::incidence::Incidence;
+use super::incidence::{ArcList, Incidence};
 use super::{check_arc_count, count_vertices};
 use crate::base::control::Control;
 use crate::base::groups::Groups;
@@ -101,7 +101,15 @@ impl Graph {
         if let Some(incidence) = self.incidence.get() {
             return Ok(incidence);
         }
-        let built = Incidence::new(self, control)?;
+        require_no_lower_bounds(self)?;
+        let arcs = ArcList {
+            n: self.n,
+            ends: [&self.tails, &self.heads],
+            directed: self.directed,
+            capacity: &|arc| self.capacity_of(arc),
+            are_floats: matches!(self.data.capacity, Some(Numbers::Floats(_))),
+        };
+        let built = Incidence::new(&arcs, control)?;
         Ok(self.incidence.get_or_init(|| built.into()))
     }
 
@@ -117,6 +125,21 @@ impl Graph {
     #[inline]
     pub(crate) fn across(&self, arc: u32, vertex: u32) -> u32 {
         self.tails[arc as usize] ^ self.heads[arc as usize] ^ vertex
+    }
+
+    /// The vertex at an end of an arc: twice the arc, plus one at its head.
+    #[inline]
+    pub(crate) fn vertex_at(&self, end: u32) -> u32 {
+        (if end & 1 == 0 { &self.tails } else { &self.heads })[end as usize / 2]
+    }
+
+    /// The arcs of the cut around the vertices that are `inside`.
+    pub(crate) fn arcs_leaving(&self, inside: &[bool]) -> Vec<u32> {
+        let leaves = |&arc: &u32| {
+            let [tail, head] = [&self.tails, &self.heads].map(|ends| inside[ends[arc as usize] as usize]);
+            tail != head && (tail || !self.directed)
+        };
+        (0..self.m() as u32).filter(leaves).collect()
     }
 
     /// The capacity of every arc when there is no such column.

@@ -74,6 +74,20 @@ impl Term {
     }
 }
 
+/// Totals that a [`Supply`] cannot reconcile.
+pub struct Imbalanced {
+    /// All that enters, and all that leaves.
+    pub sides: [Total; 2],
+    /// Whether the first is the larger.
+    pub has_surplus: bool,
+}
+
+impl Imbalanced {
+    pub fn has_no_finite_side(&self) -> bool {
+        self.sides.iter().all(|side| side.to_f64() == f64::INFINITY)
+    }
+}
+
 impl<'a> Supply<'a> {
     pub(crate) fn terms(&self) -> impl Iterator<Item = Term> + Clone {
         let fill = self.fill;
@@ -116,24 +130,14 @@ impl<'a> Supply<'a> {
     /// The same supply, once its columns and its totals are checked. Limits with nothing to spare become amounts.
     pub(crate) fn checked(self, n: usize) -> Result<Self> {
         self.check_columns(n)?;
-        let [entering, leaving] = self.sides();
-        if entering.to_f64().min(leaving.to_f64()) == f64::INFINITY {
-            refuse!("supply and demand both add up to more than a float64 can hold, but one side must be finite");
-        }
-        let surplus = self.terms().map(|term| term.amount).collect::<ExactSum>().total().to_f64();
-        let has_spare = match self.fill {
-            FlowFill::Both => false,
-            FlowFill::Demand => surplus > 0.0,
-            FlowFill::Supply => surplus < 0.0,
-            FlowFill::Most => true,
+        let Imbalanced { sides: [entering, leaving], has_surplus } = match self.balanced() {
+            Ok(supply) => return Ok(supply),
+            Err(imbalanced) if imbalanced.has_no_finite_side() => {
+                refuse!("supply and demand both add up to more than a float64 can hold, but one side must be finite")
+            }
+            Err(imbalanced) => imbalanced,
         };
-        if has_spare {
-            return Ok(self);
-        }
-        if surplus == 0.0 || surplus.is_finite() && surplus.abs() <= self.tolerance() {
-            return Ok(Self { fill: FlowFill::Both, ..self });
-        }
-        let larger = if surplus > 0.0 { "demand" } else { "supply" };
+        let larger = if has_surplus { "demand" } else { "supply" };
         let mut template = format!(
             "the supplies add up to {entering} and the demands to {leaving}: to meet all {larger} and leave the rest, \
              pass fill=\"{larger}\""
@@ -143,6 +147,32 @@ impl<'a> Supply<'a> {
                 ". If the difference is round-off from subtracting, pass the two sides apart, as supply and demand";
         }
         Err(Error::Infeasible { template, vertices: (0..n as u32).collect() })
+    }
+
+    /// The same supply if its totals agree up to round-off, or the larger is a limit.
+    pub(crate) fn balanced(self) -> std::result::Result<Self, Imbalanced> {
+        let mut sums = [ExactSum::default(), ExactSum::default()];
+        self.terms().for_each(|term| sums[usize::from(!term.enters())].add(term.amount));
+        let sides = [sums[0].total(), -sums[1].total()];
+        let [mut surplus, leaving] = sums;
+        surplus.add_sum(&leaving);
+        let surplus = surplus.total().to_f64();
+        let imbalanced = Imbalanced { sides, has_surplus: surplus > 0.0 };
+        let has_spare = match self.fill {
+            FlowFill::Both => false,
+            FlowFill::Demand => surplus > 0.0,
+            FlowFill::Supply => surplus < 0.0,
+            FlowFill::Most => true,
+        };
+        if imbalanced.has_no_finite_side() {
+            Err(imbalanced)
+        } else if has_spare {
+            Ok(self)
+        } else if surplus == 0.0 || surplus.is_finite() && surplus.abs() <= self.tolerance() {
+            Ok(Self { fill: FlowFill::Both, ..self })
+        } else {
+            Err(imbalanced)
+        }
     }
 
     fn check_columns(&self, n: usize) -> Result<()> {

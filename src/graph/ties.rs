@@ -33,6 +33,11 @@ impl Ties<'_> {
         self.source.are_floats() || self.sink.are_floats()
     }
 
+    /// How much more a vertex is tied to the source than to the sink, as a float.
+    pub(crate) fn pull(&self, vertex: usize) -> f64 {
+        self.source.exact(vertex).to_f64() - self.sink.exact(vertex).to_f64()
+    }
+
     /// Refuses wrong lengths, NaN and minus infinity. `name_of` words a vertex.
     pub(crate) fn measure(
         &self,

@@ -1,5 +1,9 @@
 //! Every rule for what counts as round-off in a caller's numbers. `docs/accuracy.md` states them for users.
 
+/// Two sides whose totals are both this near to 1 balance, whatever their type: shares are typed to a few decimals, and
+/// 32-bit weights are widened.
+const HISTOGRAM_SUM: f64 = 1e-5;
+
 /// The type of float that numbers came in before they were widened. Their round-off is judged by it.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Precision {
@@ -106,8 +110,8 @@ impl std::ops::AddAssign for Noise {
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Imbalance {
     count: usize,
-    /// The sum of their absolute values.
-    size: f64,
+    /// The sums of the positive amounts, and of the absolute negative ones.
+    sides: [f64; 2],
     /// The sum of their lowest one bits.
     last_places: f64,
     may_be_rounded: bool,
@@ -116,7 +120,7 @@ pub struct Imbalance {
 impl Imbalance {
     /// Counts an integer, which carries no round-off of its own.
     pub fn add_exact(&mut self, amount: f64) {
-        self.size += amount.abs();
+        self.sides[usize::from(amount < 0.0)] += amount.abs();
     }
 
     #[inline]
@@ -125,7 +129,7 @@ impl Imbalance {
         let without_last_bit = f64::from_bits(size.to_bits() & size.to_bits().wrapping_sub(1));
         let is_power_of_two = size.to_bits() << 12 == 0;
         self.count += 1;
-        self.size += size;
+        self.add_exact(amount);
         self.last_places += if is_power_of_two { size } else { size - without_last_bit };
         self.may_be_rounded |= precision.may_be_rounded(amount);
     }
@@ -145,7 +149,12 @@ impl Imbalance {
         }
         let (epsilon, share) = (precision.epsilon(), precision.sum_round_off());
         let in_normalising = ((32.0 + (self.count as f64).sqrt()) * epsilon).min(2.0 * share);
-        (share * self.size).max(in_normalising.min(share * self.last_places / epsilon))
+        let [entering, leaving] = self.sides;
+        let tolerance = (share * (entering + leaving)).max(in_normalising.min(share * self.last_places / epsilon));
+        // These two plain sums have round-off of their own.
+        let near_one = HISTOGRAM_SUM + 1e-9;
+        let are_histograms = self.sides.iter().all(|total| (total - 1.0).abs() <= near_one);
+        if are_histograms { tolerance.max(2.0 * near_one) } else { tolerance }
     }
 }
 
@@ -171,6 +180,14 @@ mod tests {
         assert!(is_forgiven(&[0.3, -0.3001], Precision::Single));
         assert!(!is_forgiven(&[0.3, -0.3001], Precision::Double));
         assert!(!is_forgiven(&[0.3, -0.301], Precision::Single));
+    }
+
+    #[test]
+    fn histograms_balance_and_other_totals_do_not() {
+        assert!(is_forgiven(&[0.333333, 0.333333, 0.333333, -0.25, -0.75], Precision::Double));
+        assert!(is_forgiven(&[0.99999, -1.00001], Precision::Double));
+        assert!(!is_forgiven(&[0.99998, -1.0], Precision::Double));
+        assert!(!is_forgiven(&[1.999999, -2.0], Precision::Double));
     }
 
     #[test]

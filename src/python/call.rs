@@ -167,6 +167,7 @@ impl<'py> IntoPyObject<'py> for Stats {
     fn into_pyobject(self, py: Python<'py>) -> PyResult<Self::Output> {
         let stats = PyDict::new(py);
         stats.set_item("method", self.method.name())?;
+        stats.set_item("engine", self.engine)?;
         stats.set_item("seconds", self.seconds)?;
         stats.set_item("steps", self.steps)?;
         stats.set_item("laplacian_solves", self.laplacian_solves)?;

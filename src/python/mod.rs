@@ -15,6 +15,9 @@ mod _core {
     #[pymodule_export]
     use super::{
         call::Settings,
+        calls::assignment::{
+            PyAssignment, largest_cover, listed_pairs, min_cost_assignment, pair_multiplicity, pair_places,
+        },
         calls::circuits::{PySolver, edge_resistances, effective_resistances, electrical_flow, resistance_matrix},
         calls::cuts::{global_minimum_cut, gomory_hu_tree, graph_cut, minimum_cut_values},
         calls::flow::{maximum_flow, min_cost_flow, minimum_cut, paths},
@@ -22,8 +25,9 @@ mod _core {
         calls::matching::{maximum_matching, min_cost_matching},
         calls::paper::{PyFlowReduction, PyMatchingReduction, check_paper_options},
         calls::rounding::{PySampler, birkhoff_decomposition, round_flow, round_matching},
-        calls::transport::{PyAssignment, PyDistances, min_cost_assignment, transport},
+        calls::transport::transport,
         convert::columns::split_pairs,
+        convert::costs::PyDistances,
         convert::graphs::{PyBipartiteGraph, PyGraph},
         convert::grids::PyGrid,
         convert::labels::{distinct_labels, intern_labels},

@@ -25,6 +25,8 @@ pub struct CapacityScale<'a> {
     exponent: Option<i32>,
     /// In units. It exceeds the maximum flow.
     ceiling: i128,
+    /// Whether some float has binary places below the unit.
+    is_rounded: bool,
     /// It holds four times the capacities at any one vertex, and those at all the terminals together: four times too
     /// for the central path. A sum over all arcs may not fit.
     pub width: Width,
@@ -35,7 +37,7 @@ impl<'a> CapacityScale<'a> {
     /// be needed without.
     pub fn new(graph: &'a Graph, terminals: &Terminals, tight: bool, control: &Control) -> Result<Self> {
         require_no_lower_bounds(graph)?;
-        let mut scale = Self { graph, exponent: None, ceiling: i128::MAX, width: Width::I128 };
+        let mut scale = Self { graph, exponent: None, ceiling: i128::MAX, is_rounded: false, width: Width::I128 };
         if let Some(Numbers::Floats(capacity)) = &graph.data().capacity {
             if !tight && scale.count_exactly(capacity) {
                 return Ok(scale);
@@ -86,6 +88,11 @@ impl<'a> CapacityScale<'a> {
             }
             _ => control.collect(self.graph.m(), |arc| A::from_i128(self.units(arc))),
         }
+    }
+
+    /// The unit, if capacities are rounded down to it.
+    pub fn rounding_unit(&self) -> Option<BinaryUnit> {
+        self.exponent.filter(|_| self.is_rounded).map(BinaryUnit::of)
     }
 
     /// A caller's flow in units, moved to within the arcs' bounds.
@@ -258,6 +265,7 @@ impl<'a> CapacityScale<'a> {
         if exponent > lowest_bit && exponent + arc_bits > bottleneck.magnitude - ACCURATE_BITS {
             refuse!("the capacities span too wide a range to be solved to 1e-12 on {} arcs", capacity.len());
         }
+        self.is_rounded = exponent > lowest_bit;
         (self.exponent, self.ceiling) = (Some(exponent), 1 << (top_bit - exponent));
         Ok(())
     }

@@ -13,8 +13,8 @@ const SPARE_BITS: i32 = 1;
 
 /// The arcs of one stride, in either direction, make a lane. Its edge at a cell joins that to `cell + stride`.
 pub struct GridScale<'a> {
-    grid: &'a Grid,
-    ties: &'a Ties<'a>,
+    pub(super) grid: &'a Grid,
+    pub(super) ties: &'a Ties<'a>,
     /// One for each lane, ascending.
     pub strides: Vec<usize>,
     /// For floats, the unit is `2^exponent`.
@@ -62,13 +62,29 @@ impl<'a> GridScale<'a> {
                 .unwrap_or(finest + SPARE_BITS)
         });
         let ceiling = times_power_of_two(ceiling, -exponent.unwrap_or(0)) as i128;
-        let strongest_tie = arcs_at_a_cell * ceiling + 1;
+        let strongest_tie = arcs_at_a_cell * (ceiling + i128::from(are_floats)) + 1;
         let width = Width::holding(strongest_tie as u128);
         Self { grid, ties, strides: strides(grid), exponent, ceiling, strongest_tie, width }
     }
 
     pub fn n(&self) -> usize {
         self.grid.n()
+    }
+
+    /// How many numbers may have been rounded down, each by less than a unit.
+    pub fn margin(&self) -> i128 {
+        self.exponent.map_or(0, |_| (self.n() * (1 + self.grid.layers().len())) as i128)
+    }
+
+    /// Each cell's pull and its net inflow, from `start` on. `flow` has an amount for each cell, lane after lane.
+    pub fn gains<A: Amount>(&self, flow: &[A], start: usize, gains: &mut [A]) {
+        self.pulls(start, gains);
+        for (&stride, flow) in self.strides.iter().zip(flow.chunks(self.n())) {
+            gains.iter_mut().zip(&flow[start..]).for_each(|(gain, &amount)| *gain -= amount);
+            let arriving = &flow[start.saturating_sub(stride)..];
+            let first = stride.saturating_sub(start).min(gains.len());
+            gains[first..].iter_mut().zip(arriving).for_each(|(gain, &amount)| *gain += amount);
+        }
     }
 
     /// A count of units in the caller's numbers.

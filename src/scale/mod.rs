@@ -3,12 +3,13 @@
 mod bottleneck;
 pub mod capacity;
 pub mod cost;
+pub mod cut_tiers;
 pub mod degrees;
 pub mod grid;
 pub mod masses;
 mod problem;
 pub mod query;
-mod transport;
+pub mod transport;
 
 pub use problem::{CostProblem, FlowProblem};
-pub use transport::{Plan, Shipment, TransportProblem};
+pub use transport::{Plan, Potentials, RoughPotentials, Shipment, TransportProblem};

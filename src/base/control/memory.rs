@@ -5,7 +5,9 @@ use super::Method;
 use crate::{Error, Result};
 
 /// Smaller needs are not worth asking about.
-const NEGLIGIBLE: usize = 1 << 22;
+const NEGLIGIBLE: usize = 1 << 19;
+/// Smaller needs are those of work that stays on one thread.
+const SHARED: usize = 1 << 22;
 /// Large blocks are padded to whole huge pages.
 const MOST_PADDING: usize = 1 << 26;
 /// glibc may reserve this much for a worker's own heap, at any allocation of that thread.
@@ -70,7 +72,8 @@ impl Footprint {
 pub fn require_bytes(bytes: usize) -> Result<()> {
     if bytes > NEGLIGIBLE {
         let mut room = Vec::<u8>::new();
-        room.try_reserve_exact(bytes.saturating_add(WORKER_HEAP)).map_err(|_| Error::OutOfMemory(bytes))?;
+        let for_worker = if bytes > SHARED { WORKER_HEAP } else { 0 };
+        room.try_reserve_exact(bytes.saturating_add(for_worker)).map_err(|_| Error::OutOfMemory(bytes))?;
         // An allocation that is never used may be compiled away.
         std::hint::black_box(&mut room);
     }

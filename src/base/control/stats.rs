@@ -73,6 +73,8 @@ impl Step {
 pub struct Stats {
     /// The method that ran: never `Auto` in a result.
     pub method: Method,
+    /// The engine that gave the answer, such as `"pseudoflow"`. The names are for people to read, and may change.
+    pub engine: &'static str,
     /// The time from the making of the [`Control`](super::Control) to the answer.
     pub seconds: f64,
     /// Steps along the central path.
@@ -94,11 +96,20 @@ impl Stats {
     pub(crate) fn include(&mut self, one: &Self) {
         if one.method != Method::Combinatorial {
             self.method = one.method;
+            self.engine = one.engine;
         }
         self.steps += one.steps;
         self.laplacian_solves += one.laplacian_solves;
         self.cg_iterations += one.cg_iterations;
         self.augmented = self.augmented.saturating_add(one.augmented);
         self.finish_seconds += one.finish_seconds;
+    }
+
+    /// Takes over the work of a solve that was part of this one.
+    pub(crate) fn absorb(&mut self, part: Self) {
+        self.include(&part);
+        self.method = part.method;
+        self.engine = part.engine;
+        self.trace.extend(part.trace);
     }
 }

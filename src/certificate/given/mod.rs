@@ -7,6 +7,7 @@ pub mod flow;
 #[cfg(test)]
 mod tests;
 pub mod ties;
+pub mod transport;
 pub mod tree;
 pub mod unbounded;
 

@@ -1,8 +1,8 @@
 use super::*;
 use crate::graph::terminals::Terminals;
-use crate::graph::{ArcData, FlowFill, Supply};
+use crate::graph::{ArcData, FlowFill, Masses, Supply};
 use crate::numbers::Numbers::{Floats, Ints};
-use crate::numbers::{Numbers, Total, UNBOUNDED};
+use crate::numbers::{Numbers, Precision, Total, UNBOUNDED};
 
 type Kind = fn(&[i64]) -> Numbers;
 const INTS: Kind = |values| Ints(values.to_vec());
@@ -98,4 +98,74 @@ fn unbounded_arcs_must_join_up_and_have_no_capacity() {
     for arcs in [&[0][..], &[3], &[1, 0]] {
         assert!(!stands(unbounded::proved_path(&graph, &back, claim(arcs))), "{arcs:?}");
     }
+}
+
+#[test]
+fn each_edge_of_a_cut_tree_must_have_the_capacity_of_its_cut() {
+    for kind in [INTS, FLOATS] {
+        let edges = |tails: &[u32], heads: &[u32], capacity: &[i64]| {
+            let data = ArcData { capacity: Some(kind(capacity)), ..ArcData::default() };
+            Graph::new(Some(4), tails.to_vec(), heads.to_vec(), false, data).unwrap()
+        };
+        let kite = edges(&[0, 1, 0, 2], &[1, 2, 2, 3], &[2, 5, 4, UNBOUNDED]);
+        let check = |tree: Graph| tree::cuts_agree(&kite, &tree, &Control::default()).is_ok();
+        assert!(check(edges(&[0, 1, 2], &[2, 2, 3], &[6, 7, UNBOUNDED])));
+        assert!(!check(edges(&[0, 1, 2], &[2, 2, 3], &[6, 6, UNBOUNDED])));
+        assert!(!check(edges(&[0, 1, 2], &[2, 2, 3], &[6, 7, 1 << 50])));
+        assert!(!check(edges(&[0, 1, 2], &[1, 2, 3], &[6, 7, UNBOUNDED])));
+        assert!(!check(edges(&[0, 1], &[2, 2], &[6, 7])));
+        assert!(!check(edges(&[0, 1, 0], &[2, 2, 1], &[6, 7, 2])));
+    }
+}
+
+#[test]
+fn a_plan_must_move_its_masses_and_report_the_rest() {
+    for kind in [INTS, FLOATS] {
+        let check = |held: &[i64], fill, amounts: &[i64], unmet: &[i64]| {
+            let masses = Masses { rows: &kind(held), cols: &kind(&[2, 2]), fill, precision: Precision::Double };
+            let placed = masses.placed((2, 2)).unwrap();
+            let pairs = [[0, 0], [0, 1], [1, 1]];
+            transport::meets_masses(&masses, placed.supply(), &pairs, &kind(amounts), &kind(unmet)).is_ok()
+        };
+        assert!(check(&[3, 1], FlowFill::Both, &[2, 1, 1], &[0; 4]));
+        assert!(check(&[5, 1], FlowFill::Demand, &[2, 1, 1], &[2, 0, 0, 0]));
+        assert!(!check(&[5, 1], FlowFill::Demand, &[2, 1, 1], &[0; 4]));
+        assert!(!check(&[5, 1], FlowFill::Demand, &[1, 1, 1], &[3, 0, -1, 0]));
+        assert!(!check(&[3, 1], FlowFill::Both, &[1, 1, 1], &[1, 0, -1, 0]));
+        assert!(!check(&[3, 1], FlowFill::Both, &[2, 2, 0], &[-1, 1, 0, 0]));
+        assert!(!check(&[1, 3], FlowFill::Both, &[2, -1, 3], &[0; 4]));
+    }
+}
+
+#[test]
+fn a_plan_may_leave_only_round_off() {
+    let check = |left: f64| {
+        let halves = &Floats(vec![0.5; 2]);
+        let masses = Masses { rows: halves, cols: halves, fill: FlowFill::Both, precision: Precision::Single };
+        let (amounts, unmet) = (Floats(vec![0.5, 0.5 - left]), Floats(vec![0.0, left, 0.0, -left]));
+        let placed = masses.placed((2, 2)).unwrap();
+        transport::meets_masses(&masses, placed.supply(), &[[0, 0], [1, 1]], &amounts, &unmet).is_ok()
+    };
+    assert!(check(1e-7) && !check(1e-5));
+}
+
+#[test]
+fn an_assignment_must_fit_and_its_pairs_be_tight() {
+    let fits =
+        |counts: &[i64], size| transport::fits_capacities([&[2, 1], &[1, 2]], &[[0, 0], [0, 1]], counts, size).is_ok();
+    assert!(fits(&[1, 1], 2) && !fits(&[1, 1], 3) && !fits(&[1, 2], 3) && !fits(&[2, 0], 2) && !fits(&[1], 1));
+    for kind in [INTS, FLOATS] {
+        let check = |costs: &[i64]| {
+            transport::are_tight(&[[0, 1], [1, 0]], &kind(costs), [&kind(&[5, 7]), &kind(&[0, 2])]).is_ok()
+        };
+        assert!(check(&[3, 7]) && !check(&[3, 8]) && !check(&[7, 3]));
+    }
+}
+
+#[test]
+fn a_cut_may_cost_only_what_was_rounded_away_more_than_its_proof() {
+    assert!(ties::is_proved(Total::Int(7), Total::Int(7), 0.0).is_ok());
+    assert!(ties::is_proved(Total::Int(8), Total::Int(7), 9.0).is_err());
+    let check = |priced: f64| ties::is_proved(Total::Float(priced), Total::Float(7.0), 1e-6).is_ok();
+    assert!(check(7.0 + 1e-7) && !check(7.0 + 1e-5) && !check(7.0 - 1e-7) && !check(f64::INFINITY));
 }

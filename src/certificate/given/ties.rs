@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use super::flow::ACCURACY;
+use super::require;
 use crate::Result;
 use crate::base::blocks::in_blocks_of;
 use crate::base::control::Control;
@@ -65,6 +67,18 @@ pub fn value_of(ties: &Ties, grid: Option<&Grid>, source_side: &[bool], control:
         parts.iter().flat_map(|part| part[which].terms().chain(part[2].terms())).collect::<ExactSum>().total()
     };
     Ok(TiedValue { whole: with_arcs(0), avoidable: with_arcs(1) })
+}
+
+/// Checks that a cut costs what was `proved`, or with floats up to `rounded_away` more.
+pub fn is_proved(priced: Total, proved: Total, rounded_away: f64) -> Result<()> {
+    let agrees = match proved {
+        Total::Int(_) => priced == proved,
+        Total::Float(proved) => {
+            let blur = ACCURACY * proved.abs();
+            (-blur..=blur + rounded_away).contains(&(priced.to_f64() - proved))
+        }
+    };
+    require(agrees, || format!("the cut has capacity {priced}, not {proved}"))
 }
 
 fn add_arcs(grid: &Grid, side: &[bool], tails: Range<usize>, sum: &mut Tally) {

@@ -13,6 +13,7 @@ mod potentials;
 mod primal_dual;
 mod residual;
 mod scaling;
+mod search;
 pub(super) mod simplex;
 #[cfg(test)]
 mod tests;
@@ -28,9 +29,9 @@ use scaling::cost_scaling;
 use simplex::network_simplex;
 
 use crate::Result;
-use crate::base::control::{Control, Footprint};
+use crate::base::control::Control;
 use crate::numbers::Amount;
-use crate::policy::{Budgeted, CostEngine};
+use crate::policy::{Budgeted, CostSearch};
 use crate::scale::CostProblem;
 
 /// A cheapest flow, and the potentials that prove it.
@@ -41,14 +42,13 @@ pub struct Optimum<A> {
 }
 
 /// Runs the engine that the policy chose.
-pub fn run<A: Amount>(engine: CostEngine, problem: CostProblem<A>, control: &Control) -> Result<Budgeted<Optimum<A>>> {
-    Footprint::cost_engine(size_of::<A>()).require(problem.supply.len(), problem.tails.len())?;
+pub fn run<A: Amount>(engine: CostSearch, problem: CostProblem<A>, control: &Control) -> Result<Budgeted<Optimum<A>>> {
     match engine {
-        CostEngine::Auction => auction(problem, control).map(Ok),
-        CostEngine::Exchange { turned, budget } => exchange(problem, turned, budget, control),
-        CostEngine::Paths(budget) => shortest_paths(problem, budget, control),
-        CostEngine::Simplex(budget) => network_simplex(problem, budget, control),
-        CostEngine::CostScaling => cost_scaling(problem, control).map(Ok),
+        CostSearch::Auction => auction(problem, control).map(Ok),
+        CostSearch::Exchange { turned, budget } => exchange(problem, turned, budget, control),
+        CostSearch::Paths(budget) => shortest_paths(problem, budget, control),
+        CostSearch::Simplex(budget) => network_simplex(problem, budget, control),
+        CostSearch::CostScaling => cost_scaling(problem, control).map(Ok),
     }
 }
 

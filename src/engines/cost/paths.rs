@@ -6,18 +6,15 @@
 //! Searches go in rounds of growing reach. One that stops short keeps its change of potentials, which guides later
 //! searches to it. So near pairs are settled first, and far ones meet halfway.
 
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
-
 use rand::seq::SliceRandom;
 
 use super::feasibility::infeasible;
 use super::potentials::close_gaps;
 use super::residual::CostResidual;
+use super::search::{Search, SearchLabels};
 use super::{Optimum, bit_length, excess, largest_cost, magnitude};
 use crate::Result;
 use crate::base::control::Control;
-use crate::base::processor::prefetch;
 use crate::numbers::Amount;
 use crate::policy::{Budget, Budgeted, GaveUp};
 use crate::scale::CostProblem;
@@ -31,11 +28,24 @@ const WORK_TO_JUDGE: usize = 6;
 /// A side with this many times fewer vertices does all the searching, since each search can serve many of the other's.
 const LOPSIDED: usize = 8;
 
+/// One miss of the cache fetches both.
 #[derive(Clone, Copy)]
 struct Vertex<A> {
     potential: A,
     /// In the present search.
     distance: A,
+}
+
+impl<A> SearchLabels<A> for Vec<Vertex<A>> {
+    #[inline(always)]
+    fn potential(&mut self, vertex: u32) -> &mut A {
+        &mut self[vertex as usize].potential
+    }
+
+    #[inline(always)]
+    fn distance(&mut self, vertex: u32) -> &mut A {
+        &mut self[vertex as usize].distance
+    }
 }
 
 struct Paths<A> {
@@ -44,10 +54,7 @@ struct Paths<A> {
     excess: Vec<A>,
     /// The slot by which the present search came to each vertex.
     via: Vec<u32>,
-    touched: Vec<u32>,
-    /// Vertices at the present distance, which bypass the heap.
-    level: Vec<u32>,
-    heap: BinaryHeap<Reverse<(A, u32)>>,
+    search: Search<A>,
     /// Slots scanned, and their equivalent in other work.
     work: usize,
 }
@@ -62,9 +69,8 @@ pub fn shortest_paths<A: Amount>(
     let mut flow: Vec<A> = control.collect(problem.tails.len(), start);
     let (excess, n) = (excess(problem, &flow), problem.supply.len());
     let (mut turns, residual) = (turns(&excess, control), CostResidual::new(problem, &flow, control)?);
-    let (touched, level, heap) = Default::default();
     let vertices = vec![Vertex { potential: A::ZERO, distance: A::MAX }; n];
-    let mut paths = Paths { residual, vertices, excess, via: vec![ROOT; n], touched, level, heap, work: 0 };
+    let mut paths = Paths { residual, vertices, excess, via: vec![ROOT; n], search: Search::default(), work: 0 };
     let (at_first, mut reach, mut pulse) = (turns.len(), FIRST_REACH, control.pulse());
     for round in 1.. {
         let (work_before, left_before) = (paths.work, turns.len());
@@ -124,29 +130,17 @@ impl<A: Amount> Paths<A> {
     /// is settled, a path fills, or the work reaches `limit`. Returns `false` if it has shown that there is no path.
     fn serve<const DOWNSTREAM: bool>(&mut self, root: u32, limit: usize, control: &Control) -> Result<bool> {
         let along = |amount: A| if DOWNSTREAM { amount } else { -amount };
-        (self.vertices[root as usize].distance, self.via[root as usize]) = (A::ZERO, ROOT);
-        self.touched.push(root);
-        self.level.push(root);
-        // No vertex beyond `bound` is needed, since one at that distance can take all that the root has.
-        let (mut distance, mut bound, mut next, mut served, mut pulse) = (A::ZERO, A::MAX, 0, None, control.pulse());
+        self.via[root as usize] = ROOT;
+        self.search.start(&mut self.vertices, [root], A::MAX);
+        // No vertex beyond the search's bound is needed, since `nearest` is at it and can take all that the root has.
         let mut nearest = root;
-        loop {
-            let vertex = if distance == bound {
-                nearest
-            } else if let Some(&vertex) = self.level.get(next) {
-                next += 1;
-                vertex
-            } else {
-                let Some(Reverse((key, vertex))) = self.heap.pop() else { break };
-                if key != self.vertices[vertex as usize].distance {
-                    continue;
-                }
-                distance = key;
-                if key == bound { nearest } else { vertex }
-            };
+        let (mut served, mut pulse) = (None, control.pulse());
+        while let Some((vertex, distance)) = self.search.next(&mut self.vertices) {
+            let is_at_bound = distance == self.search.bound;
+            let vertex = if is_at_bound { nearest } else { vertex };
             if along(self.excess[vertex as usize]) < A::ZERO {
                 served = Some(distance);
-                if !self.augment::<DOWNSTREAM>(root, vertex) || distance == bound {
+                if !self.augment::<DOWNSTREAM>(root, vertex) || is_at_bound {
                     break;
                 }
             }
@@ -154,40 +148,17 @@ impl<A: Amount> Paths<A> {
                 served = Some(distance);
                 break;
             }
-            let (span, own) = (self.residual.span(vertex), self.vertices[vertex as usize].potential);
-            self.work += span.len() + 8;
-            pulse.add(span.len() + 8)?;
-            for (place, slot) in (span.start as u32..).zip(&self.residual.slots[span]) {
-                if DOWNSTREAM && { slot.room } == A::ZERO {
-                    continue;
-                }
-                let head = &mut self.vertices[slot.head as usize];
-                let reached = distance + along({ slot.cost } - own + head.potential);
-                if reached >= bound.min(head.distance) || !DOWNSTREAM && self.residual.room_back(slot) == A::ZERO {
-                    continue;
-                }
-                if std::mem::replace(&mut head.distance, reached) == A::MAX {
-                    self.touched.push(slot.head);
-                    prefetch(&self.residual.slots, self.residual.span(slot.head).start);
-                }
-                self.via[slot.head as usize] = place;
-                if along(self.excess[slot.head as usize] + self.excess[root as usize]) <= A::ZERO {
-                    (bound, nearest) = (reached, slot.head);
-                }
-                if reached == distance {
-                    self.level.push(slot.head)
-                } else {
-                    self.heap.push(Reverse((reached, slot.head)))
-                }
-            }
+            let work = self.residual.span(vertex).len() + 8;
+            self.work += work;
+            pulse.add(work)?;
+            self.search.scan::<DOWNSTREAM>(&self.residual, &mut self.vertices, vertex, |place, head| {
+                self.via[head as usize] = place;
+                let takes_all = along(self.excess[head as usize] + self.excess[root as usize]) <= A::ZERO;
+                nearest = if takes_all { head } else { nearest };
+                takes_all
+            });
         }
-        let radius = served.unwrap_or(A::ZERO);
-        for vertex in self.touched.drain(..) {
-            let vertex = &mut self.vertices[vertex as usize];
-            vertex.potential += along((radius - std::mem::replace(&mut vertex.distance, A::MAX)).max(A::ZERO));
-        }
-        self.level.clear();
-        self.heap.clear();
+        self.search.end::<DOWNSTREAM>(&mut self.vertices, served.unwrap_or(A::ZERO));
         Ok(served.is_some())
     }
 

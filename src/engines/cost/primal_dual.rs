@@ -2,12 +2,10 @@
 //! arc is kept full or empty. Each round routes a maximum flow on the tight arcs, and then makes more arcs tight by
 //! shortest paths. Potentials that are within `d` of optimal ones need O(d) rounds.
 
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
-
 use super::feasibility::infeasible;
 use super::potentials::rein_in;
 use super::residual::CostResidual;
+use super::search::{Apart, Search};
 use super::{excess, is_balanced, largest_cost, magnitude, reduced_cost};
 use crate::Result;
 use crate::base::blocks::in_blocks;
@@ -30,8 +28,8 @@ pub fn primal_dual<A: Amount>(
             return Ok(true);
         }
         let residual = CostResidual::new(problem, flow, control)?;
-        let direction = if round % 2 == 0 { SearchDirection::Downstream } else { SearchDirection::Upstream };
-        if !connect(&residual, direction, &excess, potentials, control)? {
+        let connect = if round % 2 == 0 { connect::<A, true> } else { connect::<A, false> };
+        if !connect(&residual, &excess, potentials, control)? {
             return Err(infeasible());
         }
         rein_in(potentials, largest_cost(problem) + A::ONE);
@@ -77,93 +75,28 @@ pub fn gather<T: Copy>(values: &[T], indices: &[u32]) -> Vec<T> {
 
 /// Changes the potentials so that tight paths lead from excesses to deficits: downstream, to every deficit that some
 /// excess can reach; upstream, from every excess that can reach a deficit. Returns whether there is any such path.
-fn connect<A: Amount>(
+fn connect<A: Amount, const DOWNSTREAM: bool>(
     residual: &CostResidual<A>,
-    direction: SearchDirection,
     excess: &[A],
     potentials: &mut [A],
     control: &Control,
 ) -> Result<bool> {
-    let sign = if direction == SearchDirection::Downstream { A::ONE } else { -A::ONE };
-    let mut search = ShortestPathSearch::new(direction, excess.len(), A::ZERO);
-    search.restart((0..excess.len() as u32).filter(|&vertex| sign * excess[vertex as usize] > A::ZERO));
+    let sign = if DOWNSTREAM { A::ONE } else { -A::ONE };
+    let labels = &mut Apart { potentials, distances: &mut vec![A::MAX; excess.len()] };
+    let mut search = Search::default();
+    search.start(labels, (0..excess.len() as u32).filter(|&vertex| sign * excess[vertex as usize] > A::ZERO), A::MAX);
     let mut missing = excess.iter().filter(|&&amount| sign * amount < A::ZERO).count();
     let (mut radius, mut pulse) = (None, control.pulse());
     while missing > 0
-        && let Some((vertex, distance)) = search.advance(residual, potentials, A::MAX)
+        && let Some((vertex, distance)) = search.next(labels)
     {
+        search.scan::<DOWNSTREAM>(residual, labels, vertex, |_, _| false);
         if sign * excess[vertex as usize] < A::ZERO {
-            (missing, radius) = (missing - 1, Some(distance));
+            missing -= 1;
+            radius = Some(distance);
         }
         pulse.add(4 + residual.span(vertex).len())?;
     }
-    Ok(radius.map(|radius| search.reprice(potentials, radius)).is_some())
-}
-
-/// Whether a search follows slots with room forwards, the way that flow would go, or backwards.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum SearchDirection {
-    Downstream,
-    Upstream,
-}
-
-/// Dijkstra's algorithm on reduced costs, with negative ones counted as zero. A restart takes time only for the
-/// vertices that the last search reached.
-pub struct ShortestPathSearch<A> {
-    direction: SearchDirection,
-    /// Slots with no more room than this are left out.
-    negligible: A,
-    distance: Vec<A>,
-    touched: Vec<u32>,
-    /// Vertices at the current distance, which bypass the heap: most arcs of a search are tight.
-    level: Vec<u32>,
-    heap: BinaryHeap<Reverse<(A, u32)>>,
-}
-
-impl<A: Amount> ShortestPathSearch<A> {
-    pub fn new(direction: SearchDirection, n: usize, negligible: A) -> Self {
-        let (touched, level, heap) = Default::default();
-        Self { direction, negligible, distance: vec![A::MAX; n], touched, level, heap }
-    }
-
-    pub fn restart(&mut self, starts: impl IntoIterator<Item = u32>) {
-        self.touched.drain(..).for_each(|vertex| self.distance[vertex as usize] = A::MAX);
-        self.heap.clear();
-        self.touched.extend(starts);
-        self.level.clone_from(&self.touched);
-        self.level.iter().for_each(|&vertex| self.distance[vertex as usize] = A::ZERO);
-    }
-
-    /// Scans the next vertex that is nearer than `radius`, and returns it with its distance.
-    pub fn advance(&mut self, residual: &CostResidual<A>, potentials: &[A], radius: A) -> Option<(u32, A)> {
-        let vertex = self.level.pop().or_else(|| {
-            let mut entries = std::iter::from_fn(|| self.heap.pop());
-            entries.find(|Reverse((key, vertex))| *key == self.distance[*vertex as usize]).map(|entry| entry.0.1)
-        })?;
-        let (distance, own) = (self.distance[vertex as usize], potentials[vertex as usize]);
-        let downstream = self.direction == SearchDirection::Downstream;
-        for slot in residual.slots_of(vertex) {
-            let (head, reduced) = (slot.head, { slot.cost } - own + potentials[slot.head as usize]);
-            let length = if downstream { reduced } else { -reduced }.max(A::ZERO);
-            let known = &mut self.distance[head as usize];
-            if distance + length >= radius.min(*known)
-                || (if downstream { slot.room } else { residual.room_back(slot) }) <= self.negligible
-            {
-                continue;
-            }
-            if std::mem::replace(known, distance + length) == A::MAX {
-                self.touched.push(head);
-            }
-            if length == A::ZERO { self.level.push(head) } else { self.heap.push(Reverse((distance + length, head))) }
-        }
-        Some((vertex, distance))
-    }
-
-    /// Makes the shortest paths within `radius` tight. All nearer vertices must have been scanned.
-    pub fn reprice(&self, potentials: &mut [A], radius: A) {
-        for &vertex in &self.touched {
-            let change = (radius - self.distance[vertex as usize]).max(A::ZERO);
-            potentials[vertex as usize] += if self.direction == SearchDirection::Downstream { change } else { -change };
-        }
-    }
+    search.end::<DOWNSTREAM>(labels, radius.unwrap_or(A::ZERO));
+    Ok(radius.is_some())
 }

@@ -182,8 +182,8 @@ impl<A: Amount> Network<A> {
         let (budget, dead_ends) = (Budget::UNLIMITED, DeadEnds::find(problem));
         let open =
             dead_ends.as_ref().map_or(problem, |dead_ends| CostProblem { capacity: &dead_ends.capacity, ..problem });
-        let exchanges = [false, true].map(|turned| CostEngine::Exchange { turned, budget });
-        for engine in exchanges.into_iter().filter(|_| self.tails.len() < 60).chain([CostEngine::Paths(budget)]) {
+        let exchanges = [false, true].map(|turned| CostSearch::Exchange { turned, budget });
+        for engine in exchanges.into_iter().filter(|_| self.tails.len() < 60).chain([CostSearch::Paths(budget)]) {
             let mut outcome = run(engine, open, control).map(|optimum| optimum.unwrap());
             if let (Some(dead_ends), Ok(optimum)) = (&dead_ends, &mut outcome) {
                 dead_ends.price(problem, &mut optimum.potentials);

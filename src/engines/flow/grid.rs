@@ -12,11 +12,8 @@ use crate::base::control::{Control, Pulse, split_mut};
 use crate::base::processor::prefetch;
 use crate::graph::ties::RUN;
 use crate::numbers::Amount;
-use crate::policy::Budget;
+use crate::policy::{Budget, Budgeted, GaveUp, MOST_LANES};
 use crate::scale::grid::GridScale;
-
-/// A cell has one bit for each way along each lane.
-pub const MOST_LANES: usize = 16;
 
 /// Credit lasts for this many passes' worth of work, which is far more than images need.
 const CREDIT_PASSES: usize = 256;
@@ -25,21 +22,27 @@ const CREDIT_PASSES: usize = 256;
 pub type EarlierFlow<'a, A> = &'a (dyn Fn(usize, usize, &mut [A]) + Sync);
 
 /// Fills a minimum cut, in this many `slabs` at first. The flow has an amount for each cell, lane after lane.
+/// The `budget` counts passes over a slab.
 pub fn cut<A: Amount>(
     scale: &GridScale,
     earlier: Option<EarlierFlow<A>>,
     slabs: usize,
+    budget: Budget,
     side: Side,
     control: &Control,
-) -> Result<FlowAndCut<A>> {
+) -> Result<Budgeted<FlowAndCut<A>>> {
     let (n, width) = (scale.n(), 2 * scale.strides.len());
     let mut grid = Residual { scale, cells: bytemuck::zeroed_vec(n), rooms: bytemuck::zeroed_vec(n * width) };
     let mut ranges: Vec<_> = (0..slabs).map(|slab| n * slab / slabs..n * (slab + 1) / slabs).collect();
     let load = |_: &mut (), mut slab: Slab<A>| slab.load(scale, earlier, &mut control.pulse());
     let loaded = control.share_out(grid.slabs(&ranges), || (), load)?;
-    // No path carries more than the strongest tie, however wide its arcs are.
-    let strongest = loaded.iter().map(|slab| slab.strongest).fold(A::ONE, A::max);
-    loaded.into_iter().flat_map(|slab| slab.arrivals).for_each(|(cell, amount)| grid.cells[cell].node.excess += amount);
+    // No path carries more than the largest excess or deficit, however wide its arcs are.
+    let mut strongest = loaded.iter().map(|slab| slab.strongest).fold(A::ONE, A::max);
+    for (cell, amount) in loaded.into_iter().flat_map(|slab| slab.arrivals) {
+        let excess = &mut grid.cells[cell].node.excess;
+        *excess += amount;
+        strongest = strongest.max(*excess).max(-*excess);
+    }
 
     let (rounds, mut fronts) = (slabs.next_power_of_two().ilog2() as usize + 1, Vec::new());
     for round in 1..=rounds {
@@ -55,16 +58,20 @@ pub fn cut<A: Amount>(
                 }
             };
             let (size, credit) = (slab.n(), Credit::new(strongest, CREDIT_PASSES * slab.rooms.len()));
+            let mut budget = budget.times(slab.rooms.len() + slab.cells.len());
             let mut forests = Forests::new(slab, fronts, credit, control.pulse());
-            forests.route(&mut { Budget::UNLIMITED })?.expect("there is no budget");
+            if forests.route(&mut budget)?.is_err() {
+                return Ok(None);
+            }
             forests.complete(side == Side::Smallest)?;
-            Ok((forests.into_parts().1, size))
+            Ok(Some((forests.into_parts().1, size)))
         };
-        fronts = control.share_out(jobs, || (), solve)?;
+        let Some(grown) = control.share_out(jobs, || (), solve)?.into_iter().collect() else { return Ok(Err(GaveUp)) };
+        fronts = grown;
         control.show(round, "round", || round as f64 / rounds as f64)?;
         ranges = ranges.chunks(2).map(|pair| pair[0].start..pair[pair.len() - 1].end).collect();
     }
-    grid.into_answer(side, control)
+    grid.into_answer(side, control).map(Ok)
 }
 
 #[derive(Clone, Copy, bytemuck::Zeroable)]
@@ -117,14 +124,14 @@ impl<A: Amount> Residual<'_, A> {
             }
             Ok(())
         })?;
-        Ok(FlowAndCut { flow, source_side })
+        Ok(FlowAndCut { flow, source_side, engine: "grid forests" })
     }
 }
 
 struct Loaded<A> {
     /// What the earlier flow brings to cells of later slabs.
     arrivals: Vec<(usize, A)>,
-    /// The largest pull either way.
+    /// The largest excess or deficit, without the arrivals from earlier slabs.
     strongest: A,
 }
 
@@ -148,7 +155,6 @@ impl<A: Amount> Slab<'_, A> {
             let (len, at) = (RUN.min(self.cells.len() - start), self.first + start);
             let (up, back, amounts) = (&mut up[..len], &mut back[..len], &mut amounts[..len]);
             scale.pulls(at, amounts);
-            strongest = amounts.iter().fold(strongest, |most, &pull| most.max(pull.max(-pull)));
             self.cells[start..].iter_mut().zip(&*amounts).for_each(|(cell, &pull)| cell.node.excess += pull);
             for (lane, &stride) in scale.strides.iter().enumerate() {
                 scale.capacities(lane, at, up, back);
@@ -181,7 +187,9 @@ impl<A: Amount> Slab<'_, A> {
                     head.open = [head.open[0] | up << (2 * lane + 1), head.open[1] | back << (2 * lane + 1)];
                 }
             }
-            pulse.add(RUN * self.width)?;
+            let excesses = self.cells[start..][..len].iter().map(|cell| cell.node.excess);
+            strongest = excesses.fold(strongest, |most, excess| most.max(excess.max(-excess)));
+            pulse.add(RUN * (1 + self.width))?;
         }
         Ok(Loaded { arrivals, strongest })
     }

@@ -20,7 +20,7 @@ mod schedule;
 mod tests;
 
 use bounds::{ArcBounds, bounds_of, room_when_empty, usual_bounds_of};
-pub use paths::{Paths, paths};
+pub use paths::{Paths, deliveries, paths};
 use residual::Residual;
 use retrace::retrace;
 use schedule::Start;
@@ -56,6 +56,8 @@ pub struct FlowGoal {
 pub struct FlowAndCut<A> {
     pub flow: Vec<A>,
     pub source_side: Vec<bool>,
+    /// The name of the engine that found the cut.
+    pub engine: &'static str,
 }
 
 /// Fills a minimum cut, from nothing or from any `start`. The `budget` counts rounds of pseudoflow.
@@ -67,7 +69,7 @@ pub fn maximise<A: Amount>(
     control: &Control,
 ) -> Result<Budgeted<FlowAndCut<A>>> {
     let mut search = FlowSearch::new(problem, start.as_deref(), budget, control)?;
-    let Ok(()) = search.find_cut(control)? else { return Ok(Err(GaveUp)) };
+    let Ok(engine) = search.find_cut(control)? else { return Ok(Err(GaveUp)) };
     let source_side = search.source_side(goal.side, control)?;
     let stranded = if goal.conserved { search.conserve(control)? } else { None };
     let mut flow = start.unwrap_or_else(|| vec![A::ZERO; problem.graph.m()]);
@@ -76,7 +78,7 @@ pub fn maximise<A: Amount>(
         retrace(problem, &mut flow, &excess, false, control)?;
         retrace(problem, &mut flow, &excess, true, control)?;
     }
-    Ok(Ok(FlowAndCut { flow, source_side }))
+    Ok(Ok(FlowAndCut { flow, source_side, engine }))
 }
 
 /// [`maximise`] from a rounded flow. Also returns the units that had to be routed: the imbalance repaired plus the
@@ -215,7 +217,7 @@ impl<'a, A: Amount> FlowSearch<'a, A> {
     }
 
     /// Fills a minimum cut. Excess may remain on its source side, and deficits on the other.
-    fn find_cut(&mut self, control: &Control) -> Result<Budgeted<()>> {
+    fn find_cut(&mut self, control: &Control) -> Result<Budgeted<&'static str>> {
         let terminals = self.problem.terminals;
         let (sources, sinks, roles) = (terminals.sources(), terminals.sinks(), terminals.roles());
         self.trade(sources, true, |room, _| room);
@@ -223,7 +225,7 @@ impl<'a, A: Amount> FlowSearch<'a, A> {
         sources.iter().chain(sinks).for_each(|&vertex| self.residual.excess[vertex as usize] = A::ZERO);
         let closed: Vec<bool> = roles.iter().map(|&role| role != VertexRole::Inner).collect();
         let start = if self.warm { Start::Warm } else { Start::Watched };
-        let Ok(()) = schedule::route(&mut self.residual, &closed, start, self.budget, control)? else {
+        let Ok(engine) = schedule::route(&mut self.residual, &closed, start, self.budget, control)? else {
             return Ok(Err(GaveUp));
         };
         let seeds = self
@@ -233,7 +235,7 @@ impl<'a, A: Amount> FlowSearch<'a, A> {
             .zip(roles)
             .map(|(&excess, &role)| (excess > A::ZERO) | (role == VertexRole::Source));
         self.smallest_side = self.residual.spread(seeds, false, control)?;
-        Ok(Ok(()))
+        Ok(Ok(engine))
     }
 
     /// After [`FlowSearch::find_cut`], returns excess to the sources and deficits to the sinks. If that takes too long,
@@ -294,6 +296,6 @@ impl<'a, A: Amount> FlowSearch<'a, A> {
         let start = if self.warm { Start::Warm } else { Start::Cold };
         let done = schedule::route(&mut self.residual, closed, start, policy::DRAINING, control)?;
         drains.iter().for_each(|&vertex| self.residual.excess[vertex as usize] = A::ZERO);
-        Ok(done)
+        Ok(done.map(drop))
     }
 }

@@ -15,6 +15,7 @@ use crate::policy::{self, Budget, Budgeted, GaveUp, RoutingFeatures};
 const PSEUDOFLOW_PASSES: usize = 3;
 /// The policy sees about this many slots.
 const SAMPLE: usize = 256;
+const FORESTS: &str = "forests";
 
 /// What the engines start from.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -29,24 +30,24 @@ pub enum Start {
 }
 
 /// Routes all the excess that can reach a deficit without passing a `closed` vertex.
-/// The `budget` counts rounds of pseudoflow.
+/// The `budget` counts rounds of pseudoflow. Returns the name of the engine that ran last.
 pub fn route<A: Amount>(
     network: &mut Residual<A>,
     closed: &[bool],
     start: Start,
     mut budget: Budget,
     control: &Control,
-) -> Result<Budgeted<()>> {
+) -> Result<Budgeted<&'static str>> {
     let is_done = |network: &Residual<A>| network.excess.iter().all(|&excess| excess <= A::ZERO);
     if is_done(network) {
-        return Ok(Ok(()));
+        return Ok(Ok(FORESTS));
     }
     let (pass, features) = (network.slots.len() + 4 * network.n(), features(network));
     if start != Start::Spread
         && let Some(budget) = policy::forest_opening(features, start == Start::Warm, pass)
         && network.route_by_forests(closed, budget, control)?.is_ok()
     {
-        return Ok(Ok(()));
+        return Ok(Ok(FORESTS));
     }
     let opening = if start == Start::Spread { policy::SPREAD_OPENING } else { policy::fifo_opening(features) };
     let (mut labels, mut fifo, mut pseudoflow) =
@@ -59,6 +60,7 @@ pub fn route<A: Amount>(
         }
         fifo.serve(network, &mut labels.label, pass, &mut pulse)?;
     }
+    let mut engine = "push-relabel";
     for round in 0.. {
         if is_done(network) {
             break;
@@ -83,6 +85,7 @@ pub fn route<A: Amount>(
         let unfinished = if round < opening.rounds {
             fifo.serve(network, &mut labels.label, pass / opening.rounds_per_pass, &mut pulse)?
         } else {
+            engine = "pseudoflow";
             pseudoflow.serve(network, &mut labels, PSEUDOFLOW_PASSES * pass, &mut pulse)?
         };
         if !unfinished {
@@ -92,7 +95,7 @@ pub fn route<A: Amount>(
     if is_turned {
         network.transpose(control)?;
     }
-    Ok(Ok(()))
+    Ok(Ok(engine))
 }
 
 /// The excess that may still reach a deficit.

@@ -159,8 +159,19 @@ impl SpanningForest {
     /// The least energy of routing `supply` over only the factored forest and the ties to the ground. That is an upper
     /// bound on its energy in the whole graph.
     pub(super) fn routing_energy(&self, conductance: &[f64], ground: &[f64], supply: &[f64]) -> f64 {
+        self.route(conductance, ground, supply, |current, resistance| current * current * resistance)
+    }
+
+    /// The sum of the drops along that routing. It bounds every potential that `supply` makes in the whole graph, since a
+    /// unit current from any vertex puts at most a unit on each edge.
+    pub(super) fn routing_drops(&self, conductance: &[f64], ground: &[f64], supply: &[f64]) -> f64 {
+        self.route(conductance, ground, supply, |current, resistance| 2.0 * current.abs() * resistance)
+    }
+
+    /// The sum of a `term` for each subtree, of its current and of the resistance of its ways out.
+    fn route(&self, conductance: &[f64], ground: &[f64], supply: &[f64], term: impl Fn(f64, f64) -> f64) -> f64 {
         let mut subtrees: Vec<(f64, f64)> = supply.iter().copied().zip(ground.iter().copied()).collect();
-        let mut energy = 0.0;
+        let mut sum = 0.0;
         for (index, branch) in self.branches.iter().enumerate() {
             if let Some(later) = self.branches.get(index + AHEAD) {
                 prefetch(&subtrees, later.child as usize);
@@ -170,11 +181,11 @@ impl SpanningForest {
             let (supply, tie) = std::mem::take(&mut subtrees[branch.child as usize]);
             let weight = conductance[branch.edge as usize];
             let inverse = 1.0 / (weight + tie);
-            energy += supply * supply * inverse;
+            sum += term(supply, inverse);
             let parent = &mut subtrees[branch.parent as usize];
             *parent = (parent.0 + supply * weight * inverse, parent.1 + tie * weight * inverse);
         }
-        energy + subtrees.iter().filter(|root| root.1 > 0.0).map(|(supply, tie)| supply * supply / tie).sum::<f64>()
+        sum + subtrees.iter().filter(|root| root.1 > 0.0).map(|&(supply, tie)| term(supply, 1.0 / tie)).sum::<f64>()
     }
 
     /// Refills `factor`, whose scale must be set, with the exact factor of the forest plus the diagonal.

@@ -1,8 +1,8 @@
 //! One graph's Laplacian under changing conductances, and the choice of its preconditioner.
 //!
 //! Neither preconditioner suits every graph. Approximate Cholesky needs few iterations anywhere, but is costly to make
-//! on expanders, where the forest is enough; on meshes the forest needs hundreds of iterations. So the forest is used
-//! until it has cost more than a Cholesky factor would, by counted work, and is then replaced by one. Where an exact
+//! on expanders, where the forest is enough; on meshes the forest needs hundreds of iterations. So [`ForestTrials`]
+//! changes between them. Where an exact
 //! factor has been planned, it takes the place of both.
 
 use super::cg::{LaplacianMatrix, SolveState, SolveVectors};
@@ -12,16 +12,15 @@ use super::factor::{Factor, scale_for};
 use super::sets::DisjointSets;
 use super::simd::Lanes;
 use super::{Branch, SpanningForest, Topology};
+use crate::Result;
 use crate::base::blocks::in_blocks;
 use crate::base::control::Control;
-use crate::{Result, policy};
+use crate::policy::{CholeskyWork, ForestTrials};
 
-/// The forest's budget of iterations until the cost of a Cholesky factor has been measured.
-const FIRST_BUDGET: usize = 150;
-/// Eliminating an edge takes about this many times as long as visiting one in an iteration.
-const ELIMINATION_COST: usize = 14;
 /// Routing the residual along the forest alone may take this many times the energy that is allowed for the error.
 const MOST_STRETCH: f64 = 100.0;
+/// An approximate Cholesky factor may underrate a smooth error by about this factor.
+const CHOLESKY_ERROR: f64 = 10.0;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Preconditioner {
@@ -43,23 +42,18 @@ pub struct LaplacianSystem {
     exact: Option<ExactFactor>,
     /// The most work that an exact factor has been refused at.
     refused_work: f64,
-    /// The forest iterations that one set of conductances may take.
-    budget: usize,
+    trials: ForestTrials,
     /// Iterations since the last factor.
     spent: usize,
     /// The work of the latest Cholesky factor, on its busiest thread.
     factoring_work: usize,
-    /// Cholesky factors to make before the forest is tried again.
-    wait: usize,
-    /// What `wait` becomes when the forest next exceeds its budget. It doubles each time.
-    next_wait: usize,
 }
 
 impl LaplacianSystem {
     pub fn new(topology: Topology) -> Self {
-        let always_cholesky = policy::starts_with_cholesky(topology.size(), topology.mean_span);
         Self {
             conductance: vec![0.0; topology.ends().len() + topology.n()],
+            trials: ForestTrials::new(topology.size(), topology.mean_span),
             topology,
             factor: Factor::default(),
             kind: None,
@@ -67,11 +61,8 @@ impl LaplacianSystem {
             cholesky: None,
             exact: None,
             refused_work: 0.0,
-            budget: FIRST_BUDGET,
             spent: 0,
             factoring_work: 0,
-            wait: if always_cholesky { usize::MAX } else { 0 },
-            next_wait: 4,
         }
     }
 
@@ -120,12 +111,15 @@ impl LaplacianSystem {
             return Ok(());
         }
         if self.kind == Some(Preconditioner::Cholesky) {
-            let iteration = (self.topology.ends().len() + 4 * self.topology.n()) / self.topology.parts().len() + 1;
-            let sweeps = 2 * self.spent * self.factor.entries() / self.factor.threads;
-            self.budget = self.spent + (ELIMINATION_COST * self.factoring_work + sweeps) / iteration;
+            self.trials.measure(CholeskyWork {
+                eliminated: self.factoring_work,
+                swept: 2 * self.spent * self.factor.entries() / self.factor.threads,
+                iterations: self.spent,
+                for_each_iteration: (self.topology.ends().len() + 4 * self.topology.n()) / self.topology.parts().len()
+                    + 1,
+            });
         }
-        let kind = if self.wait == 0 { Preconditioner::Forest } else { Preconditioner::Cholesky };
-        self.wait = self.wait.saturating_sub(1);
+        let kind = if self.trials.takes_turn() { Preconditioner::Forest } else { Preconditioner::Cholesky };
         self.factor_as(kind, control)
     }
 
@@ -190,8 +184,11 @@ impl LaplacianSystem {
         }
         let mut progress =
             [SolveState { by_forest: self.kind == Some(Preconditioner::Forest), ..SolveState::default() }; K];
-        let allowed =
-            if self.kind == Some(Preconditioner::Forest) { self.budget.saturating_sub(self.spent) } else { usize::MAX };
+        let allowed = if self.kind == Some(Preconditioner::Forest) {
+            self.trials.budget().saturating_sub(self.spent)
+        } else {
+            usize::MAX
+        };
         let iterations = |progress: &[SolveState; K]| progress.iter().map(|lane| lane.iterations).max().unwrap_or(0);
         let mut before = 0;
         if vectors.iterate(
@@ -202,7 +199,8 @@ impl LaplacianSystem {
             &|lane| lane.iterations >= allowed,
             control,
         )? {
-            (self.wait, self.next_wait, before) = (self.next_wait, 2 * self.next_wait, iterations(&progress));
+            self.trials.back_off();
+            before = iterations(&progress);
             self.factor_as(Preconditioner::Cholesky, control)?;
             progress.iter_mut().for_each(|lane| lane.by_forest = false);
             vectors.iterate(self.matrix(), &self.factor, &mut progress, done, &|_| false, control)?;
@@ -240,6 +238,16 @@ impl LaplacianSystem {
         }
 
         Ok(iterations)
+    }
+
+    /// About the largest potential that `supply` makes. With the forest, whose own estimate may be far too low, it is a bound.
+    pub fn largest_potential(&self, mut supply: Vec<Lanes<1>>, control: &Control) -> f64 {
+        if self.kind == Some(Preconditioner::Forest) {
+            let LaplacianMatrix { conductance, ground, .. } = self.matrix();
+            return self.forest.routing_drops(conductance, ground, supply.as_flattened());
+        }
+        self.precondition(&mut supply, control);
+        CHOLESKY_ERROR * supply.as_flattened().iter().fold(0.0, |largest, potential| potential.abs().max(largest))
     }
 
     /// Replaces a supply by the preconditioner's estimate of its potentials.

@@ -2,9 +2,8 @@
 
 use crate::Result;
 use crate::base::control::Control;
-use crate::certificate::matching::Cover;
 use crate::engines::flow::route;
-use crate::graph::MatchingProblem;
+use crate::graph::{Cover, MatchingProblem};
 use crate::numbers::{Amount, UNBOUNDED, Width};
 
 /// More than all the edges at a vertex can carry.

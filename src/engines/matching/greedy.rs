@@ -3,8 +3,7 @@
 use crate::Result;
 use crate::base::blocks::{blocks, in_blocks};
 use crate::base::control::Control;
-use crate::certificate::matching::Cover;
-use crate::graph::BipartiteGraph;
+use crate::graph::{BipartiteGraph, Cover};
 
 /// Adds each edge whose ends are both free, where all capacities are 1. Returns the smallest cover with the most rows, if
 /// that is plainly the matched part of the smaller side.

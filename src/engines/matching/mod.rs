@@ -6,11 +6,11 @@ mod greedy;
 mod tests;
 mod unit;
 
+use crate::Result;
 use crate::base::control::Control;
-use crate::certificate::matching::Cover;
-use crate::graph::MatchingProblem;
+use crate::graph::{Cover, MatchingProblem};
 use crate::numbers::UNBOUNDED;
-use crate::{Result, policy};
+use crate::policy::{self, MatchingSearch};
 
 /// Makes `multiplicity` a maximum matching, even if it overfills some vertices or edges.
 /// Returns the units that had to be routed: those taken off overfull places plus the size gained.
@@ -24,21 +24,22 @@ pub fn finish(problem: MatchingProblem, multiplicity: &mut [i64], control: &Cont
     let before = size(multiplicity);
     trim(problem, multiplicity);
     let removed = before - size(multiplicity);
-    let cover = maximise(problem, multiplicity, control)?;
+    let cover = maximise(problem, policy::matching_search(problem), multiplicity, control)?;
     Ok((removed + size(multiplicity).saturating_sub(before), cover))
 }
 
 /// Grows a valid matching to a maximum one. Of all smallest covers, it returns the one with the most rows.
-pub fn maximise(problem: MatchingProblem, multiplicity: &mut [i64], control: &Control) -> Result<Cover> {
-    let ones = |capacity: &[i64]| capacity.iter().all(|&count| count == 1);
-    let all_usable = problem.edge_capacity.is_none_or(|capacity| !capacity.contains(&0));
-    if ones(problem.row_capacity) && ones(problem.col_capacity) && all_usable {
-        let is_lopsided = policy::matches_greedily_first(problem.graph.shape());
-        let filled = if is_lopsided { greedy::fill(problem.graph, multiplicity, control)? } else { None };
-        filled.map_or_else(|| unit::maximise(problem.graph, multiplicity, control), Ok)
-    } else {
-        capacitated::maximise(problem, multiplicity, control)
-    }
+pub fn maximise(
+    problem: MatchingProblem,
+    search: MatchingSearch,
+    multiplicity: &mut [i64],
+    control: &Control,
+) -> Result<Cover> {
+    let MatchingSearch::DoublePushes { opens_greedily } = search else {
+        return capacitated::maximise(problem, multiplicity, control);
+    };
+    let filled = if opens_greedily { greedy::fill(problem.graph, multiplicity, control)? } else { None };
+    filled.map_or_else(|| unit::maximise(problem.graph, multiplicity, control), Ok)
 }
 
 /// Lowers multiplicities, the later edges' first, until they fit all capacities.

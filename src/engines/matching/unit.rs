@@ -10,9 +10,8 @@ use crate::Result;
 use crate::base::blocks::in_blocks;
 use crate::base::control::{Control, Pulse};
 use crate::base::processor::prefetch;
-use crate::certificate::matching::Cover;
 use crate::engines::flow::frontier::Frontier;
-use crate::graph::{BipartiteGraph, Neighbours};
+use crate::graph::{BipartiteGraph, Cover, Neighbours};
 
 const FREE: u32 = u32::MAX;
 /// The label of a column from which no alternating path leads to a free one.

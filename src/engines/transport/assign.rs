@@ -7,7 +7,7 @@ use crate::Result;
 use crate::base::control::{Control, Pulse};
 use crate::base::processor::{least_of, vectorised};
 use crate::policy::{Budget, Budgeted, GaveUp};
-use crate::scale::{Plan, Shipment, TransportProblem};
+use crate::scale::{Plan, RoughPotentials, Shipment, TransportProblem};
 
 const LANES: usize = 8;
 const FREE: u32 = u32::MAX;
@@ -23,6 +23,8 @@ struct Search<'a> {
     distance: Vec<f64>,
     /// The rows that the search has reached, each with its distance and the potential of its column.
     reached: Vec<(u32, f64, f64)>,
+    /// For each column, the sum of the numbers that were rounded in raising its potential.
+    rounded: Vec<f64>,
     room: Vec<f64>,
 }
 
@@ -35,7 +37,11 @@ enum End {
 
 /// For masses that are all 1, and no more rows than columns. It gives up if a row that must be matched cannot be, or
 /// when it has read as many entries as the `budget` allows.
-pub fn assign(problem: &TransportProblem, mut budget: Budget, control: &Control) -> Result<Budgeted<Plan>> {
+pub fn assign(
+    problem: &TransportProblem,
+    mut budget: Budget,
+    control: &Control,
+) -> Result<Budgeted<Plan<RoughPotentials>>> {
     let (rows, cols) = problem.costs.shape();
     let mut search = Search {
         problem,
@@ -45,6 +51,7 @@ pub fn assign(problem: &TransportProblem, mut budget: Budget, control: &Control)
         open: vec![0.0; cols],
         distance: vec![0.0; cols],
         reached: Vec::with_capacity(rows),
+        rounded: vec![0.0; cols],
         room: vec![0.0; cols],
     };
     let mut pulse = control.pulse();
@@ -64,7 +71,13 @@ pub fn assign(problem: &TransportProblem, mut budget: Budget, control: &Control)
     )?;
     let matched = (0..).zip(search.col_of).filter(|&(_, col)| col != FREE);
     let shipments = matched.map(|(row, col)| Shipment { row, col, amount: 1 }).collect();
-    Ok(if is_complete { Ok(Plan { shipments, potentials: search.potentials }) } else { Err(GaveUp) })
+    // A reduced cost depends on its own column and on that of its row, and a rounding is half a last place.
+    let drift = f64::EPSILON * search.rounded.into_iter().fold(0.0, f64::max);
+    Ok(if is_complete {
+        Ok(Plan { shipments, potentials: RoughPotentials { sides: search.potentials, drift } })
+    } else {
+        Err(GaveUp)
+    })
 }
 
 impl Search<'_> {
@@ -149,6 +162,7 @@ impl Search<'_> {
             let col = self.col_of[row as usize] as usize;
             col_potentials[col] = potential + (length - reach).max(0.0);
             self.open[col] = col_potentials[col];
+            self.rounded[col] += col_potentials[col] + length.abs() + reach.abs();
         }
         loop {
             let row = self.reached[place].0;

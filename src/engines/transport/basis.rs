@@ -14,7 +14,7 @@ pub const ABSENT: u32 = u32::MAX;
 #[derive(Clone, Copy, Debug)]
 pub struct Branch {
     pub parent: u32,
-    pub amount: i64,
+    pub amount: i128,
 }
 
 #[derive(Clone, Debug)]
@@ -27,7 +27,7 @@ impl Basis {
     /// All mass goes through the root.
     pub fn star(problem: &TransportProblem) -> Self {
         let (rows, cols) = problem.costs.shape();
-        let branch = |&amount: &i64| Branch { parent: if amount > 0 { (rows + cols) as u32 } else { ABSENT }, amount };
+        let branch = |&amount: &i128| Branch { parent: if amount > 0 { (rows + cols) as u32 } else { ABSENT }, amount };
         Self { rows, branches: problem.masses.iter().flatten().map(branch).collect() }
     }
 

@@ -5,6 +5,7 @@ use super::pricing::scrambled;
 use crate::Result;
 use crate::base::control::Control;
 use crate::graph::PairCosts;
+use crate::numbers::Amount;
 use crate::scale::TransportProblem;
 
 const LANDMARKS: usize = 8;
@@ -20,19 +21,19 @@ pub struct Profile {
 pub struct Cluster {
     /// The member that stands for all.
     pub centre: u32,
-    pub mass: i64,
+    pub mass: i128,
     pub members: Vec<u32>,
 }
 
 /// `None` if many of the costs seen are forbidden, or stand for that. Then a member says little about its group.
 pub fn profiles(
     costs: &PairCosts,
-    [rows, cols]: [&[i64]; 2],
+    [rows, cols]: [&[i128]; 2],
     largest: f64,
     control: &Control,
 ) -> Result<Option<Vec<Profile>>> {
     let with_mass =
-        |masses: &[i64]| Vec::from_iter((0..masses.len() as u32).filter(|&index| masses[index as usize] > 0));
+        |masses: &[i128]| Vec::from_iter((0..masses.len() as u32).filter(|&index| masses[index as usize] > 0));
     let (rows, cols) = (with_mass(rows), with_mass(cols));
     let landmarks: [u32; LANDMARKS] = std::array::from_fn(|index| {
         let stratum = cols.len() / LANDMARKS;
@@ -50,14 +51,14 @@ pub fn profiles(
 }
 
 /// Halves the rows along their widest feature until at most `size` are left in each group.
-pub fn clusters(profiles: &mut [Profile], masses: &[i64], size: usize, control: &Control) -> Result<Vec<Cluster>> {
+pub fn clusters(profiles: &mut [Profile], masses: &[i128], size: usize, control: &Control) -> Result<Vec<Cluster>> {
     let (mut found, mut stack, mut pulse) = (Vec::new(), vec![profiles], control.pulse());
     while let Some(group) = stack.pop() {
         pulse.add(16 * group.len())?;
         if group.len() <= size {
-            let mass = group.iter().map(|member| i128::from(masses[member.row as usize])).sum::<i128>();
-            let (mass, members) =
-                (mass.min(TransportProblem::LARGEST_MASS.into()) as i64, group.iter().map(|member| member.row));
+            let mass = group.iter().map(|member| masses[member.row as usize]).sum::<i128>();
+            let mass = mass.min(TransportProblem::LARGEST_MASS);
+            let members = group.iter().map(|member| member.row);
             found.push(Cluster { centre: most_central(group, masses), mass, members: members.collect() });
             continue;
         }
@@ -78,8 +79,8 @@ pub fn clusters(profiles: &mut [Profile], masses: &[i64], size: usize, control: 
 }
 
 /// The member that is nearest to the group's centre of mass.
-fn most_central(group: &[Profile], masses: &[i64]) -> u32 {
-    let weight = |member: &Profile| masses[member.row as usize] as f64;
+fn most_central(group: &[Profile], masses: &[i128]) -> u32 {
+    let weight = |member: &Profile| masses[member.row as usize].to_f64();
     let total: f64 = group.iter().map(weight).sum();
     let centre: [f64; LANDMARKS] =
         std::array::from_fn(|axis| group.iter().map(|member| weight(member) / total * member.features[axis]).sum());

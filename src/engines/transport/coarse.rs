@@ -2,7 +2,7 @@
 
 use super::clusters::{Cluster, clusters, profiles};
 use super::rounds::Rounds;
-use super::{IDLE, quantile, transform};
+use super::{Estimate, IDLE, quantile, transform};
 use crate::base::control::Control;
 use crate::graph::costs::{Lattice, Survey};
 use crate::graph::{Metric, PairCosts};
@@ -16,14 +16,6 @@ pub struct Coarser<'a> {
     pub across: PairCosts<'a>,
     /// What its rows and its columns stand for, unless they are blocks of a lattice.
     clusters: Option<[Vec<Cluster>; 2]>,
-}
-
-/// Where the rounds start.
-pub struct Estimate {
-    /// They leave no reduced cost negative, and are finite just where there is mass.
-    pub potentials: [Vec<f64>; 2],
-    /// The pairs within those that the coarser plan uses. They can carry all that it does.
-    pub anchors: Vec<[u32; 2]>,
 }
 
 /// The potentials are near the optimal ones if rows and columns have close relatives.
@@ -81,7 +73,7 @@ fn settled(problem: &TransportProblem, side: usize, mut potentials: Vec<f64>) ->
     potentials
 }
 
-fn with<'a>(problem: &TransportProblem, costs: PairCosts<'a>, masses: [Vec<i64>; 2]) -> TransportProblem<'a> {
+fn with<'a>(problem: &TransportProblem, costs: PairCosts<'a>, masses: [Vec<i128>; 2]) -> TransportProblem<'a> {
     let survey = Survey { row_least: Vec::new(), ..problem.survey };
     TransportProblem { costs, survey, masses, is_optional: problem.is_optional, limit: problem.limit }
 }
@@ -90,7 +82,7 @@ fn clustered<'a>(problem: &TransportProblem<'a>, control: &Control) -> Result<Op
     let [rows, cols] = problem.masses.each_ref().map(Vec::as_slice);
     let counts = [rows, cols].map(|masses| masses.iter().filter(|&&mass| mass > 0).count());
     let Some(sizes) = policy::cluster_sizes(counts) else { return Ok(None) };
-    let side = |costs: &PairCosts, masses: [&[i64]; 2], size| -> Result<Option<Vec<Cluster>>> {
+    let side = |costs: &PairCosts, masses: [&[i128]; 2], size| -> Result<Option<Vec<Cluster>>> {
         let profiles = profiles(costs, masses, problem.survey.largest, control)?;
         profiles.map(|mut profiles| clusters(&mut profiles, masses[0], size, control)).transpose()
     };

@@ -1,14 +1,19 @@
-//! Pricing on a lattice in linear time. The squared distance is a sum over the axes, so the cheapest column of every
-//! row comes from one lower envelope of parabolas for each line (Felzenszwalb and Huttenlocher, 2012).
+//! Pricing on a lattice in linear time. The distance is a sum over the axes, so the cheapest column of every
+//! row comes from one lower envelope for each line, of parabolas or of cones (Felzenszwalb and Huttenlocher, 2012).
 
 use super::Pair;
 use crate::Result;
 use crate::base::control::Control;
-use crate::graph::PairCosts;
 use crate::graph::costs::Lattice;
+use crate::graph::{Metric, PairCosts};
 
 /// For each row, the least of `cost + col_potentials`, and the column that has it.
-pub fn nearest(lattice: &Lattice, col_potentials: &[f64], control: &Control) -> Result<(Vec<f64>, Vec<u32>)> {
+pub fn nearest(
+    lattice: &Lattice,
+    metric: Metric,
+    col_potentials: &[f64],
+    control: &Control,
+) -> Result<(Vec<f64>, Vec<u32>)> {
     let (mut values, mut cols) = (col_potentials.to_vec(), Vec::from_iter(0..col_potentials.len() as u32));
     let (mut envelope, mut pulse) = (Vec::<(usize, f64)>::new(), control.pulse());
     // Each pass takes the last axis from the columns' places to the rows', and makes it the first.
@@ -20,10 +25,14 @@ pub fn nearest(lattice: &Lattice, col_potentials: &[f64], control: &Control) -> 
             values.chunks(places.len().max(1)).zip(cols.chunks(places.len().max(1))).enumerate()
         {
             pulse.add(8 * places.len())?;
-            lower_envelope(places, values, &mut envelope);
+            match metric {
+                Metric::CityBlock => lowest_cones(places, values, &mut envelope),
+                _ => lowest_parabolas(places, values, &mut envelope),
+            }
             let mut piece = 0;
             for (index, &target) in targets.iter().enumerate().filter(|_| !envelope.is_empty()) {
-                let height = |piece: usize| (target - places[envelope[piece].0]).powi(2) + values[envelope[piece].0];
+                let height =
+                    |piece: usize| metric.along_axis(target - places[envelope[piece].0]) + values[envelope[piece].0];
                 while piece + 1 < envelope.len() && height(piece + 1) <= height(piece) {
                     piece += 1;
                 }
@@ -37,7 +46,7 @@ pub fn nearest(lattice: &Lattice, col_potentials: &[f64], control: &Control) -> 
 }
 
 /// The parabolas that are lowest somewhere, each with the point from which it is.
-fn lower_envelope(places: &[f64], values: &[f64], envelope: &mut Vec<(usize, f64)>) {
+fn lowest_parabolas(places: &[f64], values: &[f64], envelope: &mut Vec<(usize, f64)>) {
     envelope.clear();
     for index in (0..places.len()).filter(|&index| values[index].is_finite()) {
         let mut start = f64::NEG_INFINITY;
@@ -52,18 +61,32 @@ fn lower_envelope(places: &[f64], values: &[f64], envelope: &mut Vec<(usize, f64
     }
 }
 
+/// The cones that are lowest at their own place.
+fn lowest_cones(places: &[f64], values: &[f64], envelope: &mut Vec<(usize, f64)>) {
+    envelope.clear();
+    for index in (0..places.len()).filter(|&index| values[index].is_finite()) {
+        let gap = |other: usize| places[index] - places[other];
+        while envelope.pop_if(|(last, _)| values[index] + gap(*last) <= values[*last]).is_some() {}
+        if envelope.last().is_none_or(|&(last, _)| values[index] < values[last] + gap(last)) {
+            envelope.push((index, places[index]));
+        }
+    }
+}
+
 /// The cheapest pair of each row and of each column, and the pairs with the neighbours of its other end.
 pub fn cheapest_pairs(
     costs: &PairCosts,
     lattice: &Lattice,
+    metric: Metric,
     potentials: [&[f64]; 2],
     control: &Control,
 ) -> Result<Vec<Pair>> {
     let side = |side: usize| -> Result<Vec<Pair>> {
         let (_, partners) = match side {
-            0 => nearest(lattice, potentials[1], control)?,
+            0 => nearest(lattice, metric, potentials[1], control)?,
             _ => nearest(
                 &lattice.transposed(),
+                metric,
                 &Vec::from_iter(potentials[0].iter().map(|potential| -potential)),
                 control,
             )?,

@@ -13,12 +13,11 @@ use super::smoothing::smooth;
 use super::{IDLE, transform, without_cycles};
 use crate::Result;
 use crate::base::control::Control;
-use crate::base::groups::Groups;
-use crate::engines::flow::route_unbounded;
+use crate::engines::flow::{deliveries, route_unbounded};
 use crate::graph::Metric;
 use crate::graph::costs::Lattice;
-use crate::numbers::Amount;
-use crate::scale::{Plan, Shipment, TransportProblem};
+use crate::numbers::{Amount, Width};
+use crate::scale::{Plan, RoughPotentials, Shipment, TransportProblem};
 
 /// The height of a vertex from which no column with mass can be reached.
 const NOWHERE: i64 = i64::MAX;
@@ -26,7 +25,7 @@ const NOWHERE: i64 = i64::MAX;
 /// Layer 0 holds the rows, and the last the columns. Vertex `layer · cells + cell` is a cell of a layer.
 struct Layers<'a, A> {
     lattice: &'a Lattice,
-    masses: &'a [Vec<i64>; 2],
+    masses: &'a [Vec<i128>; 2],
     /// Of the columns: half of the potential plus the cell's squared length.
     heights: Vec<i64>,
     excess: Vec<A>,
@@ -37,18 +36,21 @@ struct Layers<'a, A> {
 }
 
 /// For masses that balance, on a grid with [`Metric::SqEuclidean`].
-pub fn by_layers(problem: &TransportProblem, control: &Control) -> Result<Plan> {
-    let total: i64 = problem.masses[0].iter().sum();
-    if total < 1 << 29 { plan_in::<i32>(problem, control) } else { plan_in::<i64>(problem, control) }
+pub fn by_layers(problem: &TransportProblem, control: &Control) -> Result<Plan<RoughPotentials>> {
+    match Width::holding(problem.masses[0].iter().sum::<i128>() as u128) {
+        Width::I32 => plan_in::<i32>(problem, control),
+        Width::I64 => plan_in::<i64>(problem, control),
+        Width::I128 => plan_in::<i128>(problem, control),
+    }
 }
 
-fn plan_in<A: Amount>(problem: &TransportProblem, control: &Control) -> Result<Plan> {
+fn plan_in<A: Amount>(problem: &TransportProblem, control: &Control) -> Result<Plan<RoughPotentials>> {
     let layers = Layers::<A>::solved(problem, control)?;
-    let potentials = transform::completed(problem, layers.potentials(problem, control)?, control)?;
+    let sides = transform::completed(problem, layers.potentials(problem, control)?, control)?;
     let mut shipments = layers.shipments(control)?;
     without_cycles(&mut shipments, problem.costs.shape(), control)?;
     shipments.retain(|shipment| shipment.amount > 0);
-    Ok(Plan { shipments, potentials })
+    Ok(Plan { shipments, potentials: RoughPotentials { sides, drift: 0.0 } })
 }
 
 impl<'a, A: Amount> Layers<'a, A> {
@@ -69,8 +71,8 @@ impl<'a, A: Amount> Layers<'a, A> {
         };
         let mut excess = vec![A::ZERO; cells * (lattice.dimensions() + 1)];
         for (cell, (&held, &taken)) in masses[0].iter().zip(&masses[1]).enumerate() {
-            excess[cell] = A::from_i128(held.into());
-            excess[cells * lattice.dimensions() + cell] = -A::from_i128(taken.into());
+            excess[cell] = A::from_i128(held);
+            excess[cells * lattice.dimensions() + cell] = -A::from_i128(taken);
         }
         let (tails, heads, flow) = Default::default();
         let mut layers =
@@ -172,30 +174,17 @@ impl<'a, A: Amount> Layers<'a, A> {
         (0..self.lattice.dimensions()).map(along).collect()
     }
 
-    /// Follows each row's mass through the layers. Two paths of one row never meet again.
-    fn shipments(mut self, control: &Control) -> Result<Vec<Shipment>> {
-        let cells = self.heights.len();
-        let leaving =
-            Groups::new(self.excess.len(), self.flow.len(), |arc| self.tails[arc], |arc| arc as u32, control)?;
-        let first_col = (self.excess.len() - cells) as u32;
-        let (mut shipments, mut next, mut pulse) = (Vec::new(), leaving.first.clone(), control.pulse());
-        for (row, &mass) in (0..).zip(&self.masses[0]).filter(|(_, mass)| **mass > 0) {
-            let mut parcels = vec![(row, A::from_i128(mass.into()))];
-            while let Some((vertex, mut amount)) = parcels.pop() {
-                pulse.add(8)?;
-                if vertex >= first_col {
-                    shipments.push(Shipment { row, col: vertex - first_col, amount: amount.to_i128() as i64 });
-                    continue;
-                }
-                while amount > A::ZERO {
-                    let arc = leaving.items[next[vertex as usize] as usize] as usize;
-                    let part = amount.min(self.flow[arc]);
-                    parcels.extend((part > A::ZERO).then_some((self.heads[arc], part)));
-                    (amount, self.flow[arc]) = (amount - part, self.flow[arc] - part);
-                    next[vertex as usize] += u32::from(self.flow[arc] == A::ZERO);
-                }
-            }
-        }
+    /// Follows each row's mass through the layers.
+    fn shipments(self, control: &Control) -> Result<Vec<Shipment>> {
+        let first_col = self.excess.len() - self.heights.len();
+        let mut supply = self.excess;
+        supply.iter_mut().zip(&self.masses[0]).for_each(|(supply, &held)| *supply = A::from_i128(held));
+        supply[first_col..].iter_mut().zip(&self.masses[1]).for_each(|(supply, &taken)| *supply = A::from_i128(-taken));
+        let mut shipments = Vec::new();
+        let ship = |row, last: u32, amount: A| {
+            shipments.push(Shipment { row, col: last - first_col as u32, amount: amount.to_i128() });
+        };
+        deliveries(|arc| [self.tails[arc], self.heads[arc]], self.flow, supply, ship, control)?;
         Ok(shipments)
     }
 }

@@ -7,9 +7,11 @@ mod basis;
 mod clusters;
 mod coarse;
 mod envelope;
+mod finish;
 mod forest;
 mod layers;
 mod line;
+mod master;
 mod pivots;
 mod pricing;
 mod rounds;
@@ -21,10 +23,13 @@ mod transform;
 pub use assign::assign;
 pub use basis::Basis;
 pub use coarse::estimate;
+pub use finish::{finish, is_exact, settled};
 pub use forest::without_cycles;
 pub use layers::by_layers;
 pub use line::along_line;
-pub use rounds::{Master, Restricted, Rounds};
+pub use master::{Master, Restricted};
+pub use pricing::cheapest_pairs;
+pub use rounds::Rounds;
 
 /// A pair of a row and a column, with its cost.
 #[derive(Clone, Copy, Debug)]
@@ -34,8 +39,16 @@ pub struct Pair<C = f64> {
     pub cost: C,
 }
 
+/// Where the rounds start.
+pub struct Estimate {
+    /// They leave no reduced cost negative, and are finite just where there is mass.
+    pub potentials: [Vec<f64>; 2],
+    /// The pairs within those that the coarser plan uses. They can carry all that it does.
+    pub anchors: Vec<[u32; 2]>,
+}
+
 /// The potentials of rows and of columns that have no mass. No pair of theirs is ever cheap.
-const IDLE: [f64; 2] = [f64::NEG_INFINITY, f64::INFINITY];
+pub const IDLE: [f64; 2] = [f64::NEG_INFINITY, f64::INFINITY];
 
 /// The `share` quantile of `values`, which it reorders.
 fn quantile(values: &mut [f64], share: f64) -> Option<f64> {

@@ -9,8 +9,8 @@ use super::{Pair, envelope};
 use crate::Result;
 use crate::base::control::Control;
 use crate::base::processor::vectorised;
+use crate::graph::PairCosts;
 use crate::graph::costs::TILE;
-use crate::graph::{Metric, PairCosts};
 
 const LANES: usize = 8;
 /// So many rows read a tile of the columns while it is in the cache.
@@ -48,11 +48,11 @@ pub fn all_pairs(costs: &PairCosts, [row_potentials, col_potentials]: [&[f64]; 2
 /// Some cheap pairs for each row and column. If any reduced cost is below `−blur`, a negative one is among them.
 /// Noise of up to `blur` breaks ties, or else equal rows would all choose the same columns.
 pub fn cheapest_pairs(costs: &PairCosts, potentials: [&[f64]; 2], blur: f64, control: &Control) -> Result<Vec<Pair>> {
-    if let Some(lattice) = costs.lattice(Metric::SqEuclidean) {
-        return envelope::cheapest_pairs(costs, lattice, potentials, control);
+    if let Some((lattice, metric)) = costs.separable() {
+        return envelope::cheapest_pairs(costs, lattice, metric, potentials, control);
     }
     let (rows, cols) = costs.shape();
-    let threads = control.parts(rows.saturating_mul(costs.row_work()) / 8);
+    let threads = costs.parts(control);
     // In a tall matrix a column needs many rows to choose from.
     let classes = (4 * (rows / cols.max(1)).clamp(1, 4)).next_multiple_of(threads);
     let noise: Vec<f64> = NOISE[..NOISE_STARTS + TILE.min(cols)].iter().map(|noise| noise * blur).collect();
@@ -161,7 +161,7 @@ pub fn violated_pairs(
     control: &Control,
 ) -> Result<Vec<Pair>> {
     let rows = row_potentials.len();
-    let parts = control.parts(rows.saturating_mul(costs.row_work()) / 8);
+    let parts = costs.parts(control);
     let shares = control.map(0..parts, |part| -> Result<_> {
         let (mut pairs, mut room, mut pulse) = (Vec::new(), [0.0; TILE], control.pulse());
         for row in (part..rows).step_by(parts).filter(|&row| row_potentials[row].is_finite()) {

@@ -9,16 +9,16 @@
 //! that unit is too coarse for the plan that is found, the last rounds use 128 bits.
 
 use super::basis::{ABSENT, Basis};
-use super::coarse::Estimate;
+use super::master::{Master, Restricted};
 use super::pivots::Pivots;
-use super::{IDLE, Pair, pricing, quantile, transform};
+use super::{Estimate, IDLE, Pair, pricing, quantile, transform};
 use crate::Result;
 use crate::base::control::Control;
 use crate::base::groups::Groups;
 use crate::numbers::Amount;
 use crate::numbers::units::BinaryUnit;
 use crate::policy::{self, Budgeted, GaveUp};
-use crate::scale::{Plan, Shipment, TransportProblem};
+use crate::scale::{Plan, Potentials, RoughPotentials, Shipment, TransportProblem};
 
 /// Sums of potentials beyond this could overflow a float.
 const LARGEST_POTENTIAL: f64 = 1e280;
@@ -28,24 +28,6 @@ const FLOAT_ERROR: f64 = 1.0 / (1u64 << 50) as f64;
 const MOST_COARSE_ROUNDS: usize = 12;
 /// About so many of the old candidates for each row and column stay for the next round.
 const KEPT_PAIRS: f64 = 6.0;
-
-/// One round's problem, in whole costs. Its vertices are those of a [`Basis`].
-pub struct Restricted<P> {
-    pub pairs: Vec<Pair<P>>,
-    /// The potential of each vertex at which its arc to or from the root is tight.
-    pub bounds: Vec<P>,
-    /// What makes each vertex's branch tight: its potential less its parent's.
-    pub above_parent: Vec<P>,
-}
-
-/// What solves the rounds.
-pub trait Master {
-    /// The binary digits that it takes in the sum of all potentials.
-    const COST_BITS: u32;
-
-    /// Makes `basis` optimal. Returns the potentials, with the root's at zero.
-    fn optimise<P: Amount>(&mut self, round: &Restricted<P>, basis: &mut Basis, control: &Control) -> Result<Vec<P>>;
-}
 
 pub struct Rounds<'a> {
     problem: &'a TransportProblem<'a>,
@@ -89,8 +71,13 @@ impl<'a> Rounds<'a> {
     }
 
     /// Starts from a plan that is nearly optimal.
-    pub fn from_plan(problem: &'a TransportProblem<'a>, plan: Plan, control: &'a Control<'a>) -> Result<Self> {
-        let mut rounds = Self::new(problem, Estimate { potentials: plan.potentials, anchors: Vec::new() }, control);
+    pub fn from_plan(
+        problem: &'a TransportProblem<'a>,
+        plan: Plan<RoughPotentials>,
+        control: &'a Control<'a>,
+    ) -> Result<Self> {
+        let mut rounds =
+            Self::new(problem, Estimate { potentials: plan.potentials.sides, anchors: Vec::new() }, control);
         rounds.basis = Basis::of_plan(problem, &plan.shipments, control)?;
         let rows = rounds.basis.rows;
         for (vertex, _) in rounds.basis.branches.iter().enumerate().filter(|(_, branch)| branch.parent == ABSENT) {
@@ -108,7 +95,7 @@ impl<'a> Rounds<'a> {
             if self.magnitude() > LARGEST_POTENTIAL {
                 break;
             }
-            self.solve::<i64, _>(&mut Pivots)?;
+            self.solve::<i64, _>(&mut Pivots::new(self.problem))?;
             if round > 1 && self.stray() == 0.0 {
                 break;
             }
@@ -123,29 +110,33 @@ impl<'a> Rounds<'a> {
 
     /// An optimum for costs that are cut to the master's digits. It gives up if the masses cannot be moved, or if the
     /// potentials grow too large.
-    pub fn roughly(mut self, master: &mut impl Master) -> Result<Budgeted<Plan>> {
+    pub fn roughly(mut self, master: &mut impl Master) -> Result<Budgeted<Plan<RoughPotentials>>> {
         self.open()?;
         loop {
             self.solve::<i64, _>(master)?;
             let shortfall = self.price()?;
-            if let Some(end) = self.conclude(shortfall)? {
-                return Ok(end);
+            match self.conclude(shortfall)? {
+                Some(Ok(())) => break,
+                Some(Err(gave_up)) => return Ok(Err(gave_up)),
+                None => {}
             }
         }
+        let potentials = RoughPotentials { sides: self.completed()?, drift: f64::INFINITY };
+        Ok(Ok(Plan { shipments: self.basis.shipments(), potentials }))
     }
 
     /// An optimum within the problem's tolerance. It also gives up if a matrix needs more than 128 bits for that.
-    pub fn exactly(mut self) -> Result<Budgeted<Plan>> {
+    pub fn exactly(mut self) -> Result<Budgeted<Plan<Potentials>>> {
         self.open()?;
         let mut is_wide = false;
         loop {
-            if self.magnitude().max(self.width) >= self.largest_potential() {
+            if self.magnitude().max(self.width) >= Self::largest_potential(self.problem) {
                 return Ok(Err(GaveUp));
             }
             let wide = if is_wide {
-                self.solve::<i128, _>(&mut Pivots)?
+                self.solve::<i128, _>(&mut Pivots::new(self.problem))?
             } else {
-                self.solve::<i64, _>(&mut Pivots).map(|_| Vec::new())?
+                self.solve::<i64, _>(&mut Pivots::new(self.problem)).map(|_| Vec::new())?
             };
             let tolerance = match self.problem.is_whole() {
                 _ if self.stray() > 0.0 => f64::INFINITY,
@@ -158,33 +149,56 @@ impl<'a> Rounds<'a> {
                 (is_wide, self.unit) = (true, None);
             } else if let Some(end) = self.conclude(shortfall)? {
                 let is_free = self.problem.survey.least >= 0.0 && tolerance == 0.0;
-                let is_resolved = floats_suffice || is_free || self.unit().float(2.0) <= tolerance;
-                return Ok(if is_resolved || !self.problem.costs.is_matrix() { end } else { Err(GaveUp) });
+                let is_resolved =
+                    floats_suffice || is_free || self.problem.is_whole() || self.unit().float(2.0) <= tolerance;
+                if end.is_err() || !is_resolved && self.problem.costs.is_matrix() {
+                    return Ok(Err(GaveUp));
+                }
+                let potentials = if self.problem.is_whole() && !floats_suffice {
+                    let (rows, cols) = wide.split_at(self.basis.rows);
+                    transform::completed_exactly(self.problem, [rows.to_vec(), cols.to_vec()], self.control)?
+                } else {
+                    self.completed_from_floats()?
+                };
+                return Ok(Ok(Plan { shipments: self.basis.shipments(), potentials }));
             }
         }
     }
 
     /// Ends if no pair is violated and no mass strays, or if no box could hold the potentials.
-    fn conclude(&mut self, shortfall: f64) -> Result<Option<Budgeted<Plan>>> {
+    fn conclude(&mut self, shortfall: f64) -> Result<Option<Budgeted<()>>> {
         self.control.show(self.count, "pricing", || 1.0 - 0.75f64.powi(self.count as i32))?;
         if self.stray() == 0.0 {
-            return (shortfall == 0.0).then(|| self.plan().map(Ok)).transpose();
+            return Ok((shortfall == 0.0).then_some(Ok(())));
         }
         let reach = 2.0 * self.potentials.len() as f64 * self.problem.survey.magnitude().max(self.problem.limit.abs());
-        if shortfall == 0.0 && self.width > reach || self.magnitude().max(self.width) >= self.largest_potential() {
+        if shortfall == 0.0 && self.width > reach
+            || self.magnitude().max(self.width) >= Self::largest_potential(self.problem)
+        {
             return Ok(Some(Err(GaveUp)));
         }
         self.widen(shortfall);
         Ok(None)
     }
 
-    fn largest_potential(&self) -> f64 {
-        if self.problem.is_whole() { TransportProblem::LARGEST_WHOLE_POTENTIAL } else { LARGEST_POTENTIAL }
+    /// Up to this, 128 bits hold the sum of all whole potentials.
+    pub fn largest_potential(problem: &TransportProblem) -> f64 {
+        if problem.is_whole() { 2f64.powi(90) } else { LARGEST_POTENTIAL }
+    }
+
+    /// Whether reduced costs are whole, and exact in floats.
+    fn is_exact_in_floats(&self) -> bool {
+        self.problem.is_whole() && self.magnitude() <= TransportProblem::LARGEST_WHOLE_POTENTIAL
+    }
+
+    /// A reduced cost in floats is within this share of the largest potential. Whole costs are themselves rounded.
+    fn float_error(&self) -> f64 {
+        FLOAT_ERROR + if self.problem.is_whole() { 2.0 * self.problem.costs.float_error() } else { 0.0 }
     }
 
     /// Finds the first candidates, and a box that is as wide as the reduced costs of the better ones.
     fn open(&mut self) -> Result<()> {
-        let (magnitude, is_whole) = (self.magnitude(), self.problem.is_whole());
+        let (magnitude, is_whole) = (self.magnitude(), self.is_exact_in_floats());
         let noise = if is_whole { 0.25 } else { (16.0 * FLOAT_ERROR * magnitude).max(f64::MIN_POSITIVE) };
         let fresh = match self.has_all_pairs {
             true => pricing::all_pairs(&self.problem.costs, self.sides()),
@@ -240,7 +254,7 @@ impl<'a> Rounds<'a> {
             !(self.problem.is_optional[side] && self.bounds[vertex] == [self.problem.limit, 0.0][side])
         };
         let at_root = self.basis.branches.iter().enumerate().filter(|(_, branch)| branch.parent == self.basis.root());
-        at_root.filter(|&(vertex, _)| strays(vertex)).map(|(_, branch)| branch.amount as f64).sum()
+        at_root.filter(|&(vertex, _)| strays(vertex)).map(|(_, branch)| branch.amount.to_f64()).sum()
     }
 
     fn solve<P: Amount, M: Master>(&mut self, master: &mut M) -> Result<Vec<P>> {
@@ -266,7 +280,7 @@ impl<'a> Rounds<'a> {
     fn restricted<P: Amount>(&mut self, bits: u32) -> Restricted<P> {
         let (rows, bounds) = (self.basis.rows, &self.bounds);
         let farthest = bounds.iter().fold(0.0, |farthest: f64, bound| farthest.max(bound.abs()));
-        let slack = 8.0 * self.blur() + 4.0 * FLOAT_ERROR * farthest;
+        let slack = 8.0 * self.blur() + 4.0 * self.float_error() * farthest;
         let fits = |pair: &&Pair| pair.cost <= bounds[pair.row as usize] - bounds[rows + pair.col as usize] + slack;
         let above_parent = |vertex: u32| match self.basis.pair(vertex) {
             Some([row, col]) => {
@@ -282,12 +296,23 @@ impl<'a> Rounds<'a> {
         let unit = [self.unit, finest].into_iter().flatten().fold(needed, Ord::max);
         self.unit = Some(unit);
         let whole = |&value: &f64| P::from_f64(unit.count(value));
+        // A float holds a whole cost only up to 2⁵³.
+        let is_long = self.problem.is_whole() && unit == BinaryUnit::ONE && largest > 2f64.powi(52);
+        let cost_of = |Pair { row, col, cost }| match is_long {
+            true => P::from_i128(self.problem.costs.whole_at(row as usize, col as usize)),
+            false => whole(&cost),
+        };
+        let branch = |(vertex, above): (u32, &f64)| match self.basis.pair(vertex) {
+            Some([row, col]) if vertex == row => cost_of(Pair { row, col, cost: *above }),
+            Some([row, col]) => -cost_of(Pair { row, col, cost: -above }),
+            None => whole(above),
+        };
         let pairs =
-            self.pairs.iter().filter(fits).map(|&Pair { row, col, cost }| Pair { row, col, cost: whole(&cost) });
+            self.pairs.iter().filter(fits).map(|&pair| Pair { row: pair.row, col: pair.col, cost: cost_of(pair) });
         Restricted {
             pairs: pairs.collect(),
             bounds: bounds.iter().map(whole).collect(),
-            above_parent: above_parent.iter().map(whole).collect(),
+            above_parent: (0..).zip(&above_parent).map(branch).collect(),
         }
     }
 
@@ -297,9 +322,9 @@ impl<'a> Rounds<'a> {
 
     /// A reduced cost below minus this in floats is negative for the master too.
     fn blur(&self) -> f64 {
-        match self.problem.is_whole() && self.unit == Some(BinaryUnit::ONE) {
+        match self.unit == Some(BinaryUnit::ONE) && self.is_exact_in_floats() {
             true => 0.5,
-            false => self.unit().float(1.0) + FLOAT_ERROR * self.magnitude(),
+            false => self.unit().float(1.0) + self.float_error() * self.magnitude(),
         }
     }
 
@@ -332,7 +357,11 @@ impl<'a> Rounds<'a> {
         }
         let (unit, (by_row, by_col)) = (self.unit(), potentials.split_at(self.basis.rows));
         let exactly = |Pair { row, col, cost }| {
-            (unit.count(cost) as i128).saturating_add(by_col[col as usize] - by_row[row as usize])
+            let cost = match self.problem.is_whole() {
+                true => self.problem.costs.whole_at(row as usize, col as usize),
+                false => unit.count(cost) as i128,
+            };
+            cost.saturating_add(by_col[col as usize] - by_row[row as usize])
         };
         let fresh =
             pricing::violated_pairs(&self.problem.costs, self.sides(), 2.0 * self.blur(), exactly, self.control)?;
@@ -350,8 +379,9 @@ impl<'a> Rounds<'a> {
                 worst[end] = by.max(worst[end]);
             }
         }
-        let loss =
-            |side: usize| worst[side].iter().zip(&self.problem.masses[side]).map(|(by, &mass)| by * mass as f64).sum();
+        let loss = |side: usize| {
+            worst[side].iter().zip(&self.problem.masses[side]).map(|(by, &mass)| by * mass.to_f64()).sum()
+        };
         f64::min(loss(0), loss(1))
     }
 
@@ -382,8 +412,16 @@ impl<'a> Rounds<'a> {
         finite.fold(0.0, |largest, size| if size > largest { size } else { largest })
     }
 
-    fn plan(&self) -> Result<Plan> {
-        let potentials = transform::completed(self.problem, self.sides().map(<[f64]>::to_vec), self.control)?;
-        Ok(Plan { shipments: self.basis.shipments(), potentials })
+    /// The potentials, with the best that are allowed where there is no mass.
+    fn completed(&self) -> Result<[Vec<f64>; 2]> {
+        transform::completed(self.problem, self.sides().map(<[f64]>::to_vec), self.control)
+    }
+
+    fn completed_from_floats(&self) -> Result<Potentials> {
+        if !self.problem.is_whole() {
+            return self.completed().map(Potentials::Floats);
+        }
+        let whole = self.sides().map(|side| side.iter().map(|&potential| i128::from(potential as i64)).collect());
+        transform::completed_exactly(self.problem, whole, self.control)
     }
 }

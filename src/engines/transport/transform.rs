@@ -1,21 +1,23 @@
 //! The best potentials of one side, given those of the other. An infinite potential takes no part.
 
-use super::envelope;
+use super::{IDLE, envelope};
 use crate::Result;
 use crate::base::control::Control;
 use crate::base::processor::{least_of, vectorised};
+use crate::graph::PairCosts;
 use crate::graph::costs::TILE;
-use crate::graph::{Metric, PairCosts};
-use crate::scale::TransportProblem;
+use crate::numbers::Amount;
+use crate::scale::transport::magnitude;
+use crate::scale::{Potentials, TransportProblem};
 
 const LANES: usize = 8;
 
 /// The highest potential of each row that leaves no reduced cost negative.
 pub fn row_potentials(costs: &PairCosts, col_potentials: &[f64], control: &Control) -> Result<Vec<f64>> {
-    if let Some(lattice) = costs.lattice(Metric::SqEuclidean) {
-        return Ok(envelope::nearest(lattice, col_potentials, control)?.0);
+    if let Some((lattice, metric)) = costs.separable() {
+        return Ok(envelope::nearest(lattice, metric, col_potentials, control)?.0);
     }
-    let shares = in_shares(costs, control, |rows| {
+    let shares = costs.in_shares(control, |rows| {
         let (mut potentials, mut room, mut pulse) = (Vec::new(), [0.0; TILE], control.pulse());
         vectorised(
             #[inline(always)]
@@ -37,15 +39,15 @@ pub fn row_potentials(costs: &PairCosts, col_potentials: &[f64], control: &Contr
 
 /// The lowest potential of each column that leaves no reduced cost negative.
 pub fn col_potentials(costs: &PairCosts, row_potentials: &[f64], control: &Control) -> Result<Vec<f64>> {
-    if let Some(lattice) = costs.lattice(Metric::SqEuclidean) {
+    if let Some((lattice, metric)) = costs.separable() {
         let negated: Vec<f64> = row_potentials.iter().map(|potential| -potential).collect();
-        return Ok(envelope::nearest(&lattice.transposed(), &negated, control)?
+        return Ok(envelope::nearest(&lattice.transposed(), metric, &negated, control)?
             .0
             .iter()
             .map(|least| 0.0 - least)
             .collect());
     }
-    let shares = in_shares(costs, control, |rows| {
+    let shares = costs.in_shares(control, |rows| {
         let (mut potentials, mut room, mut pulse) =
             (vec![f64::NEG_INFINITY; costs.shape().1], [0.0; TILE], control.pulse());
         vectorised(
@@ -93,14 +95,25 @@ pub fn completed(
     Ok(potentials)
 }
 
-fn in_shares(
-    costs: &PairCosts,
+/// [`completed`] for whole potentials, whose entries without mass may be anything. Where floats cannot hold them, those
+/// get a margin, since they need not be tight.
+pub fn completed_exactly(
+    problem: &TransportProblem,
+    mut whole: [Vec<i128>; 2],
     control: &Control,
-    work: impl Fn(std::ops::Range<usize>) -> Result<Vec<f64>> + Sync,
-) -> Result<Vec<Vec<f64>>> {
-    let rows = costs.shape().0;
-    let parts = control.parts(rows.saturating_mul(costs.row_work()) / 8);
-    control.map(0..parts, |part| work(rows * part / parts..rows * (part + 1) / parts)).into_iter().collect()
+) -> Result<Potentials> {
+    let with_mass = |side: usize| whole[side].iter().zip(&problem.masses[side]);
+    let floats = [0, 1]
+        .map(|side| with_mass(side).map(|(own, &mass)| if mass > 0 { own.to_f64() } else { IDLE[side] }).collect());
+    let floats = completed(problem, floats, control)?;
+    let magnitude = magnitude(&floats);
+    let is_exact = magnitude <= TransportProblem::LARGEST_WHOLE_POTENTIAL;
+    let margin = if is_exact { 0 } else { (8.0 * problem.costs.float_error() * magnitude).ceil() as i128 };
+    for (side, shift) in [-margin, margin].into_iter().enumerate() {
+        let own = whole[side].iter_mut().zip(&floats[side]).zip(&problem.masses[side]);
+        own.filter(|(_, mass)| **mass == 0).for_each(|((own, &float), _)| *own = float as i128 + shift);
+    }
+    Ok(Potentials::Whole(whole))
 }
 
 #[inline(always)]

@@ -1,26 +1,12 @@
 //! How an edge list says that it is undirected or bipartite: in a comment (KONECT, SNAP) or in a column (Gephi).
 
+use super::konect::konect_kind;
 use super::layout::EdgeListLayout;
 use super::names;
 use crate::formats::arcs::GraphKind;
 use crate::formats::lines::FileStart;
 use crate::formats::{ReadOptions, shown};
 use crate::{Result, refuse};
-
-/// The columns of a KONECT file, which has no header.
-pub(super) const KONECT_COLUMNS: [&str; 4] = ["from", "to", "weight", "timestamp"];
-
-/// The kind of graph that a KONECT file's first line gives, as in `% bip unweighted`.
-pub(super) fn konect_kind(start: &FileStart) -> Option<GraphKind> {
-    let line = start.comments.first()?.text.trim_start().strip_prefix('%')?.to_lowercase();
-    let words: Vec<_> = line.split([' ', '\t', ',', ';']).filter(|word| !word.is_empty()).collect();
-    match words[..] {
-        ["asym"] | ["asym", _] => Some(GraphKind::Directed),
-        ["sym"] | ["sym", _] => Some(GraphKind::Undirected),
-        ["bip"] | ["bip", _] => Some(GraphKind::Bipartite),
-        _ => None,
-    }
-}
 
 /// The kind of graph that the lines above the rows give. SNAP writes `# Undirected graph: name`.
 pub(super) fn stated_kind(start: &FileStart, layout: &EdgeListLayout) -> Option<GraphKind> {

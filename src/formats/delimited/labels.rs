@@ -5,11 +5,11 @@ use std::borrow::Cow;
 
 use unicode_normalization::{UnicodeNormalization, is_nfc};
 
-use super::interner::{IntegerInterner, TextInterner};
 use crate::Result;
 use crate::base::control::Control;
 use crate::formats::number::{ParsedNumber, short_digits};
 use crate::formats::{FileLabels, memory};
+use crate::labels::{Numbering, TextNumbering, rank_integers};
 
 /// A code below this is the label itself. From here on, codes are places in `LabelCoder::large`.
 const LARGE: u32 = 1 << 30;
@@ -24,7 +24,7 @@ pub(in crate::formats) struct LabelCoder {
     small_bound: u32,
     /// Every occurrence of a large integer.
     large: Vec<i64>,
-    interned: TextInterner,
+    interned: TextNumbering,
 }
 
 /// The value of a label that is plain digits, with no leading zero.
@@ -64,7 +64,7 @@ impl LabelCoder {
     #[inline]
     pub(super) fn interned_code(&mut self, label: &[u8]) -> Result<u32> {
         if label.is_ascii() {
-            return Ok(INTERNED + self.interned.index(label)?);
+            return Ok(INTERNED + self.interned.number(label)?);
         }
         let text = String::from_utf8_lossy(label);
         let narrow = |letter: char| ('０'..='９').contains(&letter).then(|| (letter as u32 - '０' as u32) as u8 + b'0');
@@ -73,16 +73,18 @@ impl LabelCoder {
         {
             return self.integer_code(value);
         }
-        Ok(INTERNED + self.interned.index(respelled(&text).as_bytes())?)
+        Ok(INTERNED + self.interned.number(respelled(&text).as_bytes())?)
     }
 
     /// The labels that are not integers.
     pub(super) fn words(&self) -> impl Iterator<Item = &[u8]> {
-        (0..self.interned.len() as u32).map(|index| self.interned.text(index)).filter(|label| integer(label).is_none())
+        (0..self.interned.texts.count())
+            .map(|index| self.interned.texts.get(index))
+            .filter(|label| integer(label).is_none())
     }
 
     pub(super) fn has_integers(&self) -> bool {
-        self.small_bound > 0 || !self.large.is_empty() || self.words().count() < self.interned.len()
+        self.small_bound > 0 || !self.large.is_empty() || self.words().count() < self.interned.texts.count()
     }
 
     /// Replaces the codes in `ends`, which are equally long, by indices. Returns their number and labels.
@@ -93,18 +95,22 @@ impl LabelCoder {
         control: &Control,
     ) -> Result<(usize, FileLabels)> {
         let dense = self.small_bound as usize <= 4 * ends[0].len() + 1024 && self.large.is_empty();
-        if dense && self.interned.len() == 0 {
+        if dense && self.interned.texts.count() == 0 {
             let labels = rank_small(self.small_bound, ends, control)?;
             return Ok((labels.len(), FileLabels::Ints(labels)));
         }
         let mut integers = self.compact(ends, control)?;
-        let (plain, texts, mut pulse) = (integers.len(), self.interned.len(), control.pulse());
-        for entry in (0..texts as u32).map_while(|index| Some((integer(self.interned.text(index))?, index))) {
+        let (plain, texts, mut pulse) = (integers.len(), self.interned.texts.count(), control.pulse());
+        for entry in
+            (0..texts as u32).map_while(|index| Some((integer(self.interned.texts.get(index as usize))?, index)))
+        {
             pulse.add(1)?;
             memory::push(&mut integers, entry)?;
         }
         if integers.len() == plain + texts {
-            let labels = rank_integers(integers, ends, control)?;
+            // Two spellings of one value become one vertex.
+            let (labels, rank) = rank_integers(integers, control)?;
+            renumber(ends, &rank, control)?;
             return Ok((labels.len(), FileLabels::Ints(labels)));
         }
         let labels = self.rank_texts(&integers[..plain], ends, control)?;
@@ -113,23 +119,21 @@ impl LabelCoder {
 
     /// Numbers the interned labels first, and the plain integers after them. Returns those with their numbers.
     fn compact(&self, ends: &mut [&mut Vec<u32>], control: &Control) -> Result<Vec<(i64, u32)>> {
-        let (mut integers, mut values, texts) = (IntegerInterner::new(), Vec::new(), self.interned.len() as u32);
+        let (mut integers, mut numbers) = (Numbering::<i64>::default(), Vec::new());
+        let texts = self.interned.texts.count() as u32;
         for block in ends.iter_mut().flat_map(|side| side.chunks_mut(1 << 12)) {
-            values.clear();
-            values.extend(block.iter().filter(|&&code| code < INTERNED).map(|&code| match code.checked_sub(LARGE) {
+            control.check()?;
+            let values = block.iter().filter(|&&code| code < INTERNED).map(|&code| match code.checked_sub(LARGE) {
                 Some(place) => self.large[place as usize],
                 None => code.into(),
-            }));
-            integers.replace(&mut values, control)?;
-            let mut indices = values.iter();
+            });
+            integers.extend(values.map(Result::Ok), |number| numbers.push(texts + number))?;
+            let mut numbers = numbers.drain(..);
             for code in block {
-                *code =
-                    code.checked_sub(INTERNED).unwrap_or_else(|| texts + *indices.next().expect("one for each") as u32);
+                *code = code.checked_sub(INTERNED).unwrap_or_else(|| numbers.next().expect("one for each"));
             }
         }
-        let mut entries = integers.into_entries();
-        entries.iter_mut().for_each(|(_, index)| *index += texts);
-        Ok(entries)
+        memory::collect(integers.into_labels().enumerate().map(|(number, value)| (value, texts + number as u32)))
     }
 
     fn rank_texts(
@@ -138,7 +142,7 @@ impl LabelCoder {
         ends: &mut [&mut Vec<u32>],
         control: &Control,
     ) -> Result<Vec<String>> {
-        let texts = self.interned.len();
+        let texts = self.interned.texts.count();
         let mut values = memory::filled(0, integers.len())?;
         integers.iter().for_each(|&(value, index)| values[index as usize - texts] = value);
         let (mut rank, mut labels) = (memory::filled(UNSEEN, texts + values.len())?, Vec::new());
@@ -151,7 +155,7 @@ impl LabelCoder {
                     rank[index] = labels.len() as u32;
                     let text = match index.checked_sub(texts) {
                         Some(place) => values[place].to_string().into(),
-                        None => String::from_utf8_lossy(self.interned.text(*end)),
+                        None => String::from_utf8_lossy(self.interned.texts.get(*end as usize)),
                     };
                     memory::push(&mut labels, memory::string(&text)?)?;
                 }
@@ -188,36 +192,6 @@ fn rank_small(bound: u32, ends: &mut [&mut Vec<u32>], control: &Control) -> Resu
         renumber(ends, &rank, control)?;
     }
     Ok(labels)
-}
-
-/// `integers` has each index with its value. Two spellings of one value become one vertex.
-fn rank_integers(mut integers: Vec<(i64, u32)>, ends: &mut [&mut Vec<u32>], control: &Control) -> Result<Vec<i64>> {
-    sort(&mut integers, control)?;
-    let (mut rank, mut labels, mut pulse) = (memory::filled(0, integers.len())?, Vec::new(), control.pulse());
-    for (value, index) in integers {
-        pulse.add(1)?;
-        if labels.last() != Some(&value) {
-            memory::push(&mut labels, value)?;
-        }
-        rank[index as usize] = labels.len() as u32 - 1;
-    }
-    renumber(ends, &rank, control)?;
-    Ok(labels)
-}
-
-/// Halves long runs at their median, so that a stop is noticed between the pieces.
-fn sort(values: &mut [(i64, u32)], control: &Control) -> Result<()> {
-    let mut pieces = vec![values];
-    while let Some(piece) = pieces.pop() {
-        control.check()?;
-        if piece.len() <= 1 << 20 {
-            piece.sort_unstable();
-        } else {
-            let (below, _, above) = piece.select_nth_unstable(piece.len() / 2);
-            pieces.extend([below, above]);
-        }
-    }
-    Ok(())
 }
 
 fn renumber(ends: &mut [&mut Vec<u32>], rank: &[u32], control: &Control) -> Result<()> {

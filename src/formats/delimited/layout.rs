@@ -1,6 +1,6 @@
 //! Finds an edge list's separator, title and header from its first rows.
 
-use super::direction::{KONECT_COLUMNS, konect_kind};
+use super::konect::{KONECT_COLUMNS, konect_kind};
 use super::sample::{self, MAX_TITLE_LINES, SampleRow, SampleSplits, count_titles, usual_length};
 use super::{ends, names};
 use crate::formats::cells::{CellSeparator, LineCells};

@@ -6,7 +6,7 @@ mod decimals;
 mod direction;
 mod edge_list;
 mod ends;
-mod interner;
+mod konect;
 mod labels;
 mod layout;
 mod names;

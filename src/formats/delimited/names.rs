@@ -257,3 +257,11 @@ pub(super) fn tick(cell: &[u8]) -> Option<bool> {
 pub(super) fn same(first: &str, second: &str) -> bool {
     first.trim().to_lowercase() == second.trim().to_lowercase()
 }
+
+const GAPS: [&str; 8] = ["na", "n/a", "nan", "null", "none", "inf", "-", "?"];
+
+/// Whether a cell could stand for a missing value.
+#[inline]
+pub(super) fn is_gap(label: &[u8]) -> bool {
+    label.len() <= 4 && GAPS.iter().any(|gap| label.eq_ignore_ascii_case(gap.as_bytes()))
+}

@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 use std::collections::{BTreeMap, HashSet};
 
 use super::MAX_ROW_LINES;
-use super::suspects::is_gap;
+use super::names::is_gap;
 use crate::Error;
 use crate::formats::cells::{CellSeparator, LineCells};
 use crate::formats::lines::{FileStart, NumberedLine, SAMPLE_RECORDS};

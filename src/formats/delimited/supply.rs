@@ -3,8 +3,8 @@
 use std::collections::BTreeMap;
 
 use super::decimals::DecimalParser;
+use super::names::is_gap;
 use super::supply_layout::{AmountColumn, AmountName, SupplyLayout, row_kind};
-use super::suspects::is_gap;
 use super::take_rows;
 use super::vertex_index::VertexIndex;
 use crate::formats::cells::{CellSeparator, LineCells};

@@ -1,21 +1,16 @@
 //! Labels and rows that parse, but may be a comment, a missing value, a size or a misspelling.
 //! These are judged once the whole file has been read.
 
-use std::hash::BuildHasher;
-
-use hashbrown::HashTable;
-use hashbrown::hash_table::Entry;
-
 use super::labels::LabelCoder;
 use super::layout::EdgeListLayout;
+use super::names::is_gap;
 use crate::base::control::Control;
 use crate::formats::arcs::ArcCollector;
 use crate::formats::lines::is_spreadsheet_error;
 use crate::formats::number::short_digits;
 use crate::formats::{FileLabels, shown};
-use crate::{Error, Result, refuse};
-
-const GAPS: [&str; 8] = ["na", "n/a", "nan", "null", "none", "inf", "-", "?"];
+use crate::labels::{Likeness, first_lookalikes};
+use crate::{Result, refuse};
 
 #[derive(Default)]
 pub(super) struct SuspectLabels {
@@ -64,44 +59,15 @@ impl SuspectLabels {
     }
 }
 
-#[inline]
-pub(super) fn is_gap(label: &[u8]) -> bool {
-    label.len() <= 4 && GAPS.iter().any(|gap| label.eq_ignore_ascii_case(gap.as_bytes()))
-}
-
-/// A label's letters without case or spaces, and without the zeros that pad a whole number such as `07` or `7.0`.
-pub(super) fn folded(label: &str) -> impl Iterator<Item = char> {
-    let digits = label.strip_suffix(".0").unwrap_or(label);
-    let label = if short_digits(digits.as_bytes()).is_some() { digits.trim_start_matches('0') } else { label };
-    label.chars().filter(|letter| !letter.is_whitespace()).flat_map(char::to_lowercase)
-}
-
-/// Names the first two labels that are equal when [`folded`].
+/// Names the first two labels that look alike.
 pub(super) fn lookalike_warning(labels: &FileLabels, control: &Control) -> Result<Option<String>> {
     let FileLabels::Text(labels) = labels else { return Ok(None) };
-    let is_plain = |byte: u8| byte.is_ascii_graphic() && !byte.is_ascii_uppercase();
-    if labels.iter().all(|label| label.bytes().all(is_plain) && !label.starts_with('0') && !label.ends_with(".0")) {
-        return Ok(None);
-    }
-    let (mut seen, state) = (HashTable::<(u64, &String)>::new(), foldhash::quality::RandomState::default());
-    seen.try_reserve(labels.len(), |entry| entry.0).map_err(|_| Error::OutOfMemory(16 * labels.len()))?;
-    let (mut key, mut pulse) = (String::new(), control.pulse());
-    for label in labels {
-        pulse.add(1)?;
-        key.clear();
-        key.extend(folded(label));
-        let hash = state.hash_one(&key);
-        match seen.entry(hash, |entry| entry.0 == hash && folded(entry.1).eq(key.chars()), |entry| entry.0) {
-            Entry::Vacant(place) => _ = place.insert((hash, label)),
-            Entry::Occupied(earlier) => {
-                let (earlier, label) = (shown(earlier.get().1.as_bytes()), shown(label.as_bytes()));
-                return Ok(Some(format!(
-                    "the labels {earlier} and {label} differ only in case, spaces or zeros, but are read as two vertices"
-                )));
-            }
-        }
-    }
-    Ok(None)
+    let found =
+        first_lookalikes(labels.len(), |index| Ok(Some(&labels[index])), Likeness::InFile, false, || control.check())?;
+    Ok(found.map(|(earlier, later)| {
+        let [earlier, later] = [earlier, later].map(|index| shown(labels[index].as_bytes()));
+        format!("the labels {earlier} and {later} differ only in case, spaces or zeros, but are read as two vertices")
+    }))
 }
 
 /// Refuses a first row that gives the size of the rest: `VERTICES ARCS`, or `ROWS COLUMNS ENTRIES` as in a

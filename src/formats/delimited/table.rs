@@ -2,7 +2,8 @@
 
 use super::decimals::DecimalParser;
 use super::labels::LabelCoder;
-use super::suspects::{SuspectLabels, is_gap};
+use super::names::is_gap;
+use super::suspects::SuspectLabels;
 use super::table_layout::{TableCells, TableLayout};
 use super::{names, take_rows};
 use crate::base::control::Control;

@@ -2,10 +2,11 @@
 
 use std::collections::HashSet;
 
+use super::konect::konect_kind;
+use super::names::is_gap;
 use super::sample::{self, SampleRow, SampleSplits, is_value};
-use super::suspects::is_gap;
 use super::table_columns::TableColumns;
-use super::{direction, ends, names};
+use super::{ends, names};
 use crate::formats::cells::CellSeparator;
 use crate::formats::lines::FileStart;
 use crate::formats::number::{ParsedNumber, is_number};
@@ -95,8 +96,7 @@ impl TableLayout {
             ColumnChoice::Position(_) => true,
             ColumnChoice::Absent => false,
         };
-        if options.columns.iter().any(|(_, choice)| is_for_edge_list(choice)) || direction::konect_kind(start).is_some()
-        {
+        if options.columns.iter().any(|(_, choice)| is_for_edge_list(choice)) || konect_kind(start).is_some() {
             return Ok(None);
         }
         let Some(layout) = Self::find(splits, start) else { return Ok(None) };

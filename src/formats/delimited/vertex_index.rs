@@ -5,9 +5,9 @@
 use std::collections::{HashMap, HashSet};
 
 use super::labels::{integer, respelled};
-use super::suspects::folded;
 use crate::formats::{FileLabels, FileProblem, memory, shown};
 use crate::graph::{ArcData, Graph};
+use crate::labels::Likeness;
 use crate::{Error, Result, refuse};
 
 pub(super) struct VertexIndex<'a> {
@@ -57,7 +57,13 @@ impl<'a> VertexIndex<'a> {
             return Ok(());
         }
         let text = String::from_utf8_lossy(label);
-        let similar = self.texts().filter(|known| folded(known).eq(folded(&text))).min();
+        let simplified = |label: &str| {
+            let mut spelling = String::new();
+            Likeness::InFile.simplify(label, true, &mut spelling);
+            spelling
+        };
+        let wanted = simplified(&text);
+        let similar = self.texts().filter(|known| simplified(known) == wanted).min();
         let hint = similar.map_or(String::new(), |known| format!(", which has {}", shown(known.as_bytes())));
         refuse!("{} is not a vertex of the graph{hint}", shown(label))
     }

@@ -65,10 +65,10 @@ impl<'a> Matrix<'a> {
     }
 
     /// An integer entry, with all its digits.
-    pub fn whole_at(&self, row: usize, col: usize) -> i64 {
+    pub fn whole_at(&self, row: usize, col: usize) -> i128 {
         let place = self.offset(0, row) + self.offset(1, col);
-        let cost = with_entries!(self.entries, entries => entries[place].whole());
-        if self.is_negated { cost.saturating_neg() } else { cost }
+        let cost = i128::from(with_entries!(self.entries, entries => entries[place].whole()));
+        if self.is_negated { -cost } else { cost }
     }
 
     #[inline(always)]

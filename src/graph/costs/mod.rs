@@ -10,12 +10,12 @@ use std::str::FromStr;
 
 pub use lattice::Lattice;
 use matrix::Matrix;
+pub use points::Line;
 use points::Points;
 pub use survey::Survey;
 
 use super::{BipartiteGraph, MAX_VERTICES, check_arc_count};
 use crate::base::control::{Control, Footprint};
-use crate::numbers::values::with_entries;
 use crate::numbers::{Numbers, Values};
 use crate::{Error, Result, refuse};
 
@@ -33,6 +33,14 @@ pub enum Metric {
     Euclidean,
     /// The sum of the absolute differences.
     CityBlock,
+}
+
+impl Metric {
+    /// What a `gap` along one axis adds to the sum over all.
+    #[inline(always)]
+    pub(crate) fn along_axis(self, gap: f64) -> f64 {
+        if self == Self::CityBlock { gap.abs() } else { gap * gap }
+    }
 }
 
 impl FromStr for Metric {
@@ -154,11 +162,46 @@ impl<'a> PairCosts<'a> {
         }
     }
 
-    /// The places of the rows and the columns, if the costs are distances along one line.
-    pub(crate) fn on_a_line(&self) -> Option<[&[f64]; 2]> {
+    /// The lattice of the points and their metric, if that is a sum over the axes.
+    pub(crate) fn separable(&self) -> Option<(&Lattice, Metric)> {
+        [Metric::SqEuclidean, Metric::CityBlock].into_iter().find_map(|metric| Some((self.lattice(metric)?, metric)))
+    }
+
+    /// The points, if the costs are distances along one line.
+    pub(crate) fn on_a_line(&self) -> Option<Line<'_>> {
         match &self.source {
             Source::Points(points) | Source::Lattice(points, _) => points.on_a_line(),
             Source::Matrix(_) => None,
+        }
+    }
+
+    /// Whether the points are whole, but so far apart that their distances are floats, since some may not fit 64 bits.
+    pub fn outgrow_integers(&self) -> bool {
+        matches!(&self.source, Source::Points(points) | Source::Lattice(points, _) if points.outgrow_integers())
+    }
+
+    /// The share by which a whole cost may differ from its float.
+    pub(crate) fn float_error(&self) -> f64 {
+        match &self.source {
+            Source::Matrix(_) => f64::EPSILON,
+            Source::Points(points) | Source::Lattice(points, _) => f64::EPSILON * (2 + points.dimensions()) as f64,
+        }
+    }
+
+    /// The cost of an allowed pair with all its digits, where the costs are whole.
+    #[inline]
+    pub(crate) fn whole_at(&self, row: usize, col: usize) -> i128 {
+        match &self.source {
+            Source::Matrix(matrix) => matrix.whole_at(row, col),
+            Source::Points(points) | Source::Lattice(points, _) => points.whole_at(row, col),
+        }
+    }
+
+    /// The costs of some allowed pairs, in the caller's numbers.
+    pub(crate) fn gathered(&self, pairs: impl Iterator<Item = [u32; 2]>) -> Numbers {
+        match self.are_whole() {
+            true => Numbers::Ints(pairs.map(|[row, col]| self.whole_at(row as usize, col as usize) as i64).collect()),
+            false => Numbers::Floats(pairs.map(|[row, col]| self.at(row as usize, col as usize)).collect()),
         }
     }
 
@@ -195,6 +238,21 @@ impl<'a> PairCosts<'a> {
         }
     }
 
+    /// How many threads a pass over all pairs deserves.
+    pub(crate) fn parts(&self, control: &Control) -> usize {
+        control.parts(self.shape[0].saturating_mul(self.row_work()) / 8)
+    }
+
+    /// Does `work` on a share of the rows for each of those threads.
+    pub(crate) fn in_shares<R: Send>(
+        &self,
+        control: &Control,
+        work: impl Fn(Range<usize>) -> Result<R> + Sync,
+    ) -> Result<Vec<R>> {
+        let (rows, parts) = (self.shape[0], self.parts(control));
+        control.map(0..parts, |part| work(rows * part / parts..rows * (part + 1) / parts)).into_iter().collect()
+    }
+
     /// A graph with an edge for each pair that is not forbidden, row by row.
     pub(crate) fn listed(&self, control: &Control) -> Result<BipartiteGraph> {
         let [height, width] = self.shape;
@@ -210,18 +268,8 @@ impl<'a> PairCosts<'a> {
             }
             rows.resize(cols.len(), row as u32);
         }
-        let ends = rows.iter().zip(&cols).map(|(&row, &col)| (row as usize, col as usize));
-        let costs = match &self.source {
-            _ if !self.are_whole() => Numbers::Floats(costs),
-            Source::Matrix(matrix) => Numbers::Ints(ends.map(|(row, col)| matrix.whole_at(row, col)).collect()),
-            _ => Numbers::Ints(costs.iter().map(|&cost| cost as i64).collect()),
-        };
+        let pairs = rows.iter().zip(&cols).map(|(&row, &col)| [row, col]);
+        let costs = if self.are_whole() { self.gathered(pairs) } else { Numbers::Floats(costs) };
         BipartiteGraph::new(Some((height, width)), rows, cols, Some(costs))
     }
-}
-
-/// All of `values` as floats.
-fn floats(values: &Values) -> Vec<f64> {
-    use crate::numbers::values::Entry;
-    with_entries!(values, entries => entries.iter().map(|entry| entry.float()).collect())
 }

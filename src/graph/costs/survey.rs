@@ -14,6 +14,7 @@ pub struct Survey {
     pub least: f64,
     /// No finite cost is larger, and the largest is not negative.
     pub largest: f64,
+    pub forbids_pairs: bool,
     /// Of a matrix, the least cost in each row.
     pub row_least: Vec<f64>,
 }
@@ -28,13 +29,10 @@ impl Survey {
                 return Ok(Self { least, largest, ..Self::default() });
             }
         };
-        let [rows, cols] = costs.shape;
-        let parts = control.parts(rows * cols / 8);
+        let cols = costs.shape[1];
         let mut all = Self::default();
-        for part in
-            control.map(0..parts, |part| Self::of_rows(costs, rows * part / parts..rows * (part + 1) / parts, control))
-        {
-            let part = part?;
+        for part in costs.in_shares(control, |rows| Self::of_rows(costs, rows, control))? {
+            all.forbids_pairs |= part.forbids_pairs;
             all.row_least.extend(part.row_least);
             all.largest = all.largest.max(part.largest);
         }
@@ -68,6 +66,7 @@ impl Survey {
                                 forbids_pairs |= cost == f64::INFINITY;
                             }
                             least = if has_nan { f64::NEG_INFINITY } else { least };
+                            survey.forbids_pairs |= forbids_pairs;
                             largest = if forbids_pairs { largest_finite(line) } else { largest };
                         }
                         (row_least, survey.largest) = (row_least.min(least), survey.largest.max(largest));

@@ -46,7 +46,7 @@ pub fn graph_cut<'py>(
         }
         GraphOrGrid::Grid(grid) => {
             let grid = &grid.get().0;
-            call.run(py, || tied::grid_cut(grid, &ties, options, &control))?
+            call.run(py, || cuts::grid::grid_cut(grid, &ties, options, &control))?
         }
     };
     Ok((
@@ -73,7 +73,8 @@ pub fn minimum_cut_values<'py>(
     let pairs: Vec<_> =
         indices(u, "u", &control)?.into_iter().zip(indices(v, "v", &control)?).map(Into::into).collect();
     let limits = optional_numbers(vertex_capacity, &control)?;
-    let values = call.run(py, || cuts::minimum_cut_values(&graph.0, &pairs, limits.as_ref(), options, &control))?;
+    let values =
+        call.run(py, || cuts::cut_values_in(&graph.1, &graph.0, &pairs, limits.as_ref(), options, &control))?;
     export_numbers(py, &values, &control)
 }
 
@@ -93,5 +94,5 @@ pub fn global_minimum_cut<'py>(
 pub fn gomory_hu_tree(py: Python, graph: &PyGraph, call: Call) -> PyResult<(PyGraph, Stats)> {
     let (control, options) = (call.control()?, options(&call));
     let found = call.run(py, || cuts::gomory_hu_tree(&graph.0, options, &control))?;
-    Ok((PyGraph(found.tree), found.stats))
+    Ok((PyGraph::of(found.tree), found.stats))
 }

@@ -107,7 +107,7 @@ fn export_problem<'py>(py: Python<'py>, problem: FileProblem, control: &Control)
             let [source, sink] = [sources, sinks].map(|vertices| export_terminals(py, &vertices, labels.as_ref()));
             let [supply, demand] =
                 [supply, demand].map(|column| column.map(|column| export_numbers(py, &column, control)).transpose());
-            (PyGraph(graph), export_labels(labels)?, source?, sink?, supply?, demand?).into_pyobject(py)
+            (PyGraph::of(graph), export_labels(labels)?, source?, sink?, supply?, demand?).into_pyobject(py)
         }
         FileProblem::Bipartite { graph, row_labels, col_labels } => {
             (PyBipartiteGraph(graph), export_labels(row_labels)?, export_labels(col_labels)?).into_pyobject(py)

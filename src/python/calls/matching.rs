@@ -3,7 +3,7 @@
 use pyo3::prelude::*;
 
 use crate::base::control::{Control, Stats};
-use crate::graph::{BipartiteGraph, MatchingProblem};
+use crate::graph::{BipartiteGraph, Cover, MatchingProblem};
 use crate::numbers::Total;
 use crate::python::call::Call;
 use crate::python::convert::arrays::{Array, counts, export, export_indices, export_numbers, integers};
@@ -71,11 +71,15 @@ impl Terms {
 /// The size, the flattened pairs, the multiplicities, the covers of rows, columns and edges, and the statistics.
 type Matched<'py> = (Total, Array<'py>, Array<'py>, [Array<'py>; 3], Stats);
 
+pub fn export_cover<'py>(py: Python<'py>, cover: &Cover, control: &Control) -> PyResult<[Array<'py>; 3]> {
+    let [rows, cols, edges] = [&cover.rows, &cover.cols, &cover.edges].map(|flags| export(py, flags, control));
+    Ok([rows?, cols?, edges?])
+}
+
 fn export_matching<'py>(py: Python<'py>, matching: Matching, control: &Control) -> PyResult<Matched<'py>> {
     let Matching { size, multiplicity, pairs, cover, stats } = matching;
-    let [rows, cols, edges] = [cover.rows, cover.cols, cover.edges].map(|flags| export(py, &flags, control));
     let pairs = export_indices(py, pairs.as_flattened(), control)?;
-    Ok((Total::Int(size), pairs, export(py, &multiplicity, control)?, [rows?, cols?, edges?], stats))
+    Ok((Total::Int(size), pairs, export(py, &multiplicity, control)?, export_cover(py, &cover, control)?, stats))
 }
 
 #[pyfunction]

@@ -1,5 +1,6 @@
 //! The solvers. Each binding converts, calls and converts back.
 
+pub mod assignment;
 pub mod circuits;
 pub mod cuts;
 pub mod flow;

@@ -78,7 +78,7 @@ impl PyMatchingReduction {
         let graph = &self.0.graph;
         let (tails, heads) = (graph.tails().to_vec(), graph.heads().to_vec());
         Ok((
-            PyGraph(Graph::new(Some(graph.n()), tails, heads, true, graph.data().clone())?),
+            PyGraph::of(Graph::new(Some(graph.n()), tails, heads, true, graph.data().clone())?),
             self.0.source,
             self.0.sink,
         ))

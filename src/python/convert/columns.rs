@@ -6,93 +6,59 @@ use pyo3::types::{PyDict, PyFloat, PyInt, PyList, PyString, PyTuple};
 
 use super::arrays::{self, Array, entry_type, numpy, with_slice};
 use super::numbers::{bad_input, brief, is_text, numbers, refuse_masked, scalar_type, shape, with_dtype};
-use crate::Result;
 use crate::base::control::{Control, reserve};
+use crate::labels::PackedTexts;
 
-/// Texts in UTF-8, end to end.
-pub struct PackedTexts {
-    bytes: Vec<u8>,
-    /// Where each starts, and where the last ends.
-    starts: Vec<usize>,
+/// The entries of a flat array of strings, NumPy's or Arrow's, without a Python object for each.
+pub fn packed_texts(column: &Bound<PyAny>) -> PyResult<Option<PackedTexts>> {
+    match entry_type(column) {
+        Some((b'U', size @ 1..)) if shape(column)?.len() == 1 => code_point_texts(column, size / 4),
+        None if is_arrow_text(column)? => arrow_texts(column).map(Some),
+        _ => Ok(None),
+    }
 }
 
-impl PackedTexts {
-    /// No texts yet, but room for `count` of them.
-    pub fn with_capacity(count: usize) -> Result<Self> {
-        let mut starts = vec![0];
-        reserve(&mut starts, count)?;
-        Ok(Self { bytes: Vec::new(), starts })
-    }
-
-    /// The number of texts.
-    pub fn count(&self) -> usize {
-        self.starts.len() - 1
-    }
-
-    /// The text at `index`.
-    #[inline]
-    pub fn get(&self, index: usize) -> &[u8] {
-        &self.bytes[self.starts[index]..self.starts[index + 1]]
-    }
-
-    /// Adds a text at the end.
-    pub fn push(&mut self, text: &[u8]) -> Result<()> {
-        reserve(&mut self.bytes, text.len())?;
-        self.bytes.extend_from_slice(text);
-        self.starts.push(self.bytes.len());
-        Ok(())
-    }
-
-    /// The entries of a flat array of strings, NumPy's or Arrow's, without a Python object for each.
-    pub fn of(column: &Bound<PyAny>) -> PyResult<Option<Self>> {
-        match entry_type(column) {
-            Some((b'U', size @ 1..)) if shape(column)?.len() == 1 => Self::of_code_points(column, size / 4),
-            None if is_arrow_text(column)? => Self::of_arrow(column).map(Some),
-            _ => Ok(None),
-        }
-    }
-
-    fn of_code_points(column: &Array, width: usize) -> PyResult<Option<Self>> {
-        let packed = numpy(column.py())?.call_method1("ascontiguousarray", (column, format!("U{width}")))?;
-        with_slice(&packed.call_method1("view", ("uint32",))?, |points: &[u32]| {
-            let mut texts = Self::with_capacity(points.len() / width)?;
-            for padded in points.chunks(width) {
-                let text = &padded[..padded.iter().rposition(|&point| point != 0).map_or(0, |last| last + 1)];
-                reserve(&mut texts.bytes, 4 * text.len())?;
-                if text.iter().all(|&point| point < 128) {
-                    texts.bytes.extend(text.iter().map(|&point| point as u8));
-                } else {
-                    for &point in text {
-                        let Some(letter) = char::from_u32(point) else { return Ok(None) };
-                        texts.bytes.extend(letter.encode_utf8(&mut [0; 4]).bytes());
-                    }
+fn code_point_texts(column: &Array, width: usize) -> PyResult<Option<PackedTexts>> {
+    let packed = numpy(column.py())?.call_method1("ascontiguousarray", (column, format!("U{width}")))?;
+    with_slice(&packed.call_method1("view", ("uint32",))?, |points: &[u32]| {
+        let (mut texts, mut bytes) = (PackedTexts::default(), Vec::new());
+        for padded in points.chunks(width) {
+            let text = &padded[..padded.iter().rposition(|&point| point != 0).map_or(0, |last| last + 1)];
+            bytes.clear();
+            reserve(&mut bytes, 4 * text.len())?;
+            if text.iter().all(|&point| point < 128) {
+                bytes.extend(text.iter().map(|&point| point as u8));
+            } else {
+                for &point in text {
+                    let Some(letter) = char::from_u32(point) else { return Ok(None) };
+                    bytes.extend(letter.encode_utf8(&mut [0; 4]).bytes());
                 }
-                texts.starts.push(texts.bytes.len());
             }
-            Ok(Some(texts))
-        })
-    }
-
-    fn of_arrow(column: &Bound<PyAny>) -> PyResult<Self> {
-        let (numpy, mut texts) = (numpy(column.py())?, Self::with_capacity(column.len()?)?);
-        let column = column.call_method1("cast", ("large_string",))?;
-        for chunk in column.getattr_opt("chunks")?.map_or(Ok(vec![column]), |chunks| chunks.extract())? {
-            let (first, count): (usize, usize) = (chunk.getattr("offset")?.extract()?, chunk.len()?);
-            if count == 0 {
-                continue;
-            }
-            let buffers = chunk.call_method0("buffers")?;
-            let starts = numpy.call_method1("frombuffer", (buffers.get_item(1)?, "int64", count + 1, 8 * first))?;
-            let starts = arrays::integers(&starts, &Control::default())?;
-            with_slice(&numpy.call_method1("frombuffer", (buffers.get_item(2)?, "uint8"))?, |bytes: &[u8]| {
-                starts.windows(2).try_for_each(|span| match bytes.get(span[0] as usize..span[1] as usize) {
-                    Some(text) => texts.push(text),
-                    None => crate::refuse!("an Arrow array of text points outside its own buffer"),
-                })
-            })?;
+            texts.push(&bytes)?;
         }
-        Ok(texts)
+        Ok(Some(texts))
+    })
+}
+
+fn arrow_texts(column: &Bound<PyAny>) -> PyResult<PackedTexts> {
+    let (numpy, mut texts) = (numpy(column.py())?, PackedTexts::default());
+    let column = column.call_method1("cast", ("large_string",))?;
+    for chunk in column.getattr_opt("chunks")?.map_or(Ok(vec![column]), |chunks| chunks.extract())? {
+        let (first, count): (usize, usize) = (chunk.getattr("offset")?.extract()?, chunk.len()?);
+        if count == 0 {
+            continue;
+        }
+        let buffers = chunk.call_method0("buffers")?;
+        let starts = numpy.call_method1("frombuffer", (buffers.get_item(1)?, "int64", count + 1, 8 * first))?;
+        let starts = arrays::integers(&starts, &Control::default())?;
+        with_slice(&numpy.call_method1("frombuffer", (buffers.get_item(2)?, "uint8"))?, |bytes: &[u8]| {
+            starts.windows(2).try_for_each(|span| match bytes.get(span[0] as usize..span[1] as usize) {
+                Some(text) => texts.push(text),
+                None => crate::refuse!("an Arrow array of text points outside its own buffer"),
+            })
+        })?;
     }
+    Ok(texts)
 }
 
 fn is_arrow_text(column: &Bound<PyAny>) -> PyResult<bool> {

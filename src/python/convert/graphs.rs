@@ -7,12 +7,17 @@ use super::numbers::{bad_input, column, float_type, integers};
 use crate::base::control::Control;
 use crate::graph::{ArcData, BipartiteGraph, Graph};
 use crate::numbers::{Numbers, Precision};
+use crate::solve::cuts::SpareBuffers;
 
 /// The core of `ohmflow.Graph`.
 #[pyclass(frozen, name = "Graph", module = "ohmflow._core")]
-pub struct PyGraph(pub Graph);
+pub struct PyGraph(pub Graph, pub SpareBuffers);
 
 impl PyGraph {
+    pub fn of(graph: Graph) -> Self {
+        Self(graph, SpareBuffers::default())
+    }
+
     fn named_columns(&self) -> impl Iterator<Item = (&'static str, &Numbers)> {
         let ArcData { capacity, cost, lower, conductance, .. } = self.0.data();
         let columns = [("capacity", capacity), ("cost", cost), ("lower", lower), ("conductance", conductance)];
@@ -43,7 +48,7 @@ impl PyGraph {
         let ((capacity, of_capacity), (lower, of_lower)) = (read(capacity, "capacity")?, read(lower, "lower")?);
         let (cost, conductance) = (read(cost, "cost")?.0, read(conductance, "conductance")?.0);
         let precision = precision.map_or(Ok(of_capacity.max(of_lower)), named_precision)?;
-        Ok(Self(Graph::new(n, tails, heads, directed, ArcData { capacity, cost, lower, conductance, precision })?))
+        Ok(Self::of(Graph::new(n, tails, heads, directed, ArcData { capacity, cost, lower, conductance, precision })?))
     }
 
     #[getter]

@@ -59,7 +59,7 @@ impl PyGrid {
 
     /// The same graph with its arcs listed.
     fn listed(&self, py: Python) -> PyResult<PyGraph> {
-        Ok(PyGraph(py.detach(|| self.0.to_graph(&Control::default()))?))
+        Ok(PyGraph::of(py.detach(|| self.0.to_graph(&Control::default()))?))
     }
 
     /// What makes this grid again.

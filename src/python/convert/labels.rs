@@ -1,15 +1,40 @@
 //! The distinct labels in some columns, and the columns as indices. Labels go back to Python as an int64 array if
 //! they are all integers that fit, and otherwise as a tuple.
 
+use std::hash::BuildHasher;
+
+use foldhash::fast::RandomState;
 use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
 use pyo3::types::{PyInt, PyString, PyTuple};
 
 use super::arrays::{Array, export, export_indices};
-use super::columns::{PackedTexts, as_list, integer_column, is_builtin, plain};
-use super::numbering::{Numbered, Numbering};
+use super::columns::{as_list, integer_column, is_builtin, packed_texts, plain};
 use super::numbers::{bad_input, brief, refuse_masked};
 use crate::base::control::{Control, require_bytes};
+use crate::base::processor::prefetch_far;
+use crate::labels::{Label, Numbering, PackedTexts, rank_integers};
+
+impl Label for Bound<'_, PyAny> {
+    type Error = PyErr;
+
+    fn digest(&self, hasher: &RandomState) -> PyResult<u64> {
+        Ok(hasher.hash_one(self.hash()?))
+    }
+
+    fn equals(&self, other: &Self) -> PyResult<bool> {
+        if self.is(other) {
+            return Ok(true);
+        }
+        // A Decimal cannot be compared with NumPy's integers, until those are made plain.
+        self.eq(other)
+            .or_else(|error| if error.is_instance_of::<PyTypeError>(self.py()) { Ok(false) } else { Err(error) })
+    }
+
+    fn fetch(&self) {
+        prefetch_far(self.as_ptr());
+    }
+}
 
 enum DistinctLabels<'py> {
     Integers(Vec<i64>),
@@ -39,7 +64,9 @@ pub fn intern_labels<'py>(
     let (mut labels, mut numbers) = number(py, &columns, name)?;
     require_bytes(size_of_val(&numbers[..]))?;
     if let DistinctLabels::Integers(labels) = &mut labels {
-        let ranks = sort(labels)?;
+        require_bytes(size_of::<(i64, u32)>() * labels.len())?;
+        let (sorted, ranks) = rank_integers(labels.iter().copied().zip(0..).collect(), &Control::default())?;
+        *labels = sorted;
         numbers.iter_mut().for_each(|number| *number = ranks[*number as usize]);
     }
     let indices = |side: usize| {
@@ -71,7 +98,7 @@ fn number<'py>(
         let (labels, numbers) = by_rows(py, &columns, Vec::len, |column, row| Ok(column[row]))?;
         return Ok((DistinctLabels::Integers(labels), numbers));
     }
-    if let Some(columns) = all_as(columns, PackedTexts::of)? {
+    if let Some(columns) = all_as(columns, packed_texts)? {
         let (texts, numbers) = by_rows(py, &columns, PackedTexts::count, |column, row| Ok(column.get(row)))?;
         let labels = texts.into_iter().map(|text| Ok(PyString::from_bytes(py, text)?.into_any()));
         return Ok((DistinctLabels::Objects(labels.collect::<PyResult<_>>()?), numbers));
@@ -95,16 +122,20 @@ fn all_as<T>(
     columns.iter().map(|column| read(column).transpose()).collect::<Option<PyResult<_>>>().transpose()
 }
 
-fn by_rows<'a, C, L: Numbered>(
+fn by_rows<'a, C, L: Label>(
     py: Python,
     columns: &'a [C],
     length: impl Fn(&C) -> usize,
     entry: impl Fn(&'a C, usize) -> PyResult<L>,
-) -> PyResult<(Vec<L>, Vec<u32>)> {
+) -> PyResult<(Vec<L>, Vec<u32>)>
+where
+    PyErr: From<L::Error>,
+{
+    let poll = || py.check_signals();
     let (table, numbers) = match columns {
-        [only] => Numbering::new(py, length(only), |row| entry(only, row))?,
+        [only] => Numbering::of(length(only), |row| entry(only, row), poll)?,
         [first, second] if length(first) == length(second) => {
-            Numbering::new(py, 2 * length(first), |position| entry(&columns[position % 2], position / 2))?
+            Numbering::of(2 * length(first), |position| entry(&columns[position % 2], position / 2), poll)?
         }
         _ => return Err(bad_input("labels must come in one column, or in two of the same length".into())),
     };
@@ -130,16 +161,4 @@ fn made_plain<'py>(
     let (labels, merged) = by_rows(py, &[labels], |labels| labels.len(), |labels, number| checked(&labels[number]))?;
     numbers.iter_mut().for_each(|number| *number = merged[*number as usize]);
     Ok(labels)
-}
-
-/// Sorts distinct integers, and tells where each went.
-fn sort(labels: &mut [i64]) -> PyResult<Vec<u32>> {
-    require_bytes(20 * labels.len())?;
-    let mut order: Vec<(i64, u32)> = labels.iter().copied().zip(0..).collect();
-    order.sort_unstable_by_key(|&(label, _)| label);
-    let mut ranks = vec![0; labels.len()];
-    for (rank, (label, number)) in order.into_iter().enumerate() {
-        (labels[rank], ranks[number as usize]) = (label, rank as u32);
-    }
-    Ok(ranks)
 }

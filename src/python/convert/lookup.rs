@@ -7,9 +7,9 @@ use pyo3::{IntoPyObjectExt, PyTraverseError, PyVisit};
 
 use super::arrays::{Array, entry_type, export};
 use super::columns::{as_list, integer_column, is_builtin, plain};
-use super::numbering::Numbering;
 use super::numbers::{bad_input, brief, is_text, scalar_type};
 use crate::base::control::{Control, reserve};
+use crate::labels::Numbering;
 
 enum LabelTable {
     Indices,
@@ -39,7 +39,9 @@ impl PyLookup {
         let mut table = LabelTable::Indices;
         if let Some(labels) = &labels {
             if let Some(integers) = integer_column(labels, "labels")? {
-                table = LabelTable::Integers(Numbering::new(py, integers.len(), |at| Ok(integers[at]))?.0);
+                table = LabelTable::Integers(
+                    Numbering::of(integers.len(), |at| Ok(integers[at]), || py.check_signals())?.0,
+                );
             } else {
                 let indices = PyDict::new(py);
                 takes_indices = or_index;

@@ -40,7 +40,7 @@ pub fn matrix_graph(matrix: &Bound<PyAny>, role: &str, directed: bool) -> PyResu
         "conductance" => ArcData { conductance: Some(values), ..ArcData::default() },
         _ => ArcData { capacity: Some(values), precision, ..ArcData::default() },
     };
-    Ok(PyGraph(Graph::new(Some(n), tails, heads, directed, data)?))
+    Ok(PyGraph::of(Graph::new(Some(n), tails, heads, directed, data)?))
 }
 
 /// An edge for each entry of a matrix. `values` is as in `BipartiteGraph.from_scipy`, or else "amounts" or

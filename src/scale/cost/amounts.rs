@@ -15,7 +15,7 @@ const NEGLIGIBLE_IN_SUPPLIES: f64 = 1e-13;
 
 #[derive(Clone)]
 pub struct Amounts {
-    pub(super) quantum: Quantum,
+    pub(in crate::scale) quantum: Quantum,
     /// What each vertex is given to send, once every arc carries its base flow. Round-off keeps it from summing to zero.
     given: Vec<i128>,
     /// What each vertex does send. Sums to zero.
@@ -55,7 +55,10 @@ impl Amounts {
             return Self::counted(arcs, cycles, Quantum::dividing(amounts, BinaryUnit::ONE), control);
         }
         let exact = BinaryUnit::exact_for(amounts.clone());
-        let unit = exact.coarsened_to_hold(volume, 4 * AMOUNT_HEADROOM * HARMLESS_EXCESS * (arcs.len() as i128 + 2));
+        let unit = exact.coarsened_to_hold(
+            volume,
+            4 * AMOUNT_HEADROOM * HARMLESS_EXCESS * ((arcs.len() + arcs.unlisted) as i128 + 2),
+        );
         let (quantum, rounded) = match unit == exact {
             true => (Quantum::dividing(amounts, unit), 0),
             false => (Quantum::Exact { unit, factor: 1 }, amounts.filter(|&a| unit.up(a) != unit.down(a)).count()),

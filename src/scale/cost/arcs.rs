@@ -20,6 +20,8 @@ pub struct PlainArcs<'a> {
     /// The arc of `graph` that each reversed copy stands for.
     pub(super) reversed: Vec<u32>,
     limits: Vec<Term>,
+    /// How many more arcs there are, unbounded and of no negative cycle. The amounts leave room for them.
+    pub unlisted: usize,
     /// The least and the greatest cost, with zero between them.
     pub(super) cost_range: (f64, f64),
     /// The flow that the supplies and the lower bounds force on any one arc, at most.
@@ -64,7 +66,8 @@ impl<'a> PlainArcs<'a> {
         let [entering, leaving] = supply.sides().map(Total::to_f64);
         let sent = if supply.fill == FlowFill::Both { entering.max(leaving) } else { entering.min(leaving) };
         let volume = 2.0 * bases + sent;
-        let mut arcs = Self { graph, supply, lower, reversed, limits, tails, heads, cost_range: (0.0, 0.0), volume };
+        let mut arcs =
+            Self { graph, supply, lower, reversed, limits, unlisted: 0, tails, heads, cost_range: (0.0, 0.0), volume };
         arcs.cost_range = match &graph.data().cost {
             Some(Numbers::Ints(cost)) if arcs.reversed.is_empty() => {
                 let (least, most) = cost.iter().fold((0, 0), |(least, most), &c| (c.min(least), c.max(most)));

@@ -30,6 +30,12 @@ const COST_HEADROOM: i128 = 64;
 /// Capacities within this factor of what can matter are not worth a copy.
 const HARMLESS_EXCESS: i128 = 4;
 
+/// Whether engines can count in `A`, given the sum of all capacities and absolute supplies.
+pub fn has_headroom<A: Amount>(amounts: i128, largest_cost: i128, vertices: usize) -> bool {
+    let most = A::MAX.to_i128();
+    amounts <= most / AMOUNT_HEADROOM && largest_cost * (vertices as i128 + 1) <= most / COST_HEADROOM
+}
+
 /// The units of a problem, chosen before the type that will hold it.
 #[derive(Clone)]
 pub struct CostScale<'a> {
@@ -47,8 +53,7 @@ impl<'a> CostScale<'a> {
         };
         let widest = widest.min(HARMLESS_EXCESS * limit);
         let amounts = widest.saturating_mul(self.arcs.len() as i128).saturating_add(2 * limit);
-        let paths = self.costs.largest() * (self.arcs.n() as i128 + 1);
-        amounts <= A::MAX.to_i128() / AMOUNT_HEADROOM && paths <= A::MAX.to_i128() / COST_HEADROOM
+        has_headroom::<A>(amounts, self.costs.largest(), self.arcs.n())
     }
 
     /// `A` must be `i128`, or a type that [`CostScale::fits`].

@@ -1,6 +1,7 @@
 //! Laplacian solves, electrical flows and effective resistances. All ignore the direction of arcs.
 
 mod flow;
+mod network;
 mod resistance;
 
 use std::borrow::Cow;

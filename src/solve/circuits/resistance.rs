@@ -8,7 +8,7 @@ use crate::base::groups::Groups;
 use crate::engines::laplacian::Circuit;
 use crate::engines::laplacian::simd::Lanes;
 use crate::graph::Graph;
-use crate::{Result, refuse};
+use crate::{Result, policy, refuse};
 
 /// The chance that [`edge_resistances`] misses its accuracy on any edge.
 const FAILURE_CHANCE: f64 = 0.01;
@@ -87,7 +87,7 @@ fn between_pairs(circuit: &mut Circuit, pairs: &[[u32; 2]], tolerance: f64, cont
 /// Solves once for each place if there are fewer of those than pairs, and once for each pair that this leaves in doubt.
 fn by_iterating(circuit: &mut Circuit, pairs: &[[u32; 2]], tolerance: f64, control: &Control) -> Result<Vec<f64>> {
     let (places, mut found, mut doubt) = (places_of(pairs), vec![0.0; pairs.len()], vec![f64::INFINITY; pairs.len()]);
-    if places.len() < pairs.len() {
+    if policy::solves_by_place(places.len(), pairs.len()) {
         // A unit flows from each place to its component's first. That between two places is the difference of theirs.
         let mut anchors = std::collections::HashMap::new();
         let anchored = |&place: &u32| [place, *anchors.entry(circuit.component_of(place as usize)).or_insert(place)];
@@ -158,7 +158,7 @@ pub fn edge_resistances(graph: &Graph, epsilon: f64, control: &Control) -> Resul
     // Achlioptas's tail bound, with a tenth of epsilon left for the solves.
     let spread = 0.9 * epsilon;
     let dimensions = (2.0 * graph.m() as f64 / FAILURE_CHANCE).ln() / (spread.powi(2) / 4.0 - spread.powi(3) / 6.0);
-    if graph.m() as f64 <= dimensions.max(0.0) {
+    if !policy::projects_resistances(graph.m(), dimensions) {
         return effective_resistances(graph, tails, heads, (epsilon / 100.0).clamp(1e-12, 1e-8), control);
     }
     let conductance = conductances(graph)?;

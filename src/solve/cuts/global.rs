@@ -7,7 +7,7 @@
 use rand::seq::SliceRandom;
 
 use super::ManyCutsOptions;
-use super::cutter::{Cutter, FoundCut, is_less};
+use super::cutter::{Cutter, FoundCut, SpareBuffers, is_less};
 use crate::base::control::{Control, Stats};
 use crate::certificate::given;
 use crate::graph::Graph;
@@ -33,7 +33,8 @@ pub fn global_minimum_cut(
     }
     let split = vertex_capacity.map(|capacity| SplitGraph::new(graph, capacity)).transpose()?;
     let (solved, n) = (split.as_ref().map_or(graph, |split| &split.graph), graph.n() as u32);
-    let cutter = Cutter::new(solved, options, control)?;
+    let spare = &SpareBuffers::default();
+    let cutter = Cutter::new(solved, spare, options, control)?;
     let planned = graph.n() * if graph.directed() { 2 } else { 1 };
     let mut search = WeakestSearch { cutter, best: None, stats: cutter.fresh_stats(), asked: 0, planned, control };
     let (order, exit) = (weakest_first(graph, control), if split.is_some() { n } else { 0 });
@@ -62,11 +63,7 @@ pub fn global_minimum_cut(
     if split.is_some() {
         make_whole(&mut source_side, query);
     }
-    let leaves = |&arc: &u32| {
-        let [tail, head] = [solved.tails(), solved.heads()].map(|ends| source_side[ends[arc as usize] as usize]);
-        tail != head && (tail || !solved.directed())
-    };
-    let cut_arcs: Vec<u32> = (0..solved.m() as u32).filter(leaves).collect();
+    let cut_arcs = solved.arcs_leaving(&source_side);
     given::flow::cut_has_value(solved, &cut_arcs, value)?;
     let stats = Stats { seconds: control.elapsed_seconds(), ..search.stats };
     let cut = MinimumCut { value, source_side, cut_arcs, cut_vertices: Vec::new(), stats };

@@ -1,13 +1,15 @@
-//! Many cuts of one graph: between pairs, the weakest of all, and the tree of them all. Each is a series of queries,
-//! and each query goes through the pipeline and is proved.
+//! Cuts with ties to both terminals, and many cuts of one graph: between pairs, the weakest of all, and the tree of them
+//! all. Each of those is a series of queries, and each query goes through the pipeline and is proved.
 
 mod bridges;
 mod cutter;
 mod global;
 pub mod graph_cut;
+pub mod grid;
 mod tree;
 
 use cutter::Cutter;
+pub use cutter::SpareBuffers;
 pub use global::global_minimum_cut;
 pub use tree::{CutTree, gomory_hu_tree};
 
@@ -39,6 +41,18 @@ pub fn minimum_cut_values(
     options: ManyCutsOptions,
     control: &Control,
 ) -> Result<Numbers> {
+    cut_values_in(&SpareBuffers::default(), graph, pairs, vertex_capacity, options, control)
+}
+
+/// [`minimum_cut_values`] for a caller who keeps the `spare` buffers of this graph between calls.
+pub fn cut_values_in(
+    spare: &SpareBuffers,
+    graph: &Graph,
+    pairs: &[[u32; 2]],
+    vertex_capacity: Option<&Numbers>,
+    options: ManyCutsOptions,
+    control: &Control,
+) -> Result<Numbers> {
     for (index, &[source, sink]) in pairs.iter().enumerate() {
         if source.max(sink) as usize >= graph.n() {
             refuse!("pair {index} has the vertex {}, out of range for {} vertices", source.max(sink), graph.n());
@@ -47,11 +61,12 @@ pub fn minimum_cut_values(
         }
     }
     let split = vertex_capacity.map(|capacity| SplitGraph::new(graph, capacity)).transpose()?;
-    let graph = split.as_ref().map_or(graph, |split| &split.graph);
+    let fresh = &SpareBuffers::default();
+    let (graph, spare) = split.as_ref().map_or((graph, spare), |split| (&split.graph, fresh));
     let query = |&[source, sink]: &[u32; 2]| {
         CutQuery::between(split.as_ref().map_or(source, |split| split.exit(source)), sink, None)
     };
-    let (cutter, mut values) = (Cutter::new(graph, options, control)?, Vec::with_capacity(pairs.len()));
+    let (cutter, mut values) = (Cutter::new(graph, spare, options, control)?, Vec::with_capacity(pairs.len()));
     for (step, batch) in pairs.chunks((pairs.len() / 100).max(256)).enumerate() {
         let value_of = |cut: Option<cutter::FoundCut>| cut.map_or(Total::Float(f64::INFINITY), |cut| cut.value);
         values.extend(cutter.answer_all(batch.iter().map(query).collect(), value_of, &mut Stats::default())?);

@@ -6,7 +6,7 @@
 use std::collections::BTreeSet;
 
 use super::bridges::Bridges;
-use super::cutter::{Bench, Cutter, FoundCut};
+use super::cutter::{Bench, Cutter, FoundCut, SpareBuffers};
 use super::{ManyCutsOptions, listed};
 use crate::base::control::{Control, Footprint, Stats};
 use crate::certificate::given;
@@ -43,7 +43,8 @@ pub fn gomory_hu_tree(graph: &Graph, options: ManyCutsOptions, control: &Control
         edges.map(|(edge, _)| ([graph.tails()[edge], graph.heads()[edge]], graph.capacity_of(edge)))
     };
     let cycles = undirected(graph.n(), edges_where(false), are_floats)?;
-    let cutter = Cutter::new(&cycles, options, control)?;
+    let spare = &SpareBuffers::default();
+    let cutter = Cutter::new(&cycles, spare, options, control)?;
     let mut groups = GroupTree::new(leader, cutter, control);
     if cutter.incidence.scale.is_exact {
         for (&tail, &head) in cycles.tails().iter().zip(cycles.heads()) {

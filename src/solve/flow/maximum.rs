@@ -10,9 +10,10 @@ pub use crate::engines::flow::{Paths, Side, paths};
 use crate::graph::Graph;
 use crate::graph::terminals::Terminals;
 use crate::numbers::{Amount, Numbers, Total, Width};
-use crate::policy::{self, Budget, Engine, Size};
+use crate::policy::{self, Budgeted, Engine, FlowEngine, Size};
 use crate::scale::FlowProblem;
 use crate::scale::capacity::CapacityScale;
+use crate::scale::cut_tiers::CutTier;
 use crate::solve::paper::{self, PaperOptions};
 use crate::solve::pipeline::{self, Attempt, Pipeline, Problem, Run, ScaledProblem};
 
@@ -92,6 +93,14 @@ pub fn filled_cut(
     Ok((amounts.expect("they were asked for"), cut))
 }
 
+/// Gives the vertices that a rounded cut left undecided their exact sides.
+pub fn settle(tier: CutTier, source_side: &mut [bool], side: Side, control: &Control) -> Result<()> {
+    let options = FlowOptions { method: Method::Combinatorial, side, ..FlowOptions::default() };
+    let cut = minimum_cut(&tier.network, &[CutTier::SOURCE], &[CutTier::SINK], options, &control.for_one_of_many())?;
+    tier.write_sides(&cut.source_side, source_side);
+    Ok(())
+}
+
 #[derive(Clone, Copy, PartialEq)]
 enum Wanted {
     Cut,
@@ -132,29 +141,30 @@ struct GivenFlow<'a> {
 
 impl Problem for GivenFlow<'_> {
     type Answer = (Option<Numbers>, MinimumCut);
+    type Engine = FlowEngine;
 
-    fn size(&self) -> Size {
-        Size { vertices: self.graph.n(), arcs: self.graph.m() }
+    fn choose(&self, method: Method, _: &Control) -> Result<Vec<FlowEngine>> {
+        Ok(policy::flow_engines(method))
     }
 
-    fn footprint(&self, method: Method) -> Footprint {
-        Footprint::of(method)
+    fn require_memory(&self, engine: FlowEngine) -> Result<()> {
+        Footprint::of(engine.method()).require(self.graph.n(), self.graph.m())
     }
 
-    fn threads(&self, method: Method) -> Option<usize> {
-        policy::threads_without_costs(method, self.size())
+    fn threads(&self, engine: FlowEngine) -> Option<usize> {
+        policy::threads_without_costs(engine.method(), Size { vertices: self.graph.n(), arcs: self.graph.m() })
     }
 
-    fn scale(&self, pipeline: &mut Pipeline) -> Result<Attempt<Self>> {
-        if matches!(pipeline.method, Method::Madry | Method::MadryBasic) {
-            paper::check_flow(self.graph, pipeline.method)?;
+    fn scale(&self, engine: FlowEngine, pipeline: &mut Pipeline) -> Result<Attempt<Self>> {
+        if let FlowEngine::ShortSteps(method) = engine {
+            paper::check_flow(self.graph, method)?;
         }
-        let tight = pipeline.method == Method::Electrical;
-        let scale = CapacityScale::new(self.graph, self.terminals, tight, &pipeline.control)?;
+        let control = &pipeline.control;
+        let scale = CapacityScale::new(self.graph, self.terminals, engine == FlowEngine::LongSteps, control)?;
         match scale.width {
-            Width::I32 => pipeline.attempt(&ScaledFlow::<i32>::new(*self, scale, &pipeline.control)),
-            Width::I64 => pipeline.attempt(&ScaledFlow::<i64>::new(*self, scale, &pipeline.control)),
-            Width::I128 => pipeline.attempt(&ScaledFlow::<i128>::new(*self, scale, &pipeline.control)),
+            Width::I32 => pipeline.attempt(&ScaledFlow::<i32>::new(*self, engine, scale, control)),
+            Width::I64 => pipeline.attempt(&ScaledFlow::<i64>::new(*self, engine, scale, control)),
+            Width::I128 => pipeline.attempt(&ScaledFlow::<i128>::new(*self, engine, scale, control)),
         }
     }
 
@@ -168,13 +178,14 @@ impl Problem for GivenFlow<'_> {
 
 struct ScaledFlow<'a, A> {
     given: GivenFlow<'a>,
+    engine: FlowEngine,
     scale: CapacityScale<'a>,
     capacity: Vec<A>,
 }
 
 impl<'a, A: Amount> ScaledFlow<'a, A> {
-    fn new(given: GivenFlow<'a>, scale: CapacityScale<'a>, control: &Control) -> Self {
-        Self { given, capacity: scale.capacities(control), scale }
+    fn new(given: GivenFlow<'a>, engine: FlowEngine, scale: CapacityScale<'a>, control: &Control) -> Self {
+        Self { given, engine, capacity: scale.capacities(control), scale }
     }
 
     fn problem(&self) -> FlowProblem<'_, A> {
@@ -184,31 +195,27 @@ impl<'a, A: Amount> ScaledFlow<'a, A> {
 
 impl<'a, A: Amount> ScaledProblem for ScaledFlow<'a, A> {
     type Problem = GivenFlow<'a>;
-    type Combinatorial = Budget;
     type Rounded = Vec<A>;
     type Exact = FlowAndCut<A>;
     type Proof = ProvedCut;
 
-    fn choose(&self, method: Method, _: &Control) -> Result<Engine<Budget>> {
-        policy::flow_engine(method)
-    }
-
-    fn run(&self, engine: Engine<Budget>, control: &Control, stats: &mut Stats) -> Result<Run<Self>> {
+    fn run(&self, control: &Control, stats: &mut Stats) -> Result<Run<FlowAndCut<A>, Vec<A>>> {
         let (problem, options) = (self.problem(), self.given.options);
-        Ok(match engine {
-            Engine::Combinatorial(budget) => {
+        Ok(match self.engine {
+            FlowEngine::Routing(budget) => {
                 let start = options.initial.map(|initial| self.scale.flow_in(initial, &self.capacity));
-                engines::maximise(problem, start, self.given.goal, budget, control)?.map_or(Run::GaveUp, Run::Exact)
+                let found = engines::maximise(problem, start, self.given.goal, budget, control)?;
+                found.inspect(|found| stats.engine = found.engine).into()
             }
-            Engine::LongSteps => Run::Rounded(long_step::maximum_flow(problem, control, stats)?),
-            Engine::ShortSteps(method) => {
+            FlowEngine::LongSteps => Run::Rounded(long_step::maximum_flow(problem, control, stats)?),
+            FlowEngine::ShortSteps(method) => {
                 Run::Rounded(paper::maximum_flow(problem, method, &options.paper.unwrap_or_default(), control, stats)?)
             }
         })
     }
 
-    fn finish(&self, rounded: Vec<A>, control: &Control) -> Result<(FlowAndCut<A>, u128)> {
-        engines::finish(self.problem(), rounded, self.given.goal, control)
+    fn finish(&self, rounded: Vec<A>, control: &Control) -> Result<Budgeted<(FlowAndCut<A>, u128)>> {
+        engines::finish(self.problem(), rounded, self.given.goal, control).map(Ok)
     }
 
     fn prove(&self, exact: &FlowAndCut<A>, control: &Control) -> Result<ProvedCut> {
@@ -219,8 +226,15 @@ impl<'a, A: Amount> ScaledProblem for ScaledFlow<'a, A> {
     fn unscale(&self, exact: FlowAndCut<A>, cut: ProvedCut, control: &Control) -> Result<Attempt<GivenFlow<'a>>> {
         let value = self.scale.value_out(cut.capacity)?;
         let flow = (self.given.wanted != Wanted::Cut).then(|| self.scale.flow_out(&exact.flow, control)).transpose()?;
-        let (source_side, stats) = (exact.source_side, Stats::default());
-        let cut = MinimumCut { value, source_side, cut_arcs: cut.arcs, cut_vertices: Vec::new(), stats };
+        let mut source_side = exact.source_side;
+        let mut cut_arcs = cut.arcs;
+        if let Some(unit) = self.scale.rounding_unit()
+            && let Some(tier) = CutTier::of_graph(self.problem(), unit, &exact.flow, &source_side, control)?
+        {
+            settle(tier, &mut source_side, self.given.goal.side, control)?;
+            cut_arcs = self.given.graph.arcs_leaving(&source_side);
+        }
+        let cut = MinimumCut { value, source_side, cut_arcs, cut_vertices: Vec::new(), stats: Stats::default() };
         Ok(Attempt::Solved((flow, cut)))
     }
 

@@ -3,11 +3,11 @@
 use super::unmatchable::{MatchingFill, require_filled};
 use crate::Result;
 use crate::base::control::{Control, Footprint, Method, Stats};
-use crate::certificate::matching::{self as certificate, Cover};
+use crate::certificate::matching as certificate;
 use crate::engines::central_path::long_step;
 use crate::engines::matching as engines;
-use crate::graph::{BipartiteGraph, MatchingProblem};
-use crate::policy::{self, Engine, Size};
+use crate::graph::{BipartiteGraph, Cover, MatchingProblem};
+use crate::policy::{self, Budgeted, Engine, MatchingEngine, Size};
 use crate::scale::degrees::{MatchingCapacities, largest_count};
 use crate::solve::paper::{self, PaperOptions};
 use crate::solve::pipeline::{self, Attempt, Pipeline, Problem, Run, ScaledProblem};
@@ -73,72 +73,68 @@ struct GivenMatching<'a> {
 
 impl Problem for GivenMatching<'_> {
     type Answer = Matching;
+    type Engine = MatchingEngine;
 
-    fn size(&self) -> Size {
-        Size { vertices: self.problem.graph.n(), arcs: self.problem.graph.m() }
+    fn choose(&self, method: Method, _: &Control) -> Result<Vec<MatchingEngine>> {
+        Ok(policy::matching_engines(method, self.problem))
     }
 
-    fn footprint(&self, method: Method) -> Footprint {
-        Footprint::of(method)
+    fn require_memory(&self, engine: MatchingEngine) -> Result<()> {
+        Footprint::of(engine.method()).require(self.problem.graph.n(), self.problem.graph.m())
     }
 
-    fn threads(&self, method: Method) -> Option<usize> {
-        policy::threads_without_costs(method, self.size())
+    fn threads(&self, engine: MatchingEngine) -> Option<usize> {
+        let graph = self.problem.graph;
+        policy::threads_without_costs(engine.method(), Size { vertices: graph.n(), arcs: graph.m() })
     }
 
-    fn scale(&self, pipeline: &mut Pipeline) -> Result<Attempt<Self>> {
-        pipeline.attempt(&ScaledMatching { given: *self, capacities: MatchingCapacities::new(self.problem)? })
+    fn scale(&self, engine: MatchingEngine, pipeline: &mut Pipeline) -> Result<Attempt<Self>> {
+        pipeline.attempt(&ScaledMatching { given: *self, engine, capacities: MatchingCapacities::new(self.problem)? })
     }
 
-    /// Multiplicities are never scaled, and their proof has used the caller's own capacities.
-    fn verify(&self, _: &Matching, _: &Control) -> Result<()> {
-        Ok(())
+    /// The proof has used the caller's own capacities, so only the pairs are left to check.
+    fn verify(&self, matching: &Matching, _: &Control) -> Result<()> {
+        certificate::lists_used_edges(self.problem.graph, &matching.multiplicity, &matching.pairs)
     }
 }
 
 struct ScaledMatching<'a> {
     given: GivenMatching<'a>,
+    engine: MatchingEngine,
     capacities: MatchingCapacities<'a>,
 }
 
 impl<'a> ScaledProblem for ScaledMatching<'a> {
     type Problem = GivenMatching<'a>;
-    type Combinatorial = ();
     type Rounded = Vec<i64>;
     type Exact = (Vec<i64>, Cover);
     /// The size.
     type Proof = i128;
 
-    fn choose(&self, method: Method, _: &Control) -> Result<Engine<()>> {
-        policy::matching_engine(method)
-    }
-
-    fn run(&self, engine: Engine<()>, control: &Control, stats: &mut Stats) -> Result<Run<Self>> {
-        let (problem, GivenMatching { problem: given, options }) = (self.capacities.problem(), self.given);
-        Ok(match (engine, options.initial) {
-            (Engine::Combinatorial(()), Some(initial)) => Run::Exact(self.finish(initial.to_vec(), control)?.0),
-            (Engine::Combinatorial(()), None) => {
+    fn run(&self, control: &Control, stats: &mut Stats) -> Result<Run<Self::Exact, Vec<i64>>> {
+        let problem = self.capacities.problem();
+        let GivenMatching { problem: given, options } = self.given;
+        Ok(match (self.engine, options.initial) {
+            (MatchingEngine::Search(_), Some(initial)) => {
+                self.finish(initial.to_vec(), control)?.map(|(exact, _)| exact).into()
+            }
+            (MatchingEngine::Search(search), None) => {
                 let mut multiplicity = vec![0; given.graph.m()];
-                let cover = engines::maximise(problem, &mut multiplicity, control)?;
+                let cover = engines::maximise(problem, search, &mut multiplicity, control)?;
                 Run::Exact((multiplicity, cover))
             }
-            (Engine::LongSteps, _) => Run::Rounded(long_step::maximum_matching(problem, control, stats)?),
-            (Engine::ShortSteps(method), _) => {
+            (MatchingEngine::LongSteps, _) => Run::Rounded(long_step::maximum_matching(problem, control, stats)?),
+            (MatchingEngine::ShortSteps(method), _) => {
                 paper::check_matching(given, method)?;
-                Run::Rounded(paper::maximum_matching(
-                    given,
-                    method,
-                    &options.paper.unwrap_or_default(),
-                    control,
-                    stats,
-                )?)
+                let constants = options.paper.unwrap_or_default();
+                Run::Rounded(paper::maximum_matching(given, method, &constants, control, stats)?)
             }
         })
     }
 
-    fn finish(&self, mut multiplicity: Vec<i64>, control: &Control) -> Result<(Self::Exact, u128)> {
+    fn finish(&self, mut multiplicity: Vec<i64>, control: &Control) -> Result<Budgeted<(Self::Exact, u128)>> {
         let (units, cover) = engines::finish(self.capacities.problem(), &mut multiplicity, control)?;
-        Ok(((multiplicity, cover), units))
+        Ok(Ok(((multiplicity, cover), units)))
     }
 
     fn prove(&self, (multiplicity, cover): &Self::Exact, control: &Control) -> Result<i128> {

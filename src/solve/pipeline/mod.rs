@@ -1,60 +1,58 @@
 //! The one route from a caller's problem to its proved answer:
 //!
 //! ```text
-//! scale → choose → run → finish → prove → unscale → verify
+//! choose → scale → run → finish → prove → unscale → verify
 //! ```
 //!
-//! A problem supplies the stages. The pipeline knows nothing of it but its [`Size`], so its arcs may be implicit.
+//! A problem supplies the stages. The pipeline knows nothing of its arcs, so they may be implicit. Only the pipeline
+//! goes from one engine to the next, and it never does so because a proof has failed.
 
 #[cfg(test)]
 mod tests;
 
-use crate::base::control::{Control, Footprint, Method, Stats};
-use crate::policy::{self, Budgeted, Engine, GaveUp, Size};
+use crate::base::control::{Control, Method, Stats};
+use crate::policy::{Budgeted, Engine, GaveUp};
 use crate::{Error, Result};
 
 /// A problem in the caller's numbers.
 pub trait Problem: Sized {
     type Answer;
+    type Engine: Engine;
 
-    fn size(&self) -> Size;
+    /// Asks the [`policy`](crate::policy) which engines to try, in turn.
+    fn choose(&self, method: Method, control: &Control) -> Result<Vec<Self::Engine>>;
 
-    /// The most memory that `method` can need.
-    fn footprint(&self, method: Method) -> Footprint;
+    /// Asks for the most memory that the engine can need.
+    fn require_memory(&self, engine: Self::Engine) -> Result<()>;
 
     /// The threads to use unless the caller chose. `None` is one for each core.
-    fn threads(&self, _method: Method) -> Option<usize> {
+    fn threads(&self, _engine: Self::Engine) -> Option<usize> {
         None
     }
 
-    /// Counts the problem in whole amounts of the narrowest type that holds them, and passes that to
-    /// [`Pipeline::attempt`].
-    fn scale(&self, pipeline: &mut Pipeline) -> Result<Attempt<Self>>;
+    /// Counts the problem in the whole amounts that the engine needs, and passes that to [`Pipeline::attempt`]. Or
+    /// restates it as another problem, solves that, and passes the answer to [`Pipeline::adopt`].
+    fn scale(&self, engine: Self::Engine, pipeline: &mut Pipeline) -> Result<Attempt<Self>>;
 
     /// Checks the answer against the caller's own numbers, and so checks the scaling both ways.
     fn verify(&self, answer: &Self::Answer, control: &Control) -> Result<()>;
 }
 
-/// A [`Problem`] in whole amounts, as engines see it.
+/// A [`Problem`] in whole amounts, with the engine that is to solve it.
 pub trait ScaledProblem {
     type Problem: Problem;
-    /// What tells its combinatorial engines apart.
-    type Combinatorial;
-    /// What the central path leaves: whole, and nearly optimal.
+    /// What an engine that works in floats leaves: whole, and nearly optimal.
     type Rounded;
     /// An optimum and its dual.
     type Exact;
     /// What the checker found out on its way, such as the value.
     type Proof;
 
-    /// Asks the [`policy`].
-    fn choose(&self, method: Method, control: &Control) -> Result<Engine<Self::Combinatorial>>;
-
     /// Runs the engine. One that follows the central path also rounds its last point.
-    fn run(&self, engine: Engine<Self::Combinatorial>, control: &Control, stats: &mut Stats) -> Result<Run<Self>>;
+    fn run(&self, control: &Control, stats: &mut Stats) -> Result<Run<Self::Exact, Self::Rounded>>;
 
     /// Makes any start exact, and counts the units that it had to route.
-    fn finish(&self, rounded: Self::Rounded, control: &Control) -> Result<(Self::Exact, u128)>;
+    fn finish(&self, rounded: Self::Rounded, control: &Control) -> Result<Budgeted<(Self::Exact, u128)>>;
 
     /// Checks the optimum against its dual.
     fn prove(&self, exact: &Self::Exact, control: &Control) -> Result<Self::Proof>;
@@ -75,16 +73,23 @@ pub trait ScaledProblem {
 }
 
 /// How an engine ended.
-pub enum Run<S: ScaledProblem + ?Sized> {
-    Exact(S::Exact),
-    Rounded(S::Rounded),
-    /// Its budget ran out.
+pub enum Run<Exact, Rounded> {
+    Exact(Exact),
+    Rounded(Rounded),
+    /// Its budget ran out, or the problem is beyond it.
     GaveUp,
+}
+
+impl<Exact, Rounded> From<Budgeted<Exact>> for Run<Exact, Rounded> {
+    fn from(outcome: Budgeted<Exact>) -> Self {
+        outcome.map_or(Self::GaveUp, Self::Exact)
+    }
 }
 
 /// How one pass through the stages ended.
 pub enum Attempt<P: Problem> {
     Solved(P::Answer),
+    /// This engine cannot give the answer, and the next has its turn.
     GaveUp,
     /// The same question, in a form that this pass has shown to be better.
     Revised(P),
@@ -92,28 +97,45 @@ pub enum Attempt<P: Problem> {
 
 /// The state of one solve.
 pub struct Pipeline<'a> {
-    pub method: Method,
     pub control: Control<'a>,
     stats: Stats,
 }
 
 /// Solves `problem` by `method`, which always runs unless it is `auto`.
 pub fn solve<P: Problem>(mut problem: P, method: Method, control: &Control) -> Result<(P::Answer, Stats)> {
-    let mut pipeline = Pipeline { method, control: control.with_default_threads(None), stats: Stats::default() };
-    loop {
-        let size = problem.size();
-        problem.footprint(pipeline.method).require(size.vertices, size.arcs)?;
-        pipeline.control = control.with_default_threads(problem.threads(pipeline.method));
-        pipeline.control.check()?;
-        match problem.scale(&mut pipeline)? {
-            Attempt::GaveUp => pipeline.method = policy::after_giving_up(size, problem.footprint(Method::Electrical)),
-            Attempt::Revised(revised) => problem = revised,
-            Attempt::Solved(answer) => {
-                pipeline.control.check()?;
-                problem.verify(&answer, &pipeline.control)?;
-                return Ok((answer, Stats { seconds: control.elapsed_seconds(), ..pipeline.stats }));
+    let mut pipeline = Pipeline { control: control.with_default_threads(None), stats: Stats::default() };
+    // An engine that has given up gets no turn on a revised problem.
+    let mut given_up = Vec::new();
+    'revised: loop {
+        control.check()?;
+        let mut engines = problem.choose(method, control)?.into_iter().peekable();
+        while let Some(engine) = engines.next() {
+            let is_last = engines.peek().is_none();
+            if !is_last && given_up.contains(&engine.name()) {
+                continue;
+            }
+            match problem.require_memory(engine) {
+                Err(Error::OutOfMemory(_)) if !is_last => continue,
+                granted => granted?,
+            }
+            pipeline.control = control.with_default_threads(problem.threads(engine));
+            pipeline.stats.method = engine.method();
+            pipeline.stats.engine = engine.name();
+            control.check()?;
+            match problem.scale(engine, &mut pipeline)? {
+                Attempt::GaveUp => given_up.push(engine.name()),
+                Attempt::Revised(revised) => {
+                    problem = revised;
+                    continue 'revised;
+                }
+                Attempt::Solved(answer) => {
+                    control.check()?;
+                    problem.verify(&answer, &pipeline.control)?;
+                    return Ok((answer, Stats { seconds: control.elapsed_seconds(), ..pipeline.stats }));
+                }
             }
         }
+        return Err(Error::Unproved(format!("the last engine, {}, gave up", pipeline.stats.engine)));
     }
 }
 
@@ -135,21 +157,26 @@ impl Pipeline<'_> {
         scaled.unscale(exact, proof, &self.control)
     }
 
+    /// Takes the answer of a restated problem, which has been through all the stages itself.
+    pub fn adopt<P: Problem>(&mut self, answer: P::Answer, stats: Stats) -> Attempt<P> {
+        self.stats.absorb(stats);
+        Attempt::Solved(answer)
+    }
+
     fn optimise<S: ScaledProblem>(&mut self, scaled: &S) -> Result<Budgeted<S::Exact>> {
         let (control, stats) = (&self.control, &mut self.stats);
         control.check()?;
-        let engine = scaled.choose(self.method, control)?;
-        stats.method = engine.method();
-        control.check()?;
-        match scaled.run(engine, control, stats)? {
+        match scaled.run(control, stats)? {
             Run::GaveUp => Ok(Err(GaveUp)),
             Run::Exact(exact) => Ok(Ok(exact)),
             Run::Rounded(rounded) => {
                 let started = control.elapsed_seconds();
-                let (exact, units) = scaled.finish(rounded, control)?;
-                stats.augmented += units;
+                let finished = scaled.finish(rounded, control)?;
                 stats.finish_seconds += control.elapsed_seconds() - started;
-                Ok(Ok(exact))
+                Ok(finished.map(|(exact, units)| {
+                    stats.augmented += units;
+                    exact
+                }))
             }
         }
     }

@@ -2,10 +2,25 @@ use std::cell::RefCell;
 
 use super::*;
 
+/// An engine that does what its name says.
+#[derive(Clone, Copy)]
+struct Named(&'static str);
+
+impl Engine for Named {
+    fn method(self) -> Method {
+        if self.0 == "rounds" { Method::Electrical } else { Method::Combinatorial }
+    }
+
+    fn name(self) -> &'static str {
+        self.0
+    }
+}
+
 /// A problem with no arcs at all. It notes each stage, and fails at the one that is named.
 #[derive(Clone, Copy)]
 struct Probe<'a> {
     stages: &'a RefCell<Vec<&'static str>>,
+    engines: &'a [&'static str],
     revisions: u32,
     fails_at: &'static str,
 }
@@ -19,18 +34,19 @@ impl Probe<'_> {
 
 impl Problem for Probe<'_> {
     type Answer = ();
+    type Engine = Named;
 
-    fn size(&self) -> Size {
-        Size { vertices: 0, arcs: 0 }
+    fn choose(&self, _: Method, _: &Control) -> Result<Vec<Named>> {
+        Ok(self.engines.iter().copied().map(Named).collect())
     }
 
-    fn footprint(&self, _: Method) -> Footprint {
-        Footprint::PASS
+    fn require_memory(&self, engine: Named) -> Result<()> {
+        if engine.0 == "is too large" { Err(Error::OutOfMemory(1)) } else { Ok(()) }
     }
 
-    fn scale(&self, pipeline: &mut Pipeline) -> Result<Attempt<Self>> {
+    fn scale(&self, engine: Named, pipeline: &mut Pipeline) -> Result<Attempt<Self>> {
         self.reach("scale")?;
-        pipeline.attempt(self)
+        pipeline.attempt(&(*self, engine))
     }
 
     fn verify(&self, (): &(), _: &Control) -> Result<()> {
@@ -38,41 +54,33 @@ impl Problem for Probe<'_> {
     }
 }
 
-impl ScaledProblem for Probe<'_> {
-    type Problem = Self;
-    /// Whether the engine has a budget.
-    type Combinatorial = bool;
+impl<'a> ScaledProblem for (Probe<'a>, Named) {
+    type Problem = Probe<'a>;
     type Rounded = ();
     type Exact = ();
     type Proof = ();
 
-    fn choose(&self, method: Method, _: &Control) -> Result<Engine<bool>> {
-        Ok(if method == Method::Electrical { Engine::LongSteps } else { Engine::Combinatorial(method == Method::Auto) })
-    }
-
-    fn run(&self, engine: Engine<bool>, _: &Control, _: &mut Stats) -> Result<Run<Self>> {
-        self.reach("run")?;
-        Ok(match engine {
-            Engine::Combinatorial(true) => Run::GaveUp,
-            Engine::Combinatorial(false) => Run::Exact(()),
-            _ => Run::Rounded(()),
+    fn run(&self, _: &Control, _: &mut Stats) -> Result<Run<(), ()>> {
+        self.0.reach("run")?;
+        Ok(match self.1.0 {
+            "gives up" => Run::GaveUp,
+            "rounds" => Run::Rounded(()),
+            _ => Run::Exact(()),
         })
     }
 
-    fn finish(&self, (): (), _: &Control) -> Result<((), u128)> {
-        self.reach("finish").map(|()| ((), 3))
+    fn finish(&self, (): (), _: &Control) -> Result<Budgeted<((), u128)>> {
+        self.0.reach("finish").map(|()| Ok(((), 3)))
     }
 
     fn prove(&self, (): &(), _: &Control) -> Result<()> {
-        self.reach("prove")
+        self.0.reach("prove")
     }
 
-    fn unscale(&self, (): (), (): (), _: &Control) -> Result<Attempt<Self>> {
-        self.reach("unscale")?;
-        Ok(self
-            .revisions
-            .checked_sub(1)
-            .map_or(Attempt::Solved(()), |revisions| Attempt::Revised(Self { revisions, ..*self })))
+    fn unscale(&self, (): (), (): (), _: &Control) -> Result<Attempt<Probe<'a>>> {
+        self.0.reach("unscale")?;
+        let revised = |revisions| Attempt::Revised(Probe { revisions, ..self.0 });
+        Ok(self.0.revisions.checked_sub(1).map_or(Attempt::Solved(()), revised))
     }
 
     fn count_out(&self, units: u128) -> u128 {
@@ -80,37 +88,43 @@ impl ScaledProblem for Probe<'_> {
     }
 }
 
-fn stages(method: Method, revisions: u32, fails_at: &'static str) -> (String, Result<Stats>) {
+fn stages(engines: &[&'static str], revisions: u32, fails_at: &'static str) -> (String, Result<Stats>) {
     let stages = RefCell::default();
-    let outcome = solve(Probe { stages: &stages, revisions, fails_at }, method, &Control::default());
+    let outcome = solve(Probe { stages: &stages, engines, revisions, fails_at }, Method::Auto, &Control::default());
     (stages.take().join(" "), outcome.map(|((), stats)| stats))
 }
 
 #[test]
 fn an_exact_engine_needs_no_finish() {
-    let (stages, stats) = stages(Method::Combinatorial, 0, "");
+    let (stages, stats) = stages(&["is exact", "rounds"], 0, "");
     assert_eq!(stages, "scale run prove unscale verify");
-    assert_eq!(stats.unwrap().method, Method::Combinatorial);
+    assert_eq!(stats.unwrap().engine, "is exact");
 }
 
 #[test]
-fn the_central_path_takes_over_from_an_engine_that_gives_up() {
-    let (stages, stats) = stages(Method::Auto, 0, "");
+fn the_next_engine_takes_over_from_one_that_gives_up_or_has_no_memory() {
+    let (stages, stats) = stages(&["gives up", "is too large", "rounds"], 0, "");
     assert_eq!(stages, "scale run scale run finish prove unscale verify");
     assert_eq!(stats.unwrap().method, Method::Electrical);
 }
 
 #[test]
-fn a_revised_problem_is_solved_again_and_the_units_add_up() {
-    let (stages, stats) = stages(Method::Electrical, 1, "");
-    assert_eq!(stages, "scale run finish prove unscale scale run finish prove unscale verify");
+fn the_last_engine_has_no_one_to_hand_over_to() {
+    assert!(matches!(stages(&["gives up", "is too large"], 0, "").1, Err(Error::OutOfMemory(_))));
+    assert!(matches!(stages(&["gives up"], 0, "").1, Err(Error::Unproved(_))));
+}
+
+#[test]
+fn a_revised_problem_skips_what_gave_up_and_the_units_add_up() {
+    let (stages, stats) = stages(&["gives up", "rounds"], 1, "");
+    assert_eq!(stages, "scale run scale run finish prove unscale scale run finish prove unscale verify");
     assert_eq!(stats.unwrap().augmented, 60);
 }
 
 #[test]
-fn no_answer_gets_past_a_failed_check() {
+fn a_failed_check_is_an_error_and_no_change_of_engine() {
     for check in ["prove", "verify"] {
-        let (stages, outcome) = stages(Method::Electrical, 0, check);
+        let (stages, outcome) = stages(&["rounds", "is exact"], 0, check);
         assert!(stages.ends_with(check) && matches!(outcome, Err(Error::Unproved(_))));
     }
 }

@@ -1,22 +1,28 @@
 //! Exact optimal transport.
 
 pub mod assignment;
-mod city_block;
+mod central_path;
+#[cfg(feature = "python")]
+pub mod edges;
+mod leftover;
 mod listed;
+mod neighbours;
 mod pairs;
 
-pub use listed::transport_on;
-
-use self::pairs::cheapest_plan;
+use self::pairs::{FromPlan, ScaledPairs};
 use super::flow::min_cost::require_cost_method;
+use super::matching::min_cost::total_cost;
+use super::pipeline::{self, Attempt, Pipeline, Problem};
 use crate::base::control::{Control, Method, Stats};
-use crate::certificate::transport::meets_masses;
-use crate::graph::costs::Survey;
-use crate::graph::{Metric, PairCosts};
+use crate::certificate::given::transport as given;
+use crate::graph::{ArcData, BipartiteGraph, Graph, MAX_ARCS, Masses, PairCosts, Supply};
 use crate::numbers::sums::CompensatedSum;
 use crate::numbers::{Numbers, Total, UNBOUNDED};
-use crate::scale::masses::{CountedMasses, Masses};
-use crate::scale::{Plan, Shipment, TransportProblem};
+use crate::policy::{self, TransportEngine, TransportFeatures};
+use crate::scale::cost::PlainArcs;
+use crate::scale::masses::CountedMasses;
+use crate::scale::transport::SurveyedCosts;
+use crate::scale::{Plan, Potentials};
 use crate::{Result, refuse};
 
 /// The cheapest way to move one set of masses to another, and its proof.
@@ -55,97 +61,116 @@ pub struct Transport {
 /// ```
 pub fn transport(masses: Masses, costs: &PairCosts, method: Method, control: &Control) -> Result<Transport> {
     require_cost_method(method)?;
-    let is_optional = masses.check(costs.shape())?;
-    if let Some(lattice) = costs.lattice(Metric::CityBlock) {
-        return city_block::transport(masses, costs, lattice, method, control);
-    }
-    if let Some(counted) = CountedMasses::new(&masses, is_optional)
-        && let (Some(plan), stats) = plan_of(costs, counted.counts.clone(), counted.is_optional, 0.0, method, control)?
-    {
-        let Plan { mut shipments, potentials } = plan;
-        let cost_of = |shipment: &Shipment| costs.at(shipment.row as usize, shipment.col as usize);
-        spare_dear_pairs(&mut shipments, &counted, cost_of);
-        let amounts = counted.amounts(shipments.iter().map(|shipment| shipment.amount));
-        let as_given = |floats| numbers_of(floats, costs.are_whole());
-        let pair_costs = as_given(shipments.iter().map(cost_of).collect());
-        let pairs = shipments.iter().map(|shipment| [shipment.row, shipment.col]).collect();
-        return Transport::new(masses, pairs, amounts, pair_costs, potentials.map(as_given), stats, control);
-    }
-    transport_on(masses, &costs.listed(control)?, method, control)
+    let (rows, cols) = costs.shape();
+    let placed = masses.placed((rows, cols))?;
+    let surveyed = &SurveyedCosts::new(costs, control)?;
+    let vertices = Graph::new(Some(rows + cols), Vec::new(), Vec::new(), true, ArcData::default())?;
+    let mut arcs = PlainArcs::new(&vertices, placed.supply());
+    arcs.unlisted = rows.saturating_mul(cols).min(MAX_ARCS);
+    let counted = CountedMasses::new(&arcs, rows, control)?;
+    let problem = GivenTransport { masses, costs, surveyed, arcs: &arcs, counted, is_spared: false };
+    let (answer, stats) = pipeline::solve(problem, method, control)?;
+    Ok(Transport { stats, ..answer })
 }
 
-/// Checks the costs, and finds the [`cheapest_plan`] from the side whose lines are quick to read. Its pairs are in order.
-pub(super) fn plan_of(
-    costs: &PairCosts,
-    mut masses: [Vec<i64>; 2],
-    mut is_optional: [bool; 2],
-    limit: f64,
-    method: Method,
-    control: &Control,
-) -> Result<(Option<Plan>, Stats)> {
-    let is_turned = costs.runs_by_columns();
-    let costs = if is_turned { costs.transposed() } else { costs.clone() };
-    if is_turned {
-        masses.reverse();
-        is_optional.reverse();
+/// [`transport`] where only the edges of `graph` may be used.
+///
+/// Fails with [`Error::Unmatchable`](crate::Error::Unmatchable) if they cannot carry the masses.
+pub fn transport_on(masses: Masses, graph: &BipartiteGraph, method: Method, control: &Control) -> Result<Transport> {
+    let placed = masses.placed(graph.shape())?;
+    let answer = listed::solve(masses, placed.supply(), graph, method, control)?;
+    answer.verify(masses, placed.supply())?;
+    Ok(Transport { stats: Stats { seconds: control.elapsed_seconds(), ..answer.stats }, ..answer })
+}
+
+struct GivenTransport<'a> {
+    masses: Masses<'a>,
+    costs: &'a PairCosts<'a>,
+    surveyed: &'a SurveyedCosts<'a>,
+    /// The network of the masses, without its pairs.
+    arcs: &'a PlainArcs<'a>,
+    counted: CountedMasses,
+    /// Whether round-off has been taken off dear pairs.
+    is_spared: bool,
+}
+
+impl Problem for GivenTransport<'_> {
+    type Answer = Transport;
+    type Engine = TransportEngine;
+
+    fn choose(&self, method: Method, _: &Control) -> Result<Vec<TransportEngine>> {
+        let CountedMasses { counts, is_optional, .. } = &self.counted;
+        Ok(policy::transport_engines(method, self.costs, Some(TransportFeatures::measure(counts, *is_optional))))
     }
-    let survey = Survey::new(&costs, is_turned, control)?;
-    let (plan, stats) =
-        cheapest_plan(&TransportProblem { costs, survey, masses, is_optional, limit }, method, control)?;
-    let mut plan = plan.map(|plan| if is_turned { plan.transposed(limit) } else { plan });
-    plan.iter_mut().for_each(|plan| plan.shipments.sort_unstable_by_key(|shipment| (shipment.row, shipment.col)));
-    Ok((plan, stats))
-}
 
-pub(super) fn numbers_of(floats: Vec<f64>, are_whole: bool) -> Numbers {
-    if are_whole { Numbers::Ints(floats.iter().map(|&float| float as i64).collect()) } else { Numbers::Floats(floats) }
-}
+    fn require_memory(&self, engine: TransportEngine) -> Result<()> {
+        pairs::require_memory(engine, self.costs)
+    }
 
-/// Leaves round-off where it is, rather than pay a cost for it that is far above all others in use.
-fn spare_dear_pairs(shipments: &mut Vec<Shipment>, masses: &CountedMasses, cost_of: impl Fn(&Shipment) -> f64) {
-    let [rows, cols] = &masses.counts;
-    let is_round_off = |&Shipment { row, col, amount }: &Shipment| {
-        amount as f64 <= masses.round_off && amount <= rows[row as usize].min(cols[col as usize]) / 16
-    };
-    if shipments.iter().any(is_round_off) {
-        let dearest =
-            shipments.iter().filter(|one| !is_round_off(one)).map(|one| cost_of(one).abs()).fold(0.0, f64::max);
-        shipments.retain(|shipment| !is_round_off(shipment) || cost_of(shipment) <= 16.0 * dearest);
+    fn scale(&self, engine: TransportEngine, pipeline: &mut Pipeline) -> Result<Attempt<Self>> {
+        match engine {
+            TransportEngine::Dense(engine) => {
+                let problem = self.surveyed.problem(self.counted.counts.clone(), self.counted.is_optional, 0.0);
+                pipeline.attempt(&ScaledPairs { given: self, problem, engine })
+            }
+            TransportEngine::Listed(method) => {
+                let control = &pipeline.control;
+                let mut answer =
+                    listed::solve(self.masses, self.arcs.supply, &self.costs.listed(control)?, method, control)?;
+                let stats = std::mem::take(&mut answer.stats);
+                Ok(pipeline.adopt(answer, stats))
+            }
+        }
+    }
+
+    fn verify(&self, answer: &Transport, _: &Control) -> Result<()> {
+        answer.verify(self.masses, self.arcs.supply)
     }
 }
 
-/// The sum of the products. One of floats may overflow to infinity.
-pub(super) fn total_cost(amounts: &Numbers, costs: &Numbers) -> Result<Total> {
-    let (Numbers::Ints(amounts), Numbers::Ints(costs)) = (amounts, costs) else {
-        let products = (0..amounts.len()).map(|index| amounts.float(index) * costs.float(index));
-        return Ok(Total::Float(products.collect::<CompensatedSum>().value()));
-    };
-    let mut products = amounts.iter().zip(costs).map(|(&amount, &cost)| i128::from(amount) * i128::from(cost));
-    match products.try_fold(0, i128::checked_add) {
-        Some(total) => Ok(Total::Int(total)),
-        None => refuse!("the total cost does not fit 128 bits"),
+impl FromPlan for GivenTransport<'_> {
+    fn unscale(&self, plan: Plan<Potentials>, control: &Control) -> Result<Attempt<Self>> {
+        let Plan { shipments, potentials } = self.surveyed.turned_back(plan, 0.0);
+        if !self.is_spared
+            && let Some(counted) =
+                leftover::spare_dear_pairs(self.arcs, &self.counted, self.costs, &shipments, control)?
+        {
+            return Ok(Attempt::Revised(Self { counted, is_spared: true, ..*self }));
+        }
+        // Listed pairs have a stage that narrows their potentials.
+        let Some(potentials) = potentials.into_numbers(false) else { return Ok(Attempt::GaveUp) };
+        let pairs: Vec<_> = shipments.iter().map(|shipment| [shipment.row, shipment.col]).collect();
+        let amounts =
+            self.counted.amounts_out(shipments.iter().map(|shipment| shipment.amount), self.masses.are_ints());
+        let pair_costs = self.costs.gathered(pairs.iter().copied());
+        Transport::new(self.masses, pairs, amounts, pair_costs, potentials).map(Attempt::Solved)
+    }
+
+    fn count_out(&self, units: u128) -> u128 {
+        self.counted.count_out(units)
     }
 }
 
 impl Transport {
-    /// Adds up the cost and what is unmet, and checks the amounts against the caller's masses.
+    /// Adds up the cost and what is unmet.
     fn new(
         masses: Masses,
         pairs: Vec<[u32; 2]>,
         amounts: Numbers,
         pair_costs: Numbers,
         [row_potentials, col_potentials]: [Numbers; 2],
-        stats: Stats,
-        control: &Control,
     ) -> Result<Self> {
         let cost = total_cost(&amounts, &pair_costs)?;
         if !cost.to_f64().is_finite() {
             refuse!("the total cost is more than a float64 can hold");
         }
         let unmet = unmet(masses, &pairs, &amounts);
-        meets_masses(&masses, &pairs, &amounts, &unmet)?;
-        let stats = Stats { seconds: control.elapsed_seconds(), ..stats };
-        Ok(Self { cost, pairs, amounts, pair_costs, row_potentials, col_potentials, unmet, stats })
+        Ok(Self { cost, pairs, amounts, pair_costs, row_potentials, col_potentials, unmet, stats: Stats::default() })
+    }
+
+    fn verify(&self, masses: Masses, supply: Supply) -> Result<()> {
+        given::meets_masses(&masses, supply, &self.pairs, &self.amounts, &self.unmet)?;
+        given::are_tight(&self.pairs, &self.pair_costs, [&self.row_potentials, &self.col_potentials])
     }
 }
 

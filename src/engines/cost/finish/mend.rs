@@ -5,8 +5,8 @@ use crate::Result;
 use crate::base::control::Control;
 use crate::base::groups::Groups;
 use crate::engines::cost::potentials::rein_in;
-use crate::engines::cost::primal_dual::{SearchDirection, ShortestPathSearch};
 use crate::engines::cost::residual::CostResidual;
+use crate::engines::cost::search::{Apart, Search};
 use crate::engines::cost::{bit_length, largest_cost, magnitude, reduced_cost};
 use crate::numbers::Amount;
 use crate::scale::CostProblem;
@@ -134,28 +134,36 @@ pub fn mend_locally<A: Amount>(
         return Ok(());
     }
     let residual = CostResidual::new(problem, flow, control)?;
-    let mut searches = [SearchDirection::Downstream, SearchDirection::Upstream]
-        .map(|way| ShortestPathSearch::new(way, potentials.len(), noise));
+    let mut searches: [Search<A>; 2] = Default::default();
+    searches.iter_mut().for_each(|search| search.negligible = noise);
+    let mut distances = [(); 2].map(|()| vec![A::MAX; potentials.len()]);
     let (mut budget, mut pulse) = (LOCAL_WORK + 4 * flow.len(), control.pulse());
     let safe = A::MAX / A::from_i128(16);
     for arc in faulty {
         let Some((tail, head, radius)) = fault(potentials, arc) else { continue };
-        searches[0].restart([head]);
-        searches[1].restart([tail]);
-        let mut work = 0;
-        for side in (0..2).cycle() {
-            match searches[side].advance(&residual, potentials, radius) {
-                None if magnitude(potentials[tail as usize]).max(magnitude(potentials[head as usize])) < safe => {
-                    searches[side].reprice(potentials, radius);
-                    break;
-                }
-                // Reaching the other end closes a negative cycle, which no change of potentials can mend.
-                Some((vertex, _)) if vertex != [tail, head][side] && work < LOCAL_WORK => {
-                    work += 1 + residual.span(vertex).len();
-                }
-                _ => break,
-            }
+        let is_safe = magnitude(potentials[tail as usize]).max(magnitude(potentials[head as usize])) < safe;
+        for (side, root) in [head, tail].into_iter().enumerate() {
+            searches[side].start(&mut Apart { potentials, distances: &mut distances[side] }, [root], radius);
         }
+        let (mut work, mut radii) = (0, [A::ZERO; 2]);
+        for side in (0..2).cycle() {
+            let labels = &mut Apart { potentials, distances: &mut distances[side] };
+            let Some((vertex, _)) = searches[side].next(labels) else {
+                radii[side] = if is_safe { radius } else { A::ZERO };
+                break;
+            };
+            // Reaching the other end closes a negative cycle, which no change of potentials can mend.
+            if vertex == [tail, head][side] || work >= LOCAL_WORK {
+                break;
+            }
+            match side {
+                0 => searches[0].scan::<true>(&residual, labels, vertex, |_, _| false),
+                _ => searches[1].scan::<false>(&residual, labels, vertex, |_, _| false),
+            }
+            work += 1 + residual.span(vertex).len();
+        }
+        searches[0].end::<true>(&mut Apart { potentials, distances: &mut distances[0] }, radii[0]);
+        searches[1].end::<false>(&mut Apart { potentials, distances: &mut distances[1] }, radii[1]);
         pulse.add(work)?;
         budget = budget.saturating_sub(work);
         if budget == 0 {

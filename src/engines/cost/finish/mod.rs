@@ -18,10 +18,7 @@ use super::{excess, is_balanced, largest_cost, magnitude, reduced_cost};
 use crate::base::control::{Control, Footprint};
 use crate::numbers::Amount;
 use crate::scale::CostProblem;
-use crate::{Error, Result};
-
-/// The finish tries this many sets of arcs, each twice as large, before it takes them all.
-const SETS: usize = 3;
+use crate::{Error, Result, policy};
 
 /// Makes any `flow` within its bounds, conserved or not, and any `potentials` optimal.
 ///
@@ -51,10 +48,10 @@ fn finish_on_few<A: Amount>(
     control: &Control,
 ) -> Result<bool> {
     let mut nearness = Nearness::new(problem, flow, potentials, control);
-    for set in 0..SETS {
+    for count in policy::finish_sets(potentials.len()) {
         control.check()?;
-        let arcs = nearness.nearest((3 << set) * potentials.len() / 2);
-        if 3 * arcs.len() > 2 * flow.len() {
+        let arcs = nearness.nearest(count);
+        if !policy::finishes_on_few(arcs.len(), flow.len()) {
             break;
         }
         let (tails, heads, mut own_flow) =
@@ -102,7 +99,7 @@ fn finish_on_all<A: Amount>(
         align(problem, flow, blur, &mut mended, control)?;
     }
     mend_locally(problem, flow, &mut mended, control)?;
-    if primal_dual(problem, flow, &mut mended, rounds_worth_trying(flow.len()), control)? {
+    if primal_dual(problem, flow, &mut mended, policy::primal_dual_rounds(flow.len()), control)? {
         potentials.copy_from_slice(&mended);
     } else {
         flow.copy_from_slice(&start);
@@ -110,11 +107,6 @@ fn finish_on_all<A: Amount>(
         scale_from(problem, epsilon, flow, potentials, control)?;
     }
     Ok(())
-}
-
-/// The number of primal-dual rounds that cost about as much as a few phases of cost scaling.
-fn rounds_worth_trying(arcs: usize) -> usize {
-    2 + arcs.isqrt() / 16
 }
 
 /// Raises `epsilon` until the arcs with reduced costs within it can meet the supplies, and returns it. If it reaches

@@ -1,11 +1,17 @@
 //! The choice of the entering arc, by block search (Grigoriadis, 1986): scan blocks of about √m arcs until one has a
 //! negative reduced cost, and take the most negative. Each search first looks again at the last one's runners-up.
 
-use super::PricedArc;
 use super::tree::NONE;
 use crate::numbers::Amount;
 
 const CANDIDATES: usize = 8;
+
+#[derive(Clone, Copy)]
+pub struct PricedArc<A> {
+    pub tail: u32,
+    pub head: u32,
+    pub cost: A,
+}
 
 /// What one search leaves to the next: where to go on, and its best arcs after the one that entered.
 pub struct Pricing {

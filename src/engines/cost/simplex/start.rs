@@ -19,9 +19,10 @@ impl<A: Amount> Simplex<'_, A> {
         if 2 * supply.iter().filter(|&&supply| supply == A::ZERO).count() < supply.len() {
             return Ok(());
         }
-        let entry = |arc: u32| (arc, self.arcs[arc as usize].tail, self.arcs[arc as usize].cost.max(A::ZERO));
-        let head = |arc: usize| self.arcs[arc].head;
-        let entering = Groups::new(supply.len(), self.arcs.len(), head, |arc| arc as u32, control)?.map(entry);
+        let entry =
+            |arc: u32| (arc, self.basis.arcs[arc as usize].tail, self.basis.arcs[arc as usize].cost.max(A::ZERO));
+        let head = |arc: usize| self.basis.arcs[arc].head;
+        let entering = Groups::new(supply.len(), self.basis.arcs.len(), head, |arc| arc as u32, control)?.map(entry);
         let mut distance: Vec<A> = supply.iter().map(|&s| if s == A::ZERO { A::MAX } else { A::ZERO }).collect();
         let demands = (0..supply.len() as u32).filter(|&vertex| supply[vertex as usize] < A::ZERO);
         let mut heap: BinaryHeap<_> = demands.map(|vertex| (Reverse(A::ZERO), vertex, NONE)).collect();
@@ -32,7 +33,7 @@ impl<A: Amount> Simplex<'_, A> {
                 continue;
             }
             if arc != NONE {
-                let (parent, up) = (self.arcs[arc as usize].head, capacity[self.origin[arc as usize] as usize]);
+                let (parent, up) = (self.basis.arcs[arc as usize].head, capacity[self.origin[arc as usize] as usize]);
                 leaves.push((vertex, TreeArc { parent, arc, up, down: A::ZERO }));
             }
             for &(arc, tail, cost) in entering.of(vertex) {
@@ -43,7 +44,7 @@ impl<A: Amount> Simplex<'_, A> {
             }
             pulse.add(entering.of(vertex).len())?;
         }
-        self.tree.graft(&leaves, |arc| self.arcs[arc as usize].cost);
+        self.basis.tree.graft(&leaves, |arc| self.basis.arcs[arc as usize].cost);
         Ok(())
     }
 }

@@ -202,6 +202,7 @@ impl<'a, T: Terrain> Forests<'a, T> {
             }
             Terms::BothSides(most) => self.within_roots(tail, head, room.min(most)),
         };
+        self.pulse.add(1)?;
         self.terrain.send(tail, step, true, amount);
         self.terrain.node_mut(tail).excess -= amount;
         self.terrain.node_mut(head).excess += amount;

@@ -3,7 +3,7 @@
 
 mod wide;
 
-use self::wide::has_faint_link;
+use self::wide::{FAINT, has_faint_link};
 use super::potentials::{Digits, RefinedPotentials};
 use super::sets::DisjointSets;
 use super::simd::{Lanes, add, dot, lanes, total};
@@ -30,6 +30,8 @@ pub struct Circuit {
     per_vertex: Vec<f64>,
     /// Whether solves are made in exact sums.
     is_wide: bool,
+    /// Whether some connection rests on a conductance that is lost beside the heaviest.
+    has_faint_link: bool,
 }
 
 /// The power of two that takes `largest` to about one.
@@ -78,8 +80,8 @@ impl Circuit {
         node.iter().zip(ground).for_each(|(&node, ground)| system.conductance[edges + node as usize] += ground * scale);
 
         let size = system.topology().size();
-        let is_wide =
-            has_faint_link(&system, control)? && system.plan_exact(policy::exact_work_if_wide(size), control)?;
+        let has_faint_link = has_faint_link(&system, control)?;
+        let is_wide = has_faint_link && system.plan_exact(policy::exact_work_if_wide(size), control)?;
         system.plan_exact(policy::exact_work_for_solves(size, solves), control)?;
         system.factor(control)?;
         system.trim();
@@ -92,7 +94,7 @@ impl Circuit {
         for (&node, _) in node.iter().zip(ground).filter(|&(_, &ground)| ground > 0.0) {
             per_vertex[component[node as usize] as usize] = 0.0;
         }
-        Ok(Self { node, system, scale, component, per_vertex, is_wide })
+        Ok(Self { node, system, scale, component, per_vertex, is_wide, has_faint_link })
     }
 
     /// Changes to an exact factor if that pays for so many `solves`.
@@ -119,6 +121,17 @@ impl Circuit {
         let factor = normaliser(supply.iter().fold(0.0, |largest, amount| amount.abs().max(largest)));
         let gathered = self.gather(supply.as_chunks::<1>().0, &vec![[0.0]; self.per_vertex.len()], [factor]);
         dot(&gathered, &gathered)[0].sqrt() / factor
+    }
+
+    /// About the largest potential that a balanced `supply` makes, without a solve.
+    pub fn largest_potential(&self, supply: &[f64], control: &Control) -> f64 {
+        let (admitted, [unit]) = self.admit(supply.as_chunks::<1>().0);
+        self.system.largest_potential(admitted, control) * unit
+    }
+
+    /// The conductance below which a link may be too faint for a solve to see, if a connection rests on such a one.
+    pub fn unseen_below(&self) -> Option<f64> {
+        (self.has_faint_link && !self.is_wide).then(|| FAINT / self.scale)
     }
 
     pub fn is_wide(&self) -> bool {
@@ -306,7 +319,7 @@ impl Circuit {
     }
 
     /// Returns whether that changed the factor.
-    fn insist_on_cholesky(&mut self, control: &Control) -> Result<bool> {
+    pub fn insist_on_cholesky(&mut self, control: &Control) -> Result<bool> {
         let changes = matches!(self.system.preconditioner(), None | Some(Preconditioner::Forest));
         if changes {
             self.system.factor_as(Preconditioner::Cholesky, control)?;

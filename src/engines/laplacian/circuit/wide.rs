@@ -10,7 +10,7 @@ use crate::numbers::sums::ExactSum;
 use crate::{Error, Result};
 
 /// Across a link this light, a last place of stray supply shows in the potentials.
-const FAINT: f64 = 1e-12;
+pub(super) const FAINT: f64 = 1e-12;
 
 /// Whether some connection rests on a conductance that is lost beside the heaviest, which is about 1.
 pub(super) fn has_faint_link(system: &LaplacianSystem, control: &Control) -> Result<bool> {

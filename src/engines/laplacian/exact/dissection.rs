@@ -5,7 +5,7 @@
 
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
-use super::order::EliminationOrder;
+use super::EliminationOrder;
 use crate::base::control::Control;
 use crate::base::groups::Groups;
 use crate::{Result, policy};

@@ -23,6 +23,13 @@ use super::Topology;
 use crate::Result;
 use crate::base::control::{Control, require_bytes};
 
+/// Vertices in the order of their elimination, cut into blocks that are each treated as dense.
+pub struct EliminationOrder {
+    pub vertices: Vec<u32>,
+    /// Where each block ends.
+    pub block_ends: Vec<u32>,
+}
+
 pub struct ExactFactor {
     pattern: Pattern,
     /// The columns of all fronts, in order.

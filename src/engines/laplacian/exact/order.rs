@@ -4,18 +4,12 @@ use faer::dyn_stack::{MemBuffer, MemStack};
 use faer::sparse::SymbolicSparseColMatRef;
 use faer::sparse::linalg::amd;
 
+use super::EliminationOrder;
 use super::dissection::Dissection;
 use crate::base::control::Control;
 use crate::base::groups::Groups;
 use crate::engines::laplacian::Topology;
 use crate::{Result, policy};
-
-/// Vertices in the order of their elimination, cut into blocks that are each treated as dense.
-pub struct EliminationOrder {
-    pub vertices: Vec<u32>,
-    /// Where each block ends.
-    pub block_ends: Vec<u32>,
-}
 
 /// `None` if the graph's separators already show that the factor would take more than `most_work`.
 pub fn elimination_order(topology: &Topology, most_work: f64, control: &Control) -> Result<Option<EliminationOrder>> {

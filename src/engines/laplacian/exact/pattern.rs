@@ -3,7 +3,7 @@
 
 use std::ops::Range;
 
-use super::order::EliminationOrder;
+use super::EliminationOrder;
 use crate::Result;
 use crate::base::control::{Control, consecutive, reserve};
 use crate::base::groups::Groups;

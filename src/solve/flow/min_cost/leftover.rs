@@ -34,8 +34,8 @@ pub fn make_feasible(arcs: &PlainArcs, cycles: CycleBound, control: &Control) ->
     let mut routing = Routing::new(arcs, &amounts, |_| true);
     routing.route(control)?;
     if amounts.dust(arcs) > 0 || routing.is_done() {
-        if let Some(supply) = leave_round_off(arcs, &amounts, routing, &|_| true, control)? {
-            return Ok(amounts.sending(supply));
+        if let Some(amounts) = leave_round_off(arcs, &amounts, routing, &|_| true, control)? {
+            return Ok(amounts);
         }
         routing = Routing::new(arcs, &amounts, |_| true);
     }
@@ -49,49 +49,52 @@ pub fn spare_dear_arcs<A: Amount>(
     flow: &[A],
     control: &Control,
 ) -> Result<Option<Amounts>> {
-    let dust = amounts.dust(arcs);
-    if dust == 0 {
+    let used = (0..flow.len()).filter(|&arc| flow[arc] > A::ZERO).map(|arc| (arcs.cost(arc), flow[arc].to_i128()));
+    spare_dear(used, amounts.dust(arcs), |dearest_open| {
+        let is_open = |arc: usize| arcs.cost(arc) <= dearest_open;
+        leave_round_off(arcs, amounts, Routing::new(arcs, amounts, is_open), &is_open, control)
+    })
+}
+
+/// The rule for every route. `used` is the cost and the amount of each arc or pair in use, and amounts up to `dust` may be
+/// round-off. `fit` is given the dearest cost that is open, and tells whether the rest fits if round-off gives way.
+pub fn spare_dear<T>(
+    used: impl Iterator<Item = (f64, i128)> + Clone,
+    dust: i128,
+    mut fit: impl FnMut(f64) -> Result<Option<T>>,
+) -> Result<Option<T>> {
+    if dust == 0 || used.clone().all(|(_, amount)| amount > dust) {
         return Ok(None);
     }
-    let used = (0..flow.len()).filter(|&arc| flow[arc] > A::ZERO);
-    let (dusty, real): (Vec<usize>, Vec<usize>) = used.partition(|&arc| flow[arc].to_i128() <= dust);
-    // In shares of the dearest cost and the largest flow, so that no product overflows.
-    let dearest = dusty.iter().chain(&real).map(|&arc| arcs.cost(arc).abs()).fold(f64::MIN_POSITIVE, f64::max);
-    let bill = |&arc: &usize| arcs.cost(arc).abs() / dearest * flow[arc].to_f64();
+    let (dusty, real): (Vec<_>, Vec<_>) = used.partition(|&(_, amount)| amount <= dust);
+    // In shares of the dearest cost, so that no product overflows.
+    let dearest = dusty.iter().chain(&real).map(|(cost, _)| cost.abs()).fold(f64::MIN_POSITIVE, f64::max);
+    let bill = |&(cost, amount): &(f64, i128)| cost.abs() / dearest * amount.to_f64();
     let unnoticed = f64::EPSILON * real.iter().map(bill).sum::<f64>();
-    let mut needed = real.iter().map(|&arc| arcs.cost(arc).abs()).fold(0.0, f64::max);
+    let mut needed = real.iter().map(|(cost, _)| cost.abs()).fold(0.0, f64::max);
     loop {
-        let is_open = |arc: usize| arcs.cost(arc) <= DEAR * needed;
-        let dear = dusty.iter().filter(|&&arc| !is_open(arc));
+        let dear = dusty.iter().filter(|(cost, _)| *cost > DEAR * needed);
         if dear.clone().map(bill).sum::<f64>() <= unnoticed {
             return Ok(None);
         }
-        let mut routing = Routing::new(arcs, amounts, is_open);
-        routing.route(control)?;
-        if let Some(supply) = leave_round_off(arcs, amounts, routing, &is_open, control)? {
-            return Ok(Some(amounts.sending(supply)));
+        if let Some(fitted) = fit(DEAR * needed)? {
+            return Ok(Some(fitted));
         }
         // Some of what looked like round-off is a small amount in its own right.
-        needed = dear.map(|&arc| arcs.cost(arc)).fold(f64::INFINITY, f64::min);
+        needed = dear.map(|&(cost, _)| cost).fold(f64::INFINITY, f64::min);
     }
 }
 
-/// Goes on with a `routing` that has sent all it can, and gives way a stage at a time. Each number gives way only by
-/// its own round-off, so one that is unrelated to a cut forgives nothing there. Returns what each vertex then sends.
+/// The amounts with which `routing` is done, if it is once round-off has given way.
 fn leave_round_off(
     arcs: &PlainArcs,
     amounts: &Amounts,
     mut routing: Routing,
     is_open: &dyn Fn(usize) -> bool,
     control: &Control,
-) -> Result<Option<Vec<i128>>> {
+) -> Result<Option<Amounts>> {
     let rooms = routing.capacity.clone();
-    absorb_imbalance(amounts, &mut routing);
-    routing.route(control)?;
-    loosen_supplies(arcs, amounts, &mut routing);
-    routing.route(control)?;
-    loosen_bounds(arcs, amounts, is_open, &mut routing);
-    routing.route(control)?;
+    give_way(arcs, amounts, &mut routing, is_open, control)?;
     if !routing.is_done() {
         return Ok(None);
     }
@@ -100,7 +103,25 @@ fn leave_round_off(
         supply[arcs.tails[arc] as usize] += amount;
         supply[arcs.heads[arc] as usize] -= amount;
     }
-    Ok(Some(supply))
+    Ok(Some(amounts.sending(supply)))
+}
+
+/// Sends all that `routing` can, and then gives way a stage at a time. Each number gives way only by its own round-off,
+/// so one that is unrelated to a cut forgives nothing there. Returns the vertices that what is still unsent reaches.
+pub fn give_way(
+    arcs: &PlainArcs,
+    amounts: &Amounts,
+    routing: &mut Routing,
+    is_open: &dyn Fn(usize) -> bool,
+    control: &Control,
+) -> Result<Vec<bool>> {
+    routing.route(control)?;
+    absorb_imbalance(amounts, routing);
+    routing.route(control)?;
+    loosen_supplies(arcs, amounts, routing);
+    routing.route(control)?;
+    loosen_bounds(arcs, amounts, is_open, routing);
+    routing.route(control)
 }
 
 /// What the supplies have too much of may stay with any vertex on that side.

@@ -1,18 +1,20 @@
 //! Minimum-cost flow.
 
-mod leftover;
-mod routing;
+pub mod leftover;
+pub mod routing;
 #[cfg(test)]
 mod tests;
+pub mod whole;
+
+use std::cell::OnceCell;
 
 use crate::base::control::{Control, Footprint, Method, Stats};
 use crate::certificate::cost::check_optimal;
 use crate::certificate::given;
-use crate::engines::central_path::long_step;
 use crate::engines::cost::{self as engines, DeadEnds, Optimum};
 use crate::graph::{Graph, Supply};
 use crate::numbers::{Amount, Numbers, Total};
-use crate::policy::{self, CostEngine, Engine, Size};
+use crate::policy::{self, Budgeted, CostEngine};
 use crate::scale::CostProblem;
 use crate::scale::cost::{Amounts, CostScale, CostTier, CycleBound, PlainArcs, WholeNetwork};
 use crate::solve::pipeline::{self, Attempt, Pipeline, Problem, Run, ScaledProblem};
@@ -71,7 +73,7 @@ pub fn cheapest_flow(graph: &Graph, supply: Supply, method: Method, control: &Co
     let amounts = leftover::shipping_most(arcs, Amounts::new(arcs, cycles, control)?, control)?;
     control.check()?;
     let scale = CostScale { arcs, amounts, costs: CostTier::first(arcs) };
-    let (answer, stats) = pipeline::solve(GivenCosts { scale, cycles, round_off: RoundOff::Shaved }, method, control)?;
+    let (answer, stats) = pipeline::solve(GivenCosts::new(scale, cycles, RoundOff::Shaved), method, control)?;
     Ok(MinCostFlow { stats, ..answer })
 }
 
@@ -93,37 +95,60 @@ enum RoundOff {
     Spared,
 }
 
-#[derive(Clone)]
 struct GivenCosts<'a> {
     scale: CostScale<'a>,
     cycles: CycleBound,
     round_off: RoundOff,
+    /// The policy measures the network that engines see, so that is counted once for the policy and all of them.
+    counted: OnceCell<Counted<'a>>,
 }
 
-impl GivenCosts<'_> {
+enum Counted<'a> {
+    Narrow(OpenNetwork<'a, i64>),
+    Wide(OpenNetwork<'a, i128>),
+}
+
+impl<'a> GivenCosts<'a> {
+    fn new(scale: CostScale<'a>, cycles: CycleBound, round_off: RoundOff) -> Self {
+        Self { scale, cycles, round_off, counted: OnceCell::new() }
+    }
+
     fn with_amounts(&self, amounts: Amounts, round_off: RoundOff) -> Self {
         let arcs = self.scale.arcs;
-        Self { scale: CostScale { arcs, amounts, costs: CostTier::first(arcs) }, cycles: self.cycles, round_off }
+        Self::new(CostScale { arcs, amounts, costs: CostTier::first(arcs) }, self.cycles, round_off)
+    }
+
+    fn counted(&self) -> &Counted<'a> {
+        self.counted.get_or_init(|| match self.scale.fits::<i64>() {
+            true => Counted::Narrow(OpenNetwork::new(self.scale.apply())),
+            false => Counted::Wide(OpenNetwork::new(self.scale.apply())),
+        })
     }
 }
 
 impl Problem for GivenCosts<'_> {
     type Answer = MinCostFlow;
+    type Engine = CostEngine;
 
-    fn size(&self) -> Size {
-        Size { vertices: self.scale.arcs.n(), arcs: self.scale.arcs.len() }
+    fn choose(&self, method: Method, control: &Control) -> Result<Vec<CostEngine>> {
+        Footprint::COST.require(self.scale.arcs.n(), self.scale.arcs.len())?;
+        match self.counted() {
+            Counted::Narrow(network) => policy::cost_engines(method, network.open(), control),
+            Counted::Wide(network) => policy::cost_engines(method, network.open(), control),
+        }
     }
 
-    fn footprint(&self, method: Method) -> Footprint {
-        if method == Method::Electrical { Footprint::COST_PATH } else { Footprint::COST }
+    fn require_memory(&self, engine: CostEngine) -> Result<()> {
+        match self.counted() {
+            Counted::Narrow(network) => whole::require_memory(engine, network.open()),
+            Counted::Wide(network) => whole::require_memory(engine, network.open()),
+        }
     }
 
-    fn scale(&self, pipeline: &mut Pipeline) -> Result<Attempt<Self>> {
-        let is_narrow = self.scale.fits::<i64>();
-        pipeline.control.check()?;
-        match is_narrow {
-            true => pipeline.attempt(&ScaledCosts::<i64>::new(self)),
-            false => pipeline.attempt(&ScaledCosts::<i128>::new(self)),
+    fn scale(&self, engine: CostEngine, pipeline: &mut Pipeline) -> Result<Attempt<Self>> {
+        match self.counted() {
+            Counted::Narrow(network) => pipeline.attempt(&ScaledCosts { given: self, engine, network }),
+            Counted::Wide(network) => pipeline.attempt(&ScaledCosts { given: self, engine, network }),
         }
     }
 
@@ -135,35 +160,37 @@ impl Problem for GivenCosts<'_> {
     }
 }
 
-struct ScaledCosts<'s, 'a, A: Amount> {
-    given: &'s GivenCosts<'a>,
-    network: WholeNetwork<'a, A>,
+/// A network in whole amounts, and its dead ends.
+struct OpenNetwork<'a, A: Amount> {
+    whole: WholeNetwork<'a, A>,
     dead_ends: Option<DeadEnds<A>>,
 }
 
-impl<'s, 'a, A: Amount> ScaledCosts<'s, 'a, A> {
-    fn new(given: &'s GivenCosts<'a>) -> Self {
-        let network = given.scale.apply();
-        Self { given, dead_ends: DeadEnds::find(network.problem()), network }
+impl<'a, A: Amount> OpenNetwork<'a, A> {
+    fn new(whole: WholeNetwork<'a, A>) -> Self {
+        Self { dead_ends: DeadEnds::find(whole.problem()), whole }
     }
 
     /// The problem that engines see.
     fn open(&self) -> CostProblem<'_, A> {
-        let problem = self.network.problem();
+        let problem = self.whole.problem();
         self.dead_ends.as_ref().map_or(problem, |dead_ends| CostProblem { capacity: &dead_ends.capacity, ..problem })
     }
+}
 
+struct ScaledCosts<'s, 'a, A: Amount> {
+    given: &'s GivenCosts<'a>,
+    engine: CostEngine,
+    network: &'s OpenNetwork<'a, A>,
+}
+
+impl<A: Amount> ScaledCosts<'_, '_, A> {
     /// Prices the dead ends. Then narrows the potentials if the caller's type would lose their digits, or a later tier would inherit them.
     fn tidied(&self, mut optimum: Optimum<A>, control: &Control) -> Result<Optimum<A>> {
-        self.dead_ends.iter().for_each(|dead_ends| dead_ends.price(self.network.problem(), &mut optimum.potentials));
+        let OpenNetwork { whole, dead_ends } = self.network;
+        dead_ends.iter().for_each(|dead_ends| dead_ends.price(whole.problem(), &mut optimum.potentials));
         if !self.given.scale.keeps(&optimum.potentials) {
-            engines::flatten(
-                self.network.problem(),
-                self.network.limit,
-                &optimum.flow,
-                &mut optimum.potentials,
-                control,
-            )?;
+            engines::flatten(whole.problem(), whole.limit, &optimum.flow, &mut optimum.potentials, control)?;
         }
         Ok(optimum)
     }
@@ -171,43 +198,26 @@ impl<'s, 'a, A: Amount> ScaledCosts<'s, 'a, A> {
 
 impl<'a, A: Amount> ScaledProblem for ScaledCosts<'_, 'a, A> {
     type Problem = GivenCosts<'a>;
-    type Combinatorial = Vec<CostEngine>;
     type Rounded = Optimum<A>;
     type Exact = Optimum<A>;
     type Proof = ();
 
-    fn choose(&self, method: Method, control: &Control) -> Result<Engine<Vec<CostEngine>>> {
-        policy::cost_engines(method, self.open(), control)
-    }
-
-    fn run(&self, engine: Engine<Vec<CostEngine>>, control: &Control, stats: &mut Stats) -> Result<Run<Self>> {
-        let problem = self.open();
-        let Engine::Combinatorial(in_turn) = engine else {
-            // The question only saves time, and the path may hold the memory that it needs.
-            let in_doubt = || match engines::require_feasible(problem, control) {
-                Err(Error::OutOfMemory(_)) => Ok(()),
-                verdict => verdict,
-            };
-            let (flow, potentials) = long_step::min_cost_flow(problem, &in_doubt, control, stats)?;
-            return Ok(Run::Rounded(Optimum { flow, potentials }));
-        };
-        for engine in in_turn {
-            if let Ok(found) = engines::run(engine, problem, control)? {
-                return self.tidied(found, control).map(Run::Exact);
-            }
+    fn run(&self, control: &Control, stats: &mut Stats) -> Result<Run<Optimum<A>, Optimum<A>>> {
+        match whole::run(self.engine, self.network.open(), control, stats)? {
+            Run::Exact(found) => self.tidied(found, control).map(Run::Exact),
+            unfinished => Ok(unfinished),
         }
-        Ok(Run::GaveUp)
     }
 
-    fn finish(&self, mut start: Optimum<A>, control: &Control) -> Result<(Optimum<A>, u128)> {
-        let units = engines::finish(self.open(), &mut start.flow, &mut start.potentials, control)?;
-        Ok((self.tidied(start, control)?, units))
+    fn finish(&self, mut start: Optimum<A>, control: &Control) -> Result<Budgeted<(Optimum<A>, u128)>> {
+        let units = engines::finish(self.network.open(), &mut start.flow, &mut start.potentials, control)?;
+        Ok(Ok((self.tidied(start, control)?, units)))
     }
 
     fn prove(&self, Optimum { flow, potentials }: &Optimum<A>, _: &Control) -> Result<()> {
         // Cutting the digits of costs can make a cycle negative that is not, and fill its unbounded arcs.
-        let unbounded_from = if self.given.scale.costs.is_only_tier() { self.network.limit } else { A::MAX };
-        check_optimal(self.network.problem(), unbounded_from, flow, potentials)
+        let unbounded_from = if self.given.scale.costs.is_only_tier() { self.network.whole.limit } else { A::MAX };
+        check_optimal(self.network.whole.problem(), unbounded_from, flow, potentials)
     }
 
     fn unscale(
@@ -217,8 +227,12 @@ impl<'a, A: Amount> ScaledProblem for ScaledCosts<'_, 'a, A> {
         control: &Control,
     ) -> Result<Attempt<Self::Problem>> {
         let (given, scale) = (self.given, &self.given.scale);
-        if let Some(costs) = scale.costs.next(scale.arcs, self.network.problem(), &flow, &potentials) {
-            return Ok(Attempt::Revised(GivenCosts { scale: CostScale { costs, ..scale.clone() }, ..*given }));
+        if let Some(costs) = scale.costs.next(scale.arcs, self.network.whole.problem(), &flow, &potentials) {
+            return Ok(Attempt::Revised(GivenCosts::new(
+                CostScale { costs, ..scale.clone() },
+                given.cycles,
+                given.round_off,
+            )));
         }
         if given.round_off != RoundOff::Spared
             && let Some(amounts) = leftover::spare_dear_arcs(scale.arcs, &scale.amounts, &flow, control)?

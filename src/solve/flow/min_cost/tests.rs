@@ -247,7 +247,7 @@ fn round_off_is_not_infeasibility() {
 fn unbalanced_supplies_are_infeasible() {
     let outcome = solve(&[(0, 1)], Ints(vec![9]), Ints(vec![1]), Ints(vec![5, -3]));
     assert!(matches!(outcome, Err(Error::Infeasible { template, .. }) if template.contains("5 and the demands to 3")));
-    assert!(matches!(solve_floats(&[(0, 1)], &[9.0], &[1.0], &[1.0, -1.00001]), Err(Error::Infeasible { .. })));
+    assert!(matches!(solve_floats(&[(0, 1)], &[9.0], &[1.0], &[2.0, -2.00001]), Err(Error::Infeasible { .. })));
 }
 
 #[test]

@@ -7,9 +7,9 @@ use super::unmatchable::{is_filled, require_filled};
 use crate::base::control::{Control, Footprint, Method, Stats};
 use crate::certificate::matching as certificate;
 use crate::graph::{ArcData, Graph, MatchingProblem};
+use crate::numbers::sums::CompensatedSum;
 use crate::numbers::{Numbers, Total, UNBOUNDED};
 use crate::solve::flow::min_cost::{cheapest_flow, require_cost_method};
-use crate::solve::transport::total_cost;
 use crate::{Result, refuse};
 
 /// The cheapest of the largest matchings, and its proof.
@@ -114,6 +114,19 @@ pub fn min_cost_matching_with(
     let stats = Stats { seconds: control.elapsed_seconds(), ..cheapest.stats };
     let matching = Matching { size, multiplicity, pairs, stats, cover: largest.cover };
     Ok(MinCostMatching { matching, cost, row_potentials: row_potentials?, col_potentials: col_potentials? })
+}
+
+/// The sum of the products. One of floats may overflow to infinity.
+pub fn total_cost(amounts: &Numbers, costs: &Numbers) -> Result<Total> {
+    let (Numbers::Ints(amounts), Numbers::Ints(costs)) = (amounts, costs) else {
+        let products = (0..amounts.len()).map(|index| amounts.float(index) * costs.float(index));
+        return Ok(Total::Float(products.collect::<CompensatedSum>().value()));
+    };
+    let mut products = amounts.iter().zip(costs).map(|(&amount, &cost)| i128::from(amount) * i128::from(cost));
+    match products.try_fold(0, i128::checked_add) {
+        Some(total) => Ok(Total::Int(total)),
+        None => refuse!("the total cost does not fit 128 bits"),
+    }
 }
 
 /// Some `potentials` less the one at `origin`, or the reverse.

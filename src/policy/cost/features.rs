@@ -1,47 +1,11 @@
-//! What the rules know of a problem, and how it is measured.
+//! What the rules know of a network with costs, and how it is measured.
 
 use crate::Result;
 use crate::base::control::Control;
 use crate::base::groups::Groups;
 use crate::numbers::Amount;
+use crate::policy::hub_degree;
 use crate::scale::CostProblem;
-
-/// Where arcs are implicit, `arcs` counts those that an engine would store.
-#[derive(Clone, Copy, Debug)]
-pub struct Size {
-    pub vertices: usize,
-    pub arcs: usize,
-}
-
-/// A residual network, as its excess starts to be routed.
-#[derive(Clone, Copy, Debug)]
-pub struct RoutingFeatures {
-    /// The share of the vertices that have excess, or of those with a deficit, whichever is less.
-    pub terminal_share: f64,
-    /// The share of the slots with room that have more than a few times the least.
-    pub wide_share: f64,
-    pub fits_cache: bool,
-}
-
-impl RoutingFeatures {
-    /// `rooms` is a sample of the slots that have room.
-    pub fn measure<A: Amount>(excess: &[A], rooms: impl Iterator<Item = A> + Clone, fits_cache: bool) -> Self {
-        const FEW: f64 = 4.0;
-        let share = |part: usize, all: usize| part as f64 / all.max(1) as f64;
-        let count = |is_counted: fn(&&A) -> bool| excess.iter().filter(is_counted).count();
-        let fewer = count(|excess| **excess > A::ZERO).min(count(|excess| **excess < A::ZERO));
-        let narrow = FEW * rooms.clone().min().map_or(0.0, A::to_f64);
-        Self {
-            terminal_share: share(fewer, excess.len()),
-            wide_share: share(rooms.clone().filter(|room| room.to_f64() > narrow).count(), rooms.count()),
-            fits_cache,
-        }
-    }
-
-    pub(super) fn arcs_are_narrow(self) -> bool {
-        self.wide_share <= 0.25
-    }
-}
 
 /// Whether no supply is beyond 1 or −1, and every open arc leads from a vertex of the first kind to one of the second.
 pub fn is_assignment<A: Amount>(problem: CostProblem<A>) -> bool {
@@ -77,7 +41,7 @@ pub(super) fn reaches_depth<A: Amount>(
     };
     let neighbour = |side: usize| end(side, capacity[side >> shift] > A::ZERO);
     let ahead = Groups::new(supply.len(), tails.len() << shift, |side| end(side, false), neighbour, control)?;
-    let hub_degree = super::hub_degree(supply.len(), tails.len());
+    let hub_degree = hub_degree(supply.len(), tails.len());
     let mut seen: Vec<bool> = (0..supply.len() as u32).map(|vertex| ahead.of(vertex).len() > hub_degree).collect();
     let (mut queue, mut far, mut pulse) = (Vec::<(u32, u32)>::new(), 0, control.pulse());
     for root in 0..supply.len() {

@@ -1,0 +1,92 @@
+//! The pairs of a transport or an assignment, in the caller's numbers and for the caller's rows and columns.
+
+use super::flow::ACCURACY;
+use super::require;
+use crate::Result;
+use crate::graph::{FlowFill, Masses, Supply};
+use crate::numbers::Numbers;
+use crate::numbers::sums::{CompensatedSum, ExactSum};
+
+/// Checks that the masses are what is shipped plus what is `unmet`, and that a side which must be met leaves only
+/// round-off. `supply` is the same masses.
+pub fn meets_masses(
+    masses: &Masses,
+    supply: Supply,
+    pairs: &[[u32; 2]],
+    amounts: &Numbers,
+    unmet: &Numbers,
+) -> Result<()> {
+    let rows = masses.rows.len();
+    require(amounts.len() == pairs.len() && unmet.len() == rows + masses.cols.len(), || {
+        "the plan has the wrong length".into()
+    })?;
+    let mut balance = vec![CompensatedSum::default(); unmet.len()];
+    let add = |sum: &mut CompensatedSum, numbers: &Numbers, index: usize, sign: f64| match numbers {
+        Numbers::Ints(ints) => sum.add_whole(ints[index].into(), |piece| sign * piece),
+        Numbers::Floats(floats) => sum.add(sign * floats[index]),
+    };
+    let mut moved = 0.0;
+    for (index, &[row, col]) in pairs.iter().enumerate() {
+        require(amounts.float(index) >= 0.0, || format!("pair {index} carries a negative amount"))?;
+        moved += amounts.float(index);
+        [row as usize, rows + col as usize].into_iter().for_each(|end| add(&mut balance[end], amounts, index, 1.0));
+    }
+    let share = if masses.are_ints() { 0.0 } else { masses.precision.round_off() };
+    let mut left = [0.0; 2];
+    for (vertex, mut sum) in balance.into_iter().enumerate() {
+        let (side, index) = if vertex < rows { (0, vertex) } else { (1, vertex - rows) };
+        let (mass, sign) = (masses.sides()[side], [1.0, -1.0][side]);
+        left[side] += unmet.float(vertex).abs();
+        if mass.float(index) < f64::INFINITY {
+            add(&mut sum, unmet, vertex, sign);
+            add(&mut sum, mass, index, -1.0);
+            let allowed = share * mass.float(index);
+            // An amount too small for 128 bits may have been rounded either way.
+            let overdrawn = 4.0 * allowed + ACCURACY * share * moved;
+            require(
+                sum.value().abs() <= allowed.max(ACCURACY * overdrawn) && sign * unmet.float(vertex) >= -overdrawn,
+                || format!("the amounts at vertex {vertex} do not add up to its mass"),
+            )?;
+        }
+    }
+    let stays = match supply.fill {
+        FlowFill::Both => left[0].max(left[1]),
+        FlowFill::Supply => left[0],
+        FlowFill::Demand => left[1],
+        FlowFill::Most => 0.0,
+    };
+    let round_off = 8.0 * share * moved;
+    let imbalance = || supply.terms().map(|term| term.amount).collect::<ExactSum>().total().to_f64().abs();
+    let is_round_off = stays <= round_off || supply.fill == FlowFill::Both && stays <= round_off + imbalance();
+    require(is_round_off, || format!("{stays} of the mass is not moved"))
+}
+
+/// Checks that no row or column is used beyond its capacity, and that the `multiplicity` adds up to `size`.
+pub fn fits_capacities(capacities: [&[i64]; 2], pairs: &[[u32; 2]], multiplicity: &[i64], size: i128) -> Result<()> {
+    let mut room = capacities.map(|side| Vec::from_iter(side.iter().map(|&count| i128::from(count))));
+    for (&[row, col], &count) in pairs.iter().zip(multiplicity) {
+        room[0][row as usize] -= i128::from(count);
+        room[1][col as usize] -= i128::from(count);
+        let fits = count > 0 && room[0][row as usize] >= 0 && room[1][col as usize] >= 0;
+        require(fits, || format!("row {row} or column {col} is matched too often"))?;
+    }
+    let total: i128 = multiplicity.iter().map(|&count| i128::from(count)).sum();
+    require(pairs.len() == multiplicity.len() && total == size, || format!("the matching has size {total}, not {size}"))
+}
+
+/// Checks that each pair costs the difference of its potentials.
+pub fn are_tight(pairs: &[[u32; 2]], pair_costs: &Numbers, [rows, cols]: [&Numbers; 2]) -> Result<()> {
+    let ends = pairs.iter().map(|&[row, col]| (row as usize, col as usize));
+    let loose = match (pair_costs, rows, cols) {
+        (Numbers::Ints(costs), Numbers::Ints(rows), Numbers::Ints(cols)) => {
+            ends.zip(costs).position(|((row, col), &cost)| rows[row].checked_sub(cols[col]) != Some(cost))
+        }
+        _ => {
+            let largest = |side: &Numbers| (0..side.len()).map(|index| side.float(index).abs()).fold(0.0, f64::max);
+            let blur = 4.0 * ACCURACY * largest(rows) + 4.0 * ACCURACY * largest(cols) + f64::MIN_POSITIVE;
+            let reduced = |(index, (row, col))| pair_costs.float(index) - rows.float(row) + cols.float(col);
+            ends.enumerate().position(|pair| reduced(pair).abs() > blur)
+        }
+    };
+    require(loose.is_none(), || format!("the potentials do not prove pair {}", loose.unwrap_or(0)))
+}
