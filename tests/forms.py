@@ -95,10 +95,10 @@ def listed(matrix):
     return BipartiteGraph(rows, cols, cost=costs, shape=matrix.shape), sp.coo_array((costs, (rows, cols)), matrix.shape)
 
 
-def masses(rng, rows, cols):
+def masses(rng, rows, cols, heaviest):
     """Two sides with the same total, and the share of each mass that may be round-off."""
     if rng.random() < 0.2:
-        total = pick(rng, 3, 1000, 10**15)
+        total = pick(rng, 3, 1000, heaviest)
         return *(rng.multinomial(total, np.ones(count) / count) for count in (rows, cols)), 0
     kind = everyday.draw_type(rng) if max(rows, cols) < 50 else pick(rng, np.float32, np.float64)
     (a, _), (b, _) = everyday.two_sides(rng, rows, cols, kind)
@@ -111,7 +111,9 @@ def masses(rng, rows, cols):
 def transport(rng, size, geometry=None, fill=None):
     matrix, distances, dearest = pair_costs(rng, tuple(rng.integers(size // 2, size, 2) + 1), geometry)
     (rows, cols), (graph, sparse) = matrix.shape, listed(matrix)
-    (a, b, round_off), fill = masses(rng, rows, cols), fill or pick(rng, "both", "both", "supply", "demand", "most")
+    # A total cost beyond float64 is refused.
+    a, b, round_off = masses(rng, rows, cols, heaviest=10**15 if graph.cost.max(initial=0) < 1e200 else 10**5)
+    fill = fill or pick(rng, "both", "both", "supply", "demand", "most")
     factor = pick(rng, 1, 2, 3)
     a, b = (a * factor, b) if fill == "demand" else (a, b if fill == "both" else b * factor)
     other_fill = {"supply": "demand", "demand": "supply"}.get(fill, fill)

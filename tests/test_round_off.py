@@ -181,7 +181,7 @@ def test_round_off_is_not_carried_over_a_big_m():
     assert transport([0.5, 0.5], [0.5, 0.500000001], [[1, 1e12], [1e12, 1]]).cost == pytest.approx(1)
 
 
-@pytest.mark.parametrize("kind, gap", [(np.float32, 1e-5), (np.float64, 1e-8)])
+@pytest.mark.parametrize(("kind", "gap"), [(np.float32, 1e-5), (np.float64, 1e-8)])
 def test_round_off_is_not_sent_over_a_dear_pair(kind, gap):
     a, b = np.array([0.5, 0.5], kind), np.array([0.5, 0.5 - gap], kind)
     graph = ohmflow.Graph([0, 0, 1, 1], [2, 3, 2, 3], cost=[1, 1e9, 1e9, 1])

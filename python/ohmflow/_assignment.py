@@ -32,8 +32,9 @@ class Solved(NamedTuple):
     def used_pairs(self) -> "UsedPairs":
         found = self.found
         costs = self.costs if (kept := found.matrix()) is None else kept
-        given = costs, self.rows, self.cols, self.capacities[:2]
-        return UsedPairs(found.pairs, *found.per_pair(), found.forbids_pairs, found.cover(), *given, found.listed)
+        counts, pair_costs = found.per_pair()
+        owned = found.pairs, counts, pair_costs, found.forbids_pairs, found.cover()
+        return UsedPairs(*owned, costs, self.rows, self.cols, (self.capacities[0], self.capacities[1]), found.listed)
 
 
 @dataclass(slots=True)
@@ -48,7 +49,7 @@ class UsedPairs:
     costs: Array | Distances
     rows: Vertices | None
     cols: Vertices | None
-    capacities: tuple[Any, ...]
+    capacities: tuple[Any, Any]
     listed: _core.BipartiteGraph | None
 
     def to_store(self) -> Self:

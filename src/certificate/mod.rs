@@ -1,4 +1,4 @@
-//! Checkers that prove an answer against its dual. They share no code with the engines.
+//! Checkers that prove an answer against its dual. None calls an engine.
 
 pub mod cost;
 pub mod flow;

@@ -1,4 +1,4 @@
-//! The algorithms. They work on whole amounts, but for the linear algebra, and know nothing of the caller's numbers.
+//! The algorithms. Their amounts are whole, but for those of the linear algebra.
 
 pub mod central_path;
 pub mod cost;

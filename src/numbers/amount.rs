@@ -1,4 +1,4 @@
-//! The whole numbers that engines count in. Floats are scaled to these first, so no engine needs an epsilon.
+//! The whole numbers that engines count in. Floats are scaled to these first.
 
 use std::fmt::{Debug, Display};
 use std::iter::Sum;
