@@ -22,10 +22,11 @@ impl CountedMasses {
     pub fn new(arcs: &PlainArcs, rows: usize, control: &Control) -> Result<Self> {
         let amounts = Amounts::new(arcs, CycleBound::Nothing, control)?;
         let mut counts: Vec<i128> = amounts.supply()[..arcs.graph.n()].iter().map(|amount| amount.abs()).collect();
+        // One more than can be used, so that a vertex with mass to spare still has some.
+        let plenty = amounts.limit();
         for arc in 0..arcs.len() {
             if let Origin::Limit(term) = arcs.origin(arc) {
-                // One more than can be used, so that a vertex with mass to spare still has some.
-                counts[term.vertex as usize] = amounts.room(arcs, arc).min(amounts.limit());
+                counts[term.vertex as usize] = amounts.room(arcs, arc).min(plenty);
             }
         }
         let cols = counts.split_off(rows);
