@@ -1,6 +1,5 @@
 """Files as other programs write them are read as meant, or refused with the cause, and never silently misread."""
 
-
 import numpy as np
 import pytest
 import scipy.io
