@@ -175,7 +175,12 @@ impl<L> Numbering<L> {
     }
 
     #[inline]
-    pub(super) fn number_at(&self, bucket: usize) -> Option<u32> {
+    pub(super) fn label_at(&self, bucket: usize) -> Option<&L> {
+        self.number_at(bucket).map(|number| &self.records[number as usize].1)
+    }
+
+    #[inline]
+    fn number_at(&self, bucket: usize) -> Option<u32> {
         self.buckets[bucket].1.checked_sub(1)
     }
 
@@ -195,9 +200,7 @@ impl<L> Numbering<L> {
     }
 
     fn grow(&mut self, needed: usize) -> Result<()> {
-        if self.records.len() >= MAX_LABELS {
-            refuse!("there are more labels than the limit of {MAX_LABELS} vertices");
-        }
+        require_room_after(self.records.len())?;
         let size = (2 * needed).next_power_of_two().min(needed.max(2 * MAX_LABELS).next_power_of_two());
         self.buckets = Vec::new();
         reserve(&mut self.buckets, size)?;
@@ -214,4 +217,11 @@ impl<L> Numbering<L> {
         }
         Ok(())
     }
+}
+
+pub(super) fn require_room_after(count: usize) -> Result<()> {
+    if count >= MAX_LABELS {
+        refuse!("there are more labels than the limit of {MAX_LABELS} vertices");
+    }
+    Ok(())
 }

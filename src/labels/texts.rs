@@ -1,10 +1,14 @@
 //! Many texts without an allocation for each.
 
+use std::collections::HashMap;
 use std::hash::BuildHasher;
 
+use foldhash::fast::RandomState;
+
 use super::Numbering;
-use crate::Result;
+use super::numbering::require_room_after;
 use crate::base::control::reserve;
+use crate::{Error, Result};
 
 /// Texts as UTF-8, end to end.
 pub struct PackedTexts {
@@ -42,29 +46,40 @@ impl PackedTexts {
 /// Numbers texts that do not outlive their turn, as those of a file, and keeps a copy of each.
 #[derive(Default)]
 pub struct TextNumbering {
-    /// A short text is held whole, so that looking it up touches no other memory. Of a long one this has the number.
-    table: Numbering<u64>,
+    /// Texts that fit their key. They come one at a time, so a lookup that touches a single entry is worth its own table.
+    short: HashMap<u64, u32, RandomState>,
+    /// The numbers of the others.
+    long: Numbering<u32>,
     pub texts: PackedTexts,
 }
 
 impl TextNumbering {
     #[inline]
     pub fn number(&mut self, text: &[u8]) -> Result<u32> {
-        const LONG: u64 = 1 << 63;
-        let short = (text.len() < 8).then(|| text.iter().fold(1, |key, &byte| key << 8 | u64::from(byte)));
-        let hasher = self.table.hasher();
-        let digest = short.map_or_else(|| hasher.hash_one(text), |key| hasher.hash_one(key));
-        self.table.make_room(1)?;
-        let is_wanted = |&known: &u64| -> Result<bool> {
-            Ok(short
-                .map_or_else(|| known >= LONG && self.texts.get((known - LONG) as usize) == text, |key| key == known))
-        };
-        let bucket = self.table.probe(digest, is_wanted)?;
-        if let Some(number) = self.table.number_at(bucket) {
+        if text.len() < size_of::<u64>() {
+            let key = text.iter().fold(1, |key, &byte| key << 8 | u64::from(byte));
+            if let Some(&number) = self.short.get(&key) {
+                return Ok(number);
+            }
+            self.short.try_reserve(1).map_err(|_| Error::OutOfMemory(4 * size_of::<u128>() * self.short.len()))?;
+            let number = self.keep(text)?;
+            self.short.insert(key, number);
             return Ok(number);
         }
-        let record = short.unwrap_or(LONG + self.texts.count() as u64);
+        let digest = self.long.hasher().hash_one(text);
+        self.long.make_room(1)?;
+        let bucket = self.long.probe(digest, |&known| Ok::<_, Error>(self.texts.get(known as usize) == text))?;
+        if let Some(&number) = self.long.label_at(bucket) {
+            return Ok(number);
+        }
+        let number = self.keep(text)?;
+        self.long.fill(bucket, digest, number);
+        Ok(number)
+    }
+
+    fn keep(&mut self, text: &[u8]) -> Result<u32> {
+        require_room_after(self.texts.count())?;
         self.texts.push(text)?;
-        Ok(self.table.fill(bucket, digest, record))
+        Ok(self.texts.count() as u32 - 1)
     }
 }
