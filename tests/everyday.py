@@ -221,7 +221,8 @@ def assignment(rng):
     )
     for method in METHODS:
         result = ohmflow.min_cost_matching(cost, method=method, **LIMITS)
-        assert sum(rational(cost[*result.pairs.T].tolist())) == least and result.size == min(rows, cols)
+        paid = rational(cost[*result.pairs.T].tolist())
+        assert sum(paid) - least <= ACCURACY * sum(map(abs, paid)) and result.size == min(rows, cols)
         assert abs(Fraction(result.cost) - least) <= ACCURACY * abs(least)
 
 

@@ -227,3 +227,10 @@ def test_histograms_balance_on_every_route_and_report_the_rest():
     assert ohmflow.electrical_flow(line(5), shares).flow[2] == pytest.approx(1, abs=1e-5)
     with pytest.raises(InfeasibleError):
         transport([0.3333] * 3, [0.25, 0.75], np.ones((3, 2)))
+
+
+@pytest.mark.parametrize("order", "CF")
+def test_a_cost_limit_may_dwarf_the_costs_in_use(order):
+    costs = np.array([[1.1, 3.4e38], [0.4, 3.4e38], [0.5, 3.4e38]], np.float32, order=order)
+    result = ohmflow.min_cost_matching(costs, cost_limit=1.7e38, col_capacity=ohmflow.UNBOUNDED)
+    assert result.pairs.tolist() == [[0, 0], [1, 0], [2, 0]]

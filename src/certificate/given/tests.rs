@@ -156,7 +156,7 @@ fn an_assignment_must_fit_and_its_pairs_be_tight() {
     assert!(fits(&[1, 1], 2) && !fits(&[1, 1], 3) && !fits(&[1, 2], 3) && !fits(&[2, 0], 2) && !fits(&[1], 1));
     for kind in [INTS, FLOATS] {
         let check = |costs: &[i64]| {
-            transport::are_tight(&[[0, 1], [1, 0]], &kind(costs), [&kind(&[5, 7]), &kind(&[0, 2])]).is_ok()
+            transport::are_tight(&[[0, 1], [1, 0]], &kind(costs), [&kind(&[5, 7]), &kind(&[0, 2])], 9.0).is_ok()
         };
         assert!(check(&[3, 7]) && !check(&[3, 8]) && !check(&[7, 3]));
     }

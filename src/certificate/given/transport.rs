@@ -74,8 +74,8 @@ pub fn fits_capacities(capacities: [&[i64]; 2], pairs: &[[u32; 2]], multiplicity
     require(pairs.len() == multiplicity.len() && total == size, || format!("the matching has size {total}, not {size}"))
 }
 
-/// Checks that each pair costs the difference of its potentials.
-pub fn are_tight(pairs: &[[u32; 2]], pair_costs: &Numbers, [rows, cols]: [&Numbers; 2]) -> Result<()> {
+/// Checks that each pair costs the difference of its potentials. Float ones may have been measured from the cost `limit`.
+pub fn are_tight(pairs: &[[u32; 2]], pair_costs: &Numbers, [rows, cols]: [&Numbers; 2], limit: f64) -> Result<()> {
     let ends = pairs.iter().map(|&[row, col]| (row as usize, col as usize));
     let loose = match (pair_costs, rows, cols) {
         (Numbers::Ints(costs), Numbers::Ints(rows), Numbers::Ints(cols)) => {
@@ -83,7 +83,8 @@ pub fn are_tight(pairs: &[[u32; 2]], pair_costs: &Numbers, [rows, cols]: [&Numbe
         }
         _ => {
             let largest = |side: &Numbers| (0..side.len()).map(|index| side.float(index).abs()).fold(0.0, f64::max);
-            let blur = 4.0 * ACCURACY * largest(rows) + 4.0 * ACCURACY * largest(cols) + f64::MIN_POSITIVE;
+            let blur =
+                4.0 * ACCURACY * largest(rows).max(limit.abs()) + 4.0 * ACCURACY * largest(cols) + f64::MIN_POSITIVE;
             let reduced = |(index, (row, col))| pair_costs.float(index) - rows.float(row) + cols.float(col);
             ends.enumerate().position(|pair| reduced(pair).abs() > blur)
         }

@@ -190,7 +190,8 @@ impl Problem for GivenAssignment<'_> {
             // A full pair need not be tight.
             Some(_) => Ok(()),
             None => {
-                given::are_tight(&answer.pairs, &answer.pair_costs, [&answer.row_potentials, &answer.col_potentials])
+                let potentials = [&answer.row_potentials, &answer.col_potentials];
+                given::are_tight(&answer.pairs, &answer.pair_costs, potentials, self.lowest_limit())
             }
         }
     }

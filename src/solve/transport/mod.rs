@@ -170,7 +170,7 @@ impl Transport {
 
     fn verify(&self, masses: Masses, supply: Supply) -> Result<()> {
         given::meets_masses(&masses, supply, &self.pairs, &self.amounts, &self.unmet)?;
-        given::are_tight(&self.pairs, &self.pair_costs, [&self.row_potentials, &self.col_potentials])
+        given::are_tight(&self.pairs, &self.pair_costs, [&self.row_potentials, &self.col_potentials], 0.0)
     }
 }
 
