@@ -3,14 +3,17 @@
 use crate::Result;
 use crate::base::control::Control;
 use crate::engines::cost;
+use crate::engines::flow::{InnerArcs, Layout};
 use crate::engines::laplacian::{LaplacianSystem, Preconditioner, Renumbering, SolveVectors};
 use crate::graph::Graph;
-use crate::policy::CostSearch;
+use crate::policy::{self, CostSearch};
 use crate::scale::CostProblem;
 
-/// Builds the adjacency that the graph's first flow would.
+/// Builds the adjacency that a flow would, for capacities of 1.
 pub fn build_adjacency(graph: &Graph, control: &Control) -> Result<()> {
-    graph.adjacency(control).map(drop)
+    let arcs = InnerArcs::without_terminals(graph.n(), graph.tails(), graph.heads());
+    let shares_slots = policy::shares_slots(arcs.n, arcs.tails, arcs.heads);
+    Layout::new(arcs, |_| (1, 0), shares_slots, vec![0; graph.n()], control).map(drop)
 }
 
 /// A graph's Laplacian with unit conductances, and the vectors of one solve.

@@ -47,7 +47,7 @@ def test_the_same_past_each_threshold(name):
 @pytest.mark.parametrize(
     ("kind", "size", "engines"),
     [
-        (forms.flow, 40, {"forests", "push-relabel", "pseudoflow"}),
+        (forms.flow, 3000, {"local search", "forests", "push-relabel", "pseudoflow"}),
         (forms.flow, forms.TINY, {"short steps"}),
         (forms.matching, forms.TINY, {"double pushes", "maximum flow", "short steps"}),
         (forms.transport, 70, {"exchanges"}),

@@ -2,7 +2,7 @@
 
 import pickle
 from fractions import Fraction
-from itertools import combinations, permutations, product
+from itertools import combinations, pairwise, permutations, product
 
 import networkx as nx
 import numpy as np
@@ -187,3 +187,32 @@ def test_the_backend_agrees_with_networkx():
                 assert len(function(G, backend="ohmflow")) == len(function(G))
                 assert function(G, 0, 1, backend="ohmflow") == set(function(G, 0, 1)) or function is nx.minimum_node_cut
                 assert len(function(G, 0, 1, backend="ohmflow")) == len(function(G, 0, 1))
+
+
+@pytest.mark.parametrize("unit", [1, 0.1])
+def test_the_cut_tree_of_a_graph_of_chains_has_every_pairs_cut(unit):
+    for seed in range(150):
+        rng = np.random.default_rng(seed)
+        n, edges = int(rng.integers(1, 5)), []
+        for _ in range(rng.integers(1, 7)):
+            inner, least = int(rng.integers(5)), rng.choice([0, 1, 9])
+            path = [rng.integers(n), *range(n, n + inner), rng.integers(n)]
+            n += inner
+            edges += [(tail, head, least + rng.integers(5)) for tail, head in pairwise(path)]
+        tails, heads, capacity = np.array(edges).T
+        number = rng.permutation(n + 1)
+        graph = ohmflow.Graph(number[tails], number[heads], capacity=capacity * unit, n=n + 1, directed=False)
+        tree, pairs = ohmflow.gomory_hu_tree(graph), np.triu_indices(n + 1, 1)
+        found = [tree.minimum_cut(*pair).value for pair in zip(*pairs, strict=True)]
+        assert found == pytest.approx(ohmflow.minimum_cut_values(graph, *pairs).tolist(), rel=1e-12), seed
+
+
+@pytest.mark.parametrize("directed", [False, True])
+def test_the_weakest_vertex_is_found_behind_hubs(directed):
+    """Two hubs share 700 leaves, and one of them also holds a triangle."""
+    leaves = np.arange(4, 704)
+    tails, heads = np.r_[[0] * 700, [1] * 700, 1, 2, 3], np.r_[leaves, leaves, 2, 3, 1]
+    ends = (np.r_[tails, heads], np.r_[heads, tails]) if directed else (tails, heads)
+    graph = ohmflow.Graph(*ends, capacity=ohmflow.UNBOUNDED, directed=directed)
+    cut = ohmflow.global_minimum_cut(graph, vertex_capacity=np.r_[2, 5, 9, 9, [1] * 700])
+    assert (cut.value, cut.cut_vertices.tolist()) == (5, [1])

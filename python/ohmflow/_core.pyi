@@ -129,7 +129,6 @@ class Graph:
     def precision(self) -> str: ...
     @property
     def given(self) -> list[str]: ...
-    def reuse_adjacency(self, earlier: Graph) -> None: ...
     def column(self, name: str) -> _Array | None: ...
 
 @final
@@ -212,7 +211,13 @@ def maximum_flow(
     call: Settings,
 ) -> tuple[_Array, _Cut]: ...
 def minimum_cut(
-    graph: Graph, source: _Terminal, sink: _Terminal, vertex_capacity: _Array | None, largest: bool, call: Settings
+    graph: Graph,
+    source: _Terminal,
+    sink: _Terminal,
+    vertex_capacity: _Array | None,
+    initial: _Array | None,
+    largest: bool,
+    call: Settings,
 ) -> _Cut: ...
 def graph_cut(
     graph: Graph | Grid,

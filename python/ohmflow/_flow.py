@@ -174,6 +174,12 @@ def is_largest(side: str) -> bool:
     return side == "largest"
 
 
+def starting_flow(graph: Graph, initial_flow: ArrayLike | MaximumFlow | None) -> Array | None:
+    if isinstance(initial_flow, MaximumFlow):
+        initial_flow = initial_flow.flow
+    return None if initial_flow is None else column(initial_flow, "initial_flow", graph.m)
+
+
 def maximum_flow(
     graph: GraphLike,
     source: Any,
@@ -196,7 +202,7 @@ def maximum_flow(
         **options: method, threads, seed, time_limit, progress, trace and paper; see `Options`.
 
     Returns:
-        The flow on each arc, its value, and the cut.
+        The flow on each arc, its value, and the cut. The flow has no cycle, so it is the sum of its `paths()`.
 
     Raises:
         UnboundedError: If unbounded arcs lead from a source to a sink.
@@ -209,11 +215,7 @@ def maximum_flow(
     """
     graph = as_graph(graph, "capacity")
     terminals = graph._terminals(source, sink)
-    if isinstance(initial_flow, MaximumFlow):
-        graph._core.reuse_adjacency(initial_flow.graph._core)
-        initial_flow = initial_flow.flow
-    start = None if initial_flow is None else column(initial_flow, "initial_flow", graph.m)
-    limits = vertex_limits(graph, vertex_capacity)
+    start, limits = starting_flow(graph, initial_flow), vertex_limits(graph, vertex_capacity)
     flow, (value, side, arcs, vertices, stats) = run(_core.maximum_flow, options, graph, *terminals, limits, start)
     return MaximumFlow(graph, value, flow, side, arcs, Stats(**stats), terminals, vertices)
 
@@ -224,6 +226,7 @@ def minimum_cut(
     sink: Any,
     *,
     side: Literal["smallest", "largest"] = "smallest",
+    initial_flow: ArrayLike | MaximumFlow | None = None,
     vertex_capacity: VertexCapacity = None,
     **options: Unpack[Options],
 ) -> MinimumCut:
@@ -234,6 +237,7 @@ def minimum_cut(
         source: A vertex, or a list, set, array or mask of them.
         sink: The same for the other side.
         side: Which source side to give when several cuts are minimum. Every method gives the same one.
+        initial_flow: A flow to start from, as in `maximum_flow`.
         vertex_capacity: What it costs to remove each vertex, as in `maximum_flow`.
         **options: method, threads, seed, time_limit, progress, trace and paper; see `Options`.
 
@@ -251,7 +255,8 @@ def minimum_cut(
     """
     largest, graph = is_largest(side), as_graph(graph, "capacity")
     terminals, limits = graph._terminals(source, sink), vertex_limits(graph, vertex_capacity)
-    value, source_side, arcs, vertices, stats = run(_core.minimum_cut, options, graph, *terminals, limits, largest)
+    arguments = (*terminals, limits, starting_flow(graph, initial_flow), largest)
+    value, source_side, arcs, vertices, stats = run(_core.minimum_cut, options, graph, *arguments)
     return MinimumCut(graph, value, source_side, arcs, Stats(**stats), vertices)
 
 

@@ -21,7 +21,6 @@ pub trait Shareable: Copy + Default {
     type Shared: Sync + bytemuck::Zeroable;
 
     fn store(self, place: &Self::Shared);
-    fn load(place: &Self::Shared) -> Self;
     fn unshare(place: Self::Shared) -> Self;
 
     /// `count` places that hold zeros.
@@ -38,11 +37,6 @@ impl Shareable for u32 {
         place.store(self, Relaxed);
     }
 
-    #[inline(always)]
-    fn load(place: &AtomicU32) -> Self {
-        place.load(Relaxed)
-    }
-
     fn unshare(place: AtomicU32) -> Self {
         place.into_inner()
     }
@@ -55,11 +49,6 @@ impl Shareable for [u32; 2] {
     fn store(self, place: &Self::Shared) {
         self[0].store(&place[0]);
         self[1].store(&place[1]);
-    }
-
-    #[inline(always)]
-    fn load(place: &Self::Shared) -> Self {
-        [u32::load(&place[0]), u32::load(&place[1])]
     }
 
     fn unshare(place: Self::Shared) -> Self {
@@ -77,15 +66,30 @@ impl<T: Shareable> Groups<T> {
         control: &Control,
     ) -> Result<Self> {
         let items = T::places(size);
-        let count = |block: Range<usize>, counts: &mut [u32]| block.for_each(|index| counts[key(index) as usize] += 1);
-        let place = |block: Range<usize>, next: &mut [u32]| {
-            let placed = &items[..];
-            for index in block {
-                if size > BLOCK && index + AHEAD < size {
-                    prefetch(placed, next[key(index + AHEAD) as usize] as usize);
-                }
-                item(index).store(&placed[take_next(&mut next[key(index) as usize]) as usize]);
+        // Keys come a run at a time, so that each is worked out once a pass, in a loop that does nothing else.
+        let in_runs = |block: Range<usize>, work: &mut dyn FnMut(usize, &[u32])| {
+            let mut keys = [0; 512];
+            for start in block.clone().step_by(keys.len()) {
+                let len = keys.len().min(block.end - start);
+                keys[..len].iter_mut().zip(start..).for_each(|(slot, index)| *slot = key(index));
+                work(start, &keys[..len]);
             }
+        };
+        let count = |block, counts: &mut [u32]| {
+            in_runs(block, &mut |_, keys| keys.iter().for_each(|&key| counts[key as usize] += 1));
+        };
+        let place = |block, next: &mut [u32]| {
+            in_runs(block, &mut |start, keys| {
+                let (placed, next) = (&items[..], &mut *next);
+                for (offset, &key) in keys.iter().enumerate() {
+                    if size > BLOCK
+                        && let Some(&later) = keys.get(offset + AHEAD)
+                    {
+                        prefetch(placed, next[later as usize] as usize);
+                    }
+                    item(start + offset).store(&placed[take_next(&mut next[key as usize]) as usize]);
+                }
+            });
         };
         let first = count_and_place(groups, size, count, place, control)?;
         Ok(Self { first, items: items.into_iter().map(T::unshare).collect() })
@@ -111,7 +115,7 @@ pub fn take_next(cursor: &mut u32) -> u32 {
 }
 
 /// How many threads can each have an array over the groups, before those outweigh the items.
-pub fn sorters(groups: usize, size: usize, control: &Control) -> usize {
+fn sorters(groups: usize, size: usize, control: &Control) -> usize {
     match control.parts(size) {
         1 => 1,
         parts => parts.min(size.checked_div(groups).unwrap_or(1)).max(1),
@@ -121,7 +125,7 @@ pub fn sorters(groups: usize, size: usize, control: &Control) -> usize {
 /// Runs both passes of the sort over blocks of `0..size`. `count` adds to each group's tally, and `place` must
 /// advance each group's cursor by as much. Returns where each group starts, and where the last ends.
 #[inline(always)]
-pub fn count_and_place(
+fn count_and_place(
     groups: usize,
     size: usize,
     count: impl Fn(Range<usize>, &mut [u32]) + Sync,

@@ -1,15 +1,14 @@
-//! Proves a flow maximum and a cut minimum, in one pass over the arcs.
+//! Proves a flow maximum and a cut minimum, in one pass over the arcs and one over those in use.
 //!
-//! A flow that fills every arc out of the source side and leaves every arc into it empty has the cut's
-//! capacity as its value, and no flow passes more than any cut (Ford and Fulkerson, 1956).
+//! No flow passes more than any cut, so one that passes as much as a cut's capacity proves both (Ford and Fulkerson, 1956).
 
-use std::ops::Range;
-
-use crate::base::blocks::blocks;
+use super::given::require;
+use crate::Result;
+use crate::base::blocks::in_blocks;
 use crate::base::control::Control;
+use crate::graph::terminals::VertexRole;
 use crate::numbers::Amount;
-use crate::scale::FlowProblem;
-use crate::{Error, Result};
+use crate::scale::{ArcFlow, FlowProblem};
 
 /// A cut that is proved minimum.
 #[derive(Debug)]
@@ -19,114 +18,122 @@ pub struct ProvedCut {
     pub arcs: Vec<u32>,
 }
 
-/// Proves that `flow` is a maximum flow and `source_side` a minimum cut.
+/// Proves that `flow` is a maximum flow and `source_side` a minimum cut, and that the flow is a sum of paths from sources to
+/// sinks. It has no cycle if it lists all that enters each vertex before all that leaves it.
 pub fn maximum_flow<A: Amount>(
     problem: FlowProblem<A>,
-    flow: &[A],
+    flow: &[ArcFlow<A>],
     source_side: &[bool],
     control: &Control,
 ) -> Result<ProvedCut> {
-    let (cut, gain) = tight_cut(problem, flow, source_side, control)?;
-    match gain.iter().position(|&gain| gain != 0) {
-        Some(vertex) => Err(Error::Unproved(format!("flow is not conserved at vertex {vertex}"))),
-        None => Ok(cut),
-    }
+    tight_cut(problem, flow, source_side, true, control)
 }
 
 /// Proves only that `source_side` is a minimum cut. For that, `flow` may pile up on the source side and
 /// fall short on the other: moving a vertex across then cannot lower the net flow over the cut.
 pub fn minimum_cut<A: Amount>(
     problem: FlowProblem<A>,
-    flow: &[A],
+    flow: &[ArcFlow<A>],
     source_side: &[bool],
     control: &Control,
 ) -> Result<ProvedCut> {
-    let (cut, gain) = tight_cut(problem, flow, source_side, control)?;
-    match gain.iter().zip(source_side).position(|(&gain, &inside)| if inside { gain < 0 } else { gain > 0 }) {
-        Some(vertex) => Err(Error::Unproved(format!("vertex {vertex} is on the wrong side of the cut"))),
-        None => Ok(cut),
-    }
+    tight_cut(problem, flow, source_side, false, control)
 }
 
-/// Checks the bounds and the cut. Also returns the sign of inflow less outflow, with zero for the terminals.
 fn tight_cut<A: Amount>(
     problem: FlowProblem<A>,
-    flow: &[A],
-    source_side: &[bool],
+    flow: &[ArcFlow<A>],
+    side: &[bool],
+    as_paths: bool,
     control: &Control,
-) -> Result<(ProvedCut, Vec<i8>)> {
+) -> Result<ProvedCut> {
     let (graph, sources, sinks) = (problem.graph, problem.terminals.sources(), problem.terminals.sinks());
-    if flow.len() != graph.m() || source_side.len() != graph.n() {
-        return Err(Error::Unproved("the flow or the cut has the wrong length".into()));
-    }
-    if sources.iter().any(|&source| !source_side[source as usize])
-        || sinks.iter().any(|&sink| source_side[sink as usize])
-    {
-        return Err(Error::Unproved("the cut does not separate the terminals".into()));
-    }
-    // Sums at vertices cannot be split by arcs without a copy for each thread, so they are one job.
-    let net_inflow = if size_of::<A>() <= 4 { net_inflow::<A, i64> } else { net_inflow::<A, i128> };
-    let (gain, arcs) = control.both(
+    require(side.len() == graph.n(), || "the cut has the wrong length".into())?;
+    let separates =
+        sources.iter().all(|&source| side[source as usize]) && !sinks.iter().any(|&sink| side[sink as usize]);
+    require(separates, || "the cut does not separate the terminals".into())?;
+    let net_flow = if size_of::<A>() <= 4 { net_flow_over_cut::<A, i64> } else { net_flow_over_cut::<A, i128> };
+    let (passed, arcs) = control.both(
         graph.m(),
-        || net_inflow(problem, flow, control),
-        || crossing_arcs(problem, flow, source_side, control),
+        || net_flow(problem, flow, side, as_paths, control),
+        || crossing_arcs(problem, side, control),
     );
-    let (arcs, mut gain) = (arcs?, gain?);
-    sources.iter().chain(sinks).for_each(|&terminal| gain[terminal as usize] = 0);
+    let (passed, arcs) = (passed?, arcs?);
     let capacity = arcs.iter().map(|&arc| problem.capacity[arc as usize].to_i128()).sum();
-    Ok((ProvedCut { capacity, arcs }, gain))
+    require(passed == capacity, || format!("the flow passes {passed} over a cut that has room for {capacity}"))?;
+    Ok(ProvedCut { capacity, arcs })
 }
 
-/// The sign of inflow less outflow at each vertex, summed in the type `Sum`.
-fn net_inflow<A: Amount, Sum: Amount>(problem: FlowProblem<A>, flow: &[A], control: &Control) -> Result<Vec<i8>> {
-    let mut gain = vec![Sum::ZERO; problem.graph.n()];
-    for block in blocks(flow.len(), control) {
-        let block = block?;
-        for ((&tail, &head), amount) in ends(problem, block.clone()).zip(&flow[block]) {
-            let amount = Sum::from_i128(amount.to_i128());
-            gain[tail as usize] -= amount;
-            gain[head as usize] += amount;
+/// Checks the flow's bounds and its balance at each vertex, which is summed in the type `Sum`.
+fn net_flow_over_cut<A: Amount, Sum: Amount>(
+    problem: FlowProblem<A>,
+    flow: &[ArcFlow<A>],
+    side: &[bool],
+    as_paths: bool,
+    control: &Control,
+) -> Result<i128> {
+    let (FlowProblem { graph, capacity, terminals }, mut pulse) = (problem, control.pulse());
+    let (mut is_listed, mut has_sent) = (vec![0u64; graph.m().div_ceil(64)], vec![false; graph.n()]);
+    let (mut gain, mut passed) = (bytemuck::zeroed_vec::<Sum>(graph.n()), Sum::ZERO);
+    for &used @ ArcFlow { arc, amount } in flow {
+        let (arc, bit) = (arc as usize, 1 << (arc % 64));
+        require(arc < graph.m() && is_listed[arc / 64] & bit == 0, || {
+            format!("arc {arc} is listed twice, or is none")
+        })?;
+        is_listed[arc / 64] |= bit;
+        let fits = (problem.floor(arc)..=capacity[arc]).contains(&amount);
+        require(fits, || format!("the flow on arc {arc} is outside its bounds"))?;
+        let [from, to] = problem.ends_of(used).map(|end| end as usize);
+        let amount = Sum::from_i128(amount.max(-amount).to_i128());
+        gain[from] -= amount;
+        gain[to] += amount;
+        if side[from] != side[to] {
+            passed += if side[from] { amount } else { -amount };
         }
+        has_sent[from] = true;
+        require(!(as_paths & has_sent[to]), || format!("the flow may have a cycle through vertex {to}"))?;
+        pulse.add(2)?;
     }
-    Ok(gain.iter().map(|gain| gain.cmp(&Sum::ZERO) as i8).collect())
+    for &terminal in terminals.sources().iter().chain(terminals.sinks()) {
+        gain[terminal as usize] = Sum::ZERO;
+    }
+    let is_wrong = |(&gain, &inside): (&Sum, &bool)| {
+        (gain < Sum::ZERO) & (as_paths | inside) | (gain > Sum::ZERO) & (as_paths | !inside)
+    };
+    let is_sound = !gain.iter().zip(side).fold(false, |any, vertex| any | is_wrong(vertex));
+    require(is_sound, || {
+        let vertex = gain.iter().zip(side).position(is_wrong).unwrap_or(0);
+        format!(
+            "vertex {vertex} {}",
+            if as_paths { "does not conserve the flow" } else { "is on the wrong side of the cut" }
+        )
+    })?;
+    let passes_sink = as_paths && terminals.sinks().iter().any(|&sink| has_sent[sink as usize]);
+    let enters_source = |used: &ArcFlow<A>| terminals.role(problem.ends_of(*used)[1]) == VertexRole::Source;
+    // With no cycle, only another source can feed one.
+    let feeds_source = as_paths && terminals.sources().len() > 1 && flow.iter().any(enters_source);
+    require(!passes_sink && !feeds_source, || "the flow enters a source or leaves a sink".into())?;
+    Ok(passed.to_i128())
 }
 
-fn crossing_arcs<A: Amount>(problem: FlowProblem<A>, flow: &[A], side: &[bool], control: &Control) -> Result<Vec<u32>> {
+fn crossing_arcs<A: Amount>(problem: FlowProblem<A>, side: &[bool], control: &Control) -> Result<Vec<u32>> {
     const RUN: usize = 64;
-    let (directed, mut crossing, mut between) = (problem.graph.directed(), Vec::new(), [0; RUN]);
-    let floor = |capacity: A| if directed { A::ZERO } else { -capacity };
-    for block in blocks(flow.len(), control) {
-        let block = block?;
-        let is_outside = |(&amount, &capacity): (&A, &A)| (amount < floor(capacity)) | (amount > capacity);
-        let mut amounts = flow[block.clone()].iter().zip(&problem.capacity[block.clone()]);
-        if amounts.clone().fold(false, |any, amount| any | is_outside(amount)) {
-            let arc = block.start + amounts.position(is_outside).expect("one was found");
-            return Err(Error::Unproved(format!("the flow on arc {arc} is outside its bounds")));
-        }
-        for start in block.clone().step_by(RUN) {
-            // Listing the arcs between the sides first keeps a branch that cannot be learnt out of the scan.
-            let (run, mut count) = (start..block.end.min(start + RUN), 0);
-            for (arc, (&tail, &head)) in run.clone().zip(ends(problem, run)) {
-                between[count % RUN] = arc as u32;
-                count += usize::from(side[tail as usize] != side[head as usize]);
+    let (graph, mut crossing, mut run) = (problem.graph, Vec::new(), [0; RUN]);
+    let both_ways = !graph.directed();
+    in_blocks(graph.m(), control, |block| {
+        let ends = graph.tails()[block.clone()].chunks(RUN).zip(graph.heads()[block.clone()].chunks(RUN));
+        for ((tails, heads), start) in ends.zip(block.step_by(RUN)) {
+            // Writing each arc before it is known to cross keeps a branch that cannot be learnt out of the scan.
+            let mut count = 0;
+            for (arc, (&tail, &head)) in (start as u32..).zip(tails.iter().zip(heads)) {
+                let (leaves, enters) = (side[tail as usize], side[head as usize]);
+                run[count % RUN] = arc;
+                count += usize::from((leaves != enters) & (leaves | both_ways));
             }
-            for &arc in &between[..count] {
-                let (leaves, capacity) =
-                    (side[problem.graph.tails()[arc as usize] as usize], problem.capacity[arc as usize]);
-                if flow[arc as usize] != if leaves { capacity } else { floor(capacity) } {
-                    return Err(Error::Unproved(format!("arc {arc} has room to cross the cut")));
-                }
-                if leaves | !directed {
-                    crossing.push(arc);
-                }
-            }
+            crossing.extend_from_slice(&run[..count]);
         }
-    }
+    })?;
     Ok(crossing)
-}
-
-fn ends<'a, A>(problem: FlowProblem<'a, A>, arcs: Range<usize>) -> impl Iterator<Item = (&'a u32, &'a u32)> {
-    problem.graph.tails()[arcs.clone()].iter().zip(&problem.graph.heads()[arcs])
 }
 
 #[cfg(test)]
@@ -135,13 +142,14 @@ mod tests {
     use crate::graph::terminals::Terminals;
     use crate::graph::{ArcData, Graph};
 
-    type Checker = fn(FlowProblem<i32>, &[i32], &[bool], &Control) -> Result<ProvedCut>;
+    type Checker = fn(FlowProblem<i32>, &[ArcFlow<i32>], &[bool], &Control) -> Result<ProvedCut>;
 
-    /// The path 0 → 1 → 2 → 3 with capacities 3, 2, 4, and an arc back from 2 to 1.
-    fn verdict(check: Checker, flow: [i32; 4], side: [u8; 4]) -> String {
-        let graph = Graph::new(None, vec![0, 1, 2, 2], vec![1, 2, 3, 1], true, ArcData::default()).unwrap();
-        let terminals = &Terminals::new(4, &[0], &[3]).unwrap();
-        let problem = FlowProblem { graph: &graph, capacity: &[3, 2, 4, 1], terminals };
+    /// The path 0 → 1 → 2 → 3 with capacities 3, 2, 4, an arc back from 2 to 1, and one beside the first.
+    fn verdict(check: Checker, sources: &[u32], flow: &[(u32, i32)], side: [u8; 4]) -> String {
+        let graph = Graph::new(None, vec![0, 1, 2, 2, 1], vec![1, 2, 3, 1, 0], true, ArcData::default()).unwrap();
+        let terminals = &Terminals::new(4, sources, &[3]).unwrap();
+        let problem = FlowProblem { graph: &graph, capacity: &[3, 2, 4, 1, 1], terminals };
+        let flow = Vec::from_iter(flow.iter().map(|&(arc, amount)| ArcFlow { arc, amount }));
         match check(problem, &flow, &side.map(|inside| inside == 1), &Control::default()) {
             Ok(cut) => format!("{} by {:?}", cut.capacity, cut.arcs),
             Err(error) => error.to_string(),
@@ -150,25 +158,31 @@ mod tests {
 
     #[test]
     fn rejects_a_spoiled_flow_or_cut() {
-        assert_eq!(verdict(maximum_flow, [2, 2, 2, 0], [1, 1, 0, 0]), "2 by [1]");
+        let right = &[(0, 2), (1, 2), (2, 2)][..];
+        assert_eq!(verdict(maximum_flow, &[0], right, [1, 1, 0, 0]), "2 by [1]");
         for (flow, side, fault) in [
-            ([3, 3, 3, 0], [1, 0, 0, 0], "outside its bounds"),
-            ([3, 2, 3, -1], [1, 0, 0, 0], "outside its bounds"),
-            ([3, 2, 2, 0], [1, 1, 0, 0], "not conserved at vertex 1"),
-            ([1, 1, 1, 0], [1, 1, 0, 0], "arc 1 has room"),
-            ([1, 2, 1, 1], [1, 1, 0, 0], "arc 3 has room"),
-            ([2, 2, 2, 0], [1, 0, 0, 0], "arc 0 has room"),
-            ([2, 2, 2, 0], [1, 1, 1, 1], "does not separate"),
-            ([2, 2, 2, 0], [0, 0, 0, 0], "does not separate"),
+            (&[(0, 3), (1, 3), (2, 3)][..], [1, 0, 0, 0], "outside its bounds"),
+            (&[(0, 3), (1, 2), (3, -1), (2, 3)], [1, 0, 0, 0], "outside its bounds"),
+            (&[(0, 3), (1, 2), (1, 1), (2, 3)], [1, 0, 0, 0], "listed twice"),
+            (&[(0, 3), (1, 2), (2, 2)], [1, 1, 0, 0], "vertex 1 does not conserve"),
+            (&[(0, 1), (1, 1), (2, 1)], [1, 1, 0, 0], "room for 2"),
+            (&[(0, 3), (4, 1), (1, 2), (2, 2)], [1, 1, 0, 0], "cycle through vertex 0"),
+            (&[(4, 1), (0, 3), (1, 2), (2, 2)], [1, 1, 0, 0], "cycle through vertex 1"),
+            (right, [1, 0, 0, 0], "room for 3"),
+            (right, [1, 1, 1, 1], "does not separate"),
+            (right, [0, 0, 0, 0], "does not separate"),
         ] {
-            assert!(verdict(maximum_flow, flow, side).contains(fault), "{flow:?} {side:?}");
+            assert!(verdict(maximum_flow, &[0], flow, side).contains(fault), "{flow:?} {side:?}");
         }
+        assert_eq!(verdict(maximum_flow, &[0, 1], &right[1..], [1, 1, 0, 0]), "2 by [1]");
+        assert!(verdict(maximum_flow, &[0, 1], right, [1, 1, 0, 0]).contains("enters a source"));
     }
 
     #[test]
     fn a_pseudoflow_proves_only_a_minimum_cut() {
-        assert_eq!(verdict(minimum_cut, [3, 2, 4, 0], [1, 1, 0, 0]), "2 by [1]");
-        assert!(verdict(minimum_cut, [3, 2, 4, 0], [1, 0, 0, 0]).contains("vertex 1 is on the wrong side"));
-        assert!(verdict(minimum_cut, [3, 2, 4, 0], [1, 1, 1, 0]).contains("vertex 2 is on the wrong side"));
+        let verdict = |side| verdict(minimum_cut, &[0], &[(2, 4), (0, 3), (1, 2)], side);
+        assert_eq!(verdict([1, 1, 0, 0]), "2 by [1]");
+        assert!(verdict([1, 0, 0, 0]).contains("vertex 1 is on the wrong side"));
+        assert!(verdict([1, 1, 1, 0]).contains("vertex 2 is on the wrong side"));
     }
 }

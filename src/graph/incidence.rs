@@ -1,13 +1,15 @@
 //! The arcs at each vertex with their capacities as whole amounts, in a unit that serves every choice of terminals.
 
 use crate::Result;
+use crate::base::blocks::in_blocks;
 use crate::base::control::{Control, Footprint};
-use crate::base::groups::Groups;
+use crate::base::groups::{Groups, take_next};
+use crate::base::processor::{AHEAD, prefetch};
 use crate::numbers::units::BinaryUnit;
 use crate::numbers::{Amount, Total, Width};
 
 /// One end of an arc.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, bytemuck::Zeroable)]
 pub struct Link<A> {
     pub neighbour: u32,
     /// The place of the other end.
@@ -46,16 +48,12 @@ impl ArcList<'_> {
     fn len(&self) -> usize {
         self.ends[0].len()
     }
-
-    fn vertex_at(&self, end: usize) -> u32 {
-        self.ends[end % 2][end / 2]
-    }
 }
 
 /// Floats are counted exactly if 128 bits allow, and otherwise rounded down.
 #[derive(Clone, Copy, Debug)]
 pub struct WholeScale {
-    unit: BinaryUnit,
+    pub unit: BinaryUnit,
     pub are_floats: bool,
     pub is_exact: bool,
     /// More than all finite capacities together. An unbounded arc has this many units.
@@ -98,27 +96,45 @@ impl Incidence {
     pub fn new(arcs: &ArcList, control: &Control) -> Result<Self> {
         Footprint::FLOW.require(arcs.n, arcs.len())?;
         let scale = WholeScale::new(arcs);
-        let ends = Groups::new(arcs.n, 2 * arcs.len(), |end| arcs.vertex_at(end), |end| end as u32, control)?;
         let widest = (0..arcs.len()).map(|arc| scale.down((arcs.capacity)(arc))).max().unwrap_or(0);
+        let mut ends = Groups { first: vec![0; arcs.n + 1], items: vec![0; 2 * arcs.len()] };
         control.check()?;
         let links = match Width::holding(widest as u128) {
-            Width::I32 => Links::I32(links(arcs, &ends.items, scale, control)?),
-            Width::I64 => Links::I64(links(arcs, &ends.items, scale, control)?),
-            Width::I128 => Links::I128(links(arcs, &ends.items, scale, control)?),
+            Width::I32 => Links::I32(links(arcs, &mut ends, scale, control)?),
+            Width::I64 => Links::I64(links(arcs, &mut ends, scale, control)?),
+            Width::I128 => Links::I128(links(arcs, &mut ends, scale, control)?),
         };
         Ok(Self { ends, links, scale })
     }
 }
 
-fn links<A: Amount>(arcs: &ArcList, ends: &[u32], scale: WholeScale, control: &Control) -> Result<Vec<Link<A>>> {
-    let mut places = vec![0u32; ends.len()];
-    (0..).zip(ends).for_each(|(place, &end)| places[end as usize] = place);
-    control.check()?;
-    Ok(control.collect(ends.len(), |place| {
-        let end = ends[place] as usize;
-        let capacity = A::from_i128(scale.down((arcs.capacity)(end / 2)));
-        let way = |is_along: bool| if is_along || !arcs.directed { capacity } else { A::ZERO };
-        let capacity = [way(end & 1 == 1), way(end & 1 == 0)];
-        Link { neighbour: arcs.vertex_at(end ^ 1), opposite: places[end ^ 1], capacity }
-    }))
+/// Fills `ends` and the links in one counting sort.
+fn links<A: Amount>(
+    arcs: &ArcList,
+    ends: &mut Groups<u32>,
+    scale: WholeScale,
+    control: &Control,
+) -> Result<Vec<Link<A>>> {
+    // A vertex's cursor stops where the next vertex starts.
+    let (next, [tails, heads], mut count) = (&mut ends.first[1..], arcs.ends, 0);
+    in_blocks(arcs.len(), control, |block| {
+        tails[block.clone()].iter().chain(&heads[block]).for_each(|&end| next[end as usize] += 1);
+    })?;
+    next.iter_mut().for_each(|degree| count += std::mem::replace(degree, count));
+    let mut links: Vec<Link<A>> = bytemuck::zeroed_vec(ends.items.len());
+    in_blocks(arcs.len(), control, |block| {
+        for arc in block {
+            for &later in [tails, heads].iter().filter_map(|ends| ends.get(arc + AHEAD)) {
+                prefetch(&links, next[later as usize] as usize);
+                prefetch(&ends.items, next[later as usize] as usize);
+            }
+            let along = A::from_i128(scale.down((arcs.capacity)(arc)));
+            let (against, tail, head) = (if arcs.directed { A::ZERO } else { along }, tails[arc], heads[arc]);
+            let (out, back) = (take_next(&mut next[tail as usize]), take_next(&mut next[head as usize]));
+            links[out as usize] = Link { neighbour: head, opposite: back, capacity: [against, along] };
+            links[back as usize] = Link { neighbour: tail, opposite: out, capacity: [along, against] };
+            (ends.items[out as usize], ends.items[back as usize]) = (2 * arc as u32, 2 * arc as u32 + 1);
+        }
+    })?;
+    Ok(links)
 }

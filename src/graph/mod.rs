@@ -1,6 +1,5 @@
 //! Networks as callers give them, validated.
 
-pub mod adjacency;
 mod bipartite;
 pub mod costs;
 #[cfg(feature = "python")]

@@ -1,8 +1,7 @@
 //! The validated, immutable network.
 
-use std::sync::{Arc, OnceLock};
+use std::sync::OnceLock;
 
-use super::adjacency::Adjacency;
 use super::incidence::{ArcList, Incidence};
 use super::{check_arc_count, count_vertices};
 use crate::base::control::Control;
@@ -34,7 +33,6 @@ pub struct Graph {
     heads: Vec<u32>,
     directed: bool,
     data: ArcData,
-    adjacency: OnceLock<Arc<Adjacency>>,
     incidence: OnceLock<Box<Incidence>>,
 }
 
@@ -43,7 +41,7 @@ impl Graph {
     pub fn new(n: Option<usize>, tails: Vec<u32>, heads: Vec<u32>, directed: bool, data: ArcData) -> Result<Self> {
         check_arc_count(("tails", tails.len()), ("heads", heads.len()))?;
         let n = count_vertices("tails", &tails, n)?.max(count_vertices("heads", &heads, n)?);
-        let graph = Self { n, tails, heads, directed, data, adjacency: OnceLock::new(), incidence: OnceLock::new() };
+        let graph = Self { n, tails, heads, directed, data, incidence: OnceLock::new() };
         graph.check_data()?;
         Ok(graph)
     }
@@ -78,25 +76,11 @@ impl Graph {
         &self.data
     }
 
-    /// Built on first use and kept. The build holds no lock, so it can be interrupted or forked.
-    pub(crate) fn adjacency(&self, control: &Control) -> Result<&Adjacency> {
-        if let Some(adjacency) = self.adjacency.get() {
-            return Ok(adjacency);
-        }
-        let built = Adjacency::new(self.n, &self.tails, &self.heads, control)?;
-        Ok(self.adjacency.get_or_init(|| built.into()))
-    }
+    /// Does nothing, since a flow no longer keeps an adjacency in its graph.
+    #[deprecated(note = "there is nothing to reuse")]
+    pub fn reuse_adjacency(&self, _earlier: &Self) {}
 
-    /// Takes over the adjacency that a solve has built for `earlier`, if that has the same arcs.
-    pub fn reuse_adjacency(&self, earlier: &Self) {
-        if let (None, Some(built)) = (self.adjacency.get(), earlier.adjacency.get())
-            && (self.n, &self.tails, &self.heads) == (earlier.n, &earlier.tails, &earlier.heads)
-        {
-            self.adjacency.get_or_init(|| Arc::clone(built));
-        }
-    }
-
-    /// Built on the first call for many cuts, and kept in the same way.
+    /// Built for the first local search, and kept. The build holds no lock, so it can be interrupted or forked.
     pub(crate) fn incidence(&self, control: &Control) -> Result<&Incidence> {
         if let Some(incidence) = self.incidence.get() {
             return Ok(incidence);

@@ -4,6 +4,7 @@ mod amount;
 mod column;
 pub mod quantum;
 pub mod round_off;
+pub mod sparse;
 pub mod sums;
 pub mod units;
 pub mod values;

@@ -1,6 +1,6 @@
 //! The cut of a grid, and each of many cuts of one graph.
 
-use super::{Budget, Engine, Size};
+use super::{Budget, Engine, LongPaths, Size};
 use crate::base::control::{Control, Method, WORTH_WAKING};
 
 /// The grid engine has a bit for each way along each stride.
@@ -39,6 +39,11 @@ pub fn grid_engines(method: Method, cells: usize, strides: &[usize], control: &C
         return vec![listed];
     }
     vec![GridEngine::Forests { slabs: grid_slabs(cells, strides, control), budget: PASSES }, listed]
+}
+
+/// On a thin grid that is plain long before the budget runs out, from the length of the paths.
+pub fn grid_long_paths(pass: usize) -> LongPaths {
+    LongPaths::up_to(16 * pass)
 }
 
 /// A grid starts as a slab for each thread, unless its seams would be a large part of it. More slabs fit the cache better, but
@@ -87,6 +92,18 @@ pub fn query_engines(method: Method, size: Size) -> Vec<QueryEngine> {
         Method::Auto | Method::Combinatorial => vec![local, QueryEngine::WholeGraph(method)],
         _ => vec![QueryEngine::WholeGraph(method)],
     }
+}
+
+/// Whether a cut tree first takes out the vertices that have two edges. On a ring each of their flows would go all the way
+/// round. A method that follows the central path was named in order to run, so it gets them all.
+pub fn contracts_chains(method: Method) -> bool {
+    matches!(method, Method::Auto | Method::Combinatorial)
+}
+
+/// How many of a vertex's links a local search looks at, until it runs dry. Where the far end `is_a_set`, a few neighbours of
+/// a hub soon lead to it, and looking at all of them for each vertex of a star would take quadratic time.
+pub fn first_glimpse(is_a_set: bool) -> usize {
+    if is_a_set { 64 } else { usize::MAX }
 }
 
 /// The threads for a batch of cuts, unless the caller chose. A few on a small graph do not repay waking the pool.

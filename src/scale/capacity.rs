@@ -4,11 +4,15 @@
 //! arc that reaches the ceiling, so the minimum cuts stay as they were. Floats are then counted in a
 //! unit that is a power of two: one that divides them all if 128 bits allow it, else the finest that fits.
 
+use std::borrow::Cow;
+
+use super::ArcFlow;
 use super::bottleneck::{self, INFINITE};
 use crate::base::blocks::blocks;
 use crate::base::control::Control;
 use crate::graph::terminals::{Terminals, VertexRole};
 use crate::graph::{Graph, require_no_lower_bounds};
+use crate::numbers::sparse::SparseNumbers;
 use crate::numbers::units::{BinaryUnit, times_power_of_two};
 use crate::numbers::{Amount, Numbers, Total, UNBOUNDED, Width};
 use crate::{Error, Result, refuse};
@@ -77,8 +81,12 @@ impl<'a> CapacityScale<'a> {
     }
 
     /// Every arc's capacity in units. `A` must be at least [`CapacityScale::width`] wide.
-    pub fn capacities<A: Amount>(&self, control: &Control) -> Vec<A> {
-        match &self.graph.data().capacity {
+    pub fn capacities<A: Amount>(&self, control: &Control) -> Cow<'a, [A]> {
+        Cow::Owned(match &self.graph.data().capacity {
+            Some(Numbers::Ints(capacity)) if self.ceiling == i128::MAX && size_of::<A>() == size_of::<i64>() => {
+                return Cow::Borrowed(bytemuck::cast_slice(capacity));
+            }
+            None if self.ceiling == i128::MAX => vec![A::from_i128(self.units(0)); self.graph.m()],
             Some(Numbers::Ints(capacity)) if self.ceiling == i128::MAX => {
                 control.collect(capacity.len(), |arc| A::from_i128(capacity[arc].into()))
             }
@@ -87,7 +95,12 @@ impl<'a> CapacityScale<'a> {
                 control.collect(capacity.len(), |arc| A::from_i128(unit.down(Total::Float(capacity[arc]))))
             }
             _ => control.collect(self.graph.m(), |arc| A::from_i128(self.units(arc))),
-        }
+        })
+    }
+
+    /// The unit, if every capacity is a whole number of it.
+    pub fn exact_unit(&self) -> Option<BinaryUnit> {
+        (!self.is_rounded).then(|| BinaryUnit::of(self.exponent.unwrap_or(0)))
     }
 
     /// The unit, if capacities are rounded down to it.
@@ -109,18 +122,22 @@ impl<'a> CapacityScale<'a> {
     }
 
     /// A flow in the caller's numbers.
-    pub fn flow_out<A: Amount>(&self, flow: &[A], control: &Control) -> Result<Numbers> {
-        if let Some(exponent) = self.exponent {
-            let flow: Vec<f64> = flow.iter().map(|units| times_power_of_two(units.to_f64(), exponent)).collect();
-            if let Some(arc) = flow.iter().position(|amount| amount.is_infinite()) {
-                refuse!("the flow on arc {arc} is too large for float64");
+    pub fn flow_out<A: Amount>(&self, flow: &[ArcFlow<A>]) -> Result<SparseNumbers> {
+        let entries = if let Some(exponent) = self.exponent {
+            let amounts = Vec::from_iter(flow.iter().map(|used| times_power_of_two(used.amount.to_f64(), exponent)));
+            if let Some(index) = amounts.iter().position(|amount| amount.is_infinite()) {
+                refuse!("the flow on arc {} is too large for float64", flow[index].arc);
             }
-            return Ok(Numbers::Floats(flow));
-        }
-        if let Some(arc) = flow.iter().position(|units| i64::try_from(units.to_i128()).is_err()) {
-            refuse!("the flow on arc {arc} would be {}, which is too large for int64", flow[arc]);
-        }
-        Ok(Numbers::Ints(control.collect(flow.len(), |arc| flow[arc].to_i128() as i64)))
+            Numbers::Floats(amounts)
+        } else {
+            if let Some(ArcFlow { arc, amount }) =
+                flow.iter().find(|used| i64::try_from(used.amount.to_i128()).is_err())
+            {
+                refuse!("the flow on arc {arc} would be {amount}, which is too large for int64");
+            }
+            Numbers::Ints(flow.iter().map(|used| used.amount.to_i128() as i64).collect())
+        };
+        Ok(SparseNumbers { len: self.graph.m(), indices: flow.iter().map(|used| used.arc).collect(), entries })
     }
 
     /// The proved value of the scaled problem, in the caller's numbers.
@@ -175,6 +192,7 @@ impl<'a> CapacityScale<'a> {
                     false => self.narrowest_for(total, |arc| capacity[arc] as u64, terminals, terminal_share, control),
                 }
             }
+            None if self.units(0) == 1 => Ok(Width::holding(graph.m() as u128)),
             _ => match (0..graph.m()).map(|arc| self.units(arc) as u128).fold(0, u128::saturating_add) {
                 total if narrow(total) || total == u128::MAX => Ok(Width::holding(total)),
                 total => {

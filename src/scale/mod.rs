@@ -11,5 +11,5 @@ mod problem;
 pub mod query;
 pub mod transport;
 
-pub use problem::{CostProblem, FlowProblem};
+pub use problem::{ArcFlow, CostProblem, FlowProblem};
 pub use transport::{Plan, Potentials, RoughPotentials, Shipment, TransportProblem};

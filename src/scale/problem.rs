@@ -19,6 +19,27 @@ impl<A: Amount> FlowProblem<'_, A> {
     pub fn floor(&self, arc: usize) -> A {
         if self.graph.directed() { A::ZERO } else { -self.capacity[arc] }
     }
+
+    /// The vertex that an amount leaves, and the one that it enters.
+    #[inline]
+    pub fn ends_of(&self, ArcFlow { arc, amount }: ArcFlow<A>) -> [u32; 2] {
+        let (tail, head) = (self.graph.tails()[arc as usize], self.graph.heads()[arc as usize]);
+        std::hint::select_unpredictable(amount < A::ZERO, [head, tail], [tail, head])
+    }
+
+    /// An amount for each arc, from those that are in use.
+    pub fn dense(&self, used: &[ArcFlow<A>]) -> Vec<A> {
+        let mut flow = bytemuck::zeroed_vec(self.capacity.len());
+        used.iter().for_each(|used| flow[used.arc as usize] = used.amount);
+        flow
+    }
+}
+
+/// What one arc carries. A maximum flow leaves most arcs empty, so it is a list of these.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct ArcFlow<A> {
+    pub arc: u32,
+    pub amount: A,
 }
 
 /// Minimum-cost flow on directed arcs with `0 ≤ flow ≤ capacity`. Supplies are positive where flow

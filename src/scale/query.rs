@@ -50,7 +50,7 @@ impl Shore {
 
 /// A flow by the arcs that carry any, and the side of a cut that it fills unless it has reached its limit.
 pub struct SparseFlow {
-    /// Each amount follows the end that it leaves, as in [`Incidence::ends`](super::scale::incidence::Incidence).
+    /// Each amount follows the end that it leaves, as in [`Incidence::ends`](crate::graph::incidence::Incidence).
     pub amounts: Vec<(u32, i128)>,
     pub shore: Option<Shore>,
 }

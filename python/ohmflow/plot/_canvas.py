@@ -65,7 +65,9 @@ class Canvas:
 
     def vertices(self, **colours: Any) -> Any:
         size, outline = np.clip(8000 / self.graph.n, 2, 160), 1 if self.graph.n <= MOST_LAID_OUT_VERTICES else 0
-        dots = self.ax.scatter(*self.points.T, s=size, edgecolors="black", linewidths=outline, zorder=3, **colours)
+        # On a map the dots would hide the arcs, which are no longer than they are wide.
+        layer = 3 if outline else 1
+        dots = self.ax.scatter(*self.points.T, s=size, edgecolors="black", linewidths=outline, zorder=layer, **colours)
         if self.captioned:
             backing = {"facecolor": "white", "alpha": 0.7, "linewidth": 0, "pad": 1}
             for vertex, name in enumerate(self.graph._vertices.names(np.arange(self.graph.n))):
@@ -92,8 +94,18 @@ class Canvas:
         widths = 0.6 + 3 * np.minimum(sizes / (sizes[sizes < UNBOUNDED].max(initial=0) or 1), 1)
         if not self.captioned:
             order, thinning = np.lexsort([sizes, colours == RED]), min(1, 40 / np.sqrt(self.graph.m + 1))
-            lines, widths = list(self.points[ends[order]]), np.where(colours == RED, 2.5, widths * thinning)
-            self.ax.add_collection(LineCollection(lines, colors=colours[order], linewidths=widths[order]))
+            widths = np.where(
+                colours == RED, 2.5, np.maximum(widths * thinning, np.where(colours == BLUE, widths / 2.5, 0))
+            )
+            lines = list(self.points[ends[order]])
+            self.ax.add_collection(
+                LineCollection(lines, colors=colours[order], linewidths=widths[order], capstyle="round")
+            )
+            if thinning < 1 and (cut := ends[colours == RED]).size:
+                size = np.clip(4000 / len(cut), 2, 45)
+                self.ax.scatter(
+                    *self.points[cut].mean(axis=1).T, s=size, c=RED, edgecolors="white", linewidths=size / 60, zorder=4
+                )
             return
         drawn: Counter[tuple[int, int]] = Counter()
         between = Counter(frozenset(pair) for pair in ends.tolist())

@@ -64,7 +64,8 @@ fn meets_up_to_round_off(
     unmet: &Numbers,
     control: &Control,
 ) -> Result<()> {
-    let traffic = traffic(graph, flow, control)?;
+    require(flow.len() == graph.m(), || "the flow has the wrong length".into())?;
+    let traffic = traffic(graph, flow.iter().copied().enumerate(), control)?;
     // For each vertex: the least that it may send, what it was given, and the most that it may send.
     let (mut amounts, mut sizes) = (vec![[0.0; 3]; graph.n()], vec![0.0; graph.n()]);
     let mut size: f64 = traffic.iter().map(|traffic| traffic.through).sum();

@@ -5,6 +5,7 @@ use crate::Result;
 use crate::base::control::Control;
 use crate::graph::Graph;
 use crate::graph::terminals::{Terminals, VertexRole};
+use crate::numbers::sparse::SparseNumbers;
 use crate::numbers::sums::{CompensatedSum, ExactSum};
 use crate::numbers::{Numbers, Total};
 
@@ -24,13 +25,16 @@ pub fn cut_has_value(graph: &Graph, cut_arcs: &[u32], value: Total) -> Result<()
 pub fn flow_has_value(
     graph: &Graph,
     terminals: &Terminals,
-    flow: &Numbers,
+    flow: &SparseNumbers,
     value: Total,
     control: &Control,
 ) -> Result<()> {
-    let flow = match flow {
-        Numbers::Ints(flow) => return require(fits(graph, flow), || "an arc carries more than its capacity".into()),
-        Numbers::Floats(flow) => flow,
+    let arcs = flow.indices.iter().map(|&arc| arc as usize);
+    let flow = match &flow.entries {
+        Numbers::Ints(amounts) => {
+            return require(fits(graph, arcs.zip(amounts)), || "an arc carries more than its capacity".into());
+        }
+        Numbers::Floats(amounts) => arcs.zip(amounts.iter().copied()),
     };
     let (mut sent, mut through) = (CompensatedSum::default(), 0.0);
     for (vertex, (traffic, role)) in traffic(graph, flow, control)?.into_iter().zip(terminals.roles()).enumerate() {
@@ -48,10 +52,10 @@ pub fn flow_has_value(
     })
 }
 
-fn fits(graph: &Graph, flow: &[i64]) -> bool {
-    let fits = |amount: i64, capacity: i64| amount.unsigned_abs() <= capacity as u64;
-    match &graph.data().capacity {
-        Some(Numbers::Ints(capacity)) => flow.iter().zip(capacity).fold(true, |all, (&x, &most)| all & fits(x, most)),
-        _ => flow.iter().fold(true, |all, &amount| all & fits(amount, graph.default_capacity())),
-    }
+fn fits<'a>(graph: &Graph, mut flow: impl Iterator<Item = (usize, &'a i64)>) -> bool {
+    let capacity = |arc: usize| match &graph.data().capacity {
+        Some(Numbers::Ints(capacity)) => capacity[arc],
+        _ => graph.default_capacity(),
+    };
+    flow.all(|(arc, amount)| amount.unsigned_abs() <= capacity(arc) as u64)
 }

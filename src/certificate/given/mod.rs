@@ -11,7 +11,6 @@ pub mod transport;
 pub mod tree;
 pub mod unbounded;
 
-use crate::base::blocks::in_blocks;
 use crate::base::control::Control;
 use crate::graph::Graph;
 use crate::numbers::sums::CompensatedSum;
@@ -29,24 +28,22 @@ struct Traffic {
     through: f64,
 }
 
-/// Each vertex's traffic, if `flow` is within its bounds.
-fn traffic(graph: &Graph, flow: &[f64], control: &Control) -> Result<Vec<Traffic>> {
-    require(flow.len() == graph.m(), || "the flow has the wrong length".into())?;
-    let (mut traffic, mut fault) = (vec![Traffic::default(); graph.n()], None);
-    in_blocks(flow.len(), control, |block| {
-        for arc in block.filter(|&arc| flow[arc] != 0.0 || graph.data().lower.is_some()) {
-            // An integer bound past 2⁵³ is met to the nearest float.
-            let least = graph.least_flow(arc).to_f64();
-            if !(if least > 9e15 { least.next_down() } else { least }..=graph.capacity_of(arc).to_f64())
-                .contains(&flow[arc])
-            {
-                fault = Some(arc);
-            }
-            for (end, amount) in [(graph.tails()[arc], flow[arc]), (graph.heads()[arc], -flow[arc])] {
-                traffic[end as usize].net_outflow.add(amount);
-                traffic[end as usize].through += amount.abs() / 2.0;
-            }
+/// Each vertex's traffic, if the amounts that `flow` gives for its arcs are within their bounds.
+fn traffic(graph: &Graph, flow: impl Iterator<Item = (usize, f64)>, control: &Control) -> Result<Vec<Traffic>> {
+    let (mut traffic, mut pulse) = (vec![Traffic::default(); graph.n()], control.pulse());
+    for (arc, amount) in flow {
+        pulse.add(1)?;
+        if amount == 0.0 && graph.data().lower.is_none() {
+            continue;
         }
-    })?;
-    fault.map_or(Ok(traffic), |arc| Err(Error::Unproved(format!("arc {arc} cannot carry {:?}", flow[arc]))))
+        // An integer bound past 2⁵³ is met to the nearest float.
+        let least = graph.least_flow(arc).to_f64();
+        let bounds = if least > 9e15 { least.next_down() } else { least }..=graph.capacity_of(arc).to_f64();
+        require(bounds.contains(&amount), || format!("arc {arc} cannot carry {amount:?}"))?;
+        for (end, amount) in [(graph.tails()[arc], amount), (graph.heads()[arc], -amount)] {
+            traffic[end as usize].net_outflow.add(amount);
+            traffic[end as usize].through += amount.abs() / 2.0;
+        }
+    }
+    Ok(traffic)
 }

@@ -2,6 +2,7 @@ use super::*;
 use crate::graph::terminals::Terminals;
 use crate::graph::{ArcData, FlowFill, Masses, Supply};
 use crate::numbers::Numbers::{Floats, Ints};
+use crate::numbers::sparse::SparseNumbers;
 use crate::numbers::{Numbers, Precision, Total, UNBOUNDED};
 
 type Kind = fn(&[i64]) -> Numbers;
@@ -71,8 +72,11 @@ fn a_flow_and_a_cut_must_have_the_value() {
     let terminals = Terminals::new(3, &[0], &[2]).unwrap();
     for kind in [INTS, FLOATS] {
         let (graph, value) = (triangle(kind), kind(&[7]).exact(0));
-        let check =
-            |flow: &[i64]| flow::flow_has_value(&graph, &terminals, &kind(flow), value, &Control::default()).is_ok();
+        let check = |flow: &[i64]| {
+            let flow =
+                SparseNumbers { len: flow.len(), indices: (0..flow.len() as u32).collect(), entries: kind(flow) };
+            flow::flow_has_value(&graph, &terminals, &flow, value, &Control::default()).is_ok()
+        };
         assert!(
             flow::cut_has_value(&graph, &[0, 2], value).is_ok() && flow::cut_has_value(&graph, &[1, 2], value).is_err()
         );

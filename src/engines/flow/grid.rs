@@ -5,14 +5,14 @@
 
 use std::ops::Range;
 
+use super::Side;
 use super::forests::{Credit, ForestNode, Forests, Fronts, Terrain};
-use super::{FlowAndCut, Side};
 use crate::Result;
 use crate::base::control::{Control, Pulse, split_mut};
 use crate::base::processor::prefetch;
 use crate::graph::ties::RUN;
 use crate::numbers::Amount;
-use crate::policy::{Budget, Budgeted, GaveUp, MOST_LANES};
+use crate::policy::{self, Budget, Budgeted, GaveUp, MOST_LANES};
 use crate::scale::grid::GridScale;
 
 /// Credit lasts for this many passes' worth of work, which is far more than images need.
@@ -21,7 +21,13 @@ const CREDIT_PASSES: usize = 256;
 /// Writes an earlier flow of the lane from a cell on.
 pub type EarlierFlow<'a, A> = &'a (dyn Fn(usize, usize, &mut [A]) + Sync);
 
-/// Fills a minimum cut, in this many `slabs` at first. The flow has an amount for each cell, lane after lane.
+pub struct FilledCut<A> {
+    /// An amount for each cell, lane after lane.
+    pub flow: Vec<A>,
+    pub source_side: Vec<bool>,
+}
+
+/// Fills a minimum cut, in this many `slabs` at first.
 /// The `budget` counts passes over a slab.
 pub fn cut<A: Amount>(
     scale: &GridScale,
@@ -30,7 +36,7 @@ pub fn cut<A: Amount>(
     budget: Budget,
     side: Side,
     control: &Control,
-) -> Result<Budgeted<FlowAndCut<A>>> {
+) -> Result<Budgeted<FilledCut<A>>> {
     let (n, width) = (scale.n(), 2 * scale.strides.len());
     let mut grid = Residual { scale, cells: bytemuck::zeroed_vec(n), rooms: bytemuck::zeroed_vec(n * width) };
     let mut ranges: Vec<_> = (0..slabs).map(|slab| n * slab / slabs..n * (slab + 1) / slabs).collect();
@@ -58,9 +64,9 @@ pub fn cut<A: Amount>(
                 }
             };
             let (size, credit) = (slab.n(), Credit::new(strongest, CREDIT_PASSES * slab.rooms.len()));
-            let mut budget = budget.times(slab.rooms.len() + slab.cells.len());
+            let pass = slab.rooms.len() + slab.cells.len();
             let mut forests = Forests::new(slab, fronts, credit, control.pulse());
-            if forests.route(&mut budget)?.is_err() {
+            if forests.route(budget.times(pass), policy::grid_long_paths(pass))?.is_err() {
                 return Ok(None);
             }
             forests.complete(side == Side::Smallest)?;
@@ -101,7 +107,7 @@ impl<A: Amount> Residual<'_, A> {
         parts.map(|((cells, rooms), range)| Slab { first: range.start, cells, rooms, width, jumps, places }).collect()
     }
 
-    fn into_answer(self, side: Side, control: &Control) -> Result<FlowAndCut<A>> {
+    fn into_answer(self, side: Side, control: &Control) -> Result<FilledCut<A>> {
         let Self { scale, cells, rooms } = self;
         let (n, lanes, least) = (cells.len(), scale.strides.len(), i32::from(side == Side::Smallest));
         let source_side = control.collect(n, |cell| cells[cell].node.label >= least);
@@ -124,7 +130,7 @@ impl<A: Amount> Residual<'_, A> {
             }
             Ok(())
         })?;
-        Ok(FlowAndCut { flow, source_side, engine: "grid forests" })
+        Ok(FilledCut { flow, source_side })
     }
 }
 
@@ -213,11 +219,8 @@ impl<A: Amount> Slab<'_, A> {
     }
 
     /// Opens the arcs between the two halves, each given as its fronts and its size.
-    fn join(&mut self, (mut fronts, seam): (Fronts, u32), (upper, _): (Fronts, u32)) -> Fronts {
-        for forest in [0, 1] {
-            fronts.top[forest] = fronts.top[forest].max(upper.top[forest]);
-            fronts.waiting[forest].extend(upper.waiting[forest].iter().map(|cell| seam + cell));
-        }
+    fn join(&mut self, (lower, seam): (Fronts, u32), (upper, _): (Fronts, u32)) -> Fronts {
+        let mut fronts = lower.joined(upper, seam);
         let (n, longest) = (self.n(), self.jumps[self.width.saturating_sub(2)]);
         for step in (0..self.width as u32).step_by(2) {
             let stride = self.jumps[step as usize];

@@ -23,11 +23,10 @@ impl HeightLabels {
         Self { label: vec![0; n], sizes: Vec::new(), found: Frontier::new(n) }
     }
 
-    /// Makes all labels exact, by a search backwards from the deficits that avoids the `closed` vertices.
-    pub fn relabel_all<A: Amount>(&mut self, network: &Residual<A>, closed: &[bool], control: &Control) -> Result<()> {
+    /// Makes all labels exact, by a search backwards from the deficits.
+    pub fn relabel_all<A: Amount>(&mut self, network: &Residual<A>, control: &Control) -> Result<()> {
         self.label.fill(DEAD);
-        self.found.restart(network.excess.iter().zip(closed).map(|(&excess, &closed)| (excess < A::ZERO) & !closed));
-        self.found.seen.iter_mut().zip(closed).for_each(|(seen, closed)| *seen |= closed);
+        self.found.restart(network.excess.iter().map(|&excess| excess < A::ZERO));
         self.sizes.clear();
         let (mut done, mut pulse) = (0, control.pulse());
         while done < self.found.len() {

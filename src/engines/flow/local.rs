@@ -3,12 +3,14 @@
 //!
 //! Bläsius, Friedrich and Weyand, "Efficiently computing maximum flows in scale-free networks" (2021).
 
+use super::Side;
+use super::frontier::Frontier;
 use crate::Result;
 use crate::base::control::{Control, Pulse};
 use crate::base::processor::prefetch;
 use crate::graph::incidence::{Incidence, Link};
 use crate::numbers::Amount;
-use crate::policy::{Budget, Budgeted, GaveUp};
+use crate::policy::{self, Budget, Budgeted, GaveUp};
 use crate::scale::query::{CutQuery, Far, Shore, SparseFlow};
 
 #[derive(Clone, Copy, bytemuck::Zeroable)]
@@ -47,24 +49,34 @@ pub fn maximise<A: Amount>(
     buffers: &mut LocalBuffers,
     control: &Control,
 ) -> Result<Budgeted<SparseFlow>> {
-    let LocalBuffers { flow, visits, found, paths, used } = buffers;
-    if flow.is_empty() {
-        *flow = vec![0; (links.len() * size_of::<A>()).div_ceil(size_of::<i128>())];
-    }
-    let (first, flow, pulse) = (&incidence.ends.first[..], bytemuck::cast_slice_mut(flow), control.pulse());
-    let mut search =
-        LocalSearch { first, links, flow, visits, found, paths, used, query, wanted: limit, budget, work: 0, pulse };
+    let mut search = LocalSearch::new((incidence, links), (query, limit), budget, buffers, control);
     let shore = search.run()?;
-    search.forget_visits();
-    let mut amounts = Vec::with_capacity(search.used.len());
-    for place in search.used.drain(..) {
-        let places = [place, links[place as usize].opposite].map(|place| place as usize);
-        let both = places.map(|place| (place, std::mem::take(&mut search.flow[place])));
-        amounts
-            .extend(both.iter().find(|way| way.1 > A::ZERO).map(|way| (incidence.ends.items[way.0], way.1.to_i128())));
-    }
-    amounts.sort_unstable_by_key(|&(end, _)| end);
+    let amounts = search.into_amounts(incidence);
     Ok(shore.map(|shore| SparseFlow { amounts, shore }))
+}
+
+/// What leaves each end of an arc, and the source side of the cut that this fills.
+pub type LocalCut = (Vec<(u32, i128)>, Vec<bool>);
+
+/// [`maximise`] for a flow that is bounded, with the very `side` that is asked for. That may take a search of all the graph.
+pub fn fill_cut<A: Amount>(
+    (incidence, links): (&Incidence, &[Link<A>]),
+    [source, sink]: [u32; 2],
+    side: Side,
+    budget: Budget,
+    control: &Control,
+) -> Result<Budgeted<LocalCut>> {
+    let asked = (CutQuery::between(source, sink, None), incidence.scale.ceiling);
+    let buffers = &mut LocalBuffers::new(incidence.ends.first.len() - 1);
+    let mut search = LocalSearch::new((incidence, links), asked, budget, buffers, control);
+    if search.run()?.is_err() {
+        return Ok(Err(GaveUp));
+    }
+    let source_side = match side {
+        Side::Smallest => search.flood::<true>(source)?,
+        Side::Largest => search.flood::<false>(sink)?.into_iter().map(|reaches| !reaches).collect(),
+    };
+    Ok(Ok((search.into_amounts(incidence), source_side)))
 }
 
 struct LocalSearch<'a, A> {
@@ -78,16 +90,96 @@ struct LocalSearch<'a, A> {
     query: CutQuery<'a>,
     /// How far the flow is from its limit.
     wanted: i128,
+    /// How many of each vertex's links a search looks at. They are the last, among which is a split vertex's own arc.
+    glimpse: usize,
+    has_skipped: bool,
     budget: Budget,
     work: usize,
     pulse: Pulse<'a>,
 }
 
-impl<A: Amount> LocalSearch<'_, A> {
+impl<'a, A: Amount> LocalSearch<'a, A> {
+    fn new(
+        (incidence, links): (&'a Incidence, &'a [Link<A>]),
+        (query, limit): (CutQuery<'a>, i128),
+        budget: Budget,
+        LocalBuffers { flow, visits, found, paths, used }: &'a mut LocalBuffers,
+        control: &'a Control,
+    ) -> Self {
+        if flow.is_empty() {
+            *flow = vec![0; (links.len() * size_of::<A>()).div_ceil(size_of::<i128>())];
+        }
+        let (first, flow, pulse) = (&incidence.ends.first[..], bytemuck::cast_slice_mut(flow), control.pulse());
+        let glimpse = policy::first_glimpse(matches!(query.far, Far::Earlier(_)));
+        Self {
+            first,
+            links,
+            flow,
+            visits,
+            found,
+            paths,
+            used,
+            query,
+            wanted: limit,
+            glimpse,
+            has_skipped: false,
+            budget,
+            work: 0,
+            pulse,
+        }
+    }
+
+    /// What leaves each end of an arc, in order. It leaves the buffers clean.
+    fn into_amounts(mut self, incidence: &Incidence) -> Vec<(u32, i128)> {
+        self.forget_visits();
+        let mut amounts = Vec::with_capacity(self.used.len());
+        for place in self.used.drain(..) {
+            let places = [place, self.links[place as usize].opposite].map(|place| place as usize);
+            let both = places.map(|place| (place, std::mem::take(&mut self.flow[place])));
+            let leaving = both.iter().find(|way| way.1 > A::ZERO);
+            amounts.extend(leaving.map(|way| (incidence.ends.items[way.0], way.1.to_i128())));
+        }
+        amounts.sort_unstable_by_key(|&(end, _)| end);
+        amounts
+    }
+
+    /// All that `terminal` reaches, or all that reaches it.
+    fn flood<const OUT: bool>(&mut self, terminal: u32) -> Result<Vec<bool>> {
+        const LEAD: usize = 12;
+        let (n, (first, links)) = (self.visits.len(), (self.first, self.links));
+        // Most vertices carry nothing, and their flow need not be fetched.
+        let mut carries = vec![false; n];
+        for link in self.used.iter().map(|&place| links[place as usize]) {
+            [link, links[link.opposite as usize]].iter().for_each(|end| carries[end.neighbour as usize] = true);
+        }
+        let (mut found, mut next) = (Frontier::new(n), 0);
+        found.offer([(terminal, true)].into_iter());
+        while let Some(&vertex) = found.get(next) {
+            if let Some(&later) = found.get(next + 2 * LEAD) {
+                prefetch(first, later as usize);
+                prefetch(links, first[found[next + LEAD] as usize] as usize);
+                prefetch(links, (first[found[next + LEAD] as usize + 1] as usize).wrapping_sub(1));
+            }
+            let span = self.span(vertex);
+            let own = links[span.start as usize..span.end as usize].iter();
+            if carries[vertex as usize] {
+                found.offer(
+                    own.zip(span.clone()).map(|(link, place)| (link.neighbour, self.room(place, OUT) > A::ZERO)),
+                );
+            } else {
+                found.offer(own.map(|link| (link.neighbour, link.capacity[usize::from(OUT)] > A::ZERO)));
+            }
+            self.pulse.add(span.len() + 1)?;
+            next += 1;
+        }
+        Ok(found.seen)
+    }
+
     fn run(&mut self) -> Result<Budgeted<Option<Shore>>> {
         let near = usize::from(self.query.outwards);
         while self.wanted > 0 {
             self.forget_visits();
+            self.has_skipped = false;
             // How many of each search's vertices are scanned, and how many links the others have.
             let (mut scanned, mut ahead) = ([0; 2], [usize::MAX; 2]);
             ahead[near] = self.start(self.query.near, near);
@@ -97,7 +189,10 @@ impl<A: Amount> LocalSearch<'_, A> {
             loop {
                 let side = usize::from(ahead[1] <= ahead[0]);
                 let level = std::mem::replace(&mut scanned[side], self.found[side].len())..self.found[side].len();
-                if level.is_empty() {
+                if level.is_empty() && self.has_skipped {
+                    self.glimpse *= 8;
+                    break;
+                } else if level.is_empty() {
                     return Ok(Ok(Some(Shore { vertices: self.found[side].clone(), is_source_side: side == 1 })));
                 }
                 let next = if side == 1 { self.expand::<true>(level)? } else { self.expand::<false>(level)? };
@@ -136,7 +231,10 @@ impl<A: Amount> LocalSearch<'_, A> {
                 prefetch(self.flow, self.first[soon as usize] as usize);
             }
             let vertex = self.found[side][index];
-            let span = self.span(vertex);
+            let mut span = self.span(vertex);
+            if span.len() > self.glimpse {
+                (span.start, self.has_skipped) = (span.end - self.glimpse as u32, true);
+            }
             self.work += span.len() + 1;
             self.pulse.add(span.len() + 1)?;
             for place in span {

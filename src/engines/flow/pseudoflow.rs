@@ -4,8 +4,8 @@
 //! Only roots hold excess, and a child has its parent's label or the next. No search can use a branch, so while
 //! an arc is one its room is kept with the child, and a push touches nothing else.
 
-use super::labels::{DEAD, HeightLabels};
-use super::residual::{Residual, Slots};
+use super::labels::DEAD;
+use super::ways::{Branch, Ways};
 use crate::Result;
 use crate::base::blocks::BLOCK;
 use crate::base::control::Pulse;
@@ -13,8 +13,6 @@ use crate::base::processor::prefetch;
 use crate::base::table::Table;
 use crate::numbers::Amount;
 
-/// Up to this many slots, one scan of all of them beats resuming the last scan.
-const FEW_SLOTS: u32 = 16;
 /// In [`BranchNode::links`], after the first child of even label and the first of odd label.
 const NEXT: u32 = 2;
 
@@ -51,16 +49,17 @@ pub struct Pseudoflow<A> {
 }
 
 impl<A: Amount> Pseudoflow<A> {
-    /// Works from exact labels for about `budget` slots' worth of work. Returns whether any is left to do.
+    /// Works for about `budget` slots' worth of work, and returns whether any is left to do. No way may lead more than one
+    /// `label` down, deficits have the label 0, and `sizes` counts the vertices that have each.
     pub fn serve(
         &mut self,
-        network: &mut Residual<A>,
-        labels: &mut HeightLabels,
+        (mut ways, excess): (impl Ways<A>, &mut [A]),
+        (label, sizes): (&mut [u32], &[u32]),
         budget: usize,
         pulse: &mut Pulse,
     ) -> Result<bool> {
-        let (none, fits_cache) = (network.n() as u32, network.fits_cache());
-        let alone = |(&current, &amount): (&u32, &A)| BranchNode {
+        let (none, fits_cache) = (excess.len() as u32, ways.fits_cache());
+        let alone = |current: u32, amount: A| BranchNode {
             parent: none,
             amount,
             width: A::ZERO,
@@ -70,17 +69,17 @@ impl<A: Amount> Pseudoflow<A> {
             current,
         };
         self.nodes.clear();
-        self.nodes.reserve(network.n() + 1);
-        for (first, excess) in network.first.chunks(BLOCK).zip(network.excess.chunks(BLOCK)) {
-            self.nodes.extend(first.iter().zip(excess).map(alone));
-            pulse.add(excess.len())?;
+        self.nodes.reserve(excess.len() + 1);
+        for block in excess.chunks(BLOCK) {
+            let vertices = block.iter().zip(self.nodes.len() as u32..none);
+            self.nodes.extend(vertices.map(|(&amount, vertex)| alone(ways.rewind(vertex), amount)));
+            pulse.add(block.len())?;
         }
-        self.nodes.push(alone((&0, &A::ZERO)));
+        self.nodes.push(alone(0, A::ZERO));
         self.levels.clear();
-        self.levels.extend(labels.sizes.iter().map(|&size| Level { size, waiting: none }));
-        let (slots, excess) = network.split();
-        let (nodes, label) = (Table(&mut self.nodes[..]), Table(&mut labels.label[..]));
-        let mut round = PseudoflowRound { slots, nodes, label, levels: &mut self.levels, none, work: 0, fits_cache };
+        self.levels.extend(sizes.iter().map(|&size| Level { size, waiting: none }));
+        let (nodes, label) = (Table(&mut self.nodes[..]), Table(label));
+        let mut round = PseudoflowRound { ways, nodes, label, levels: &mut self.levels, none, work: 0, fits_cache };
         for vertex in (0..none).rev().filter(|&vertex| excess[vertex as usize] > A::ZERO) {
             if round.label[vertex] != DEAD {
                 round.activate(vertex);
@@ -92,8 +91,8 @@ impl<A: Amount> Pseudoflow<A> {
     }
 }
 
-struct PseudoflowRound<'a, A> {
-    slots: Slots<'a, A>,
+struct PseudoflowRound<'a, A, W> {
+    ways: W,
     nodes: Table<&'a mut [BranchNode<A>]>,
     label: Table<&'a mut [u32]>,
     levels: &'a mut Vec<Level>,
@@ -102,7 +101,7 @@ struct PseudoflowRound<'a, A> {
     fits_cache: bool,
 }
 
-impl<A: Amount> PseudoflowRound<'_, A> {
+impl<A: Amount, W: Ways<A>> PseudoflowRound<'_, A, W> {
     #[inline(never)]
     fn run(&mut self, budget: usize, pulse: &mut Pulse) -> Result<bool> {
         let (mut top, mut spent) = (self.levels.len(), 0);
@@ -125,11 +124,12 @@ impl<A: Amount> PseudoflowRound<'_, A> {
     /// Merges the tree into a lower one or raises it. Returns the highest label that may now have a root waiting.
     #[inline(always)]
     fn process(&mut self, root: u32, mut level: u32) -> u32 {
-        let ([even, odd, _], span) = (self.nodes[root].links, self.slots.span(root));
-        let found = if (even == self.none) & (odd == self.none) & (span.end - span.start <= FEW_SLOTS) {
+        let [even, odd, _] = self.nodes[root].links;
+        let found = if (even == self.none) & (odd == self.none)
+            && let Some((lowest, place)) = self.ways.lowest_of_few(root, &self.label, &mut self.work)
+        {
             // With no children to stay below, a root can rise at once to just above its lowest neighbour.
-            let (lowest, place) = self.slots.lowest(root, &self.label);
-            self.work += span.len() + 2;
+            self.work += 2;
             if lowest >= level {
                 if !self.leave(level, 1) || lowest == DEAD {
                     self.label[root] = DEAD;
@@ -140,11 +140,11 @@ impl<A: Amount> PseudoflowRound<'_, A> {
                 self.enter(level, 1);
             }
             self.nodes[root].current = place;
-            Some((root, place))
+            Some((root, self.ways.branch(place)))
         } else {
             self.search(root, level)
         };
-        let Some((vertex, place)) = found else {
+        let Some((vertex, branch)) = found else {
             if self.levels[level as usize].size == 0 {
                 self.bury(root);
                 return level;
@@ -153,7 +153,7 @@ impl<A: Amount> PseudoflowRound<'_, A> {
             return level + 1;
         };
         let excess = self.nodes[root].amount;
-        self.hang(vertex, place, level);
+        self.hang(vertex, branch, level);
         self.push(root, excess);
         level
     }
@@ -161,12 +161,15 @@ impl<A: Amount> PseudoflowRound<'_, A> {
     /// Searches the part of the tree that shares the root's label for a slot that leads one label down,
     /// and raises each vertex below which there is none.
     #[inline(always)]
-    fn search(&mut self, root: u32, level: u32) -> Option<(u32, u32)> {
+    fn search(&mut self, root: u32, level: u32) -> Option<(u32, Branch<A>)> {
         let (mut vertex, mut raised, parity) = (root, 0, level & 1);
         let found = 'search: loop {
             self.prepare(self.nodes[vertex].links[parity as usize]);
-            if let Some(place) = self.way_down(vertex, level) {
-                break Some((vertex, place));
+            self.work += 4;
+            if let Some(branch) =
+                self.ways.way_down(vertex, &mut self.nodes[vertex].current, &self.label, &mut self.work)
+            {
+                break Some((vertex, branch));
             }
             loop {
                 let child = self.nodes[vertex].links[parity as usize];
@@ -175,7 +178,7 @@ impl<A: Amount> PseudoflowRound<'_, A> {
                     self.prepare(self.nodes[vertex].links[NEXT as usize]);
                     break;
                 }
-                (self.label[vertex], self.nodes[vertex].current) = (level + 1, self.slots.span(vertex).start);
+                (self.label[vertex], self.nodes[vertex].current) = (level + 1, self.ways.rewind(vertex));
                 raised += 1;
                 if vertex == root {
                     break 'search None;
@@ -191,18 +194,6 @@ impl<A: Amount> PseudoflowRound<'_, A> {
         found
     }
 
-    /// The place of the first slot of `vertex` that leads below `level`.
-    #[inline(always)]
-    fn way_down(&mut self, vertex: u32, level: u32) -> Option<u32> {
-        let (from, end) = (self.nodes[vertex].current, self.slots.span(vertex).end);
-        let mut ahead = self.slots.all[from..end].iter();
-        let offset = ahead.position(|slot| slot.label_beyond(&self.label) < level);
-        let place = offset.map(|offset| from + offset as u32);
-        self.nodes[vertex].current = place.unwrap_or(end);
-        self.work += (place.unwrap_or(end) - from) as usize + 4;
-        place
-    }
-
     /// Starts to fetch what a search will need of a vertex, or of none.
     #[inline(always)]
     fn prepare(&self, vertex: u32) {
@@ -210,9 +201,7 @@ impl<A: Amount> PseudoflowRound<'_, A> {
             return;
         }
         prefetch(&self.nodes, vertex as usize);
-        let start = self.slots.first[vertex] as usize;
-        prefetch(&self.slots.all, start);
-        prefetch(&self.slots.all, start + 5);
+        self.ways.prepare(vertex);
     }
 
     /// Returns whether any vertex is left on the level. Nothing above an empty one reaches a deficit.
@@ -272,13 +261,11 @@ impl<A: Amount> PseudoflowRound<'_, A> {
         self.nodes[next].held_by = held_by;
     }
 
-    /// Turns the tree so that `vertex` is its top, and hangs it from the head of the slot at `place`.
+    /// Turns the tree so that `vertex` is its top, and hangs it from the `branch`.
     /// All on the way to the root are on the same `level`.
     #[inline(always)]
-    fn hang(&mut self, mut vertex: u32, place: u32, level: u32) {
-        let slot = self.slots.all[place];
-        let (mut parent, mut places, mut room) = (slot.head, [place, slot.opposite()], slot.room());
-        let mut width = room + self.slots.all[slot.opposite()].room();
+    fn hang(&mut self, mut vertex: u32, branch: Branch<A>, level: u32) {
+        let Branch { mut parent, mut places, mut room, mut width } = branch;
         loop {
             let old = self.nodes[vertex];
             if old.parent != self.none {
@@ -310,7 +297,7 @@ impl<A: Amount> PseudoflowRound<'_, A> {
                 self.unlink(vertex);
                 let node = &mut self.nodes[vertex];
                 (node.parent, node.amount) = (self.none, amount - room);
-                self.slots.set_rooms(node.places, [A::ZERO, node.width]);
+                self.ways.release([vertex, parent], node.places, [A::ZERO, node.width]);
                 if room < amount {
                     self.activate(vertex);
                 }
@@ -330,11 +317,11 @@ impl<A: Amount> PseudoflowRound<'_, A> {
 
     #[inline(always)]
     fn write_back(&mut self, excess: &mut [A], pulse: &mut Pulse) -> Result<()> {
-        for (excess, node) in excess.iter_mut().zip(self.nodes.iter()) {
+        for (vertex, (excess, node)) in (0..).zip(excess.iter_mut().zip(self.nodes.iter())) {
             *excess = if node.parent == self.none {
                 node.amount
             } else {
-                self.slots.set_rooms(node.places, [node.amount, node.width - node.amount]);
+                self.ways.release([vertex, node.parent], node.places, [node.amount, node.width - node.amount]);
                 pulse.add(4)?;
                 A::ZERO
             };

@@ -9,7 +9,7 @@ use super::residual::Residual;
 use crate::Result;
 use crate::base::control::Control;
 use crate::numbers::Amount;
-use crate::policy::{self, Budget, Budgeted, GaveUp, RoutingFeatures};
+use crate::policy::{self, Budget, Budgeted, GaveUp, RoutingFeatures, Start, Turning};
 
 /// Pseudoflow's branches pay for being kept, so its rounds last this many passes.
 const PSEUDOFLOW_PASSES: usize = 3;
@@ -17,23 +17,10 @@ const PSEUDOFLOW_PASSES: usize = 3;
 const SAMPLE: usize = 256;
 const FORESTS: &str = "forests";
 
-/// What the engines start from.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Start {
-    /// No flow, in a solve that a caller may be watching.
-    Watched,
-    Cold,
-    /// Nearly the answer. Nothing moves before the labels are exact, which disturbs it least.
-    Warm,
-    /// A flow on arcs that never fill, with excess and deficits all over.
-    Spread,
-}
-
-/// Routes all the excess that can reach a deficit without passing a `closed` vertex.
+/// Routes all the excess that can reach a deficit.
 /// The `budget` counts rounds of pseudoflow. Returns the name of the engine that ran last.
 pub fn route<A: Amount>(
     network: &mut Residual<A>,
-    closed: &[bool],
     start: Start,
     mut budget: Budget,
     control: &Control,
@@ -43,9 +30,8 @@ pub fn route<A: Amount>(
         return Ok(Ok(FORESTS));
     }
     let (pass, features) = (network.slots.len() + 4 * network.n(), features(network));
-    if start != Start::Spread
-        && let Some(budget) = policy::forest_opening(features, start == Start::Warm, pass)
-        && network.route_by_forests(closed, budget, control)?.is_ok()
+    if let Some(opening) = policy::forest_opening(features, start)
+        && network.route_by_forests(opening, control)?.is_ok()
     {
         return Ok(Ok(FORESTS));
     }
@@ -55,12 +41,10 @@ pub fn route<A: Amount>(
     let (mut pulse, mut most_unsettled, mut is_turned) = (control.pulse(), 0.0, false);
     if matches!(start, Start::Watched | Start::Cold) && opening.rounds > 0 {
         // Much excess arrives with no search at all: every vertex is first taken to be next to a deficit.
-        for ((label, &excess), &closed) in labels.label.iter_mut().zip(&network.excess).zip(closed) {
-            *label = if closed { DEAD } else { u32::from(excess >= A::ZERO) };
-        }
+        labels.label.iter_mut().zip(&network.excess).for_each(|(label, &excess)| *label = u32::from(excess >= A::ZERO));
         fifo.serve(network, &mut labels.label, pass, &mut pulse)?;
     }
-    let mut engine = "push-relabel";
+    let (mut engine, mut turning) = ("push-relabel", Turning::default());
     for round in 0.. {
         if is_done(network) {
             break;
@@ -68,25 +52,31 @@ pub fn route<A: Amount>(
         if round >= opening.rounds && !budget.spend(1) {
             return Ok(Err(GaveUp));
         }
-        if start == Start::Watched && policy::turns_round(round.saturating_sub(opening.rounds)) {
+        if start == Start::Watched && turning.is_due(round, opening) {
             network.transpose(control)?;
             is_turned = !is_turned;
         }
         control.check()?;
-        labels.relabel_all(network, closed, control)?;
+        labels.relabel_all(network, control)?;
         control.check()?;
         if start == Start::Watched {
+            let unsettled = unsettled(network, &labels);
+            turning.note(round, unsettled);
+            most_unsettled = unsettled.ln_1p().max(most_unsettled);
             control.show(round + 1, "round", || {
-                let unsettled = unsettled(network, &labels).ln_1p();
-                most_unsettled = unsettled.max(most_unsettled);
-                if unsettled > 0.0 { 1.0 - unsettled / most_unsettled } else { 1.0 }
+                if unsettled > 0.0 { 1.0 - unsettled.ln_1p() / most_unsettled } else { 1.0 }
             })?;
         }
         let unfinished = if round < opening.rounds {
             fifo.serve(network, &mut labels.label, pass / opening.rounds_per_pass, &mut pulse)?
         } else {
             engine = "pseudoflow";
-            pseudoflow.serve(network, &mut labels, PSEUDOFLOW_PASSES * pass, &mut pulse)?
+            pseudoflow.serve(
+                network.split(),
+                (&mut labels.label, &labels.sizes),
+                PSEUDOFLOW_PASSES * pass,
+                &mut pulse,
+            )?
         };
         if !unfinished {
             break;
@@ -105,6 +95,11 @@ fn unsettled<A: Amount>(network: &Residual<A>, labels: &HeightLabels) -> f64 {
 }
 
 fn features<A: Amount>(network: &Residual<A>) -> RoutingFeatures {
-    let sample = network.slots.iter().step_by((network.slots.len() / SAMPLE) | 1).filter(|slot| slot.leads_out());
-    RoutingFeatures::measure(&network.excess, sample.map(|slot| slot.room()), network.fits_cache())
+    let sample = (0..network.slots.len()).step_by((network.slots.len() / SAMPLE) | 1);
+    let rooms = sample.clone().map(|place| network.slots[place].room()).filter(|&room| room > A::ZERO);
+    let middle = network.middle();
+    let crosses =
+        |&place: &usize| (place < network.first[middle] as usize) != ((network.slots[place].head as usize) < middle);
+    let seam_share = sample.clone().filter(crosses).count() as f64 / sample.len().max(1) as f64;
+    RoutingFeatures::measure(&network.excess, rooms, seam_share, network.fits_cache())
 }

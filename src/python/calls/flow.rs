@@ -7,7 +7,7 @@ use crate::graph::Supply;
 use crate::numbers::Total;
 use crate::python::call::Call;
 use crate::python::convert::arrays::{
-    Array, export, export_indices, export_numbers, numbers, optional_numbers, precision, terminals,
+    Array, export, export_indices, export_numbers, export_sparse, numbers, optional_numbers, precision, terminals,
 };
 use crate::python::convert::graphs::PyGraph;
 use crate::solve::flow::maximum::{self, FlowOptions, MinimumCut, Side};
@@ -36,11 +36,16 @@ pub fn maximum_flow<'py>(
     let (limits, initial) = (optional_numbers(vertex_capacity, &control)?, optional_numbers(initial, &control)?);
     let options =
         FlowOptions { method: call.method, paper: call.paper, initial: initial.as_ref(), ..FlowOptions::default() };
-    let answer = call.run(py, || match &limits {
-        Some(limits) => maximum_flow_with_vertex_capacity(&graph.0, limits, (&sources, &sinks), options, &control),
-        None => maximum::maximum_flow(&graph.0, &sources, &sinks, options, &control),
-    })?;
-    Ok((export_numbers(py, &answer.flow, &control)?, export_cut(py, answer.cut, &control)?))
+    let terminals = (&sources[..], &sinks[..]);
+    let (flow, cut) = if let Some(limits) = &limits {
+        let answer =
+            call.run(py, || maximum_flow_with_vertex_capacity(&graph.0, limits, terminals, options, &control))?;
+        (export_numbers(py, &answer.flow, &control)?, answer.cut)
+    } else {
+        let (flow, cut) = call.run(py, || maximum::sparse_flow(&graph.0, terminals, options, &control))?;
+        (export_sparse(py, &flow)?, cut)
+    };
+    Ok((flow, export_cut(py, cut, &control)?))
 }
 
 #[pyfunction]
@@ -49,13 +54,15 @@ pub fn minimum_cut<'py>(
     source: &Array<'py>,
     sink: &Array,
     vertex_capacity: Option<&Array>,
+    initial: Option<&Array>,
     largest: bool,
     call: Call,
 ) -> PyResult<Cut<'py>> {
     let (py, control) = (source.py(), call.control()?);
     let ((sources, sinks), limits) = (terminals(source, sink, &control)?, optional_numbers(vertex_capacity, &control)?);
     let side = if largest { Side::Largest } else { Side::Smallest };
-    let options = FlowOptions { method: call.method, paper: call.paper, side, ..FlowOptions::default() };
+    let initial = optional_numbers(initial, &control)?;
+    let options = FlowOptions { method: call.method, paper: call.paper, side, initial: initial.as_ref() };
     let cut = call.run(py, || match &limits {
         Some(limits) => minimum_cut_with_vertex_capacity(&graph.0, limits, (&sources, &sinks), options, &control),
         None => maximum::minimum_cut(&graph.0, &sources, &sinks, options, &control),

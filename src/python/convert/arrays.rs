@@ -8,6 +8,7 @@ use pyo3::types::PyInt;
 
 use crate::base::control::{Control, WORTH_WAKING, require_bytes, reserve};
 use crate::graph::MAX_VERTICES;
+use crate::numbers::sparse::SparseNumbers;
 use crate::numbers::{Numbers, Precision, Total};
 use crate::{Result, refuse};
 
@@ -161,6 +162,19 @@ fn export_as<'py, S: Copy + Sync, T: Element>(
 /// An ordinary NumPy array that owns a copy of `values`.
 pub fn export<'py, T: Element + Copy>(py: Python<'py>, values: &[T], control: &Control) -> PyResult<Array<'py>> {
     export_as(py, values, |value| value, control)
+}
+
+/// An ordinary NumPy array. Its zeros are never written, so pages that hold nothing else cost nothing.
+pub fn export_sparse<'py>(py: Python<'py>, sparse: &SparseNumbers) -> PyResult<Array<'py>> {
+    fn spread<'py, T: Element + Copy>(py: Python<'py>, sparse: &SparseNumbers, entries: &[T]) -> PyResult<Array<'py>> {
+        let array = numpy(py)?.call_method1(pyo3::intern!(py, "zeros"), (sparse.len, T::get_dtype(py)))?;
+        sparse.scatter(entries, array.cast::<PyArray1<T>>()?.try_readwrite()?.as_slice_mut()?);
+        Ok(array)
+    }
+    match &sparse.entries {
+        Numbers::Ints(entries) => spread(py, sparse, entries),
+        Numbers::Floats(entries) => spread(py, sparse, entries),
+    }
 }
 
 /// Indices as int32, so that differences between them do not wrap.

@@ -71,10 +71,6 @@ impl PyGraph {
         self.0.default_capacity()
     }
 
-    fn reuse_adjacency(&self, earlier: &Self) {
-        self.0.reuse_adjacency(&earlier.0);
-    }
-
     /// The type of float that the bounds came in.
     #[getter]
     fn precision(&self) -> &'static str {

@@ -4,7 +4,7 @@ use super::graph_cut::{CutFlow, CutOptions, GraphCut, finite, graph_cut};
 use crate::base::control::{Control, Footprint, Method, Stats};
 use crate::certificate::given::ties::{self as given, TiedValue};
 use crate::certificate::grid as certificate;
-use crate::engines::flow::{FlowAndCut, grid as engine};
+use crate::engines::flow::grid::{self as engine, FilledCut};
 use crate::graph::ties::TieSizes;
 use crate::graph::{Grid, Ties};
 use crate::numbers::units::times_power_of_two;
@@ -133,11 +133,11 @@ impl<A: Amount> ScaledGrid<'_, A> {
 impl<'a, A: Amount> ScaledProblem for ScaledGrid<'a, A> {
     type Problem = GivenGrid<'a>;
     type Rounded = std::convert::Infallible;
-    type Exact = FlowAndCut<A>;
+    type Exact = FilledCut<A>;
     /// The units that the cut could avoid paying.
     type Proof = i128;
 
-    fn run(&self, control: &Control, _: &mut Stats) -> Result<Run<FlowAndCut<A>, Self::Rounded>> {
+    fn run(&self, control: &Control, _: &mut Stats) -> Result<Run<FilledCut<A>, Self::Rounded>> {
         let n = self.scale.n();
         Footprint::grid(size_of::<A>()).require(n, n * self.scale.strides.len())?;
         let read = self.given.earlier()?.map(|earlier| {
@@ -147,17 +147,17 @@ impl<'a, A: Amount> ScaledProblem for ScaledGrid<'a, A> {
         engine::cut(&self.scale, earlier, self.slabs, self.budget, self.given.options.side, control).map(Run::from)
     }
 
-    fn finish(&self, rounded: Self::Rounded, _: &Control) -> Result<Budgeted<(FlowAndCut<A>, u128)>> {
+    fn finish(&self, rounded: Self::Rounded, _: &Control) -> Result<Budgeted<(FilledCut<A>, u128)>> {
         match rounded {}
     }
 
-    fn prove(&self, exact: &FlowAndCut<A>, control: &Control) -> Result<i128> {
+    fn prove(&self, exact: &FilledCut<A>, control: &Control) -> Result<i128> {
         certificate::minimum_cut(&self.scale, &exact.flow, &exact.source_side, control)
     }
 
-    fn unscale(&self, exact: FlowAndCut<A>, proved: i128, control: &Control) -> Result<Attempt<GivenGrid<'a>>> {
+    fn unscale(&self, exact: FilledCut<A>, proved: i128, control: &Control) -> Result<Attempt<GivenGrid<'a>>> {
         let GivenGrid { grid, ties, known_cut, sizes, options, .. } = self.given;
-        let FlowAndCut { flow, mut source_side, .. } = exact;
+        let FilledCut { flow, mut source_side } = exact;
         let mut priced = given::value_of(ties, Some(grid), &source_side, control)?;
         let avoidable = priced.avoidable.to_f64();
         if avoidable == f64::INFINITY && sizes.unbounded == [true; 2] {

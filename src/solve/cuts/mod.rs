@@ -2,6 +2,7 @@
 //! all. Each of those is a series of queries, and each query goes through the pipeline and is proved.
 
 mod bridges;
+mod chains;
 mod cutter;
 mod global;
 pub mod graph_cut;

@@ -1,11 +1,12 @@
 //! A tree whose edges are minimum cuts for all pairs (Gomory and Hu, 1961), without contracting the graph (Gusfield, 1990).
 //!
-//! The tree's nodes start as large groups of vertices, and each cut splits one. Bridges are taken out first, and
+//! The tree's nodes start as large groups of vertices, and each cut splits one. Bridges and chains are taken out first, and
 //! neighbours are cut before other pairs, because their flows stay near (Akiba and others, 2016).
 
 use std::collections::BTreeSet;
 
 use super::bridges::Bridges;
+use super::chains::{Chains, Edge};
 use super::cutter::{Bench, Cutter, FoundCut, SpareBuffers};
 use super::{ManyCutsOptions, listed};
 use crate::base::control::{Control, Footprint, Stats};
@@ -13,6 +14,7 @@ use crate::certificate::given;
 use crate::graph::incidence::Incidence;
 use crate::graph::{ArcData, Graph, require_no_lower_bounds};
 use crate::numbers::{Numbers, Total};
+use crate::policy;
 use crate::scale::query::CutQuery;
 use crate::{Result, refuse};
 
@@ -36,16 +38,24 @@ pub fn gomory_hu_tree(graph: &Graph, options: ManyCutsOptions, control: &Control
     }
     require_no_lower_bounds(graph)?;
     Footprint::FLOW.require(graph.n(), graph.m())?;
-    let Bridges { is_bridge, leader, order, roots } = Bridges::find(graph, control)?;
+    let Bridges { is_bridge, leader, mut order, roots } = Bridges::find(graph, control)?;
     let are_floats = matches!(graph.data().capacity, Some(Numbers::Floats(_)));
     let edges_where = |bridges: bool| {
         let edges = is_bridge.iter().enumerate().filter(move |&(_, &is_bridge)| is_bridge == bridges);
         edges.map(|(edge, _)| ([graph.tails()[edge], graph.heads()[edge]], graph.capacity_of(edge)))
     };
-    let cycles = undirected(graph.n(), edges_where(false), are_floats)?;
+    let chains = match policy::contracts_chains(options.method) {
+        true => Chains::contracted(graph.n(), edges_where(false).collect(), control)?,
+        false => Chains::kept(edges_where(false).collect()),
+    };
+    let mut is_in_core = vec![true; graph.n()];
+    chains.vertices().for_each(|vertex| is_in_core[vertex as usize] = false);
+    order.retain(|&vertex| is_in_core[vertex as usize]);
+    let cycles = undirected(graph.n(), chains.core(), are_floats)?;
     let spare = &SpareBuffers::default();
     let cutter = Cutter::new(&cycles, spare, options, control)?;
     let mut groups = GroupTree::new(leader, cutter, control);
+    groups.planned -= chains.vertices().len();
     if cutter.incidence.scale.is_exact {
         for (&tail, &head) in cycles.tails().iter().zip(cycles.heads()) {
             groups.part(tail, head)?;
@@ -61,7 +71,9 @@ pub fn gomory_hu_tree(graph: &Graph, options: ManyCutsOptions, control: &Control
     let member = groups.part_all(&order, |vertex| vertex)?;
     let ends = groups.ends.as_chunks::<2>().0.iter().map(|ends| ends.map(|end| member[end.group as usize]));
     let components = roots.iter().skip(1).map(|&root| ([roots[0], root], Total::Int(0)));
-    let tree = undirected(graph.n(), ends.zip(groups.values).chain(edges_where(true)).chain(components), are_floats)?;
+    let mut branches = Vec::from_iter(ends.zip(groups.values));
+    chains.restore(&mut branches, control)?;
+    let tree = undirected(graph.n(), branches.into_iter().chain(edges_where(true)).chain(components), are_floats)?;
     given::tree::cuts_agree(graph, &tree, control)?;
     Ok(CutTree { tree, stats: Stats { seconds: control.elapsed_seconds(), ..groups.stats } })
 }
@@ -82,7 +94,7 @@ fn pieces(graph: &Graph, incidence: &Incidence, is_kept: impl Fn(usize) -> bool)
     piece
 }
 
-fn undirected(n: usize, edges: impl Iterator<Item = ([u32; 2], Total)>, are_floats: bool) -> Result<Graph> {
+fn undirected(n: usize, edges: impl Iterator<Item = Edge>, are_floats: bool) -> Result<Graph> {
     let (tails, heads, values): (Vec<_>, Vec<_>, Vec<_>) =
         edges.map(|([tail, head], value)| (tail, head, value)).collect();
     Graph::new(

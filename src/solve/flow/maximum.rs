@@ -1,14 +1,17 @@
 //! Maximum flow and minimum cut.
 
+use std::borrow::Cow;
+
 use crate::Result;
 use crate::base::control::{Control, Footprint, Method, Stats};
 use crate::certificate::flow::{self as certificate, ProvedCut};
 use crate::certificate::given;
 use crate::engines::central_path::long_step;
-use crate::engines::flow::{self as engines, FlowAndCut, FlowGoal};
+use crate::engines::flow::{self as engines, FlowAndCut, FlowGoal, Initial};
 pub use crate::engines::flow::{Paths, Side, paths};
 use crate::graph::Graph;
 use crate::graph::terminals::Terminals;
+use crate::numbers::sparse::SparseNumbers;
 use crate::numbers::{Amount, Numbers, Total, Width};
 use crate::policy::{self, Budgeted, Engine, FlowEngine, Size};
 use crate::scale::FlowProblem;
@@ -51,7 +54,8 @@ pub struct MinimumCut {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct MaximumFlow {
-    /// One amount for each arc. On an undirected edge, a negative one runs from head to tail.
+    /// One amount for each arc. On an undirected edge, a negative one runs from head to tail. It has no cycle, and so
+    /// is the sum of its [`paths`].
     pub flow: Numbers,
     /// The cut that proves the flow maximum, with the value of both.
     pub cut: MinimumCut,
@@ -67,8 +71,19 @@ pub fn maximum_flow(
     options: FlowOptions,
     control: &Control,
 ) -> Result<MaximumFlow> {
-    let (flow, cut) = solve(graph, (sources, sinks), options, Wanted::Flow, control)?;
-    Ok(MaximumFlow { flow: flow.expect("a flow was asked for"), cut })
+    let (flow, cut) = sparse_flow(graph, (sources, sinks), options, control)?;
+    Ok(MaximumFlow { flow: flow.dense(), cut })
+}
+
+/// [`maximum_flow`], with amounts only for the arcs in use.
+pub fn sparse_flow(
+    graph: &Graph,
+    terminals: (&[u32], &[u32]),
+    options: FlowOptions,
+    control: &Control,
+) -> Result<(SparseNumbers, MinimumCut)> {
+    let (flow, cut) = solve(graph, terminals, options, Wanted::Flow, control)?;
+    Ok((flow.expect("a flow was asked for"), cut))
 }
 
 /// The cut of [`maximum_flow`], without the work that only a flow needs.
@@ -90,7 +105,7 @@ pub fn filled_cut(
     control: &Control,
 ) -> Result<(Numbers, MinimumCut)> {
     let (amounts, cut) = solve(graph, terminals, options, Wanted::FilledCut, control)?;
-    Ok((amounts.expect("they were asked for"), cut))
+    Ok((amounts.expect("they were asked for").dense(), cut))
 }
 
 /// Gives the vertices that a rounded cut left undecided their exact sides.
@@ -114,7 +129,7 @@ fn solve(
     options: FlowOptions,
     wanted: Wanted,
     control: &Control,
-) -> Result<(Option<Numbers>, MinimumCut)> {
+) -> Result<(Option<SparseNumbers>, MinimumCut)> {
     Footprint::PASS.require(graph.n(), 0)?;
     let terminals = &Terminals::new(graph.n(), sources, sinks)?;
     options.initial.map_or(Ok(()), |initial| initial.require_finite("initial_flow", graph.m()))?;
@@ -140,7 +155,7 @@ struct GivenFlow<'a> {
 }
 
 impl Problem for GivenFlow<'_> {
-    type Answer = (Option<Numbers>, MinimumCut);
+    type Answer = (Option<SparseNumbers>, MinimumCut);
     type Engine = FlowEngine;
 
     fn choose(&self, method: Method, _: &Control) -> Result<Vec<FlowEngine>> {
@@ -176,11 +191,11 @@ impl Problem for GivenFlow<'_> {
     }
 }
 
-struct ScaledFlow<'a, A> {
+struct ScaledFlow<'a, A: Amount> {
     given: GivenFlow<'a>,
     engine: FlowEngine,
     scale: CapacityScale<'a>,
-    capacity: Vec<A>,
+    capacity: Cow<'a, [A]>,
 }
 
 impl<'a, A: Amount> ScaledFlow<'a, A> {
@@ -203,7 +218,10 @@ impl<'a, A: Amount> ScaledProblem for ScaledFlow<'a, A> {
         let (problem, options) = (self.problem(), self.given.options);
         Ok(match self.engine {
             FlowEngine::Routing(budget) => {
-                let start = options.initial.map(|initial| self.scale.flow_in(initial, &self.capacity));
+                let start = match options.initial {
+                    Some(initial) => Initial::Flow(self.scale.flow_in(initial, &self.capacity)),
+                    None => Initial::Empty(self.scale.exact_unit()),
+                };
                 let found = engines::maximise(problem, start, self.given.goal, budget, control)?;
                 found.inspect(|found| stats.engine = found.engine).into()
             }
@@ -225,11 +243,12 @@ impl<'a, A: Amount> ScaledProblem for ScaledFlow<'a, A> {
 
     fn unscale(&self, exact: FlowAndCut<A>, cut: ProvedCut, control: &Control) -> Result<Attempt<GivenFlow<'a>>> {
         let value = self.scale.value_out(cut.capacity)?;
-        let flow = (self.given.wanted != Wanted::Cut).then(|| self.scale.flow_out(&exact.flow, control)).transpose()?;
+        let flow = (self.given.wanted != Wanted::Cut).then(|| self.scale.flow_out(&exact.flow)).transpose()?;
         let mut source_side = exact.source_side;
         let mut cut_arcs = cut.arcs;
         if let Some(unit) = self.scale.rounding_unit()
-            && let Some(tier) = CutTier::of_graph(self.problem(), unit, &exact.flow, &source_side, control)?
+            && let Some(tier) =
+                CutTier::of_graph(self.problem(), unit, &self.problem().dense(&exact.flow), &source_side, control)?
         {
             settle(tier, &mut source_side, self.given.goal.side, control)?;
             cut_arcs = self.given.graph.arcs_leaving(&source_side);

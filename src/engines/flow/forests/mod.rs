@@ -19,7 +19,7 @@ use credit::Terms;
 use crate::Result;
 use crate::base::control::Pulse;
 use crate::numbers::Amount;
-use crate::policy::{Budget, Budgeted, GaveUp};
+use crate::policy::{Budget, Budgeted, GaveUp, LongPaths};
 
 /// The parent of a vertex that still has excess or a deficit of its own.
 const ROOT: u32 = u32::MAX;
@@ -91,6 +91,15 @@ impl Fronts {
         }
         fronts
     }
+
+    /// The fronts of two parts together. The `upper` one numbers its vertices from `offset`.
+    pub fn joined(mut self, upper: Self, offset: u32) -> Self {
+        for forest in [0, 1] {
+            self.top[forest] = self.top[forest].max(upper.top[forest]);
+            self.waiting[forest].extend(upper.waiting[forest].iter().map(|vertex| offset + vertex));
+        }
+        self
+    }
 }
 
 pub struct Forests<'a, T: Terrain> {
@@ -104,13 +113,25 @@ pub struct Forests<'a, T: Terrain> {
     /// What each forest has cost, and what is not yet counted there.
     spent: [usize; 2],
     work: usize,
+    long_paths: LongPaths,
     pulse: Pulse<'a>,
 }
 
 impl<'a, T: Terrain> Forests<'a, T> {
     pub fn new(terrain: T, fronts: Fronts, credit: Credit<T::Amount>, pulse: Pulse<'a>) -> Self {
         let (orphans, debtors, adoption) = Default::default();
-        Self { terrain, fronts, orphans, debtors, adoption, credit, spent: [0; 2], work: 0, pulse }
+        Self {
+            terrain,
+            fronts,
+            orphans,
+            debtors,
+            adoption,
+            credit,
+            spent: [0; 2],
+            work: 0,
+            long_paths: LongPaths::ALLOWED,
+            pulse,
+        }
     }
 
     pub fn into_parts(self) -> (T, Fronts) {
@@ -118,7 +139,9 @@ impl<'a, T: Terrain> Forests<'a, T> {
     }
 
     /// Routes all the excess that can reach a deficit. Wherever it stops, rooms and excesses agree.
-    pub fn route(&mut self, budget: &mut Budget) -> Result<Budgeted<()>> {
+    pub fn route(&mut self, mut budget: Budget, long_paths: LongPaths) -> Result<Budgeted<()>> {
+        let budget = &mut budget;
+        self.long_paths = long_paths;
         while self.fronts.waiting.iter().all(|waiting| !waiting.is_empty()) {
             let cost = |forest: usize| self.spent[forest] + self.fronts.waiting[forest].len();
             let grown = if cost(1) <= cost(0) { self.grow::<true>(budget)? } else { self.grow::<false>(budget)? };
@@ -132,6 +155,7 @@ impl<'a, T: Terrain> Forests<'a, T> {
     /// After [`Self::route`], grows one forest over all that the excess reaches, or all that reaches a deficit.
     pub fn complete(&mut self, of_excess: bool) -> Result<()> {
         let budget = &mut { Budget::UNLIMITED };
+        self.long_paths = LongPaths::ALLOWED;
         while !self.fronts.waiting[usize::from(of_excess)].is_empty() {
             if of_excess { self.grow::<true>(budget)? } else { self.grow::<false>(budget)? }
                 .expect("there is no budget");
@@ -152,7 +176,7 @@ impl<'a, T: Terrain> Forests<'a, T> {
             self.spent[own] += work;
             self.credit.age(work);
             self.pulse.add(work)?;
-            if !budget.spend(work) {
+            if !budget.spend(work) || self.long_paths.are_too_many() {
                 return Ok(Err(GaveUp));
             }
         }
@@ -202,6 +226,7 @@ impl<'a, T: Terrain> Forests<'a, T> {
             }
             Terms::BothSides(most) => self.within_roots(tail, head, room.min(most)),
         };
+        self.long_paths.add((self.height::<true>(tail) + self.height::<false>(head)) as usize);
         self.pulse.add(1)?;
         self.terrain.send(tail, step, true, amount);
         self.terrain.node_mut(tail).excess -= amount;

@@ -1,23 +1,25 @@
 //! The residual network that all flow engines work on.
 
-mod arcs;
+mod layout;
 mod terrain;
 
 use std::ops::Range;
 
+pub use layout::Layout;
+
 use super::frontier::Frontier;
+use super::ways::{Branch, FEW_SLOTS, Ways};
 use crate::Result;
 use crate::base::blocks::in_blocks;
 use crate::base::control::{Control, Pulse};
 use crate::base::processor::{AHEAD, prefetch};
 use crate::base::table::Table;
-use crate::graph::adjacency::Adjacency;
 use crate::numbers::Amount;
 
 /// Set in [`Slot::link`] while the opposite slot has room, so that searches backwards need not fetch it.
 const OPEN: u32 = 1 << 31;
 /// Fewer slots than this fit the cache.
-const CACHED_SLOTS: usize = 1 << 16;
+pub const CACHED_SLOTS: usize = 1 << 16;
 /// A search looks for a stop after this many vertices.
 const RUN: usize = 1024;
 
@@ -78,14 +80,6 @@ impl<A: Amount> Slots<'_, A> {
         self.first[vertex]..self.first[vertex + 1]
     }
 
-    /// The lowest label that `vertex` can send to, and the place of the first slot that leads there.
-    #[inline(always)]
-    pub fn lowest(&self, vertex: u32, label: &[u32]) -> (u32, u32) {
-        let slots = (self.first[vertex]..).zip(&self.all[self.span(vertex)]);
-        let rank = slots.map(|(place, slot)| slot.rank(label, place)).fold(u64::MAX, u64::min);
-        ((rank >> 32) as u32, rank as u32)
-    }
-
     /// Sets the rooms of two opposite slots.
     #[inline(always)]
     pub fn set_rooms(&mut self, places: [u32; 2], rooms: [A; 2]) {
@@ -103,15 +97,64 @@ impl<A: Amount> Slots<'_, A> {
     }
 }
 
-pub struct Residual<'a, A> {
-    adjacency: &'a Adjacency,
-    pub first: &'a [u32],
+impl<A: Amount> Ways<A> for Slots<'_, A> {
+    #[inline(always)]
+    fn rewind(&mut self, vertex: u32) -> u32 {
+        self.first[vertex]
+    }
+
+    #[inline(always)]
+    fn lowest_of_few(&self, vertex: u32, label: &[u32], work: &mut usize) -> Option<(u32, u32)> {
+        let span = Some(self.span(vertex)).filter(|span| span.end - span.start <= FEW_SLOTS)?;
+        *work += span.len();
+        let rank =
+            (span.start..).zip(&self.all[span]).map(|(place, slot)| slot.rank(label, place)).fold(u64::MAX, u64::min);
+        Some(((rank >> 32) as u32, rank as u32))
+    }
+
+    #[inline(always)]
+    fn branch(&self, place: u32) -> Branch<A> {
+        let slot = self.all[place];
+        let width = slot.room() + self.all[slot.opposite()].room();
+        Branch { parent: slot.head, places: [place, slot.opposite()], room: slot.room(), width }
+    }
+
+    #[inline(always)]
+    fn way_down(&mut self, vertex: u32, current: &mut u32, label: &[u32], work: &mut usize) -> Option<Branch<A>> {
+        let (from, end, level) = (*current, self.span(vertex).end, label[vertex as usize]);
+        let offset = self.all[from..end].iter().position(|slot| slot.label_beyond(label) < level);
+        *current = offset.map_or(end, |offset| from + offset as u32);
+        *work += (*current - from) as usize;
+        offset.map(|_| self.branch(*current))
+    }
+
+    #[inline(always)]
+    fn release(&mut self, _: [u32; 2], places: [u32; 2], rooms: [A; 2]) {
+        self.set_rooms(places, rooms);
+    }
+
+    #[inline(always)]
+    fn fits_cache(&self) -> bool {
+        self.all.len() < CACHED_SLOTS
+    }
+
+    #[inline(always)]
+    fn prepare(&self, vertex: u32) {
+        let start = self.first[vertex] as usize;
+        prefetch(&self.all, start);
+        prefetch(&self.all, start + 5);
+    }
+}
+
+pub struct Residual<A> {
+    /// Vertex `v` owns the slots `first[v]..first[v + 1]`.
+    pub first: Vec<u32>,
     pub slots: Vec<Slot<A>>,
     /// What each vertex still has to send; negative for a deficit.
     pub excess: Vec<A>,
 }
 
-impl<A: Amount> Residual<'_, A> {
+impl<A: Amount> Residual<A> {
     pub fn n(&self) -> usize {
         self.excess.len()
     }
@@ -124,7 +167,7 @@ impl<A: Amount> Residual<'_, A> {
     /// The slots and the excesses, to change.
     #[inline(always)]
     pub fn split(&mut self) -> (Slots<'_, A>, &mut [A]) {
-        (Slots { first: Table(self.first), all: Table(&mut self.slots) }, &mut self.excess)
+        (Slots { first: Table(&self.first), all: Table(&mut self.slots) }, &mut self.excess)
     }
 
     /// Reverses every arc, so that deficits can be moved like excess.
@@ -165,7 +208,7 @@ impl<A: Amount> Residual<'_, A> {
     ) -> Result<()> {
         let take = |slot: &Slot<A>| (slot.head, if BACKWARDS { slot.leads_in() } else { slot.leads_out() });
         for start in level.clone().step_by(RUN) {
-            let (run, graph) = (start..level.end.min(start + RUN), (self.first, &self.slots[..]));
+            let (run, graph) = (start..level.end.min(start + RUN), (&self.first[..], &self.slots[..]));
             pulse.add(if self.fits_cache() {
                 found.expand::<false, _>(run, graph, take)
             } else {

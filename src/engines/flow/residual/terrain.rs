@@ -2,46 +2,115 @@
 
 use std::ops::Range;
 
-use super::{Residual, Slots};
+use super::{OPEN, Residual, Slot};
 use crate::Result;
-use crate::base::control::Control;
+use crate::base::control::{Control, split_mut};
 use crate::base::processor::prefetch;
+use crate::base::table::Table;
 use crate::engines::flow::forests::{Credit, ForestNode, Forests, Fronts, Terrain};
 use crate::numbers::Amount;
-use crate::policy::{Budget, Budgeted};
+use crate::policy::{Budgeted, ForestOpening, GaveUp};
 
+/// Consecutive vertices, numbered from 0. Slots that lead to others count as full.
 struct SlotTerrain<'a, A> {
-    slots: Slots<'a, A>,
+    first: Table<&'a [u32]>,
+    slots: Table<&'a mut [Slot<A>]>,
     nodes: &'a mut [ForestNode<A>],
-    closed: &'a [bool],
+    /// Where those start in the whole network.
+    first_vertex: u32,
+    first_place: u32,
 }
 
-impl<A: Amount> Residual<'_, A> {
-    /// Routes excess through [`Forests`], around the `closed` vertices.
-    pub fn route_by_forests(&mut self, closed: &[bool], mut budget: Budget, control: &Control) -> Result<Budgeted<()>> {
-        let (slots, excess) = self.split();
-        let own = |(&excess, &closed): (&A, &bool)| ForestNode::new(if closed { A::ZERO } else { excess });
-        let mut nodes: Vec<_> = excess.iter().zip(closed).map(own).collect();
-        let mut terrain = SlotTerrain { slots, nodes: &mut nodes, closed };
-        let fronts = Fronts::planted(&mut terrain);
-        let routed = Forests::new(terrain, fronts, Credit::NONE, control.pulse()).route(&mut budget)?;
-        for ((excess, node), _) in excess.iter_mut().zip(&nodes).zip(closed).filter(|(_, closed)| !**closed) {
-            *excess = node.excess;
-        }
+impl<A: Amount> Residual<A> {
+    /// Routes excess through [`Forests`]. Two threads may search half of the vertices each, before the forests grow on from
+    /// the seam.
+    pub fn route_by_forests(&mut self, opening: ForestOpening, control: &Control) -> Result<Budgeted<()>> {
+        let (n, mut nodes) = (self.n(), Vec::from_iter(self.excess.iter().map(|&excess| ForestNode::new(excess))));
+        let search = |mut terrain: SlotTerrain<A>, fronts: Option<Fronts>| -> Result<_> {
+            let pass = terrain.slots.len() + 4 * terrain.nodes.len();
+            let fronts = fronts.unwrap_or_else(|| Fronts::planted(&mut terrain));
+            let mut forests = Forests::new(terrain, fronts, Credit::NONE, control.pulse());
+            let (budget, long_paths) = opening.limits(pass);
+            let routed = forests.route(budget, long_paths)?;
+            let (terrain, mut fronts) = forests.into_parts();
+            if terrain.nodes.len() < n {
+                terrain.open_seams(&mut fronts);
+            }
+            Ok(routed.map(|()| fronts))
+        };
+        let halves = [0..self.middle(), self.middle()..n];
+        let all = 0..n;
+        let parts = self.terrains(&mut nodes, if opening.by_halves { &halves } else { std::slice::from_ref(&all) });
+        let grown: Result<Budgeted<Vec<_>>> = control.map(parts, |part| search(part, None)).into_iter().collect();
+        let routed = match grown? {
+            Ok(fronts) if opening.by_halves => {
+                let whole = self.terrains(&mut nodes, &[all]).remove(0);
+                search(whole, fronts.into_iter().reduce(|lower, upper| lower.joined(upper, 0)))?.map(drop)
+            }
+            Ok(_) => Ok(()),
+            Err(GaveUp) => Err(GaveUp),
+        };
+        self.excess.iter_mut().zip(&nodes).for_each(|(excess, node)| *excess = node.excess);
         Ok(routed)
+    }
+
+    /// The vertex at which the second half of the slots starts.
+    pub fn middle(&self) -> usize {
+        self.first.partition_point(|&first| (first as usize) < self.slots.len() / 2)
+    }
+
+    fn terrains<'a>(&'a mut self, nodes: &'a mut [ForestNode<A>], ranges: &[Range<usize>]) -> Vec<SlotTerrain<'a, A>> {
+        let first = &self.first[..];
+        let spans = Vec::from_iter(ranges.iter().map(|range| first[range.start] as usize..first[range.end] as usize));
+        let pieces = split_mut(nodes, ranges).into_iter().zip(split_mut(&mut self.slots, &spans)).zip(ranges);
+        let terrain = |((nodes, slots), range): (_, &Range<usize>)| SlotTerrain {
+            first: Table(&first[range.start..=range.end]),
+            slots: Table(slots),
+            nodes,
+            first_vertex: range.start as u32,
+            first_place: first[range.start],
+        };
+        pieces.map(terrain).collect()
     }
 }
 
 impl<A: Amount> SlotTerrain<'_, A> {
     #[inline(always)]
+    fn span(&self, vertex: u32) -> Range<u32> {
+        self.first[vertex]..self.first[vertex + 1]
+    }
+
+    #[inline(always)]
+    fn slot(&self, place: u32) -> &Slot<A> {
+        &self.slots[place - self.first_place]
+    }
+
+    #[inline(always)]
+    fn slots_at(&self, places: Range<u32>) -> &[Slot<A>] {
+        &self.slots[places.start - self.first_place..places.end - self.first_place]
+    }
+
+    #[inline(always)]
     fn first_open(&self, out: bool, places: &mut Range<u32>) -> Option<(u32, u32)> {
-        for (place, slot) in (places.start..).zip(&self.slots.all[places.clone()]) {
-            if if out { slot.leads_out() } else { slot.leads_in() } {
+        for (place, slot) in (places.start..).zip(self.slots_at(places.clone())) {
+            let head = slot.head.wrapping_sub(self.first_vertex);
+            if (if out { slot.leads_out() } else { slot.leads_in() }) && (head as usize) < self.nodes.len() {
                 places.start = place + 1;
-                return Some((place, slot.head));
+                return Some((place, head));
             }
         }
         None
+    }
+
+    /// Lets every vertex wait that has a neighbour in another part, and numbers the fronts as the whole network does.
+    fn open_seams(&self, fronts: &mut Fronts) {
+        let is_outside = |slot: &Slot<A>| slot.head.wrapping_sub(self.first_vertex) >= self.n();
+        for (vertex, node) in (0..).zip(&*self.nodes).filter(|(_, node)| node.label != 0) {
+            if self.slots_at(self.span(vertex)).iter().any(is_outside) {
+                fronts.waiting[usize::from(node.label > 0)].push(vertex);
+            }
+        }
+        fronts.waiting.iter_mut().flatten().for_each(|vertex| *vertex += self.first_vertex);
     }
 }
 
@@ -65,24 +134,23 @@ impl<A: Amount> Terrain for SlotTerrain<'_, A> {
 
     #[inline(always)]
     fn steps(&self, vertex: u32, _: bool, first: u32) -> Range<u32> {
-        let span = self.slots.span(vertex);
+        let span = self.span(vertex);
         span.start.max(first)..span.end
     }
 
     #[inline(always)]
     fn next(&self, _: u32, out: bool, places: &mut Range<u32>) -> Option<(u32, u32)> {
-        std::iter::from_fn(|| self.first_open(out, places)).find(|&(_, head)| !self.closed[head as usize])
+        self.first_open(out, places)
     }
 
-    /// A closed neighbour is in neither forest, and so is never taken for a parent.
     #[inline(always)]
     fn around(&self, vertex: u32, out: bool, first: u32) -> impl Iterator<Item = (u32, u32)> {
-        let span = self.slots.span(vertex);
+        let span = self.span(vertex);
         let first = first.max(span.start);
         let (mut later, mut earlier) = (first..span.end, span.start..first);
         std::iter::from_fn(move || {
             self.first_open(out, &mut later).or_else(|| {
-                later = std::mem::take(&mut earlier);
+                later = std::mem::replace(&mut earlier, first..first);
                 self.first_open(out, &mut later)
             })
         })
@@ -90,32 +158,38 @@ impl<A: Amount> Terrain for SlotTerrain<'_, A> {
 
     #[inline(always)]
     fn degree(&self, vertex: u32) -> usize {
-        self.slots.span(vertex).len() + 2
+        self.span(vertex).len() + 2
     }
 
     #[inline(always)]
     fn across(&self, _: u32, place: u32) -> u32 {
-        self.slots.all[place].head
+        self.slot(place).head - self.first_vertex
     }
 
     #[inline(always)]
     fn back(&self, place: u32) -> u32 {
-        self.slots.all[place].opposite()
+        self.slot(place).opposite()
     }
 
     #[inline(always)]
     fn room(&self, _: u32, place: u32, out: bool) -> A {
-        self.slots.all[if out { place } else { self.back(place) }].room()
+        self.slot(if out { place } else { self.back(place) }).room()
     }
 
     #[inline(always)]
     fn send(&mut self, _: u32, place: u32, out: bool, amount: A) {
-        self.slots.send(if out { place } else { self.back(place) }, amount);
+        let (along, back) = if out { (place, self.back(place)) } else { (self.back(place), place) };
+        let room = self.slot(along).room() - amount;
+        let slot = &mut self.slots[back - self.first_place];
+        (slot.room, slot.link) = (slot.room() + amount, along | (u32::from(room > A::ZERO) * OPEN));
+        let is_open = slot.leads_out();
+        let slot = &mut self.slots[along - self.first_place];
+        (slot.room, slot.link) = (room, back | (u32::from(is_open) * OPEN));
     }
 
     #[inline(always)]
     fn prepare(&self, vertex: u32) {
         prefetch(self.nodes, vertex as usize);
-        prefetch(&self.slots.all, self.slots.first[vertex] as usize);
+        prefetch(&self.slots, (self.first[vertex] - self.first_place) as usize);
     }
 }

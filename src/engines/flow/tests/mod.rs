@@ -171,7 +171,7 @@ fn paths_are_simple_and_add_up_to_the_flow() {
             0 => Numbers::Ints(case.arcs.iter().map(|_| rng.random_range(0..9)).collect()),
             _ => Numbers::Floats(case.arcs.iter().map(|_| rng.random()).collect()),
         });
-        // Starting from full arcs leaves cycles in the flow.
+        // Full arcs form cycles, which must be gone.
         let options = FlowOptions { initial: graph.data().capacity.as_ref(), ..FlowOptions::default() };
         let answer = maximum_flow(&graph, &case.sources, &case.sinks, options, &control).unwrap();
         let found = paths(&graph, &answer.flow, &case.sources, &case.sinks, &control).unwrap();
@@ -191,7 +191,7 @@ fn paths_are_simple_and_add_up_to_the_flow() {
             Total::Float(value) => value,
         };
         assert!((total - value).abs() < 1e-12, "seed {seed}");
-        assert!((0..graph.m()).all(|arc| used[arc] <= answer.flow.float(arc).abs() + 1e-12));
+        assert!((0..graph.m()).all(|arc| (used[arc] - answer.flow.float(arc).abs()).abs() < 1e-12));
     }
 }
 
@@ -203,7 +203,7 @@ fn the_finish_counts_what_it_routes() {
     let goal = FlowGoal { side: Side::Smallest, conserved: true };
     for (flow, units) in [([5, 5, 5], 0), ([3, 3, 3], 2), ([5, 4, 5], 1), ([7, 5, 5], 2), ([0, 5, 0], 10)] {
         let (found, routed) = finish(problem, flow.to_vec(), goal, &Control::default()).unwrap();
-        assert_eq!((found.flow, routed), (vec![5, 5, 5], units));
+        assert_eq!((problem.dense(&found.flow), routed), (vec![5, 5, 5], units));
     }
 }
 

@@ -5,11 +5,11 @@ use rand::{RngExt, SeedableRng};
 use super::{Case, network};
 use crate::Error;
 use crate::base::control::{Control, Generator, Method};
-use crate::engines::flow::retrace::retrace;
+use crate::engines::flow::acyclic::as_paths;
 use crate::graph::Graph;
 use crate::graph::terminals::Terminals;
 use crate::numbers::{Numbers, Total};
-use crate::scale::FlowProblem;
+use crate::scale::{ArcFlow, FlowProblem};
 use crate::solve::flow::maximum::{FlowOptions, maximum_flow, minimum_cut};
 
 /// Arcs with capacities, from source 0 to sink 1.
@@ -142,7 +142,7 @@ fn excess_that_is_stranded_along_chains_goes_back() {
 }
 
 #[test]
-fn retracing_cancels_cycles_and_keeps_the_value() {
+fn cycles_and_stranded_excess_go_and_the_value_stays() {
     for seed in 0..200 {
         // Walks from the source that stop anywhere, walks to the sink that start anywhere, and one unit that arrives.
         let (rng, mut builder) = (&mut Generator::seed_from_u64(seed), Builder::new());
@@ -165,15 +165,9 @@ fn retracing_cancels_cycles_and_keeps_the_value() {
         let graph = network(&builder.arcs, 14, false, Numbers::Ints(builder.capacity.clone()));
         let terminals = Terminals::new(14, &[0], &[1]).unwrap();
         let problem = FlowProblem { graph: &graph, capacity: &builder.capacity, terminals: &terminals };
-        [false, true]
-            .into_iter()
-            .for_each(|way| retrace(problem, &mut flow, &excess, way, &Control::default()).unwrap());
-        let mut gain = [0; 14];
-        for (&(tail, head), amount) in builder.arcs.iter().zip(flow) {
-            gain[tail as usize] -= amount;
-            gain[head as usize] += amount;
-        }
-        assert_eq!((&gain[..2], &gain[2..]), (&[-1, 1][..], &[0; 12][..]));
+        let used = (0..).zip(flow).map(|(arc, amount)| ArcFlow { arc, amount }).collect();
+        let used = as_paths(problem, used, excess, &Control::default()).unwrap();
+        assert_eq!(used, [ArcFlow { arc: 0, amount: 1 }]);
     }
 }
 
