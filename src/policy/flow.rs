@@ -70,7 +70,8 @@ pub fn local_opening<A: Amount>(size: Size, ties: usize, most: impl Fn() -> f64,
 }
 
 /// The passes that pseudoflow gets on forward slots, which need no exact labels where most vertices have a deficit and
-/// few of those will be met. So it is in an open pit, and in a test for a dense group of friends.
+/// few of those will be met. So it is in an open pit, and in a test for a dense group of friends. Where supply and demand
+/// are even, as in a choice of orders and their machines, they take twice as long as forests.
 pub fn forward_passes<A: Amount>(excess: &[A]) -> Option<usize> {
     const PASSES: usize = 16;
     let sample = || excess.iter().step_by((excess.len() / 4096) | 1).map(|excess| excess.to_f64());
@@ -148,6 +149,12 @@ impl RoutingFeatures {
             seam_share,
             fits_cache,
         }
+    }
+
+    /// In a maximum flow, equal arcs that are wider than every excess are not narrow.
+    pub fn of_flow<A: Amount>(self, excess: &[A], least_room: Option<A>) -> Self {
+        let fills = least_room.is_some_and(|room| excess.iter().any(|&excess| excess >= room));
+        Self { wide_share: if fills { self.wide_share } else { 1.0 }, ..self }
     }
 
     fn arcs_are_narrow(self) -> bool {

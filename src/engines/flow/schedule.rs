@@ -29,7 +29,7 @@ pub fn route<A: Amount>(
     if is_done(network) {
         return Ok(Ok(FORESTS));
     }
-    let (pass, features) = (network.slots.len() + 4 * network.n(), features(network));
+    let (pass, features) = (network.slots.len() + 4 * network.n(), features(network, start));
     if let Some(opening) = policy::forest_opening(features, start)
         && network.route_by_forests(opening, control)?.is_ok()
     {
@@ -94,12 +94,13 @@ fn unsettled<A: Amount>(network: &Residual<A>, labels: &HeightLabels) -> f64 {
     alive.map(|(excess, _)| excess.to_f64().max(0.0)).sum()
 }
 
-fn features<A: Amount>(network: &Residual<A>) -> RoutingFeatures {
+fn features<A: Amount>(network: &Residual<A>, start: Start) -> RoutingFeatures {
     let sample = (0..network.slots.len()).step_by((network.slots.len() / SAMPLE) | 1);
     let rooms = sample.clone().map(|place| network.slots[place].room()).filter(|&room| room > A::ZERO);
     let middle = network.middle();
     let crosses =
         |&place: &usize| (place < network.first[middle] as usize) != ((network.slots[place].head as usize) < middle);
     let seam_share = sample.clone().filter(crosses).count() as f64 / sample.len().max(1) as f64;
-    RoutingFeatures::measure(&network.excess, rooms, seam_share, network.fits_cache())
+    let features = RoutingFeatures::measure(&network.excess, rooms.clone(), seam_share, network.fits_cache());
+    if start == Start::Watched { features.of_flow(&network.excess, rooms.min()) } else { features }
 }
