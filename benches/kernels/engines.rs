@@ -24,12 +24,12 @@ pub fn flows(criterion: &mut Criterion) {
     group.bench_function("pseudoflow", |bencher| time_flow(bencher, "pseudoflow", &pipes(grid(500), 1000), rims(500)));
     group.bench_function("push-relabel", |bencher| time_flow(bencher, "push-relabel", &pipes(grid(500), 2), rims(500)));
     group.bench_function("forests", |bencher| {
-        let terminals = (0..250_000).step_by(14).map(|cell| (cell, cell + 3)).unzip();
+        let terminals = (0..249_990).step_by(14).map(|cell| (cell, cell + 3)).unzip();
         time_flow(bencher, "forests", &pipes(grid(500), 1000), terminals)
     });
     group.bench_function("forward pseudoflow", |bencher| {
-        // Each even cell is a sink but for a few sources, so most odd ones have a deficit.
-        let terminals = (0..250_000).step_by(2).partition(|cell| cell % 14 == 0);
+        // Every third cell is a sink but for a few sources, so most others have a deficit.
+        let terminals = (0..250_000).step_by(3).partition(|cell| cell % 33 == 0);
         time_flow(bencher, "forward pseudoflow", &pipes(grid(500), 1000), terminals)
     });
     group.bench_function("grid forests", |bencher| {

@@ -86,7 +86,7 @@ impl<'a> CapacityScale<'a> {
             Some(Numbers::Ints(capacity)) if self.ceiling == i128::MAX && size_of::<A>() == size_of::<i64>() => {
                 return Cow::Borrowed(bytemuck::cast_slice(capacity));
             }
-            None if self.ceiling == i128::MAX => vec![A::from_i128(self.units(0)); self.graph.m()],
+            None if self.units(0) == 1 => vec![A::ONE; self.graph.m()],
             Some(Numbers::Ints(capacity)) if self.ceiling == i128::MAX => {
                 control.collect(capacity.len(), |arc| A::from_i128(capacity[arc].into()))
             }
