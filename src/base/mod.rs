@@ -5,4 +5,5 @@ pub mod control;
 pub mod error;
 pub mod groups;
 pub mod processor;
+pub mod sieve;
 pub mod table;

@@ -23,6 +23,7 @@ pub use network::{ArcData, Graph, require_no_lower_bounds};
 pub use supply::{FlowFill, Supply, Term};
 pub use ties::Ties;
 
+use crate::base::processor::vectorised;
 use crate::{Result, refuse};
 
 /// Indices are 32 bits wide. These limits leave room for both directions of each arc and for the
@@ -32,7 +33,11 @@ pub const MAX_ARCS: usize = 1 << 29;
 
 /// Checks that `ends` are all below `count`, or finds the smallest count for which they are.
 fn count_vertices(name: &str, ends: &[u32], count: Option<usize>) -> Result<usize> {
-    let needed = ends.iter().copied().reduce(u32::max).map_or(0, |largest| largest as usize + 1);
+    let largest = vectorised(
+        #[inline(always)]
+        || ends.iter().copied().fold(0, u32::max),
+    );
+    let needed = if ends.is_empty() { 0 } else { largest as usize + 1 };
     let limit = count.unwrap_or(MAX_VERTICES);
     if limit > MAX_VERTICES {
         refuse!("{limit} vertices are more than the limit of {MAX_VERTICES}");

@@ -22,6 +22,17 @@ const ACCURATE_BITS: i32 = 41;
 /// Capacities of up to this many bits in all fit [`Width::I128`].
 const WIDEST_BITS: i32 = 124;
 
+/// What an engine starts from, which decides the sums that must fit.
+#[derive(Clone, Copy, PartialEq)]
+pub enum FirstFlow {
+    /// No vertex will hold more than the terminals' arcs bring or take.
+    Empty,
+    /// A vertex may hold all that its arcs can bring.
+    Any,
+    /// The same, for the central path, which also needs a low ceiling.
+    Central,
+}
+
 /// How a graph's capacities become whole amounts for one choice of terminals.
 pub struct CapacityScale<'a> {
     graph: &'a Graph,
@@ -31,51 +42,62 @@ pub struct CapacityScale<'a> {
     ceiling: i128,
     /// Whether some float has binary places below the unit.
     is_rounded: bool,
-    /// It holds four times the capacities at any one vertex, and those at all the terminals together: four times too
-    /// for the central path. A sum over all arcs may not fit.
+    /// It holds four times any one capacity, and those at the sources or at the sinks together. Unless the first flow is
+    /// empty, it also holds four times those at any one vertex, and for the central path at all the terminals.
     pub width: Width,
 }
 
+/// Upper bounds on the capacities in units: on any one, and on all together.
+#[derive(Clone, Copy, Default)]
+struct Sizes {
+    widest: u128,
+    total: u128,
+}
+
 impl<'a> CapacityScale<'a> {
-    /// With `tight`, it searches for a low ceiling, as the central path needs. Otherwise it does so only if 128 bits would
-    /// be needed without.
-    pub fn new(graph: &'a Graph, terminals: &Terminals, tight: bool, control: &Control) -> Result<Self> {
+    /// Off the central path, it searches for a low ceiling only if 128 bits would be needed without.
+    pub fn new(graph: &'a Graph, terminals: &Terminals, first: FirstFlow, control: &Control) -> Result<Self> {
         require_no_lower_bounds(graph)?;
         let mut scale = Self { graph, exponent: None, ceiling: i128::MAX, is_rounded: false, width: Width::I128 };
+        let is_central = first == FirstFlow::Central;
         if let Some(Numbers::Floats(capacity)) = &graph.data().capacity {
-            if !tight && scale.count_exactly(capacity) {
+            if !is_central && let Some(sizes) = scale.count_exactly(capacity) {
+                scale.width = match first {
+                    FirstFlow::Empty => scale.narrowest_for(sizes, terminals, first, control)?,
+                    _ => Width::holding(sizes.total),
+                };
                 return Ok(scale);
             }
             scale.choose_unit(capacity, terminals, control)?;
-        } else if !tight && scale.narrow_without_search(terminals, control)? {
+        } else if !is_central && scale.narrow_without_search(terminals, first, control)? {
             return Ok(scale);
         } else {
             scale.ceiling = scale.integer_ceiling(terminals, control)?;
         }
-        scale.width = scale.narrowest(terminals, if tight { 1 } else { 4 }, control)?;
+        scale.width = scale.narrowest(terminals, first, control)?;
         Ok(scale)
     }
 
-    /// Whether finite floats can all be counted in their lowest binary place, with no ceiling.
-    fn count_exactly(&mut self, capacity: &[f64]) -> bool {
+    /// The sizes of finite floats that can all be counted in their lowest binary place, with no ceiling.
+    fn count_exactly(&mut self, capacity: &[f64]) -> Option<Sizes> {
         let spans = capacity.iter().filter_map(|&amount| bit_span(amount));
         let (lowest, highest) = spans.fold((i32::MAX, i32::MIN), |all, span| (all.0.min(span.0), all.1.max(span.1)));
         if !(lowest..f64::MAX_EXP - 32).contains(&highest) {
-            return false;
+            return None;
         }
         let total = times_power_of_two(capacity.iter().sum::<f64>() * (1.0 + 1e-6), -lowest);
-        (self.exponent, self.width) = (Some(lowest), Width::holding(total as u128));
-        total < 2f64.powi(WIDEST_BITS)
+        self.exponent = Some(lowest);
+        (total < 2f64.powi(WIDEST_BITS)).then(|| Sizes { widest: (2 << (highest - lowest)) - 1, total: total as u128 })
     }
 
     /// Whether integers fit 64 bits as they are, or under the capacity around the sources or the sinks.
-    fn narrow_without_search(&mut self, terminals: &Terminals, control: &Control) -> Result<bool> {
-        self.width = self.narrowest(terminals, 4, control)?;
+    fn narrow_without_search(&mut self, terminals: &Terminals, first: FirstFlow, control: &Control) -> Result<bool> {
+        self.width = self.narrowest(terminals, first, control)?;
         if self.width == Width::I128
-            && let around @ ..0x2000_0000_0000_0000 = self.cut_around_terminals(terminals)
+            && let around @ ..0x2000_0000_0000_0000 = self.cut_around_terminals(terminals, control)?
         {
             self.ceiling = around + 1;
-            self.width = self.narrowest(terminals, 4, control)?;
+            self.width = self.narrowest(terminals, first, control)?;
         }
         Ok(self.width != Width::I128)
     }
@@ -177,36 +199,49 @@ impl<'a> CapacityScale<'a> {
         }
     }
 
-    /// The capacities at the terminals count for one part in `terminal_share`.
-    fn narrowest(&self, terminals: &Terminals, terminal_share: u128, control: &Control) -> Result<Width> {
-        let (graph, narrow) = (self.graph, |load: u128| Width::holding(load) == Width::I32);
-        match &graph.data().capacity {
+    fn narrowest(&self, terminals: &Terminals, first: FirstFlow, control: &Control) -> Result<Width> {
+        let m = self.graph.m();
+        let sizes = match &self.graph.data().capacity {
             // With no ceiling yet, an unbounded arc counts as 2⁶³ − 1, which is wide enough to call for one.
             Some(Numbers::Ints(capacity)) if self.ceiling == i128::MAX => {
                 // Sums of 64 bits are several times quicker, and cannot wrap while every term is small.
                 let add = |(sum, bits): (i64, i64), &units: &i64| (sum.wrapping_add(units), bits | units);
                 let (sum, bits) = capacity.iter().fold((0, 0), add);
-                let total = if bits < 1 << 32 { sum as u128 } else { bits as u128 * graph.m() as u128 };
-                match narrow(total) || !narrow(bits as u128) && Width::holding(total) == Width::I64 {
-                    true => Ok(Width::holding(total)),
-                    false => self.narrowest_for(total, |arc| capacity[arc] as u64, terminals, terminal_share, control),
-                }
+                let widest = bits as u128;
+                Sizes { widest, total: if bits < 1 << 32 { sum as u128 } else { widest * m as u128 } }
             }
-            None if self.units(0) == 1 => Ok(Width::holding(graph.m() as u128)),
-            _ => match (0..graph.m()).map(|arc| self.units(arc) as u128).fold(0, u128::saturating_add) {
-                total if narrow(total) || total == u128::MAX => Ok(Width::holding(total)),
-                total => {
-                    let units = |arc| u64::try_from(self.units(arc)).unwrap_or(u64::MAX);
-                    self.narrowest_for(total, units, terminals, terminal_share, control)
-                }
-            },
+            None => Sizes { widest: self.units(0) as u128, total: self.units(0) as u128 * m as u128 },
+            _ => (0..m).map(|arc| self.units(arc) as u128).fold(Sizes::default(), |all, units| Sizes {
+                widest: all.widest.max(units),
+                total: all.total.saturating_add(units),
+            }),
+        };
+        self.narrowest_for(sizes, terminals, first, control)
+    }
+
+    fn narrowest_for(&self, sizes: Sizes, terminals: &Terminals, first: FirstFlow, control: &Control) -> Result<Width> {
+        let [least, most] = [sizes.widest, sizes.total].map(Width::holding);
+        if least == most {
+            return Ok(most);
+        }
+        if first == FirstFlow::Empty {
+            let [leaving, entering] = self.around_terminals(terminals, control)?;
+            return Ok(Width::holding(sizes.widest.max(leaving.max(entering) as u128 / 4)));
+        }
+        let terminal_share = if first == FirstFlow::Central { 1 } else { 4 };
+        match &self.graph.data().capacity {
+            Some(Numbers::Ints(capacity)) if self.ceiling == i128::MAX => {
+                self.holding_loads(most, |arc| capacity[arc] as u64, terminals, terminal_share, control)
+            }
+            _ => self.holding_loads(most, |arc| self.units(arc) as u64, terminals, terminal_share, control),
         }
     }
 
-    /// Sums the `units` at each vertex, until one needs as wide a type as their `total`.
-    fn narrowest_for(
+    /// Sums the `units` at each vertex, until one needs the `most` width that any can. Those at the terminals count for one
+    /// part in `terminal_share`.
+    fn holding_loads(
         &self,
-        total: u128,
+        most: Width,
         units: impl Fn(usize) -> u64,
         terminals: &Terminals,
         terminal_share: u128,
@@ -225,8 +260,8 @@ impl<'a> CapacityScale<'a> {
                     load[end as usize] = load[end as usize].saturating_add(units(arc));
                 }
             }
-            if Width::holding(inner(&load, graph.tails()[block.start]).into()) == Width::holding(total) {
-                return Ok(Width::holding(total));
+            if Width::holding(inner(&load, graph.tails()[block.start]).into()) == most {
+                return Ok(most);
             }
         }
         let ends = terminals.sources().iter().chain(terminals.sinks());
@@ -244,23 +279,28 @@ impl<'a> CapacityScale<'a> {
         };
         let Some(bottleneck) = bottleneck::find(graph, terminals, &magnitude, control)? else { return Ok(1) };
         let narrow: i128 = bottleneck.cut.iter().map(|&arc| self.units(arc as usize)).sum();
-        Ok(narrow.min(self.cut_around_terminals(terminals)) + 1)
+        Ok(narrow.min(self.cut_around_terminals(terminals, control)?) + 1)
     }
 
     /// The capacity out of the sources or into the sinks, whichever is less.
-    fn cut_around_terminals(&self, terminals: &Terminals) -> i128 {
-        let (graph, mut leaving, mut entering) = (self.graph, 0i128, 0i128);
-        for (arc, (&tail, &head)) in graph.tails().iter().zip(graph.heads()).enumerate() {
-            let (tail, head) = (terminals.role(tail), terminals.role(head));
+    fn cut_around_terminals(&self, terminals: &Terminals, control: &Control) -> Result<i128> {
+        self.around_terminals(terminals, control).map(|[leaving, entering]| leaving.min(entering))
+    }
+
+    /// The capacity out of the sources, and that into the sinks.
+    fn around_terminals(&self, terminals: &Terminals, control: &Control) -> Result<[i128; 2]> {
+        let graph = self.graph;
+        let mut around = [0i128; 2];
+        terminals.visit_arcs(graph, control, |arc, tail, head| {
             let crosses = |from, to, role| tail != head && (from == role || !graph.directed() && to == role);
             if crosses(tail, head, VertexRole::Source) {
-                leaving = leaving.saturating_add(self.units(arc));
+                around[0] = around[0].saturating_add(self.units(arc));
             }
             if crosses(head, tail, VertexRole::Sink) {
-                entering = entering.saturating_add(self.units(arc));
+                around[1] = around[1].saturating_add(self.units(arc));
             }
-        }
-        leaving.min(entering)
+        })?;
+        Ok(around)
     }
 
     fn choose_unit(&mut self, capacity: &[f64], terminals: &Terminals, control: &Control) -> Result<()> {

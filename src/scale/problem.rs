@@ -1,5 +1,9 @@
 //! Problems as engines see them: whole, finite amounts in a type that cannot overflow.
 
+use crate::Result;
+use crate::base::blocks::in_blocks;
+use crate::base::control::Control;
+use crate::base::sieve::sift;
 use crate::graph::Graph;
 use crate::graph::terminals::Terminals;
 use crate::numbers::Amount;
@@ -36,10 +40,25 @@ impl<A: Amount> FlowProblem<'_, A> {
 }
 
 /// What one arc carries. A maximum flow leaves most arcs empty, so it is a list of these.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct ArcFlow<A> {
     pub arc: u32,
     pub amount: A,
+}
+
+impl<A: Amount> ArcFlow<A> {
+    /// The arcs in use, of which there are about `expected`, from an amount for each arc.
+    pub fn list(amounts: &[A], expected: usize, control: &Control) -> Result<Vec<Self>> {
+        const RUN: usize = 64;
+        let mut used = Vec::with_capacity(expected);
+        in_blocks(amounts.len(), control, |block| {
+            let runs = amounts[block.clone()].chunks(RUN).zip(block.step_by(RUN));
+            let runs = runs.filter(|(run, _)| run.iter().fold(false, |any, &amount| any | (amount != A::ZERO)));
+            let arcs = runs.flat_map(|(run, start)| run.iter().zip(start as u32..));
+            sift(&mut used, arcs.map(|(&amount, arc)| (Self { arc, amount }, amount != A::ZERO)));
+        })?;
+        Ok(used)
+    }
 }
 
 /// Minimum-cost flow on directed arcs with `0 ≤ flow ≤ capacity`. Supplies are positive where flow

@@ -19,6 +19,8 @@ use crate::scale::{ArcFlow, FlowProblem};
 
 /// Set in a place that stands for the way back along its slot.
 const BACK: u32 = 1 << 31;
+/// Set in a way whose arc has the usual capacity, which spares a cache miss. In a closure they all do.
+const USUAL: u32 = 1 << 31;
 /// Ends a list. The entry of that index is never used.
 const END: u32 = 0;
 
@@ -39,14 +41,19 @@ pub struct ForwardSlots<'a, A> {
     lists: Vec<[u32; 2]>,
     entries: Vec<WayBack<A>>,
     unused: u32,
+    usual: A,
 }
 
 impl<'a, A: Amount> ForwardSlots<'a, A> {
     pub fn new(problem: FlowProblem<'a, A>, control: &Control) -> Result<Self> {
         let arcs @ InnerArcs { n, tails, heads, .. } = InnerArcs::of(problem);
         let group = move |tail: u32, head: u32| if arcs.joins(tail, head) { tail } else { n as u32 };
+        let capacity = problem.capacity;
+        let sample = (0..tails.len()).step_by((tails.len() / 64) | 1).filter(|&arc| arcs.joins(tails[arc], heads[arc]));
+        let usual = sample.map(|arc| capacity[arc]).max().unwrap_or_default();
+        let marked = move |way: usize| way as u32 | (u32::from(capacity[way / 2] == usual) * USUAL);
         let slots = if problem.graph.directed() {
-            let slot = move |arc: usize| [heads[arc], 2 * arc as u32];
+            let slot = move |arc: usize| [heads[arc], marked(2 * arc)];
             Groups::new(n + 1, tails.len(), move |arc| group(tails[arc], heads[arc]), slot, control)?
         } else {
             let end = |way: usize| [tails, heads][way % 2][way / 2];
@@ -54,11 +61,18 @@ impl<'a, A: Amount> ForwardSlots<'a, A> {
                 n + 1,
                 2 * tails.len(),
                 |way| group(end(way), end(way ^ 1)),
-                |way| [end(way ^ 1), way as u32],
+                |way| [end(way ^ 1), marked(way)],
                 control,
             )?
         };
-        Ok(Self { problem, slots, lists: bytemuck::zeroed_vec(n), entries: vec![WayBack::default()], unused: END })
+        Ok(Self {
+            problem,
+            slots,
+            lists: bytemuck::zeroed_vec(n),
+            entries: vec![WayBack::default()],
+            unused: END,
+            usual,
+        })
     }
 
     /// Routes all the excess that can reach a deficit, within so many `passes`. If it gives up, the flow and the excesses agree.
@@ -97,7 +111,7 @@ impl<'a, A: Amount> ForwardSlots<'a, A> {
     /// What the inner arcs carry.
     pub fn flow(&self) -> Vec<ArcFlow<A>> {
         let carried = |back: &WayBack<A>| {
-            let way = self.slots.items[back.place as usize][1];
+            let way = self.slots.items[back.place as usize][1] & !USUAL;
             ArcFlow { arc: way / 2, amount: if way % 2 == 1 { -back.amount } else { back.amount } }
         };
         let mut used: Vec<_> = self.entries.iter().filter(|back| back.amount > A::ZERO).map(carried).collect();
@@ -119,7 +133,7 @@ impl<'a, A: Amount> ForwardSlots<'a, A> {
 
     #[inline(always)]
     fn capacity(&self, way: u32) -> A {
-        self.problem.capacity[way as usize / 2]
+        if way & USUAL != 0 { self.usual } else { self.problem.capacity[way as usize / 2] }
     }
 }
 
@@ -150,7 +164,12 @@ impl<A: Amount> Ways<A> for &mut ForwardSlots<'_, A> {
     #[inline(always)]
     fn branch(&self, place: u32) -> Branch<A> {
         let [parent, way] = self.slots.items[place as usize];
-        Branch { parent, places: [place, place | BACK], room: self.capacity(way), width: self.capacity(way) }
+        Branch { parent, places: [place, place | BACK], room: self.capacity(way) }
+    }
+
+    #[inline(always)]
+    fn width(&self, places: [u32; 2]) -> A {
+        self.capacity(self.slots.items[(places[0] & !BACK) as usize][1])
     }
 
     #[inline(always)]
@@ -170,7 +189,7 @@ impl<A: Amount> Ways<A> for &mut ForwardSlots<'_, A> {
             if label[back.tail as usize] < level {
                 let (room, places) = (std::mem::take(&mut back.amount), [back.place | BACK, back.place]);
                 back.next = std::mem::replace(&mut self.unused, index);
-                return Some(Branch { parent: back.tail, places, room, width: room });
+                return Some(Branch { parent: back.tail, places, room });
             }
             back.next = std::mem::replace(seen, index);
         }
@@ -179,7 +198,8 @@ impl<A: Amount> Ways<A> for &mut ForwardSlots<'_, A> {
 
     /// A new way back leads to a label that is no lower, so the scan need not see it.
     #[inline(always)]
-    fn release(&mut self, ends: [u32; 2], places: [u32; 2], rooms: [A; 2]) {
+    fn release(&mut self, ends: [u32; 2], places: [u32; 2], room: A) {
+        let rooms = [room, self.width(places) - room];
         let along = usize::from(places[0] & BACK != 0);
         let (place, tail, head, amount) = (places[along], ends[along], ends[1 - along], rooms[1 - along]);
         self.slots.items[place as usize][0] = if rooms[along] > A::ZERO { head } else { self.lists.len() as u32 };

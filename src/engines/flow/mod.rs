@@ -64,11 +64,18 @@ pub enum Initial<A> {
 
 /// A flow that fills a cut.
 pub struct FlowAndCut<A> {
-    /// If it is conserved, all that enters a vertex comes before all that leaves it.
     pub flow: Vec<ArcFlow<A>>,
+    /// If it is conserved, a number for each vertex that rises along the flow.
+    pub ranks: Option<Vec<u32>>,
     pub source_side: Vec<bool>,
     /// The name of the engine that found the cut.
     pub engine: &'static str,
+}
+
+impl<A> FlowAndCut<A> {
+    fn new(flow: Vec<ArcFlow<A>>, source_side: Vec<bool>, engine: &'static str) -> Self {
+        Self { flow, ranks: None, source_side, engine }
+    }
 }
 
 /// Fills a minimum cut. The `budget` counts rounds of pseudoflow.
@@ -91,14 +98,13 @@ pub fn maximise<A: Amount>(
         else {
             return Ok(Err(GaveUp));
         };
-        let mut flow = ties.flow(&mut excess, control)?;
-        flow.append(&mut found.flow);
+        ties.add_flow(&mut found.flow, &mut excess, control)?;
         problem.terminals.sources().iter().for_each(|&source| found.source_side[source as usize] = true);
         problem.terminals.sinks().iter().for_each(|&sink| found.source_side[sink as usize] = false);
-        (FlowAndCut { flow, ..found }, excess)
+        (found, excess)
     };
     if goal.conserved {
-        found.flow = acyclic::as_paths(problem, found.flow, excess, control)?;
+        found.ranks = Some(acyclic::as_paths(problem, &mut found.flow, excess, control)?);
     }
     Ok(Ok(found))
 }

@@ -22,8 +22,6 @@ struct BranchNode<A> {
     parent: u32,
     /// A root's excess, or else the room towards the parent.
     amount: A,
-    /// The room of the branch's two slots together.
-    width: A,
     /// The slot to the parent, and the one back.
     places: [u32; 2],
     /// [`NEXT`] is the next sibling, or for a root the next that waits on its level.
@@ -62,7 +60,6 @@ impl<A: Amount> Pseudoflow<A> {
         let alone = |current: u32, amount: A| BranchNode {
             parent: none,
             amount,
-            width: A::ZERO,
             places: [0; 2],
             links: [none; 3],
             held_by: 0,
@@ -265,7 +262,7 @@ impl<A: Amount, W: Ways<A>> PseudoflowRound<'_, A, W> {
     /// All on the way to the root are on the same `level`.
     #[inline(always)]
     fn hang(&mut self, mut vertex: u32, branch: Branch<A>, level: u32) {
-        let Branch { mut parent, mut places, mut room, mut width } = branch;
+        let Branch { mut parent, mut places, mut room } = branch;
         loop {
             let old = self.nodes[vertex];
             if old.parent != self.none {
@@ -273,12 +270,13 @@ impl<A: Amount, W: Ways<A>> PseudoflowRound<'_, A, W> {
             }
             self.link(vertex, parent, level & 1);
             let node = &mut self.nodes[vertex];
-            (node.places, node.amount, node.width) = (places, room, width);
+            (node.places, node.amount) = (places, room);
             if old.parent == self.none {
                 return;
             }
             (vertex, parent) = (old.parent, vertex);
-            (places, room, width) = ([old.places[1], old.places[0]], old.width - old.amount, old.width);
+            places = [old.places[1], old.places[0]];
+            room = self.ways.width(places) - old.amount;
         }
     }
 
@@ -297,7 +295,7 @@ impl<A: Amount, W: Ways<A>> PseudoflowRound<'_, A, W> {
                 self.unlink(vertex);
                 let node = &mut self.nodes[vertex];
                 (node.parent, node.amount) = (self.none, amount - room);
-                self.ways.release([vertex, parent], node.places, [A::ZERO, node.width]);
+                self.ways.release([vertex, parent], node.places, A::ZERO);
                 if room < amount {
                     self.activate(vertex);
                 }
@@ -321,7 +319,7 @@ impl<A: Amount, W: Ways<A>> PseudoflowRound<'_, A, W> {
             *excess = if node.parent == self.none {
                 node.amount
             } else {
-                self.ways.release([vertex, node.parent], node.places, [node.amount, node.width - node.amount]);
+                self.ways.release([vertex, node.parent], node.places, node.amount);
                 pulse.add(4)?;
                 A::ZERO
             };

@@ -22,11 +22,11 @@ pub fn search_locally<A: Amount>(
     control: &Control,
 ) -> Result<Budgeted<FlowAndCut<A>>> {
     let FlowProblem { graph, capacity, terminals } = problem;
-    let around =
-        |end: usize| ties.iter().filter(|tie| tie.inner[end].is_none()).map(|tie| tie.capacity.to_f64()).sum::<f64>();
-    let (size, most) = (Size { vertices: graph.n(), arcs: graph.m() }, || around(0).min(around(1)));
+    let size = Size { vertices: graph.n(), arcs: graph.m() };
     let (&[source], &[sink]) = (terminals.sources(), terminals.sinks()) else { return Ok(Err(GaveUp)) };
-    let Some(budget) = policy::local_opening(size, ties.count(), most, capacity) else { return Ok(Err(GaveUp)) };
+    let Some(budget) = policy::local_opening(size, ties.count(), || ties.most(), capacity) else {
+        return Ok(Err(GaveUp));
+    };
     let (incidence, ends) = (graph.incidence(control)?, [source, sink]);
     let found = match &incidence.links {
         _ if !incidence.scale.is_exact || incidence.scale.unit != unit => Err(GaveUp),
@@ -39,7 +39,7 @@ pub fn search_locally<A: Amount>(
             arc: end / 2,
             amount: A::from_i128(if end % 2 == 0 { units } else { -units }),
         };
-        FlowAndCut { flow: amounts.into_iter().map(along).collect(), source_side, engine: "local search" }
+        FlowAndCut::new(amounts.into_iter().map(along).collect(), source_side, "local search")
     }))
 }
 
@@ -68,7 +68,7 @@ pub fn search_inner<A: Amount>(
         let mut slots = ForwardSlots::new(problem, control)?;
         if slots.route(&mut excess, passes, control)?.is_ok() && side == Side::Smallest {
             let source_side = slots.spread(&excess, control)?;
-            return Ok(Ok((FlowAndCut { flow: slots.flow(), source_side, engine: "forward pseudoflow" }, excess)));
+            return Ok(Ok((FlowAndCut::new(slots.flow(), source_side, "forward pseudoflow"), excess)));
         }
         flow = Some(problem.dense(&slots.flow()));
     }
@@ -78,13 +78,9 @@ pub fn search_inner<A: Amount>(
         return search.run(move |arc| (capacity[arc], capacity[arc] * against), excess);
     };
     let room = |arc: usize| (capacity[arc] - flow[arc], flow[arc] - problem.floor(arc));
-    Ok(search.run(room, excess)?.map(|(mut found, excess)| {
-        found.flow.drain(..).for_each(|change| flow[change.arc as usize] += change.amount);
-        found
-            .flow
-            .extend((0..).zip(flow).map(|(arc, amount)| ArcFlow { arc, amount }).filter(|used| used.amount != A::ZERO));
-        (found, excess)
-    }))
+    let Ok((found, excess)) = search.run(room, excess)? else { return Ok(Err(GaveUp)) };
+    found.flow.iter().for_each(|change| flow[change.arc as usize] += change.amount);
+    Ok(Ok((FlowAndCut { flow: ArcFlow::list(&flow, found.flow.len(), control)?, ..found }, excess)))
 }
 
 /// A search of a residual network.
@@ -100,7 +96,7 @@ impl Search<'_> {
     /// `room` gives how far an arc's flow can rise and fall. Returns the changes of the flow, and what is left of the `excess`.
     pub fn run<A: Amount>(
         self,
-        room: impl Fn(usize) -> (A, A) + Copy,
+        room: impl Fn(usize) -> (A, A) + Copy + Send,
         excess: Vec<A>,
     ) -> Result<Budgeted<(FlowAndCut<A>, Vec<A>)>> {
         let Self { arcs, side, start, budget, control } = self;
@@ -109,10 +105,13 @@ impl Search<'_> {
         let Ok(engine) = schedule::route(&mut network, start, budget, control)? else { return Ok(Err(GaveUp)) };
         let is_largest = side == Side::Largest;
         let seeds = network.excess.iter().map(|&excess| if is_largest { excess < A::ZERO } else { excess > A::ZERO });
-        let mut source_side = network.spread(seeds, is_largest, control)?;
+        let (source_side, flow) = control.both(
+            network.slots.len(),
+            || network.spread(seeds, is_largest, control),
+            || layout.changes(&network, control),
+        );
+        let mut source_side = source_side?;
         source_side.iter_mut().for_each(|is_found| *is_found ^= is_largest);
-        let mut flow = Vec::new();
-        let excess = layout.changes(network, |change| flow.push(change), control)?;
-        Ok(Ok((FlowAndCut { flow, source_side, engine }, excess)))
+        Ok(Ok((FlowAndCut::new(flow?, source_side, engine), network.excess)))
     }
 }

@@ -9,8 +9,6 @@ pub struct Branch<A> {
     /// The way to the parent, and the one back.
     pub places: [u32; 2],
     pub room: A,
-    /// The room of both ways together.
-    pub width: A,
 }
 
 /// The arcs that are not branches.
@@ -22,8 +20,10 @@ pub trait Ways<A> {
     fn branch(&self, place: u32) -> Branch<A>;
     /// Scans on from the `current` place for a way to a lower label.
     fn way_down(&mut self, vertex: u32, current: &mut u32, label: &[u32], work: &mut usize) -> Option<Branch<A>>;
-    /// Takes back the branch between a child and its parent, with the room from each.
-    fn release(&mut self, ends: [u32; 2], places: [u32; 2], rooms: [A; 2]);
+    /// The room of a branch's two ways together.
+    fn width(&self, places: [u32; 2]) -> A;
+    /// Takes back the branch between a child and its parent, with the `room` that is left from the child.
+    fn release(&mut self, ends: [u32; 2], places: [u32; 2], room: A);
     /// Whether fetching ahead would be wasted work.
     fn fits_cache(&self) -> bool;
     /// Hints that the vertex will be scanned soon. It may be `n`.

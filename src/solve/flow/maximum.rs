@@ -15,7 +15,7 @@ use crate::numbers::sparse::SparseNumbers;
 use crate::numbers::{Amount, Numbers, Total, Width};
 use crate::policy::{self, Budgeted, Engine, FlowEngine, Size};
 use crate::scale::FlowProblem;
-use crate::scale::capacity::CapacityScale;
+use crate::scale::capacity::{CapacityScale, FirstFlow};
 use crate::scale::cut_tiers::CutTier;
 use crate::solve::paper::{self, PaperOptions};
 use crate::solve::pipeline::{self, Attempt, Pipeline, Problem, Run, ScaledProblem};
@@ -175,7 +175,12 @@ impl Problem for GivenFlow<'_> {
             paper::check_flow(self.graph, method)?;
         }
         let control = &pipeline.control;
-        let scale = CapacityScale::new(self.graph, self.terminals, engine == FlowEngine::LongSteps, control)?;
+        let start = match engine {
+            FlowEngine::Routing(_) if self.options.initial.is_none() => FirstFlow::Empty,
+            FlowEngine::LongSteps => FirstFlow::Central,
+            _ => FirstFlow::Any,
+        };
+        let scale = CapacityScale::new(self.graph, self.terminals, start, control)?;
         match scale.width {
             Width::I32 => pipeline.attempt(&ScaledFlow::<i32>::new(*self, engine, scale, control)),
             Width::I64 => pipeline.attempt(&ScaledFlow::<i64>::new(*self, engine, scale, control)),
@@ -237,8 +242,8 @@ impl<'a, A: Amount> ScaledProblem for ScaledFlow<'a, A> {
     }
 
     fn prove(&self, exact: &FlowAndCut<A>, control: &Control) -> Result<ProvedCut> {
-        let prove = if self.given.goal.conserved { certificate::maximum_flow } else { certificate::minimum_cut };
-        prove(self.problem(), &exact.flow, &exact.source_side, control)
+        let ranks = self.given.goal.conserved.then(|| exact.ranks.as_deref().unwrap_or_default());
+        certificate::minimum_cut(self.problem(), &exact.flow, ranks, &exact.source_side, control)
     }
 
     fn unscale(&self, exact: FlowAndCut<A>, cut: ProvedCut, control: &Control) -> Result<Attempt<GivenFlow<'a>>> {

@@ -46,6 +46,7 @@ impl<T: Terrain> Forests<'_, T> {
                 rises += self.regrow::<OUT>(next)?;
                 break;
             }
+            self.prepare(&self.orphans[own], next);
             (next, rises) = (next + 1, rises + usize::from(self.mend::<OUT>(orphan)));
         }
         self.orphans[own].clear();
@@ -130,6 +131,7 @@ impl<T: Terrain> Forests<'_, T> {
         let (top, Regrowth { mut lost, mut edge, mut reached }) =
             (self.fronts.top[usize::from(OUT)], std::mem::take(&mut self.adoption.regrowth));
         while let Some(&orphan) = self.orphans[usize::from(OUT)].get(next) {
+            self.prepare(&self.orphans[usize::from(OUT)], next);
             next += 1;
             if self.disown::<OUT>(orphan).is_some() {
                 self.hang::<OUT>(orphan, 0, LOST);
@@ -137,7 +139,8 @@ impl<T: Terrain> Forests<'_, T> {
                 self.pulse.add(1)?;
             }
         }
-        for &vertex in &lost {
+        for (index, &vertex) in lost.iter().enumerate() {
+            self.prepare(&lost, index);
             let (lowest, step) = self.lowest::<OUT>(vertex, 1);
             if lowest < top {
                 self.terrain.node_mut(vertex).parent = step;
@@ -159,6 +162,7 @@ impl<T: Terrain> Forests<'_, T> {
             if height >= top {
                 break;
             }
+            self.prepare(&reached, next);
             let (vertex, mut steps) = (reached[next], self.terrain.steps(reached[next], OUT, 0));
             while let Some((step, child)) = self.terrain.next(vertex, OUT, &mut steps) {
                 if self.height::<OUT>(child) == LOST {

@@ -67,6 +67,8 @@ pub trait Terrain {
     fn send(&mut self, vertex: u32, step: u32, out: bool, amount: Self::Amount);
     /// Hints that the vertex will be scanned soon.
     fn prepare(&self, vertex: u32);
+    /// Hints that it will be prepared soon.
+    fn prepare_early(&self, _vertex: u32) {}
 }
 
 /// Where the two forests go on growing. Index 1 is that of the excesses.
@@ -165,12 +167,11 @@ impl<'a, T: Terrain> Forests<'a, T> {
 
     #[inline(never)]
     fn grow<const OUT: bool>(&mut self, budget: &mut Budget) -> Result<Budgeted<()>> {
-        const LEAD: usize = 8;
         let (own, front) = (usize::from(OUT), std::mem::take(&mut self.fronts.waiting[usize::from(OUT)]));
         self.fronts.top[own] += 1;
         self.fronts.waiting[own].reserve(front.len().min(1 << 16));
         for (index, &vertex) in front.iter().enumerate() {
-            front.get(index + LEAD).inspect(|&&soon| self.terrain.prepare(soon));
+            self.prepare(&front, index);
             self.scan::<OUT>(vertex, *budget)?;
             let work = std::mem::take(&mut self.work);
             self.spent[own] += work;
@@ -181,6 +182,14 @@ impl<'a, T: Terrain> Forests<'a, T> {
             }
         }
         Ok(Ok(()))
+    }
+
+    /// Starts to fetch what will be needed a few turns after `queue[index]`.
+    #[inline(always)]
+    fn prepare(&self, queue: &[u32], index: usize) {
+        const LEAD: usize = 8;
+        queue.get(index + 2 * LEAD).inspect(|&&later| self.terrain.prepare_early(later));
+        queue.get(index + LEAD).inspect(|&&soon| self.terrain.prepare(soon));
     }
 
     /// Adopts the free neighbours of `vertex`, and fills its arcs to the other forest. It stops once its work is past the

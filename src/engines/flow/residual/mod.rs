@@ -1,5 +1,6 @@
 //! The residual network that all flow engines work on.
 
+mod bundles;
 mod layout;
 mod terrain;
 
@@ -115,8 +116,13 @@ impl<A: Amount> Ways<A> for Slots<'_, A> {
     #[inline(always)]
     fn branch(&self, place: u32) -> Branch<A> {
         let slot = self.all[place];
-        let width = slot.room() + self.all[slot.opposite()].room();
-        Branch { parent: slot.head, places: [place, slot.opposite()], room: slot.room(), width }
+        prefetch(&self.all, slot.opposite() as usize);
+        Branch { parent: slot.head, places: [place, slot.opposite()], room: slot.room() }
+    }
+
+    #[inline(always)]
+    fn width(&self, places: [u32; 2]) -> A {
+        self.all[places[0]].room() + self.all[places[1]].room()
     }
 
     #[inline(always)]
@@ -129,8 +135,8 @@ impl<A: Amount> Ways<A> for Slots<'_, A> {
     }
 
     #[inline(always)]
-    fn release(&mut self, _: [u32; 2], places: [u32; 2], rooms: [A; 2]) {
-        self.set_rooms(places, rooms);
+    fn release(&mut self, _: [u32; 2], places: [u32; 2], room: A) {
+        self.set_rooms(places, [room, self.width(places) - room]);
     }
 
     #[inline(always)]

@@ -189,7 +189,14 @@ impl<A: Amount> Terrain for SlotTerrain<'_, A> {
 
     #[inline(always)]
     fn prepare(&self, vertex: u32) {
+        let span = self.span(vertex);
+        prefetch(&self.slots, (span.start - self.first_place) as usize);
+        prefetch(&self.slots, ((span.end - self.first_place) as usize).wrapping_sub(1));
+    }
+
+    #[inline(always)]
+    fn prepare_early(&self, vertex: u32) {
         prefetch(self.nodes, vertex as usize);
-        prefetch(&self.slots, (self.first[vertex] - self.first_place) as usize);
+        prefetch(&self.first, vertex as usize);
     }
 }

@@ -165,8 +165,8 @@ fn cycles_and_stranded_excess_go_and_the_value_stays() {
         let graph = network(&builder.arcs, 14, false, Numbers::Ints(builder.capacity.clone()));
         let terminals = Terminals::new(14, &[0], &[1]).unwrap();
         let problem = FlowProblem { graph: &graph, capacity: &builder.capacity, terminals: &terminals };
-        let used = (0..).zip(flow).map(|(arc, amount)| ArcFlow { arc, amount }).collect();
-        let used = as_paths(problem, used, excess, &Control::default()).unwrap();
+        let mut used = (0..).zip(flow).map(|(arc, amount)| ArcFlow { arc, amount }).collect();
+        as_paths(problem, &mut used, excess, &Control::default()).unwrap();
         assert_eq!(used, [ArcFlow { arc: 0, amount: 1 }]);
     }
 }
