@@ -1,6 +1,6 @@
 //! Finds parents for orphans: one at a time while they are few, and otherwise by one search over all that was cut off.
 
-use super::{Forests, ORPHAN, ROOT, Terrain};
+use super::{Forests, LEVEL, ORPHAN, ROOT, Terrain};
 use crate::Result;
 use crate::numbers::Amount;
 
@@ -54,20 +54,20 @@ impl<T: Terrain> Forests<'_, T> {
         self.pulse.add(std::mem::take(&mut self.adoption.early_rises))
     }
 
-    /// Finds a parent for one orphan, or releases it. Returns whether it had to leave its height.
+    /// Finds a parent for one orphan, or releases it. Returns whether it had to leave its children.
     #[inline(always)]
     pub(super) fn mend<const OUT: bool>(&mut self, orphan: u32) -> bool {
         let Some((lowest, step)) = self.disown::<OUT>(orphan) else { return false };
         if lowest < self.fronts.top[usize::from(OUT)] {
-            self.raise::<OUT>(orphan, step, lowest + 1)
+            self.raise::<OUT>(orphan, step, lowest + LEVEL - 1)
         } else {
             self.release::<OUT>(orphan)
         }
         true
     }
 
-    /// Gives the orphan a lower neighbour as its parent, or else makes orphans of its children, and returns its lowest
-    /// neighbour's height and step.
+    /// Gives the orphan a parent that leaves it below its children. If there is none, it makes orphans of those, and returns
+    /// its lowest neighbour's height and step.
     #[inline(always)]
     fn disown<const OUT: bool>(&mut self, orphan: u32) -> Option<(i32, u32)> {
         let (height, parent) = (self.height::<OUT>(orphan), self.terrain.node(orphan).parent);
@@ -79,7 +79,13 @@ impl<T: Terrain> Forests<'_, T> {
             self.terrain.node_mut(orphan).parent = step;
             return None;
         }
-        if height < self.fronts.top[usize::from(OUT)] {
+        self.work += 2 * self.terrain.degree(orphan);
+        let top = self.fronts.top[usize::from(OUT)];
+        if lowest < (height + 2 * LEVEL).min(top - 1) && self.children_are_above::<OUT>(orphan, lowest + 1) {
+            self.hang::<OUT>(orphan, step, lowest + 1);
+            return None;
+        }
+        if height < top {
             let mut steps = self.terrain.steps(orphan, OUT, 0);
             while let Some((step, child)) = self.terrain.next(orphan, OUT, &mut steps) {
                 if (self.terrain.node(child).parent == self.terrain.back(step)) & (self.height::<OUT>(child) != LOST) {
@@ -87,8 +93,18 @@ impl<T: Terrain> Forests<'_, T> {
                 }
             }
         }
-        self.work += 2 * self.terrain.degree(orphan);
         Some((lowest, step))
+    }
+
+    #[inline(always)]
+    fn children_are_above<const OUT: bool>(&self, vertex: u32, height: i32) -> bool {
+        let mut steps = self.terrain.steps(vertex, OUT, 0);
+        let mut are_above = true;
+        while let Some((step, neighbour)) = self.terrain.next(vertex, OUT, &mut steps) {
+            let is_child = self.terrain.node(neighbour).parent == self.terrain.back(step);
+            are_above &= !is_child | (self.height::<OUT>(neighbour) > height);
+        }
+        are_above
     }
 
     /// The height and the step of the lowest possible parent, or of the first that is below `enough`.
@@ -108,8 +124,9 @@ impl<T: Terrain> Forests<'_, T> {
 
     #[inline(always)]
     fn raise<const OUT: bool>(&mut self, vertex: u32, parent: u32, height: i32) {
-        self.hang::<OUT>(vertex, parent, height);
-        if height == self.fronts.top[usize::from(OUT)] {
+        let top = self.fronts.top[usize::from(OUT)];
+        self.hang::<OUT>(vertex, parent, height.min(top));
+        if height >= top {
             self.fronts.waiting[usize::from(OUT)].push(vertex);
         }
     }
@@ -144,7 +161,7 @@ impl<T: Terrain> Forests<'_, T> {
             let (lowest, step) = self.lowest::<OUT>(vertex, 1);
             if lowest < top {
                 self.terrain.node_mut(vertex).parent = step;
-                edge.push((lowest as u64 + 1) << 32 | u64::from(vertex));
+                edge.push(((lowest + LEVEL) as u64) << 32 | u64::from(vertex));
             }
         }
         edge.sort_unstable();
@@ -152,7 +169,7 @@ impl<T: Terrain> Forests<'_, T> {
         loop {
             let height = reached.get(next).map_or(LOST, |&vertex| self.height::<OUT>(vertex));
             // A vertex of the edge joins when the search is about to adopt at its height.
-            if let Some((height, vertex)) = entries.next_if(|entry| entry.0 - 1 <= height) {
+            if let Some((height, vertex)) = entries.next_if(|entry| entry.0 - LEVEL <= height) {
                 if self.height::<OUT>(vertex) == LOST {
                     self.raise::<OUT>(vertex, self.terrain.node(vertex).parent, height);
                     reached.push(vertex);
@@ -166,7 +183,7 @@ impl<T: Terrain> Forests<'_, T> {
             let (vertex, mut steps) = (reached[next], self.terrain.steps(reached[next], OUT, 0));
             while let Some((step, child)) = self.terrain.next(vertex, OUT, &mut steps) {
                 if self.height::<OUT>(child) == LOST {
-                    self.raise::<OUT>(child, self.terrain.back(step), height + 1);
+                    self.raise::<OUT>(child, self.terrain.back(step), height + LEVEL);
                     reached.push(child);
                 }
             }

@@ -21,6 +21,9 @@ use crate::base::control::Pulse;
 use crate::numbers::Amount;
 use crate::policy::{Budget, Budgeted, GaveUp, LongPaths};
 
+/// How far above its parent a search hangs a vertex. An orphan that can rise into the gap keeps its children, where exact
+/// distances would move all that hangs from it.
+const LEVEL: i32 = 4;
 /// The parent of a vertex that still has excess or a deficit of its own.
 const ROOT: u32 = u32::MAX;
 /// Set in the parent of an orphan. Its height is then only a lower bound, and so are those of all that hangs from it.
@@ -168,7 +171,8 @@ impl<'a, T: Terrain> Forests<'a, T> {
     #[inline(never)]
     fn grow<const OUT: bool>(&mut self, budget: &mut Budget) -> Result<Budgeted<()>> {
         let (own, front) = (usize::from(OUT), std::mem::take(&mut self.fronts.waiting[usize::from(OUT)]));
-        self.fronts.top[own] += 1;
+        // Heights must not overflow on the longest of paths.
+        self.fronts.top[own] += if self.fronts.top[own] < 1 << 30 { LEVEL } else { 1 };
         self.fronts.waiting[own].reserve(front.len().min(1 << 16));
         for (index, &vertex) in front.iter().enumerate() {
             self.prepare(&front, index);
@@ -207,7 +211,7 @@ impl<'a, T: Terrain> Forests<'a, T> {
             while let Some((step, neighbour)) = self.terrain.next(vertex, OUT, &mut steps) {
                 let beyond = self.height::<OUT>(neighbour);
                 if beyond == 0 {
-                    self.hang::<OUT>(neighbour, self.terrain.back(step), height + 1);
+                    self.hang::<OUT>(neighbour, self.terrain.back(step), self.fronts.top[own].min(height + LEVEL));
                     self.fronts.waiting[own].push(neighbour);
                 } else if beyond < 0 {
                     let bridge = if OUT { (vertex, step) } else { (neighbour, self.terrain.back(step)) };
@@ -235,7 +239,7 @@ impl<'a, T: Terrain> Forests<'a, T> {
             }
             Terms::BothSides(most) => self.within_roots(tail, head, room.min(most)),
         };
-        self.long_paths.add((self.height::<true>(tail) + self.height::<false>(head)) as usize);
+        self.long_paths.add((self.height::<true>(tail) / LEVEL + self.height::<false>(head) / LEVEL + 2) as usize);
         self.pulse.add(1)?;
         self.terrain.send(tail, step, true, amount);
         self.terrain.node_mut(tail).excess -= amount;
