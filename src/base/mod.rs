@@ -3,6 +3,7 @@
 pub mod blocks;
 pub mod control;
 pub mod error;
+pub mod flags;
 pub mod groups;
 pub mod processor;
 pub mod sieve;

@@ -71,6 +71,17 @@ pub fn vectorised<R>(work: impl FnOnce() -> R) -> R {
     work()
 }
 
+/// Evaluates an expression through [`vectorised`](fn@vectorised).
+macro_rules! in_vectors {
+    ($work:expr) => {
+        $crate::base::processor::vectorised(
+            #[inline(always)]
+            || $work,
+        )
+    };
+}
+pub(crate) use in_vectors;
+
 /// The least of some lanes, none of which is NaN. `f64::min` would spend instructions on that case.
 #[inline(always)]
 pub fn least_of<const LANES: usize>(mut lanes: [f64; LANES]) -> f64 {

@@ -6,6 +6,8 @@
 use std::ops::Range;
 
 use crate::base::control::Control;
+use crate::base::flags::for_each_difference;
+use crate::base::processor::in_vectors;
 use crate::graph::ties::RUN;
 use crate::numbers::Amount;
 use crate::scale::grid::GridScale;
@@ -19,7 +21,7 @@ pub fn minimum_cut<A: Amount>(scale: &GridScale, flow: &[A], source_side: &[bool
     let parts = control.map(control.ranges(scale.n()), |part| {
         let (mut capacity, mut pulse) = (0, control.pulse());
         for start in part.clone().step_by(RUN) {
-            capacity += tight_run(scale, flow, source_side, start..part.end.min(start + RUN))?;
+            capacity += in_vectors!(tight_run(scale, flow, source_side, start..part.end.min(start + RUN)))?;
             pulse.add(RUN * (1 + scale.strides.len()))?;
         }
         Ok(capacity)
@@ -27,6 +29,7 @@ pub fn minimum_cut<A: Amount>(scale: &GridScale, flow: &[A], source_side: &[bool
     parts.into_iter().sum()
 }
 
+#[inline(always)]
 fn tight_run<A: Amount>(scale: &GridScale, flow: &[A], side: &[bool], run: Range<usize>) -> Result<i128> {
     let fault = |what: &str| Err(Error::Unproved(format!("{what} among the cells {run:?}")));
     let [mut gain, mut up, mut back] = [[A::ZERO; RUN]; 3];
@@ -34,22 +37,29 @@ fn tight_run<A: Amount>(scale: &GridScale, flow: &[A], side: &[bool], run: Range
     let inside = &side[run.clone()];
     scale.pulls(run.start, gain);
     let is_against = |amount: A, inside: bool| (inside & (amount < A::ZERO)) | (!inside & (amount > A::ZERO));
-    let paid = |(&pull, &inside): (&A, &bool)| if is_against(pull, inside) { pull.to_i128().abs() } else { 0 };
-    let mut capacity: i128 = gain.iter().zip(inside).map(paid).sum();
+    let mut capacity = 0;
+    for (pulls, inside) in gain.chunks(32).zip(inside.chunks(32)) {
+        let paid = |(&pull, &inside): (&A, &bool)| if inside { -pull } else { pull }.max(A::ZERO);
+        let paid = pulls.iter().zip(inside).map(paid);
+        if paid.clone().fold(A::ZERO, A::max) > A::ZERO {
+            capacity += paid.map(A::to_i128).sum::<i128>();
+        }
+    }
     for (lane, (&stride, flow)) in scale.strides.iter().zip(flow.chunks(scale.n())).enumerate() {
         scale.capacities(lane, run.start, up, back);
         let arcs = flow[run.clone()].iter().zip(&*up).zip(&*back);
-        if arcs.clone().fold(false, |any, ((&amount, &up), &back)| any | (amount > up) | (amount < -back)) {
+        if arcs.fold(false, |any, ((&amount, &up), &back)| any | (amount > up) | (amount < -back)) {
             return fault("a flow is outside its bounds");
         }
         let beyond = &side[(run.start + stride).min(side.len())..];
-        for (((&amount, &up), &back), (&inside, &beyond)) in arcs.zip(inside.iter().zip(beyond)) {
-            if inside != beyond {
-                if amount != if inside { up } else { -back } {
-                    return fault("an arc has room to cross the cut");
-                }
-                capacity += amount.to_i128().abs();
-            }
+        let mut is_full = true;
+        for_each_difference(inside, beyond, |at| {
+            let amount = flow[run.start + at];
+            is_full &= amount == if inside[at] { up[at] } else { -back[at] };
+            capacity += amount.to_i128().abs();
+        });
+        if !is_full {
+            return fault("an arc has room to cross the cut");
         }
         gain.iter_mut().zip(&flow[run.clone()]).for_each(|(gain, &amount)| *gain -= amount);
         let (first, arriving) = (stride.saturating_sub(run.start), &flow[run.start.saturating_sub(stride)..]);

@@ -23,7 +23,7 @@ pub use network::{ArcData, Graph, require_no_lower_bounds};
 pub use supply::{FlowFill, Supply, Term};
 pub use ties::Ties;
 
-use crate::base::processor::vectorised;
+use crate::base::processor::in_vectors;
 use crate::{Result, refuse};
 
 /// Indices are 32 bits wide. These limits leave room for both directions of each arc and for the
@@ -33,10 +33,7 @@ pub const MAX_ARCS: usize = 1 << 29;
 
 /// Checks that `ends` are all below `count`, or finds the smallest count for which they are.
 fn count_vertices(name: &str, ends: &[u32], count: Option<usize>) -> Result<usize> {
-    let largest = vectorised(
-        #[inline(always)]
-        || ends.iter().copied().fold(0, u32::max),
-    );
+    let largest = in_vectors!(ends.iter().copied().fold(0, u32::max));
     let needed = if ends.is_empty() { 0 } else { largest as usize + 1 };
     let limit = count.unwrap_or(MAX_VERTICES);
     if limit > MAX_VERTICES {

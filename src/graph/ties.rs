@@ -1,13 +1,13 @@
 //! The arcs that tie every vertex to the source and to the sink.
 
 use super::{ArcData, Graph};
-use crate::base::blocks::blocks;
 use crate::base::control::{Control, Footprint};
 use crate::numbers::{Numbers, Total, UNBOUNDED, Values};
 use crate::{Error, Result, refuse};
 
 /// Passes over the ties read this many at a time.
 pub const RUN: usize = 512;
+const NAMES: [&str; 2] = ["source_capacity", "sink_capacity"];
 
 /// For each vertex, the capacities of its arc from the source and of its arc to the sink. They may be negative, since
 /// adding one amount to both changes every cut alike.
@@ -28,6 +28,12 @@ pub(crate) struct TieSizes {
     pub unbounded: [bool; 2],
 }
 
+impl TieSizes {
+    fn and(self, other: Self) -> Self {
+        Self { pull: self.pull + other.pull, unbounded: [0, 1].map(|end| self.unbounded[end] | other.unbounded[end]) }
+    }
+}
+
 impl Ties<'_> {
     pub(crate) fn are_floats(&self) -> bool {
         self.source.are_floats() || self.sink.are_floats()
@@ -45,47 +51,26 @@ impl Ties<'_> {
         name_of: &(dyn Fn(usize) -> String + Sync),
         control: &Control,
     ) -> Result<TieSizes> {
-        let named = [("source_capacity", &self.source), ("sink_capacity", &self.sink)];
-        if let Some((name, values)) = named.iter().find(|(_, values)| values.len() != n) {
+        if let Some((name, values)) = NAMES.iter().zip([&self.source, &self.sink]).find(|(_, values)| values.len() != n)
+        {
             refuse!("{name} has {} entries, but needs {n}", values.len());
         }
         let parts = control.map(control.ranges(n), |part| {
-            let (mut sizes, mut both) = (TieSizes::default(), [[0.0; RUN]; 2]);
-            for block in blocks(part.len(), control) {
-                let block = block?;
-                for start in block.clone().step_by(RUN).map(|start| part.start + start) {
-                    let len = RUN.min(part.end - start);
-                    for (((name, values), floats), unbounded) in named.iter().zip(&mut both).zip(&mut sizes.unbounded) {
-                        let floats = &mut floats[..len];
-                        values.read_floats(start, floats);
-                        if !floats.iter().fold(true, |all, &tie| all & (tie > f64::NEG_INFINITY)) {
-                            let at = floats.iter().take_while(|&&tie| tie > f64::NEG_INFINITY).count();
-                            refuse!("{name}[{}] is {}, but must be finite or inf", name_of(start + at), floats[at]);
-                        }
-                        *unbounded |= floats.iter().fold(false, |any, &tie| any | (tie == f64::INFINITY));
-                    }
-                    for (at, (source, sink)) in both[0][..len].iter().zip(&both[1]).enumerate() {
-                        let pull = (source - sink).abs();
-                        if pull.is_nan() {
-                            let message = format!(
-                                "every cut is unbounded: both capacities at [{}] are infinite",
-                                name_of(start + at)
-                            );
-                            return Err(Error::Unbounded { message, arcs: Vec::new() });
-                        }
-                        sizes.pull += if source.max(*sink) < f64::INFINITY { pull } else { 0.0 };
-                    }
-                }
+            let mut sizes = TieSizes::default();
+            let [mut from, mut to] = [[0.0; RUN]; 2];
+            let mut pulse = control.pulse();
+            for start in part.clone().step_by(RUN) {
+                let len = RUN.min(part.end - start);
+                let run = [self.source.floats(start, &mut from[..len]), self.sink.floats(start, &mut to[..len])];
+                sizes = sizes.and(match plain_pull(run) {
+                    Some(pull) => TieSizes { pull, unbounded: [false; 2] },
+                    None => measure_with_care(run, |at| name_of(start + at))?,
+                });
+                pulse.add(RUN)?;
             }
             Ok(sizes)
         });
-        parts.into_iter().try_fold(TieSizes::default(), |all, part| {
-            let part = part?;
-            Ok(TieSizes {
-                pull: all.pull + part.pull,
-                unbounded: [0, 1].map(|end| all.unbounded[end] | part.unbounded[end]),
-            })
-        })
+        parts.into_iter().try_fold(TieSizes::default(), |all, part| part.map(|part| all.and(part)))
     }
 
     /// `graph` with the source as vertex `n` and the sink as `n + 1`. Its own arcs come first, and then only the
@@ -131,4 +116,35 @@ impl Ties<'_> {
         let data = ArcData { capacity: Some(capacity), ..ArcData::default() };
         Graph::new(Some(n as usize + 2), tails, heads, graph.directed(), data)
     }
+}
+
+/// The sum of the differences between the ties to the source and those to the sink, if that is finite. Then they all are.
+fn plain_pull([source, sink]: [&[f64]; 2]) -> Option<f64> {
+    const LANES: usize = 8;
+    let mut sums = [0.0; LANES];
+    let mut add = |source: &[f64], sink: &[f64]| {
+        sums.iter_mut().zip(source.iter().zip(sink)).for_each(|(sum, (source, sink))| *sum += (source - sink).abs());
+    };
+    let [(source, source_rest), (sink, sink_rest)] = [source, sink].map(<[f64]>::as_chunks::<LANES>);
+    source.iter().zip(sink).for_each(|(source, sink)| add(source, sink));
+    add(source_rest, sink_rest);
+    Some(sums.iter().sum()).filter(|pull: &f64| pull.is_finite())
+}
+
+/// For a run of ties that may be infinite or NaN.
+fn measure_with_care(run: [&[f64]; 2], name_of: impl Fn(usize) -> String) -> Result<TieSizes> {
+    for (name, ties) in NAMES.iter().zip(run) {
+        if let Some(at) = ties.iter().position(|&tie| tie.is_nan() || tie == f64::NEG_INFINITY) {
+            refuse!("{name}[{}] is {}, but must be finite or inf", name_of(at), ties[at]);
+        }
+    }
+    let mut pull = 0.0;
+    for (at, (&source, &sink)) in run[0].iter().zip(run[1]).enumerate() {
+        if source.min(sink) == f64::INFINITY {
+            let message = format!("every cut is unbounded: both capacities at [{}] are infinite", name_of(at));
+            return Err(Error::Unbounded { message, arcs: Vec::new() });
+        }
+        pull += if source.max(sink) < f64::INFINITY { (source - sink).abs() } else { 0.0 };
+    }
+    Ok(TieSizes { pull, unbounded: run.map(|ties| ties.contains(&f64::INFINITY)) })
 }

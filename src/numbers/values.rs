@@ -109,19 +109,29 @@ impl Values<'_> {
         with_entries!(self, entries => entries[index].exact())
     }
 
-    /// Writes the entries from `start` on as floats.
+    /// The entries from `start` on as floats, as many as `buffer` holds. They are written there unless they already are such.
     #[inline]
-    pub(crate) fn read_floats(&self, start: usize, floats: &mut [f64]) {
+    pub(crate) fn floats<'b>(&'b self, start: usize, buffer: &'b mut [f64]) -> &'b [f64] {
+        let run = start..self.len().min(start + buffer.len());
+        if let Self::F64(entries) = self {
+            return &entries[run];
+        }
         with_entries!(self, entries => {
-            floats.iter_mut().zip(&entries[start..]).for_each(|(float, entry)| *float = entry.float());
+            buffer.iter_mut().zip(&entries[run.clone()]).for_each(|(float, entry)| *float = entry.float());
         });
+        &buffer[..run.len()]
     }
 
     /// The same for integers, with infinity as [`UNBOUNDED`].
     #[inline]
-    pub(crate) fn read_wholes(&self, start: usize, wholes: &mut [i64]) {
+    pub(crate) fn wholes<'b>(&'b self, start: usize, buffer: &'b mut [i64]) -> &'b [i64] {
+        let run = start..self.len().min(start + buffer.len());
+        if let Self::I64(entries) = self {
+            return &entries[run];
+        }
         with_entries!(self, entries => {
-            wholes.iter_mut().zip(&entries[start..]).for_each(|(whole, entry)| *whole = entry.whole());
+            buffer.iter_mut().zip(&entries[run.clone()]).for_each(|(whole, entry)| *whole = entry.whole());
         });
+        &buffer[..run.len()]
     }
 }

@@ -1,5 +1,6 @@
 //! A grid's capacities and ties as whole amounts, worked out a run of cells at a time and never stored.
 
+use crate::base::processor::in_vectors;
 use crate::graph::Grid;
 use crate::graph::ties::{RUN, TieSizes, Ties};
 use crate::numbers::units::times_power_of_two;
@@ -71,12 +72,17 @@ impl<'a> GridScale<'a> {
         self.grid.n()
     }
 
+    pub fn is_directed(&self) -> bool {
+        self.grid.directed()
+    }
+
     /// How many numbers may have been rounded down, each by less than a unit.
     pub fn margin(&self) -> i128 {
         self.exponent.map_or(0, |_| (self.n() * (1 + self.grid.layers().len())) as i128)
     }
 
     /// Each cell's pull and its net inflow, from `start` on. `flow` has an amount for each cell, lane after lane.
+    #[inline(always)]
     pub fn gains<A: Amount>(&self, flow: &[A], start: usize, gains: &mut [A]) {
         self.pulls(start, gains);
         for (&stride, flow) in self.strides.iter().zip(flow.chunks(self.n())) {
@@ -111,37 +117,64 @@ impl<'a> GridScale<'a> {
 
     fn add<A: Amount>(&self, capacity: &Values, start: usize, sums: &mut [A]) {
         let start = start.min(self.n());
-        with_entries!(capacity, entries => {
-            let (terms, ceiling) = (sums.iter_mut().zip(&entries[start..]), A::from_i128(self.ceiling));
+        let ceiling = A::from_i128(self.ceiling);
+        with_entries!(capacity, entries => in_vectors!({
+            let terms = sums.iter_mut().zip(&entries[start..]);
             if let Some(exponent) = self.exponent {
-                let (unit, ceiling) = (Unit::new(exponent), ceiling.to_f64());
-                terms.for_each(|(sum, entry)| *sum += A::from_f64(smaller(unit.count(entry.float()), ceiling)));
+                let unit = Unit::new(exponent);
+                let ceiling = ceiling.to_f64();
+                for (sum, entry) in terms {
+                    *sum += truncated(smaller(unit.count(entry.float()), ceiling));
+                }
             } else {
-                terms.for_each(|(sum, entry)| *sum += if entry.is_unbounded() { ceiling } else { A::from_i128(entry.whole().into()) });
+                for (sum, entry) in terms {
+                    *sum += if entry.is_unbounded() { ceiling } else { A::from_i128(entry.whole().into()) };
+                }
             }
-        });
+        }));
     }
 
     /// How much more each cell from `start` on is tied to the source than to the sink. At most [`RUN`] at a time.
     pub fn pulls<A: Amount>(&self, start: usize, pulls: &mut [A]) {
-        let (Ties { source, sink }, most) = (self.ties, self.strongest_tie);
+        let Ties { source, sink } = self.ties;
+        let most = self.strongest_tie;
         if let Some(exponent) = self.exponent {
-            let ([mut from, mut to], unit, most) = ([[0.0; RUN]; 2], Unit::new(exponent), (most as f64).next_up());
-            source.read_floats(start, &mut from);
-            sink.read_floats(start, &mut to);
-            for ((pull, from), to) in pulls.iter_mut().zip(&from).zip(&to) {
-                *pull = A::from_f64(-smaller(-smaller(unit.count(from - to), most), most));
-            }
+            let [mut from, mut to] = [[0.0; RUN]; 2];
+            let unit = Unit::new(exponent);
+            let most = (most as f64).next_up();
+            let [from, to] = [source.floats(start, &mut from), sink.floats(start, &mut to)];
+            in_vectors!(for ((pull, from), to) in pulls.iter_mut().zip(from).zip(to) {
+                let size: A = truncated(smaller(unit.count((from - to).abs()), most));
+                *pull = if from < to { -size } else { size };
+            });
+            return;
+        }
+        let [mut from, mut to] = [[0; RUN]; 2];
+        let ties = source.wholes(start, &mut from).iter().zip(sink.wholes(start, &mut to));
+        if let Ok(most) = i64::try_from(most) {
+            in_vectors!(for (pull, (&from, &to)) in pulls.iter_mut().zip(ties) {
+                let is_unbounded = from.max(to) == UNBOUNDED;
+                let size = if is_unbounded { most } else { from.abs_diff(to).min(most as u64) as i64 };
+                *pull = A::from_i128(if from < to { -size } else { size }.into());
+            });
         } else {
-            let [mut from, mut to] = [[0; RUN]; 2];
-            source.read_wholes(start, &mut from);
-            sink.read_wholes(start, &mut to);
             let widened = |tie: i64| if tie == UNBOUNDED { 1 << 120 } else { i128::from(tie) };
-            for ((pull, &from), &to) in pulls.iter_mut().zip(&from).zip(&to) {
+            for (pull, (&from, &to)) in pulls.iter_mut().zip(ties) {
                 *pull = A::from_i128((widened(from) - widened(to)).clamp(-most, most));
             }
         }
     }
+}
+
+/// The whole part of a `size` that fits `A`. AVX2 has no instruction that converts to 64 bits, but it has shifts.
+#[inline(always)]
+fn truncated<A: Amount>(size: f64) -> A {
+    if size_of::<A>() > size_of::<i64>() {
+        return A::from_f64(size);
+    }
+    let digits = size.to_bits() << 11 | 1 << 63;
+    let shift = (1023 + 63u64).wrapping_sub(size.to_bits() >> 52);
+    A::from_i128(if shift < 64 { digits >> shift } else { 0 }.into())
 }
 
 fn is_huge(ties: &Ties, cell: usize) -> bool {

@@ -7,6 +7,7 @@ use super::require;
 use crate::Result;
 use crate::base::blocks::in_blocks_of;
 use crate::base::control::Control;
+use crate::base::flags::for_each_difference;
 use crate::graph::{Grid, Ties};
 use crate::numbers::Total;
 use crate::numbers::sums::{CompensatedSum, ExactSum};
@@ -85,10 +86,10 @@ fn add_arcs(grid: &Grid, side: &[bool], tails: Range<usize>, sum: &mut Tally) {
     for layer in grid.layers() {
         let first = tails.start.max((-layer.stride).max(0) as usize).min(tails.end);
         let beyond = side.get(first.wrapping_add_signed(layer.stride)..).unwrap_or_default();
-        for (tail, (&inside, &beyond)) in (first..).zip(side[first..tails.end].iter().zip(beyond)) {
-            if inside != beyond && (inside || !grid.directed()) {
-                sum.add(layer.capacity.exact(tail));
+        for_each_difference(&side[first..tails.end], beyond, |at| {
+            if side[first + at] || !grid.directed() {
+                sum.add(layer.capacity.exact(first + at));
             }
-        }
+        });
     }
 }

@@ -5,6 +5,7 @@ use std::ops::Range;
 use super::{CutTier, TierBuilder, fraction, spread};
 use crate::Result;
 use crate::base::control::{Control, split_mut};
+use crate::base::processor::in_vectors;
 use crate::graph::ties::RUN;
 use crate::numbers::Amount;
 use crate::numbers::units::BinaryUnit;
@@ -31,7 +32,7 @@ impl<'a, A: Amount> UndecidedCells<'a, A> {
             let mut pulse = control.pulse();
             let runs = is_decided.chunks_mut(RUN).zip(decides.chunks_mut(RUN));
             for (start, (is_decided, decides)) in range.clone().step_by(RUN).zip(runs) {
-                mark_run(scale, flow, source_side, start, is_decided, decides);
+                in_vectors!(mark_run(scale, flow, source_side, start, is_decided, decides));
                 pulse.add(RUN * (1 + scale.strides.len()))?;
             }
             Ok(())
@@ -109,6 +110,7 @@ impl<'a, A: Amount> UndecidedCells<'a, A> {
 }
 
 /// Marks the cells from `start` on that their own gain decides, and the arcs that pass a decision on.
+#[inline(always)]
 fn mark_run<A: Amount>(
     scale: &GridScale,
     flow: &[A],

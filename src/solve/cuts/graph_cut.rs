@@ -4,6 +4,7 @@ use crate::base::control::{Control, Method, Stats};
 use crate::certificate::given::ties as given;
 use crate::graph::{Graph, Ties, require_no_lower_bounds};
 use crate::numbers::sums::ExactSum;
+use crate::numbers::values::{Entry, with_entries};
 use crate::numbers::{Numbers, Total, Values};
 use crate::solve::flow::maximum::{self, FlowOptions, Side};
 use crate::solve::paper::PaperOptions;
@@ -81,16 +82,13 @@ fn with_ties_empty(earlier: &Values, m: usize, with_ties: usize) -> Result<Numbe
     if earlier.len() != m {
         refuse!("initial is a cut of a graph with {} arcs, but this one has {m}", earlier.len());
     }
-    let (mut floats, mut wholes) = (Vec::new(), Vec::new());
-    Ok(if earlier.are_floats() {
-        floats.resize(with_ties, 0.0);
-        earlier.read_floats(0, &mut floats);
-        Numbers::Floats(floats)
-    } else {
-        wholes.resize(with_ties, 0);
-        earlier.read_wholes(0, &mut wholes);
-        Numbers::Ints(wholes)
-    })
+    fn padded<T: Copy + Default>(amounts: impl Iterator<Item = T>, len: usize) -> Vec<T> {
+        amounts.chain(std::iter::repeat(T::default())).take(len).collect()
+    }
+    Ok(with_entries!(earlier, amounts => match earlier.are_floats() {
+        true => Numbers::Floats(padded(amounts.iter().map(|amount| amount.float()), with_ties)),
+        false => Numbers::Ints(padded(amounts.iter().map(|amount| amount.whole()), with_ties)),
+    }))
 }
 
 pub(super) fn finite(value: Total, as_float: bool) -> Result<Total> {

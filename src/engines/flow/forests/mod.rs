@@ -38,9 +38,11 @@ pub struct ForestNode<A> {
     pub excess: A,
 }
 
-impl<A> ForestNode<A> {
+impl<A: Amount> ForestNode<A> {
+    /// A root, or with no excess or deficit a free vertex.
+    #[inline(always)]
     pub fn new(excess: A) -> Self {
-        Self { label: 0, parent: ROOT, excess }
+        Self { label: excess.cmp(&A::ZERO) as i32, parent: ROOT, excess }
     }
 }
 
@@ -84,17 +86,18 @@ pub struct Fronts {
 }
 
 impl Fronts {
-    /// Makes a root of each vertex that has excess or a deficit, and frees the others.
-    pub fn planted(terrain: &mut impl Terrain) -> Self {
-        let mut fronts = Self { top: [1; 2], ..Self::default() };
-        for vertex in 0..terrain.n() {
-            let node = terrain.node_mut(vertex);
-            (node.label, node.parent) = (node.excess.cmp(&Amount::ZERO) as i32, ROOT);
-            if node.label != 0 {
-                fronts.waiting[usize::from(node.label > 0)].push(vertex);
-            }
+    /// Every root waits.
+    pub fn planted(terrain: &impl Terrain) -> Self {
+        let mut waiting = [Vec::new(), Vec::new()];
+        for vertex in (0..terrain.n()).filter(|&vertex| terrain.node(vertex).label != 0) {
+            waiting[usize::from(terrain.node(vertex).label > 0)].push(vertex);
         }
-        fronts
+        Self { waiting, top: [1; 2] }
+    }
+
+    /// Only the `waiting` roots may have a neighbour outside their forest.
+    pub fn of_roots(waiting: [Vec<u32>; 2]) -> Self {
+        Self { waiting, top: [2; 2] }
     }
 
     /// The fronts of two parts together. The `upper` one numbers its vertices from `offset`.
@@ -171,8 +174,9 @@ impl<'a, T: Terrain> Forests<'a, T> {
     #[inline(never)]
     fn grow<const OUT: bool>(&mut self, budget: &mut Budget) -> Result<Budgeted<()>> {
         let (own, front) = (usize::from(OUT), std::mem::take(&mut self.fronts.waiting[usize::from(OUT)]));
+        let top = self.fronts.top[own];
         // Heights must not overflow on the longest of paths.
-        self.fronts.top[own] += if self.fronts.top[own] < 1 << 30 { LEVEL } else { 1 };
+        self.fronts.top[own] = 1 + if top < 1 << 30 { (top / LEVEL + 1) * LEVEL } else { top };
         self.fronts.waiting[own].reserve(front.len().min(1 << 16));
         for (index, &vertex) in front.iter().enumerate() {
             self.prepare(&front, index);

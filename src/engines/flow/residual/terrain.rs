@@ -26,9 +26,9 @@ impl<A: Amount> Residual<A> {
     /// the seam.
     pub fn route_by_forests(&mut self, opening: ForestOpening, control: &Control) -> Result<Budgeted<()>> {
         let (n, mut nodes) = (self.n(), Vec::from_iter(self.excess.iter().map(|&excess| ForestNode::new(excess))));
-        let search = |mut terrain: SlotTerrain<A>, fronts: Option<Fronts>| -> Result<_> {
+        let search = |terrain: SlotTerrain<A>, fronts: Option<Fronts>| -> Result<_> {
             let pass = terrain.slots.len() + 4 * terrain.nodes.len();
-            let fronts = fronts.unwrap_or_else(|| Fronts::planted(&mut terrain));
+            let fronts = fronts.unwrap_or_else(|| Fronts::planted(&terrain));
             let mut forests = Forests::new(terrain, fronts, Credit::NONE, control.pulse());
             let (budget, long_paths) = opening.limits(pass);
             let routed = forests.route(budget, long_paths)?;
