@@ -1,4 +1,4 @@
-//! Comparing long runs of flags that seldom differ.
+//! Searches of long runs of flags that seldom find anything. They look at eight at a time.
 
 /// Calls `visit` with each index at which both slices have a flag, and the two differ.
 #[inline(always)]
@@ -13,6 +13,16 @@ pub fn for_each_difference(one: &[bool], other: &[bool], mut visit: impl FnMut(u
         }
     }
     (8 * words.len()..len).filter(|&index| one[index] != other[index]).for_each(visit);
+}
+
+/// Calls `visit` with the index of each flag that is as `wanted`.
+#[inline(always)]
+pub fn for_each_flag(flags: &[bool], wanted: bool, mut visit: impl FnMut(usize)) {
+    const RUN: usize = 512;
+    let unwanted = [!wanted; RUN];
+    for (run, start) in flags.chunks(RUN).zip((0..).step_by(RUN)) {
+        for_each_difference(run, &unwanted, |at| visit(start + at));
+    }
 }
 
 #[cfg(test)]

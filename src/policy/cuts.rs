@@ -1,15 +1,16 @@
 //! The cut of a grid, and each of many cuts of one graph.
 
-use super::{Budget, Engine, LongPaths, Size};
+use super::{Budget, Engine, LongPaths, Size, TRIFLE};
 use crate::base::control::{Control, Method, WORTH_WAKING};
+use crate::graph::Ties;
 
 /// The grid engine has a bit for each way along each stride.
 pub const MOST_LANES: usize = 16;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum GridEngine {
-    /// Forests on implicit arcs, in so many slabs at first. The budget counts passes over a slab.
-    Forests { slabs: usize, budget: Budget },
+    /// Forests on implicit arcs.
+    Forests(GridSearch),
     /// The arcs are listed, and cut as any graph's are.
     Listed(Method),
 }
@@ -17,40 +18,57 @@ pub enum GridEngine {
 impl Engine for GridEngine {
     fn method(self) -> Method {
         match self {
-            Self::Forests { .. } => Method::Combinatorial,
+            Self::Forests(_) => Method::Combinatorial,
             Self::Listed(method) => method,
         }
     }
 
     fn name(self) -> &'static str {
         match self {
-            Self::Forests { .. } => "grid forests",
+            Self::Forests(_) => "grid forests",
             Self::Listed(_) => "listed arcs",
         }
     }
 }
 
-/// A grid with few `strides`, which ascend, is cut in place unless the central path is named. Forests take quadratic
-/// time where many small ties share one long way, so they have a budget that is far more than images need.
-pub fn grid_engines(method: Method, cells: usize, strides: &[usize], control: &Control) -> Vec<GridEngine> {
-    const PASSES: Budget = Budget(512);
+/// How forests search a grid.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct GridSearch {
+    /// How many slabs are first cut apart.
+    pub slabs: usize,
+    is_densely_tied: bool,
+}
+
+impl GridSearch {
+    /// A `pass` is the work of looking at all of a slab. Forests take quadratic time where many small ties share one long
+    /// way, as in a ramp that is smoothed hard. That shows early, in the length of the paths. Between far seeds long paths
+    /// are no such sign, and the budget is far more than images need.
+    pub fn limits(self, pass: usize) -> (Budget, LongPaths) {
+        (Budget(512 * pass), LongPaths::up_to(TRIFLE + if self.is_densely_tied { pass / 2 } else { 16 * pass }))
+    }
+}
+
+/// A grid with few `strides`, which ascend, is cut in place unless the central path is named.
+pub fn grid_engines(method: Method, ties: &Ties, strides: &[usize], control: &Control) -> Vec<GridEngine> {
     let listed = GridEngine::Listed(method);
     if strides.len() > MOST_LANES || !matches!(method, Method::Auto | Method::Combinatorial) {
         return vec![listed];
     }
-    vec![GridEngine::Forests { slabs: grid_slabs(cells, strides, control), budget: PASSES }, listed]
+    let cells = ties.source.len();
+    // Golden steps keep in step with no row's length.
+    let sample =
+        (0..cells.min(256) as u32).map(|draw| (u64::from(draw.wrapping_mul(0x9E37_79B9)) * cells as u64) >> 32);
+    let is_densely_tied = 4 * sample.clone().filter(|&cell| ties.pull(cell as usize) != 0.0).count() > 3 * sample.len();
+    let slabs = grid_slabs(cells, strides, is_densely_tied, control);
+    vec![GridEngine::Forests(GridSearch { slabs, is_densely_tied }), listed]
 }
 
-/// On a thin grid that is plain long before the budget runs out, from the length of the paths.
-pub fn grid_long_paths(pass: usize) -> LongPaths {
-    LongPaths::up_to(16 * pass)
-}
-
-/// A grid starts as a slab for each thread, unless its seams would be a large part of it. More slabs fit the cache better, but
-/// with far seeds each join repeats much of the work.
-fn grid_slabs(cells: usize, strides: &[usize], control: &Control) -> usize {
-    let longest = strides.last().copied().unwrap_or(0);
-    control.parts(cells * (1 + strides.len())).min(cells / (4 * longest).max(1)).max(1)
+/// A grid starts as a slab for each thread, unless its seams would be a large part of it. Two for each share the work more
+/// evenly, but with far seeds or thin slabs each join repeats much of it.
+fn grid_slabs(cells: usize, strides: &[usize], is_densely_tied: bool, control: &Control) -> usize {
+    let thickness = cells / strides.last().copied().unwrap_or(1);
+    let parts = control.parts(cells * (1 + strides.len()));
+    if is_densely_tied && parts > 1 && thickness >= 128 * parts { 2 * parts } else { parts.min(thickness / 4).max(1) }
 }
 
 /// Whether a grid is cut again in a finer unit, before the cells that its unit leaves `undecided` are listed. Beside a

@@ -10,6 +10,7 @@ mod cost;
 mod cuts;
 mod flow;
 mod matching;
+mod routing;
 #[cfg(test)]
 mod tests;
 mod transport;
@@ -19,6 +20,7 @@ pub use cost::*;
 pub use cuts::*;
 pub use flow::*;
 pub use matching::*;
+pub use routing::*;
 pub use transport::*;
 
 use crate::base::control::Method;
@@ -52,11 +54,6 @@ impl Budget {
     #[inline]
     pub fn spend(&mut self, work: usize) -> bool {
         self.0.checked_sub(work).map(|left| self.0 = left).is_some()
-    }
-
-    /// The same budget in units of which `work` make one of these.
-    pub fn times(self, work: usize) -> Self {
-        Self(self.0.saturating_mul(work))
     }
 
     pub fn allows(self, work: usize) -> bool {

@@ -6,7 +6,6 @@
 use super::frontier::Frontier;
 use super::labels::DEAD;
 use super::pseudoflow::Pseudoflow;
-use super::residual::CACHED_SLOTS;
 use super::ties::InnerArcs;
 use super::ways::{Branch, FEW_SLOTS, Ways};
 use crate::Result;
@@ -14,7 +13,7 @@ use crate::base::control::Control;
 use crate::base::groups::Groups;
 use crate::base::processor::prefetch;
 use crate::numbers::Amount;
-use crate::policy::{Budgeted, GaveUp};
+use crate::policy::{Budgeted, CACHED_SLOTS, GaveUp};
 use crate::scale::{ArcFlow, FlowProblem};
 
 /// Set in a place that stands for the way back along its slot.

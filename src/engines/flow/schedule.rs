@@ -101,6 +101,5 @@ fn features<A: Amount>(network: &Residual<A>, start: Start) -> RoutingFeatures {
     let crosses =
         |&place: &usize| (place < network.first[middle] as usize) != ((network.slots[place].head as usize) < middle);
     let seam_share = sample.clone().filter(crosses).count() as f64 / sample.len().max(1) as f64;
-    let features = RoutingFeatures::measure(&network.excess, rooms.clone(), seam_share, network.fits_cache());
-    if start == Start::Watched { features.of_flow(&network.excess, rooms.min()) } else { features }
+    RoutingFeatures::measure(start, &network.excess, rooms, seam_share, network.slots.len())
 }

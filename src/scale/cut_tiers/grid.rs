@@ -5,6 +5,7 @@ use std::ops::Range;
 use super::{CutTier, TierBuilder, fraction, spread};
 use crate::Result;
 use crate::base::control::{Control, split_mut};
+use crate::base::flags::for_each_flag;
 use crate::base::processor::in_vectors;
 use crate::graph::ties::RUN;
 use crate::numbers::Amount;
@@ -37,7 +38,7 @@ impl<'a, A: Amount> UndecidedCells<'a, A> {
             }
             Ok(())
         })?;
-        if !is_decided.contains(&false) {
+        if are_all(&is_decided) {
             return Ok(None);
         }
         spread(&mut is_decided, control, |cell, decide| {
@@ -55,12 +56,15 @@ impl<'a, A: Amount> UndecidedCells<'a, A> {
     }
 
     pub fn count(&self) -> usize {
-        self.is_decided.iter().filter(|is_decided| !**is_decided).count()
+        let mut count = 0;
+        for_each_flag(&self.is_decided, false, |_| count += 1);
+        count
     }
 
     fn have_fractions(&self, control: &Control) -> Result<bool> {
         let mut pulse = control.pulse();
-        for cell in (0..self.scale.n()).filter(|&cell| !self.is_decided[cell]) {
+        let runs = self.is_decided.chunks(RUN).zip((0..).step_by(RUN)).filter(|(run, _)| !are_all(run));
+        for cell in runs.flat_map(|(run, start)| start..start + run.len()).filter(|&cell| !self.is_decided[cell]) {
             pulse.add(16 * self.scale.strides.len())?;
             let capacities = self.scale.grid.layers().iter().flat_map(|layer| {
                 let tails = [Some(cell), cell.checked_add_signed(-layer.stride).filter(|&tail| tail < self.scale.n())];
@@ -79,7 +83,7 @@ impl<'a, A: Amount> UndecidedCells<'a, A> {
         let mut tier = TierBuilder::new(&is_decided, source_side, unit, scale.margin());
         let [mut gains, mut up, mut back] = [[A::ZERO; RUN]; 3];
         let mut pulse = control.pulse();
-        let all_decided = |cells: Range<usize>| !is_decided[cells.start.min(n)..cells.end.min(n)].contains(&false);
+        let all_decided = |cells: Range<usize>| are_all(&is_decided[cells.start.min(n)..cells.end.min(n)]);
         for run in (0..n).step_by(RUN).map(|start| start..n.min(start + RUN)) {
             pulse.add(RUN * (1 + scale.strides.len()))?;
             if !all_decided(run.clone()) {
@@ -109,6 +113,11 @@ impl<'a, A: Amount> UndecidedCells<'a, A> {
     }
 }
 
+/// Unlike `all`, this is vectorised.
+fn are_all(flags: &[bool]) -> bool {
+    flags.iter().fold(true, |all, &flag| all & flag)
+}
+
 /// Marks the cells from `start` on that their own gain decides, and the arcs that pass a decision on.
 #[inline(always)]
 fn mark_run<A: Amount>(
@@ -122,6 +131,8 @@ fn mark_run<A: Amount>(
     let margin = A::from_i128(scale.margin().min(A::MAX.to_i128()));
     let [mut gains, mut up, mut back] = [[A::ZERO; RUN]; 3];
     let len = is_decided.len();
+    // A fresh page that is read before it is written is faulted in twice.
+    decides.fill(0);
     scale.gains(flow, start, &mut gains[..len]);
     is_decided.iter_mut().zip(&gains).for_each(|(is_decided, &gain)| *is_decided = gain.max(-gain) > margin);
     for (lane, &stride) in scale.strides.iter().enumerate() {

@@ -15,6 +15,7 @@ pub use grid::UndecidedCells;
 use super::FlowProblem;
 use crate::Result;
 use crate::base::control::{Control, Footprint};
+use crate::base::flags::for_each_flag;
 use crate::base::groups::Groups;
 use crate::graph::terminals::VertexRole;
 use crate::graph::{ArcData, Graph};
@@ -126,7 +127,8 @@ impl TierBuilder {
     fn new(is_decided: &[bool], source_side: &[bool], unit: BinaryUnit, margin: i128) -> Self {
         let terminal = |&inside: &bool| if inside { CutTier::SOURCE } else { CutTier::SINK };
         let mut number: Vec<u32> = source_side.iter().map(terminal).collect();
-        let undecided: Vec<u32> = (0..number.len() as u32).filter(|&vertex| !is_decided[vertex as usize]).collect();
+        let mut undecided = Vec::new();
+        for_each_flag(is_decided, false, |vertex| undecided.push(vertex as u32));
         (2..).zip(&undecided).for_each(|(own, &vertex)| number[vertex as usize] = own);
         let (tails, heads, capacity) = Default::default();
         Self { number, undecided, unit, margin, tails, heads, capacity, has_fractions: false }

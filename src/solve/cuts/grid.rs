@@ -10,7 +10,7 @@ use crate::graph::{Grid, Ties};
 use crate::numbers::units::times_power_of_two;
 use crate::numbers::values::{Entry, with_entries};
 use crate::numbers::{Amount, Total, Values, Width};
-use crate::policy::{self, Budget, Budgeted, GridEngine};
+use crate::policy::{self, Budgeted, GridEngine, GridSearch};
 use crate::scale::cut_tiers::UndecidedCells;
 use crate::scale::grid::{GridScale, strides};
 use crate::solve::flow::maximum::settle;
@@ -74,31 +74,31 @@ impl Problem for GivenGrid<'_> {
     type Engine = GridEngine;
 
     fn choose(&self, method: Method, control: &Control) -> Result<Vec<GridEngine>> {
-        Ok(policy::grid_engines(method, self.grid.n(), self.strides, control))
+        Ok(policy::grid_engines(method, self.ties, self.strides, control))
     }
 
     fn require_memory(&self, engine: GridEngine) -> Result<()> {
         let footprint = match engine {
-            GridEngine::Forests { .. } => Footprint::grid(size_of::<i32>()),
+            GridEngine::Forests(_) => Footprint::grid(size_of::<i32>()),
             GridEngine::Listed(_) => Footprint::PASS,
         };
         footprint.require(self.grid.n(), self.grid.n() * self.strides.len())
     }
 
     fn scale(&self, engine: GridEngine, pipeline: &mut Pipeline) -> Result<Attempt<Self>> {
-        let (slabs, budget) = match engine {
-            GridEngine::Forests { slabs, budget } => (slabs, budget),
+        let search = match engine {
+            GridEngine::Forests(search) => search,
             GridEngine::Listed(method) => return self.listed(method, pipeline),
         };
         let earlier = self.earlier()?.and_then(|earlier| earlier.exponent);
         let given = *self;
         let scale = GridScale::new(self.grid, self.ties, self.sizes, self.known_cut, earlier);
         match scale.width {
-            Width::I32 => pipeline.attempt(&ScaledGrid::<i32> { given, scale, slabs, budget, keep: Values::from }),
-            Width::I64 => pipeline.attempt(&ScaledGrid::<i64> { given, scale, slabs, budget, keep: Values::from }),
+            Width::I32 => pipeline.attempt(&ScaledGrid::<i32> { given, scale, search, keep: Values::from }),
+            Width::I64 => pipeline.attempt(&ScaledGrid::<i64> { given, scale, search, keep: Values::from }),
             Width::I128 => {
                 let keep = |flow: Vec<i128>| flow.into_iter().map(Amount::to_f64).collect::<Vec<_>>().into();
-                pipeline.attempt(&ScaledGrid { given, scale, slabs, budget, keep })
+                pipeline.attempt(&ScaledGrid { given, scale, search, keep })
             }
         }
     }
@@ -111,8 +111,7 @@ impl Problem for GivenGrid<'_> {
 struct ScaledGrid<'a, A> {
     given: GivenGrid<'a>,
     scale: GridScale<'a>,
-    slabs: usize,
-    budget: Budget,
+    search: GridSearch,
     keep: fn(Vec<A>) -> Values<'static>,
 }
 
@@ -144,7 +143,7 @@ impl<'a, A: Amount> ScaledProblem for ScaledGrid<'a, A> {
             move |lane: usize, cell: usize, amounts: &mut [A]| self.read_earlier(earlier, lane * n + cell, amounts)
         });
         let earlier = read.as_ref().map(|read| read as engine::EarlierFlow<A>);
-        engine::cut(&self.scale, earlier, self.slabs, self.budget, self.given.options.side, control).map(Run::from)
+        engine::cut(&self.scale, earlier, self.search, self.given.options.side, control).map(Run::from)
     }
 
     fn finish(&self, rounded: Self::Rounded, _: &Control) -> Result<Budgeted<(FilledCut<A>, u128)>> {

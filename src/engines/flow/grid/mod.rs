@@ -16,7 +16,7 @@ use crate::Result;
 use crate::base::control::{Control, split_mut};
 use crate::graph::ties::RUN;
 use crate::numbers::Amount;
-use crate::policy::{self, Budget, Budgeted, GaveUp};
+use crate::policy::{Budgeted, GaveUp, GridSearch};
 use crate::scale::grid::GridScale;
 
 /// Credit lasts for this many passes' worth of work, which is far more than images need.
@@ -31,17 +31,17 @@ pub struct FilledCut<A> {
     pub source_side: Vec<bool>,
 }
 
-/// Fills a minimum cut, in this many `slabs` at first.
-/// The `budget` counts passes over a slab.
+/// Fills a minimum cut.
 pub fn cut<A: Amount>(
     scale: &GridScale,
     earlier: Option<EarlierFlow<A>>,
-    slabs: usize,
-    budget: Budget,
+    search: GridSearch,
     side: Side,
     control: &Control,
 ) -> Result<Budgeted<FilledCut<A>>> {
-    let (n, width) = (scale.n(), 2 * scale.strides.len());
+    let n = scale.n();
+    let width = 2 * scale.strides.len();
+    let slabs = search.slabs;
     let mut grid = Residual { scale, cells: bytemuck::zeroed_vec(n), rooms: bytemuck::zeroed_vec(n * width) };
     let mut ranges: Vec<_> = (0..slabs).map(|slab| n * slab / slabs..n * (slab + 1) / slabs).collect();
     let mut signs = vec![0; n];
@@ -71,9 +71,9 @@ pub fn cut<A: Amount>(
                 _ => slab.plant(signs.expect("the first round has them"), &mut control.pulse())?,
             };
             let (size, credit) = (slab.n(), Credit::new(strongest, CREDIT_PASSES * slab.rooms.len()));
-            let pass = slab.rooms.len() + slab.cells.len();
+            let (budget, long_paths) = search.limits(slab.rooms.len() + slab.cells.len());
             let mut forests = Forests::new(slab, fronts, credit, control.pulse());
-            if forests.route(budget.times(pass), policy::grid_long_paths(pass))?.is_err() {
+            if forests.route(budget, long_paths)?.is_err() {
                 return Ok(None);
             }
             forests.complete(side == Side::Smallest)?;

@@ -4,7 +4,7 @@ use super::EarlierFlow;
 use super::slab::Slab;
 use crate::Result;
 use crate::base::control::Pulse;
-use crate::base::flags::for_each_difference;
+use crate::base::flags::for_each_flag;
 use crate::base::processor::in_vectors;
 use crate::engines::flow::forests::{ForestNode, Fronts, Terrain};
 use crate::graph::ties::RUN;
@@ -108,13 +108,13 @@ impl<A: Amount> Slab<'_, A> {
     pub fn plant(&mut self, signs: &mut [i8], pulse: &mut Pulse) -> Result<Fronts> {
         for start in (0..signs.len()).step_by(RUN) {
             let borders = self.borders(signs, start, |own, other| (own > 0) & (other < 0));
-            for_each_difference(&borders, &[false; RUN], |at| self.pair((start + at) as u32, signs));
+            for_each_flag(&borders, true, |at| self.pair((start + at) as u32, signs));
             pulse.add(RUN * self.strides.len())?;
         }
         let mut waiting = [Vec::new(), Vec::new()];
         for start in (0..signs.len()).step_by(RUN) {
             let borders = self.borders(signs, start, |own, other| (own != 0) & (own != other));
-            for_each_difference(&borders, &[false; RUN], |at| {
+            for_each_flag(&borders, true, |at| {
                 waiting[usize::from(signs[start + at] > 0)].push((start + at) as u32);
             });
             pulse.add(RUN * self.strides.len())?;

@@ -41,8 +41,8 @@ impl<A: Amount> Bundles<A> {
         let mut lower = vec![0; size + 1];
         first.iter().zip(0..arcs.n as u32).for_each(|(&start, vertex)| lower[start as usize] = vertex);
         let mut upper = vec![0; size];
-        let mut rise: Vec<A> = bytemuck::zeroed_vec(size);
-        let mut fall: Vec<A> = bytemuck::zeroed_vec(size);
+        let mut rise = Vec::with_capacity(size);
+        let mut fall = Vec::with_capacity(size);
         // For each upper end, one more than the latest bundle that leads there.
         let mut latest = first;
         latest.fill(0);
@@ -51,6 +51,9 @@ impl<A: Amount> Bundles<A> {
         let mut rooms = [(A::ZERO, A::ZERO); RUN];
         let mut pulse = control.pulse();
         for (run, start) in members.chunks_mut(RUN).zip((0..).step_by(RUN)) {
+            rise.resize(rise.len().max(count as usize + run.len()), A::ZERO);
+            fall.resize(rise.len(), A::ZERO);
+            let [rise, fall] = [&mut rise[..], &mut fall[..]];
             rooms.iter_mut().zip(&*run).for_each(|(rooms, member)| *rooms = room(member[1] as usize));
             for (index, ([way, _], &(along, against))) in (start..).zip(run.iter_mut().zip(&rooms)) {
                 before_low = select_unpredictable(lower[index] > low, count, before_low);

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::bundles::{Bundles, Members};
-use super::{CACHED_SLOTS, OPEN, Residual, Slot};
+use super::{OPEN, Residual, Slot};
 use crate::Result;
 use crate::base::blocks::in_blocks;
 use crate::base::control::Control;
@@ -12,6 +12,7 @@ use crate::base::processor::{FAR_AHEAD, prefetch};
 use crate::base::sieve::sift;
 use crate::engines::flow::ties::InnerArcs;
 use crate::numbers::Amount;
+use crate::policy::CACHED_SLOTS;
 use crate::scale::ArcFlow;
 
 /// Where the arcs lie in a residual network. `Room` gives how far an arc's flow can rise and fall.

@@ -16,11 +16,10 @@ use crate::base::control::{Control, Pulse};
 use crate::base::processor::{AHEAD, prefetch};
 use crate::base::table::Table;
 use crate::numbers::Amount;
+use crate::policy::CACHED_SLOTS;
 
 /// Set in [`Slot::link`] while the opposite slot has room, so that searches backwards need not fetch it.
 const OPEN: u32 = 1 << 31;
-/// Fewer slots than this fit the cache.
-pub const CACHED_SLOTS: usize = 1 << 16;
 /// A search looks for a stop after this many vertices.
 const RUN: usize = 1024;
 
