@@ -74,7 +74,7 @@ _Capacities: TypeAlias = tuple[_Array | int, _Array | int, _Array | int | None]
 _Minimums: TypeAlias = tuple[_Array | int | None, _Array | int | None]
 _Terms: TypeAlias = tuple[str | None, bool, float | None, _Minimums]
 _Cut: TypeAlias = tuple[int | float, _Flags, _Indices, _Indices, _Stats]
-_Matched: TypeAlias = tuple[int, _Indices, _Ints, list[_Flags], _Stats]
+_Matched: TypeAlias = tuple[int, _Indices, _Flags, _Flags, list[_Array], _Stats]
 
 VERSION: str
 

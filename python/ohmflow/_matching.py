@@ -19,9 +19,38 @@ from ._labels import Vertices
 from ._options import Options, Stats, run
 from ._results import Result, Table, describe, pair_table
 
+_EDGE_FIELDS = ("multiplicity", "edge_cover")
+
+
+class _EdgesOnDemand(Result):
+    """A result that lists its edges. An array over all edges can cost more than the solve, so it waits to be read."""
+
+    __slots__ = ("_listed",)
+    _listed: list[Array]
+
+    # Type checkers would take any misspelt name for a field.
+    if not TYPE_CHECKING:
+
+        def __getattr__(self, name):
+            if name not in _EDGE_FIELDS:
+                raise AttributeError(f"{type(self).__name__!r} object has no attribute {name!r}", name=name, obj=self)
+            setattr(self, name, _over_all_edges(self.graph, self._listed, name))
+            return getattr(self, name)
+
+        def __getstate__(self):
+            return None, {field.name: getattr(self, field.name) for field in fields(self)}
+
+
+def _over_all_edges(graph: BipartiteGraph, listed: list[Array], name: str) -> Array:
+    used, counts, covered = listed
+    edges, entries = (used, counts) if name == "multiplicity" else (covered, np.True_)
+    array = np.zeros(graph.m, entries.dtype)
+    array[edges] = entries
+    return array
+
 
 @dataclass(slots=True, eq=False, repr=False)
-class Matching(Result):
+class Matching(_EdgesOnDemand):
     """A largest matching, and the cover that proves it. Its rows are (row, col, multiplicity), for used edges.
 
     Attributes:
@@ -270,7 +299,10 @@ def min_cost_matching(
     terms = side, bool(maximize), cost_limit, _minimums((graph._rows, graph._cols), (row_minimum, col_minimum))
     limits = graph._capacities(row_capacity, col_capacity, of_pairs)
     matched, cost, leaving, arriving = run(_core.min_cost_matching, options, graph, limits, terms)
-    return MinCostMatching(graph, *_fields(matched), cost, leaving, arriving)
+    size, pairs, row_cover, col_cover, listed, stats = matched
+    multiplicity, edge_cover = (_over_all_edges(graph, listed, name) for name in _EDGE_FIELDS)
+    found = size, pairs.reshape(-1, 2), multiplicity, row_cover, col_cover, edge_cover, Stats(**stats)
+    return MinCostMatching(graph, *found, cost, leaving, arriving)
 
 
 def _are_plain(*loads: PerVertex) -> bool:
@@ -312,9 +344,7 @@ def _match(
         initial = integers(initial.multiplicity if isinstance(initial, Matching) else initial, "initial")
     least = _minimums((graph._rows, graph._cols), minimums)
     matched = run(_core.maximum_matching, options, graph, graph._capacities(*capacities), initial, perfect, least)
-    return Matching(graph, *_fields(matched))
-
-
-def _fields(matched: _core._Matched) -> tuple[int, Indices, Ints, Flags, Flags, Flags, Stats]:
-    size, pairs, multiplicity, (row_cover, col_cover, edge_cover), stats = matched
-    return size, pairs.reshape(-1, 2), multiplicity, row_cover, col_cover, edge_cover, Stats(**stats)
+    result = Matching.__new__(Matching)
+    result.size, pairs, result.row_cover, result.col_cover, result._listed, stats = matched
+    result.graph, result.pairs, result.stats = graph, pairs.reshape(-1, 2), Stats(**stats)
+    return result

@@ -1,5 +1,7 @@
 //! Filters for conditions that no branch predictor could learn.
 
+use super::processor::in_vectors;
+
 /// Appends the items that come with `true`. Each is written before that is known, so the loop has no branch on it.
 #[inline(always)]
 pub fn sift<T: Copy + Default>(kept: &mut Vec<T>, candidates: impl Iterator<Item = (T, bool)>) {
@@ -17,16 +19,39 @@ pub fn sift<T: Copy + Default>(kept: &mut Vec<T>, candidates: impl Iterator<Item
     kept.extend_from_slice(&run[..len]);
 }
 
+/// Calls `visit` with the index of each value that is not zero. It is quick where few are, and where they come in no order.
+#[inline(always)]
+pub fn for_each_nonzero<T: Copy + Default + PartialEq>(values: &[T], mut visit: impl FnMut(usize)) {
+    let (runs, rest) = values.as_chunks::<64>();
+    in_vectors!(for (run, start) in runs.iter().zip((0..).step_by(64)) {
+        let mut bits =
+            run.iter().zip(0..64).fold(0, |bits, (&value, at)| bits | u64::from(value != T::default()) << at);
+        while bits != 0 {
+            visit(start + bits.trailing_zeros() as usize);
+            bits &= bits - 1;
+        }
+    });
+    (values.len() - rest.len()..values.len()).filter(|&index| values[index] != T::default()).for_each(visit);
+}
+
+/// The indices of the values that are not zero.
+pub fn nonzero<T: Copy + Default + PartialEq>(values: &[T]) -> Vec<u32> {
+    let mut indices = Vec::new();
+    for_each_nonzero(values, |index| indices.push(index as u32));
+    indices
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
 
     #[test]
-    fn agrees_with_a_filter_across_whole_runs() {
+    fn both_agree_with_a_filter_across_whole_runs() {
         for len in [0, 1, 127, 128, 129, 1000] {
             let mut kept = vec![7];
             sift(&mut kept, (0..len).map(|item| (item, item % 2 == 1)));
             assert_eq!(kept, Vec::from_iter([7].into_iter().chain((1..len).step_by(2))));
+            assert_eq!(nonzero(&Vec::from_iter((0..len).map(|item| item % 2))), kept[1..]);
         }
     }
 }

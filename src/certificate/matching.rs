@@ -5,6 +5,8 @@
 
 use crate::base::blocks::blocks;
 use crate::base::control::Control;
+use crate::base::flags::for_each_flag;
+use crate::base::sieve::{for_each_nonzero, nonzero};
 use crate::graph::{BipartiteGraph, Cover, MatchingProblem};
 use crate::numbers::UNBOUNDED;
 use crate::{Error, Result};
@@ -56,55 +58,54 @@ pub fn places_for(problem: MatchingProblem, side: usize, sets: &[Vec<u32>; 2]) -
 }
 
 fn size_of_matching(problem: MatchingProblem, multiplicity: &[i64], control: &Control) -> Result<i128> {
-    let sides = [("row", problem.row_capacity), ("column", problem.col_capacity)];
-    let ([mut row_room, mut col_room], mut size) = (sides.map(|(_, capacity)| capacity.to_vec()), 0);
-    for block in blocks(multiplicity.len(), control) {
-        let block = block?;
-        for (counts, first) in multiplicity[block.clone()].chunks(64).zip(block.step_by(64)) {
-            // Few edges are used, in no order that a branch could learn.
-            let mut used = counts.iter().rev().fold(0u64, |used, &count| used << 1 | u64::from(count != 0));
-            while used != 0 {
-                let edge = first + used.trailing_zeros() as usize;
-                let (count, (row, col)) =
-                    (multiplicity[edge], (problem.graph.rows()[edge], problem.graph.cols()[edge]));
-                if !(0..=capacity_of(problem, edge)).contains(&count) {
-                    return Err(Error::Unproved(format!("edge {edge} is used outside its bounds")));
+    let graph = problem.graph;
+    let used = nonzero(multiplicity);
+    if let Some(edge) = used
+        .iter()
+        .map(|&edge| edge as usize)
+        .find(|&edge| !(0..=capacity_of(problem, edge)).contains(&multiplicity[edge]))
+    {
+        return Err(Error::Unproved(format!("edge {edge} is used outside its bounds")));
+    }
+    for (name, capacity, ends) in
+        [("row", problem.row_capacity, graph.rows()), ("column", problem.col_capacity, graph.cols())]
+    {
+        let mut room = capacity.to_vec();
+        for block in blocks(used.len(), control) {
+            for &edge in &used[block?] {
+                let vertex = ends[edge as usize] as usize;
+                room[vertex] = room[vertex].saturating_sub(multiplicity[edge as usize]);
+                if room[vertex] < 0 && capacity[vertex] != UNBOUNDED {
+                    return Err(Error::Unproved(format!("{name} {vertex} is matched beyond its capacity")));
                 }
-                for room in [&mut row_room[row as usize], &mut col_room[col as usize]] {
-                    *room = room.saturating_sub(count);
-                }
-                (size, used) = (size + i128::from(count), used & (used - 1));
             }
         }
     }
-    for ((name, capacity), room) in sides.into_iter().zip([row_room, col_room]) {
-        let is_overfull = |(&room, &capacity): (&i64, &i64)| (room < 0) & (capacity != UNBOUNDED);
-        if let Some(vertex) = room.iter().zip(capacity).position(is_overfull) {
-            return Err(Error::Unproved(format!("{name} {vertex} is matched beyond its capacity")));
-        }
-    }
-    Ok(size)
+    Ok(used.iter().map(|&edge| i128::from(multiplicity[edge as usize])).sum())
 }
 
 fn weight_of_cover(problem: MatchingProblem, cover: &Cover, control: &Control) -> Result<i128> {
-    let (graph, mut weight) = (problem.graph, 0);
+    let graph = problem.graph;
     for block in blocks(graph.m(), control) {
         let block = block?;
         let ends = graph.rows()[block.clone()].iter().zip(&graph.cols()[block.clone()]);
-        for ((edge, &chosen), (&row, &col)) in block.clone().zip(&cover.edges[block]).zip(ends) {
-            if chosen {
-                weight += price(capacity_of(problem, edge))?;
-            } else if !(cover.rows[row as usize] | cover.cols[col as usize]) {
-                return Err(Error::Unproved(format!("the cover misses edge {edge}")));
-            }
+        let is_missed = |((&row, &col), &chosen): ((&u32, &u32), &bool)| {
+            !(cover.rows[row as usize] | cover.cols[col as usize] | chosen)
+        };
+        if let Some(at) = ends.zip(&cover.edges[block.clone()]).position(is_missed) {
+            return Err(Error::Unproved(format!("the cover misses edge {}", block.start + at)));
         }
     }
-    for (chosen, capacity) in [(&cover.rows, problem.row_capacity), (&cover.cols, problem.col_capacity)] {
-        for (&chosen, &capacity) in chosen.iter().zip(capacity) {
-            weight += price(capacity * i64::from(chosen))?;
-        }
-    }
-    Ok(weight)
+    let mut weight = 0;
+    let mut is_bounded = true;
+    let mut add = |capacity: i64| {
+        weight += i128::from(capacity);
+        is_bounded &= capacity != UNBOUNDED;
+    };
+    for_each_flag(&cover.rows, true, |row| add(problem.row_capacity[row]));
+    for_each_flag(&cover.cols, true, |col| add(problem.col_capacity[col]));
+    for_each_flag(&cover.edges, true, |edge| add(capacity_of(problem, edge)));
+    if is_bounded { Ok(weight) } else { price(UNBOUNDED) }
 }
 
 #[inline]
@@ -119,12 +120,10 @@ fn price(capacity: i64) -> Result<i128> {
 
 /// Checks that `pairs` are the ends of the edges in use, in their order.
 pub fn lists_used_edges(graph: &BipartiteGraph, multiplicity: &[i64], pairs: &[[u32; 2]]) -> Result<()> {
-    let (mut next, mut agrees) = (0, true);
-    for ((&row, &col), &count) in graph.rows().iter().zip(graph.cols()).zip(multiplicity) {
-        agrees &= (count == 0) | (pairs.get(next) == Some(&[row, col]));
-        next += usize::from(count != 0);
-    }
-    if agrees && next == pairs.len() {
+    let mut pairs = pairs.iter();
+    let mut agrees = true;
+    for_each_nonzero(multiplicity, |edge| agrees &= pairs.next() == Some(&[graph.rows()[edge], graph.cols()[edge]]));
+    if agrees && pairs.next().is_none() {
         Ok(())
     } else {
         Err(Error::Unproved("the pairs are not the edges in use".into()))

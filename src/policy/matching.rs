@@ -52,7 +52,7 @@ pub fn matching_engines(method: Method, problem: MatchingProblem) -> Vec<Matchin
 /// Capacities of 1 need no residual network. Where one side is far the smaller, a greedy pass is likely to fill it, so
 /// that no adjacency need be built either.
 pub fn matching_search(problem: MatchingProblem) -> MatchingSearch {
-    let are_ones = |capacity: &[i64]| capacity.iter().all(|&count| count == 1);
+    let are_ones = |capacity: &[i64]| capacity.iter().fold(0, |others, &count| others | (count ^ 1)) == 0;
     let are_all_usable = problem.edge_capacity.is_none_or(|capacity| !capacity.contains(&0));
     let (rows, cols) = problem.graph.shape();
     match are_ones(problem.row_capacity) && are_ones(problem.col_capacity) && are_all_usable {

@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 
+use crate::base::processor::in_vectors;
 use crate::graph::MatchingProblem;
 use crate::numbers::UNBOUNDED;
 use crate::{Error, Result, refuse};
@@ -65,8 +66,11 @@ pub fn largest_count(name: &str, counts: &[i64], length: usize) -> Result<i64> {
     if counts.len() != length {
         refuse!("{name} has {} entries, but needs {length}", counts.len());
     }
-    if let Some(index) = counts.iter().position(|&count| count < 0) {
+    // Without its sign, a negative count is larger than any other.
+    let largest = in_vectors!(counts.iter().fold(0, |largest, &count| largest.max(count as u64))) as i64;
+    if largest < 0 {
+        let index = counts.iter().take_while(|&&count| count >= 0).count();
         refuse!("{name}[{index}] is {}, but must be zero or more", counts[index]);
     }
-    Ok(counts.iter().copied().max().unwrap_or(0))
+    Ok(largest)
 }

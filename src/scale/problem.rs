@@ -3,7 +3,7 @@
 use crate::Result;
 use crate::base::blocks::in_blocks;
 use crate::base::control::Control;
-use crate::base::sieve::sift;
+use crate::base::sieve::for_each_nonzero;
 use crate::graph::Graph;
 use crate::graph::terminals::Terminals;
 use crate::numbers::Amount;
@@ -49,13 +49,12 @@ pub struct ArcFlow<A> {
 impl<A: Amount> ArcFlow<A> {
     /// The arcs in use, of which there are about `expected`, from an amount for each arc.
     pub fn list(amounts: &[A], expected: usize, control: &Control) -> Result<Vec<Self>> {
-        const RUN: usize = 64;
         let mut used = Vec::with_capacity(expected);
         in_blocks(amounts.len(), control, |block| {
-            let runs = amounts[block.clone()].chunks(RUN).zip(block.step_by(RUN));
-            let runs = runs.filter(|(run, _)| run.iter().fold(false, |any, &amount| any | (amount != A::ZERO)));
-            let arcs = runs.flat_map(|(run, start)| run.iter().zip(start as u32..));
-            sift(&mut used, arcs.map(|(&amount, arc)| (Self { arc, amount }, amount != A::ZERO)));
+            let start = block.start;
+            for_each_nonzero(&amounts[block], |at| {
+                used.push(Self { arc: (start + at) as u32, amount: amounts[start + at] })
+            });
         })?;
         Ok(used)
     }

@@ -3,22 +3,34 @@
 use crate::Result;
 use crate::base::blocks::{blocks, in_blocks};
 use crate::base::control::Control;
+use crate::base::sieve::sift;
 use crate::graph::{BipartiteGraph, Cover};
 
 /// Adds each edge whose ends are both free, where all capacities are 1. Returns the smallest cover with the most rows, if
 /// that is plainly the matched part of the smaller side.
-pub fn fill(graph: &BipartiteGraph, multiplicity: &mut [i64], control: &Control) -> Result<Option<Cover>> {
+pub fn fill(
+    graph: &BipartiteGraph,
+    multiplicity: &mut [i64],
+    used: &[u32],
+    control: &Control,
+) -> Result<Option<Cover>> {
     let ((row_count, col_count), is_tall) = (graph.shape(), graph.shape().0 > graph.shape().1);
     let (few, many) = if is_tall { (graph.cols(), graph.rows()) } else { (graph.rows(), graph.cols()) };
     let (mut few_taken, mut many_taken) =
         (vec![false; row_count.min(col_count)], vec![false; row_count.max(col_count)]);
-    for edge in (0..graph.m()).filter(|&edge| multiplicity[edge] > 0) {
+    for edge in used.iter().map(|&edge| edge as usize) {
         (few_taken[few[edge] as usize], many_taken[many[edge] as usize]) = (true, true);
     }
     let (mut free, mut was_refused) = (few_taken.iter().filter(|taken| !**taken).count(), Vec::new());
+    let mut open = Vec::<u32>::new();
     for block in blocks(graph.m(), control) {
-        for edge in block? {
-            let (own, other) = (few[edge] as usize, many[edge] as usize);
+        let block = block?;
+        // Few edges still have a free end on the smaller side, in no order that a branch could learn.
+        open.clear();
+        sift(&mut open, block.clone().zip(&few[block]).map(|(edge, &own)| (edge as u32, !few_taken[own as usize])));
+        for edge in open.iter().map(|&edge| edge as usize) {
+            let own = few[edge] as usize;
+            let other = many[edge] as usize;
             if few_taken[own] {
                 continue;
             } else if many_taken[other] {

@@ -8,6 +8,7 @@ mod unit;
 
 use crate::Result;
 use crate::base::control::Control;
+use crate::base::sieve::nonzero;
 use crate::graph::{Cover, MatchingProblem};
 use crate::numbers::UNBOUNDED;
 use crate::policy::{self, MatchingSearch};
@@ -24,22 +25,30 @@ pub fn finish(problem: MatchingProblem, multiplicity: &mut [i64], control: &Cont
     let before = size(multiplicity);
     trim(problem, multiplicity);
     let removed = before - size(multiplicity);
-    let cover = maximise(problem, policy::matching_search(problem), multiplicity, control)?;
+    let used = nonzero(multiplicity);
+    let cover = maximise(problem, policy::matching_search(problem), multiplicity, &used, control)?;
     Ok((removed + size(multiplicity).saturating_sub(before), cover))
 }
 
-/// Grows a valid matching to a maximum one. Of all smallest covers, it returns the one with the most rows.
+/// Grows a valid matching, which has the `used` edges, to a maximum one. Of all smallest covers, it returns the one with the most rows.
 pub fn maximise(
     problem: MatchingProblem,
     search: MatchingSearch,
     multiplicity: &mut [i64],
+    used: &[u32],
     control: &Control,
 ) -> Result<Cover> {
     let MatchingSearch::DoublePushes { opens_greedily } = search else {
         return capacitated::maximise(problem, multiplicity, control);
     };
-    let filled = if opens_greedily { greedy::fill(problem.graph, multiplicity, control)? } else { None };
-    filled.map_or_else(|| unit::maximise(problem.graph, multiplicity, control), Ok)
+    if !opens_greedily {
+        return unit::maximise(problem.graph, multiplicity, used, control);
+    }
+    if let Some(cover) = greedy::fill(problem.graph, multiplicity, used, control)? {
+        return Ok(cover);
+    }
+    let used = nonzero(multiplicity);
+    unit::maximise(problem.graph, multiplicity, &used, control)
 }
 
 /// Lowers multiplicities, the later edges' first, until they fit all capacities.

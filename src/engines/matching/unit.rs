@@ -36,14 +36,14 @@ struct Matcher<'a> {
     found: Frontier,
 }
 
-/// Grows a valid matching to a maximum one, where every row and column has capacity 1.
-pub fn maximise(graph: &BipartiteGraph, multiplicity: &mut [i64], control: &Control) -> Result<Cover> {
+/// Grows the matching of the `used` edges to a maximum one, where every row and column has capacity 1.
+pub fn maximise(graph: &BipartiteGraph, multiplicity: &mut [i64], used: &[u32], control: &Control) -> Result<Cover> {
     let ((row_count, col_count), (rows, cols)) = (graph.shape(), (graph.rows(), graph.cols()));
     let [by_row, by_col] = graph.neighbours(control)?;
     let columns = vec![ColumnState { label: 0, row: FREE }; col_count];
     let (partner, found) = (vec![FREE; row_count], Frontier::new(row_count));
     let mut matcher = Matcher { by_row, by_col, columns, partner, waiting: VecDeque::new(), found };
-    for edge in (0..graph.m()).filter(|&edge| multiplicity[edge] > 0) {
+    for edge in used.iter().map(|&edge| edge as usize) {
         matcher.columns[cols[edge] as usize].row = rows[edge];
     }
     matcher.run(control)?;

@@ -3,6 +3,7 @@
 use pyo3::prelude::*;
 
 use crate::base::control::{Control, Stats};
+use crate::base::sieve::nonzero;
 use crate::graph::{BipartiteGraph, Cover, MatchingProblem};
 use crate::numbers::Total;
 use crate::python::call::Call;
@@ -68,8 +69,9 @@ impl Terms {
     }
 }
 
-/// The size, the flattened pairs, the multiplicities, the covers of rows, columns and edges, and the statistics.
-type Matched<'py> = (Total, Array<'py>, Array<'py>, [Array<'py>; 3], Stats);
+/// The size, the flattened pairs, the covers of the rows and the columns, then the used edges, their multiplicities and the
+/// edges of the cover, and the statistics.
+type Matched<'py> = (Total, Array<'py>, Array<'py>, Array<'py>, [Array<'py>; 3], Stats);
 
 pub fn export_cover<'py>(py: Python<'py>, cover: &Cover, control: &Control) -> PyResult<[Array<'py>; 3]> {
     let [rows, cols, edges] = [&cover.rows, &cover.cols, &cover.edges].map(|flags| export(py, flags, control));
@@ -79,7 +81,14 @@ pub fn export_cover<'py>(py: Python<'py>, cover: &Cover, control: &Control) -> P
 fn export_matching<'py>(py: Python<'py>, matching: Matching, control: &Control) -> PyResult<Matched<'py>> {
     let Matching { size, multiplicity, pairs, cover, stats } = matching;
     let pairs = export_indices(py, pairs.as_flattened(), control)?;
-    Ok((Total::Int(size), pairs, export(py, &multiplicity, control)?, export_cover(py, &cover, control)?, stats))
+    let used = nonzero(&multiplicity);
+    let counts = Vec::from_iter(used.iter().map(|&edge| multiplicity[edge as usize]));
+    let edges = [
+        export_indices(py, &used, control)?,
+        export(py, &counts, control)?,
+        export_indices(py, &nonzero(&cover.edges), control)?,
+    ];
+    Ok((Total::Int(size), pairs, export(py, &cover.rows, control)?, export(py, &cover.cols, control)?, edges, stats))
 }
 
 #[pyfunction]

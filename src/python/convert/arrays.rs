@@ -7,10 +7,11 @@ use pyo3::sync::PyOnceLock;
 use pyo3::types::PyInt;
 
 use crate::base::control::{Control, WORTH_WAKING, require_bytes, reserve};
+use crate::base::processor::in_vectors;
 use crate::graph::MAX_VERTICES;
 use crate::numbers::sparse::SparseNumbers;
 use crate::numbers::{Numbers, Precision, Total};
-use crate::{Result, refuse};
+use crate::{Error, Result, refuse};
 
 /// A flat array of int32, int64 or floats, as [`super::numbers`] makes of whatever the caller gave.
 pub type Array<'py> = Bound<'py, PyAny>;
@@ -68,16 +69,24 @@ fn widen<S: Element + Copy + Into<T>, T: Copy + Default + Send>(array: &Array, c
 
 fn narrow<S: Copy + Sync + Into<i64>>(values: &[S], name: &str, control: &Control) -> Result<Vec<u32>> {
     const { assert!(MAX_VERTICES.is_power_of_two()) };
-    let indices = copy(values, |value| u32::try_from(value.into()).unwrap_or(u32::MAX), control)?;
-    let in_range = |part: &[u32]| (part.iter().fold(0, |bits, index| bits | index) as usize) < MAX_VERTICES;
-    let all_in_range = match indices.len() {
-        ..WORTH_WAKING => in_range(&indices),
-        count => !control.map(control.ranges(count), |range| in_range(&indices[range])).contains(&false),
+    require_bytes(size_of::<u32>().saturating_mul(values.len()))?;
+    let mut indices =
+        bytemuck::allocation::try_zeroed_vec(values.len()).map_err(|()| Error::OutOfMemory(4 * values.len()))?;
+    let fill = |part: &mut [u32], start: usize| {
+        let values = &values[start..][..part.len()];
+        let bits = in_vectors!(part.iter_mut().zip(values).fold(0, |bits, (index, &value)| {
+            let value: i64 = value.into();
+            *index = value as u32;
+            bits | value
+        }));
+        if bits as u64 >= MAX_VERTICES as u64 {
+            let at = values.iter().position(|&value| value.into() as u64 >= MAX_VERTICES as u64).unwrap_or(0);
+            let (at, value) = (start + at, values[at].into());
+            refuse!("{name}[{at}] is {value}, but an index must be between 0 and {}", MAX_VERTICES - 1);
+        }
+        Ok(())
     };
-    if !all_in_range {
-        let at = indices.iter().take_while(|&&index| in_range(&[index])).count();
-        refuse!("{name}[{at}] is {}, but an index must be between 0 and {}", values[at].into(), MAX_VERTICES - 1);
-    }
+    if values.len() < WORTH_WAKING { fill(&mut indices, 0) } else { control.try_each_part(&mut indices, fill) }?;
     Ok(indices)
 }
 

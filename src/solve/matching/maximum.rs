@@ -3,6 +3,7 @@
 use super::unmatchable::{MatchingFill, require_filled};
 use crate::Result;
 use crate::base::control::{Control, Footprint, Method, Stats};
+use crate::base::sieve::for_each_nonzero;
 use crate::certificate::matching as certificate;
 use crate::engines::central_path::long_step;
 use crate::engines::matching as engines;
@@ -120,7 +121,7 @@ impl<'a> ScaledProblem for ScaledMatching<'a> {
             }
             (MatchingEngine::Search(search), None) => {
                 let mut multiplicity = vec![0; given.graph.m()];
-                let cover = engines::maximise(problem, search, &mut multiplicity, control)?;
+                let cover = engines::maximise(problem, search, &mut multiplicity, &[], control)?;
                 Run::Exact((multiplicity, cover))
             }
             (MatchingEngine::LongSteps, _) => Run::Rounded(long_step::maximum_matching(problem, control, stats)?),
@@ -147,13 +148,8 @@ impl<'a> ScaledProblem for ScaledMatching<'a> {
     }
 }
 
-/// Whether an edge is used is a coin toss, so each is written before that is known.
 pub(super) fn used_pairs(graph: &BipartiteGraph, multiplicity: &[i64], size: i128) -> Vec<[u32; 2]> {
-    let (mut pairs, mut len) = (vec![[0; 2]; size.min(graph.m() as i128) as usize + 1], 0);
-    for ((&row, &col), &count) in graph.rows().iter().zip(graph.cols()).zip(multiplicity) {
-        pairs[len] = [row, col];
-        len += usize::from(count > 0);
-    }
-    pairs.truncate(len);
+    let mut pairs = Vec::with_capacity(size.min(graph.m() as i128) as usize);
+    for_each_nonzero(multiplicity, |edge| pairs.push([graph.rows()[edge], graph.cols()[edge]]));
     pairs
 }
