@@ -34,13 +34,6 @@ pub fn for_each_nonzero<T: Copy + Default + PartialEq>(values: &[T], mut visit: 
     (values.len() - rest.len()..values.len()).filter(|&index| values[index] != T::default()).for_each(visit);
 }
 
-/// The indices of the values that are not zero.
-pub fn nonzero<T: Copy + Default + PartialEq>(values: &[T]) -> Vec<u32> {
-    let mut indices = Vec::new();
-    for_each_nonzero(values, |index| indices.push(index as u32));
-    indices
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -51,7 +44,9 @@ mod tests {
             let mut kept = vec![7];
             sift(&mut kept, (0..len).map(|item| (item, item % 2 == 1)));
             assert_eq!(kept, Vec::from_iter([7].into_iter().chain((1..len).step_by(2))));
-            assert_eq!(nonzero(&Vec::from_iter((0..len).map(|item| item % 2))), kept[1..]);
+            let mut found = vec![7];
+            for_each_nonzero(&Vec::from_iter((0..len).map(|item| item % 2)), |index| found.push(index));
+            assert_eq!(found, kept);
         }
     }
 }

@@ -1,32 +1,31 @@
-//! Proves a b-matching maximum, in two passes over the edges.
+//! Proves a b-matching maximum, in one pass over the edges and one over those in use.
 //!
 //! A cover holds, for each edge, its row, its column or the edge itself. No matching is larger than the
 //! capacities in a cover add up to, so one of equal size is maximum (Kőnig and Egerváry, 1931).
 
+use super::given::require;
 use crate::base::blocks::blocks;
 use crate::base::control::Control;
 use crate::base::flags::for_each_flag;
-use crate::base::sieve::{for_each_nonzero, nonzero};
 use crate::graph::{BipartiteGraph, Cover, MatchingProblem};
 use crate::numbers::UNBOUNDED;
+use crate::scale::ArcFlow;
 use crate::{Error, Result};
 
-/// Returns the proved size.
+/// `used` has each edge in use with its multiplicity, in the edges' order. Returns the proved size.
 pub fn maximum_matching(
     problem: MatchingProblem,
-    multiplicity: &[i64],
+    used: &[ArcFlow<i64>],
     cover: &Cover,
     control: &Control,
 ) -> Result<i128> {
     let graph = problem.graph;
-    if (cover.rows.len(), cover.cols.len()) != graph.shape()
-        || [multiplicity.len(), cover.edges.len()] != [graph.m(); 2]
-    {
-        return Err(Error::Unproved("the matching or the cover has the wrong length".into()));
+    if (cover.rows.len(), cover.cols.len()) != graph.shape() || cover.edges.len() != graph.m() {
+        return Err(Error::Unproved("the cover has the wrong length".into()));
     }
     let (size, weight) = control.both(
         graph.m(),
-        || size_of_matching(problem, multiplicity, control),
+        || size_of_matching(problem, used, control),
         || weight_of_cover(problem, cover, control),
     );
     let (size, weight) = (size?, weight?);
@@ -57,31 +56,31 @@ pub fn places_for(problem: MatchingProblem, side: usize, sets: &[Vec<u32>; 2]) -
     Ok((wanted, places))
 }
 
-fn size_of_matching(problem: MatchingProblem, multiplicity: &[i64], control: &Control) -> Result<i128> {
+fn size_of_matching(problem: MatchingProblem, used: &[ArcFlow<i64>], control: &Control) -> Result<i128> {
     let graph = problem.graph;
-    let used = nonzero(multiplicity);
-    if let Some(edge) = used
-        .iter()
-        .map(|&edge| edge as usize)
-        .find(|&edge| !(0..=capacity_of(problem, edge)).contains(&multiplicity[edge]))
+    if !used.is_sorted_by(|one, next| one.arc < next.arc)
+        || used.last().is_some_and(|last| last.arc as usize >= graph.m())
     {
-        return Err(Error::Unproved(format!("edge {edge} is used outside its bounds")));
+        return Err(Error::Unproved("the edges in use are out of order".into()));
+    }
+    if let Some(used) = used.iter().find(|used| !(1..=capacity_of(problem, used.arc as usize)).contains(&used.amount)) {
+        return Err(Error::Unproved(format!("edge {} is used outside its bounds", used.arc)));
     }
     for (name, capacity, ends) in
         [("row", problem.row_capacity, graph.rows()), ("column", problem.col_capacity, graph.cols())]
     {
         let mut room = capacity.to_vec();
         for block in blocks(used.len(), control) {
-            for &edge in &used[block?] {
-                let vertex = ends[edge as usize] as usize;
-                room[vertex] = room[vertex].saturating_sub(multiplicity[edge as usize]);
+            for &ArcFlow { arc, amount } in &used[block?] {
+                let vertex = ends[arc as usize] as usize;
+                room[vertex] = room[vertex].saturating_sub(amount);
                 if room[vertex] < 0 && capacity[vertex] != UNBOUNDED {
                     return Err(Error::Unproved(format!("{name} {vertex} is matched beyond its capacity")));
                 }
             }
         }
     }
-    Ok(used.iter().map(|&edge| i128::from(multiplicity[edge as usize])).sum())
+    Ok(used.iter().map(|used| i128::from(used.amount)).sum())
 }
 
 fn weight_of_cover(problem: MatchingProblem, cover: &Cover, control: &Control) -> Result<i128> {
@@ -119,15 +118,9 @@ fn price(capacity: i64) -> Result<i128> {
 }
 
 /// Checks that `pairs` are the ends of the edges in use, in their order.
-pub fn lists_used_edges(graph: &BipartiteGraph, multiplicity: &[i64], pairs: &[[u32; 2]]) -> Result<()> {
-    let mut pairs = pairs.iter();
-    let mut agrees = true;
-    for_each_nonzero(multiplicity, |edge| agrees &= pairs.next() == Some(&[graph.rows()[edge], graph.cols()[edge]]));
-    if agrees && pairs.next().is_none() {
-        Ok(())
-    } else {
-        Err(Error::Unproved("the pairs are not the edges in use".into()))
-    }
+pub fn lists_used_edges(graph: &BipartiteGraph, used: &[ArcFlow<i64>], pairs: &[[u32; 2]]) -> Result<()> {
+    let ends = used.iter().map(|used| [graph.rows(), graph.cols()].map(|ends| ends[used.arc as usize]));
+    require(ends.eq(pairs.iter().copied()), || "the pairs are not the edges in use".into())
 }
 
 #[cfg(test)]
@@ -135,20 +128,24 @@ mod tests {
     use super::*;
     use crate::graph::BipartiteGraph;
 
+    fn listed(multiplicity: &[i64]) -> Vec<ArcFlow<i64>> {
+        ArcFlow::list(multiplicity, 0, &Control::default()).unwrap()
+    }
+
     /// The edges (0, 0), (0, 1), (1, 0); `cover` lists the rows, the columns and the edges.
     fn verdict(multiplicity: [i64; 3], cover: [u8; 7], edge_capacity: Option<&[i64]>) -> String {
         let graph = BipartiteGraph::new(None, vec![0, 0, 1], vec![0, 1, 0], None).unwrap();
         let problem = MatchingProblem { graph: &graph, row_capacity: &[2, 1], col_capacity: &[1, 2], edge_capacity };
         let chosen = cover.map(|chosen| chosen == 1);
         let cover = Cover { rows: chosen[..2].into(), cols: chosen[2..4].into(), edges: chosen[4..].into() };
-        let size = maximum_matching(problem, &multiplicity, &cover, &Control::default());
+        let size = maximum_matching(problem, &listed(&multiplicity), &cover, &Control::default());
         size.map_or_else(|error| error.to_string(), |size| size.to_string())
     }
 
     #[test]
     fn rejects_pairs_that_are_not_the_edges_in_use() {
         let graph = &BipartiteGraph::new(None, vec![0, 0, 1], vec![0, 1, 0], None).unwrap();
-        let check = |pairs: &[[u32; 2]]| lists_used_edges(graph, &[0, 1, 1], pairs).is_ok();
+        let check = |pairs: &[[u32; 2]]| lists_used_edges(graph, &listed(&[0, 1, 1]), pairs).is_ok();
         assert!(check(&[[0, 1], [1, 0]]));
         assert!(!check(&[[0, 1]]) && !check(&[[1, 0], [0, 1]]) && !check(&[[0, 1], [1, 0], [0, 0]]));
     }
@@ -170,11 +167,14 @@ mod tests {
         let ones = &[1; 200];
         let problem = MatchingProblem { graph: &graph, row_capacity: ones, col_capacity: ones, edge_capacity: None };
         let cover = Cover { rows: vec![true; 200], cols: vec![false; 200], edges: vec![false; 200] };
-        assert_eq!(maximum_matching(problem, ones, &cover, &Control::default()).unwrap(), 200);
+        assert_eq!(maximum_matching(problem, &listed(ones), &cover, &Control::default()).unwrap(), 200);
+        let twice = [ArcFlow { arc: 7, amount: 1 }; 2];
+        let error = maximum_matching(problem, &twice, &cover, &Control::default()).unwrap_err();
+        assert!(error.to_string().contains("out of order"));
         for edge in 0..200 {
             let mut spoiled = *ones;
             (spoiled[edge], spoiled[199 - edge]) = (2, 0);
-            let error = maximum_matching(problem, &spoiled, &cover, &Control::default()).unwrap_err();
+            let error = maximum_matching(problem, &listed(&spoiled), &cover, &Control::default()).unwrap_err();
             assert!(error.to_string().contains(&format!("row {edge} is matched beyond")));
         }
     }

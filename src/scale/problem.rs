@@ -33,13 +33,11 @@ impl<A: Amount> FlowProblem<'_, A> {
 
     /// An amount for each arc, from those that are in use.
     pub fn dense(&self, used: &[ArcFlow<A>]) -> Vec<A> {
-        let mut flow = bytemuck::zeroed_vec(self.capacity.len());
-        used.iter().for_each(|used| flow[used.arc as usize] = used.amount);
-        flow
+        ArcFlow::dense(used, self.capacity.len())
     }
 }
 
-/// What one arc carries. A maximum flow leaves most arcs empty, so it is a list of these.
+/// What one arc carries. A maximum flow or a matching leaves most arcs empty, so it is a list of these.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct ArcFlow<A> {
     pub arc: u32,
@@ -47,6 +45,13 @@ pub struct ArcFlow<A> {
 }
 
 impl<A: Amount> ArcFlow<A> {
+    /// An amount for each of `m` arcs.
+    pub fn dense(used: &[Self], m: usize) -> Vec<A> {
+        let mut flow = bytemuck::zeroed_vec(m);
+        used.iter().for_each(|used| flow[used.arc as usize] = used.amount);
+        flow
+    }
+
     /// The arcs in use, of which there are about `expected`, from an amount for each arc.
     pub fn list(amounts: &[A], expected: usize, control: &Control) -> Result<Vec<Self>> {
         let mut used = Vec::with_capacity(expected);

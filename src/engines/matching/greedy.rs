@@ -5,23 +5,20 @@ use crate::base::blocks::{blocks, in_blocks};
 use crate::base::control::Control;
 use crate::base::sieve::sift;
 use crate::graph::{BipartiteGraph, Cover};
+use crate::scale::ArcFlow;
 
 /// Adds each edge whose ends are both free, where all capacities are 1. Returns the smallest cover with the most rows, if
 /// that is plainly the matched part of the smaller side.
-pub fn fill(
-    graph: &BipartiteGraph,
-    multiplicity: &mut [i64],
-    used: &[u32],
-    control: &Control,
-) -> Result<Option<Cover>> {
+pub fn fill(graph: &BipartiteGraph, used: &mut Vec<ArcFlow<i64>>, control: &Control) -> Result<Option<Cover>> {
     let ((row_count, col_count), is_tall) = (graph.shape(), graph.shape().0 > graph.shape().1);
     let (few, many) = if is_tall { (graph.cols(), graph.rows()) } else { (graph.rows(), graph.cols()) };
     let (mut few_taken, mut many_taken) =
         (vec![false; row_count.min(col_count)], vec![false; row_count.max(col_count)]);
-    for edge in used.iter().map(|&edge| edge as usize) {
+    for edge in used.iter().map(|used| used.arc as usize) {
         (few_taken[few[edge] as usize], many_taken[many[edge] as usize]) = (true, true);
     }
     let (mut free, mut was_refused) = (few_taken.iter().filter(|taken| !**taken).count(), Vec::new());
+    used.reserve(free);
     let mut open = Vec::<u32>::new();
     for block in blocks(graph.m(), control) {
         let block = block?;
@@ -36,7 +33,10 @@ pub fn fill(
             } else if many_taken[other] {
                 was_refused.push(own as u32);
             } else {
-                (few_taken[own], many_taken[other], multiplicity[edge], free) = (true, true, 1, free - 1);
+                few_taken[own] = true;
+                many_taken[other] = true;
+                used.push(ArcFlow { arc: edge as u32, amount: 1 });
+                free -= 1;
             }
         }
         if free == 0 {

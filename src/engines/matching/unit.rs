@@ -6,12 +6,15 @@
 
 use std::collections::VecDeque;
 
+use super::CoveredMatching;
 use crate::Result;
 use crate::base::blocks::in_blocks;
 use crate::base::control::{Control, Pulse};
 use crate::base::processor::prefetch;
+use crate::base::sieve::sift;
 use crate::engines::flow::frontier::Frontier;
 use crate::graph::{BipartiteGraph, Cover, Neighbours};
+use crate::scale::ArcFlow;
 
 const FREE: u32 = u32::MAX;
 /// The label of a column from which no alternating path leads to a free one.
@@ -37,26 +40,28 @@ struct Matcher<'a> {
 }
 
 /// Grows the matching of the `used` edges to a maximum one, where every row and column has capacity 1.
-pub fn maximise(graph: &BipartiteGraph, multiplicity: &mut [i64], used: &[u32], control: &Control) -> Result<Cover> {
+pub fn maximise(graph: &BipartiteGraph, mut used: Vec<ArcFlow<i64>>, control: &Control) -> Result<CoveredMatching> {
     let ((row_count, col_count), (rows, cols)) = (graph.shape(), (graph.rows(), graph.cols()));
     let [by_row, by_col] = graph.neighbours(control)?;
     let columns = vec![ColumnState { label: 0, row: FREE }; col_count];
     let (partner, found) = (vec![FREE; row_count], Frontier::new(row_count));
     let mut matcher = Matcher { by_row, by_col, columns, partner, waiting: VecDeque::new(), found };
-    for edge in used.iter().map(|&edge| edge as usize) {
+    for edge in used.drain(..).map(|used| used.arc as usize) {
         matcher.columns[cols[edge] as usize].row = rows[edge];
     }
     matcher.run(control)?;
     let cover = matcher.cover(graph.m(), &mut control.pulse())?;
-    in_blocks(graph.m(), control, |block| {
-        for edge in block {
-            // Of parallel edges, the first is used.
-            let partner = &mut matcher.partner[rows[edge] as usize];
-            let used = *partner == cols[edge];
-            (*partner, multiplicity[edge]) = (*partner | u32::from(used).wrapping_neg(), used.into());
-        }
-    })?;
-    Ok(cover)
+    let partners = &mut matcher.partner[..];
+    let mut take = |edge: usize| {
+        // Of parallel edges, the first is used.
+        let partner = &mut partners[rows[edge] as usize];
+        let is_used = *partner == cols[edge];
+        *partner |= u32::from(is_used).wrapping_neg();
+        (ArcFlow { arc: edge as u32, amount: 1 }, is_used)
+    };
+    used.reserve(row_count.min(col_count).min(graph.m()));
+    in_blocks(graph.m(), control, |block| sift(&mut used, block.map(&mut take)))?;
+    Ok(CoveredMatching { used, cover })
 }
 
 impl Matcher<'_> {

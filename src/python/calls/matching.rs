@@ -2,15 +2,17 @@
 
 use pyo3::prelude::*;
 
+use crate::Result;
 use crate::base::control::{Control, Stats};
-use crate::base::sieve::nonzero;
+use crate::base::flags::for_each_flag;
 use crate::graph::{BipartiteGraph, Cover, MatchingProblem};
 use crate::numbers::Total;
 use crate::python::call::Call;
-use crate::python::convert::arrays::{Array, counts, export, export_indices, export_numbers, integers};
+use crate::python::convert::arrays::{Array, counts, export, export_as, export_indices, export_numbers, integers};
 use crate::python::convert::graphs::PyBipartiteGraph;
 use crate::python::convert::numbers::real;
-use crate::solve::matching::maximum::{self, Matching, MatchingOptions};
+use crate::scale::ArcFlow;
+use crate::solve::matching::maximum::{self, ListedMatching, Matching, MatchingOptions};
 use crate::solve::matching::min_cost::{MatchingTerms, min_cost_matching_with};
 use crate::solve::matching::minimums::{Minimums, maximum_matching_with};
 
@@ -78,15 +80,20 @@ pub fn export_cover<'py>(py: Python<'py>, cover: &Cover, control: &Control) -> P
     Ok([rows?, cols?, edges?])
 }
 
-fn export_matching<'py>(py: Python<'py>, matching: Matching, control: &Control) -> PyResult<Matched<'py>> {
+fn listed(matching: Matching, control: &Control) -> Result<ListedMatching> {
     let Matching { size, multiplicity, pairs, cover, stats } = matching;
+    Ok(ListedMatching { size, used: ArcFlow::list(&multiplicity, pairs.len(), control)?, pairs, cover, stats })
+}
+
+fn export_matching<'py>(py: Python<'py>, matching: ListedMatching, control: &Control) -> PyResult<Matched<'py>> {
+    let ListedMatching { size, used, pairs, cover, stats } = matching;
     let pairs = export_indices(py, pairs.as_flattened(), control)?;
-    let used = nonzero(&multiplicity);
-    let counts = Vec::from_iter(used.iter().map(|&edge| multiplicity[edge as usize]));
+    let mut covered = Vec::new();
+    for_each_flag(&cover.edges, true, |edge| covered.push(edge as u32));
     let edges = [
-        export_indices(py, &used, control)?,
-        export(py, &counts, control)?,
-        export_indices(py, &nonzero(&cover.edges), control)?,
+        export_as(py, &used, |used| used.arc.cast_signed(), control)?,
+        export_as(py, &used, |used| used.amount, control)?,
+        export_indices(py, &covered, control)?,
     ];
     Ok((Total::Int(size), pairs, export(py, &cover.rows, control)?, export(py, &cover.cols, control)?, edges, stats))
 }
@@ -106,9 +113,12 @@ pub fn maximum_matching<'py>(
     let initial = initial.map(|initial| integers(initial, &control)).transpose()?;
     let options = MatchingOptions { method: call.method, paper: call.paper, initial: initial.as_deref() };
     let terms = Terms::new((None, false, None, minimums), graph.0.shape(), &control)?;
+    let problem = capacities.problem();
+    let minimums = terms.terms().minimums;
     let matching = call.run(py, || match perfect {
-        true => maximum::perfect_matching(capacities.problem(), options, &control),
-        false => maximum_matching_with(capacities.problem(), terms.terms().minimums, options, &control),
+        true => listed(maximum::perfect_matching(problem, options, &control)?, &control),
+        false if minimums.are_none() => maximum::listed_matching(problem, options, &control),
+        false => listed(maximum_matching_with(problem, minimums, options, &control)?, &control),
     })?;
     export_matching(py, matching, &control)
 }
@@ -128,5 +138,5 @@ pub fn min_cost_matching<'py>(
     let answer = call.run(py, || min_cost_matching_with(capacities.problem(), terms.terms(), call.method, &control))?;
     let (rows, cols) =
         (export_numbers(py, &answer.row_potentials, &control)?, export_numbers(py, &answer.col_potentials, &control)?);
-    Ok((export_matching(py, answer.matching, &control)?, answer.cost, rows, cols))
+    Ok((export_matching(py, listed(answer.matching, &control)?, &control)?, answer.cost, rows, cols))
 }

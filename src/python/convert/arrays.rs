@@ -148,7 +148,8 @@ pub fn optional_numbers(array: Option<&Array>, control: &Control) -> PyResult<Op
     array.map(|array| numbers(array, control)).transpose()
 }
 
-fn export_as<'py, S: Copy + Sync, T: Element>(
+/// An ordinary NumPy array of what `cast` makes of each value.
+pub fn export_as<'py, S: Copy + Sync, T: Element>(
     py: Python<'py>,
     values: &[S],
     cast: impl Fn(S) -> T + Sync,

@@ -3,12 +3,12 @@
 use super::unmatchable::{MatchingFill, require_filled};
 use crate::Result;
 use crate::base::control::{Control, Footprint, Method, Stats};
-use crate::base::sieve::for_each_nonzero;
 use crate::certificate::matching as certificate;
 use crate::engines::central_path::long_step;
-use crate::engines::matching as engines;
+use crate::engines::matching::{self as engines, CoveredMatching};
 use crate::graph::{BipartiteGraph, Cover, MatchingProblem};
 use crate::policy::{self, Budgeted, Engine, MatchingEngine, Size};
+use crate::scale::ArcFlow;
 use crate::scale::degrees::{MatchingCapacities, largest_count};
 use crate::solve::paper::{self, PaperOptions};
 use crate::solve::pipeline::{self, Attempt, Pipeline, Problem, Run, ScaledProblem};
@@ -53,9 +53,27 @@ pub struct Matching {
 /// # Ok::<(), ohmflow::Error>(())
 /// ```
 pub fn maximum_matching(problem: MatchingProblem, options: MatchingOptions, control: &Control) -> Result<Matching> {
+    let ListedMatching { size, used, pairs, cover, stats } = listed_matching(problem, options, control)?;
+    Ok(Matching { size, multiplicity: ArcFlow::dense(&used, problem.graph.m()), pairs, cover, stats })
+}
+
+/// A [`Matching`] with multiplicities only for the edges in use.
+pub struct ListedMatching {
+    pub size: i128,
+    pub used: Vec<ArcFlow<i64>>,
+    pub pairs: Vec<[u32; 2]>,
+    pub cover: Cover,
+    pub stats: Stats,
+}
+
+pub fn listed_matching(
+    problem: MatchingProblem,
+    options: MatchingOptions,
+    control: &Control,
+) -> Result<ListedMatching> {
     options.initial.map_or(Ok(0), |initial| largest_count("initial", initial, problem.graph.m()))?;
     let (matching, stats) = pipeline::solve(GivenMatching { problem, options }, options.method, control)?;
-    Ok(Matching { stats, ..matching })
+    Ok(ListedMatching { stats, ..matching })
 }
 
 /// A matching that fills every row and column to its capacity, or else
@@ -73,7 +91,7 @@ struct GivenMatching<'a> {
 }
 
 impl Problem for GivenMatching<'_> {
-    type Answer = Matching;
+    type Answer = ListedMatching;
     type Engine = MatchingEngine;
 
     fn choose(&self, method: Method, _: &Control) -> Result<Vec<MatchingEngine>> {
@@ -94,8 +112,8 @@ impl Problem for GivenMatching<'_> {
     }
 
     /// The proof has used the caller's own capacities, so only the pairs are left to check.
-    fn verify(&self, matching: &Matching, _: &Control) -> Result<()> {
-        certificate::lists_used_edges(self.problem.graph, &matching.multiplicity, &matching.pairs)
+    fn verify(&self, matching: &ListedMatching, _: &Control) -> Result<()> {
+        certificate::lists_used_edges(self.problem.graph, &matching.used, &matching.pairs)
     }
 }
 
@@ -108,7 +126,7 @@ struct ScaledMatching<'a> {
 impl<'a> ScaledProblem for ScaledMatching<'a> {
     type Problem = GivenMatching<'a>;
     type Rounded = Vec<i64>;
-    type Exact = (Vec<i64>, Cover);
+    type Exact = CoveredMatching;
     /// The size.
     type Proof = i128;
 
@@ -120,9 +138,7 @@ impl<'a> ScaledProblem for ScaledMatching<'a> {
                 self.finish(initial.to_vec(), control)?.map(|(exact, _)| exact).into()
             }
             (MatchingEngine::Search(search), None) => {
-                let mut multiplicity = vec![0; given.graph.m()];
-                let cover = engines::maximise(problem, search, &mut multiplicity, &[], control)?;
-                Run::Exact((multiplicity, cover))
+                Run::Exact(engines::maximise(problem, search, Vec::new(), control)?)
             }
             (MatchingEngine::LongSteps, _) => Run::Rounded(long_step::maximum_matching(problem, control, stats)?),
             (MatchingEngine::ShortSteps(method), _) => {
@@ -133,23 +149,21 @@ impl<'a> ScaledProblem for ScaledMatching<'a> {
         })
     }
 
-    fn finish(&self, mut multiplicity: Vec<i64>, control: &Control) -> Result<Budgeted<(Self::Exact, u128)>> {
-        let (units, cover) = engines::finish(self.capacities.problem(), &mut multiplicity, control)?;
-        Ok(Ok(((multiplicity, cover), units)))
+    fn finish(&self, mut multiplicity: Vec<i64>, control: &Control) -> Result<Budgeted<(CoveredMatching, u128)>> {
+        engines::finish(self.capacities.problem(), &mut multiplicity, control).map(Ok)
     }
 
-    fn prove(&self, (multiplicity, cover): &Self::Exact, control: &Control) -> Result<i128> {
-        certificate::maximum_matching(self.given.problem, multiplicity, cover, control)
+    fn prove(&self, exact: &CoveredMatching, control: &Control) -> Result<i128> {
+        certificate::maximum_matching(self.given.problem, &exact.used, &exact.cover, control)
     }
 
-    fn unscale(&self, (multiplicity, cover): Self::Exact, size: i128, _: &Control) -> Result<Attempt<Self::Problem>> {
-        let pairs = used_pairs(self.given.problem.graph, &multiplicity, size);
-        Ok(Attempt::Solved(Matching { size, multiplicity, pairs, cover, stats: Stats::default() }))
+    fn unscale(&self, exact: CoveredMatching, size: i128, _: &Control) -> Result<Attempt<Self::Problem>> {
+        let CoveredMatching { used, cover } = exact;
+        let pairs = used_pairs(self.given.problem.graph, &used);
+        Ok(Attempt::Solved(ListedMatching { size, used, pairs, cover, stats: Stats::default() }))
     }
 }
 
-pub(super) fn used_pairs(graph: &BipartiteGraph, multiplicity: &[i64], size: i128) -> Vec<[u32; 2]> {
-    let mut pairs = Vec::with_capacity(size.min(graph.m() as i128) as usize);
-    for_each_nonzero(multiplicity, |edge| pairs.push([graph.rows()[edge], graph.cols()[edge]]));
-    pairs
+pub(super) fn used_pairs(graph: &BipartiteGraph, used: &[ArcFlow<i64>]) -> Vec<[u32; 2]> {
+    used.iter().map(|used| [graph.rows()[used.arc as usize], graph.cols()[used.arc as usize]]).collect()
 }

@@ -9,6 +9,7 @@ use crate::base::control::Control;
 use crate::certificate::matching as certificate;
 use crate::engines::flow::route;
 use crate::graph::MatchingProblem;
+use crate::scale::ArcFlow;
 use crate::scale::degrees::largest_count;
 use crate::{Error, Result, refuse};
 
@@ -79,7 +80,8 @@ pub fn maximum_matching_with(
     for (side, minimum) in minimums.sides().into_iter().enumerate() {
         minimum.map_or(Ok(()), |minimum| mend(problem, side, minimum, &mut matching.multiplicity, control))?;
     }
-    certificate::maximum_matching(problem, &matching.multiplicity, &matching.cover, control)?;
+    let used = ArcFlow::list(&matching.multiplicity, matching.pairs.len(), control)?;
+    certificate::maximum_matching(problem, &used, &matching.cover, control)?;
     for (side, minimum) in minimums.sides().into_iter().enumerate() {
         if minimum
             .is_some_and(|minimum| lacking(problem, side, minimum, &matching.multiplicity).iter().any(|&lack| lack > 0))
@@ -87,7 +89,7 @@ pub fn maximum_matching_with(
             return Err(Error::Unproved("a minimum is not met".into()));
         }
     }
-    matching.pairs = used_pairs(problem.graph, &matching.multiplicity, matching.size);
+    matching.pairs = used_pairs(problem.graph, &used);
     matching.stats.seconds = control.elapsed_seconds();
     Ok(matching)
 }

@@ -9,6 +9,7 @@ use crate::certificate::matching as certificate;
 use crate::graph::{ArcData, Graph, MatchingProblem};
 use crate::numbers::sums::CompensatedSum;
 use crate::numbers::{Numbers, Total, UNBOUNDED};
+use crate::scale::ArcFlow;
 use crate::solve::flow::min_cost::{cheapest_flow, require_cost_method};
 use crate::{Result, refuse};
 
@@ -94,10 +95,11 @@ pub fn min_cost_matching_with(
         Numbers::Ints(flow) => flow[..graph.m()].to_vec(),
         Numbers::Floats(flow) => flow[..graph.m()].iter().map(|&amount| amount as i64).collect(),
     };
-    let used = || (0..graph.m()).filter(|&edge| multiplicity[edge] > 0);
+    let listed = ArcFlow::list(&multiplicity, largest.pairs.len(), control)?;
+    let used = || listed.iter().map(|used| used.arc as usize);
     let (size, cost) = match limit {
         None => {
-            let size = certificate::maximum_matching(problem, &multiplicity, &largest.cover, control)?;
+            let size = certificate::maximum_matching(problem, &listed, &largest.cover, control)?;
             (size, if terms.maximize { -cheapest.cost } else { cheapest.cost })
         }
         Some(_) => {
@@ -106,7 +108,7 @@ pub fn min_cost_matching_with(
             (used().map(|edge| i128::from(multiplicity[edge])).sum(), cost)
         }
     };
-    let pairs = used_pairs(graph, &multiplicity, size);
+    let pairs = used_pairs(graph, &listed);
     // With a limit, potentials are measured from the columns' hub.
     let origin = limit.map(|_| rows + cols + 1);
     let [row_potentials, col_potentials] =
