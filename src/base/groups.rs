@@ -108,6 +108,22 @@ impl<T> Groups<T> {
     }
 }
 
+/// The first pass of a counting sort on one thread. `count` adds a block of `0..size` to each group's tally. Returns a zero and
+/// then where each group starts, and the total. A group's cursor then stops where the next group starts.
+#[inline(always)]
+pub fn cursors(
+    groups: usize,
+    size: usize,
+    count: impl Fn(Range<usize>, &mut [u32]),
+    control: &Control,
+) -> Result<(Vec<u32>, usize)> {
+    let mut first = vec![0u32; groups + 1];
+    in_blocks(size, control, |block| count(block, &mut first[1..]))?;
+    let mut total = 0;
+    first.iter_mut().for_each(|tally| total += std::mem::replace(tally, total));
+    Ok((first, total as usize))
+}
+
 #[inline(always)]
 pub fn take_next(cursor: &mut u32) -> u32 {
     *cursor += 1;
@@ -132,16 +148,17 @@ fn count_and_place(
     place: impl Fn(Range<usize>, &mut [u32]) + Sync,
     control: &Control,
 ) -> Result<Vec<u32>> {
-    let (mut first, parts, mut total) = (vec![0u32; groups + 1], sorters(groups, size, control), 0);
+    let parts = sorters(groups, size, control);
+    if parts == 1 {
+        let (mut first, _) = cursors(groups, size, count, control)?;
+        in_blocks(size, control, |block| place(block, &mut first[1..]))?;
+        return Ok(first);
+    }
+    let mut first = vec![0u32; groups + 1];
+    let mut total = 0;
     let mut start = |tally: &mut u32| total += std::mem::replace(tally, total);
     // The last part's cursors stop where the next groups start.
     let last = &mut first[1..];
-    if parts == 1 {
-        in_blocks(size, control, |block| count(block, last))?;
-        last.iter_mut().for_each(start);
-        in_blocks(size, control, |block| place(block, last))?;
-        return Ok(first);
-    }
     let mut earlier = vec![0u32; (parts - 1) * groups];
     let mut cursors: Vec<_> = earlier.chunks_mut(groups).chain([last]).collect();
     let pass = |cursors: &mut [&mut [u32]], work: &(dyn Fn(Range<usize>, &mut [u32]) + Sync)| {

@@ -1,9 +1,11 @@
 //! The arcs at each vertex with their capacities as whole amounts, in a unit that serves every choice of terminals.
 
+use std::ops::Range;
+
 use crate::Result;
 use crate::base::blocks::in_blocks;
 use crate::base::control::{Control, Footprint};
-use crate::base::groups::{Groups, take_next};
+use crate::base::groups::{Groups, cursors, take_next};
 use crate::base::processor::{AHEAD, prefetch};
 use crate::numbers::units::BinaryUnit;
 use crate::numbers::{Amount, Total, Width};
@@ -97,7 +99,7 @@ impl Incidence {
         Footprint::FLOW.require(arcs.n, arcs.len())?;
         let scale = WholeScale::new(arcs);
         let widest = (0..arcs.len()).map(|arc| scale.down((arcs.capacity)(arc))).max().unwrap_or(0);
-        let mut ends = Groups { first: vec![0; arcs.n + 1], items: vec![0; 2 * arcs.len()] };
+        let mut ends = Groups { first: Vec::new(), items: vec![0; 2 * arcs.len()] };
         control.check()?;
         let links = match Width::holding(widest as u128) {
             Width::I32 => Links::I32(links(arcs, &mut ends, scale, control)?),
@@ -115,12 +117,12 @@ fn links<A: Amount>(
     scale: WholeScale,
     control: &Control,
 ) -> Result<Vec<Link<A>>> {
-    // A vertex's cursor stops where the next vertex starts.
-    let (next, [tails, heads], mut count) = (&mut ends.first[1..], arcs.ends, 0);
-    in_blocks(arcs.len(), control, |block| {
-        tails[block.clone()].iter().chain(&heads[block]).for_each(|&end| next[end as usize] += 1);
-    })?;
-    next.iter_mut().for_each(|degree| count += std::mem::replace(degree, count));
+    let [tails, heads] = arcs.ends;
+    let count = |block: Range<usize>, degrees: &mut [u32]| {
+        tails[block.clone()].iter().chain(&heads[block]).for_each(|&end| degrees[end as usize] += 1);
+    };
+    (ends.first, _) = cursors(arcs.n, arcs.len(), count, control)?;
+    let next = &mut ends.first[1..];
     let mut links: Vec<Link<A>> = bytemuck::zeroed_vec(ends.items.len());
     in_blocks(arcs.len(), control, |block| {
         for arc in block {

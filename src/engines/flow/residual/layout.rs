@@ -7,7 +7,7 @@ use super::{OPEN, Residual, Slot};
 use crate::Result;
 use crate::base::blocks::in_blocks;
 use crate::base::control::Control;
-use crate::base::groups::take_next;
+use crate::base::groups::{cursors, take_next};
 use crate::base::processor::{FAR_AHEAD, prefetch};
 use crate::base::sieve::sift;
 use crate::engines::flow::ties::InnerArcs;
@@ -97,15 +97,13 @@ fn lay_out<A: Amount>(
     excess: Vec<A>,
     control: &Control,
 ) -> Result<Residual<A>> {
-    let mut first = vec![0u32; arcs.n + 1];
-    // A vertex's cursor stops where the next vertex starts.
+    let count = |block, degrees: &mut [u32]| {
+        inner(arcs, block)
+            .for_each(|(_, tail, head)| [tail, head].into_iter().for_each(|end| degrees[end as usize] += 1));
+    };
+    let (mut first, len) = cursors(arcs.n, arcs.tails.len(), count, control)?;
     let next = &mut first[1..];
-    in_blocks(arcs.tails.len(), control, |block| {
-        inner(arcs, block).for_each(|(_, tail, head)| [tail, head].into_iter().for_each(|end| next[end as usize] += 1));
-    })?;
-    let mut count = 0;
-    next.iter_mut().for_each(|degree| count += std::mem::replace(degree, count));
-    let mut slots: Vec<Slot<A>> = bytemuck::zeroed_vec(count as usize);
+    let mut slots: Vec<Slot<A>> = bytemuck::zeroed_vec(len);
     let fetch = slots.len() >= CACHED_SLOTS;
     in_blocks(arcs.tails.len(), control, |block| {
         for (arc, tail, head) in inner(arcs, block) {
