@@ -101,7 +101,7 @@ def test_any_graph_takes_ties_of_either_sign(method):
 @pytest.mark.parametrize("seeded", [False, True])
 def test_slabs_and_warm_starts_give_the_cut_of_the_listed_graph(threads, seeded):
     for rng in generators(6):
-        shape = [(190, 170), (40, 25, 30), (30_000,)][rng.integers(3)]
+        shape = [(190, 170), (40, 25, 30), (30_000,), (900, 40)][rng.integers(4)]
         given = random_grid(rng, shape, lambda shape, rng=rng: rng.integers(20, size=shape))
         source, sink = rng.integers(30, size=(2, *shape)) * (50 * (rng.random((2, *shape)) < 0.002) if seeded else 1)
         cut = None
@@ -113,6 +113,28 @@ def test_slabs_and_warm_starts_give_the_cut_of_the_listed_graph(threads, seeded)
             expected = graph_cut(plain, unit * source, unit * sink)
             assert cut.value == expected.value == graph_cut(plain, unit * source, unit * sink, initial=expected).value
             assert (cut.source_side == expected.source_side).all()
+
+
+@pytest.mark.parametrize("threads", [1, 2])
+@pytest.mark.parametrize("side", ["smallest", "largest"])
+def test_smooth_regions_and_far_seeds_give_the_cut_of_the_listed_graph(threads, side):
+    rows, cols = np.indices((300, 120))
+    for rng in generators(4):
+        grid = Graph.from_grid(rows.shape, capacity=list(rng.integers(1, 60, size=(2, *rows.shape))))
+        plain = Graph(grid.tails, grid.heads, capacity=grid.capacity, n=grid.n, directed=False)
+        waves = np.rint(6 * np.sin(rows / rng.uniform(3, 9)) * np.cos(cols / rng.uniform(3, 9))).astype(int)
+        for pull in (2 * waves + 1, 10_000 * ((rows < 2).astype(int) - (rows + cols > 400))):
+            cut, expected = (graph_cut(graph, pull, 0, side=side, threads=threads) for graph in (grid, plain))
+            assert (cut.value, cut.stats.engine) == (expected.value, "grid forests")
+            assert (cut.source_side == expected.source_side).all()
+
+
+@pytest.mark.parametrize("shape", [(20_000,), (2500, 8), (200, 200)])
+def test_a_ramp_that_is_smoothed_hard_leaves_the_forests(shape):
+    ramp = np.arange(np.prod(shape)).reshape(shape)
+    cut = graph_cut(Graph.from_grid(shape, capacity=10**9), ramp, ramp.size // 2)
+    assert cut.value == ramp.sum() and not cut.source_side.any()
+    assert cut.stats.engine != "grid forests"
 
 
 def test_a_wide_neighbourhood_is_cut_too():

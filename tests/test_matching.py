@@ -1,5 +1,9 @@
 """Matchings and b-matchings, against brute force and SciPy."""
 
+import copy
+import dataclasses
+import pickle
+
 import numpy as np
 import pytest
 import scipy.sparse as sp
@@ -87,3 +91,18 @@ def test_an_empty_graph_has_an_empty_perfect_matching(method):
 def test_bad_arguments_are_named(arguments, message):
     with pytest.raises(InputError, match=message):
         maximum_matching(**{"graph": BipartiteGraph([0, 1], [1, 0])} | arguments)
+
+
+def test_the_arrays_over_all_edges_are_ordinary_fields():
+    def solve():
+        graph = BipartiteGraph([0, 0, 1], [0, 1, 0])
+        return maximum_matching(graph, row_capacity=[4, 1], col_capacity=[1, 9], edge_capacity=[1, 2, 1])
+
+    for twin in (solve(), copy.copy(solve()), pickle.loads(pickle.dumps(solve())), dataclasses.replace(solve())):
+        assert twin.multiplicity[1] == 2 and twin.multiplicity.sum() == 3 and twin.multiplicity.dtype == np.int64
+        assert twin.edge_cover[1] and twin.edge_cover.dtype == bool and twin.edge_cover.flags.owndata
+    changed = solve()
+    changed.multiplicity[:] = 7
+    assert changed.edge_cover.shape == (3,) and changed.multiplicity.tolist() == [7, 7, 7]
+    with pytest.raises(AttributeError, match="multiplicities"):
+        _ = changed.multiplicities

@@ -201,3 +201,16 @@ impl Unit {
         amount * self.0[0] * self.0[1]
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::truncated;
+
+    #[test]
+    fn truncating_by_shifts_agrees_with_the_processor() {
+        let spread = (-70..61).flat_map(|exponent| [1.0, 1.1, 2f64.next_down()].map(|size| size * 2f64.powi(exponent)));
+        for size in spread.chain([0.0, -0.0, 5e-324, f64::MIN_POSITIVE]) {
+            assert_eq!(truncated::<i64>(size), size as i64, "{size}");
+        }
+    }
+}

@@ -216,6 +216,23 @@ fn a_long_handle_with_many_bristles() {
 }
 
 #[test]
+fn narrow_amounts_hold_wide_parallel_arcs_and_all_that_the_terminals_bring() {
+    let wide = (1 << 29) - 1;
+    for (feeders, parallel, drains) in [(4, 40, 4), (4, 3, 4), (4, 40, 1), (5, 40, 5)] {
+        let mut builder = Builder::new();
+        let near = builder.vertices(2);
+        let far = near + 1;
+        (0..feeders).for_each(|_| _ = builder.path(0, near, 1, |_| wide));
+        (0..drains).for_each(|_| _ = builder.path(far, 1, 1, |_| wide));
+        for _ in 0..parallel {
+            builder.arc(near, far, wide);
+            builder.arc(far, near, wide);
+        }
+        builder.check(wide as u32 * feeders.min(parallel).min(drains));
+    }
+}
+
+#[test]
 fn every_start_and_thread_count_gives_the_same_cut() {
     for seed in 0..300 {
         let rng = &mut Generator::seed_from_u64(seed);
