@@ -1,11 +1,14 @@
 //! One pass over the edges, which is often all that a matching with very unequal sides needs.
 
 use crate::Result;
-use crate::base::blocks::{blocks, in_blocks};
+use crate::base::blocks::in_blocks;
 use crate::base::control::Control;
+use crate::base::processor::prefetch;
 use crate::base::sieve::sift;
 use crate::graph::{BipartiteGraph, Cover};
 use crate::scale::ArcFlow;
+
+const RUN: usize = 2048;
 
 /// Adds each edge whose ends are both free, where all capacities are 1. Returns the smallest cover with the most rows, if
 /// that is plainly the matched part of the smaller side.
@@ -20,11 +23,14 @@ pub fn fill(graph: &BipartiteGraph, used: &mut Vec<ArcFlow<i64>>, control: &Cont
     let (mut free, mut was_refused) = (few_taken.iter().filter(|taken| !**taken).count(), Vec::new());
     used.reserve(free);
     let mut open = Vec::<u32>::new();
-    for block in blocks(graph.m(), control) {
-        let block = block?;
+    let mut pulse = control.pulse();
+    for start in (0..graph.m()).step_by(RUN) {
+        let block = start..graph.m().min(start + RUN);
+        pulse.add(RUN)?;
         // Few edges still have a free end on the smaller side, in no order that a branch could learn.
         open.clear();
         sift(&mut open, block.clone().zip(&few[block]).map(|(edge, &own)| (edge as u32, !few_taken[own as usize])));
+        open.iter().for_each(|&edge| prefetch(many, edge as usize));
         for edge in open.iter().map(|&edge| edge as usize) {
             let own = few[edge] as usize;
             let other = many[edge] as usize;

@@ -27,6 +27,12 @@ impl Adoption {
     }
 }
 
+#[derive(Default)]
+struct Children {
+    any_orphaned: bool,
+    any_kept: bool,
+}
+
 /// Buffers that last from search to search.
 #[derive(Default)]
 struct Regrowth {
@@ -81,44 +87,54 @@ impl<T: Terrain> Forests<'_, T> {
         }
         self.work += 2 * self.terrain.degree(orphan);
         let top = self.fronts.top[usize::from(OUT)];
-        if lowest < (height + 2 * LEVEL).min(top - 1) && self.children_are_above::<OUT>(orphan, lowest + 1) {
+        if height == top {
+            return Some((lowest, step));
+        }
+        let may_slip = lowest < (height + 2 * LEVEL).min(top - 1);
+        let children = self.orphan_children::<OUT>(orphan, if may_slip { lowest + 1 } else { top });
+        if may_slip && !children.any_orphaned {
             self.hang::<OUT>(orphan, step, lowest + 1);
             return None;
         }
-        if height < top {
-            let mut steps = self.terrain.steps(orphan, OUT, 0);
-            while let Some((step, child)) = self.terrain.next(orphan, OUT, &mut steps) {
-                if (self.terrain.node(child).parent == self.terrain.back(step)) & (self.height::<OUT>(child) != LOST) {
-                    self.orphan::<OUT>(child, self.terrain.back(step), false);
-                }
-            }
+        if may_slip && children.any_kept {
+            self.orphan_children::<OUT>(orphan, top);
         }
         Some((lowest, step))
     }
 
+    /// Makes orphans of the children that are no higher than `height`.
     #[inline(always)]
-    fn children_are_above<const OUT: bool>(&self, vertex: u32, height: i32) -> bool {
-        let mut steps = self.terrain.steps(vertex, OUT, 0);
-        let mut are_above = true;
-        while let Some((step, neighbour)) = self.terrain.next(vertex, OUT, &mut steps) {
-            let is_child = self.terrain.node(neighbour).parent == self.terrain.back(step);
-            are_above &= !is_child | (self.height::<OUT>(neighbour) > height);
-        }
-        are_above
+    fn orphan_children<const OUT: bool>(&mut self, vertex: u32, height: i32) -> Children {
+        let orphans = &mut self.orphans[usize::from(OUT)];
+        let mut children = Children::default();
+        self.terrain.find(vertex, OUT, 0, |neighbour, node| {
+            if node.parent == neighbour.back {
+                if node.height::<OUT>() <= height {
+                    node.parent |= ORPHAN;
+                    orphans.push(neighbour.vertex);
+                    children.any_orphaned = true;
+                } else {
+                    children.any_kept = true;
+                }
+            }
+            false
+        });
+        children
     }
 
     /// The height and the step of the lowest possible parent, or of the first that is below `enough`.
     #[inline(always)]
     fn lowest<const OUT: bool>(&mut self, vertex: u32, enough: i32) -> (i32, u32) {
         // Taking 1 from a height and reading it without a sign puts all that is outside the forest last.
-        let (mut best, enough) = (u64::from(LOST as u32 - 1) << 32, u64::from(enough as u32 - 1) << 32);
-        for (step, neighbour) in self.terrain.around(vertex, !OUT, self.terrain.node(vertex).parent & !ORPHAN) {
-            best = best.min(u64::from(self.height::<OUT>(neighbour).wrapping_sub(1) as u32) << 32 | u64::from(step));
-            self.work += 1;
-            if best < enough {
-                break;
-            }
-        }
+        let mut best = u64::from(LOST as u32 - 1) << 32;
+        let enough = u64::from(enough as u32 - 1) << 32;
+        let mut work = 0;
+        self.terrain.find_around(vertex, !OUT, self.terrain.node(vertex).parent & !ORPHAN, |neighbour, node| {
+            best = best.min(u64::from(node.height::<OUT>().wrapping_sub(1) as u32) << 32 | u64::from(neighbour.step));
+            work += 1;
+            best < enough
+        });
+        self.work += work;
         ((best >> 32) as i32 + 1, best as u32)
     }
 
@@ -180,13 +196,15 @@ impl<T: Terrain> Forests<'_, T> {
                 break;
             }
             self.prepare(&reached, next);
-            let (vertex, mut steps) = (reached[next], self.terrain.steps(reached[next], OUT, 0));
-            while let Some((step, child)) = self.terrain.next(vertex, OUT, &mut steps) {
-                if self.height::<OUT>(child) == LOST {
-                    self.raise::<OUT>(child, self.terrain.back(step), height + LEVEL);
-                    reached.push(child);
+            let vertex = reached[next];
+            let waiting = &mut self.fronts.waiting[usize::from(OUT)];
+            self.terrain.find(vertex, OUT, 0, |child, node| {
+                if node.height::<OUT>() == LOST {
+                    node.hang::<OUT>(child.back, top.min(height + LEVEL));
+                    if height + LEVEL < top { &mut reached } else { &mut *waiting }.push(child.vertex);
                 }
-            }
+                false
+            });
             (next, self.work) = (next + 1, self.work + self.terrain.degree(vertex));
             self.pulse.add(1)?;
         }

@@ -44,29 +44,55 @@ impl<A: Amount> ForestNode<A> {
     pub fn new(excess: A) -> Self {
         Self { label: excess.cmp(&A::ZERO) as i32, parent: ROOT, excess }
     }
+
+    /// Positive in this forest, and negative in the other.
+    #[inline(always)]
+    fn height<const OUT: bool>(&self) -> i32 {
+        if OUT { self.label } else { -self.label }
+    }
+
+    #[inline(always)]
+    fn hang<const OUT: bool>(&mut self, parent: u32, height: i32) {
+        self.parent = parent;
+        self.label = if OUT { height } else { -height };
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct Neighbour {
+    pub vertex: u32,
+    /// The step that leads there, and the neighbour's own that leads back.
+    pub step: u32,
+    pub back: u32,
 }
 
 /// A residual network with a node at each vertex. A step names one of a vertex's neighbours. With `out` a call concerns
 /// the way to that neighbour, and otherwise the way from it.
 pub trait Terrain {
     type Amount: Amount;
-    /// What is left of a walk over a vertex's steps.
-    type Steps;
 
     fn n(&self) -> u32;
     fn node(&self, vertex: u32) -> &ForestNode<Self::Amount>;
     fn node_mut(&mut self, vertex: u32) -> &mut ForestNode<Self::Amount>;
-    /// The steps from `first` on. Sending flow spoils them.
-    fn steps(&self, vertex: u32, out: bool, first: u32) -> Self::Steps;
-    /// The next step that has room, and the neighbour there.
-    fn next(&self, vertex: u32, out: bool, steps: &mut Self::Steps) -> Option<(u32, u32)>;
-    /// All steps that have room, starting at `first` and going round.
-    fn around(&self, vertex: u32, out: bool, first: u32) -> impl Iterator<Item = (u32, u32)>;
+    /// Calls `visit` with each neighbour that has room, from the step `first` on, until it returns `true`. Returns that one.
+    fn find(
+        &mut self,
+        vertex: u32,
+        out: bool,
+        first: u32,
+        visit: impl FnMut(Neighbour, &mut ForestNode<Self::Amount>) -> bool,
+    ) -> Option<Neighbour>;
+    /// The same for all of them, but it may start at `first` and go round.
+    fn find_around(
+        &mut self,
+        vertex: u32,
+        out: bool,
+        first: u32,
+        visit: impl FnMut(Neighbour, &mut ForestNode<Self::Amount>) -> bool,
+    ) -> Option<Neighbour>;
     /// The work of looking at all of a vertex's steps.
     fn degree(&self, vertex: u32) -> usize;
     fn across(&self, vertex: u32, step: u32) -> u32;
-    /// The neighbour's step that leads back.
-    fn back(&self, step: u32) -> u32;
     fn room(&self, vertex: u32, step: u32, out: bool) -> Self::Amount;
     /// Leaves the excesses to the caller.
     fn send(&mut self, vertex: u32, step: u32, out: bool, amount: Self::Amount);
@@ -173,14 +199,17 @@ impl<'a, T: Terrain> Forests<'a, T> {
 
     #[inline(never)]
     fn grow<const OUT: bool>(&mut self, budget: &mut Budget) -> Result<Budgeted<()>> {
+        const RUN: usize = 8;
         let (own, front) = (usize::from(OUT), std::mem::take(&mut self.fronts.waiting[usize::from(OUT)]));
         let top = self.fronts.top[own];
         // Heights must not overflow on the longest of paths.
         self.fronts.top[own] = 1 + if top < 1 << 30 { (top / LEVEL + 1) * LEVEL } else { top };
         self.fronts.waiting[own].reserve(front.len().min(1 << 16));
-        for (index, &vertex) in front.iter().enumerate() {
-            self.prepare(&front, index);
-            self.scan::<OUT>(vertex, *budget)?;
+        for start in (0..front.len()).step_by(RUN) {
+            for index in start..front.len().min(start + RUN) {
+                self.prepare(&front, index);
+                self.scan::<OUT>(front[index], *budget)?;
+            }
             let work = std::mem::take(&mut self.work);
             self.spent[own] += work;
             self.credit.age(work);
@@ -206,25 +235,23 @@ impl<'a, T: Terrain> Forests<'a, T> {
     fn scan<const OUT: bool>(&mut self, vertex: u32, budget: Budget) -> Result<()> {
         let (own, mut first) = (usize::from(OUT), 0);
         self.work += self.terrain.degree(vertex);
-        'again: loop {
+        loop {
             let height = self.height::<OUT>(vertex);
-            if height <= 0 || height >= self.fronts.top[own] || !budget.allows(self.work) {
+            let top = self.fronts.top[own];
+            if height <= 0 || height >= top || !budget.allows(self.work) {
                 return Ok(());
             }
-            let mut steps = self.terrain.steps(vertex, OUT, first);
-            while let Some((step, neighbour)) = self.terrain.next(vertex, OUT, &mut steps) {
-                let beyond = self.height::<OUT>(neighbour);
-                if beyond == 0 {
-                    self.hang::<OUT>(neighbour, self.terrain.back(step), self.fronts.top[own].min(height + LEVEL));
-                    self.fronts.waiting[own].push(neighbour);
-                } else if beyond < 0 {
-                    let bridge = if OUT { (vertex, step) } else { (neighbour, self.terrain.back(step)) };
-                    self.augment(bridge.0, bridge.1)?;
-                    first = step;
-                    continue 'again;
+            let waiting = &mut self.fronts.waiting[own];
+            let adopt = |neighbour: Neighbour, node: &mut ForestNode<T::Amount>| {
+                if node.label == 0 {
+                    node.hang::<OUT>(neighbour.back, top.min(height + LEVEL));
+                    waiting.push(neighbour.vertex);
                 }
-            }
-            return Ok(());
+                node.height::<OUT>() < 0
+            };
+            let Some(beyond) = self.terrain.find(vertex, OUT, first, adopt) else { return Ok(()) };
+            if OUT { self.augment(vertex, beyond.step) } else { self.augment(beyond.vertex, beyond.back) }?;
+            first = beyond.step;
         }
     }
 
@@ -341,10 +368,9 @@ impl<'a, T: Terrain> Forests<'a, T> {
         }
     }
 
-    /// Positive in this forest, and negative in the other.
     #[inline(always)]
     fn height<const OUT: bool>(&self, vertex: u32) -> i32 {
-        if OUT { self.terrain.node(vertex).label } else { -self.terrain.node(vertex).label }
+        self.terrain.node(vertex).height::<OUT>()
     }
 
     /// Positive at a root, and negative for a debt.
@@ -355,7 +381,6 @@ impl<'a, T: Terrain> Forests<'a, T> {
 
     #[inline(always)]
     fn hang<const OUT: bool>(&mut self, vertex: u32, parent: u32, height: i32) {
-        let node = self.terrain.node_mut(vertex);
-        (node.parent, node.label) = (parent, if OUT { height } else { -height });
+        self.terrain.node_mut(vertex).hang::<OUT>(parent, height);
     }
 }

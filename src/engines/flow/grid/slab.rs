@@ -1,7 +1,7 @@
 //! A grid as the forests see it: a neighbour is a stride away, and bits tell which arcs have room.
 
 use crate::base::processor::prefetch;
-use crate::engines::flow::forests::{ForestNode, Fronts, Terrain};
+use crate::engines::flow::forests::{ForestNode, Fronts, Neighbour, Terrain};
 use crate::numbers::Amount;
 use crate::policy::MOST_LANES;
 
@@ -69,7 +69,6 @@ impl<'a, A: Amount> Slab<'a, A> {
 
 impl<A: Amount> Terrain for Slab<'_, A> {
     type Amount = A;
-    type Steps = u32;
 
     fn n(&self) -> u32 {
         self.cells.len() as u32
@@ -86,21 +85,35 @@ impl<A: Amount> Terrain for Slab<'_, A> {
     }
 
     #[inline(always)]
-    fn steps(&self, cell: u32, out: bool, first: u32) -> u32 {
-        self.cells[cell as usize].open[usize::from(out)] >> first << first
+    fn find(
+        &mut self,
+        cell: u32,
+        out: bool,
+        first: u32,
+        mut visit: impl FnMut(Neighbour, &mut ForestNode<A>) -> bool,
+    ) -> Option<Neighbour> {
+        let cells = &mut *self.cells;
+        let mut steps = cells[cell as usize].open[usize::from(out)] >> first << first;
+        while steps != 0 {
+            let step = steps.trailing_zeros();
+            let neighbour = Neighbour { vertex: cell.wrapping_add(self.jumps[step as usize]), step, back: step ^ 1 };
+            if visit(neighbour, &mut cells[neighbour.vertex as usize].node) {
+                return Some(neighbour);
+            }
+            steps &= steps - 1;
+        }
+        None
     }
 
     #[inline(always)]
-    fn next(&self, cell: u32, _: bool, steps: &mut u32) -> Option<(u32, u32)> {
-        let step = (*steps != 0).then(|| steps.trailing_zeros())?;
-        *steps &= *steps - 1;
-        Some((step, self.across(cell, step)))
-    }
-
-    #[inline(always)]
-    fn around(&self, cell: u32, out: bool, _: u32) -> impl Iterator<Item = (u32, u32)> {
-        let mut steps = self.steps(cell, out, 0);
-        std::iter::from_fn(move || self.next(cell, out, &mut steps))
+    fn find_around(
+        &mut self,
+        cell: u32,
+        out: bool,
+        _: u32,
+        visit: impl FnMut(Neighbour, &mut ForestNode<A>) -> bool,
+    ) -> Option<Neighbour> {
+        self.find(cell, out, 0, visit)
     }
 
     #[inline(always)]
@@ -111,11 +124,6 @@ impl<A: Amount> Terrain for Slab<'_, A> {
     #[inline(always)]
     fn across(&self, cell: u32, step: u32) -> u32 {
         cell.wrapping_add(self.jumps[step as usize % (2 * MOST_LANES)])
-    }
-
-    #[inline(always)]
-    fn back(&self, step: u32) -> u32 {
-        step ^ 1
     }
 
     #[inline(always)]

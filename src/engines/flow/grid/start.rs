@@ -141,16 +141,14 @@ impl<A: Amount> Slab<'_, A> {
 
     #[inline(always)]
     fn pair(&mut self, cell: u32, signs: &mut [i8]) {
-        let mut steps = self.steps(cell, true, 0);
         while signs[cell as usize] > 0
-            && let Some((step, neighbour)) = self.next(cell, true, &mut steps)
+            && let Some(beyond) = self.find(cell, true, 0, |neighbour, _| signs[neighbour.vertex as usize] < 0)
         {
-            if signs[neighbour as usize] < 0 {
-                let amount = self.room(cell, step, true).min(self.node(cell).excess).min(-self.node(neighbour).excess);
-                self.send(cell, step, true, amount);
-                self.add_excess(cell as usize, -amount, signs);
-                self.add_excess(neighbour as usize, amount, signs);
-            }
+            let amount =
+                self.room(cell, beyond.step, true).min(self.node(cell).excess).min(-self.node(beyond.vertex).excess);
+            self.send(cell, beyond.step, true, amount);
+            self.add_excess(cell as usize, -amount, signs);
+            self.add_excess(beyond.vertex as usize, amount, signs);
         }
     }
 

@@ -17,67 +17,74 @@ use crate::scale::ArcFlow;
 /// The rooms of this many arcs are fetched in a loop of their own, where the cache misses overlap.
 const RUN: usize = 512;
 
-/// Bundles in the order of their lower ends. Each points up, to the vertex with the higher number.
-pub struct Bundles<A> {
-    pub lower: Vec<u32>,
-    pub upper: Vec<u32>,
-    /// How much more each can carry up, and how much down.
-    pub rise: Vec<A>,
-    pub fall: Vec<A>,
-    pub members: Members,
+/// It points up, to the vertex with the higher number.
+#[derive(Clone, Copy, Default)]
+pub struct Bundle<A> {
+    pub ends: [u32; 2],
+    /// How much more it can carry up, and how much down.
+    pub rooms: [A; 2],
 }
 
 /// For each inner arc: twice its bundle, plus one if it points down, and then its own number.
 pub struct Members(Vec<[u32; 2]>);
 
-impl<A: Amount> Bundles<A> {
-    /// `room` gives how far an arc's flow can rise and fall. Twice their sum must fit `A`.
-    #[inline(never)]
-    pub fn new(arcs: InnerArcs, room: impl Fn(usize) -> (A, A), control: &Control) -> Result<Self> {
-        let Groups { first, items: mut members } = by_lower_ends(arcs, control)?;
-        members.truncate(first[arcs.n] as usize);
-        let size = members.len();
-        // Until a bundle takes an entry, it marks where the members of a lower end start.
-        let mut lower = vec![0; size + 1];
-        first.iter().zip(0..arcs.n as u32).for_each(|(&start, vertex)| lower[start as usize] = vertex);
-        let mut upper = vec![0; size];
-        let mut rise = Vec::with_capacity(size);
-        let mut fall = Vec::with_capacity(size);
-        // For each upper end, one more than the latest bundle that leads there.
-        let mut latest = first;
-        latest.fill(0);
-        let too_wide = A::MAX / (A::ONE + A::ONE);
-        let (mut count, mut low, mut before_low) = (0, 0, 0);
-        let mut rooms = [(A::ZERO, A::ZERO); RUN];
-        let mut pulse = control.pulse();
-        for (run, start) in members.chunks_mut(RUN).zip((0..).step_by(RUN)) {
-            rise.resize(rise.len().max(count as usize + run.len()), A::ZERO);
-            fall.resize(rise.len(), A::ZERO);
-            let [rise, fall] = [&mut rise[..], &mut fall[..]];
-            rooms.iter_mut().zip(&*run).for_each(|(rooms, member)| *rooms = room(member[1] as usize));
-            for (index, ([way, _], &(along, against))) in (start..).zip(run.iter_mut().zip(&rooms)) {
-                before_low = select_unpredictable(lower[index] > low, count, before_low);
-                low = low.max(lower[index]);
-                let latest = &mut latest[*way as usize / 2];
-                let is_new = *latest <= before_low;
-                count += u32::from(is_new);
-                *latest = select_unpredictable(is_new, count, *latest);
-                let bundle = *latest as usize - 1;
-                lower[bundle] = low;
-                upper[bundle] = *way / 2;
-                rise[bundle] += select_unpredictable(*way % 2 == 1, against, along);
-                fall[bundle] += select_unpredictable(*way % 2 == 1, along, against);
-                *way = 2 * bundle as u32 + *way % 2;
-                if rise[bundle] + fall[bundle] > too_wide {
-                    *latest = 0;
-                }
-            }
-            pulse.add(RUN)?;
+/// The bundles, in the order of their lower ends. `room` gives how far an arc's flow can rise and fall. Twice the sum of the
+/// two must fit `A`.
+#[inline(never)]
+pub fn bundle<A: Amount>(
+    arcs: InnerArcs,
+    room: impl Fn(usize) -> (A, A),
+    control: &Control,
+) -> Result<(Vec<Bundle<A>>, Members)> {
+    let Groups { first, items: mut members } = by_lower_ends(arcs, control)?;
+    members.truncate(first[arcs.n] as usize);
+    let mut starts = first.iter().zip(0..).peekable();
+    let mut bundles = Vec::with_capacity(members.len());
+    // For each upper end, one more than the latest bundle that leads there.
+    let mut latest = vec![0u32; arcs.n];
+    let too_wide = A::MAX / (A::ONE + A::ONE);
+    let mut count = 0;
+    let mut lower = 0;
+    let mut before_lower = 0;
+    let mut rooms = [(A::ZERO, A::ZERO); RUN];
+    let mut pulse = control.pulse();
+    for (run, start) in members.chunks_mut(RUN).zip((0u32..).step_by(RUN)) {
+        // A lower end is marked where its members start.
+        let mut marks = [0; RUN];
+        while let Some((&first, vertex)) = starts.next_if(|&(&first, _)| first < start + RUN as u32) {
+            marks[(first - start) as usize % RUN] = vertex;
         }
-        [&mut lower, &mut upper].into_iter().for_each(|ends| ends.truncate(count as usize));
-        [&mut rise, &mut fall].into_iter().for_each(|rooms| rooms.truncate(count as usize));
-        Ok(Self { lower, upper, rise, fall, members: Members(members) })
+        rooms.iter_mut().zip(&*run).for_each(|(rooms, member)| *rooms = room(member[1] as usize));
+        bundles.resize(bundles.len().max(count as usize + run.len()), Bundle::<A>::default());
+        let bundles = &mut bundles[..];
+        for ([way, _], (&mark, &(along, against))) in run.iter_mut().zip(marks.iter().zip(&rooms)) {
+            before_lower = select_unpredictable(mark > lower, count, before_lower);
+            lower = lower.max(mark);
+            let latest = &mut latest[*way as usize / 2];
+            let is_new = *latest <= before_lower;
+            count += u32::from(is_new);
+            let number = select_unpredictable(is_new, count, *latest);
+            let bundle = &mut bundles[number as usize - 1];
+            bundle.ends = [lower, *way / 2];
+            let rise = bundle.rooms[0] + select_unpredictable(*way % 2 == 1, against, along);
+            let fall = bundle.rooms[1] + select_unpredictable(*way % 2 == 1, along, against);
+            bundle.rooms = [rise, fall];
+            *latest = number;
+            if rise + fall > too_wide {
+                close(latest);
+            }
+            *way = 2 * (number - 1) + *way % 2;
+        }
+        pulse.add(RUN)?;
     }
+    bundles.truncate(count as usize);
+    Ok((bundles, Members(members)))
+}
+
+/// Lets no more arcs join a bundle. As a branch, this spares the next arc the wait for the bundle's rooms.
+#[cold]
+fn close(latest: &mut u32) {
+    *latest = 0;
 }
 
 impl Members {

@@ -2,10 +2,10 @@
 
 use std::ops::Range;
 
-use super::bundles::{Bundles, Members};
+use super::bundles::{Members, bundle};
 use super::{OPEN, Residual, Slot};
 use crate::Result;
-use crate::base::blocks::in_blocks;
+use crate::base::blocks::{blocks, in_blocks};
 use crate::base::control::Control;
 use crate::base::groups::{cursors, take_next};
 use crate::base::processor::{FAR_AHEAD, prefetch};
@@ -33,12 +33,17 @@ impl<'a, A: Amount, Room: Fn(usize) -> (A, A) + Copy> Layout<'a, A, Room> {
         control: &Control,
     ) -> Result<(Self, Residual<A>)> {
         if !shares_slots {
-            return Ok((Self { arcs, room, bundled: None }, lay_out(arcs, room, excess, control)?));
+            let ends = move |arc: usize| [arcs.tails[arc], arcs.heads[arc]];
+            let network =
+                lay_out(arcs.tails.len(), ends, move |[tail, head]| arcs.joins(tail, head), room, excess, control)?;
+            return Ok((Self { arcs, room, bundled: None }, network));
         }
-        let Bundles { lower, upper, rise, fall, members } = Bundles::new(arcs, room, control)?;
-        let bundles = InnerArcs::without_terminals(arcs.n, &lower, &upper);
-        let network = lay_out(bundles, |bundle| (rise[bundle], fall[bundle]), excess, control)?;
-        Ok((Self { arcs, room, bundled: Some((members, rise)) }, network))
+        let (bundles, members) = bundle(arcs, room, control)?;
+        let bundles = &bundles[..];
+        let rooms = move |bundle: usize| bundles[bundle].rooms.into();
+        let network = lay_out(bundles.len(), move |bundle| bundles[bundle].ends, |_| true, rooms, excess, control)?;
+        let rises = bundles.iter().map(|bundle| bundle.rooms[0]).collect();
+        Ok((Self { arcs, room, bundled: Some((members, rises)) }, network))
     }
 
     /// By how much each arc's flow has changed, if it has, in the arcs' order.
@@ -89,33 +94,41 @@ fn slot<A: Amount>(head: u32, opposite: u32, room: A, room_back: A) -> Slot<A> {
     Slot { head, link: opposite | (u32::from(room_back > A::ZERO) * OPEN), room }
 }
 
-/// Two slots for each arc, by a counting sort.
+/// Two slots for each of `m` arcs whose `ends` are inner, by a counting sort.
 #[inline(never)]
 fn lay_out<A: Amount>(
-    arcs: InnerArcs,
-    room: impl Fn(usize) -> (A, A),
+    m: usize,
+    ends: impl Fn(usize) -> [u32; 2] + Copy,
+    are_inner: impl Fn([u32; 2]) -> bool + Copy,
+    room: impl Fn(usize) -> (A, A) + Copy,
     excess: Vec<A>,
     control: &Control,
 ) -> Result<Residual<A>> {
-    let count = |block, degrees: &mut [u32]| {
-        inner(arcs, block)
-            .for_each(|(_, tail, head)| [tail, head].into_iter().for_each(|end| degrees[end as usize] += 1));
-    };
-    let (mut first, len) = cursors(arcs.n, arcs.tails.len(), count, control)?;
-    let next = &mut first[1..];
-    let mut slots: Vec<Slot<A>> = bytemuck::zeroed_vec(len);
-    let fetch = slots.len() >= CACHED_SLOTS;
-    in_blocks(arcs.tails.len(), control, |block| {
-        for (arc, tail, head) in inner(arcs, block) {
-            if fetch && arc + FAR_AHEAD < arcs.tails.len() {
-                prefetch(&slots, next[arcs.tails[arc + FAR_AHEAD] as usize] as usize);
-                prefetch(&slots, next[arcs.heads[arc + FAR_AHEAD] as usize] as usize);
-            }
-            let (rise, fall) = room(arc);
-            let [ahead, back] = [tail, head].map(|end| take_next(&mut next[end as usize]));
-            slots[ahead as usize] = slot(head, back, rise, fall);
-            slots[back as usize] = slot(tail, ahead, fall, rise);
+    let count = move |block: Range<usize>, degrees: &mut [u32]| {
+        for [tail, head] in block.map(ends).filter(|&ends| are_inner(ends)) {
+            degrees[tail as usize] += 1;
+            degrees[head as usize] += 1;
         }
-    })?;
+    };
+    let (mut first, len) = cursors(excess.len(), m, count, control)?;
+    let mut slots: Vec<Slot<A>> = bytemuck::zeroed_vec(len);
+    let fetched = if len < CACHED_SLOTS { 0 } else { m - FAR_AHEAD };
+    for block in blocks(m, control) {
+        let next = &mut first[1..];
+        let slots = &mut slots[..];
+        for arc in block? {
+            if arc < fetched {
+                ends(arc + FAR_AHEAD).into_iter().for_each(|end| prefetch(slots, next[end as usize] as usize));
+            }
+            let [tail, head] = ends(arc);
+            if are_inner([tail, head]) {
+                let (rise, fall) = room(arc);
+                let ahead = take_next(&mut next[tail as usize]);
+                let back = take_next(&mut next[head as usize]);
+                slots[ahead as usize] = slot(head, back, rise, fall);
+                slots[back as usize] = slot(tail, ahead, fall, rise);
+            }
+        }
+    }
     Ok(Residual { first, slots, excess })
 }

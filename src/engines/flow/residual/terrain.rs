@@ -7,7 +7,8 @@ use crate::Result;
 use crate::base::control::{Control, split_mut};
 use crate::base::processor::prefetch;
 use crate::base::table::Table;
-use crate::engines::flow::forests::{Credit, ForestNode, Forests, Fronts, Terrain};
+use crate::engines::flow::forests::{Credit, ForestNode, Forests, Fronts, Neighbour, Terrain};
+use crate::engines::flow::ways::FEW_SLOTS;
 use crate::numbers::Amount;
 use crate::policy::{Budgeted, ForestOpening, GaveUp};
 
@@ -77,7 +78,8 @@ impl<A: Amount> Residual<A> {
 impl<A: Amount> SlotTerrain<'_, A> {
     #[inline(always)]
     fn span(&self, vertex: u32) -> Range<u32> {
-        self.first[vertex]..self.first[vertex + 1]
+        let bounds = &self.first.0[vertex as usize..][..2];
+        bounds[0]..bounds[1]
     }
 
     #[inline(always)]
@@ -91,15 +93,30 @@ impl<A: Amount> SlotTerrain<'_, A> {
     }
 
     #[inline(always)]
-    fn first_open(&self, out: bool, places: &mut Range<u32>) -> Option<(u32, u32)> {
-        for (place, slot) in (places.start..).zip(self.slots_at(places.clone())) {
-            let head = slot.head.wrapping_sub(self.first_vertex);
-            if (if out { slot.leads_out() } else { slot.leads_in() }) && (head as usize) < self.nodes.len() {
-                places.start = place + 1;
-                return Some((place, head));
+    fn find_at(
+        &mut self,
+        places: Range<u32>,
+        out: bool,
+        mut visit: impl FnMut(Neighbour, &mut ForestNode<A>) -> bool,
+    ) -> Option<Neighbour> {
+        let first_vertex = self.first_vertex;
+        let nodes = &mut *self.nodes;
+        let slots = &self.slots[places.start - self.first_place..places.end - self.first_place];
+        for (slot, step) in slots.iter().zip(places.start..) {
+            let neighbour = Neighbour { vertex: slot.head.wrapping_sub(first_vertex), step, back: slot.opposite() };
+            if (if out { slot.leads_out() } else { slot.leads_in() })
+                && let Some(node) = nodes.get_mut(neighbour.vertex as usize)
+                && visit(neighbour, node)
+            {
+                return Some(neighbour);
             }
         }
         None
+    }
+
+    #[inline(always)]
+    fn back(&self, place: u32) -> u32 {
+        self.slot(place).opposite()
     }
 
     /// Lets every vertex wait that has a neighbour in another part, and numbers the fronts as the whole network does.
@@ -116,7 +133,6 @@ impl<A: Amount> SlotTerrain<'_, A> {
 
 impl<A: Amount> Terrain for SlotTerrain<'_, A> {
     type Amount = A;
-    type Steps = Range<u32>;
 
     fn n(&self) -> u32 {
         self.nodes.len() as u32
@@ -133,42 +149,42 @@ impl<A: Amount> Terrain for SlotTerrain<'_, A> {
     }
 
     #[inline(always)]
-    fn steps(&self, vertex: u32, _: bool, first: u32) -> Range<u32> {
+    fn find(
+        &mut self,
+        vertex: u32,
+        out: bool,
+        first: u32,
+        visit: impl FnMut(Neighbour, &mut ForestNode<A>) -> bool,
+    ) -> Option<Neighbour> {
         let span = self.span(vertex);
-        span.start.max(first)..span.end
+        self.find_at(span.start.max(first)..span.end, out, visit)
     }
 
     #[inline(always)]
-    fn next(&self, _: u32, out: bool, places: &mut Range<u32>) -> Option<(u32, u32)> {
-        self.first_open(out, places)
-    }
-
-    #[inline(always)]
-    fn around(&self, vertex: u32, out: bool, first: u32) -> impl Iterator<Item = (u32, u32)> {
+    fn find_around(
+        &mut self,
+        vertex: u32,
+        out: bool,
+        first: u32,
+        mut visit: impl FnMut(Neighbour, &mut ForestNode<A>) -> bool,
+    ) -> Option<Neighbour> {
         let span = self.span(vertex);
+        if span.end - span.start <= FEW_SLOTS {
+            return self.find_at(span, out, visit);
+        }
         let first = first.max(span.start);
-        let (mut later, mut earlier) = (first..span.end, span.start..first);
-        std::iter::from_fn(move || {
-            self.first_open(out, &mut later).or_else(|| {
-                later = std::mem::replace(&mut earlier, first..first);
-                self.first_open(out, &mut later)
-            })
-        })
+        self.find_at(first..span.end, out, &mut visit).or_else(|| self.find_at(span.start..first, out, visit))
     }
 
     #[inline(always)]
     fn degree(&self, vertex: u32) -> usize {
-        self.span(vertex).len() + 2
+        let span = self.span(vertex);
+        (span.end - span.start) as usize + 2
     }
 
     #[inline(always)]
     fn across(&self, _: u32, place: u32) -> u32 {
         self.slot(place).head - self.first_vertex
-    }
-
-    #[inline(always)]
-    fn back(&self, place: u32) -> u32 {
-        self.slot(place).opposite()
     }
 
     #[inline(always)]
