@@ -30,12 +30,16 @@ mod tests {
     use super::*;
 
     #[test]
-    fn finds_each_difference_in_order() {
+    fn finds_each_difference_and_flag_in_order() {
         let flags = Vec::from_iter((0..45).map(|index| index * index % 7 < 3));
         for shift in [0, 1, 5, 40, 45] {
             let mut found = Vec::new();
             for_each_difference(&flags, &flags[shift..], |index| found.push(index));
             assert_eq!(found, Vec::from_iter((0..45 - shift).filter(|&index| flags[index] != flags[index + shift])));
         }
+        let long = flags.repeat(30);
+        let mut found = Vec::new();
+        for_each_flag(&long, false, |index| found.push(index));
+        assert_eq!(found, Vec::from_iter((0..long.len()).filter(|&index| !long[index])));
     }
 }

@@ -152,19 +152,16 @@ impl LongPaths {
 /// closure or an evacuation, and after a small change. Where they do not, they may need hundreds, so they get no more.
 /// Between a few terminals they get what a flow between near ones needs, which then stays near them.
 pub fn forest_opening(features: RoutingFeatures, start: Start) -> Option<ForestOpening> {
-    const UNCACHED: usize = 1 << 19;
+    const FAR_BEYOND_CACHE: usize = 8 * CACHED_SLOTS;
     let is_dense = features.terminal_share >= 1.0 / 32.0;
     let by_halves = start == Start::Watched && is_dense && features.seam_share < 1.0 / 8.0 && !features.fits_cache();
+    let is_scattered = features.seam_share > 1.0 / 4.0 && features.slots >= FAR_BEYOND_CACHE;
     let eighths = match start {
         Start::Warm => 64,
         // Where most neighbours lie side by side, as in an image, a pass of the forests stays in the cache and is cheap.
         Start::Watched if by_halves => 128,
         // Where they do not, each step of a forest waits for memory, while push-relabel's overlap.
-        Start::Watched
-            if features.arcs_are_narrow() && features.seam_share > 1.0 / 4.0 && features.slots >= UNCACHED =>
-        {
-            1
-        }
+        Start::Watched if is_scattered && features.arcs_are_narrow() => 1,
         Start::Watched | Start::Cold if is_dense && features.arcs_are_narrow() => 24,
         Start::Watched | Start::Cold if is_dense => 40,
         Start::Watched => 1,

@@ -105,10 +105,10 @@ impl Search<'_> {
         let Ok(engine) = schedule::route(&mut network, start, budget, control)? else { return Ok(Err(GaveUp)) };
         let is_largest = side == Side::Largest;
         let seeds = network.excess.iter().map(|&excess| if is_largest { excess < A::ZERO } else { excess > A::ZERO });
-        let (source_side, flow) = control.both(
+        let (flow, source_side) = control.both(
             network.slots.len(),
-            || network.spread(seeds, is_largest, control),
             || layout.changes(&network, control),
+            || network.spread(seeds, is_largest, control),
         );
         let mut source_side = source_side?;
         source_side.iter_mut().for_each(|is_found| *is_found ^= is_largest);

@@ -90,6 +90,7 @@ impl<T: Terrain> Forests<'_, T> {
         if height == top {
             return Some((lowest, step));
         }
+        // A longer way round would leave the paths too long.
         let may_slip = lowest < (height + 2 * LEVEL).min(top - 1);
         let children = self.orphan_children::<OUT>(orphan, if may_slip { lowest + 1 } else { top });
         if may_slip && !children.any_orphaned {

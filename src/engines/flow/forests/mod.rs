@@ -202,7 +202,7 @@ impl<'a, T: Terrain> Forests<'a, T> {
         const RUN: usize = 8;
         let (own, front) = (usize::from(OUT), std::mem::take(&mut self.fronts.waiting[usize::from(OUT)]));
         let top = self.fronts.top[own];
-        // Heights must not overflow on the longest of paths.
+        // Levels lie at 1, 5, 9 and so on, until heights come near overflowing on the longest of paths.
         self.fronts.top[own] = 1 + if top < 1 << 30 { (top / LEVEL + 1) * LEVEL } else { top };
         self.fronts.waiting[own].reserve(front.len().min(1 << 16));
         for start in (0..front.len()).step_by(RUN) {
