@@ -138,3 +138,20 @@ cap({megabytes} << 20)
 print(outcome(lambda: Distances(x, x)))
 """
     assert run(script) == ["MemoryError"]
+
+
+def test_freed_blocks_are_kept_up_to_a_limit_and_given_back_when_memory_is_short():
+    script = """
+def mapped():
+    return int(re.search(r"VmSize:\\s*(\\d+)", open("/proc/self/status").read())[1]) >> 10
+
+ends, more = np.arange(2**21), np.arange(5 * 2**20)
+Graph(ends, ends)
+before = mapped()
+graphs = [Graph(ends, ends) for _ in range(30)]
+del graphs
+kept = mapped() - before
+cap(2**22)
+print(64 < kept <= 128, outcome(lambda: Graph(more, more)))
+"""
+    assert run(script) == ["True", "solved"]
