@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, fields
-from typing import TYPE_CHECKING, Any, Literal, Unpack, cast
+from typing import TYPE_CHECKING, Any, Literal, Self, Unpack, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -27,6 +27,13 @@ class _EdgesOnDemand(Result):
 
     __slots__ = ("_listed",)
     _listed: list[Array]
+
+    @classmethod
+    def _of_listed(cls, listed: list[Array]) -> Self:
+        """A result whose other fields are still to be set."""
+        result = cls.__new__(cls)
+        result._listed = listed
+        return result
 
     # Type checkers would take any misspelt name for a field.
     if not TYPE_CHECKING:
@@ -299,9 +306,9 @@ def min_cost_matching(
     terms = side, bool(maximize), cost_limit, _minimums((graph._rows, graph._cols), (row_minimum, col_minimum))
     limits = graph._capacities(row_capacity, col_capacity, of_pairs)
     matched, cost, leaving, arriving = run(_core.min_cost_matching, options, graph, limits, terms)
-    size, pairs, row_cover, col_cover, listed, stats = matched
+    size, ends, row_cover, col_cover, listed, stats = matched
     multiplicity, edge_cover = (_over_all_edges(graph, listed, name) for name in _EDGE_FIELDS)
-    found = size, pairs.reshape(-1, 2), multiplicity, row_cover, col_cover, edge_cover, Stats(**stats)
+    found = size, ends.reshape(-1, 2), multiplicity, row_cover, col_cover, edge_cover, Stats(**stats)
     return MinCostMatching(graph, *found, cost, leaving, arriving)
 
 
@@ -344,7 +351,8 @@ def _match(
         initial = integers(initial.multiplicity if isinstance(initial, Matching) else initial, "initial")
     least = _minimums((graph._rows, graph._cols), minimums)
     matched = run(_core.maximum_matching, options, graph, graph._capacities(*capacities), initial, perfect, least)
-    result = Matching.__new__(Matching)
-    result.size, pairs, result.row_cover, result.col_cover, result._listed, stats = matched
+    size, pairs, row_cover, col_cover, listed, stats = matched
+    result = Matching._of_listed(listed)
+    result.size, result.row_cover, result.col_cover = size, row_cover, col_cover
     result.graph, result.pairs, result.stats = graph, pairs.reshape(-1, 2), Stats(**stats)
     return result
