@@ -210,7 +210,10 @@ impl<'a> CapacityScale<'a> {
                 let widest = bits as u128;
                 Sizes { widest, total: if bits < 1 << 32 { sum as u128 } else { widest * m as u128 } }
             }
-            None => Sizes { widest: self.units(0) as u128, total: self.units(0) as u128 * m as u128 },
+            None => {
+                let widest = self.units(0) as u128;
+                Sizes { widest, total: widest.saturating_mul(m as u128) }
+            }
             _ => (0..m).map(|arc| self.units(arc) as u128).fold(Sizes::default(), |all, units| Sizes {
                 widest: all.widest.max(units),
                 total: all.total.saturating_add(units),

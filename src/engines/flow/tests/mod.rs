@@ -123,6 +123,15 @@ fn floats_of_any_magnitude_match_exact_arithmetic() {
 }
 
 #[test]
+fn arcs_with_costs_and_no_capacities_are_unbounded() {
+    let data = ArcData { cost: Some(Numbers::Ints(vec![1; 3])), ..ArcData::default() };
+    let graph = Graph::new(Some(5), vec![0, 1, 2], vec![1, 2, 3], true, data).unwrap();
+    let solve = |sink| maximum_flow(&graph, &[0], &[sink], FlowOptions::default(), &Control::default());
+    assert!(matches!(solve(3), Err(Error::Unbounded { arcs, .. }) if arcs == [0, 1, 2]));
+    assert_eq!(solve(4).unwrap().cut.value, Total::Int(0));
+}
+
+#[test]
 fn extreme_floats_stand_side_by_side() {
     let solve = |capacity: [f64; 4]| {
         let graph = network(&[(0, 1), (1, 3), (0, 2), (2, 3)], 4, true, Numbers::Floats(capacity.into()));
