@@ -95,6 +95,7 @@ def network(kind, rng):
 
 def test_no_engine_leaves_a_cycle_and_all_find_the_same_cuts():
     kinds, engines = ["pair", "unit", "random", "across", "image", "closure", "far closure"], set()
+    turned_engines = set()
     for seed in range(84):
         rng = np.random.default_rng(seed)
         tails, heads, whole, source, sink = network(kinds[seed % len(kinds)], rng)
@@ -115,7 +116,13 @@ def test_no_engine_leaves_a_cycle_and_all_find_the_same_cuts():
             assert not has_cycle(tails, heads, result.flow), seed
             assert (minimum_cut(graph, source, sink, side="largest", **options).source_side == ~far).all(), seed
             engines.add(result.stats.engine)
+        turned = Graph(heads, tails, capacity=graph.capacity, directed=directed)
+        result = maximum_flow(turned, sink, source)
+        assert (result.source_side == far).all() and not has_cycle(heads, tails, result.flow), seed
+        assert (minimum_cut(turned, sink, source, side="largest").source_side == ~near).all(), seed
+        turned_engines.add(result.stats.engine)
     assert engines == {"local search", "forward pseudoflow", "forests", "push-relabel", "pseudoflow", "long steps"}
+    assert "forward pseudoflow" in turned_engines
 
 
 @pytest.mark.parametrize("vertex_capacity", [None, 2])

@@ -70,15 +70,25 @@ pub fn local_opening<A: Amount>(size: Size, ties: usize, most: impl Fn() -> f64,
     (most() <= FEW_PATHS as f64 * narrow).then_some(Budget(PASSES * (2 * size.arcs + size.vertices)))
 }
 
-/// The passes that pseudoflow gets on forward slots, which need no exact labels where most vertices have a deficit and
-/// few of those will be met. So it is in an open pit, and in a test for a dense group of friends. Where supply and demand
-/// are even, as in a choice of orders and their machines, they take twice as long as forests.
-pub fn forward_passes<A: Amount>(excess: &[A]) -> Option<usize> {
+/// How pseudoflow opens a search on forward slots.
+#[derive(Clone, Copy, Debug)]
+pub struct ForwardOpening {
+    pub passes: usize,
+    /// Whether the deficits move to the excess, against the arcs.
+    pub is_turned: bool,
+}
+
+/// Forward slots need no exact labels where most vertices have a deficit and few of those will be met, or the other way
+/// round. So it is in an open pit, and in a test for a dense group of friends. Where supply and demand are even,
+/// as in a choice of orders and their machines, they take twice as long as forests.
+pub fn forward_opening<A: Amount>(excess: &[A]) -> Option<ForwardOpening> {
     const PASSES: usize = 16;
     let sample = || excess.iter().step_by((excess.len() / 4096) | 1).map(|excess| excess.to_f64());
-    let wanting = sample().filter(|&excess| excess < 0.0).count();
     let [supply, demand] = [1.0, -1.0].map(|sign| sample().map(|excess| (sign * excess).max(0.0)).sum::<f64>());
-    (2 * wanting > sample().count() && demand > 2.0 * supply).then_some(PASSES)
+    let is_turned = supply > demand;
+    let waiting = sample().filter(|&excess| if is_turned { excess > 0.0 } else { excess < 0.0 }).count();
+    let is_uneven = supply.max(demand) > 2.0 * supply.min(demand);
+    (2 * waiting > sample().count() && is_uneven).then_some(ForwardOpening { passes: PASSES, is_turned })
 }
 
 /// Whether arcs between the same ends share their slots. That is so if it saves one slot in eight, judged by all the arcs

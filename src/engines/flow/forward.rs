@@ -1,8 +1,10 @@
 //! Pseudoflow with slots only along the arcs. An arc gets a way back just while it carries flow.
 //!
 //! That takes a third of the memory, and one counting sort. But no search can run backwards to make the labels exact, so it
-//! suits only networks where most vertices are near a deficit, as in a closure.
+//! suits only networks where most vertices are near a deficit, as in a closure. Where most are near an excess, it searches the
+//! network turned round, in which the two change places.
 
+use super::Side;
 use super::frontier::Frontier;
 use super::labels::DEAD;
 use super::pseudoflow::Pseudoflow;
@@ -13,7 +15,7 @@ use crate::base::control::Control;
 use crate::base::groups::Groups;
 use crate::base::processor::prefetch;
 use crate::numbers::Amount;
-use crate::policy::{Budgeted, CACHED_SLOTS, GaveUp};
+use crate::policy::{Budgeted, CACHED_SLOTS, ForwardOpening, GaveUp};
 use crate::scale::{ArcFlow, FlowProblem};
 
 /// Set in a place that stands for the way back along its slot.
@@ -32,7 +34,35 @@ struct WayBack<A> {
     amount: A,
 }
 
-pub struct ForwardSlots<'a, A> {
+/// Routes all the `excess` that can reach a deficit. Returns the flow, with which the excesses agree, and the cut's source
+/// side unless the search gave up.
+pub fn search_forward<A: Amount>(
+    problem: FlowProblem<A>,
+    excess: &mut [A],
+    opening: ForwardOpening,
+    side: Side,
+    control: &Control,
+) -> Result<(Vec<ArcFlow<A>>, Budgeted<Vec<bool>>)> {
+    let turn = |excess: &mut [A]| {
+        if opening.is_turned {
+            excess.iter_mut().for_each(|excess| *excess = -*excess);
+        }
+    };
+    let mut slots = ForwardSlots::new(problem, opening.is_turned, control)?;
+    turn(excess);
+    let mut source_side = match slots.route(excess, opening.passes, control)? {
+        Ok(_) if (side == Side::Smallest) != opening.is_turned => Ok(slots.spread(excess, control)?),
+        Ok(label) => Ok(slots.gather(excess, &label, control)?),
+        Err(GaveUp) => Err(GaveUp),
+    };
+    turn(excess);
+    if side == Side::Largest {
+        source_side.iter_mut().flatten().for_each(|is_found| *is_found ^= true);
+    }
+    Ok((slots.flow(), source_side))
+}
+
+struct ForwardSlots<'a, A> {
     problem: FlowProblem<'a, A>,
     /// By tail: the head, or `n` while the arc is full, and then twice the arc, plus one against an undirected edge.
     slots: Groups<[u32; 2]>,
@@ -44,8 +74,9 @@ pub struct ForwardSlots<'a, A> {
 }
 
 impl<'a, A: Amount> ForwardSlots<'a, A> {
-    pub fn new(problem: FlowProblem<'a, A>, control: &Control) -> Result<Self> {
+    fn new(problem: FlowProblem<'a, A>, is_turned: bool, control: &Control) -> Result<Self> {
         let arcs @ InnerArcs { n, tails, heads, .. } = InnerArcs::of(problem);
+        let [tails, heads] = if is_turned { [heads, tails] } else { [tails, heads] };
         let group = move |tail: u32, head: u32| if arcs.joins(tail, head) { tail } else { n as u32 };
         let capacity = problem.capacity;
         let sample = (0..tails.len()).step_by((tails.len() / 64) | 1).filter(|&arc| arcs.joins(tails[arc], heads[arc]));
@@ -74,8 +105,8 @@ impl<'a, A: Amount> ForwardSlots<'a, A> {
         })
     }
 
-    /// Routes all the excess that can reach a deficit, within so many `passes`. If it gives up, the flow and the excesses agree.
-    pub fn route(&mut self, excess: &mut [A], passes: usize, control: &Control) -> Result<Budgeted<()>> {
+    /// Routes all the excess that can reach a deficit, within so many `passes`. Returns the labels.
+    fn route(&mut self, excess: &mut [A], passes: usize, control: &Control) -> Result<Budgeted<Vec<u32>>> {
         let mut label = Vec::with_capacity(excess.len() + 1);
         label.extend(excess.iter().map(|&excess| u32::from(excess >= A::ZERO)));
         let raised: u32 = label.iter().sum();
@@ -84,11 +115,11 @@ impl<'a, A: Amount> ForwardSlots<'a, A> {
             ([excess.len() as u32 - raised, raised], passes * (self.slots.items.len() + 4 * excess.len()));
         let unfinished =
             Pseudoflow::default().serve((self, excess), (&mut label, &sizes), work, &mut control.pulse())?;
-        Ok(if unfinished { Err(GaveUp) } else { Ok(()) })
+        Ok(if unfinished { Err(GaveUp) } else { Ok(label) })
     }
 
     /// All that the excess reaches.
-    pub fn spread(&self, excess: &[A], control: &Control) -> Result<Vec<bool>> {
+    fn spread(&self, excess: &[A], control: &Control) -> Result<Vec<bool>> {
         let (mut found, mut next, mut pulse) = (Frontier::new(excess.len() + 1), 0, control.pulse());
         found.restart(excess.iter().map(|&excess| excess > A::ZERO));
         found.seen[excess.len()] = true;
@@ -107,8 +138,43 @@ impl<'a, A: Amount> ForwardSlots<'a, A> {
         Ok(found.seen)
     }
 
-    /// What the inner arcs carry.
-    pub fn flow(&self) -> Vec<ArcFlow<A>> {
+    /// All that reaches a deficit. Most vertices have one, are next to one or are dead, so only the others' ways are turned round.
+    fn gather(&self, excess: &[A], label: &[u32], control: &Control) -> Result<Vec<bool>> {
+        let n = excess.len();
+        let mut found = Frontier::new(n + 1);
+        found.restart(excess.iter().map(|&excess| excess < A::ZERO));
+        let mut ways = Vec::new();
+        let mut pulse = control.pulse();
+        for vertex in (0..n as u32).filter(|&vertex| label[vertex as usize] != DEAD) {
+            if found.seen[vertex as usize] {
+                continue;
+            }
+            let slots = self.slots.of(vertex);
+            let open = slots.iter().filter(|&&[_, way]| self.capacity(way) > A::ZERO).map(|&[head, _]| head);
+            let start = ways.len();
+            for next in open.chain(self.ways_back(vertex).map(|back| back.tail)) {
+                if found.seen[next as usize] {
+                    ways.truncate(start);
+                    found.offer([(vertex, true)].into_iter());
+                    break;
+                }
+                ways.push([vertex, next]);
+            }
+            pulse.add(4 + slots.len())?;
+        }
+        let behind = Groups::new(n + 1, ways.len(), |way| ways[way][1], |way| ways[way][0], control)?;
+        let mut next = 0;
+        while let Some(&vertex) = found.get(next) {
+            found.offer(behind.of(vertex).iter().map(|&tail| (tail, true)));
+            pulse.add(1 + behind.of(vertex).len())?;
+            next += 1;
+        }
+        found.seen.pop();
+        Ok(found.seen)
+    }
+
+    /// What the inner arcs carry. An arc that is turned round carries the same.
+    fn flow(&self) -> Vec<ArcFlow<A>> {
         let carried = |back: &WayBack<A>| {
             let way = self.slots.items[back.place as usize][1] & !USUAL;
             ArcFlow { arc: way / 2, amount: if way % 2 == 1 { -back.amount } else { back.amount } }

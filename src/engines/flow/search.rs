@@ -1,6 +1,6 @@
 //! The three layouts on which a cut is searched for: the graph's incidence, forward slots, and a residual network.
 
-use super::forward::ForwardSlots;
+use super::forward::search_forward;
 use super::residual::Layout;
 use super::ties::{InnerArcs, TerminalArcs};
 use super::{FlowAndCut, Side, local, schedule};
@@ -64,13 +64,12 @@ pub fn search_inner<A: Amount>(
                 excess[head as usize] += flow[arc];
             }
         })?;
-    } else if let Some(passes) = policy::forward_passes(&excess) {
-        let mut slots = ForwardSlots::new(problem, control)?;
-        if slots.route(&mut excess, passes, control)?.is_ok() && side == Side::Smallest {
-            let source_side = slots.spread(&excess, control)?;
-            return Ok(Ok((FlowAndCut::new(slots.flow(), source_side, "forward pseudoflow"), excess)));
+    } else if let Some(opening) = policy::forward_opening(&excess) {
+        let (used, source_side) = search_forward(problem, &mut excess, opening, side, control)?;
+        if let Ok(source_side) = source_side {
+            return Ok(Ok((FlowAndCut::new(used, source_side, "forward pseudoflow"), excess)));
         }
-        flow = Some(problem.dense(&slots.flow()));
+        flow = Some(problem.dense(&used));
     }
     let search = Search { arcs, side, start, budget, control };
     let Some(mut flow) = flow else {
