@@ -27,7 +27,7 @@ pub struct RoutingFeatures {
     pub terminal_share: f64,
     /// The share of the slots with room whose room is not the least, or a few times that.
     pub wide_share: f64,
-    /// The share of the slots that join the first half of the vertices to the second.
+    /// The share of the slots that join the first half of the vertices to the second, and have no end at a hub.
     pub seam_share: f64,
     pub slots: usize,
 }

@@ -34,15 +34,20 @@ struct WayBack<A> {
     amount: A,
 }
 
-/// Routes all the `excess` that can reach a deficit. Returns the flow, with which the excesses agree, and the cut's source
-/// side unless the search gave up.
+/// A flow, and the cut's source side unless the search gave up.
+pub struct ForwardFlow<A> {
+    pub used: Vec<ArcFlow<A>>,
+    pub source_side: Budgeted<Vec<bool>>,
+}
+
+/// Routes all the `excess` that can reach a deficit. The excesses then agree with the flow.
 pub fn search_forward<A: Amount>(
     problem: FlowProblem<A>,
     excess: &mut [A],
     opening: ForwardOpening,
     side: Side,
     control: &Control,
-) -> Result<(Vec<ArcFlow<A>>, Budgeted<Vec<bool>>)> {
+) -> Result<ForwardFlow<A>> {
     let turn = |excess: &mut [A]| {
         if opening.is_turned {
             excess.iter_mut().for_each(|excess| *excess = -*excess);
@@ -59,7 +64,7 @@ pub fn search_forward<A: Amount>(
     if side == Side::Largest {
         source_side.iter_mut().flatten().for_each(|is_found| *is_found ^= true);
     }
-    Ok((slots.flow(), source_side))
+    Ok(ForwardFlow { used: slots.flow(), source_side })
 }
 
 struct ForwardSlots<'a, A> {

@@ -98,8 +98,13 @@ fn features<A: Amount>(network: &Residual<A>, start: Start) -> RoutingFeatures {
     let sample = (0..network.slots.len()).step_by((network.slots.len() / SAMPLE) | 1);
     let rooms = sample.clone().map(|place| network.slots[place].room()).filter(|&room| room > A::ZERO);
     let middle = network.middle();
-    let crosses =
-        |&place: &usize| (place < network.first[middle] as usize) != ((network.slots[place].head as usize) < middle);
+    let hub_degree = policy::hub_degree(network.n(), network.slots.len() / 2);
+    let is_hub = |vertex: usize| (network.first[vertex + 1] - network.first[vertex]) as usize > hub_degree;
+    let crosses = |&place: &usize| {
+        let tail = network.first.partition_point(|&first| first as usize <= place) - 1;
+        let head = network.slots[place].head as usize;
+        (tail < middle) != (head < middle) && !is_hub(tail) && !is_hub(head)
+    };
     let seam_share = sample.clone().filter(crosses).count() as f64 / sample.len().max(1) as f64;
     RoutingFeatures::measure(start, &network.excess, rooms, seam_share, network.slots.len())
 }

@@ -1,6 +1,6 @@
 //! The three layouts on which a cut is searched for: the graph's incidence, forward slots, and a residual network.
 
-use super::forward::search_forward;
+use super::forward::{ForwardFlow, search_forward};
 use super::residual::Layout;
 use super::ties::{InnerArcs, TerminalArcs};
 use super::{FlowAndCut, Side, local, schedule};
@@ -65,7 +65,7 @@ pub fn search_inner<A: Amount>(
             }
         })?;
     } else if let Some(opening) = policy::forward_opening(&excess) {
-        let (used, source_side) = search_forward(problem, &mut excess, opening, side, control)?;
+        let ForwardFlow { used, source_side } = search_forward(problem, &mut excess, opening, side, control)?;
         if let Ok(source_side) = source_side {
             return Ok(Ok((FlowAndCut::new(used, source_side, "forward pseudoflow"), excess)));
         }
