@@ -44,6 +44,11 @@ impl Laplacian {
         Ok(self.system.preconditioner() == Some(Preconditioner::Exact))
     }
 
+    /// Builds the multigrid, which later solves then use.
+    pub fn build_multigrid(&mut self, control: &Control) -> Result<()> {
+        self.system.factor_as(Preconditioner::Multigrid, control)
+    }
+
     /// Sends a unit from the first vertex to the last, to a residual of 10⁻⁸. Returns the iterations.
     pub fn solve(&mut self, control: &Control) -> Result<usize> {
         let SolveVectors { potentials, residual, .. } = &mut self.vectors;

@@ -26,7 +26,7 @@
 //!
 //! | To find | Call |
 //! |---|---|
-//! | Flows and cuts | [`maximum_flow`], [`minimum_cut`], [`min_cost_flow`] |
+//! | Flows and cuts | [`maximum_flow`], [`minimum_cut`], [`min_cost_flow`], [`quadratic_cost_flow`] |
 //! | A cut with ties to both terminals, as in an image | [`graph_cut`], [`grid_cut`] |
 //! | Many cuts | [`minimum_cut_values`], [`global_minimum_cut`], [`gomory_hu_tree`] |
 //! | Matchings | [`maximum_matching`], [`perfect_matching`], [`min_cost_matching`] |
@@ -91,6 +91,8 @@ pub use solve::cuts::grid::grid_cut;
 pub use solve::cuts::{CutTree, ManyCutsOptions, global_minimum_cut, gomory_hu_tree, minimum_cut_values};
 pub use solve::flow::maximum::{FlowOptions, MaximumFlow, MinimumCut, Paths, Side, maximum_flow, minimum_cut, paths};
 pub use solve::flow::min_cost::{MinCostFlow, min_cost_flow};
+pub use solve::flow::plan::{min_cost_flow_with_vertex_capacity, paths_and_cycles, reduced_costs};
+pub use solve::flow::quadratic::{QuadraticCostFlow, quadratic_cost_flow};
 pub use solve::flow::vertex_capacity::{maximum_flow_with_vertex_capacity, minimum_cut_with_vertex_capacity};
 pub use solve::matching::maximum::{Matching, MatchingOptions, maximum_matching, perfect_matching};
 pub use solve::matching::min_cost::{

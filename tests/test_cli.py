@@ -240,3 +240,18 @@ def test_advice_names_flags(run):
     Path("given.csv").write_text("from,to,price,limit\na,x,1,2\n")
     status, _, said = run("mincost given.csv --supply spare.csv")
     assert status == 2 and "--columns ROLE=COLUMN" in said and "--format table" in said
+
+
+def test_paths_are_shown_and_written(run):
+    status, out, _ = run("mincost lanes.csv --supply spare.csv --fill demand --paths")
+    assert status == 0 and out.splitlines()[1:5] == [
+        "Paths:",
+        "  from  to  amount  path",
+        "  a     x   2       a > x",
+        "  b     y   1       b > y",
+    ]
+    assert run("maxflow path.max --paths -o -")[1] == '"from","to","amount","path"\n1,3,5,"1 > 2 > 3"\n'
+    document = json.loads(run("maxflow path.max --paths --json")[1])
+    assert document["paths"] == [{"vertices": [1, 2, 3], "arcs": [0, 1], "amount": 5}]
+    assert len(document["edges"]) == 2 and document["source_side"] == [1]
+    assert run("mincost pairs.asn --paths")[::2] == (2, "ohmflow: --paths does not apply to an assignment\n")

@@ -29,6 +29,8 @@ HUGE_CALLS = [
     "minimum_cut(huge, 0, 1, method='electrical')",
     "maximum_flow(huge, 0, 1, method='madry')",
     "min_cost_flow(large, {0: 1, 1: -1})",
+    "min_cost_flow(large, {0: 1, 1: -1}, vertex_capacity=1)",
+    "quadratic_cost_flow(large, {0: 1, 1: -1}, 1)",
     "maximum_matching(wide)",
     "min_cost_matching(wide)",
     "maximum_matching(wide, row_minimum=1)",
@@ -94,6 +96,12 @@ print(*(outcome(lambda: read(io.StringIO(text))) for text in {files}), read(io.S
         "maximum_flow(network, 0, 1, method='electrical')",
         "min_cost_flow(network, {0: 0.1, 1: -0.1})",
         "min_cost_flow(network, {0: 0.1, 1: -0.1}, method='electrical')",
+        "min_cost_flow(whole, (sizes * 9).astype(int)[:n] - (sizes * 9).astype(int)[n - 1 :: -1]).paths()",
+        "min_cost_flow(Graph.from_grid((400, 200), cost=1), tilt).reduced_costs",
+        "min_cost_flow(Graph.from_grid((400, 200), cost=1, capacity=300), tilt)",
+        "min_cost_flow(network, {0: 0.1, 1: -0.1}, vertex_capacity=1)",
+        "quadratic_cost_flow(network, {0: 0.1, 1: -0.1}, sizes)",
+        "quadratic_cost_flow(network, {0: 0.1, 1: -0.1}, sizes, method='combinatorial', tol=1e-3)",
         "maximum_matching(pairs, row_capacity=2**62, col_capacity=2**62)",
         "min_cost_matching(pairs, col_capacity=2)",
         "transport(None, None, pairs)",
@@ -110,6 +118,7 @@ print(*(outcome(lambda: read(io.StringIO(text))) for text in {files}), read(io.S
         "MatchingSampler(pairs).sample()",
         "birkhoff_decomposition(pairs)",
         "effective_resistance(network, 0, [1, 2, 3])",
+        "electrical_flow(Graph.from_grid((400, 200)), tilt)",
         "LaplacianSolver(network).preconditioner() @ np.ones(network.n)",
     ],
 )
@@ -119,6 +128,7 @@ import pandas, scipy.sparse.linalg
 rng, n = np.random.default_rng(0), 20_000
 rows, cols, sizes = np.arange(4 * n) % n, np.concatenate([rng.permutation(n) for _ in range(4)]), 1 + rng.random(4 * n)
 network, pairs = Graph(rows, cols, capacity=sizes, cost=sizes, directed=False), BipartiteGraph(rows, cols, cost=sizes)
+whole, tilt = Graph(rows, cols, cost=(sizes * 9).astype(int)), np.repeat([1, -1], 2 * n)
 maximum_flow(unit := Graph(rows, cols), 0, 1)
 for megabytes in range(1, 400, 2):
     cap(megabytes << 20)

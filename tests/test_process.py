@@ -26,6 +26,8 @@ CALLS = {
     "maximum_flow": lambda **options: maximum_flow(PATH, "s", "t", **options),
     "minimum_cut": lambda **options: ohmflow.minimum_cut(PATH, "s", "t", **options),
     "min_cost_flow": lambda **options: ohmflow.min_cost_flow(PATH, {"s": 2, "t": -2}, **options),
+    "quadratic_cost_flow": lambda **options: ohmflow.quadratic_cost_flow(PATH, {"s": 2, "t": -2}, 0.5, **options),
+    "vertex_capacity": lambda **how: ohmflow.min_cost_flow(PATH, {"s": 2, "t": -2}, vertex_capacity=2, **how),
     "maximum_matching": lambda **options: ohmflow.maximum_matching(SQUARE, **options),
     "min_cost_matching": lambda **options: ohmflow.min_cost_matching(SQUARE, **options),
     "round_flow": lambda **options: ohmflow.round_flow(PATH, 1.5, "s", "t", **options),
@@ -33,6 +35,7 @@ CALLS = {
     "birkhoff_decomposition": lambda **options: ohmflow.birkhoff_decomposition(SQUARE, **options),
     "electrical_flow": lambda **options: ohmflow.electrical_flow(PATH, {"s": 1, "t": -1}, **options),
 }
+NEWER_CALLS = {"quadratic_cost_flow", "vertex_capacity"}
 
 
 def rough_grid(side):
@@ -182,7 +185,7 @@ def test_results_that_version_0_1_pickled_still_open():
     assert list(stored["maximum_flow"].edges()) == [("s", "m", 2), ("m", "t", 2)]
     assert stored["maximum_flow"].paths() == [(["s", "m", "t"], 2)]
     assert list(stored["min_cost_matching"].edges()) == [("a", 7, 1, 1), ("b", 8, 1, 3)]
-    assert all(list(stored[name].edges()) and repr(stored[name]) for name in CALLS)
+    assert all(list(stored[name].edges()) and repr(stored[name]) for name in CALLS.keys() - NEWER_CALLS)
     assert stored["solver"].solve({"s": 1, "t": -1}).round(6).tolist() == [1, 0, -1]
     assert sorted(stored["sampler"].sample()) == [0, 1]
 

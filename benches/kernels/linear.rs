@@ -33,5 +33,11 @@ pub fn laplacian(criterion: &mut Criterion) {
     group.bench_function("cg on one thread", |bencher| on_laplacian(bencher, false, 1, solve));
     group.bench_function("cg on two threads", |bencher| on_laplacian(bencher, false, 2, solve));
     group.bench_function("approximate factor", |bencher| on_laplacian(bencher, false, 2, factor));
+    group.bench_function("multigrid and its solve", |bencher| {
+        on_laplacian(bencher, false, 2, |laplacian, control| {
+            laplacian.build_multigrid(control).unwrap();
+            assert!(laplacian.solve(control).unwrap() > 1);
+        })
+    });
     group.bench_function("exact factor", |bencher| on_laplacian(bencher, true, 2, factor));
 }

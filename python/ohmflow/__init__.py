@@ -36,6 +36,7 @@ from ._flow import MaximumFlow, MinCostFlow, MinimumCut, maximum_flow, min_cost_
 from ._graph import Graph
 from ._matching import Matching, MinCostMatching, maximum_matching, min_cost_matching, perfect_matching
 from ._options import Limits, Options, Stats
+from ._quadratic import QuadraticCostFlow, quadratic_cost_flow
 from ._read import Problem, read
 from ._rounding import (
     BirkhoffDecomposition,
@@ -80,6 +81,7 @@ __all__ = [
     "OhmflowWarning",
     "Options",
     "Problem",
+    "QuadraticCostFlow",
     "RoundedFlow",
     "RoundedMatching",
     "Stats",
@@ -101,6 +103,7 @@ __all__ = [
     "minimum_cut_values",
     "paper",
     "perfect_matching",
+    "quadratic_cost_flow",
     "read",
     "resistance_matrix",
     "round_flow",

@@ -53,8 +53,10 @@ __all__ = [
     "pair_multiplicity",
     "pair_places",
     "paths",
+    "quadratic_cost_flow",
     "read",
     "real",
+    "reduced_costs",
     "resistance_matrix",
     "round_flow",
     "round_matching",
@@ -233,11 +235,15 @@ def minimum_cut_values(
 def global_minimum_cut(graph: Graph, vertex_capacity: _Array | None, call: Settings) -> _Cut: ...
 def gomory_hu_tree(graph: Graph, call: Settings) -> tuple[Graph, _Stats]: ...
 def paths(
-    graph: Graph, flow: _Array, source: _Terminal, sink: _Terminal, call: Settings
+    graph: Graph, flow: _Array, ends: tuple[_Terminal, _Terminal] | None, call: Settings
 ) -> tuple[list[int], _Indices, _Indices, _Array]: ...
 def min_cost_flow(
-    graph: Graph, supply: _Array, demand: _Array | None, fill: str, call: Settings
-) -> tuple[int | float, list[_Array], _Stats]: ...
+    graph: Graph, supply: tuple[_Array, _Array | None, str], vertex_capacity: _Array | None, call: Settings
+) -> tuple[int | float, list[_Array], _Array | None, _Stats]: ...
+def reduced_costs(graph: Graph, flow: _Array, potentials: _Array, tolls: _Array | None, call: Settings) -> _Array: ...
+def quadratic_cost_flow(
+    graph: Graph, supply: tuple[_Array, _Array | None, str], quadratic: _Array, tolerance: float, call: Settings
+) -> tuple[list[float], list[_Array], _Stats]: ...
 def maximum_matching(
     graph: BipartiteGraph,
     capacities: _Capacities,

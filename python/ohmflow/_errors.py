@@ -68,10 +68,10 @@ class UnboundedError(OhmflowError):
 
 
 class ConvergenceError(OhmflowError):
-    """A linear solve missed its tolerance.
+    """A linear solve, or a flow with quadratic costs, missed its tolerance.
 
     Attributes:
-        residual: The relative residual that it reached.
+        residual: The relative residual that it reached, or the duality gap over the cost.
 
     Examples:
         >>> import ohmflow

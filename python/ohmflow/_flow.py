@@ -16,6 +16,9 @@ from ._options import Options, Stats, run
 from ._results import Result, Table, arc_table, describe
 
 VertexCapacity: TypeAlias = ArrayLike | Mapping[Any, Any] | None
+Paths: TypeAlias = list[tuple[list[Any], int | float]]
+Amounts: TypeAlias = ArrayLike | Mapping[Any, Any]
+Fill: TypeAlias = Literal["both", "demand", "supply", "most"]
 
 
 def _no_vertices() -> Indices:
@@ -26,6 +29,14 @@ def _restore_cut(result: Result, state: tuple[None, dict[str, Any]]) -> None:
     """Pickles of format 1 have no `cut_vertices`."""
     for name, value in ({"cut_vertices": _no_vertices()} | state[1]).items():
         setattr(result, name, value)
+
+
+def split(graph: Graph, flow: Array, terminals: tuple[Array | int, Array | int] | None, *, as_arcs: bool) -> Paths:
+    starts, path_arcs, vertices, amounts = run(_core.paths, {}, graph, flow, terminals)
+    if not as_arcs:
+        starts = [start + path for path, start in enumerate(starts)]
+    steps = path_arcs.tolist() if as_arcs else graph._vertices.names(vertices)
+    return list(zip((steps[start:end] for start, end in pairwise(starts)), amounts.tolist(), strict=True))
 
 
 @dataclass(slots=True, eq=False, repr=False)
@@ -59,7 +70,7 @@ class MaximumFlow(Result):
 
     __setstate__ = _restore_cut
 
-    def paths(self, *, arcs: bool = False) -> list[tuple[list[Any], int | float]]:
+    def paths(self, *, arcs: bool = False) -> Paths:
         """The flow as simple paths from a source to a sink.
 
         Args:
@@ -75,11 +86,7 @@ class MaximumFlow(Result):
             >>> sorted(ohmflow.maximum_flow(pipes, "s", "t").paths())
             [(['s', 'a', 't'], 2), (['s', 't'], 1)]
         """
-        starts, path_arcs, vertices, amounts = run(_core.paths, {}, self.graph, self.flow, *self._terminals)
-        if not arcs:
-            starts = [start + path for path, start in enumerate(starts)]
-        steps = path_arcs.tolist() if arcs else self.graph._vertices.names(vertices)
-        return list(zip((steps[start:end] for start, end in pairwise(starts)), amounts.tolist(), strict=True))
+        return split(self.graph, self.flow, self._terminals, as_arcs=arcs)
 
     def _table(self) -> Table:
         return arc_table(self.graph, flow=self.flow)
@@ -134,7 +141,8 @@ class MinCostFlow(Result):
         stats: What the solve did.
         flow: For each arc. On an undirected edge a negative flow runs from head to tail.
         potentials: For each vertex. The reduced cost `cost - potentials[tail] + potentials[head]` is positive
-            only on arcs at their lower bound, and negative only on full ones.
+            only on arcs at their lower bound, and negative only on full ones. With `vertex_capacity`, an arc into a
+            full vertex also pays that vertex's toll, which `reduced_costs` includes.
         unmet: For each vertex, the supply that was not sent, or minus the demand that was not met: round-off, and
             the unused part of a limit.
 
@@ -151,11 +159,40 @@ class MinCostFlow(Result):
     potentials: Array
     stats: Stats
     unmet: Array = field(default_factory=lambda: np.zeros(0))
+    _tolls: Array | None = None
 
     def __setstate__(self, state: tuple[None, dict[str, Any]]) -> None:
-        """Pickles of format 1 have no `unmet`."""
-        for name, value in ({"unmet": np.zeros_like(state[1]["potentials"])} | state[1]).items():
+        """Pickles of format 1 have no `unmet`, and those of format 2 no tolls."""
+        for name, value in ({"unmet": np.zeros_like(state[1]["potentials"]), "_tolls": None} | state[1]).items():
             setattr(self, name, value)
+
+    @property
+    def reduced_costs(self) -> Array:
+        """For each arc, how much cheaper it must get to be worth using, or if negative, the worth of more capacity.
+
+        An undirected edge has that of the way its flow goes, or of its cheaper way if it is unused.
+        """
+        return run(_core.reduced_costs, {}, self.graph, self.flow, self.potentials, self._tolls)
+
+    def paths(self, *, arcs: bool = False) -> Paths:
+        """The flow as simple paths from a supply to a demand.
+
+        Any cycles, such as lower bounds or negative costs force, come last. They end at their first vertex.
+
+        Args:
+            arcs: Whether a path is the indices of its arcs, which tells parallel arcs apart. Otherwise it is the
+                labels of its vertices.
+
+        Returns:
+            Each path with its amount. Together they make up `flow`.
+
+        Examples:
+            >>> import ohmflow
+            >>> roads = ohmflow.Graph([0, 1, 0], [1, 2, 2], capacity=[3, 3, 9], cost=[1, 1, 5])
+            >>> ohmflow.min_cost_flow(roads, [4, 0, -4]).paths()
+            [([0, 1, 2], 3), ([0, 2], 1)]
+        """
+        return split(self.graph, self.flow, None, as_arcs=arcs)
 
     def _table(self) -> Table:
         return arc_table(self.graph, flow=self.flow)
@@ -166,6 +203,11 @@ class MinCostFlow(Result):
 
 def vertex_limits(graph: Graph, given: VertexCapacity) -> Array | None:
     return None if given is None else graph._vertices.values(given, "vertex_capacity", UNBOUNDED)
+
+
+def supply_of(graph: Graph, supply: Amounts, demand: Amounts | None, fill: Fill) -> tuple[Array, Array | None, str]:
+    supplies = graph._vertices.values(supply, "supply")
+    return supplies, None if demand is None else graph._vertices.values(demand, "demand"), str(fill)
 
 
 def is_largest(side: str) -> bool:
@@ -262,10 +304,11 @@ def minimum_cut(
 
 def min_cost_flow(
     graph: GraphLike,
-    supply: ArrayLike | Mapping[Any, Any],
+    supply: Amounts,
     *,
-    demand: ArrayLike | Mapping[Any, Any] | None = None,
-    fill: Literal["both", "demand", "supply", "most"] = "both",
+    demand: Amounts | None = None,
+    fill: Fill = "both",
+    vertex_capacity: VertexCapacity = None,
     **options: Unpack[Options],
 ) -> MinCostFlow:
     """The cheapest flow that meets every supply, proved by potentials.
@@ -276,6 +319,8 @@ def min_cost_flow(
         demand: Subtracted from `supply`, exactly.
         fill: The side that must be met in full. With "demand" the supplies are limits, and with "supply" the demands
             are. With "most" both are, and as much is shipped as can be.
+        vertex_capacity: The most that may enter each vertex along arcs, which includes what it takes for its own
+            demand: a scalar, an array by index, or a dict by label that leaves the rest unbounded.
         **options: method, threads, seed, time_limit, progress and trace; see `Options`.
 
     Returns:
@@ -292,7 +337,6 @@ def min_cost_flow(
         11
     """
     graph = as_graph(graph, "cost")
-    supplies = graph._vertices.values(supply, "supply")
-    demands = None if demand is None else graph._vertices.values(demand, "demand")
-    cost, (flow, potentials, unmet), stats = run(_core.min_cost_flow, options, graph, supplies, demands, str(fill))
-    return MinCostFlow(graph, cost, flow, potentials, Stats(**stats), unmet)
+    arguments = supply_of(graph, supply, demand, fill), vertex_limits(graph, vertex_capacity)
+    cost, (flow, potentials, unmet), tolls, stats = run(_core.min_cost_flow, options, graph, *arguments)
+    return MinCostFlow(graph, cost, flow, potentials, Stats(**stats), unmet, tolls)

@@ -12,7 +12,7 @@ from . import _convert, _core
 from ._arrays import UNBOUNDED, Array, Indices, brief, quantity, read_only
 from ._errors import InputError
 from ._frames import labelled_matrix, renamed, split_pairs, table_edges
-from ._grid import Cells, grid_arguments
+from ._grid import Cells, grid_arguments, layers
 from ._labels import Labels, Vertices, counted, label_ends, labelled, warn_of_lookalikes
 from ._protocols import Matrix, NetworkXGraph
 
@@ -406,6 +406,19 @@ class GridGraph(Graph):
         if self._mask is None or values.dtype.kind != "f" or not values.ndim:
             return values
         return np.where(np.isnan(values) & (self._mask == 0), 0, values)
+
+    def _along_arcs(self, given: Any, name: str) -> Any:
+        """One entry for each arc, from that or from what `from_grid` takes as a column."""
+        shape, offsets = tuple(self._grid.shape), self._grid.arguments()[1]
+        is_listed = isinstance(given, list | tuple) and len(given) == self.m != len(offsets)
+        if is_listed or getattr(given, "shape", None) == (self.m,) != shape:
+            return given
+        # As capacities, they must not be negative or NaN.
+        columns = [layers(given, name, shape, len(offsets)), None, None]
+        try:
+            return GridGraph(shape, offsets, self._mask, self.directed, columns).capacity
+        except InputError as error:
+            raise InputError(str(error).replace("capacity", name)) from None
 
     def __reduce__(self) -> tuple[type[Self], tuple[Any, ...]]:
         return type(self), self._grid.arguments()

@@ -60,8 +60,8 @@ def grid_arguments(shape: Any, offsets: Any, mask: Any, directed: bool, **column
     """The arguments of `Graph.from_grid`, checked, as the core takes them."""
     sides = grid_shape(shape)
     steps = np.eye(len(sides), dtype=int).tolist() if offsets is None else _offsets(offsets, len(sides))
-    layers = [None if given is None else _layers(given, name, sides, len(steps)) for name, given in columns.items()]
-    return sides, steps, None if mask is None else _mask(mask, sides), bool(directed), layers
+    data = [None if given is None else layers(given, name, sides, len(steps)) for name, given in columns.items()]
+    return sides, steps, None if mask is None else _mask(mask, sides), bool(directed), data
 
 
 def _offsets(offsets: Any, axes: int) -> list[list[int]]:
@@ -95,7 +95,7 @@ def unmasked(given: Any, name: str) -> Any:
     return given.astype(float).filled(np.nan) if name == "cost" and given.mask.any() else given.filled(0)
 
 
-def _layers(given: Any, name: str, shape: tuple[int, ...], count: int) -> list[Array]:
+def layers(given: Any, name: str, shape: tuple[int, ...], count: int) -> list[Array]:
     """One array for each offset, of the grid's shape or of none. A single array serves every offset."""
     if not isinstance(given, list | tuple):
         given = numbers(unmasked(given, name), name)
@@ -107,8 +107,8 @@ def _layers(given: Any, name: str, shape: tuple[int, ...], count: int) -> list[A
         raise InputError(
             f"{name} has {quantity(len(given), 'entry', 'entries')}, but needs one for each of the {count} offsets"
         )
-    layers = [numbers(unmasked(layer, name), f"{name}[{index}]") for index, layer in enumerate(given)]
-    for index, layer in enumerate(layers):
+    arrays = [numbers(unmasked(layer, name), f"{name}[{index}]") for index, layer in enumerate(given)]
+    for index, layer in enumerate(arrays):
         if layer.shape not in ((), shape):
             raise InputError(f"{name}[{index}] has shape {layer.shape}, but the grid has shape {shape}")
-    return layers
+    return arrays

@@ -1,4 +1,4 @@
-//! Everything that can go wrong. Each variant has a Python exception of its own.
+//! Everything that can go wrong. Each variant has its Python exception.
 
 /// What every fallible call returns.
 pub type Result<T> = std::result::Result<T, Error>;
@@ -45,6 +45,14 @@ pub enum Error {
     Convergence {
         /// The relative residual that it reached.
         residual: f64,
+        /// The one that was asked for.
+        tolerance: f64,
+    },
+    /// A flow with quadratic costs missed its tolerance.
+    #[error("the duality gap fell to {share:.3e} of the cost, short of tol={tolerance:e}")]
+    Gap {
+        /// The gap that it reached, over the cost.
+        share: f64,
         /// The one that was asked for.
         tolerance: f64,
     },

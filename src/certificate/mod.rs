@@ -6,4 +6,5 @@ pub mod given;
 pub mod grid;
 pub mod local;
 pub mod matching;
+pub mod quadratic;
 pub mod transport;

@@ -4,6 +4,7 @@ mod bipartite;
 pub mod costs;
 #[cfg(feature = "python")]
 mod entries;
+pub mod gates;
 mod grid;
 pub mod incidence;
 mod masses;

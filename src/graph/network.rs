@@ -46,6 +46,11 @@ impl Graph {
         Ok(graph)
     }
 
+    /// The same arcs with other columns.
+    pub(crate) fn with_data(&self, data: ArcData) -> Result<Self> {
+        Self::new(Some(self.n), self.tails.clone(), self.heads.clone(), self.directed, data)
+    }
+
     /// The number of vertices.
     pub fn n(&self) -> usize {
         self.n

@@ -3,7 +3,7 @@
 use super::{ArcData, Graph};
 use crate::Result;
 use crate::base::control::Footprint;
-use crate::numbers::{Numbers, Total, UNBOUNDED};
+use crate::numbers::{Numbers, UNBOUNDED};
 
 /// Vertex `v` has the entry `v` and the exit `n + v`. The arcs are the caller's, then those of an undirected graph the
 /// other way round, and then the vertices'.
@@ -26,13 +26,7 @@ impl<'a> SplitGraph<'a> {
         let are_floats = [given.data().capacity.as_ref(), Some(vertex_capacity)]
             .iter()
             .any(|c| matches!(c, Some(Numbers::Floats(_))));
-        let whole = |amount| if let Total::Int(amount) = amount { amount as i64 } else { UNBOUNDED };
-        let capacity = if are_floats {
-            Numbers::Floats(all.map(Total::to_f64).collect())
-        } else {
-            Numbers::Ints(all.map(whole).collect())
-        };
-        let data = ArcData { capacity: Some(capacity), ..ArcData::default() };
+        let data = ArcData { capacity: Some(Numbers::of_totals(all, are_floats)), ..ArcData::default() };
         Ok(Self { given, graph: Graph::new(Some(2 * given.n()), tails, heads, true, data)? })
     }
 

@@ -76,6 +76,37 @@ impl Numbers {
         }
     }
 
+    /// Integers, in which infinity is [`UNBOUNDED`], unless they `are_floats`.
+    pub(crate) fn of_totals(totals: impl Iterator<Item = Total>, are_floats: bool) -> Self {
+        let whole = |total| if let Total::Int(total) = total { total as i64 } else { UNBOUNDED };
+        if are_floats {
+            Self::Floats(totals.map(Total::to_f64).collect())
+        } else {
+            Self::Ints(totals.map(whole).collect())
+        }
+    }
+
+    /// With infinity for what is unbounded.
+    pub(crate) fn to_floats(&self) -> Vec<f64> {
+        match self {
+            Self::Ints(values) => {
+                let float = |value: i64| {
+                    if value.saturating_abs() == UNBOUNDED { value as f64 * f64::INFINITY } else { value as f64 }
+                };
+                values.iter().copied().map(float).collect()
+            }
+            Self::Floats(values) => values.clone(),
+        }
+    }
+
+    /// Cuts entries off the end, or adds zeros there.
+    pub(crate) fn resize(&mut self, len: usize) {
+        match self {
+            Self::Ints(values) => values.resize(len, 0),
+            Self::Floats(values) => values.resize(len, 0.0),
+        }
+    }
+
     /// The entries at these places.
     pub(crate) fn gathered(&self, places: impl IntoIterator<Item = usize>) -> Self {
         match self {

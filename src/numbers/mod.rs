@@ -2,6 +2,7 @@
 
 mod amount;
 mod column;
+pub mod duality;
 pub mod quantum;
 pub mod round_off;
 pub mod sparse;

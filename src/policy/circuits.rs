@@ -27,7 +27,54 @@ pub fn exact_work_if_wide(size: Size) -> f64 {
 fn starts_with_cholesky(size: Size, mean_span: f64) -> bool {
     /// A factor of fewer edges is cheap however it fills in.
     const FEWEST_FOREST_EDGES: usize = 20_000;
-    size.arcs < FEWEST_FOREST_EDGES || 25.0 * mean_span < size.vertices as f64
+    size.arcs < FEWEST_FOREST_EDGES || is_like_a_mesh(size, mean_span)
+}
+
+fn is_like_a_mesh(size: Size, mean_span: f64) -> bool {
+    25.0 * mean_span < size.vertices as f64
+}
+
+/// Whether a graph's shape suits the multigrid, which is up to twice as fast as a Cholesky factor on grids and meshes. Roads
+/// have fewer edges for each vertex, and elimination takes their chains out for nothing.
+pub fn suits_multigrid(size: Size, mean_span: f64) -> bool {
+    const FEWEST_EDGES: usize = 5_000;
+    const DEGREES: std::ops::RangeInclusive<f64> = 3.5..=32.0;
+    let degree = 2.0 * size.arcs as f64 / size.vertices as f64;
+    size.arcs >= FEWEST_EDGES && DEGREES.contains(&degree) && is_like_a_mesh(size, mean_span)
+}
+
+/// Whether a circuit's conductances suit it too. With three decades of noise on a grid it only ties with Cholesky. Its cycle
+/// has few digits, so it cannot vouch for the potential of a cluster that only very light edges join to the rest.
+pub fn is_smooth_for_multigrid(conductance: &[f64]) -> bool {
+    /// In decades, between one edge and the next, on average. Noise over two decades has 0.67.
+    const MOST_CONTRAST: f64 = 0.6;
+    const WIDEST_RANGE: f64 = 1e6;
+    const SAMPLE: usize = 2_048;
+    let pairs = conductance.windows(2).step_by((conductance.len() / SAMPLE) | 1);
+    let contrasts = pairs.clone().map(|pair| (pair[0] / pair[1]).log10().abs()).filter(|contrast| contrast.is_finite());
+    let conducting = pairs.map(|pair| pair[0] > 0.0).filter(|&conducts| conducts).count();
+    let is_smooth = contrasts.sum::<f64>() < MOST_CONTRAST * conducting as f64;
+    is_smooth && {
+        let heaviest = conductance.iter().fold(0.0, |most, &weight| if weight > most { weight } else { most });
+        conductance.iter().fold(true, |all, &weight| all & ((weight == 0.0) | (weight * WIDEST_RANGE >= heaviest)))
+    }
+}
+
+/// Whether the multigrid is so slow that a Cholesky factor would pay. It usually gains six decades of energy in eight iterations.
+#[derive(Default)]
+pub struct MultigridPace {
+    /// The latest gain that was a good deal below the one noted before, and the iterations since.
+    milestone: Option<(f64, usize)>,
+}
+
+impl MultigridPace {
+    /// Takes note of one iteration's `gain` of energy.
+    pub fn is_too_slow(&mut self, gain: f64) -> bool {
+        const ITERATIONS_FOR_TWO_DECADES: usize = 12;
+        let (noted, since) = self.milestone.filter(|&(noted, _)| 100.0 * gain > noted).unwrap_or((gain, 0));
+        self.milestone = Some((noted, since + 1));
+        since >= ITERATIONS_FOR_TWO_DECADES
+    }
 }
 
 /// When a spanning forest preconditions a system whose conductances keep changing. It is used until it has cost more than

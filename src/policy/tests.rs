@@ -26,7 +26,9 @@ fn the_first_engine_follows_the_shape() {
     let (none, everywhere) = (&vec![0; n as usize], &[2, -2].repeat(n as usize / 2));
     assert_eq!(first(&|head| (head - 1, head), none), "shortest paths");
     assert_eq!(first(&|tail| (tail, tail - 1), none), "shortest paths");
-    assert_eq!(first(&|head| (head - 1, head), everywhere), "long steps");
+    assert_eq!(first(&|head| (head - 1, head), everywhere), "feasibility");
+    let two_ways = (1..n).flat_map(|head| [[(head - 1, head); 10], [(head, head - 1); 10]]).flatten().unzip();
+    assert_eq!(names(Method::Auto, two_ways, everywhere)[0], "long steps");
     assert_eq!(first(&|head| (head / 2, head), none), "network simplex");
     assert_eq!(first(&|tail| (tail, tail % 9), none), "exchanges");
     assert_eq!(first(&|head| (head % 9, head), none), "exchanges");

@@ -82,7 +82,7 @@ fn exception(py: Python<'_>, error: Error) -> PyResult<PyErr> {
             attach("rows", &rows).and(attach("cols", &cols)).map(|()| ("infeasible", template))?
         }
         Error::Unbounded { arcs, .. } => attach("arcs", &arcs).map(|()| ("unbounded", message))?,
-        Error::Convergence { residual, .. } => {
+        Error::Convergence { residual, .. } | Error::Gap { share: residual, .. } => {
             proof.set_item("residual", residual).map(|()| ("convergence", message))?
         }
     };

@@ -20,7 +20,7 @@ mod _core {
         },
         calls::circuits::{PySolver, edge_resistances, effective_resistances, electrical_flow, resistance_matrix},
         calls::cuts::{global_minimum_cut, gomory_hu_tree, graph_cut, minimum_cut_values},
-        calls::flow::{maximum_flow, min_cost_flow, minimum_cut, paths},
+        calls::flow::{maximum_flow, min_cost_flow, minimum_cut, paths, quadratic_cost_flow, reduced_costs},
         calls::formats::read,
         calls::matching::{maximum_matching, min_cost_matching},
         calls::paper::{PyFlowReduction, PyMatchingReduction, check_paper_options},

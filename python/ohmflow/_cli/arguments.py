@@ -15,6 +15,7 @@ EXAMPLES = {
     "match": ["match bids.csv --columns tail=reviewer,head=paper --col-capacity 2 --edge-capacity 1"],
     "mincost": [
         "mincost freight.csv --supply stock.csv",
+        "mincost freight.csv --supply stock.csv --paths",
         f"mincost {TO_TOWN} --amount 100 --method electrical",
         "mincost hours.csv --bipartite --cost-limit 6",
         "mincost bids.csv --bipartite --maximize --row-capacity 2 --row-minimum 1 --col-capacity 2 --edge-capacity 1",
@@ -53,7 +54,7 @@ def parser() -> Parser:
             _add_terminals(sub)
         return sub
 
-    command("maxflow", "a maximum flow, and the cut that proves it")
+    maxflow = command("maxflow", "a maximum flow, and the cut that proves it")
     mincut = command("mincut", "a minimum cut, or with no source and sink the least of all")
     mincut.add_argument("--side", choices=["smallest", "largest"], default="smallest", help="which source side")
     match = command("match", "a maximum bipartite matching")
@@ -67,6 +68,8 @@ def parser() -> Parser:
     _add_capacities(mincost)
     mincost.add_argument("--maximize", action="store_true", default=None, help="assign for the largest sum of scores")
     mincost.add_argument("--cost-limit", type=number, metavar="COST", help="leave pairs that are worse unmatched")
+    for sub in (maxflow, mincost):
+        sub.add_argument("--paths", action="store_true", default=None, help="give the flow as paths, and not by arcs")
     command("resistance", "the effective resistance between two vertices")
     return top
 

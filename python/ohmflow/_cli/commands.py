@@ -18,6 +18,7 @@ from .._options import Limits, Options
 from .._read import Problem
 from .._results import Table, arc_table, pair_table
 from .output import PREVIEW_ROWS, Report, figure
+from .paths import by_paths
 
 CAPACITIES = ("row_capacity", "col_capacity", "edge_capacity")
 MINIMUMS = ("row_minimum", "col_minimum")
@@ -25,7 +26,9 @@ GOALS = ("maximize", "cost_limit")
 
 
 def maxflow(problem: Problem, args: Namespace, options: Options) -> Report:
-    return _cut_report("Maximum flow", maximum_flow(_network(problem), *_terminals(problem, args), **options))
+    result = maximum_flow(_network(problem), *_terminals(problem, args), **options)
+    report = _cut_report("Maximum flow", result)
+    return by_paths(report, result) if args.paths else report
 
 
 def mincut(problem: Problem, args: Namespace, options: Options) -> Report:
@@ -50,7 +53,7 @@ def mincost(problem: Problem, args: Namespace, options: Options) -> Report:
     if graph.m and "cost" not in graph._core.given:
         raise InputError("the file gives no costs: name their column, as in --columns cost=2")
     if isinstance(graph, BipartiteGraph):
-        _refuse_flags(args, "an assignment", "source", "sink", "amount")
+        _refuse_flags(args, "an assignment", "source", "sink", "amount", "paths")
         if args.fill not in (None, "rows", "cols"):
             raise InputError(f"--fill {args.fill} does not apply to an assignment, which fills rows or cols")
         matching = min_cost_matching(graph, **_given(args, "fill", *CAPACITIES, *MINIMUMS, *GOALS), **options)
@@ -66,7 +69,8 @@ def mincost(problem: Problem, args: Namespace, options: Options) -> Report:
     used = np.flatnonzero(result.flow)
     preview = "Arcs in use", arc_table(graph, used[:PREVIEW_ROWS], flow=result.flow, cost=graph.cost), len(used)
     headline = f"Minimum cost: {figure(result.cost)}" + "".join(f" (to send {figure(a)})" for a in sent.values())
-    return Report(headline, {"cost": result.cost, **sent}, lambda: result, result.stats, preview)
+    report = Report(headline, {"cost": result.cost, **sent}, lambda: result, result.stats, preview)
+    return by_paths(report, result) if args.paths else report
 
 
 def resistance(problem: Problem, args: Namespace, options: Options) -> Report:

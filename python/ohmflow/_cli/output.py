@@ -35,6 +35,8 @@ class Report:
     preview: tuple[str, Table, int] | None = None
     # What only JSON has room for.
     details: Callable[[], dict[str, Any]] = dict
+    # What CSV has in place of the result's edges.
+    rows: Callable[[], Table] | None = None
 
 
 def deliver(report: Report, destination: str | None, *, as_json: bool) -> None:
@@ -70,7 +72,7 @@ def write_text(report: Report, file: TextIO) -> None:
 
 
 def write_csv(report: Report, file: TextIO) -> None:
-    table = report.result()._table()
+    table = report.rows() if report.rows else report.result()._table()
     writer = csv.writer(file, quoting=csv.QUOTE_NONNUMERIC, lineterminator="\n")
     writer.writerow(table.columns)
     writer.writerows(map(_inert, row) for row in table.rows())

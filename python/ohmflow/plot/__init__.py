@@ -4,7 +4,7 @@ A grid is drawn as an image, and a volume by its middle slice. Any other graph o
 needs `pos`, and gets a summary chart without it.
 """
 
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -16,6 +16,7 @@ from .._errors import InputError
 from .._flow import MaximumFlow, MinCostFlow, MinimumCut
 from .._matching import Matching, MinCostMatching
 from .._options import Stats
+from .._quadratic import QuadraticCostFlow
 from .._rounding import RoundedMatching
 from .._transport import Transport
 from . import _plans, _summaries
@@ -25,6 +26,7 @@ from ._images import raster_of
 __all__ = ["convergence", "currents", "draw", "flow", "matching", "potentials", "transport"]
 
 MOST_MATCHED_VERTICES = 80
+_Driven: TypeAlias = MinCostFlow | QuadraticCostFlow | ElectricalFlow
 
 
 def draw(result: Any, *, pos: Any = None, ax: Axes | None = None) -> Axes:
@@ -49,7 +51,7 @@ def draw(result: Any, *, pos: Any = None, ax: Axes | None = None) -> Axes:
     """
     if isinstance(result, Matching | RoundedMatching):
         return matching(result, ax=ax)
-    if isinstance(result, MinCostFlow | ElectricalFlow):
+    if isinstance(result, _Driven):
         return potentials(result, pos=pos, ax=ax)
     if isinstance(result, Transport):
         return transport(result, ax=ax)
@@ -94,11 +96,13 @@ def flow(result: MaximumFlow | MinimumCut | GraphCut, *, pos: Any = None, ax: Ax
     return ax
 
 
-def potentials(result: MinCostFlow | ElectricalFlow, *, pos: Any = None, ax: Axes | None = None) -> Axes:
+def potentials(
+    result: MinCostFlow | QuadraticCostFlow | ElectricalFlow, *, pos: Any = None, ax: Axes | None = None
+) -> Axes:
     """The potentials of a cheapest or an electrical flow, as colours, with the flow that runs down them.
 
     Args:
-        result: What `min_cost_flow` or `electrical_flow` gave.
+        result: What `min_cost_flow`, `quadratic_cost_flow` or `electrical_flow` gave.
         pos: The place of each vertex, as an n×2 array or a dict by label. Evenly spaced places make an image.
         ax: Matplotlib axes to draw on. By default a new figure is made.
 
@@ -114,11 +118,11 @@ def potentials(result: MinCostFlow | ElectricalFlow, *, pos: Any = None, ax: Axe
         >>> ohmflow.plot.potentials(result).get_title()
         'Electrical flow of energy 2'
     """
-    _require(result, MinCostFlow, ElectricalFlow)
-    ax, cheapest = axes(ax), isinstance(result, MinCostFlow)
-    total = result.cost if isinstance(result, MinCostFlow) else result.energy
+    _require(result, MinCostFlow, QuadraticCostFlow, ElectricalFlow)
+    ax, cheapest = axes(ax), not isinstance(result, ElectricalFlow)
+    total = result.energy if isinstance(result, ElectricalFlow) else result.cost
     ax.set_title(f"{'Minimum cost' if cheapest else 'Electrical flow of energy'} {number(total)}")
-    return _with_vertex_values(result, result.potentials, "potential", pos, ax)
+    return _with_vertex_values(result, result.potentials.ravel(), "potential", pos, ax)
 
 
 def currents(result: ElectricalFlow, *, pos: Any = None, ax: Axes | None = None) -> Axes:
@@ -147,12 +151,12 @@ def currents(result: ElectricalFlow, *, pos: Any = None, ax: Axes | None = None)
     return _with_vertex_values(result, result.vertex_current, "current", pos, ax)
 
 
-def _with_vertex_values(result: MinCostFlow | ElectricalFlow, values: Array, name: str, pos: Any, ax: Axes) -> Axes:
+def _with_vertex_values(result: _Driven, values: Array, name: str, pos: Any, ax: Axes) -> Axes:
     if raster := raster_of(result.graph, pos):
         return raster.shades(values, name, ax, is_skewed=name == "current")
     if not fits(result.graph, pos):
         return _summaries.histogram(values, name, "vertices", ax)
-    canvas = Canvas(result.graph, pos, result.potentials, ax)
+    canvas = Canvas(result.graph, pos, result.potentials.ravel(), ax)
     canvas.arcs(result.flow, np.where(result.flow == 0, GREY, BLUE), [np.abs(result.flow)])
     ax.figure.colorbar(canvas.vertices(c=values, cmap="YlOrRd"), ax=ax, label=name, shrink=0.7)
     legend(ax, {"flow": BLUE, "unused": GREY}, {})

@@ -26,13 +26,21 @@ impl Footprint {
     pub const FLOW: Self = Self { per_vertex: 160, per_arc: 160 };
     /// Scaling a problem with costs, and the way back.
     pub const COST: Self = Self { per_vertex: 200, per_arc: 150 };
-    /// The central path with costs, apart from its Cholesky factor.
+    /// The same where the costs fit one tier and all counts fit 64 bits.
+    pub const NARROW_COST: Self = Self { per_vertex: 160, per_arc: 64 };
+    /// The central path with costs, apart from its preconditioner.
     pub const COST_PATH: Self = Self { per_vertex: 300, per_arc: 170 };
+    /// The same for pairs of opposite arcs, each of which counts as one.
+    pub const PAIR_PATH: Self = Self { per_vertex: 140, per_arc: 130 };
+    pub const QUADRATIC_PATH: Self = Self { per_vertex: 340, per_arc: 220 };
+    /// The straight segments that stand for quadratic costs, apart from their solve.
+    pub const SEGMENTS: Self = Self { per_vertex: 200, per_arc: 700 };
     /// A transport, with an arc for each candidate pair.
     pub const CANDIDATES: Self = Self { per_vertex: 300, per_arc: 80 };
     pub const FACTOR: Self = Self { per_vertex: 100, per_arc: 350 };
     /// A factor whose tiles are eliminated one after another, in the same buffers.
     pub const TILED_FACTOR: Self = Self { per_vertex: 100, per_arc: 160 };
+    pub const MULTIGRID: Self = Self { per_vertex: 120, per_arc: 80 };
     pub const CIRCUIT: Self = Self { per_vertex: 600, per_arc: 200 };
     pub const ROUNDING: Self = Self { per_vertex: 300, per_arc: 500 };
     pub const LONG_STEPS: Self = Self { per_vertex: 700, per_arc: 700 };
@@ -46,6 +54,11 @@ impl Footprint {
     /// For the cut of a grid, with an arc for each cell and stride.
     pub fn grid(width: usize) -> Self {
         Self { per_vertex: 48 + 2 * width, per_arc: 4 * width }
+    }
+
+    /// For shortest paths in the residual network of a flow with costs.
+    pub fn cost_searches(width: usize) -> Self {
+        Self { per_vertex: 40 + 8 * width, per_arc: 28 + 6 * width }
     }
 
     /// For the exact finish of a flow with costs.

@@ -57,7 +57,8 @@ fn meets_exactly(graph: &Graph, supply: Supply, flow: &[i64], unmet: &Numbers, c
     Ok(())
 }
 
-fn meets_up_to_round_off(
+/// [`meets_supply`] for a flow of floats.
+pub fn meets_up_to_round_off(
     graph: &Graph,
     supply: Supply,
     flow: &[f64],

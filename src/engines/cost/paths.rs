@@ -12,7 +12,7 @@ use super::feasibility::infeasible;
 use super::potentials::close_gaps;
 use super::residual::CostResidual;
 use super::search::{Search, SearchLabels};
-use super::{Optimum, bit_length, excess, largest_cost, magnitude};
+use super::{Optimum, bit_length, excess, is_balanced, largest_cost, magnitude};
 use crate::Result;
 use crate::base::control::Control;
 use crate::numbers::Amount;
@@ -67,10 +67,45 @@ pub fn shortest_paths<A: Amount>(
 ) -> Result<Budgeted<Optimum<A>>> {
     let start = |arc: usize| if problem.cost[arc] < A::ZERO { problem.capacity[arc] } else { A::ZERO };
     let mut flow: Vec<A> = control.collect(problem.tails.len(), start);
-    let (excess, n) = (excess(problem, &flow), problem.supply.len());
-    let (mut turns, residual) = (turns(&excess, control), CostResidual::new(problem, &flow, control)?);
-    let vertices = vec![Vertex { potential: A::ZERO, distance: A::MAX }; n];
-    let mut paths = Paths { residual, vertices, excess, via: vec![ROOT; n], search: Search::default(), work: 0 };
+    let mut potentials = vec![A::ZERO; problem.supply.len()];
+    let outcome = balance(problem, &mut flow, &mut potentials, budget, control)?;
+    Ok(outcome.map(|()| Optimum { flow, potentials }))
+}
+
+/// Meets the supplies from a flow whose arcs all agree with the potentials. They still do if it gives up.
+pub fn balance<A: Amount>(
+    problem: CostProblem<A>,
+    flow: &mut [A],
+    potentials: &mut [A],
+    budget: Budget,
+    control: &Control,
+) -> Result<Budgeted<()>> {
+    let excess = excess(problem, flow);
+    if is_balanced(&excess) {
+        return Ok(Ok(()));
+    }
+    let mut paths = Paths {
+        residual: CostResidual::new(problem, flow, control)?,
+        vertices: potentials.iter().map(|&potential| Vertex { potential, distance: A::MAX }).collect(),
+        excess,
+        via: vec![ROOT; potentials.len()],
+        search: Search::default(),
+        work: 0,
+    };
+    let outcome = serve_in_rounds(&mut paths, problem, budget, control)?;
+    paths.residual.write_flow(flow);
+    potentials.iter_mut().zip(&paths.vertices).for_each(|(potential, vertex)| *potential = vertex.potential);
+    Ok(outcome)
+}
+
+fn serve_in_rounds<A: Amount>(
+    paths: &mut Paths<A>,
+    problem: CostProblem<A>,
+    budget: Budget,
+    control: &Control,
+) -> Result<Budgeted<()>> {
+    let arcs = problem.tails.len();
+    let mut turns = turns(&paths.excess, control);
     let (at_first, mut reach, mut pulse) = (turns.len(), FIRST_REACH, control.pulse());
     for round in 1.. {
         let (work_before, left_before) = (paths.work, turns.len());
@@ -98,16 +133,15 @@ pub fn shortest_paths<A: Amount>(
         }
         // The rounds to come, if the same share stays unsettled in each, until a search can cross the whole network.
         let growth = (GROWTH * turns.len()) as f64 / left_before as f64;
-        let rounds = (4 * flow.len() / reach).max(1).ilog(GROWTH) as i32;
+        let rounds = (4 * arcs / reach).max(1).ilog(GROWTH) as i32;
         let forecast = (paths.work - work_before) as f64 * (1..=rounds).map(|round| growth.powi(round)).sum::<f64>();
-        if paths.work > WORK_TO_JUDGE * flow.len() && !budget.allows(forecast as usize) {
+        if paths.work > WORK_TO_JUDGE * arcs && !budget.allows(forecast as usize) {
             return Ok(Err(GaveUp));
         }
         control.show(round, "paths", || 1.0 - (turns.len() as f64).log(at_first as f64 + 1.0))?;
         reach *= GROWTH;
     }
-    paths.residual.write_flow(&mut flow);
-    Ok(Ok(Optimum { flow, potentials: paths.vertices.iter().map(|vertex| vertex.potential).collect() }))
+    Ok(Ok(()))
 }
 
 /// The vertices that search, in a random order, which keeps the searches small. Amounts far above the usual come last:

@@ -142,10 +142,13 @@ impl<A: Amount> Network<A> {
 
     fn assert_infeasible(&self) {
         let problem = self.problem();
-        let stuck = feasibility::stuck_set(problem, &Control::default()).unwrap().expect("the supplies can be met");
-        let held: A = (0..stuck.len()).filter(|&vertex| stuck[vertex]).map(|vertex| problem.supply[vertex]).sum();
-        let leaves = |&arc: &usize| stuck[problem.tails[arc] as usize] && !stuck[problem.heads[arc] as usize];
-        assert!(held > (0..problem.tails.len()).filter(leaves).map(|arc| problem.capacity[arc]).sum(), "{self:?}");
+        let Err(Error::Infeasible { vertices, .. }) = require_feasible_or_show(problem, &Control::default()) else {
+            panic!("the supplies can be met in {self:?}");
+        };
+        let held: A = vertices.iter().map(|&vertex| problem.supply[vertex as usize]).sum();
+        let [from, to] = if held > A::ZERO { [problem.tails, problem.heads] } else { [problem.heads, problem.tails] };
+        let crosses = |&arc: &usize| vertices.contains(&from[arc]) && !vertices.contains(&to[arc]);
+        assert!(magnitude(held) > (0..from.len()).filter(crosses).map(|arc| problem.capacity[arc]).sum(), "{self:?}");
     }
 
     fn finished(&self, mut start: Optimum<A>) -> Result<Optimum<A>> {

@@ -22,7 +22,7 @@ mod tests;
 mod ties;
 mod ways;
 
-pub use paths::{Paths, deliveries, paths};
+pub use paths::{Paths, cancel_cycles, deliveries, paths, paths_and_cycles};
 pub use residual::Layout;
 use search::{Search, search_inner, search_locally};
 pub use ties::InnerArcs;

@@ -33,11 +33,13 @@ pub struct SolveState {
 pub struct SolveVectors<const K: usize> {
     pub potentials: Vec<Lanes<K>>,
     pub residual: Vec<Lanes<K>>,
-    direction: Vec<Lanes<K>>,
+    pub(super) direction: Vec<Lanes<K>>,
     /// Holds, alternately, the matrix times the direction and the preconditioned residual.
-    work: Vec<Lanes<K>>,
+    pub(super) work: Vec<Lanes<K>>,
     /// The vectors of the factor's later stages.
     scratch: Vec<Lanes<K>>,
+    /// The multigrid's vector.
+    pub(super) narrow: Vec<f32>,
 }
 
 /// The matrix: a Laplacian plus the diagonal `ground`.
@@ -50,8 +52,8 @@ pub(super) struct LaplacianMatrix<'a> {
 
 impl<const K: usize> SolveVectors<K> {
     pub fn new(n: usize) -> Self {
-        let zeros = || vec![[0.0; K]; n];
-        Self { potentials: zeros(), residual: zeros(), direction: zeros(), work: zeros(), scratch: Vec::new() }
+        let [potentials, residual, direction, work] = [(); 4].map(|()| vec![[0.0; K]; n]);
+        Self { potentials, residual, direction, work, scratch: Vec::new(), narrow: Vec::new() }
     }
 
     /// Subtracts the matrix times the potentials from the residual.

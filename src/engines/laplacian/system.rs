@@ -2,13 +2,14 @@
 //!
 //! Neither preconditioner suits every graph. Approximate Cholesky needs few iterations anywhere, but is costly to make
 //! on expanders, where the forest is enough; on meshes the forest needs hundreds of iterations. So [`ForestTrials`]
-//! changes between them. Where an exact
-//! factor has been planned, it takes the place of both.
+//! changes between them. On a large regular mesh, multigrid takes the place of both until it proves slow. So does an exact
+//! factor, where one has been planned.
 
 use super::cg::{LaplacianMatrix, SolveState, SolveVectors};
 use super::cholesky::Cholesky;
 use super::exact::ExactFactor;
 use super::factor::{Factor, scale_for};
+use super::multigrid::Multigrid;
 use super::sets::DisjointSets;
 use super::simd::Lanes;
 use super::{Branch, SpanningForest, Topology};
@@ -19,13 +20,15 @@ use crate::policy::{CholeskyWork, ForestTrials};
 
 /// Routing the residual along the forest alone may take this many times the energy that is allowed for the error.
 const MOST_STRETCH: f64 = 100.0;
-/// An approximate Cholesky factor may underrate a smooth error by about this factor.
-const CHOLESKY_ERROR: f64 = 10.0;
+/// An approximate Cholesky factor, or so many cycles of the multigrid, may underrate a smooth error by about this factor.
+const ESTIMATE_ERROR: f64 = 10.0;
+const ESTIMATING_CYCLES: usize = 3;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Preconditioner {
     Forest,
     Cholesky,
+    Multigrid,
     Exact,
 }
 
@@ -39,6 +42,8 @@ pub struct LaplacianSystem {
     kind: Option<Preconditioner>,
     forest: SpanningForest,
     cholesky: Option<Cholesky>,
+    /// `None` unless it is the next factor's choice.
+    multigrid: Option<Multigrid>,
     exact: Option<ExactFactor>,
     /// The most work that an exact factor has been refused at.
     refused_work: f64,
@@ -59,6 +64,7 @@ impl LaplacianSystem {
             kind: None,
             forest: SpanningForest::default(),
             cholesky: None,
+            multigrid: None,
             exact: None,
             refused_work: 0.0,
             spent: 0,
@@ -92,6 +98,11 @@ impl LaplacianSystem {
         Ok(self.exact.is_some())
     }
 
+    /// Makes the multigrid the choice of later factors, until it proves slow.
+    pub fn prefer_multigrid(&mut self) {
+        self.multigrid = Some(Multigrid::default());
+    }
+
     /// The exact factor of the present conductances, if one has been planned.
     pub(super) fn exact_factor(&mut self, control: &Control) -> Result<Option<&ExactFactor>> {
         if self.exact.is_some() && self.kind != Some(Preconditioner::Exact) {
@@ -106,9 +117,13 @@ impl LaplacianSystem {
         if let Some(exact) = &mut self.exact {
             let (conductance, ground) = self.conductance.split_at(self.topology.ends().len());
             (self.kind, self.factor, self.cholesky) = (None, Factor::default(), None);
+            self.multigrid = None;
             exact.factor(conductance, ground, control)?;
             self.kind = Some(Preconditioner::Exact);
             return Ok(());
+        }
+        if self.multigrid.is_some() {
+            return self.factor_as(Preconditioner::Multigrid, control);
         }
         if self.kind == Some(Preconditioner::Cholesky) {
             self.trials.measure(CholeskyWork {
@@ -131,10 +146,16 @@ impl LaplacianSystem {
         let heaviest =
             |range: std::ops::Range<usize>| self.conductance[range].iter().map(|weight| weight.to_bits() as i64).max();
         let heaviest = control.map(control.ranges(self.conductance.len()), heaviest).into_iter().flatten().max();
-        self.factor.scale = scale_for(f64::from_bits(heaviest.unwrap_or(0).max(0) as u64));
+        let heaviest = f64::from_bits(heaviest.unwrap_or(0).max(0) as u64);
+        self.factor.scale = scale_for(heaviest);
+        let multigrid = self.multigrid.take().filter(|_| kind == Preconditioner::Multigrid);
         (self.kind, self.spent) = (None, 0);
         let (conductance, ground) = self.conductance.split_at_mut(self.topology.ends().len());
         match kind {
+            Preconditioner::Multigrid => {
+                let matrix = LaplacianMatrix { topology: &self.topology, conductance, ground };
+                self.multigrid = Some(Multigrid::new(matrix, heaviest, multigrid, control)?);
+            }
             Preconditioner::Forest => {
                 self.forest.factor(&self.topology, conductance, ground, &mut self.factor, control)?
             }
@@ -184,6 +205,14 @@ impl LaplacianSystem {
         }
         let mut progress =
             [SolveState { by_forest: self.kind == Some(Preconditioner::Forest), ..SolveState::default() }; K];
+        if let Some(multigrid) = &mut self.multigrid {
+            let (conductance, ground) = self.conductance.split_at(self.topology.ends().len());
+            let matrix = LaplacianMatrix { topology: &self.topology, conductance, ground };
+            if vectors.iterate_flexibly(matrix, multigrid, &mut progress, done, control)?.is_ok() {
+                return Ok(progress);
+            }
+            self.factor_as(Preconditioner::Cholesky, control)?;
+        }
         let allowed = if self.kind == Some(Preconditioner::Forest) {
             self.trials.budget().saturating_sub(self.spent)
         } else {
@@ -241,16 +270,25 @@ impl LaplacianSystem {
     }
 
     /// About the largest potential that `supply` makes. With the forest, whose own estimate may be far too low, it is a bound.
-    pub fn largest_potential(&self, mut supply: Vec<Lanes<1>>, control: &Control) -> f64 {
-        if self.kind == Some(Preconditioner::Forest) {
-            let LaplacianMatrix { conductance, ground, .. } = self.matrix();
-            return self.forest.routing_drops(conductance, ground, supply.as_flattened());
+    pub fn largest_potential(&mut self, mut supply: Vec<Lanes<1>>, control: &Control) -> Result<f64> {
+        match self.kind {
+            Some(Preconditioner::Forest) => {
+                let LaplacianMatrix { conductance, ground, .. } = self.matrix();
+                return Ok(self.forest.routing_drops(conductance, ground, supply.as_flattened()));
+            }
+            Some(Preconditioner::Multigrid) => {
+                let mut vectors = SolveVectors::new(supply.len());
+                vectors.residual = supply;
+                self.solve(&mut vectors, &|_, lane| lane.iterations >= ESTIMATING_CYCLES, control)?;
+                supply = vectors.potentials;
+            }
+            _ => self.precondition(&mut supply, control),
         }
-        self.precondition(&mut supply, control);
-        CHOLESKY_ERROR * supply.as_flattened().iter().fold(0.0, |largest, potential| potential.abs().max(largest))
+        let largest = supply.as_flattened().iter().fold(0.0, |largest, potential| potential.abs().max(largest));
+        Ok(ESTIMATE_ERROR * largest)
     }
 
-    /// Replaces a supply by the preconditioner's estimate of its potentials.
+    /// Replaces a supply by the factor's estimate of its potentials. The multigrid has no factor.
     pub fn precondition<const K: usize>(&self, vector: &mut [Lanes<K>], control: &Control) {
         let mut scratch = vec![[0.0; K]; self.factor.scratch_len()];
         if let Some(exact) = self.exact.as_ref().filter(|_| self.kind == Some(Preconditioner::Exact)) {

@@ -171,3 +171,47 @@ fn a_block_gives_what_its_columns_give_alone() {
         assert!((alone - together).abs() <= 1e-7 * alone.abs(), "{alone} against {together}");
     }
 }
+
+#[test]
+fn the_multigrid_solves_smooth_grids_in_few_iterations_on_any_number_of_threads() {
+    let generator = &mut Control::default().generator(6);
+    for (threads, decades, ties) in [(1, 0.0, 0), (2, 0.0, 0), (3, 1.0, 0), (2, 1.0, 5_000)] {
+        let control = Control::default().with_threads(threads).unwrap();
+        let mut system = Network::grid(270, |_| spread(decades, generator)).system(&control);
+        let edges = system.topology().ends().len();
+        system.conductance[edges..].iter_mut().step_by(7).take(ties).for_each(|tie| *tie = spread(6.0, generator));
+        system.prefer_multigrid();
+        system.factor(&control).unwrap();
+        let taken = iterations(&mut system, &control);
+        assert!(taken <= 30, "{taken} iterations");
+        assert_eq!(system.preconditioner(), Some(Preconditioner::Multigrid));
+    }
+}
+
+#[test]
+fn a_multigrid_that_loses_its_digits_hands_over_to_cholesky() {
+    let control = Control::default();
+    let generator = &mut control.generator(8);
+    let mut system = Network::grid(100, |_| if generator.random_bool(0.4) { 1e20 } else { 1.0 }).system(&control);
+    system.prefer_multigrid();
+    system.factor(&control).unwrap();
+    iterations(&mut system, &control);
+    assert_eq!(system.preconditioner(), Some(Preconditioner::Cholesky));
+}
+
+#[test]
+fn a_circuit_takes_the_multigrid_only_if_it_is_smooth() {
+    let control = Control::default();
+    let generator = &mut control.generator(9);
+    for (decades, is_taken) in [(1.0, true), (5.0, false)] {
+        let Network { n, tails, heads, conductance } = Network::grid(80, |_| spread(decades, generator));
+        let mut circuit = Circuit::new(n, &tails, &heads, &conductance, &[], 1, &control).unwrap();
+        let block: Vec<[f64; 4]> =
+            balanced(n, generator).into_iter().map(|amount| [amount, 0.0, -amount, 3.0 * amount]).collect();
+        let drops = circuit.solve(&block, 1e-10, &control, &mut Stats::default()).unwrap().drop_between(1, 2);
+        assert!(
+            (drops[0] + drops[2]).abs() + drops[1].abs() + (3.0 * drops[0] - drops[3]).abs() < 1e-7 * drops[0].abs()
+        );
+        assert_eq!(circuit.insist_on_cholesky(&control).unwrap(), is_taken);
+    }
+}

@@ -7,7 +7,7 @@ use std::ops::Range;
 use super::simd::{Lanes, lanes};
 use crate::base::control::{Control, split_mut};
 use crate::base::processor::{FAR_AHEAD, prefetch_far, vectorised};
-use crate::policy::Size;
+use crate::policy::{self, Size};
 
 /// Scattered reads over more than this miss a core's own cache.
 const CACHE_BYTES: f64 = 1e6;
@@ -60,6 +60,10 @@ impl Topology {
 
     pub fn size(&self) -> Size {
         Size { vertices: self.n(), arcs: self.ends.len() }
+    }
+
+    pub fn suits_multigrid(&self) -> bool {
+        policy::suits_multigrid(self.size(), self.mean_span)
     }
 
     pub fn ends(&self) -> &[[u32; 2]] {

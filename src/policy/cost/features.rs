@@ -20,6 +20,27 @@ fn open<'a, A: Amount>(ends: &'a [u32], problem: CostProblem<'a, A>) -> impl Ite
     ends.iter().zip(problem.capacity).filter(|&(_, &room)| room > A::ZERO).map(|(&end, _)| end as usize)
 }
 
+/// The largest share that any vertex needs of the capacity of its arcs out, or for a demand of its arcs in. It is zero if
+/// no capacity can bind.
+pub(super) fn greatest_load<A: Amount>(problem: CostProblem<A>) -> f64 {
+    let CostProblem { tails, heads, capacity, supply, .. } = problem;
+    let total: A = supply.iter().map(|&amount| amount.max(A::ZERO)).sum();
+    if capacity.iter().all(|&room| room >= total) {
+        return 0.0;
+    }
+    let mut rooms = vec![A::ZERO; supply.len()];
+    for ((&tail, &head), &room) in tails.iter().zip(heads).zip(capacity) {
+        if supply[tail as usize] > A::ZERO {
+            rooms[tail as usize] += room;
+        }
+        if supply[head as usize] < A::ZERO {
+            rooms[head as usize] += room;
+        }
+    }
+    let supplied = supply.iter().zip(rooms).filter(|&(&amount, _)| amount != A::ZERO);
+    supplied.map(|(amount, room)| amount.to_f64().abs() / room.to_f64()).fold(0.0, f64::max)
+}
+
 /// Whether the open arcs have at most `most` different heads, or if `turned`, tails.
 pub(super) fn has_few_ends<A: Amount>(problem: CostProblem<A>, turned: bool, most: usize) -> bool {
     let mut seen = vec![false; problem.supply.len()];

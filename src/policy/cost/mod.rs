@@ -12,6 +12,8 @@ use crate::scale::CostProblem;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum CostEngine {
+    /// One maximum flow, which ends the solve only if the supplies cannot be met.
+    Feasibility,
     Search(CostSearch),
     LongSteps,
 }
@@ -44,6 +46,7 @@ impl Engine for CostEngine {
             Self::Search(CostSearch::Paths(_)) => "shortest paths",
             Self::Search(CostSearch::Simplex(_)) => "network simplex",
             Self::Search(CostSearch::CostScaling) => "cost scaling",
+            Self::Feasibility => "feasibility",
             Self::LongSteps => LONG_STEPS,
         }
     }
@@ -69,13 +72,58 @@ pub fn cost_engines<A: Amount>(method: Method, problem: CostProblem<A>, control:
     let paths = is_deep.then(|| path_budget(problem)).flatten().map(CostSearch::Paths);
     let budget = Budget(SIMPLEX_WORK * (problem.tails.len() + SET_UP));
     let simplex = (method == Method::Auto && !is_deep).then_some(CostSearch::Simplex(budget));
-    let mut engines: Vec<_> = [exchange, paths, simplex].into_iter().flatten().map(CostEngine::Search).collect();
+    let mut engines = Vec::from_iter((is_deep && is_strained(problem)).then_some(CostEngine::Feasibility));
+    engines.extend([exchange, paths, simplex].into_iter().flatten().map(CostEngine::Search));
     engines.extend((method == Method::Auto).then_some(CostEngine::LongSteps));
     engines.push(CostEngine::Search(match problem.supply.len() {
         ..=MOST_SIMPLEX_VERTICES => CostSearch::Simplex(Budget::UNLIMITED),
         _ => CostSearch::CostScaling,
     }));
     Ok(engines)
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum QuadraticEngine {
+    /// The engines of linear costs, which are exact.
+    Linear,
+    LongSteps,
+    Segments,
+}
+
+impl Engine for QuadraticEngine {
+    fn method(self) -> Method {
+        if self == Self::LongSteps { Method::Electrical } else { Method::Combinatorial }
+    }
+
+    fn name(self) -> &'static str {
+        match self {
+            Self::Linear => "linear costs",
+            Self::LongSteps => LONG_STEPS,
+            Self::Segments => "segments",
+        }
+    }
+}
+
+/// The central path takes about as long as for linear costs, while segments need some twenty linear solves.
+pub fn quadratic_engines(method: Method, quadratic: &[f64]) -> Vec<QuadraticEngine> {
+    vec![match method {
+        _ if quadratic.iter().all(|&term| term == 0.0) => QuadraticEngine::Linear,
+        Method::Combinatorial => QuadraticEngine::Segments,
+        _ => QuadraticEngine::LongSteps,
+    }]
+}
+
+/// Whether a maximum flow first finds the arcs that have no freedom, before a path with quadratic costs. Where all arcs can be
+/// gone round the other way and have room to spare there are none, and on an image that flow takes as long as the path.
+pub fn may_force_arcs<A: Amount>(has_one_way_edge: bool, problem: CostProblem<A>) -> bool {
+    has_one_way_edge || is_strained(problem)
+}
+
+/// Whether some vertex needs much of the capacity at it, so that there may well be no plan. On roads a maximum flow finds
+/// that out in a tenth of the time that the engines need.
+fn is_strained<A: Amount>(problem: CostProblem<A>) -> bool {
+    const SHARE: f64 = 0.2;
+    features::greatest_load(problem) > SHARE
 }
 
 /// Where all arcs end at a few vertices, or start there, paths among those alone settle the flow. On 50,000 points and 20
@@ -116,6 +164,22 @@ fn is_deep<A: Amount>(problem: CostProblem<A>, control: &Control) -> Result<bool
 /// that `crosses` the network, since its routes are settled late.
 pub fn retires_arcs(size: Size, crosses: bool) -> bool {
     !crosses && size.arcs >= 7 * size.vertices && size.arcs >= 20_000
+}
+
+/// Whether the central path takes opposite arcs of one cost as pairs. It then ignores their capacities, so the `narrowest`
+/// must be well above the `busiest` flow that the supplies suggest.
+pub fn takes_pairs(costs: &[f64], busiest: f64, narrowest: f64) -> bool {
+    const MARGIN: f64 = 8.0;
+    busiest > 0.0 && narrowest >= MARGIN * busiest && costs.iter().all(|&cost| cost > 0.0)
+}
+
+/// The budget of searches from the few arcs and vertices that have `faults` after rounding, if they are few. A round of the
+/// general finish passes over the whole network several times, however little is wrong.
+pub fn local_finish(faults: usize, arcs: usize) -> Option<Budget> {
+    /// For each arc: about a quarter of what one such round takes.
+    const WORK: usize = 10;
+    const ARCS_FOR_EACH_FAULT: usize = 1_000;
+    (ARCS_FOR_EACH_FAULT * faults <= arcs).then_some(Budget(WORK * arcs))
 }
 
 /// How many of the nearly tight arcs the exact finish works on, in turn, before it takes them all. A basis has one for

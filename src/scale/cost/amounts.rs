@@ -193,6 +193,14 @@ impl Amounts {
         self.rounded > 0
     }
 
+    /// Whether what a set of vertices `must` send is more than what `can` leave it, however all round-off gave way.
+    pub fn is_plainly_short(&self, arcs: &PlainArcs, must: Total, can: Total) -> bool {
+        /// Far more than the round-off of the narrowest type of float.
+        const MARGIN: f64 = 1e-2;
+        let [must, can] = [must, can].map(Total::to_f64);
+        arcs.amounts_are_ints() || must - can > MARGIN * can.abs() + 4.0 * self.quantum.float(self.dust(arcs))
+    }
+
     /// A flow of up to this much may be nothing but round-off.
     pub fn dust(&self, arcs: &PlainArcs) -> i128 {
         let share = self.precision.map_or(0.0, Precision::round_off);

@@ -11,6 +11,7 @@
 mod amounts;
 mod arcs;
 mod cycles;
+mod quadratic;
 mod tiers;
 mod way_back;
 
@@ -20,6 +21,7 @@ use std::borrow::Cow;
 pub use amounts::Amounts;
 pub use arcs::{Origin, PlainArcs};
 pub use cycles::CycleBound;
+pub use quadratic::{QuadraticProblem, with_cycles_bounded};
 pub use tiers::CostTier;
 
 use super::CostProblem;
@@ -72,6 +74,16 @@ impl<'a> CostScale<'a> {
             supply: self.amounts.supply().iter().map(|&amount| A::from_i128(amount)).collect(),
             limit: A::from_i128(limit),
         }
+    }
+
+    /// Some optimal flow is within this of its base flow on every arc, in the caller's numbers.
+    pub fn reach(&self) -> f64 {
+        self.amounts.quantum.float(self.amounts.limit())
+    }
+
+    /// Whether the counts take no more memory than the caller's own numbers.
+    pub fn is_narrow(&self) -> bool {
+        self.costs.is_only_tier() && self.fits::<i64>()
     }
 
     /// The caller's capacities, if they are the arcs' room as they stand.

@@ -11,19 +11,14 @@ use crate::{Result, refuse};
 impl CostScale<'_> {
     /// The flow on the caller's arcs.
     pub fn flow_out<A: Amount>(&self, flow: &[A]) -> Result<Numbers> {
-        let (arcs, graph, quantum) = (self.arcs, self.arcs.graph, self.amounts.quantum);
+        let (arcs, quantum) = (self.arcs, self.amounts.quantum);
         let is_narrow = A::MAX.to_i128() <= i64::MAX.into();
         if is_narrow && arcs.is_ints() && quantum.is_one() && arcs.are_the_graphs() && arcs.lower.is_none() {
             return Ok(Numbers::Ints(flow.iter().map(|amount| amount.to_i128() as i64).collect()));
         }
-        let (forward, backward) = flow.split_at(graph.m());
-        let mut backward = arcs.reversed.iter().zip(backward).peekable();
-        let net = forward.iter().enumerate().map(|(arc, amount)| {
-            let back = backward.next_if(|(origin, _)| **origin as usize == arc).map_or(0, |(_, back)| back.to_i128());
-            amount.to_i128() - back + self.amounts.base(arcs, arc)
-        });
+        let net = self.net_counts(flow).enumerate().map(|(arc, count)| count + self.amounts.base(arcs, arc));
         if arcs.is_ints() {
-            let mut flow = Vec::with_capacity(forward.len());
+            let mut flow = Vec::with_capacity(arcs.graph.m());
             for (arc, amount) in net.map(|count| quantum.whole(count)).enumerate() {
                 match i64::try_from(amount) {
                     Ok(amount) if amount != UNBOUNDED => flow.push(amount),
@@ -32,23 +27,37 @@ impl CostScale<'_> {
             }
             return Ok(Numbers::Ints(flow));
         }
-        let within_bounds = |(arc, count): (usize, i128)| {
-            if count == 0 && arcs.lower.is_none() {
-                return 0.0;
-            }
-            let upper = match graph.capacity_of(arc) {
-                // An integer past 2⁵³ may be rounded up.
-                Total::Int(capacity) if capacity as f64 as i128 > capacity => (capacity as f64).next_down(),
-                capacity => capacity.to_f64(),
-            };
-            quantum.float(count).max(if graph.directed() { graph.least_flow(arc).to_f64() } else { -upper }).min(upper)
-                + 0.0
-        };
-        let flow: Vec<f64> = net.enumerate().map(within_bounds).collect();
+        let amount = |count: i128| if count == 0 { 0.0 } else { quantum.float(count) };
+        let flow: Vec<f64> = net.enumerate().map(|(arc, count)| self.within_bounds(arc, amount(count))).collect();
         let largest = flow.iter().fold(arcs.volume, |largest, amount| largest.max(amount.abs()));
         self.amounts.require_resolved(NEGLIGIBLE * largest)?;
         self.require_no_lost_gain(&flow, largest)?;
         Ok(Numbers::Floats(flow))
+    }
+
+    /// What each of the caller's arcs carries beyond its base flow.
+    pub(super) fn net_counts<A: Amount>(&self, flow: &[A]) -> impl Iterator<Item = i128> {
+        let (forward, backward) = flow.split_at(self.arcs.graph.m());
+        let mut backward = self.arcs.reversed.iter().zip(backward).peekable();
+        forward.iter().enumerate().map(move |(arc, amount)| {
+            let back = backward.next_if(|(origin, _)| **origin as usize == arc).map_or(0, |(_, back)| back.to_i128());
+            amount.to_i128() - back
+        })
+    }
+
+    /// The nearest float that one of the caller's arcs can carry.
+    #[inline]
+    pub(super) fn within_bounds(&self, arc: usize, amount: f64) -> f64 {
+        let graph = self.arcs.graph;
+        if amount == 0.0 && self.arcs.lower.is_none() {
+            return 0.0;
+        }
+        let upper = match graph.capacity_of(arc) {
+            // An integer past 2⁵³ may be rounded up.
+            Total::Int(capacity) if capacity as f64 as i128 > capacity => (capacity as f64).next_down(),
+            capacity => capacity.to_f64(),
+        };
+        amount.max(if graph.directed() { graph.least_flow(arc).to_f64() } else { -upper }).min(upper) + 0.0
     }
 
     /// Refuses if the room that was rounded away, on arcs of negative cost, may be worth more than round-off.
@@ -127,7 +136,7 @@ impl CostScale<'_> {
         }
     }
 
-    fn float_unmet(&self, flow: &[f64]) -> Vec<f64> {
+    pub fn float_unmet(&self, flow: &[f64]) -> Vec<f64> {
         let graph = self.arcs.graph;
         let (mut left, mut noise) = (vec![CompensatedSum::default(); graph.n()], vec![0.0; graph.n()]);
         for (arc, &amount) in flow.iter().enumerate().filter(|&(_, &amount)| amount != 0.0) {

@@ -169,7 +169,7 @@ impl Network<'_> {
                             f64::MAX
                         }
                     }
-                    false => circuit.largest_potential(&left, control),
+                    false => circuit.largest_potential(&left, control)?,
                 };
                 if error <= allowed {
                     return Ok((drops, rounded));

@@ -2,4 +2,6 @@
 
 pub mod maximum;
 pub mod min_cost;
+pub mod plan;
+pub mod quadratic;
 pub mod vertex_capacity;

@@ -22,7 +22,7 @@ pub trait Problem: Sized {
     /// Asks the [`policy`](crate::policy) which engines to try, in turn.
     fn choose(&self, method: Method, control: &Control) -> Result<Vec<Self::Engine>>;
 
-    /// Asks for the most memory that the engine can need.
+    /// Asks for the memory that the engine needs, unless it asks for more itself.
     fn require_memory(&self, engine: Self::Engine) -> Result<()>;
 
     /// The threads to use unless the caller chose. `None` is one for each core.
@@ -99,11 +99,14 @@ pub enum Attempt<P: Problem> {
 pub struct Pipeline<'a> {
     pub control: Control<'a>,
     stats: Stats,
+    /// Whether another engine would take over from the present one.
+    has_successor: bool,
 }
 
 /// Solves `problem` by `method`, which always runs unless it is `auto`.
 pub fn solve<P: Problem>(mut problem: P, method: Method, control: &Control) -> Result<(P::Answer, Stats)> {
-    let mut pipeline = Pipeline { control: control.with_default_threads(None), stats: Stats::default() };
+    let mut pipeline =
+        Pipeline { control: control.with_default_threads(None), stats: Stats::default(), has_successor: false };
     // An engine that has given up gets no turn on a revised problem.
     let mut given_up = Vec::new();
     'revised: loop {
@@ -119,6 +122,7 @@ pub fn solve<P: Problem>(mut problem: P, method: Method, control: &Control) -> R
                 granted => granted?,
             }
             pipeline.control = control.with_default_threads(problem.threads(engine));
+            pipeline.has_successor = !is_last;
             pipeline.stats.method = engine.method();
             pipeline.stats.engine = engine.name();
             control.check()?;
@@ -166,7 +170,12 @@ impl Pipeline<'_> {
     fn optimise<S: ScaledProblem>(&mut self, scaled: &S) -> Result<Budgeted<S::Exact>> {
         let (control, stats) = (&self.control, &mut self.stats);
         control.check()?;
-        match scaled.run(control, stats)? {
+        let run = match scaled.run(control, stats) {
+            // An engine may ask for more once it has seen the problem's shape.
+            Err(Error::OutOfMemory(_)) if self.has_successor => Run::GaveUp,
+            run => run?,
+        };
+        match run {
             Run::GaveUp => Ok(Err(GaveUp)),
             Run::Exact(exact) => Ok(Ok(exact)),
             Run::Rounded(rounded) => {

@@ -64,6 +64,7 @@ impl<'a> ScaledProblem for (Probe<'a>, Named) {
         self.0.reach("run")?;
         Ok(match self.1.0 {
             "gives up" => Run::GaveUp,
+            "asks for more" => return Err(Error::OutOfMemory(2)),
             "rounds" => Run::Rounded(()),
             _ => Run::Exact(()),
         })
@@ -106,6 +107,12 @@ fn the_next_engine_takes_over_from_one_that_gives_up_or_has_no_memory() {
     let (stages, stats) = stages(&["gives up", "is too large", "rounds"], 0, "");
     assert_eq!(stages, "scale run scale run finish prove unscale verify");
     assert_eq!(stats.unwrap().method, Method::Electrical);
+}
+
+#[test]
+fn an_engine_that_is_refused_more_memory_as_it_runs_hands_over_too() {
+    assert_eq!(stages(&["asks for more", "is exact"], 0, "").0, "scale run scale run prove unscale verify");
+    assert!(matches!(stages(&["asks for more"], 0, "").1, Err(Error::OutOfMemory(2))));
 }
 
 #[test]

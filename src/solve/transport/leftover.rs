@@ -23,7 +23,7 @@ pub fn spare_dear_pairs(
     let cost_of = |shipment: &Shipment| costs.at(shipment.row as usize, shipment.col as usize);
     let used = shipments.iter().map(|shipment| (cost_of(shipment), shipment.amount));
     spare_dear(used, masses.amounts.dust(arcs), |dearest_open| {
-        let mut routing = Routing::new(arcs, &masses.amounts, |_| true);
+        let mut routing = Routing::new(arcs, &masses.amounts, |_| true)?;
         for shipment in shipments.iter().filter(|shipment| cost_of(shipment) <= dearest_open) {
             routing.add_arc(shipment.row as usize, rows + shipment.col as usize, routing.plenty);
         }

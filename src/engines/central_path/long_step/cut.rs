@@ -2,15 +2,15 @@
 //! maximum flow the whole potentials describe a cut.
 
 use super::path::LongStepPath;
-use super::point::until_stopped;
+use super::point::{Variable, until_stopped};
 use crate::base::control::Control;
 use crate::base::processor::vectorised;
 
 const SHIFTS: usize = 64;
 
-/// The shift for which `floor(potentials + shift)` leaves the smallest duality gap with the flow, and that gap. A
-/// variable adds `max(r·x, −r·w)` to it, for its rounded reduced cost `r`, but no more than `most`.
-pub fn best_rounding(path: &LongStepPath, most: f64, control: &Control) -> (f64, f64) {
+/// The shift for which `floor(potentials + shift)` leaves the smallest duality gap with the flow, and that gap. No
+/// arc adds more than `most` to it.
+pub fn best_rounding<V: Variable>(path: &LongStepPath<V>, most: f64, control: &Control) -> (f64, f64) {
     // A potential's fractional part, and the index of the first shift at which it rounds up.
     let split = |potential: f64| {
         let fraction = potential - potential.floor();
@@ -27,8 +27,9 @@ pub fn best_rounding(path: &LongStepPath, most: f64, control: &Control) -> (f64,
                             #[inline(always)]
                             |end| split(path.potentials.get(end).copied().unwrap_or(0.0)),
                         );
-                        let reduced = (block.reduced_cost[i] + tail.0 - head.0).round_ties_even();
-                        let gap = |reduced: f64| (reduced * block.flow[i]).max(-reduced * block.room[i]).min(most);
+                        let values = block.values(i);
+                        let reduced = (values.reduced_cost + tail.0 - head.0).round_ties_even();
+                        let gap = |reduced: f64| V::gap_at(values, reduced, most);
                         let between = gap(reduced + if tail.1 < head.1 { -1.0 } else { 1.0 }) - gap(reduced);
                         base += gap(reduced);
                         let between = if tail.1 == head.1 { 0.0 } else { between };

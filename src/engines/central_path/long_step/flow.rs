@@ -4,7 +4,7 @@
 //! source costs −1. In a flow problem, all arcs between the same two other vertices merge into one variable.
 
 use super::cut::best_rounding;
-use super::path::LongStepPath;
+use super::path::{LongStepPath, Stride};
 use super::program::{LinearProgram, Wire};
 use super::round::FixedFlow;
 use crate::Result;
@@ -177,8 +177,9 @@ fn follow<A: Amount>(
     // Where capacities are large, one augmenting path of the finish carries many units, so more may be left to it.
     let allowance = ALLOWED_SHARE * (m as f64).powf(3.0 / 7.0) * (typical / 2.0).max(1.0).powf(0.25);
     let start = |variable: usize| at_rest(variable).max(typical);
-    let mut path = LongStepPath::new(topology, program, &start, FIRST_PRICE * typical, control)?;
-    (path.overshoot, program.cost) = (OVERSHOOT, Vec::new());
+    let mut path = LongStepPath::of_program(topology, program, &start, FIRST_PRICE * typical, control)?;
+    path.stride = Stride::with_overshoot(OVERSHOOT);
+    program.cost = Vec::new();
     loop {
         path.step(allowance, stats)?;
         let is_near = path.gap < FAR * allowance && best_rounding(&path, f64::INFINITY, control).1 <= allowance;
@@ -188,7 +189,7 @@ fn follow<A: Amount>(
                 return flow.round(&path.into_topology(), program, control);
             }
             // The imbalance is still too large. Overshoot keeps renewing it, so the remaining steps have none.
-            path.overshoot = 0.0;
+            path.stride = Stride::with_overshoot(0.0);
         }
     }
 }

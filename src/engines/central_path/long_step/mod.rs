@@ -81,13 +81,38 @@
 //! each of x, w, z, s ≥ min(KEPT_SHARE, μ′/μ) · its old value                               (16)
 //! x·z, w·s ≥ LEAST_PRODUCT · μ′                                                            (17)
 //! ```
+//!
+//! # Other kinds of variable
+//!
+//! A **quadratic cost** of curvature `k` changes only `r` and `g`. The flow then moves the reduced cost, so `α = β`.
+//!
+//! ```text
+//! minimise cᵀx + ½·xᵀ(k·x),    r = c + k·x − Bᵀy,    g = 1 / (k + z/x + s/w)               (18)
+//! ```
+//!
+//! A **pair** is two opposite arcs of one cost that never fill. `w` and `s` then stand for the flow and the price of the
+//! arc against the wire, and `g = x/z + w/s`.
+//!
+//! ```text
+//! minimise cᵀ(x + w)  subject to  B(x − w) = b,    z = r,    s = 2c − r                    (19)
+//! Δz = r − BᵀΔy − z,    Δx = (p − x·Δz)/z − x,    and the same for s and w                 (20)
+//! ```
+//!
+//! Where one of its flows would break (16), the **lift** raises both. That leaves its ends balanced, where stopping short would not.
+//!
+//! ```text
+//! x and w += min(the least that (16) needs, dearest_lift · μ′ / 2c)                        (21)
+//! ```
 
 mod cost;
 mod cut;
 mod flow;
+mod lattice;
+mod pairs;
 mod path;
 mod point;
 mod program;
+mod quadratic;
 mod round;
 mod step_length;
 #[cfg(test)]
@@ -95,3 +120,4 @@ mod tests;
 
 pub use cost::min_cost_flow;
 pub use flow::{maximum_flow, maximum_matching};
+pub use quadratic::quadratic_cost_flow;

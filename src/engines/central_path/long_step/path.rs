@@ -1,7 +1,8 @@
 //! One long step: predict, centre, correct, advance. Symbols and equation numbers are those of the parent module.
 
-use super::point::{Centring, PrimalDualPoint, Retirement, Standing, StartingValues, StepLengths};
+use super::point::{Centring, LinearArc, PrimalDualPoint, Retirement, Standing, StepLengths, Values, Variable};
 use super::program::LinearProgram;
+use super::step_length::Speeds;
 use crate::Result;
 use crate::base::control::{Control, Stats, Step, split_mut};
 use crate::engines::laplacian::{Branch, LaplacianSystem, SolveState, SolveVectors, Topology};
@@ -35,15 +36,33 @@ const FEWEST_RETIRING: f64 = 0.25;
 /// Once some have retired, each vertex is tied to the ground by this share of a retiring variable's conductance.
 const TIE: f64 = 1e-4;
 
-/// One run along the central path of one linear program.
-pub struct LongStepPath<'a> {
-    pub point: PrimalDualPoint,
+/// How bold the steps are.
+#[derive(Clone, Copy)]
+pub struct Stride {
+    /// The mean square overshoot that (14) allows, in the primal and in the dual. At zero, no variable overshoots.
+    pub overshoot: [f64; 2],
+    /// A second-order term of (13) counts for at most this many times `μ`.
+    pub largest_term: f64,
+    /// A lift (21) costs at most this many times `μ′`.
+    pub dearest_lift: f64,
+    /// No step aims below this `μ`.
+    pub least_mu: f64,
+}
+
+impl Stride {
+    pub const fn with_overshoot(overshoot: f64) -> Self {
+        Self { overshoot: [overshoot; 2], largest_term: f64::INFINITY, dearest_lift: 0.0, least_mu: 0.0 }
+    }
+}
+
+/// One run along the central path of one program.
+pub struct LongStepPath<'a, V: Variable> {
+    pub point: PrimalDualPoint<V>,
     /// `y`, for each vertex but the ground.
     pub potentials: Vec<f64>,
     /// The sum of all products `x·z` and `w·s`: the duality gap, once the point is feasible.
     pub gap: f64,
-    /// The mean square overshoot that (14) allows. At zero, no variable overshoots.
-    pub overshoot: f64,
+    pub stride: Stride,
     supply: Vec<f64>,
     system: LaplacianSystem,
     vectors: SolveVectors<1>,
@@ -60,39 +79,30 @@ pub struct LongStepPath<'a> {
     unmet_share: f64,
     /// The lesser of the last step's `α` and `β`.
     shorter_length: f64,
+    /// Whether any variable has ever retired. They may all have had to return.
+    has_regrouped: bool,
     pub control: &'a Control<'a>,
 }
 
-impl<'a> LongStepPath<'a> {
-    /// `program` must have a variable. Each variable starts at `flow(variable)`, or
-    /// half its capacity if that is less, with prices that make its products at least `mu`. A start that is a little
-    /// too large takes fewer steps than one that is too small.
-    pub fn new<A: Amount>(
+impl<'a, V: Variable> LongStepPath<'a, V> {
+    /// There must be a variable. The point's reduced costs must be those of the `potentials`.
+    pub fn new(
         topology: Topology,
-        program: &LinearProgram<A>,
-        flow: &(dyn Fn(usize) -> f64 + Sync),
-        mu: f64,
+        mut point: PrimalDualPoint<V>,
+        supply: Vec<f64>,
+        potentials: Vec<f64>,
         control: &'a Control<'a>,
     ) -> Result<Self> {
-        control.check()?;
-        let start = |variable: usize| {
-            let (capacity, cost) = (program.capacity[variable].to_f64(), program.cost[variable]);
-            let flow = flow(variable).min(capacity / 2.0);
-            let room = capacity - flow;
-            let (floor_price, ceiling_price) = (mu / flow + cost.max(0.0), mu / room + (-cost).max(0.0));
-            StartingValues { flow, room, floor_price, ceiling_price, reduced_cost: cost }
-        };
-        let mut point = PrimalDualPoint::new(&program.wires, &start, control);
         control.check()?;
         let (n, mut system) = (topology.n(), LaplacianSystem::new(topology));
         let (mut flow, tension) = (vec![0.0; system.conductance.len()], vec![0.0; system.conductance.len()]);
         let gap = point.advance(None, &tension, &mut system.conductance, &mut flow, control);
         Ok(Self {
             point,
-            potentials: vec![0.0; n],
+            potentials,
             gap,
-            overshoot: 0.0,
-            supply: program.supply.iter().map(|amount| amount.to_f64()).collect(),
+            stride: Stride::with_overshoot(0.0),
+            supply,
             system,
             vectors: SolveVectors::new(n),
             flow,
@@ -103,6 +113,7 @@ impl<'a> LongStepPath<'a> {
             idle_steps: 0,
             unmet_share: 1.0,
             shorter_length: 0.0,
+            has_regrouped: false,
             control,
         })
     }
@@ -114,6 +125,13 @@ impl<'a> LongStepPath<'a> {
     /// Keeps the topology and frees the rest of the path.
     pub fn into_topology(self) -> Topology {
         self.system.into_topology()
+    }
+
+    /// Preconditions by multigrid if the topology suits it, until that proves slow.
+    pub fn consider_multigrid(&mut self) {
+        if self.topology().suits_multigrid() {
+            self.system.prefer_multigrid();
+        }
     }
 
     #[cfg(test)]
@@ -138,62 +156,19 @@ impl<'a> LongStepPath<'a> {
 
     /// Whether the path has stopped making progress without the retired variables, and had better start again.
     pub fn misses_retired(&self) -> bool {
-        self.has_retired() && self.idle_steps >= 2
+        self.has_regrouped && self.idle_steps >= 2
     }
 
-    /// After a step, retires the variables that have settled if there are enough of them, and recalls those that have
-    /// not after all. There must be no ground.
-    pub fn retire<A: Amount>(&mut self, program: &LinearProgram<A>) -> Result<()> {
-        let (mu, control) = (self.mu(), self.control);
-        let (rule, share) =
-            self.point.forecast(&self.tension, |typical| Retirement { margin: (MARGIN * typical).max(0.5), mu });
-        let recalls = match self.has_retired() {
-            true => rule.recalls(&self.point.standings, program, self.system.topology(), &self.potentials, control),
-            false => Vec::new(),
-        };
-        let may_retire = self.shorter_length >= LONG_ENOUGH;
-        if !(may_retire && share >= FEWEST_RETIRING) && recalls.is_empty() {
-            return Ok(());
-        }
-        let recalled = |(variable, reduced_cost): (usize, f64)| {
-            let (standing, capacity) = (self.point.standings[variable], program.capacity[variable].to_f64());
-            (variable, program.wires[variable], rule.returning(standing, capacity, reduced_cost))
-        };
-        let recalled: Vec<_> = recalls.into_iter().map(recalled).collect();
-        let retiring = Retirement { margin: if may_retire { rule.margin } else { f64::INFINITY }, ..rule };
-        self.point.regroup(retiring, &self.tension, &recalled, control);
-        control.check()?;
-        self.supply.iter_mut().zip(&program.supply).for_each(|(left, supply)| *left = supply.to_f64());
-        for variable in (0..program.wires.len()).filter(|&variable| self.point.standings[variable] == Standing::Full) {
-            let [tail, head] = program.wires[variable].ends(self.system.topology());
-            self.supply[tail] -= program.capacity[variable].to_f64();
-            self.supply[head] += program.capacity[variable].to_f64();
-        }
-        let edges = self.system.topology().ends().len();
-        self.flow.fill(0.0);
-        self.system.conductance[..edges].fill(0.0);
-        // A set of vertices whose arcs have all retired would float.
-        self.system.conductance[edges..].fill(TIE * mu / (rule.margin * rule.margin));
-        self.gap = self.point.advance(None, &self.tension, &mut self.system.conductance, &mut self.flow, control);
-        self.lowest_gap = self.lowest_gap.min(self.gap);
-        control.check()
-    }
-
-    /// Whether the gap has stopped falling, as it does when the supplies cannot be met.
+    /// Whether the gap has stopped falling, as it does when the supplies cannot be met. Lifts may hold it up for a while.
     pub fn seems_infeasible(&self) -> bool {
-        self.idle_steps > 0 || self.gap > 4.0 * self.lowest_gap
+        let patience = if self.stride.dearest_lift > 0.0 { 2 } else { 0 };
+        self.idle_steps > patience || self.gap > 4.0 * self.lowest_gap
     }
 
     /// One step. `goal` is the gap at which the caller expects to stop, for the progress display.
     pub fn step(&mut self, goal: f64, stats: &mut Stats) -> Result<()> {
         let iterations_before = stats.cg_iterations;
-        self.control.check()?;
-        self.system.factor(self.control)?;
-        let centring = self.predict(stats)?;
-        self.control.check()?;
-        let lengths = self.correct(centring, stats)?;
-        self.control.check()?;
-        self.advance(centring, lengths);
+        let lengths = self.step_unseen(stats)?;
         stats.steps += 1;
         let (step, iterations) = (stats.steps, stats.cg_iterations - iterations_before);
         self.control.record(stats, || Step {
@@ -210,9 +185,22 @@ impl<'a> LongStepPath<'a> {
         })
     }
 
-    /// The budget in (14).
-    fn allowed_overshoot(&self) -> f64 {
-        self.point.len as f64 * self.overshoot
+    /// One step that is neither counted nor shown, though its solves are counted.
+    pub fn step_unseen(&mut self, stats: &mut Stats) -> Result<StepLengths> {
+        self.control.check()?;
+        self.system.factor(self.control)?;
+        let centring = self.predict(stats)?;
+        self.control.check()?;
+        let lengths = self.correct(centring, stats)?;
+        self.control.check()?;
+        self.advance(centring, lengths);
+        Ok(lengths)
+    }
+
+    /// The longest `α` and `β` that (14) allows.
+    fn longest(&self, speeds: [Speeds; 2]) -> [f64; 2] {
+        let lengths = [0, 1].map(|side| speeds[side].longest_step(self.point.len as f64 * self.stride.overshoot[side]));
+        if V::IS_CURVED { [lengths[0].min(lengths[1]); 2] } else { lengths }
     }
 
     /// Solves (10) for the predictor, and chooses the centring (12) by the gap (11) that it would reach.
@@ -221,11 +209,14 @@ impl<'a> LongStepPath<'a> {
         self.take_outflow_from_residual();
         self.solve(PREDICTOR_TOLERANCE, false, stats)?;
         let found = self.point.predict(&self.tension, self.control);
-        let (primal, dual) =
-            (found.primal.longest_step(self.allowed_overshoot()), found.dual.longest_step(self.allowed_overshoot()));
+        let [primal, dual] = self.longest([found.primal, found.dual]);
         let reached = self.gap + found.terms[0] * primal + found.terms[1] * dual + found.terms[2] * primal * dual;
         let share = (reached / self.gap).clamp(0.0, 1.0).powi(2).max(LEAST_CENTRING);
-        Ok(Centring { mu: share * self.mu(), second_order: primal.min(dual) })
+        Ok(Centring {
+            mu: (share * self.mu()).max(self.stride.least_mu.min(self.mu())),
+            second_order: primal.min(dual),
+            largest_term: self.stride.largest_term * self.mu(),
+        })
     }
 
     /// Solves (10) for the corrector, and chooses its lengths (14) and its safeguards (16) and (17).
@@ -235,10 +226,16 @@ impl<'a> LongStepPath<'a> {
         self.take_outflow_from_residual();
         self.solve(CORRECTOR_TOLERANCE, true, stats)?;
         let (primal, dual) = self.point.speeds(centring, &self.tension, self.control);
-        let [primal, dual] = [primal, dual].map(|speeds| STEP_SHARE * speeds.longest_step(self.allowed_overshoot()));
+        let [primal, dual] = self.longest([primal, dual]).map(|longest| STEP_SHARE * longest);
         let length = (primal + dual) / 2.0;
         let mu = (1.0 - length) * self.mu() + length * centring.mu;
-        Ok(StepLengths { primal, dual, keep: KEPT_SHARE.min(mu / self.mu()), least_product: mu * LEAST_PRODUCT })
+        Ok(StepLengths {
+            primal,
+            dual,
+            dearest_lift: self.stride.dearest_lift * mu,
+            keep: KEPT_SHARE.min(mu / self.mu()),
+            least_product: mu * LEAST_PRODUCT,
+        })
     }
 
     /// Takes the step (15), and notes whether it made progress.
@@ -256,6 +253,13 @@ impl<'a> LongStepPath<'a> {
         self.shorter_length = lengths.primal.min(lengths.dual);
         self.unmet_share *= 1.0 - lengths.primal;
         self.lowest_gap = self.lowest_gap.min(self.gap);
+    }
+
+    /// What each edge carries from its low end to its high end.
+    pub fn net_flows(&self) -> Vec<f64> {
+        let mut flows = vec![0.0; self.topology().ends().len()];
+        self.point.flows(&mut flows, self.control);
+        flows
     }
 
     /// Sets up `B diag(g) Bᵀ Δy = b − Bx`, whose electrical flow makes `x` meet the supplies. Returns a heaviest
@@ -325,5 +329,64 @@ impl<'a> LongStepPath<'a> {
             }
         });
         Ok(())
+    }
+}
+
+impl<'a> LongStepPath<'a, LinearArc> {
+    /// Each variable starts at `flow(variable)`, or half its capacity if that is less, with prices that make its products
+    /// at least `mu`. A start that is a little too large takes fewer steps than one that is too small.
+    pub fn of_program<A: Amount>(
+        topology: Topology,
+        program: &LinearProgram<A>,
+        flow: &(dyn Fn(usize) -> f64 + Sync),
+        mu: f64,
+        control: &'a Control<'a>,
+    ) -> Result<Self> {
+        control.check()?;
+        let start = |variable: usize| {
+            Values::inside(flow(variable), program.capacity[variable].to_f64(), [program.cost[variable], 0.0], mu)
+        };
+        let point = PrimalDualPoint::new(&program.wires, &start, control);
+        let supply: Vec<f64> = program.supply.iter().map(|amount| amount.to_f64()).collect();
+        Self::new(topology, point, supply, vec![0.0; program.supply.len()], control)
+    }
+
+    /// After a step, retires the variables that have settled if there are enough of them, and recalls those that have
+    /// not after all. There must be no ground.
+    pub fn retire<A: Amount>(&mut self, program: &LinearProgram<A>) -> Result<()> {
+        let (mu, control) = (self.mu(), self.control);
+        let (rule, share) =
+            self.point.forecast(&self.tension, |typical| Retirement { margin: (MARGIN * typical).max(0.5), mu });
+        let recalls = match self.has_retired() {
+            true => rule.recalls(&self.point.standings, program, self.system.topology(), &self.potentials, control),
+            false => Vec::new(),
+        };
+        let may_retire = self.shorter_length >= LONG_ENOUGH;
+        if !(may_retire && share >= FEWEST_RETIRING) && recalls.is_empty() {
+            return Ok(());
+        }
+        let recalled = |(variable, reduced_cost): (usize, f64)| {
+            let (standing, capacity) = (self.point.standings[variable], program.capacity[variable].to_f64());
+            (variable, program.wires[variable], rule.returning(standing, capacity, reduced_cost))
+        };
+        let recalled: Vec<_> = recalls.into_iter().map(recalled).collect();
+        let retiring = Retirement { margin: if may_retire { rule.margin } else { f64::INFINITY }, ..rule };
+        self.point.regroup(retiring, &self.tension, &recalled, control);
+        self.has_regrouped = true;
+        control.check()?;
+        self.supply.iter_mut().zip(&program.supply).for_each(|(left, supply)| *left = supply.to_f64());
+        for variable in (0..program.wires.len()).filter(|&variable| self.point.standings[variable] == Standing::Full) {
+            let [tail, head] = program.wires[variable].ends(self.system.topology());
+            self.supply[tail] -= program.capacity[variable].to_f64();
+            self.supply[head] += program.capacity[variable].to_f64();
+        }
+        let edges = self.system.topology().ends().len();
+        self.flow.fill(0.0);
+        self.system.conductance[..edges].fill(0.0);
+        // A set of vertices whose arcs have all retired would float.
+        self.system.conductance[edges..].fill(TIE * mu / (rule.margin * rule.margin));
+        self.gap = self.point.advance(None, &self.tension, &mut self.system.conductance, &mut self.flow, control);
+        self.lowest_gap = self.lowest_gap.min(self.gap);
+        control.check()
     }
 }

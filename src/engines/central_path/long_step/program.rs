@@ -68,3 +68,21 @@ impl<A> LinearProgram<A> {
         self.cost.push(cost);
     }
 }
+
+/// The largest mean flow per edge that the supplies force across a cut between vertices `0..k` and the rest. The vertex
+/// order keeps those cuts small, so this detects many small supplies that add up to a large flow.
+pub fn through_flow(topology: &Topology, supply: impl Iterator<Item = f64>) -> f64 {
+    let mut opened = vec![0i32; topology.n()];
+    for &[low, high] in topology.ends() {
+        opened[low as usize] += 1;
+        opened[high as usize] -= 1;
+    }
+    let mut sent = 0.0;
+    let mut width = 0;
+    let across = |(amount, opened): (f64, i32)| {
+        sent += amount;
+        width += opened;
+        sent.abs() / f64::from(width.max(1))
+    };
+    supply.zip(opened).map(across).fold(0.0, f64::max)
+}

@@ -4,6 +4,7 @@
 //! remains goes along a heaviest spanning forest, in exact arithmetic. Cancelling cycles then removes the fractions.
 
 use super::path::LongStepPath;
+use super::point::Variable;
 use super::program::LinearProgram;
 use crate::Result;
 use crate::base::control::{Control, Stats};
@@ -27,6 +28,13 @@ struct FixedPoint<A> {
     fraction: u16,
 }
 
+#[derive(Clone, Copy)]
+struct Resolution {
+    bits: u32,
+    /// How many of the last place make up the path's unit of flow.
+    per_flow: f64,
+}
+
 /// A flow within its bounds, in units of `2^-bits`.
 pub struct FixedFlow<A> {
     amounts: Vec<FixedPoint<A>>,
@@ -37,11 +45,19 @@ pub struct FixedFlow<A> {
 
 impl<A: Amount> FixedFlow<A> {
     /// Solves more and more tightly until the imbalance is within `allowance`, or stops falling.
-    pub fn new(path: &mut LongStepPath, program: &LinearProgram<A>, allowance: f64, stats: &mut Stats) -> Result<Self> {
+    pub fn new<V: Variable>(
+        path: &mut LongStepPath<V>,
+        program: &LinearProgram<A>,
+        allowance: f64,
+        stats: &mut Stats,
+    ) -> Result<Self> {
         let branches = path.start_conserving()?;
+        let total: f64 = program.capacity.iter().chain(&program.supply).map(|amount| amount.to_f64().abs()).sum();
+        let bits = BITS.min(124u32.saturating_sub(total.log2() as u32));
+        let resolution = Resolution { bits, per_flow: f64::from(1u32 << bits) };
         let (mut tolerance, mut before) = (FIRST_TOLERANCE, f64::INFINITY);
         loop {
-            let flow = Self::at(tolerance, path, &branches, program, stats)?;
+            let flow = Self::at(tolerance, resolution, path, &branches, program, stats)?;
             if flow.imbalance <= allowance || flow.imbalance > 0.9 * before || tolerance < LAST_TOLERANCE {
                 return Ok(flow);
             }
@@ -49,16 +65,42 @@ impl<A: Amount> FixedFlow<A> {
         }
     }
 
+    /// The same for a program whose counts are so fine that they need no fractions, with `per_flow` of them to the path's
+    /// unit. `shortfall` is shown each try. Returns whether the last one's was at most 1.
+    pub fn in_counts<V: Variable>(
+        path: &mut LongStepPath<V>,
+        program: &LinearProgram<A>,
+        per_flow: f64,
+        mut shortfall: impl FnMut(&Self) -> Result<f64>,
+        stats: &mut Stats,
+    ) -> Result<bool> {
+        let branches = path.start_conserving()?;
+        let mut tolerance = FIRST_TOLERANCE;
+        let mut before = f64::INFINITY;
+        loop {
+            let left =
+                shortfall(&Self::at(tolerance, Resolution { bits: 0, per_flow }, path, &branches, program, stats)?)?;
+            if left <= 1.0 || left.is_nan() || left > before / 2.0 || tolerance < LAST_TOLERANCE {
+                return Ok(left <= 1.0);
+            }
+            tolerance /= TIGHTENING;
+            before = left;
+        }
+    }
+
+    pub fn whole_parts(&self) -> impl Iterator<Item = A> {
+        self.amounts.iter().map(|amount| amount.whole)
+    }
+
     /// Solves to `tolerance`, rounds to fixed point, and routes the excess along `branches` as far as they have room.
-    fn at(
+    fn at<V: Variable>(
         tolerance: f64,
-        path: &mut LongStepPath,
+        Resolution { bits, per_flow }: Resolution,
+        path: &mut LongStepPath<V>,
         branches: &[Branch],
         program: &LinearProgram<A>,
         stats: &mut Stats,
     ) -> Result<Self> {
-        let total: f64 = program.capacity.iter().chain(&program.supply).map(|amount| amount.to_f64().abs()).sum();
-        let bits = BITS.min(124u32.saturating_sub(total.log2() as u32));
         let capacity = |variable: usize| program.capacity[variable].to_i128() << bits;
         let split =
             |units: i128| FixedPoint { whole: A::from_i128(units >> bits), fraction: units as u16 & ((1 << bits) - 1) };
@@ -71,7 +113,9 @@ impl<A: Amount> FixedFlow<A> {
             false => f64::from((variable as u32).wrapping_mul(0x9E37_79B9)) / 2f64.powi(32),
         };
         let fix = |variable: usize, flow: f64, room: f64| {
-            let nearest = to_whole(flow.min(room) * unit + offset(variable)).min(capacity(variable));
+            let (flow, room) =
+                if V::OWNS_WIRE { (program.wires[variable].orient(flow), f64::INFINITY) } else { (flow, room) };
+            let nearest = to_whole(flow.min(room) * per_flow + offset(variable)).min(capacity(variable));
             split(if flow <= room { nearest } else { capacity(variable) - nearest })
         };
         let mut amounts = path.conserve(tolerance, fix, stats)?;

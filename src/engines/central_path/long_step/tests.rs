@@ -1,12 +1,15 @@
 use rand::RngExt;
+use rand::seq::SliceRandom;
 
-use super::path::LongStepPath;
+use super::lattice::{Field, Lattice};
+use super::path::{LongStepPath, Stride};
 use super::program::{LinearProgram, Wire};
 use super::*;
 use crate::base::control::{Control, Generator, Stats};
 use crate::engines;
+use crate::engines::cost::Optimum;
 use crate::engines::flow::{FlowGoal, Side};
-use crate::engines::laplacian::{Circuit, Renumbering};
+use crate::engines::laplacian::{Circuit, Renumbering, Topology};
 use crate::graph::terminals::Terminals;
 use crate::graph::{ArcData, BipartiteGraph, Graph, MatchingProblem};
 use crate::scale::{CostProblem, FlowProblem};
@@ -87,7 +90,7 @@ fn rounded_flow_and_potentials_nearly_meet() {
     let supply: Vec<i64> = (0..1_600).map(|vertex| if vertex < 800 { 3 } else { -3 }).collect();
     let problem =
         CostProblem { tails: &tails, heads: &heads, capacity: &vec![100; tails.len()], cost: &cost, supply: &supply };
-    let (flow, potentials) = min_cost_flow(problem, &|| Ok(()), &control, stats).unwrap();
+    let Optimum { flow, potentials } = min_cost_flow(problem, &|| Ok(()), &control, stats).unwrap();
     let (mut excess, mut misplaced) = (supply.clone(), 0);
     for (arc, &amount) in flow.iter().enumerate() {
         let (tail, head) = (tails[arc] as usize, heads[arc] as usize);
@@ -112,8 +115,8 @@ fn the_laplacians_of_the_last_steps_are_solved_to_full_accuracy() {
     for wire in (0..lows.len()).flat_map(|edge| [false, true].map(|reversed| Wire::new(edge, reversed))) {
         program.push(wire, 100, generator.random_range(1.0..100.0));
     }
-    let mut path = LongStepPath::new(topology, &program, &|_| 10.0, 500.0, &control).unwrap();
-    path.overshoot = 3e-4;
+    let mut path = LongStepPath::of_program(topology, &program, &|_| 10.0, 500.0, &control).unwrap();
+    path.stride = Stride::with_overshoot(3e-4);
     while path.gap > 1e-3 {
         assert!(!path.is_stalled());
         path.step(1e-3, stats).unwrap();
@@ -131,4 +134,60 @@ fn the_laplacians_of_the_last_steps_are_solved_to_full_accuracy() {
         (left[low as usize], left[high as usize]) = (left[low as usize] - flow, left[high as usize] + flow);
     }
     assert!(left.iter().map(|left| left * left).sum::<f64>().sqrt() <= 40.0 * 1.01e-8);
+}
+
+/// The edges of a lattice whose cells are numbered in a random order, less the first `missing`.
+fn shuffled_lattice(shape: &[usize], missing: usize, control: &Control) -> Topology {
+    let n: usize = shape.iter().product();
+    let mut names: Vec<u32> = (0..n as u32).collect();
+    names.shuffle(&mut control.generator(3));
+    let mut edges = Vec::new();
+    for (axis, &side) in shape.iter().enumerate() {
+        let stride: usize = shape[axis + 1..].iter().product();
+        edges.extend(
+            (0..n).filter(|cell| cell / stride % side + 1 < side).map(|cell| (names[cell], names[cell + stride])),
+        );
+    }
+    let (tails, heads): (Vec<u32>, Vec<u32>) = edges.into_iter().skip(missing).unzip();
+    Renumbering::new(n, &tails, &heads, control).unwrap().1
+}
+
+#[test]
+fn a_lattice_is_recognised_in_any_numbering_and_nothing_else_is() {
+    let control = Control::default();
+    for shape in [&[50][..], &[2, 2], &[9, 2], &[7, 12], &[3, 5, 4], &[2, 3, 2, 4]] {
+        let topology = shuffled_lattice(shape, 0, &control);
+        let mut cost = vec![2.0; topology.ends().len()];
+        let (lattice, cells) = Lattice::recognise(&topology, &cost, &control).unwrap().expect("it is a lattice");
+        let (lows, highs, lengths) = lattice.edges();
+        let mut found: Vec<_> = topology.ends().iter().map(|ends| ends.map(|end| cells[end as usize])).collect();
+        let mut expected: Vec<_> = lows.into_iter().zip(highs).map(<[u32; 2]>::from).collect();
+        found.iter_mut().for_each(|ends| ends.sort_unstable());
+        found.sort_unstable();
+        expected.sort_unstable();
+        assert_eq!((found, lengths), (expected, cost.clone()));
+
+        cost[1] = 3.0;
+        assert!(Lattice::recognise(&topology, &cost, &control).unwrap().is_none());
+        let broken = shuffled_lattice(shape, 1, &control);
+        let is_path = shape == [2, 2];
+        assert_eq!(Lattice::recognise(&broken, &vec![1.0; cost.len() - 1], &control).unwrap().is_some(), is_path);
+    }
+}
+
+#[test]
+fn a_refined_flow_carries_what_the_coarse_one_does() {
+    let control = Control::default();
+    let topology = shuffled_lattice(&[9, 5], 0, &control);
+    let (fine, _) = Lattice::recognise(&topology, &vec![1.0; topology.ends().len()], &control).unwrap().unwrap();
+    let (coarse, supply) = fine.coarsened(&[1.0; 45], &control);
+    assert_eq!((supply.iter().sum::<f64>(), supply[0], supply[14]), (45.0, 4.0, 1.0));
+    // A flow of 1 along the first axis for each column of the fine lattice, down potentials that fall by 1 a cell.
+    let potentials = [0.5, 2.5, 4.5, 6.5, 8.0].iter().flat_map(|place| [-place; 3]).collect();
+    let field = Field { potentials, flows: vec![[2.0, 2.0, 1.0].repeat(5), vec![0.0; 15]] };
+    let refined = fine.refine(&coarse, field, &control);
+    for cell in 5..40 {
+        assert!((refined.potentials[cell] + (cell / 5) as f64).abs() < 1e-12);
+        assert_eq!([refined.flows[0][cell], refined.flows[1][cell]], [1.0, 0.0]);
+    }
 }

@@ -8,6 +8,7 @@ use crate::scale::CostProblem;
 
 /// The class of an arc whose flow and reduced cost disagree. Any other's is one more than its reduced cost's bit length.
 const WRONG: u8 = 0;
+const TIGHT: u8 = 1;
 const CLOSED: u8 = 255;
 
 /// How near each arc is to mattering.
@@ -23,18 +24,20 @@ impl Nearness {
         }))
     }
 
-    pub fn all_agree(&self) -> bool {
-        !self.0.contains(&WRONG)
+    /// The arcs that disagree with their reduced costs.
+    pub fn wrong(&self) -> impl Iterator<Item = usize> {
+        memchr::memchr_iter(WRONG, &self.0)
     }
 
-    /// The arcs that are wrong or tight, and then the nearest until there are at least `count`.
+    /// The arcs that are wrong or tight, and then the nearest until there are at least `count`. Some are not tight, since
+    /// the potentials could not move otherwise.
     pub fn nearest(&self, count: usize) -> Vec<u32> {
         let mut counts = [0; 256];
         self.0.iter().for_each(|&class| counts[usize::from(class)] += 1);
-        let mut total = counts[0];
-        let last = (1..CLOSED - 1).find(|&class| {
+        let mut total = counts[usize::from(WRONG)] + counts[usize::from(TIGHT)];
+        let last = (TIGHT + 1..CLOSED - 1).find(|&class| {
             total += counts[usize::from(class)];
-            total >= count
+            total >= count && counts[usize::from(class)] > 0
         });
         let last = last.unwrap_or(CLOSED - 1);
         (0..).zip(&self.0).filter(|&(_, &class)| class <= last).map(|(arc, _)| arc).collect()

@@ -1,6 +1,7 @@
 //! The exact finish: from a flow and potentials that are nearly optimal to ones that are.
 //!
-//! It works on the arcs that are nearly tight if that is enough, and otherwise on all.
+//! Where only a few arcs and vertices are at fault, it searches from those. Otherwise it works on the arcs that are nearly
+//! tight if that is enough, and then on all.
 //! It first mends the potentials to suit the flow, and then tries a limited number of primal-dual rounds. If the start
 //! was too far off for those, it finds an ε for which some feasible flow is ε-optimal, and runs cost scaling from
 //! there. So it takes polynomial time from any start.
@@ -11,6 +12,7 @@ mod mend;
 use self::few::Nearness;
 use self::mend::{align, blur, mend_locally};
 use super::feasibility::require_feasible;
+use super::paths::balance;
 use super::potentials::rein_in;
 use super::primal_dual::{gather, primal_dual, route_within};
 use super::scaling::scale_from;
@@ -33,11 +35,32 @@ pub fn finish<A: Amount>(
     let start = flow.to_vec();
     rein_in(potentials, largest_cost(problem) + A::ONE);
     control.check()?;
-    if !finish_on_few(problem, flow, potentials, control)? {
+    if !finish_locally(problem, flow, potentials, control)? && !finish_on_few(problem, flow, potentials, control)? {
         finish_on_all(problem, flow, potentials, control)?;
     }
     control.check()?;
     Ok(units_routed(problem, &start, flow, potentials))
+}
+
+/// Where few arcs and vertices are at fault, searches from those alone. Returns whether that has made all arcs optimal.
+fn finish_locally<A: Amount>(
+    problem: CostProblem<A>,
+    flow: &mut [A],
+    potentials: &mut [A],
+    control: &Control,
+) -> Result<bool> {
+    let wrong = Nearness::new(problem, flow, potentials, control).wrong().count();
+    let unbalanced = excess(problem, flow).into_iter().filter(|&left| left != A::ZERO).count();
+    if wrong + unbalanced == 0 {
+        return Ok(true);
+    }
+    let Some(budget) = policy::local_finish(wrong + unbalanced, flow.len()) else { return Ok(false) };
+    Footprint::cost_searches(size_of::<A>()).require(potentials.len(), flow.len())?;
+    mend_locally(problem, flow, potentials, control)?;
+    for arc in Nearness::new(problem, flow, potentials, control).wrong() {
+        flow[arc] = if reduced_cost(problem, potentials, arc) < A::ZERO { problem.capacity[arc] } else { A::ZERO };
+    }
+    Ok(balance(problem, flow, potentials, budget, control)?.is_ok())
 }
 
 /// Solves for the arcs that are nearest to mattering. Returns whether that has made all arcs optimal.
@@ -76,7 +99,7 @@ fn finish_on_few<A: Amount>(
         potentials.copy_from_slice(&own_potentials);
         control.check()?;
         nearness = Nearness::new(problem, flow, potentials, control);
-        if nearness.all_agree() {
+        if nearness.wrong().next().is_none() {
             return Ok(true);
         }
     }

@@ -83,6 +83,9 @@ impl Circuit {
         let has_faint_link = has_faint_link(&system, control)?;
         let is_wide = has_faint_link && system.plan_exact(policy::exact_work_if_wide(size), control)?;
         system.plan_exact(policy::exact_work_for_solves(size, solves), control)?;
+        if system.topology().suits_multigrid() && policy::is_smooth_for_multigrid(&system.conductance[..edges]) {
+            system.prefer_multigrid();
+        }
         system.factor(control)?;
         system.trim();
         let (component, count) = system.components(control)?;
@@ -123,10 +126,10 @@ impl Circuit {
         dot(&gathered, &gathered)[0].sqrt() / factor
     }
 
-    /// About the largest potential that a balanced `supply` makes, without a solve.
-    pub fn largest_potential(&self, supply: &[f64], control: &Control) -> f64 {
+    /// About the largest potential that a balanced `supply` makes, without a full solve.
+    pub fn largest_potential(&mut self, supply: &[f64], control: &Control) -> Result<f64> {
         let (admitted, [unit]) = self.admit(supply.as_chunks::<1>().0);
-        self.system.largest_potential(admitted, control) * unit
+        Ok(self.system.largest_potential(admitted, control)? * unit)
     }
 
     /// The conductance below which a link may be too faint for a solve to see, if a connection rests on such a one.
@@ -320,7 +323,8 @@ impl Circuit {
 
     /// Returns whether that changed the factor.
     pub fn insist_on_cholesky(&mut self, control: &Control) -> Result<bool> {
-        let changes = matches!(self.system.preconditioner(), None | Some(Preconditioner::Forest));
+        let changes =
+            matches!(self.system.preconditioner(), None | Some(Preconditioner::Forest | Preconditioner::Multigrid));
         if changes {
             self.system.factor_as(Preconditioner::Cholesky, control)?;
         }

@@ -7,7 +7,7 @@ use super::routing::Routing;
 use crate::base::control::Control;
 use crate::certificate::given;
 use crate::graph::FlowFill;
-use crate::numbers::Amount;
+use crate::numbers::{Amount, Total};
 use crate::scale::cost::{Amounts, CycleBound, PlainArcs};
 use crate::{Error, Result};
 
@@ -17,7 +17,7 @@ const DEAR: f64 = 16.0;
 /// Under [`FlowFill::Most`], holds back what no flow can ship.
 pub fn shipping_most(arcs: &PlainArcs, mut amounts: Amounts, control: &Control) -> Result<Amounts> {
     if arcs.supply.fill == FlowFill::Most {
-        let mut routing = Routing::new(arcs, &amounts, |_| true);
+        let mut routing = Routing::new(arcs, &amounts, |_| true)?;
         let stuck = routing.route(control)?;
         // Read off the cut and not the flow, so that the flow which is found later proves it the most.
         let held: i128 =
@@ -28,16 +28,39 @@ pub fn shipping_most(arcs: &PlainArcs, mut amounts: Amounts, control: &Control) 
     Ok(amounts)
 }
 
+/// [`make_feasible`], after an engine has found the `amounts` `infeasible`. That is spared if the engine's own set of
+/// vertices is short of far more than round-off.
+pub fn explain(
+    arcs: &PlainArcs,
+    amounts: &Amounts,
+    cycles: CycleBound,
+    infeasible: Error,
+    control: &Control,
+) -> Result<Amounts> {
+    if let Error::Infeasible { vertices, .. } = infeasible
+        && !vertices.is_empty()
+    {
+        for is_stuck in [true, false] {
+            if let Some([must, can]) = given::cost::shortfall(arcs.graph, arcs.supply, &vertices, is_stuck)
+                && amounts.is_plainly_short(arcs, must, can)
+            {
+                return Err(short_of(vertices, [must, can], is_stuck));
+            }
+        }
+    }
+    make_feasible(arcs, cycles, control)
+}
+
 /// Amounts that fit, once round-off is left where it has to be. Fails with the proof if there are none.
 pub fn make_feasible(arcs: &PlainArcs, cycles: CycleBound, control: &Control) -> Result<Amounts> {
     let amounts = shipping_most(arcs, Amounts::exact(arcs, cycles, control)?, control)?;
-    let mut routing = Routing::new(arcs, &amounts, |_| true);
+    let mut routing = Routing::new(arcs, &amounts, |_| true)?;
     routing.route(control)?;
     if amounts.dust(arcs) > 0 || routing.is_done() {
         if let Some(amounts) = leave_round_off(arcs, &amounts, routing, &|_| true, control)? {
             return Ok(amounts);
         }
-        routing = Routing::new(arcs, &amounts, |_| true);
+        routing = Routing::new(arcs, &amounts, |_| true)?;
     }
     Err(shortfall(arcs, routing, control)?)
 }
@@ -52,7 +75,7 @@ pub fn spare_dear_arcs<A: Amount>(
     let used = (0..flow.len()).filter(|&arc| flow[arc] > A::ZERO).map(|arc| (arcs.cost(arc), flow[arc].to_i128()));
     spare_dear(used, amounts.dust(arcs), |dearest_open| {
         let is_open = |arc: usize| arcs.cost(arc) <= dearest_open;
-        leave_round_off(arcs, amounts, Routing::new(arcs, amounts, is_open), &is_open, control)
+        leave_round_off(arcs, amounts, Routing::new(arcs, amounts, is_open)?, &is_open, control)
     })
 }
 
@@ -168,11 +191,14 @@ fn shortfall(arcs: &PlainArcs, mut routing: Routing, control: &Control) -> Resul
     sets.sort_by_key(|(vertices, _)| vertices.len());
     for (vertices, is_stuck) in sets {
         if let Some([must, can]) = given::cost::shortfall(arcs.graph, arcs.supply, &vertices, is_stuck) {
-            let (verb, way) = if is_stuck { ("send", "leave") } else { ("receive", "arrive") };
-            let template =
-                format!("the supplies cannot be met: {{vertices}} must {verb} {must}, but at most {can} can {way}");
-            return Ok(Error::Infeasible { template, vertices });
+            return Ok(short_of(vertices, [must, can], is_stuck));
         }
     }
     Ok(Error::Unproved("no set of vertices shows that the supplies cannot be met".into()))
+}
+
+fn short_of(vertices: Vec<u32>, [must, can]: [Total; 2], is_stuck: bool) -> Error {
+    let (verb, way) = if is_stuck { ("send", "leave") } else { ("receive", "arrive") };
+    let template = format!("the supplies cannot be met: {{vertices}} must {verb} {must}, but at most {can} can {way}");
+    Error::Infeasible { template, vertices }
 }

@@ -34,6 +34,8 @@ pub struct MinCostFlow {
     /// For each vertex, the supply that was not sent, or minus the demand that was not met: round-off, and the
     /// unused part of a limit.
     pub unmet: Numbers,
+    /// With limits on vertices: for each vertex, what is added to the cost of every arc into it. It is zero unless the vertex is full.
+    pub tolls: Option<Numbers>,
     /// What the solve did.
     pub stats: Stats,
 }
@@ -58,23 +60,31 @@ pub fn min_cost_flow<'a>(
 /// [`min_cost_flow`], whose cost may overflow to infinity.
 pub fn cheapest_flow(graph: &Graph, supply: Supply, method: Method, control: &Control) -> Result<MinCostFlow> {
     require_cost_method(method)?;
-    Footprint::COST.require(graph.n(), graph.m() * if graph.directed() { 1 } else { 2 })?;
+    let footprint =
+        if matches!(graph.data().cost, Some(Numbers::Floats(_))) { Footprint::COST } else { Footprint::NARROW_COST };
+    footprint.require(graph.n(), graph.m() * if graph.directed() { 1 } else { 2 })?;
     let supply = supply.checked(graph.n())?;
     control.check()?;
     let arcs = &PlainArcs::new(graph, supply);
     control.check()?;
+    let (cycles, amounts) = counted_amounts(arcs, control)?;
+    let scale = CostScale { arcs, amounts, costs: CostTier::first(arcs) };
+    let (answer, stats) = pipeline::solve(GivenCosts::new(scale, cycles, RoundOff::Shaved), method, control)?;
+    Ok(MinCostFlow { stats, ..answer })
+}
+
+/// What bounds the negative cycles, and the amounts that are to be sent. Fails with the proof if the cost is unbounded.
+pub fn counted_amounts(arcs: &PlainArcs, control: &Control) -> Result<(CycleBound, Amounts)> {
     let cycles = match CycleBound::find(arcs, control) {
         Err(unbounded @ Error::Unbounded { .. }) => {
             leftover::make_feasible(arcs, CycleBound::Nothing, control)?;
-            return Err(given::unbounded::proved_cycle(graph, unbounded));
+            return Err(given::unbounded::proved_cycle(arcs.graph, unbounded));
         }
         found => found?,
     };
     let amounts = leftover::shipping_most(arcs, Amounts::new(arcs, cycles, control)?, control)?;
     control.check()?;
-    let scale = CostScale { arcs, amounts, costs: CostTier::first(arcs) };
-    let (answer, stats) = pipeline::solve(GivenCosts::new(scale, cycles, RoundOff::Shaved), method, control)?;
-    Ok(MinCostFlow { stats, ..answer })
+    Ok((cycles, amounts))
 }
 
 pub fn require_cost_method(method: Method) -> Result<()> {
@@ -131,7 +141,8 @@ impl Problem for GivenCosts<'_> {
     type Engine = CostEngine;
 
     fn choose(&self, method: Method, control: &Control) -> Result<Vec<CostEngine>> {
-        Footprint::COST.require(self.scale.arcs.n(), self.scale.arcs.len())?;
+        let footprint = if self.scale.is_narrow() { Footprint::NARROW_COST } else { Footprint::COST };
+        footprint.require(self.scale.arcs.n(), self.scale.arcs.len())?;
         match self.counted() {
             Counted::Narrow(network) => policy::cost_engines(method, network.open(), control),
             Counted::Wide(network) => policy::cost_engines(method, network.open(), control),
@@ -242,15 +253,16 @@ impl<'a, A: Amount> ScaledProblem for ScaledCosts<'_, 'a, A> {
         let (flow, potentials) = (scale.flow_out(&flow)?, scale.potentials_out(&potentials)?);
         control.check()?;
         let (cost, unmet) = (scale.cost_of(&flow)?, scale.unmet(&flow)?);
-        Ok(Attempt::Solved(MinCostFlow { cost, flow, potentials, unmet, stats: Stats::default() }))
+        Ok(Attempt::Solved(MinCostFlow { cost, flow, potentials, unmet, tolls: None, stats: Stats::default() }))
     }
 
     fn count_out(&self, units: u128) -> u128 {
         self.given.scale.count_out(units)
     }
 
-    fn explain(&self, _: Error, control: &Control) -> Result<GivenCosts<'a>> {
-        let amounts = leftover::make_feasible(self.given.scale.arcs, self.given.cycles, control)?;
+    fn explain(&self, infeasible: Error, control: &Control) -> Result<GivenCosts<'a>> {
+        let CostScale { arcs, amounts, .. } = &self.given.scale;
+        let amounts = leftover::explain(arcs, amounts, self.given.cycles, infeasible, control)?;
         if self.given.round_off != RoundOff::Shaved {
             return Err(Error::Unproved("an engine gave up on supplies that can be met".into()));
         }

@@ -24,7 +24,7 @@ pub fn cheapest_whole_flow(
 pub(super) fn require_memory<A: Amount>(engine: CostEngine, problem: CostProblem<A>) -> Result<()> {
     let footprint = match engine {
         CostEngine::Search(_) => Footprint::cost_engine(size_of::<A>()),
-        CostEngine::LongSteps => Footprint::COST_PATH,
+        CostEngine::Feasibility | CostEngine::LongSteps => Footprint::PASS,
     };
     footprint.require(problem.supply.len(), problem.tails.len())
 }
@@ -35,16 +35,21 @@ pub(super) fn run<A: Amount>(
     control: &Control,
     stats: &mut Stats,
 ) -> Result<Run<Optimum<A>, Optimum<A>>> {
-    if let CostEngine::Search(search) = engine {
-        return engines::run(search, problem, control).map(Run::from);
+    match engine {
+        CostEngine::Feasibility => test_feasibility(problem, control).map(|()| Run::GaveUp),
+        CostEngine::Search(search) => engines::run(search, problem, control).map(Run::from),
+        CostEngine::LongSteps => {
+            long_step::min_cost_flow(problem, &|| test_feasibility(problem, control), control, stats).map(Run::Rounded)
+        }
     }
-    // The test of feasibility is optional, so skip it if memory is short.
-    let in_doubt = || match engines::require_feasible(problem, control) {
+}
+
+/// The test is optional, so it is skipped if memory is short.
+pub fn test_feasibility<A: Amount>(problem: CostProblem<A>, control: &Control) -> Result<()> {
+    match engines::require_feasible_or_show(problem, control) {
         Err(Error::OutOfMemory(_)) => Ok(()),
         verdict => verdict,
-    };
-    let (flow, potentials) = long_step::min_cost_flow(problem, &in_doubt, control, stats)?;
-    Ok(Run::Rounded(Optimum { flow, potentials }))
+    }
 }
 
 #[derive(Clone, Copy)]

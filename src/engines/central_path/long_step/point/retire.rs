@@ -3,18 +3,11 @@
 
 use std::collections::VecDeque;
 
-use super::{BLOCK, PrimalDualPoint, StartingValues, VariableBlock};
+use super::{BLOCK, LinearArc, PrimalDualPoint, Standing, Values, VariableBlock};
 use crate::base::control::{Control, split_mut};
 use crate::engines::central_path::long_step::program::{LinearProgram, Wire};
 use crate::engines::laplacian::Topology;
 use crate::numbers::Amount;
-
-#[derive(Clone, Copy, PartialEq)]
-pub enum Standing {
-    Active,
-    Empty,
-    Full,
-}
 
 /// When a variable retires, and how it returns.
 #[derive(Clone, Copy)]
@@ -37,10 +30,10 @@ impl Retirement {
     }
 
     /// A point near the path for a variable that returns from `standing`.
-    pub fn returning(self, standing: Standing, capacity: f64, reduced_cost: f64) -> StartingValues {
+    pub fn returning(self, standing: Standing, capacity: f64, reduced_cost: f64) -> Values {
         let near = (self.mu / self.margin.max(reduced_cost.abs())).min(capacity / 2.0);
         let (flow, room) = if standing == Standing::Empty { (near, capacity - near) } else { (capacity - near, near) };
-        StartingValues { flow, room, floor_price: self.mu / flow, ceiling_price: self.mu / room, reduced_cost }
+        Values { flow, room, floor_price: self.mu / flow, ceiling_price: self.mu / room, reduced_cost, constant: 0.0 }
     }
 
     /// The retired variables that have to return, in order, with their reduced costs.
@@ -69,7 +62,7 @@ impl Retirement {
     }
 }
 
-impl PrimalDualPoint {
+impl PrimalDualPoint<LinearArc> {
     /// From a sample: the root mean square of `tension` over the active variables, and the share that `retire(that)` retires.
     pub fn forecast(&self, tension: &[f64], retire: impl Fn(f64) -> Retirement) -> (Retirement, f64) {
         let blocks = self.shares.iter().flatten().step_by((self.len >> 14) | 1);
@@ -86,7 +79,7 @@ impl PrimalDualPoint {
         &mut self,
         rule: Retirement,
         tension: &[f64],
-        recalled: &[(usize, Wire, StartingValues)],
+        recalled: &[(usize, Wire, Values)],
         control: &Control,
     ) {
         let parts = self.shares.iter_mut().zip(split_mut(&mut self.standings, &self.variables)).zip(&self.variables);
