@@ -40,7 +40,7 @@ impl Footprint {
     pub const FACTOR: Self = Self { per_vertex: 100, per_arc: 350 };
     /// A factor whose tiles are eliminated one after another, in the same buffers.
     pub const TILED_FACTOR: Self = Self { per_vertex: 100, per_arc: 160 };
-    pub const MULTIGRID: Self = Self { per_vertex: 120, per_arc: 80 };
+    pub const MULTIGRID: Self = Self { per_vertex: 80, per_arc: 56 };
     pub const CIRCUIT: Self = Self { per_vertex: 600, per_arc: 200 };
     pub const ROUNDING: Self = Self { per_vertex: 300, per_arc: 500 };
     pub const LONG_STEPS: Self = Self { per_vertex: 700, per_arc: 700 };
@@ -61,7 +61,12 @@ impl Footprint {
         Self { per_vertex: 40 + 8 * width, per_arc: 28 + 6 * width }
     }
 
-    /// For the exact finish of a flow with costs.
+    /// For a maximum flow on a copy of some arcs of a flow with costs.
+    pub fn cost_routing(width: usize) -> Self {
+        Self { per_vertex: 80 + 8 * width, per_arc: 40 + 8 * width }
+    }
+
+    /// For the cost scaling that ends the exact finish of a flow with costs.
     pub fn cost_finish(width: usize) -> Self {
         Self { per_arc: 40 + 11 * width, ..Self::cost_engine(width) }
     }

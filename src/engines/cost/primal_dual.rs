@@ -9,7 +9,7 @@ use super::search::{Apart, Search};
 use super::{excess, is_balanced, largest_cost, magnitude, reduced_cost};
 use crate::Result;
 use crate::base::blocks::in_blocks;
-use crate::base::control::Control;
+use crate::base::control::{Control, Footprint};
 use crate::engines::flow::route;
 use crate::numbers::Amount;
 use crate::scale::CostProblem;
@@ -60,6 +60,7 @@ pub fn route_within<A: Amount>(
     let mut excess = excess(problem, flow);
     control.check()?;
     if !is_balanced(&excess) {
+        Footprint::cost_routing(size_of::<A>()).require(excess.len(), free.len())?;
         let (tails, heads) = (gather(problem.tails, &free), gather(problem.heads, &free));
         control.check()?;
         let mut free_flow = gather(flow, &free);

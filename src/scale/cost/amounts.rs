@@ -18,8 +18,8 @@ pub struct Amounts {
     pub(in crate::scale) quantum: Quantum,
     /// What each vertex is given to send, once every arc carries its base flow. Round-off keeps it from summing to zero.
     given: Vec<i128>,
-    /// What each vertex does send. Sums to zero.
-    supply: Vec<i128>,
+    /// What each vertex does send, unless that is the same. Sums to zero.
+    supply: Option<Vec<i128>>,
     /// The most that negative cycles can add to an arc.
     circulating: i128,
     /// How many supplies and bounds are not whole counts.
@@ -74,7 +74,7 @@ impl Amounts {
 
     fn counted(arcs: &PlainArcs, cycles: CycleBound, quantum: Quantum, control: &Control) -> Result<Self> {
         control.check()?;
-        let (given, supply) = (vec![0; arcs.n()], Vec::new());
+        let (given, supply) = (vec![0; arcs.n()], None);
         let mut amounts =
             Self { quantum, given, supply, circulating: 0, rounded: 0, precision: None, supply_precision: None };
         let mut sides = [0i128; 2];
@@ -103,7 +103,7 @@ impl Amounts {
         control.check()?;
         amounts.circulating = cycles.bottlenecks(arcs).map(|arc| amounts.room(arcs, arc)).sum();
         control.check()?;
-        amounts.supply = balanced(&amounts.given, arcs.supply.precision);
+        amounts.supply = (amounts.imbalance() != 0).then(|| balanced(&amounts.given, arcs.supply.precision));
         Ok(amounts)
     }
 
@@ -120,12 +120,12 @@ impl Amounts {
     }
 
     pub fn supply(&self) -> &[i128] {
-        &self.supply
+        self.supply.as_ref().unwrap_or(&self.given)
     }
 
     /// The same amounts, with round-off left elsewhere. `supply` must sum to zero.
     pub fn sending(&self, supply: Vec<i128>) -> Self {
-        Self { supply, ..self.clone() }
+        Self { supply: Some(supply), ..self.clone() }
     }
 
     /// Under [`FlowFill::Most`], takes what cannot be shipped from both hubs.
@@ -133,7 +133,7 @@ impl Amounts {
         let hub = self.given.len() - 2;
         let shipped = (self.given[hub] - count).max(0);
         self.given[hub..].copy_from_slice(&[shipped, -shipped]);
-        self.supply.clone_from(&self.given);
+        self.supply = None;
     }
 
     pub fn imbalance(&self) -> i128 {
@@ -143,7 +143,7 @@ impl Amounts {
     /// Some optimal flow stays below this on every arc. So optimal potentials give no such arc a
     /// negative reduced cost, and they hold for the true capacities too.
     pub fn limit(&self) -> i128 {
-        self.supply.iter().filter(|&&amount| amount > 0).sum::<i128>() + self.circulating + 1
+        self.supply().iter().filter(|&&amount| amount > 0).sum::<i128>() + self.circulating + 1
     }
 
     /// The flow that an arc of the graph starts from.
@@ -234,9 +234,6 @@ fn precisions(arcs: &PlainArcs, largest: f64) -> [Option<Precision>; 2] {
 /// Takes the imbalance from the side that is too large: from its largest amount, or from all if that one would notice.
 fn balanced(given: &[i128], precision: Precision) -> Vec<i128> {
     let (mut supply, imbalance) = (given.to_vec(), given.iter().sum::<i128>());
-    if imbalance == 0 {
-        return supply;
-    }
     let (sign, mut left) = (imbalance.signum(), imbalance.abs());
     let heavy: Vec<usize> = (0..given.len()).filter(|&vertex| given[vertex].signum() == sign).collect();
     let largest =

@@ -142,11 +142,12 @@ impl<'a, A: Amount> CostPath<'a, A> {
         stats: &mut Stats,
     ) -> Result<(Vec<A>, Vec<A>)> {
         self.control.check()?;
+        path.end_steps();
         let fixed = FixedFlow::new(&mut path, program, self.allowance::<V>(), stats)?;
         let whole = |vertex: usize| (path.potentials[self.renumbering.position(vertex)] + shift).floor();
         let most = A::MAX / self.cost_unit;
         let potential = |vertex: usize| A::from_f64(whole(vertex)).clamp(-most, most) * self.cost_unit;
-        let potentials = self.control.collect(self.supply.len(), potential);
+        let potentials = self.control.collect(program.supply.len(), potential);
         let amounts = fixed.round(&path.into_topology(), program, self.control)?;
         Ok((amounts, potentials))
     }
@@ -244,6 +245,7 @@ impl<'a, A: Amount> CostPath<'a, A> {
             return Ok(Err(path.into_topology()));
         }
         // Of each pair, only the arc that carries the net flow is rounded.
+        Footprint::PASS.require(self.supply.len(), path.topology().ends().len())?;
         let flows = path.net_flows();
         let ends = path.topology().ends();
         let wires = control.collect(flows.len(), |edge| Wire::new(edge, flows[edge] < 0.0));
@@ -255,7 +257,7 @@ impl<'a, A: Amount> CostPath<'a, A> {
         if flows.into_iter().zip(&capacity).any(|(flow, capacity)| flow.abs() > capacity.to_f64() + self.grain) {
             return Ok(Err(path.into_topology()));
         }
-        let program = LinearProgram { wires, capacity, cost: Vec::new(), supply: self.supply.clone() };
+        let program = LinearProgram { wires, capacity, cost: Vec::new(), supply: std::mem::take(&mut self.supply) };
         let (amounts, potentials) = self.round(path, &program, shift, stats)?;
         let mut flow = self.at_rest();
         control.check()?;

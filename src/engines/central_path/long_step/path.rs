@@ -255,6 +255,11 @@ impl<'a, V: Variable> LongStepPath<'a, V> {
         self.lowest_gap = self.lowest_gap.min(self.gap);
     }
 
+    /// Frees what only another step would need.
+    pub fn end_steps(&mut self) {
+        self.flow = Vec::new();
+    }
+
     /// What each edge carries from its low end to its high end.
     pub fn net_flows(&self) -> Vec<f64> {
         let mut flows = vec![0.0; self.topology().ends().len()];

@@ -112,7 +112,7 @@ fn finish_on_all<A: Amount>(
     potentials: &mut [A],
     control: &Control,
 ) -> Result<()> {
-    Footprint::cost_finish(size_of::<A>()).require(potentials.len(), flow.len())?;
+    Footprint::cost_searches(size_of::<A>()).require(potentials.len(), flow.len())?;
     let start = flow.to_vec();
     control.check()?;
     let blur = blur(problem, flow, potentials);
@@ -126,6 +126,7 @@ fn finish_on_all<A: Amount>(
         potentials.copy_from_slice(&mended);
     } else {
         flow.copy_from_slice(&start);
+        Footprint::cost_finish(size_of::<A>()).require(potentials.len(), flow.len())?;
         let epsilon = make_feasible(problem, blur.max(A::ONE), flow, potentials, control)?;
         scale_from(problem, epsilon, flow, potentials, control)?;
     }

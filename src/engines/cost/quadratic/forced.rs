@@ -43,8 +43,9 @@ impl ForcedArcs {
         }
         let dust = problem.supply.iter().map(|amount| amount.abs()).max().unwrap_or(0) >> DIGITS;
         let start = |way: usize| [tails, heads][way % 2][way / 2];
-        let has_room =
-            |way: usize| dust < if way % 2 == 0 { problem.capacity[way / 2] - flow[way / 2] } else { flow[way / 2] };
+        let has_room = |way: usize| {
+            dust < if way.is_multiple_of(2) { problem.capacity[way / 2] - flow[way / 2] } else { flow[way / 2] }
+        };
         let end = |way: usize| start(way ^ usize::from(has_room(way)));
         let component = strong_components(&Groups::new(n, 2 * tails.len(), start, end, control)?, control)?;
         let mut forced = Self {
@@ -84,8 +85,9 @@ impl ForcedArcs {
             let arc = way / 2;
             let [from, to] = [way, way ^ 1].map(|way| [problem.tails, problem.heads][way % 2][arc] as usize);
             let slope = problem.cost[arc] + 2.0 * problem.quadratic[arc] * problem.amount(flow[arc]);
-            let highest =
-                potentials[to] + shifts[self.component[to] as usize] + if way % 2 == 0 { slope } else { -slope };
+            let highest = potentials[to]
+                + shifts[self.component[to] as usize]
+                + if way.is_multiple_of(2) { slope } else { -slope };
             let shift = &mut shifts[self.component[from] as usize];
             *shift = shift.min(highest - potentials[from]);
         }

@@ -7,7 +7,7 @@ use super::column::{Column, Eight, LANES, NEAR, Place, eight};
 use super::piece::{Aggregates, DROPPED, Edge, Neighbourhood, Piece};
 use crate::Result;
 use crate::base::blocks::in_blocks;
-use crate::base::control::Control;
+use crate::base::control::{Control, reserve};
 use crate::base::processor::in_vectors;
 use crate::base::table::Table;
 
@@ -153,7 +153,8 @@ fn fill_columns<P: Place>(
 ) -> Result<()> {
     let is_new = columns.is_empty();
     if is_new {
-        columns.reserve_exact(chunks.last().map_or(0, |chunk| chunk.end as usize));
+        // A hub's chunk has a column for each of its edges, so these may be more than the footprint allows for.
+        reserve(columns, chunks.last().map_or(0, |chunk| chunk.end as usize))?;
         for (index, chunk) in chunks.iter().enumerate() {
             let places = eight(|lane| P::at(index * LANES + lane - P::origin(index)));
             columns.resize(chunk.end as usize, Column { places, weights: [0; LANES] });
