@@ -76,8 +76,9 @@ pub mod reductions {
 }
 
 pub use base::control::{Control, Method, Observer, Stats, Step};
-pub(crate) use base::error::refuse;
 pub use base::error::{Error, Result};
+pub(crate) use base::error::{refuse, refuse_entry};
+pub use base::remark::{Remark, Subject};
 pub use graph::Cover;
 pub use graph::{
     ArcData, BipartiteGraph, FlowFill, Graph, Grid, GridData, Masses, MatchingProblem, Metric, PairCosts, Supply, Ties,

@@ -64,7 +64,8 @@ def run(tmp_path, monkeypatch, capsys):
         ("mincost bids.csv --bipartite --columns tail=who,head=1,cost=price", "Minimum cost: 4 (a matching of size 2)"),
         ("match pairs.asn --perfect", "Perfect matching: 2 (2 rows, 2 columns)"),
         ("match bids.csv --columns tail=who,head=what --col-capacity 2", "Maximum matching: 3 (3 rows, 2 columns)"),
-        ("resistance path.max", "Effective resistance: 2"),
+        ("resistance apart.txt --source 1 --sink 2", "Effective resistance: 1"),
+        ("maxflow tolls.csv --source a --sink b --columns capacity=toll --columns cost=capacity", "Maximum flow: 1"),
     ],
 )
 def test_answers(run, line, headline):
@@ -89,6 +90,9 @@ def test_answers(run, line, headline):
         ("maxflow path.max --columns capacity", 2, "--columns"),
         ("maxflow path.max --output path.max", 2, "would overwrite the input"),
         ("maxflow path.max --output nowhere/flow.csv", 2, "does not exist"),
+        ("maxflow path.max --output flow.png --plot ./flow.png", 2, "--output and --plot both name"),
+        ("mincost lanes.csv --supply amounts.csv --supply spare.csv", 2, 'of the table "amounts.csv" already'),
+        ("maxflow path.max --source 1 --sink 1", 2, "the vertex 1 is both"),
         ("maxflow pairs.asn", 2, "assignment"),
         ("mincost path.max", 2, "no costs"),
         ("mincost path.min --amount 3", 2, "--amount does not apply"),
@@ -117,7 +121,7 @@ def test_failures_are_one_line_with_their_status(run, line, status, message):
         "mincut path.max",
         "match pairs.asn",
         "mincost path.min",
-        "resistance path.max",
+        "resistance apart.txt --source 1 --sink 2",
     ],
 )
 def test_every_command_plots(run, line):
@@ -240,6 +244,36 @@ def test_advice_names_flags(run):
     Path("given.csv").write_text("from,to,price,limit\na,x,1,2\n")
     status, _, said = run("mincost given.csv --supply spare.csv")
     assert status == 2 and "--columns ROLE=COLUMN" in said and "--format table" in said
+
+
+def test_every_argument_in_advice_has_a_flag():
+    assert arguments.FLAGS.keys() == ohmflow._core.ARGUMENTS.keys()
+    sources = "".join(
+        path.read_text() for path in (ROOT / "src" / "formats").rglob("*.rs") if "tests" not in path.parts
+    )
+    assert not re.search(r'"[^"\n]*`(columns|directed|bipartite)`', sources)
+
+
+@pytest.mark.parametrize("label", ["`columns`", "{columns}", "fill=most"])
+def test_a_label_that_looks_like_advice_stays_as_it_is(run, label):
+    Path("odd.csv").write_text(f"from,to,cost,capacity\n{label},x,1,1\n")
+    assert (
+        label
+        in run(f"mincost odd.csv --source '{label}' --sink x --amount 2")[2]
+        + run("mincost odd.csv --source y --sink x")[2]
+    )
+    Path("odd.csv").write_text(f"from,to,cost\na,x,{label}\n")
+    assert f'"{label}" is not a number' in run("mincost odd.csv --source a --sink x")[2]
+
+
+def test_a_circuit_without_conductances_names_the_flag(run):
+    assert "--columns conductance=COLUMN" in run("resistance path.max")[2]
+
+
+def test_scores_draw_advice_only_if_they_are_minimised(run):
+    Path("scores.csv").write_text("who,what,score\nann,x,3\nbob,x,4\n")
+    assert "give --maximize" in run("mincost scores.csv --bipartite")[2]
+    assert run("mincost scores.csv --bipartite --maximize")[2] == run("match scores.csv")[2] == ""
 
 
 def test_paths_are_shown_and_written(run):

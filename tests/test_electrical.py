@@ -57,7 +57,7 @@ def test_resistance_by_label_from_a_graph_or_matrix():
     assert type(single) is float and single == pytest.approx(0.75)
     assert effective_resistance(cycle, "a", ["a", "c"]) == pytest.approx([0, 1])
     assert effective_resistance(nx.to_scipy_sparse_array(cycle) * 2, 0, 2) == pytest.approx(0.5)
-    with pytest.raises(InputError, match="u has 2 vertices but v has 3"):
+    with pytest.raises(InputError, match="u has 2 vertices, but v has 3"):
         effective_resistance(cycle, ["a", "b"], ["a", "b", "c"])
     with pytest.raises(InputError, match="order"):
         effective_resistance(cycle, {"a", "b"}, ["c", "d"])

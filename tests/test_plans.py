@@ -108,7 +108,7 @@ def test_a_limit_counts_what_a_vertex_takes_but_not_what_it_supplies():
     assert plan.flow.tolist() == [2, 5, 5] and plan.unmet.tolist() == [13, 0, 0]
     with pytest.raises(InfeasibleError, match="town must receive 10, but at most 9"):
         min_cost_flow(lanes, stock, demand=orders, fill="demand", vertex_capacity={"town": 9})
-    with pytest.raises(InputError, match=r"vertex_capacity\[1\] is -2"):
+    with pytest.raises(InputError, match=r"vertex_capacity\['depot'\] is -2"):
         min_cost_flow(lanes, 0, vertex_capacity={"depot": -2})
 
 

@@ -39,6 +39,7 @@ def test_positions_go_by_label_and_labels_stay_plain_text():
             drawn(plot.draw, cut, pos=pos)
 
 
+@pytest.mark.filterwarnings("ignore:every conductance is 1")
 def test_potentials_are_the_colours_of_the_vertices():
     supply = {"Reservoir": 50, "Town": -50}
     for result in (ohmflow.min_cost_flow(WATERWORKS, supply), ohmflow.electrical_flow(WATERWORKS, supply)):

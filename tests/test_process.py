@@ -20,7 +20,7 @@ import ohmflow
 from ohmflow import BipartiteGraph, Graph, maximum_flow
 from support import ROOT, fast_methods, grid
 
-PATH = Graph.from_edges([("s", "m"), ("m", "t")], capacity=[2, 3], cost=[1, 2])
+PATH = Graph.from_edges([("s", "m"), ("m", "t")], capacity=[2, 3], cost=[1, 2], conductance=1)
 SQUARE = BipartiteGraph.from_edges([("a", 7), ("a", 8), ("b", 7), ("b", 8)], cost=[1, 2, 4, 3])
 CALLS = {
     "maximum_flow": lambda **options: maximum_flow(PATH, "s", "t", **options),

@@ -12,7 +12,7 @@ from ohmflow import Graph, InfeasibleError, LaplacianSolver, transport
 
 def line(n):
     """Bins side by side. What crosses each edge is the running sum of the supplies."""
-    return Graph(np.arange(n - 1), np.arange(1, n), cost=1.0, directed=False)
+    return Graph(np.arange(n - 1), np.arange(1, n), cost=1.0, conductance=1, directed=False)
 
 
 def crossing(supply):

@@ -44,7 +44,7 @@ pub fn check_reading(data: &[u8], format: Option<FileFormat>) {
     check_alike(whole, read(Trickle::new(file), &options, &control).map(problem));
 }
 
-/// The first byte chooses the graph, and the rest is its table of supplies.
+/// The first byte chooses the graph, and the rest is its table of supplies, or two with a form feed between them.
 pub fn check_supply(data: &[u8]) {
     const GRAPHS: [&str; 4] = [
         "from,to,cost\na,b,1\nb,c,2\n",
@@ -54,8 +54,14 @@ pub fn check_supply(data: &[u8]) {
     ];
     let Some((&choice, table)) = data.split_first() else { return };
     let (file, control) = (GRAPHS[usize::from(choice) % GRAPHS.len()].as_bytes(), Control::default());
-    let graph = || read(file, &ReadOptions::default(), &control).expect("the graph is valid").problem;
-    check_alike(read_supply(table, graph(), &control), read_supply(Trickle::new(table), graph(), &control));
+    let graph = || read(file, &ReadOptions::default(), &control).expect("the graph is valid");
+    let tables = || table.splitn(2, |&byte| byte == b'\x0C').map(|table| (String::from("amounts"), table));
+    let mut whole: Vec<_> = tables().collect();
+    let mut trickled: Vec<_> = tables().map(|(name, table)| (name, Trickle::new(table))).collect();
+    check_alike(
+        read_supply(&mut whole, graph(), &control).map(|contents| contents.problem),
+        read_supply(&mut trickled, graph(), &control).map(|contents| contents.problem),
+    );
 }
 
 fn check_alike(whole: Result<FileProblem, Error>, trickled: Result<FileProblem, Error>) {

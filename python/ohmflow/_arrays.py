@@ -1,5 +1,6 @@
 """The types of arrays, and the core's checks that turn whatever callers give as numbers into them."""
 
+import re
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -10,6 +11,7 @@ from ._core import column as column
 from ._core import counts as counts
 from ._core import floats as floats
 from ._core import integers as integers
+from ._core import is_sparse
 from ._core import numbers as numbers
 from ._core import real as real
 from ._core import whole as whole
@@ -24,9 +26,28 @@ UNBOUNDED = 2**63 - 1
 """The integer that stands for no bound. Among floats, that is `inf`."""
 
 
+# Controls, breaks of line, overrides of direction and lone surrogates. Wide spaces and joiners belong to names.
+_UNSAFE = "[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]"
+
+
 def printable(text: str) -> str:
     """With control characters escaped, so that a label cannot drive the terminal."""
-    return "".join(char if char.isprintable() else ascii(char)[1:-1] for char in text)
+    return text if text.isprintable() else re.sub(_UNSAFE, lambda found: ascii(found[0])[1:-1], text)
+
+
+def is_series(given: object) -> bool:
+    """Whether this is one of pandas' Series, which have an index."""
+    return hasattr(type(given), "iloc") and not hasattr(type(given), "columns")
+
+
+def is_frame(given: object) -> bool:
+    """Asks the type, since a lazy frame would warn, and a Series may have such a label."""
+    return hasattr(type(given), "columns") or (not is_series(given) and hasattr(given, "columns"))
+
+
+def dense(given: Any) -> Any:
+    """What a sparse matrix stands for. Anything else is returned as it is."""
+    return given.toarray() if is_sparse(given) else given
 
 
 def quantity(count: int, one: str, many: str | None = None) -> str:

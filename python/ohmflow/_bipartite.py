@@ -9,9 +9,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _convert, _core
+from ._arguments import in_arc_order, warn_if_misaligned
 from ._arrays import Array, Indices, brief, counts, quantity
 from ._errors import InputError, warn
-from ._frames import labelled_matrix, renamed, split_pairs, table_edges
+from ._frames import labelled_matrix, renamed, split_pairs, table_edges, table_entries
 from ._graph import Edges, Graph
 from ._labels import Labels, Vertices, counted, label_ends, labelled, warn_of_lookalikes
 from ._protocols import Matrix, NetworkXGraph
@@ -59,6 +60,7 @@ class BipartiteGraph(Edges):
         height, width = (None, None) if shape is None else shape
         height, row_vertices = counted(height, row_labels, "shape[0]", "row_labels")
         width, col_vertices = counted(width, col_labels, "shape[1]", "col_labels")
+        warn_if_misaligned(rows=rows, cols=cols, cost=cost)
         self._adopt(_core.BipartiteGraph(height, width, rows, cols, cost), row_vertices, col_vertices)
 
     def _adopt(self, core: _core.BipartiteGraph, rows: Vertices | None, cols: Vertices | None) -> Self:
@@ -97,7 +99,7 @@ class BipartiteGraph(Edges):
             >>> ohmflow.BipartiteGraph.from_edges([("Ann", "early"), ("Bob", "early")]).shape
             (2, 1)
         """
-        rows, cols = split_pairs(pairs)
+        rows, cols = split_pairs(pairs, cost=cost)
         row_vertices, rows = _side(rows, "row", row_labels, by_index=shape is not None)
         col_vertices, cols = _side(cols, "col", col_labels, by_index=shape is not None)
         return cls(rows, cols, shape=shape, cost=cost, row_labels=row_vertices, col_labels=col_vertices)
@@ -196,7 +198,8 @@ class BipartiteGraph(Edges):
         """
         tails, heads, data = table_edges(frame, tail, head, cost=cost)
         (row_vertices, rows), (col_vertices, cols) = _side(tails, "row"), _side(heads, "col")
-        return cls(rows, cols, row_labels=row_vertices, col_labels=col_vertices, **data)
+        with table_entries(frame, cost=cost):
+            return cls(rows, cols, row_labels=row_vertices, col_labels=col_vertices, **data)
 
     from_pandas = from_table
     """The same call as `from_table`."""
@@ -270,7 +273,7 @@ class BipartiteGraph(Edges):
         return self._cols.index(label, "column")
 
     def _capacities(self, rows: PerVertex, cols: PerVertex, edges: ArrayLike | None) -> _core._Capacities:
-        edge_capacity = None if edges is None else counts(edges, "edge_capacity")
+        edge_capacity = None if edges is None else counts(in_arc_order(edges, "edge_capacity"), "edge_capacity")
         return self._rows.capacities(rows, "row_capacity"), self._cols.capacities(cols, "col_capacity"), edge_capacity
 
     def __getstate__(self) -> dict[str, Any]:

@@ -59,9 +59,10 @@ def warn_if_misnamed(G: Any, wanted: str, role: str) -> None:
     """Warns if no edge has the attribute that a solver reads, while other numbers might have been meant."""
     if any(wanted in data for _, _, data in G.edges(data=True)):
         return
+    also_read = ("capacity", "lower") if role == "cost" else ()
     for _, _, data in G.edges(data=True):
         for name, value in data.items():
-            if isinstance(value, _NUMBER) and name not in ("capacity", "lower"):
+            if isinstance(value, _NUMBER) and name not in also_read:
                 cure = f"from_networkx(G, {role}={brief(name)}) reads it"
                 return warn(f"no edge has the attribute {brief(wanted)}, and {brief(name)} is ignored: {cure}")
 

@@ -5,6 +5,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 __all__ = [
+    "ARGUMENTS",
     "VERSION",
     "Assignment",
     "BipartiteGraph",
@@ -78,6 +79,7 @@ _Terms: TypeAlias = tuple[str | None, bool, float | None, _Minimums]
 _Cut: TypeAlias = tuple[int | float, _Flags, _Indices, _Indices, _Stats]
 _Matched: TypeAlias = tuple[int, _Indices, _Flags, _Flags, list[_Array], _Stats]
 
+ARGUMENTS: dict[str, str]
 VERSION: str
 
 class OhmflowError(Exception):
@@ -197,13 +199,13 @@ def matrix_graph(matrix: Any, role: str, directed: bool) -> Graph: ...
 def matrix_bipartite(matrix: Any, values: str | None) -> BipartiteGraph: ...
 def read(
     chunks: Iterator[bytes],
-    supply: Iterator[bytes] | None,
+    supplies: Sequence[tuple[str, Iterator[bytes]]],
     call: Settings,
     format: object,
     directed: object,
     bipartite: object,
     columns: object,
-) -> tuple[list[str], tuple[Any, ...]]: ...
+) -> tuple[list[tuple[Any, ...]], tuple[Any, ...]]: ...
 def maximum_flow(
     graph: Graph,
     source: _Terminal,

@@ -8,7 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _core
-from ._arrays import Array, Flags, Indices, brief, numbers, quantity
+from ._arguments import pairs_of
+from ._arrays import Array, Flags, Indices, brief, quantity
 from ._errors import InputError
 from ._flow import MinimumCut, VertexCapacity, is_largest, minimum_cut, vertex_limits
 from ._graph import Graph, GraphLike, GridGraph, as_graph
@@ -139,8 +140,8 @@ def graph_cut(
     if not isinstance(initial, GraphCut | None):
         raise InputError(f"initial must be an earlier result of graph_cut, not {brief(initial)}")
     for name, given in [("source_capacity", source_capacity), ("sink_capacity", sink_capacity)]:
-        amounts = given if hasattr(given, "items") else numbers(unmasked(given, name), name)
-        if isinstance(amounts, np.ndarray) and amounts.ndim:
+        amounts = graph._vertices.amounts(unmasked(given, name), name)
+        if amounts.ndim and (amounts.ndim > 1 or not hasattr(given, "items")):
             shapes.add(amounts.shape)
             amounts = amounts if isinstance(graph, GridGraph) else amounts.ravel()
         ties.append(graph._vertices.values(amounts, name))
@@ -182,10 +183,7 @@ def minimum_cut_values(
         [6, 3]
     """
     graph = as_graph(graph, "capacity")
-    first, second = graph._vertices.index(u, "u"), graph._vertices.index(v, "v")
-    if np.ndim(first) and np.ndim(second) and len(first) != len(second):
-        raise InputError(f"u has {quantity(len(first), 'vertex', 'vertices')}, but v has {len(second)}")
-    pairs = (np.atleast_1d(ends).astype(np.int64) for ends in np.broadcast_arrays(first, second))
+    pairs = map(np.atleast_1d, pairs_of(graph._vertices, u, v))
     return run(_core.minimum_cut_values, options, graph, *pairs, vertex_limits(graph, vertex_capacity))
 
 

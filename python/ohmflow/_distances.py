@@ -6,9 +6,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _convert, _core
-from ._arrays import UNBOUNDED, Array, numbers, quantity, read_only
+from ._arrays import UNBOUNDED, Array, brief, is_frame, numbers, quantity, read_only
 from ._errors import InputError, warn
-from ._frames import labelled_matrix
+from ._frames import labelled_matrix, labelled_points
 from ._grid import Cells, grid_shape
 from ._labels import Vertices
 
@@ -22,9 +22,10 @@ class Distances:
     by the metric "euclidean". If those may not fit int64, they are floats, and there is a warning.
 
     Args:
-        x: The points of the rows, with one row of coordinates for each. A flat array holds points on a line.
-        y: The points of the columns, with as many coordinates. Data frames keep their row labels, and two with the
-            same column names are aligned by those.
+        x: The points of the rows, with one row of coordinates for each. A flat array holds points on a line, and
+            a sparse matrix stands for its dense form.
+        y: The points of the columns, with as many coordinates. A data frame or a Series keeps its index as labels,
+            and two frames with the same column names are aligned by those.
         metric: "sqeuclidean" for the squared distance, "euclidean" or "cityblock".
 
     Raises:
@@ -43,8 +44,7 @@ class Distances:
 
     def __init__(self, x: ArrayLike, y: ArrayLike, metric: Metric = "sqeuclidean") -> None:
         (x, rows, axes), (y, cols, other_axes) = _points(x, "x"), _points(y, "y")
-        if axes and axes != other_axes and set(axes) == set(other_axes):
-            y = read_only(np.ascontiguousarray(y[:, [other_axes.index(axis) for axis in axes]]))
+        y = _aligned(y, other_axes, axes)
         # An empty list does not say how many coordinates its points would have.
         x, y = (own if len(own) else own.reshape(0, other.shape[1]) for own, other in [(x, y), (y, x if len(x) else y)])
         if x.shape[1] != y.shape[1]:
@@ -96,12 +96,24 @@ class Distances:
 
 def _points(given: Any, name: str) -> tuple[Array, Vertices, list[Any]]:
     """The points, their labels, and the names of their coordinates if they have any."""
-    cells, labels, axes = labelled_matrix(given, align=False)
-    points = numbers(cells, name)
+    points, labels, axes = labelled_points(given, name)
     if points.ndim not in (1, 2):
         raise InputError(f"{name} must have one row for each point, but has shape {points.shape}")
     points = read_only(np.array(points if points.ndim == 2 else points[:, None], order="C"))
-    return points, labels or Vertices(len(points)), axes.names(np.arange(axes.count)) if axes else []
+    return points, labels or Vertices(len(points)), axes
+
+
+def _aligned(y: Array, axes: list[Any], axes_of_x: list[Any]) -> Array:
+    """The points of `y`, with their coordinates in the order that `x` has. Names that all differ go by position."""
+    if axes == axes_of_x or not set(axes) & set(axes_of_x):
+        return y
+    if set(axes) == set(axes_of_x) and len(set(axes)) == len(axes) == len(axes_of_x):
+        return read_only(np.ascontiguousarray(y[:, [axes.index(axis) for axis in axes_of_x]]))
+    cause = f"x has the columns {brief(axes_of_x)}, but y has {brief(axes)}"
+    if len(axes) != len(axes_of_x):
+        raise InputError(f"{cause}: give both the same")
+    warn(f"{cause}, so they are compared by position: give both the same, or pass .to_numpy()")
+    return y
 
 
 class AllPairs(NamedTuple):
@@ -117,7 +129,7 @@ def all_pairs(given: Any) -> AllPairs | None:
     if isinstance(given, Distances):
         return AllPairs(given._core, given._rows, given._cols)
     is_nested = isinstance(given, list | tuple)
-    if not (is_nested or hasattr(given, "__array__") or hasattr(given, "columns")) or _convert.is_networkx(given):
+    if not (is_nested or hasattr(given, "__array__") or is_frame(given)) or _convert.is_networkx(given):
         return None
     matrix, rows, cols = labelled_matrix(given, align=False)
     if any(isinstance(part, np.ndarray) and hasattr(part, "mask") for part in (matrix if is_nested else [matrix])):

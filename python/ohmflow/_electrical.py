@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING, Any, Self, TypeAlias, Unpack, overload
 import numpy as np
 
 from . import _core
+from ._arguments import pairs_of, places_of
 from ._arrays import Array, Floats, numbers, quantity, real
 from ._bipartite import BipartiteGraph, PerVertex, holding
 from ._errors import InputError, worded
 from ._graph import Graph, GraphLike, as_graph
-from ._labels import Vertices
 from ._options import Limits, Stats, choose_seed, limits
 from ._protocols import Matrix
 from ._results import Result, Table, arc_table, describe
@@ -104,7 +104,8 @@ class LaplacianSolver:
         Where conductances span so much that no floats can meet `tol`, the backward error is at round-off instead.
 
         Args:
-            supply: An array by index or a dict by label. Each column of a 2-D array is solved.
+            supply: An array by index or a dict by label. On a grid it may have the grid's shape. With one more axis,
+                each column is solved.
             tol: The relative residual that may be left.
             **options: threads and time_limit; see `Limits`.
 
@@ -121,10 +122,14 @@ class LaplacianSolver:
             >>> ohmflow.LaplacianSolver(wires).solve([3, 0, -3]).round(6).tolist()
             [4.0, 1.0, -5.0]
         """
-        supplies, n = _supplies(self._vertices, supply), self._vertices.count
-        if supplies.ndim > 2 or len(supplies) != n:
-            raise InputError(f"supply has shape {supplies.shape}, but needs ({n},) or ({n}, columns)")
-        columns = 1 if supplies.ndim == 1 else supplies.shape[1]
+        supplies, n = self._vertices.amounts(supply, "supply"), self._vertices.count
+        supplies = supplies if supplies.ndim else np.full(n, supplies)
+        shapes = [(n,), self._vertices.shape or (n,)]
+        if supplies.shape not in shapes and supplies.shape[:-1] not in shapes:
+            raise InputError(
+                f"supply has shape {supplies.shape}, but needs {shapes[1]}, or a last axis more for columns"
+            )
+        columns = 1 if supplies.shape in shapes else supplies.shape[-1]
         settings = limits(self._limits | options, self._seed)
         with worded(self):
             return self._core.solve(supplies.ravel(), columns, real(tol, "tol"), settings).reshape(supplies.shape)
@@ -143,7 +148,7 @@ class LaplacianSolver:
         n, settings = self._vertices.count, limits(self._limits, self._seed)
 
         def apply(vector: Any) -> Floats:
-            return self._core.precondition(_supplies(self._vertices, vector).ravel(), settings)
+            return self._core.precondition(numbers(vector, "supply").ravel(), settings)
 
         return LinearOperator((n, n), matvec=apply, rmatvec=apply, dtype=np.float64)
 
@@ -251,16 +256,13 @@ def effective_resistance(
         3.0
     """
     graph = as_graph(graph, "conductance")
-    first, second = graph._vertices.index(u, "u"), graph._vertices.index(v, "v")
-    if all(getattr(given, "ndim", 0) > 1 for given in (u, v)):
-        raise InputError("two masks have no order to pair by: resistance_matrix joins each into one place")
-    if any(isinstance(given, Set) and np.ndim(found) for given, found in [(u, first), (v, second)]):
+    if any(isinstance(given, Set) and np.ndim(graph._vertices.index(given, "a set")) for given in (u, v)):
         raise InputError("u and v must be vertices or lists of them: a set has no order to pair by")
-    firsts = np.full(np.size(second), first) if np.ndim(first) == 0 else first
-    seconds = np.full(np.size(first), second) if np.ndim(second) == 0 else second
+    ends = pairs_of(graph._vertices, u, v)
     with worded(graph):
+        firsts, seconds = map(np.atleast_1d, ends)
         found = _core.effective_resistances(graph._core, firsts, seconds, real(tol, "tol"), limits(options, seed))
-    return found if np.ndim(first) or np.ndim(second) else float(found[0])
+    return found if ends[0].ndim else float(found[0])
 
 
 def resistance_matrix(
@@ -271,6 +273,8 @@ def resistance_matrix(
     Args:
         graph: A `Graph`, a NetworkX graph, or a symmetric matrix of conductances.
         places: A list. Each place is a vertex, or a list, set or mask of vertices, which are joined into one.
+            A dict gives its values. On a grid, a raster of ids gives a place for each id but 0, in ascending order,
+            and an array from `argwhere` one for each cell.
         tol: The relative residual that each solve may leave.
         seed: The seed of the randomised factor.
         **options: threads and time_limit; see `Limits`.
@@ -288,11 +292,7 @@ def resistance_matrix(
         [[0.0, 1.0], [1.0, 0.0]]
     """
     graph = as_graph(graph, "conductance")
-    if isinstance(places, str | Set) or not isinstance(places, Iterable):
-        raise InputError("places must be a list of vertices or of sets of them, so that the rows have an order")
-    if getattr(places, "dtype", None) == np.bool_ and getattr(places, "ndim", 0) == 1:
-        places = graph._vertices.names(graph._vertices.index(places, "places"))
-    sets = [np.atleast_1d(graph._vertices.index(place, f"places[{row}]")) for row, place in enumerate(places)]
+    sets = places_of(graph._vertices, places)
     with worded(graph):
         found = _core.resistance_matrix(graph._core, sets, real(tol, "tol"), limits(options, seed))
     return found.reshape(len(sets), len(sets))
@@ -325,10 +325,3 @@ def edge_resistances(
     """
     with worded(graph := as_graph(graph, "conductance")):
         return _core.edge_resistances(graph._core, real(epsilon, "epsilon"), limits(options, seed))
-
-
-def _supplies(vertices: Vertices, supply: Any) -> Array:
-    """Numbers with a row for each vertex, and perhaps several columns."""
-    by_label = hasattr(supply, "items")
-    given = supply if by_label else numbers(supply, "supply")
-    return vertices.values(given, "supply") if by_label or given.ndim == 0 else given

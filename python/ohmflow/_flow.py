@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _core
+from ._arguments import in_arc_order
 from ._arrays import UNBOUNDED, Array, Flags, Indices, brief, column, quantity
 from ._errors import InputError
 from ._graph import Graph, GraphLike, as_graph
@@ -219,7 +220,7 @@ def is_largest(side: str) -> bool:
 def starting_flow(graph: Graph, initial_flow: ArrayLike | MaximumFlow | None) -> Array | None:
     if isinstance(initial_flow, MaximumFlow):
         initial_flow = initial_flow.flow
-    return None if initial_flow is None else column(initial_flow, "initial_flow", graph.m)
+    return None if initial_flow is None else column(in_arc_order(initial_flow, "initial_flow"), "initial_flow", graph.m)
 
 
 def maximum_flow(

@@ -1,43 +1,61 @@
-"""Data frames, as tables of edges and as labelled matrices."""
+"""Data frames, as tables of edges, as labelled matrices and as points."""
 
 import sys
 from collections.abc import Hashable
+from contextlib import AbstractContextManager
 from typing import Any
 
 import numpy as np
 
 from . import _core
-from ._arrays import Array, brief
-from ._errors import InputError, warn
+from ._arguments import warn_if_misaligned
+from ._arrays import Array, brief, dense, is_frame, is_series, numbers
+from ._errors import InputError, naming_entries, warn
 from ._labels import FrameLabels, IntegerLabels, Vertices, counted, labelled, warn_of_lookalikes
 
 _NAMES_OF_ENDS = [("source", "target"), ("from", "to"), ("tail", "head"), ("src", "dst")]
+_UNNAMED = ("", "Unnamed: 0")
+_NAMES_OF_BOUNDS = {"capacity": "capacity", "lower": "lower", "min": "lower", "minimum": "lower"}
 _FOR_EDGES = "from_table reads a table of edges"
 
 
-def split_pairs(pairs: Any) -> tuple[Any, Any]:
-    """The two columns of a frame that has no others, or of any other collection of pairs."""
-    if not hasattr(pairs, "columns"):
+def split_pairs(pairs: Any, **data: Any) -> tuple[Any, Any]:
+    """The two columns of a frame that has no others, or of any other collection of pairs. `data` goes with them."""
+    if not is_frame(pairs):
+        warn_if_misaligned(pairs=pairs, **data)
         return _core.split_pairs(pairs)
-    names = _table(pairs).columns
+    table = _table(pairs)
+    names = table.columns
     if len(names) != 2:
         raise InputError(f"pairs is a frame with the columns {brief(names)}: from_table takes the names of the ends")
-    return table_edges(pairs, *names)[:2]
+    warn_if_misaligned(pairs=table.get_column(names[0]).to_native(), **data)
+    return table_edges(table.to_native(), *names)[:2]
 
 
 def table_edges(frame: Any, tail: Hashable, head: Hashable, **roles: Hashable) -> tuple[Any, Any, dict[str, Any]]:
     """The tails, the heads, and the column of each role that has a name."""
     table = _table(frame)
     tails, heads = _label_column(_series(table, tail)), _label_column(_series(table, head))
-    data = {role: _series(table, name).to_numpy() for role, name in roles.items() if name is not None}
+    data = {role: _to_numpy(_series(table, name)) for role, name in roles.items() if name is not None}
     # Once some numbers are chosen the others are probably not wanted, unless they are called bounds.
     unread_bounds = {"capacity", "lower"}.intersection(roles).difference(data)
     for name in table.columns:
-        is_suspect = name not in (tail, head, *roles.values()) and (not data or str(name).lower() in unread_bounds)
+        is_bound = _NAMES_OF_BOUNDS.get(str(name).lower()) in unread_bounds
+        is_suspect = name not in (tail, head, *roles.values()) and (not data or is_bound)
         if is_suspect and table.get_column(name).dtype.is_numeric():
             warn(f"the column {brief(name)} is ignored: name it as {' or '.join(roles)}, or leave it out of the frame")
             break
     return tails, heads, data
+
+
+def table_entries(frame: Any, **roles: Hashable) -> AbstractContextManager[None]:
+    """Lets errors about the columns of `table_edges` name the frame's own column and row."""
+
+    def describe(role: str, place: int) -> str | None:
+        row = frame.index[place] if hasattr(frame, "iloc") else place
+        return f"column {brief(roles[role])} in row {brief(row)}" if role in roles else None
+
+    return naming_entries(describe)
 
 
 def _table(frame: Any) -> Any:
@@ -58,6 +76,9 @@ def _series(table: Any, name: Hashable) -> Any:
     if not isinstance(name, Hashable) or name not in table.columns:
         raise InputError(f"the frame needs one column called {brief(name)}, but has {brief(table.columns)}")
     series = table.get_column(name)
+    # Arrow's count leaves out a null among the values of a dictionary.
+    if hasattr(native := series.to_native(), "chunks") and hasattr(native.type, "value_type"):
+        series = sys.modules["narwhals"].from_native(native.cast(native.type.value_type), series_only=True)
     if series.null_count():
         place = series.is_null().to_numpy().argmax()
         row = table.to_native().index[place] if table.implementation.is_pandas_like() else place
@@ -70,17 +91,48 @@ def _label_column(series: Any) -> Any:
     holds_objects = str(getattr(series.to_native(), "dtype", "")) == "object"
     if str(series.dtype) == "String" and not holds_objects and "pyarrow" in sys.modules:
         return series.to_arrow()
-    return series.to_list() if getattr(series.dtype, "time_zone", None) else series.to_numpy()
+    return series.to_list() if getattr(series.dtype, "time_zone", None) else _to_numpy(series)
+
+
+def _to_numpy(series: Any) -> Any:
+    """NumPy has no integers of 128 bits."""
+    return np.array(series.to_list(), object) if "Int128" in str(series.dtype) else series.to_numpy()
+
+
+def labelled_points(given: Any, name: str) -> tuple[Array, Vertices | None, list[Any]]:
+    """Points, their labels, and the names of their coordinates if they have any."""
+    if is_series(given):
+        points, labels, _ = labelled_points(given.to_frame(name if given.name is None else given.name), name)
+        return points, labels, []
+    if not is_frame(given):
+        return numbers(dense(given), name), None, []
+    index, names, columns, missing = _taken_apart(given)
+    labels = _axis(index, "index")
+    if labels is None and len(names) > 1 and (_is_text(columns[0]) or names[0] in _UNNAMED):
+        labels = _axis(columns[0], "first column")
+        names, columns, missing = names[1:], columns[1:], missing[1:]
+    for axis, column, gaps in zip(names, columns, missing, strict=True):
+        if gaps.any():
+            row = gaps.argmax() if labels is None else labels.names(np.flatnonzero(gaps))[0]
+            raise InputError(f"the column {brief(axis)} of {name} has no value in row {brief(row)}")
+        if _is_text(column) or column.dtype.kind not in "biufO":
+            held = "text" if _is_text(column) else column.dtype
+            raise InputError(f"the column {brief(axis)} of {name} holds {held}: make it numbers, or leave it out")
+    return numbers(_stacked(columns, missing), name), labels, list(names)
+
+
+def _is_text(column: Array) -> bool:
+    return column.dtype.kind in "OU" and any(isinstance(cell, str) for cell in column)
 
 
 def labelled_matrix(matrix: Any, *, align: bool) -> tuple[Any, Vertices | None, Vertices | None]:
     """A matrix, and if it is a frame the labels of its axes. `align` puts the columns in the order of the rows."""
-    if not hasattr(matrix, "columns"):
+    if not is_frame(matrix):
         return matrix, None, None
     index, names, columns, missing = _taken_apart(matrix)
     texts = [name for name, column in zip(names, columns, strict=True) if column.size and isinstance(column[0], str)]
     rows = _axis(index, "index")
-    has_heading = rows is None and bool(names) and names[0] in (*texts, "", "Unnamed: 0")
+    has_heading = rows is None and bool(names) and names[0] in (*texts, *_UNNAMED)
     if len(texts) > has_heading:
         advice = f"leave a cell empty where there is no edge; {_FOR_EDGES}"
         raise InputError(f"the column {brief(texts[-1])} holds text, so the frame is no matrix: {advice}")
@@ -110,7 +162,7 @@ def _taken_apart(frame: Any) -> tuple[Any, list[Any], list[Array], Array]:
         columns = [(cells.fillna(0) if _is_nullable_integer(cells) else cells).to_numpy() for _, cells in frame.items()]
         return frame.index, list(frame.columns), columns, frame.isna().to_numpy().T
     table = _table(frame)
-    columns = [(cells.fill_null(0) if cells.dtype.is_integer() else cells).to_numpy() for cells in table.iter_columns()]
+    columns = [_to_numpy(cells.fill_null(0) if cells.dtype.is_integer() else cells) for cells in table.iter_columns()]
     return (), table.columns, columns, np.array([cells.is_null().to_numpy() for cells in table.iter_columns()], ndmin=2)
 
 

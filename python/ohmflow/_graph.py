@@ -9,9 +9,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _convert, _core
+from ._arguments import warn_if_misaligned
 from ._arrays import UNBOUNDED, Array, Indices, brief, quantity, read_only
-from ._errors import InputError
-from ._frames import labelled_matrix, renamed, split_pairs, table_edges
+from ._errors import InputError, naming_entries, warn
+from ._frames import labelled_matrix, renamed, split_pairs, table_edges, table_entries
 from ._grid import Cells, grid_arguments, layers
 from ._labels import Labels, Vertices, counted, label_ends, labelled, warn_of_lookalikes
 from ._protocols import Matrix, NetworkXGraph
@@ -86,6 +87,7 @@ class Graph(Edges):
         labels: Iterable[Hashable] | Vertices | None = None,
     ) -> None:
         n, vertices = counted(n, labels, "n", "labels")
+        warn_if_misaligned(tails=tails, heads=heads, capacity=capacity, cost=cost, lower=lower, conductance=conductance)
         self._adopt(_core.Graph(n, tails, heads, bool(directed), capacity, cost, lower, conductance), vertices)
 
     def _adopt(self, core: _core.Graph, vertices: Vertices | None) -> Self:
@@ -129,14 +131,14 @@ class Graph(Edges):
             >>> ohmflow.Graph.from_edges([("well", "pump"), ("pump", "town")]).labels
             ('well', 'pump', 'town')
         """
-        tails, heads = split_pairs(pairs)
+        data = {"capacity": capacity, "cost": cost, "lower": lower, "conductance": conductance}
+        tails, heads = split_pairs(pairs, **data)
         vertices = None
         if labels is not None:
             vertices = labelled(labels, "labels")
             tails, heads = vertices.indices(tails, "tails"), vertices.indices(heads, "heads")
         elif n is None:
             vertices, (tails, heads) = label_ends(tails, heads, name="pairs")
-        data = {"capacity": capacity, "cost": cost, "lower": lower, "conductance": conductance}
         return cls(tails, heads, n=n, directed=directed, labels=vertices, **data)
 
     @staticmethod
@@ -153,8 +155,8 @@ class Graph(Edges):
         """A graph on the cells of an image, a volume or any other array, numbered in C order.
 
         Arguments about its vertices may have `shape`. A tuple such as `(row, col)` or a flat index names one cell,
-        and a list of those or a mask names several. Arcs go by offset and then by tail, without those that leave
-        the grid or the mask. A masked capacity or conductance counts as zero.
+        and a list of those, the rows of `argwhere` or a mask name several. Arcs go by offset and then by tail,
+        without those that leave the grid or the mask. A masked capacity or conductance counts as zero.
 
         Args:
             shape: The length of each axis.
@@ -244,7 +246,8 @@ class Graph(Edges):
         )
         data.setdefault("capacity", None if capacity is None else UNBOUNDED)
         vertices = warn_of_lookalikes(labelled(list(G), "the graph's nodes"))
-        return cls.from_edges(pairs, directed=G.is_directed(), labels=vertices, **data)
+        with naming_entries(lambda role, edge: f"the {role} of the edge {brief(pairs[edge])}"):
+            return cls.from_edges(pairs, directed=G.is_directed(), labels=vertices, **data)
 
     @classmethod
     def from_table(
@@ -284,7 +287,8 @@ class Graph(Edges):
         roles = {"capacity": capacity, "cost": cost, "lower": lower, "conductance": conductance}
         tails, heads, data = table_edges(frame, tail, head, **roles)
         vertices, (tails, heads) = label_ends(tails, heads, name="the frame")
-        return cls(tails, heads, directed=directed, labels=vertices, **data)
+        with table_entries(frame, **roles):
+            return cls(tails, heads, directed=directed, labels=vertices, **data)
 
     from_pandas = from_table
     """The same call as `from_table`."""
@@ -357,7 +361,7 @@ class Graph(Edges):
         return self._vertices.index(label, "label")
 
     def _terminals(self, source: Any, sink: Any) -> tuple[Array | int, Array | int]:
-        return self._vertices.index(source, "source"), self._vertices.index(sink, "sink")
+        return self._vertices.joined(source, "source"), self._vertices.joined(sink, "sink")
 
     def __getstate__(self) -> dict[str, Any]:
         return self._state("tails", "heads") | {"directed": self.directed, "labels": self._vertices}
@@ -428,9 +432,18 @@ class GridGraph(Graph):
         return f"<Graph: a grid of {' by '.join(map(str, self._grid.shape))} cells, {arcs}>"
 
 
+def _warn_of_other_weights(graph: Graph) -> None:
+    given = graph._core.given
+    if "conductance" not in given and ("cost" in given or ("capacity" in given and (graph.capacity < UNBOUNDED).any())):
+        weights = "cost" if "cost" in given else "capacity"
+        warn(f"every conductance is 1, and the graph's {weights} is ignored", "to weigh the edges, give {conductance}")
+
+
 def as_graph(graph: GraphLike, role: Role, directed: bool | None = None) -> Graph:
     """What a function was given, as a `Graph`. `role` is the column that it needs most. `directed` is for a matrix."""
     if isinstance(graph, Graph):
+        if role == "conductance":
+            _warn_of_other_weights(graph)
         return graph
     if not _convert.is_networkx(graph):
         return Graph.from_scipy(cast(Matrix, graph), values=role, directed=directed)

@@ -1,14 +1,14 @@
 """The cells of an array as vertices, and the arguments that describe a grid. Pickles name the class here."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Mapping, Set
 from typing import Any, Self
 
 import numpy as np
 
-from ._arrays import Array, brief, numbers, quantity, whole
-from ._errors import InputError
-from ._labels import Vertices
+from ._arrays import Array, brief, dense, is_frame, is_series, numbers, quantity, whole
+from ._errors import InputError, warn
+from ._labels import Vertices, is_mask
 
 
 class Cells(Vertices):
@@ -19,17 +19,79 @@ class Cells(Vertices):
     def __init__(self, shape: tuple[int, ...]) -> None:
         self.count, self.shape = math.prod(shape), shape
 
+    def as_written(self, index: int) -> Any:
+        return tuple(map(int, np.unravel_index(index, self.shape))) if len(self.shape) > 1 else None
+
+    def is_mask(self, given: Any) -> bool:
+        array = self._array(given)
+        return is_mask(given) if array is None else _is_mask(array, self.shape)
+
     def index(self, vertices: Any, name: str) -> Any:
-        if isinstance(vertices, np.ndarray) and vertices.ndim > 1:
-            return np.flatnonzero(_mask(vertices, self.shape, name))
+        if (array := self._array(vertices)) is not None:
+            are_cells = self._are_cells(array, vertices, name, "mask", _is_mask(array, self.shape))
+            return self._numbers(array, name) if are_cells else np.flatnonzero(_mask(array, self.shape, name))
         if isinstance(vertices, np.ndarray) and vertices.dtype == bool:
             return np.flatnonzero(self.flat(np.ma.filled(vertices, False), name))
-        if isinstance(vertices, list | set | frozenset):
-            return super().index([self._number(cell, name) for cell in vertices], name)
-        return super().index(self._number(vertices, name), name)
+        if isinstance(vertices, tuple) and len(vertices) == len(self.shape) > 1 and all(map(_is_column, vertices)):
+            return self._numbers(np.column_stack(vertices), name)
+        if hasattr(vertices, "items") and is_mask(vertices):
+            if is_series(vertices):
+                self._check_order(vertices, name)
+            return self.indices([cell for cell, is_chosen in vertices.items() if is_chosen], name)
+        given = (
+            [self._number(cell, name) for cell in vertices]
+            if _may_hold_cells(vertices)
+            else self._number(vertices, name)
+        )
+        found = super().index(given, name)
+        if np.size(found) == len(self.shape) > 1 and _could_be_cell(vertices):
+            cell = tuple(found.tolist())
+            warn(f"{name} is read as {len(cell)} flat indices: one cell is a tuple, such as {cell}")
+        return found
 
     def indices(self, vertices: Iterable[Any], name: str) -> Array:
-        return super().indices([self._number(cell, name) for cell in vertices], name)
+        is_flat = getattr(getattr(vertices, "dtype", None), "kind", None) in ("i", "u")
+        return super().indices(vertices if is_flat else [self._number(cell, name) for cell in vertices], name)
+
+    def places_in_array(self, places: Any, name: str) -> list[Array] | None:
+        array = None if isinstance(places, list | tuple) else self._array(places)
+        if array is None or array.ndim > len(self.shape) or len(self.shape) == 1:
+            return None
+        if self._are_cells(array, places, name, "raster of ids", array.shape == self.shape):
+            return list(self._numbers(array, name)[:, None])
+        if array.shape == self.shape:
+            return (
+                list(np.flatnonzero(np.ma.filled(array, False))[:, None])
+                if array.dtype == bool
+                else _by_id(array, name)
+            )
+        rows = [np.unique(row) for row in array]
+        if array.dtype == bool or (rows and len(np.unique(array)) < sum(map(len, rows))):
+            raise InputError(f"{name} has shape {array.shape}, but a raster of ids needs the grid's, {self.shape}")
+        return None
+
+    def _array(self, given: Any) -> Array | None:
+        """The array, if this stands for one with two axes or more."""
+        if isinstance(given, list) and given and all(isinstance(row, list | np.ndarray) for row in given):
+            return np.asarray(given) if len({np.shape(row) for row in given}) == 1 else None
+        return np.asanyarray(dense(given)) if len(getattr(given, "shape", ())) > 1 else None
+
+    def _are_cells(self, array: Array, given: Any, name: str, other: str, fits_other: bool) -> bool:
+        """Whether each row of an array is a cell, as from `argwhere`. One that is the `other` thing too is refused."""
+        if array.dtype.kind not in "iu" or array.shape[1:] != (len(self.shape),) or len(self.shape) == 1:
+            return False
+        if fits_other and ((array >= 0) & (array < self.shape)).all():
+            raise InputError(f"{name} could be a {other} or a cell in each row: pass masks of booleans, or tuples")
+        if is_frame(given) and not fits_other:
+            raise InputError(f"{name} is a data frame: pass its to_numpy(), with the columns in the order of the axes")
+        return not fits_other
+
+    def _numbers(self, cells: Array, name: str) -> Array:
+        if cells.dtype.kind not in "iu":
+            raise InputError(f"{name} must have whole coordinates, not {cells.dtype}")
+        for cell in cells[((cells < 0) | (cells >= self.shape)).any(axis=1)][:1]:
+            self._number(tuple(cell.tolist()), name)
+        return np.asarray(np.ravel_multi_index(tuple(cells.astype(np.int64).T), self.shape))
 
     def _number(self, cell: Any, name: str) -> Any:
         """A tuple with a coordinate for each axis is one cell, as it is in NumPy."""
@@ -47,6 +109,36 @@ class Cells(Vertices):
 
     def __reduce__(self) -> tuple[type[Self], tuple[Any]]:
         return type(self), (self.shape,)
+
+
+def _is_column(given: Any) -> bool:
+    return isinstance(given, np.ndarray) and given.ndim == 1
+
+
+def _may_hold_cells(given: Any) -> bool:
+    if isinstance(given, tuple):
+        return any(isinstance(cell, tuple) for cell in given)
+    if hasattr(given, "dtype"):
+        return np.ndim(given) == 1 and str(given.dtype) == "object"
+    return isinstance(given, list | Set | Mapping | Iterator)
+
+
+def _could_be_cell(vertices: Any) -> bool:
+    is_flat = hasattr(vertices, "dtype") or isinstance(vertices, list)
+    return is_flat and not is_mask(vertices) and not any(isinstance(cell, tuple) for cell in vertices)
+
+
+def _by_id(raster: Array, name: str) -> list[Array]:
+    """The cells of each id but 0, in ascending order. A masked cell or NaN has none."""
+    ids = numbers(np.ma.filled(raster, 0), name).ravel()
+    cells = np.flatnonzero((ids != 0) & (ids == ids))
+    cells = cells[np.argsort(ids[cells], kind="stable")]
+    found, starts = np.unique(ids[cells], return_index=True)
+    for fraction in found[found != np.floor(found)][:1]:
+        raise InputError(f"{name} has {brief(fraction)}, but a raster of ids holds whole numbers")
+    for negative in found[found < 0][:1]:
+        warn(f"the id {brief(negative)} in {name} is read as a place: if it stands for no data, mask it or put 0 there")
+    return np.split(cells, starts[1:]) if len(cells) else []
 
 
 def grid_shape(shape: Any) -> tuple[int, ...]:
@@ -78,19 +170,26 @@ def _offsets(offsets: Any, axes: int) -> list[list[int]]:
     return [steps(offset, f"offsets[{index}]") for index, offset in enumerate(offsets)]
 
 
+def _is_mask(array: Array, shape: tuple[int, ...]) -> bool:
+    """Images hold a mask as 0 and 1, or as 0 and 255."""
+    if array.shape != shape or array.dtype.kind not in "biuf":
+        return False
+    return array.dtype.kind == "b" or bool(np.isin(np.ma.filled(array, 0), (0, 1, 255)).all())
+
+
 def _mask(mask: Any, shape: tuple[int, ...], name: str = "mask") -> Array:
-    flags = np.ma.filled(mask, False) if hasattr(mask, "filled") else np.asarray(mask)
+    flags = np.ma.filled(mask, False) if hasattr(mask, "filled") else np.asarray(dense(mask))
     if flags.shape != shape:
-        raise InputError(f"{name} has shape {flags.shape}, but the grid has shape {shape}")
-    # Images hold a mask as 0 and 1, or as 0 and 255.
-    if flags.dtype != bool and (flags.dtype.kind not in "iuf" or not np.isin(flags, (0, 1, 255)).all()):
+        cells = f": cells are integers of shape (k, {len(shape)})" * (name != "mask" and flags.dtype != bool)
+        raise InputError(f"{name} has shape {flags.shape}, but the grid has shape {shape}{cells}")
+    if not _is_mask(flags, shape):
         raise InputError(f"{name} must be true or false for each cell, but holds other values of type {flags.dtype}")
     return np.ravel(flags != 0).view(np.uint8)
 
 
 def unmasked(given: Any, name: str) -> Any:
     """A masked capacity or conductance is zero. No cost stands for no arc, so a masked one is NaN."""
-    if not hasattr(given, "filled"):
+    if not hasattr(type(given), "filled"):
         return given
     return given.astype(float).filled(np.nan) if name == "cost" and given.mask.any() else given.filled(0)
 

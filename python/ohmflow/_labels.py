@@ -1,16 +1,24 @@
-"""The names of vertices. The core finds their indices. Pickles name the classes here."""
+"""The names of vertices, and the readers of vertices and of amounts at them. Pickles name the classes here."""
 
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Mapping
 from functools import cached_property
 from typing import Any, Self, TypeAlias
 
 import numpy as np
 
 from . import _core
-from ._arrays import UNBOUNDED, Array, brief, column, counts, numbers, read_only, whole
-from ._errors import InputError, warn
+from ._arrays import UNBOUNDED, Array, brief, column, counts, dense, is_frame, is_series, numbers, read_only, whole
+from ._errors import InputError, entry_name, naming_entries, warn
 
 Labels: TypeAlias = Array | tuple[Hashable, ...] | None
+
+
+def is_mask(given: Any) -> bool:
+    """Whether a collection holds booleans, along one axis."""
+    if hasattr(given, "dtype"):
+        return "bool" in str(given.dtype).lower() and len(given.shape) == 1
+    values = given.values() if isinstance(given, Mapping) else given if isinstance(given, list | tuple) else ()
+    return len(values) > 0 and all(isinstance(value, bool | np.bool_) for value in values)
 
 
 class Vertices:
@@ -32,22 +40,63 @@ class Vertices:
             return list(map(self.labels.__getitem__, indices.tolist()))
         return list((indices if self.labels is None else self.labels[indices]).tolist())
 
+    def as_written(self, index: int) -> Any:
+        """What the caller calls a vertex, or `None` if that is its index."""
+        return None if self.labels is None else self.names(np.array([index]))[0]
+
+    def is_mask(self, given: Any) -> bool:
+        return is_mask(given)
+
     def index(self, vertices: Any, name: str) -> Any:
         """The index of one vertex, or an array of them for a collection or a mask."""
-        return self._lookup.index(vertices, name)
+        if type(vertices) in (int, str):
+            return self._lookup.index(vertices, name)
+        if is_frame(vertices):
+            raise InputError(f"{name} is a data frame: pass its column of vertices")
+        if is_series(vertices) and is_mask(vertices):
+            self._check_order(vertices, name)
+        return self._lookup.index(dense(vertices), name)
+
+    def joined(self, vertices: Any, name: str) -> Any:
+        """The `index` of vertices that act as one, so that none would be named twice."""
+        found = self.index(vertices, name)
+        if np.size(found) == self.count > 2 and set(self.names(np.unique(found)[:3])) <= {0, 1}:
+            warn(f"{name} is read as the vertices 0 and 1: if it is a mask, give it as booleans")
+        return found
 
     def indices(self, vertices: Iterable[Any], name: str) -> Array:
         return self._lookup.indices(vertices, name)
 
+    def places_in_array(self, places: Any, name: str) -> list[Array] | None:
+        """The places in an array that stands for several by its shape, which takes a grid."""
+        return None
+
     def capacities(self, values: Any, name: str, default: int = 1) -> Array | int:
         """Like `values`, for whole amounts. A scalar stays one."""
-        return counts(self._by_label(values, name, default) if hasattr(values, "items") else values, name)
+        if type(values) is int:
+            return counts(values, name)
+        amounts = self.flat(self.amounts(values, name, default), name)
+        with naming_entries(self._entry):
+            return counts(amounts, name)
 
     def values(self, values: Any, name: str, default: int = 0) -> Array:
         """A number for each vertex, from a scalar, an array by index, or a mapping by label with a default."""
-        if hasattr(values, "items"):
-            return self._by_label(values, name, default)
-        return column(self.flat(numbers(values, name), name), name, self.count)
+        return column(self.flat(self.amounts(values, name, default), name), name, self.count)
+
+    def amounts(self, values: Any, name: str, default: int = 0) -> Array:
+        """What `values` reads, while a scalar is still one and an array has its own shape."""
+        if type(values) is np.ndarray:
+            return numbers(values, name)
+        if _core.is_sparse(values):
+            values = values.toarray()
+            values = values.ravel() if values.shape in ((1, self.count), (self.count, 1)) else values
+        elif is_frame(values):
+            if hasattr(values, "iloc") and values.shape != self.shape:
+                columns = [self._by_label(cells, name, default) for _, cells in values.items()]
+                return columns[0] if len(columns) == 1 else np.array(columns).T
+            values = np.asarray(values)
+            values = values.ravel() if values.shape == (self.count, 1) else values
+        return self._by_label(values, name, default) if hasattr(values, "items") else numbers(values, name)
 
     def flat(self, values: Array, name: str) -> Array:
         """An array in the shape that the vertices have, as a flat one."""
@@ -55,14 +104,32 @@ class Vertices:
 
     def named(self, values: Any, name: str) -> tuple[Array, Array]:
         """The indices of a mapping's vertices, and its numbers."""
-        found = self.indices(values.keys(), f"{name}.keys()")
-        if twice := self.names(np.flatnonzero(np.bincount(found) > 1)):
-            raise InputError(f"{name} names {brief(twice[0])} twice")
+        try:
+            found = self.indices(values.keys(), f"{name}.index" if is_series(values) else f"{name}.keys()")
+        except InputError as error:
+            if is_series(values) and len(values) == self.count:
+                raise InputError(f"{error}: a Series goes by its index, and its to_numpy() by position") from None
+            raise
+        if len(twice := np.flatnonzero(np.bincount(found) > 1)):
+            raise InputError(f"{name} names {brief(self.names(twice)[0])} twice")
         amounts = values if hasattr(values, "dtype") else [amount for _, amount in values.items()]
-        given = numbers(amounts, f"{name}.values()")
+        with naming_entries(lambda _, place: entry_name(name, list(values.keys())[place])):
+            given = numbers(amounts, name)
         if given.ndim != 1:
             raise InputError(f"{name} must give one number for each vertex that it names")
+        if is_series(values):
+            self._check_order(values, name)
         return found, given
+
+    def _check_order(self, series: Any, name: str) -> None:
+        """A frame that was sorted has kept its index, while an array that was made of it goes by its new order."""
+        if self.labels is None and series.index.nlevels == 1 and not series.index.is_monotonic_increasing:
+            cure = f"pass {name}.sort_index() to confirm that, or {name}.to_numpy() to go by position"
+            warn(f"{name} is read by its index, which is not in order, as the vertices have no labels: {cure}")
+
+    def _entry(self, name: str, index: int) -> str | None:
+        label = self.as_written(index) if index < self.count else None
+        return None if label is None else entry_name(name, label)
 
     def _by_label(self, values: Any, name: str, default: int) -> Array:
         found, given = self.named(values, name)

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _core
+from ._arguments import in_arc_order
 from ._arrays import Array, Flags, Indices, Ints, counts, integers
 from ._assignment import LISTED_FIELDS, Solved, UsedPairs
 from ._bipartite import BipartiteGraph, BipartiteLike, PerVertex, as_bipartite
@@ -291,7 +292,7 @@ def min_cost_matching(
         [[0, 1]]
     """
     side = None if fill is None else str(fill)
-    of_pairs = None if edge_capacity is None else counts(edge_capacity, "edge_capacity")
+    of_pairs = None if edge_capacity is None else counts(in_arc_order(edge_capacity, "edge_capacity"), "edge_capacity")
     # A plain array goes straight to the core, since a small one takes only microseconds.
     if type(graph) is np.ndarray and _are_plain(row_capacity, col_capacity, row_minimum, col_minimum):
         return _assign(graph, None, None, (1, 1, of_pairs), (side, bool(maximize), cost_limit, (None, None)), options)
@@ -348,7 +349,8 @@ def _match(
 ) -> Matching:
     graph = as_bipartite(graph)
     if initial is not None:
-        initial = integers(initial.multiplicity if isinstance(initial, Matching) else initial, "initial")
+        initial = initial.multiplicity if isinstance(initial, Matching) else in_arc_order(initial, "initial")
+        initial = integers(initial, "initial")
     least = _minimums((graph._rows, graph._cols), minimums)
     matched = run(_core.maximum_matching, options, graph, graph._capacities(*capacities), initial, perfect, least)
     size, pairs, row_cover, col_cover, listed, stats = matched

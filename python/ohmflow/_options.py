@@ -126,7 +126,7 @@ def run(solver: Callable[..., Answer], options: Options, graph: Any, *arguments:
     settings = plain or _settings(options, Options, options.get("seed", 0))
     try:
         return solver(graph._core if core is None else core, *arguments, settings)
-    except Failure as failure:
+    except (Failure, InputError) as failure:
         raise error_of(failure, graph) from None
 
 

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _convert, _core
+from ._arguments import in_arc_order
 from ._arrays import Array, brief, column, real
 from ._errors import InputError
 from ._flow import Amounts, Fill, Paths, split, supply_of
@@ -79,7 +80,7 @@ def _terms(given: GraphLike, graph: Graph, quadratic: Any) -> Array:
         quadratic = graph._along_arcs(quadratic, "quadratic")
     elif not isinstance(given, Graph) and (_core.is_sparse(quadratic) or np.ndim(quadratic) == 2):
         quadratic = _entries(quadratic, graph)
-    return column(quadratic, "quadratic", graph.m)
+    return column(in_arc_order(quadratic, "quadratic"), "quadratic", graph.m)
 
 
 def _entries(given: Any, graph: Graph) -> Any:

@@ -7,8 +7,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _convert, _core
+from ._arguments import in_arc_order
 from ._arrays import Floats, Indices, Ints, floats, quantity, real
 from ._bipartite import BipartiteGraph, BipartiteLike, PerVertex, as_bipartite, holding
+from ._errors import worded
 from ._graph import Graph, GraphLike, as_graph
 from ._options import Limits, choose_seed, limits
 from ._results import Result, Table, arc_table, describe, pair_table
@@ -129,8 +131,9 @@ def round_flow(
         1
     """
     graph, seed = as_graph(graph, "capacity"), choose_seed(seed)
-    amounts, terminals = floats(flow, "flow", graph.m), graph._terminals(source, sink)
-    return RoundedFlow(graph, *_core.round_flow(graph._core, amounts, *terminals, limits(options, seed)), seed)
+    amounts, terminals = floats(in_arc_order(flow, "flow"), "flow", graph.m), graph._terminals(source, sink)
+    with worded(graph):
+        return RoundedFlow(graph, *_core.round_flow(graph._core, amounts, *terminals, limits(options, seed)), seed)
 
 
 def round_matching(
@@ -169,7 +172,8 @@ def round_matching(
         2
     """
     graph, seed = as_bipartite(graph), choose_seed(seed)
-    capacities, amounts = graph._capacities(row_capacity, col_capacity, edge_capacity), floats(x, "x", graph.m)
+    capacities = graph._capacities(row_capacity, col_capacity, edge_capacity)
+    amounts = floats(in_arc_order(x, "x"), "x", graph.m)
     size, multiplicity = _core.round_matching(graph._core, capacities, amounts, bool(unbiased), limits(options, seed))
     used = np.flatnonzero(multiplicity)
     return RoundedMatching(graph, size, np.column_stack([graph.rows[used], graph.cols[used]]), multiplicity, seed)

@@ -3,12 +3,13 @@
 from typing import Any
 
 import numpy as np
-from scipy.sparse import csr_array, csr_matrix, isspmatrix
+from scipy.sparse import coo_array
 from scipy.sparse.csgraph._flow import MaximumFlowResult
 
 from . import _core, _flow
 from ._arrays import Indices, brief, whole
 from ._bipartite import BipartiteGraph
+from ._doubles import summable
 from ._errors import InfeasibleError, InputError, warn
 from ._graph import Graph
 from ._matching import maximum_matching, min_cost_matching
@@ -56,15 +57,13 @@ def maximum_flow(csgraph: Any, source: int, sink: int, *, method: str = "dinic")
     narrow = np.can_cast(csgraph.dtype, np.int32) and result.flow.max(initial=0) < 2**31
     flow = result.flow.astype(np.int32) if narrow else result.flow
     mirrored = np.concatenate([flow, -flow]), (np.concatenate([tails, heads]), np.concatenate([heads, tails]))
-    return MaximumFlowResult(
-        result.value, (csr_matrix if isspmatrix(csgraph) else csr_array)(mirrored, shape=csgraph.shape)
-    )
+    return MaximumFlowResult(result.value, type(csgraph)(mirrored, shape=csgraph.shape))
 
 
 def maximum_bipartite_matching(graph: Any, perm_type: str = "row") -> Indices:
     """A maximum matching of a sparse matrix's rows and columns. Every stored entry is an edge, even a zero.
 
-    The zeros that pad a block or a diagonal are no edges, and NaN is refused.
+    The zeros that pad a block or a diagonal are no edges.
 
     Args:
         graph: A sparse matrix.
@@ -83,7 +82,9 @@ def maximum_bipartite_matching(graph: Any, perm_type: str = "row") -> Indices:
         raise TypeError("graph must be sparse")
     if perm_type not in ("row", "column"):
         raise InputError(f"perm_type must be 'row' or 'column', not {brief(perm_type)}")
-    pairs, side = maximum_matching(graph).pairs, int(perm_type == "row")
+    # The pattern of a format with padding is read by its values.
+    entries = (graph != 0 if graph.format == "dia" or getattr(graph, "blocksize", (1, 1)) != (1, 1) else graph).tocoo()
+    pairs, side = maximum_matching(_pattern(entries)).pairs, int(perm_type == "row")
     partners = np.full(graph.shape[side], -1, np.int32)
     partners[pairs[:, side]] = pairs[:, 1 - side]
     return partners
@@ -110,11 +111,14 @@ def min_weight_full_bipartite_matching(biadjacency: Any, maximize: bool = False)
     """
     if not _core.is_sparse(biadjacency):
         raise TypeError("graph must be sparse")
-    matrix = csr_array(biadjacency, copy=True)
-    matrix.sum_duplicates()
+    entries = biadjacency.tocoo()
+    costs = summable(entries.data, sum(entries.shape))
+    matrix = coo_array((costs, (entries.row, entries.col)), shape=entries.shape).tocsr()
     if not matrix.data.all():
         warn("explicit zero weights are removed before matching")
     if matrix.dtype.kind == "f":
+        if maximize and (matrix.data == np.inf).any():
+            raise InputError("no full matching exists: with maximize, only -inf forbids a pair, and a weight is inf")
         matrix.data[matrix.data == (-np.inf if maximize else np.inf)] = 0
     matrix.eliminate_zeros()
     graph = BipartiteGraph.from_scipy(matrix, values="cost")
@@ -142,5 +146,8 @@ def structural_rank(graph: Any) -> int:
     """
     if not _core.is_sparse(graph):
         raise TypeError("input must be a sparse matrix")
-    entries = graph.tocsr().tocoo()
-    return maximum_matching(BipartiteGraph(entries.row, entries.col, shape=graph.shape)).size
+    return maximum_matching(_pattern(graph.tocsr().tocoo())).size
+
+
+def _pattern(entries: Any) -> BipartiteGraph:
+    return BipartiteGraph(entries.row, entries.col, shape=entries.shape)

@@ -1,9 +1,12 @@
 """A stand-in for `scipy.optimize.linear_sum_assignment`, with its signature, result and errors. It needs no SciPy."""
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _core
+from ._doubles import summable
 from ._errors import InfeasibleError, InputError
 from ._options import run
 
@@ -34,7 +37,9 @@ def linear_sum_assignment(cost_matrix: ArrayLike, maximize: bool = False) -> tup
     if matrix.ndim != 2:
         raise InputError(f"expected a matrix (2-D array), got a {matrix.ndim} array")
     if matrix.dtype.kind not in "biuf":
-        raise TypeError(f"Cannot cast array data from {matrix.dtype!r} to numbers")
+        if isinstance(cost_matrix, np.ndarray) or matrix.dtype.kind not in "OUS":
+            raise TypeError(f"Cannot cast array data from {matrix.dtype!r} to numbers")
+        matrix = matrix.astype(np.float64)
     if maximize and matrix.dtype.kind == "f" and matrix.max(initial=0) == np.inf:
         raise InputError(f"{_INVALID}: with maximize, only -inf forbids a pair")
     if (
@@ -44,7 +49,18 @@ def linear_sum_assignment(cost_matrix: ArrayLike, maximize: bool = False) -> tup
     ):
         # SciPy reads these as floats, and so takes the largest integer for a cost.
         matrix = matrix.astype(np.float64)
-    terms = "rows" if matrix.shape[0] <= matrix.shape[1] else "cols", bool(maximize), None, (None, None)
+    try:
+        return _pairs(matrix, bool(maximize))
+    except InputError:
+        # Sums seldom overflow, so the pass that makes room for them waits until then.
+        costs = summable(matrix, sum(matrix.shape))
+        if costs is matrix:
+            raise
+    return _pairs(costs, bool(maximize))
+
+
+def _pairs(matrix: NDArray[Any], maximize: bool) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
+    terms = "rows" if matrix.shape[0] <= matrix.shape[1] else "cols", maximize, None, (None, None)
     try:
         return run(_core.min_cost_assignment, {}, None, (1, 1, None), terms, core=matrix).ends()
     except InfeasibleError as error:

@@ -1,18 +1,20 @@
 //! Everything that can go wrong. Each variant has its Python exception.
 
+use super::remark::{Remark, with_arguments};
+
 /// What every fallible call returns.
 pub type Result<T> = std::result::Result<T, Error>;
 
 /// Why a call has no answer. A `template` is a sentence in which `{vertices}`, `{rows}` and `{cols}` stand for those
-/// fields, so that a caller who has labels can put them in.
+/// fields, so that a caller who has labels can put them in. It may also have gaps for arguments, as a [`Remark`] does.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
     /// Malformed data, or a stated limit passed. The message names the place.
     #[error("{0}")]
-    Input(String),
+    Input(Remark),
     /// The supplies cannot be met.
-    #[error("{}", template.replace("{vertices}", &listed(["vertex", "vertices"], vertices)))]
+    #[error("{}", with_arguments(template).replace("{vertices}", &listed(["vertex", "vertices"], vertices)))]
     Infeasible {
         /// What the vertices prove, with the amounts.
         template: String,
@@ -87,10 +89,21 @@ fn listed([one, many]: [&str; 2], indices: &[u32]) -> String {
     }
 }
 
-/// Returns an [`Error::Input`] with a formatted message.
+/// Returns an [`Error::Input`] with a formatted cause. Any advice follows a semicolon.
 macro_rules! refuse {
-    ($($message:tt)*) => {
-        return Err($crate::Error::Input(format!($($message)*)))
+    ($cause:literal $(, $part:expr)*; $advice:expr) => {
+        return Err($crate::Error::Input($crate::Remark::advising(format!($cause $(, $part)*), $advice)))
+    };
+    ($($cause:tt)*) => {
+        return Err($crate::Error::Input(format!($($cause)*).into()))
     };
 }
 pub(crate) use refuse;
+
+/// Returns an [`Error::Input`] about one entry of an argument.
+macro_rules! refuse_entry {
+    ($argument:expr, $index:expr, $($cause:tt)*) => {
+        return Err($crate::Error::Input($crate::Remark::of_entry($argument, $index, format!($($cause)*))))
+    };
+}
+pub(crate) use refuse_entry;

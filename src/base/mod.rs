@@ -6,5 +6,6 @@ pub mod error;
 pub mod flags;
 pub mod groups;
 pub mod processor;
+pub mod remark;
 pub mod sieve;
 pub mod table;

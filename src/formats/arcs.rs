@@ -7,7 +7,7 @@ use super::{ColumnRole, FileLabels, FileProblem, MAX_SPARE_VERTICES, memory};
 use crate::base::control::Control;
 use crate::graph::{ArcData, BipartiteGraph, Graph, MAX_ARCS};
 use crate::numbers::Numbers;
-use crate::{Result, refuse};
+use crate::{Remark, Result, refuse};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum GraphKind {
@@ -73,16 +73,20 @@ impl ArcCollector {
     }
 
     /// Some undirected files list each edge from both its ends. Then a sum of hashes is the same in both directions.
-    pub(super) fn doubled_edges_warning(&self) -> Option<String> {
+    pub(super) fn doubled_edges_warning(&self) -> Option<Remark> {
         if self.kind != GraphKind::Undirected || self.tails == self.heads {
             return None;
         }
         let hash = |ends: (u32, u32)| foldhash::quality::FixedState::default().hash_one(ends);
         let ends = self.tails.iter().zip(&self.heads);
         let balance = ends.fold(0_u64, |sum, (&u, &v)| sum.wrapping_add(hash((u, v))).wrapping_sub(hash((v, u))));
-        let advice = "read the file as `directed` to count each once";
-        (balance == 0)
-            .then(|| format!("every undirected edge is listed in both directions, so it counts twice; {advice}"))
+        let cause = "every undirected edge is listed in both directions, so it counts twice";
+        (balance == 0).then(|| Remark::advising(cause, "give {directed} to count each once"))
+    }
+
+    /// Forgets the amounts of one role, which must be the last.
+    pub(super) fn drop_last_role(&mut self) {
+        self.amounts.pop();
     }
 
     /// Adds each arc's amounts to those of the first arc with the same ends, and drops it.
@@ -191,7 +195,7 @@ fn check_amount(kind: GraphKind, role: ColumnRole, value: f64) -> Result<()> {
         }
         ColumnRole::Weight if value < 0.0 => {
             refuse!(
-                "the capacity is {value}, but must be zero or more; if these are costs, say so with `columns` or `bipartite`"
+                "the capacity is {value}, but must be zero or more"; "if these are costs, say so with {columns} or {bipartite}"
             )
         }
         _ => Ok(()),

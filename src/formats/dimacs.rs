@@ -10,7 +10,7 @@ use super::{ColumnRole, FileLabels, FileProblem, ReadOptions, memory, on_line, s
 use crate::base::control::Control;
 use crate::graph::{MAX_ARCS, MAX_VERTICES};
 use crate::numbers::Numbers;
-use crate::{Result, refuse};
+use crate::{Remark, Result, refuse};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum DimacsProblem {
@@ -52,6 +52,7 @@ pub(super) fn recognises(records: &[NumberedLine]) -> bool {
     let posed = lines.any(|line| match line.split_whitespace().collect::<Vec<_>>()[..] {
         ["p", "max" | "min" | "asn" | "sp" | "edge" | "edges" | "col" | "mat", _, ..] => true,
         ["c", ..] | ["n", _] | ["n", _, _] => false,
+        [first, ..] if first.starts_with("c-") => false,
         ["a", tail, _, _, ..] if number::is_number(tail.as_bytes()) => {
             arcs += 1;
             false
@@ -68,7 +69,7 @@ pub(super) fn read(
     lines: &mut LineReader,
     options: &ReadOptions,
     control: &Control,
-    warnings: &mut Vec<String>,
+    warnings: &mut Vec<Remark>,
 ) -> Result<FileProblem> {
     if !options.columns.is_empty() {
         refuse!("columns does not apply to a DIMACS file, whose fields are fixed");
@@ -145,9 +146,13 @@ impl DimacsReader {
             (b"n" | b"N", DimacsProblem::MaxFlow) => (false, (3, "n VERTEX s|t")),
             (b"n" | b"N", DimacsProblem::MinCost) => (false, (3, "n VERTEX SUPPLY")),
             (b"n" | b"N", DimacsProblem::Assignment) => (false, (2, "n ROW")),
+            // The dimension, the coordinates and the parameters that a generator used.
+            (b"d" | b"v" | b"x", DimacsProblem::Edges) => return Ok(()),
             (b"p" | b"P", _) => refuse!("line {} has posed the problem already", self.declared.line),
             (_, DimacsProblem::ShortestPath) => refuse!("a line must start with c or a, but this is {}", shown(line)),
-            (_, DimacsProblem::Edges) => refuse!("a line must start with c, n or e, but this is {}", shown(line)),
+            (_, DimacsProblem::Edges) => {
+                refuse!("a line must start with c, e, n, d, v or x, but this is {}", shown(line))
+            }
             _ => refuse!("a line must start with c, n or a, but this is {}", shown(line)),
         };
         if cells.len() != length {
@@ -199,18 +204,18 @@ impl DimacsReader {
         Ok(())
     }
 
-    fn warn(&mut self, options: &ReadOptions, warnings: &mut Vec<String>) {
+    fn warn(&mut self, options: &ReadOptions, warnings: &mut Vec<Remark>) {
         if self.problem != DimacsProblem::Edges {
             return;
         }
         // Many published colouring files count each edge from both its ends.
         let DeclaredCount { line, count, seen, .. } = self.declared;
         if count == 2 * seen && seen > 0 {
-            warnings.push(format!("line {line} declares {count} edges, twice the {seen} that the file has"));
+            warnings.push(format!("line {line} declares {count} edges, twice the {seen} that the file has").into());
             self.declared.count = seen;
         }
         if !self.marks.is_empty() {
-            warnings.push("the vertex weights on the n lines are not read".into());
+            warnings.push("the vertex weights on the n lines are not read".to_owned().into());
         }
         if options.directed.is_none() {
             warnings.extend(self.arcs.doubled_edges_warning());

@@ -6,7 +6,7 @@ use std::ops::Range;
 
 use encoding_rs::{Decoder, DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
-use super::{MAX_LINE_BYTES, on_line};
+use super::{MAX_LINE_BYTES, binary, on_line};
 use crate::base::control::Control;
 use crate::{Result, refuse};
 
@@ -29,6 +29,8 @@ pub(super) struct FileStart {
     pub banner: Option<NumberedLine>,
     /// The comments above the first record that hold a letter. Of very many, the first ones and the last are kept.
     pub comments: Vec<NumberedLine>,
+    /// The last comment above the first record, whatever it holds.
+    pub comment_above: Option<NumberedLine>,
     /// The first lines that are neither blank nor comments.
     pub records: Vec<NumberedLine>,
     /// Whether the file has no further records.
@@ -81,10 +83,11 @@ impl<'a> LineReader<'a> {
             tight_comment: None,
         };
         let mut length = 0;
-        while length < 8 && !lines.exhausted {
+        while length < binary::MARK_BYTES && !lines.exhausted {
             length += lines.read_chunk(length)?;
         }
-        lines.utf16 = sniff(&lines.chunk[..length])?.map(Encoding::new_decoder_with_bom_removal);
+        binary::refuse_known(&lines.chunk[..length])?;
+        lines.utf16 = sniff(&lines.chunk[..length]).map(Encoding::new_decoder_with_bom_removal);
         lines.accept_chunk(length)?;
         Ok(lines)
     }
@@ -118,7 +121,9 @@ impl<'a> LineReader<'a> {
         while records < SAMPLE_RECORDS && bytes < SAMPLE_BYTES && self.advance()? {
             let line = NumberedLine { number: self.number, text: String::from_utf8_lossy(self.text()).into_owned() };
             if self.holds_record() {
-                records += usize::from(!is_dimacs_comment(self.text()));
+                // Generators also write `c-----` above the problem line.
+                let is_comment = is_dimacs_comment(self.text()) || records == 0 && line.text.starts_with('c');
+                records += usize::from(!is_comment);
                 start.records.push(line.clone());
             } else if start.banner.is_none() && is_banner(&line.text) {
                 if let Some(above) = start.records.first() {
@@ -127,6 +132,9 @@ impl<'a> LineReader<'a> {
                 start.banner = Some(line);
                 continue;
             } else if start.records.is_empty() {
+                if !line.text.trim().is_empty() {
+                    start.comment_above = Some(line.clone());
+                }
                 if line.text.contains(char::is_alphabetic) {
                     start.comments.truncate(SAMPLE_COMMENTS - 1);
                     start.comments.push(line);
@@ -136,7 +144,7 @@ impl<'a> LineReader<'a> {
             bytes += line.text.len() + size_of::<NumberedLine>();
             replay.push_back(line);
         }
-        start.complete = records < SAMPLE_RECORDS && bytes < SAMPLE_BYTES;
+        start.complete = start.records.len() < SAMPLE_RECORDS && bytes < SAMPLE_BYTES;
         self.replay = replay;
         Ok(start)
     }
@@ -153,7 +161,7 @@ impl<'a> LineReader<'a> {
     }
 
     #[inline]
-    fn holds_record(&mut self) -> bool {
+    pub(super) fn holds_record(&mut self) -> bool {
         match self.text().trim_ascii_start() {
             text @ [b'#', ..] if is_spreadsheet_error(text) => true,
             [b'#' | b'%', next, ..] if !b"#% \t".contains(next) => {
@@ -298,17 +306,11 @@ pub(super) fn is_dimacs_comment(text: &[u8]) -> bool {
     matches!(text.trim_ascii_start(), [b'c' | b'C'] | [b'c' | b'C', b' ' | b'\t', ..])
 }
 
-/// Finds UTF-16 by its mark or its zero bytes, and names the containers that are mistaken for text.
-fn sniff(start: &[u8]) -> Result<Option<&'static Encoding>> {
-    let container = match start {
-        [0x1F, 0x8B, ..] => "compressed with gzip",
-        [b'B', b'Z', b'h', _, b'1', b'A', b'Y', ..] => "compressed with bzip2",
-        [0xFD, b'7', b'z', b'X', b'Z', ..] => "compressed with xz",
-        [0x28, 0xB5, 0x2F, 0xFD, ..] => "compressed with Zstandard",
-        [b'P', b'K', 3, 4, ..] | [0xD0, 0xCF, 0x11, 0xE0, ..] => "a ZIP archive or a workbook",
-        [1..=255, 0, 1..=255, 0, ..] => return Ok(Some(UTF_16LE)),
-        [0, 1..=255, 0, 1..=255, ..] => return Ok(Some(UTF_16BE)),
-        _ => return Ok(Encoding::for_bom(start).map(|(encoding, _)| encoding).filter(|&encoding| encoding != UTF_8)),
-    };
-    refuse!("the file is {container}; unpack it or save it as text")
+/// Finds UTF-16 by its mark or its zero bytes.
+fn sniff(start: &[u8]) -> Option<&'static Encoding> {
+    match start {
+        [1..=255, 0, 1..=255, 0, ..] => Some(UTF_16LE),
+        [0, 1..=255, 0, 1..=255, ..] => Some(UTF_16BE),
+        _ => Encoding::for_bom(start).map(|(encoding, _)| encoding).filter(|&encoding| encoding != UTF_8),
+    }
 }

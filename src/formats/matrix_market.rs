@@ -37,6 +37,8 @@ struct MatrixReader {
     declared: DeclaredCount,
     /// Whether an entry off the diagonal also stands for its mirror image.
     mirrored: bool,
+    /// Values that are left out need only be spelled as numbers.
+    reads_values: bool,
     /// The value that means no edge.
     no_edge: Option<ParsedNumber>,
     /// Where the next value of a dense matrix belongs.
@@ -62,8 +64,8 @@ pub(super) fn read(
     let roles = options.matrix_roles(banner.values != MatrixValues::Pattern)?;
     if banner.values == MatrixValues::Complex && !roles.is_empty() {
         refuse!(
-            "line {}: complex values cannot be used; to read the pattern, give the weight as none with `columns`",
-            first.number
+            "line {}: complex values cannot be used", first.number;
+            "to read the pattern, give the weight as none with {columns}"
         );
     }
     if !lines.advance_to_record()? {
@@ -130,7 +132,7 @@ impl MatrixReader {
             refuse!("a symmetric matrix must be square, but this is {rows} by {cols}");
         }
         if rows != cols && !options.bipartite {
-            refuse!("a matrix of {rows} by {cols} is not square, so it can only be read as `bipartite`");
+            refuse!("a matrix of {rows} by {cols} is not square"; "it can only be read with {bipartite}");
         }
         let count = match banner.symmetry {
             _ if !banner.dense => number::count(cells.raw(line, 2), "entries", MAX_ARCS)?,
@@ -151,6 +153,7 @@ impl MatrixReader {
             shape: (rows, cols),
             declared,
             mirrored: banner.symmetry != MatrixSymmetry::General && kind != GraphKind::Undirected,
+            reads_values: !roles.is_empty(),
             no_edge: if costs { Some(ParsedNumber::UNBOUNDED) } else { banner.dense.then_some(ParsedNumber::Int(0)) },
             cursor: (u32::from(banner.symmetry == MatrixSymmetry::Skew), 0),
             lower_triangle: None,
@@ -178,9 +181,10 @@ impl MatrixReader {
         let value = match self.banner.values {
             MatrixValues::Pattern => ParsedNumber::Int(1),
             MatrixValues::Complex => {
-                let parts = [ParsedNumber::parse(cells.raw(line, length - 2))?, ParsedNumber::parse(last)?];
-                ParsedNumber::Int(i64::from(parts != [ParsedNumber::Int(0); 2]))
+                let is_zero = number::is_zero(cells.raw(line, length - 2))? & number::is_zero(last)?;
+                ParsedNumber::Int(i64::from(!is_zero))
             }
+            _ if !self.reads_values => ParsedNumber::Int(i64::from(!number::is_zero(last)?)),
             _ => ParsedNumber::parse(last)?,
         };
         if self.banner.values == MatrixValues::Integer && matches!(value, ParsedNumber::Float(_)) {

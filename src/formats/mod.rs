@@ -4,9 +4,11 @@
 //! One that is legal but probably not what was meant is read, with warnings. `docs/formats.md` has the rules.
 
 mod arcs;
+mod binary;
 mod cells;
 mod delimited;
 mod dimacs;
+mod foreign;
 mod lines;
 mod matrix_market;
 mod memory;
@@ -23,7 +25,7 @@ pub use options::{ColumnChoice, ColumnRole, FileFormat, ReadOptions};
 pub use problem::{FileContents, FileLabels, FileProblem};
 
 use crate::base::control::Control;
-use crate::{Error, Result, refuse};
+use crate::{Error, Remark, Result};
 use lines::{FileStart, LineReader};
 
 /// The most bytes in a line, or in a row whose quoted cells span lines.
@@ -38,22 +40,31 @@ pub fn read(mut source: impl Read, options: &ReadOptions, control: &Control) -> 
     read_stream(&mut source, options, control)
 }
 
-/// Reads a table of vertices and amounts, and makes them the supplies and demands of `problem`.
+/// Reads tables of vertices and amounts, each with its name, and makes them the supplies and demands of the problem.
 ///
 /// A bipartite graph becomes a network with an unbounded arc from the row to the column of each edge.
-pub fn read_supply(mut source: impl Read, problem: FileProblem, control: &Control) -> Result<FileProblem> {
-    let outcome = LineReader::new(&mut source, control).and_then(|mut lines| {
-        let start = lines.start()?;
-        delimited::read_supply(&mut lines, &start, problem)
-    });
-    outcome.map_err(in_place("the supply table"))
+pub fn read_supply<R: Read>(
+    tables: &mut [(String, R)],
+    FileContents { problem, mut warnings }: FileContents,
+    control: &Control,
+) -> Result<FileContents> {
+    let is_alone = tables.len() == 1;
+    let mut reader = delimited::SupplyReader::new(&problem, is_alone)?;
+    for (name, source) in tables {
+        let place = if is_alone { "the supply table".into() } else { format!("the table {}", shown(name.as_bytes())) };
+        let unread = LineReader::new(source, control).and_then(|mut lines| reader.take_table(&mut lines, &place));
+        warnings.extend(unread.map_err(in_place(&place))?);
+    }
+    let amounts = reader.finish().map_err(in_place(if is_alone { "the supply table" } else { "the supply tables" }))?;
+    Ok(FileContents { problem: amounts.given_to(problem)?, warnings })
 }
 
 fn read_stream(source: &mut dyn Read, options: &ReadOptions, control: &Control) -> Result<FileContents> {
     options.check()?;
-    let (mut lines, mut warnings) = (LineReader::new(source, control)?, Vec::new());
+    let mut lines = LineReader::new(source, control)?;
+    let mut warnings = Vec::new();
     let start = lines.start()?;
-    let format = if options.format.is_some() { options.format } else { announced_format(&start)? };
+    let format = if options.format.is_some() { options.format } else { announced_format(&start, options)? };
     let problem = match format {
         Some(FileFormat::Dimacs) => dimacs::read(&mut lines, options, control, &mut warnings),
         Some(FileFormat::MatrixMarket) => matrix_market::read(&mut lines, &start, options, control),
@@ -66,7 +77,7 @@ fn read_stream(source: &mut dyn Read, options: &ReadOptions, control: &Control) 
 }
 
 /// The format that the first lines announce. Edge lists and tables announce none.
-fn announced_format(start: &FileStart) -> Result<Option<FileFormat>> {
+fn announced_format(start: &FileStart, options: &ReadOptions) -> Result<Option<FileFormat>> {
     if start.banner.is_some() {
         return Ok(Some(FileFormat::MatrixMarket));
     }
@@ -76,13 +87,9 @@ fn announced_format(start: &FileStart) -> Result<Option<FileFormat>> {
     if tntp::recognises(&start.records) {
         return Ok(Some(FileFormat::Tntp));
     }
-    const FOREIGN: [&str; 9] = ["{", "[{", "[[", "<?", "<!", "<graphml", "*vertices", "graph [", "digraph "];
-    if let Some(first) = start.records.first() {
-        let text = first.text.trim().to_lowercase();
-        if text == "[" || text.contains("%%matrixmarket") || FOREIGN.iter().any(|mark| text.starts_with(mark)) {
-            let (line, text) = (first.number, shown(first.text.as_bytes()));
-            refuse!("line {line}: {text} does not start a DIMACS, Matrix Market or TNTP file, an edge list or a table");
-        }
+    foreign::refuse_announced(start)?;
+    if options.column(ColumnRole::Tail).is_none() {
+        foreign::refuse_metis(start)?;
     }
     Ok(None)
 }
@@ -94,7 +101,7 @@ fn on_line(number: u64) -> impl Fn(Error) -> Error {
 
 fn in_place(place: impl std::fmt::Display) -> impl Fn(Error) -> Error {
     move |error| match error {
-        Error::Input(cause) => Error::Input(format!("{place}: {cause}")),
+        Error::Input(remark) => Error::Input(Remark { cause: format!("{place}: {}", remark.cause), ..remark }),
         other => other,
     }
 }

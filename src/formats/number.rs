@@ -128,6 +128,14 @@ pub(super) fn is_number(text: &[u8]) -> bool {
     !text.ends_with(b",") && (pointed.parse::<f64>().is_ok() || ParsedNumber::parse(pointed.as_bytes()).is_ok())
 }
 
+/// Whether a number is zero. It may be out of range, or NaN.
+pub(super) fn is_zero(text: &[u8]) -> Result<bool> {
+    match ParsedNumber::parse(text) {
+        Err(_) if is_number(text) => Ok(false),
+        parsed => Ok(parsed? == ParsedNumber::Int(0)),
+    }
+}
+
 /// A size from a header, which is at most `limit`.
 pub(super) fn count(text: &[u8], what: &str, limit: usize) -> Result<usize> {
     match ParsedNumber::parse(text) {

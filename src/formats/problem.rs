@@ -1,5 +1,6 @@
 //! What reading a file gives.
 
+use crate::Remark;
 use crate::graph::{BipartiteGraph, Graph};
 use crate::numbers::Numbers;
 
@@ -8,8 +9,8 @@ use crate::numbers::Numbers;
 pub struct FileContents {
     /// The graph, and what else the file says.
     pub problem: FileProblem,
-    /// A sentence for each thing that is legal, but probably not what was meant.
-    pub warnings: Vec<String>,
+    /// Each thing that is legal, but probably not what was meant.
+    pub warnings: Vec<Remark>,
 }
 
 /// What a file calls its vertices, by index. No two labels are equal.

@@ -67,7 +67,7 @@ impl Masses<'_> {
         let (fill, name) = if imbalanced.has_surplus { ("demand", "b") } else { ("supply", "a") };
         let template = format!(
             "a adds up to {held} and b to {taken}: divide each by its sum, or to move all of {name} and leave the \
-             rest, pass fill=\"{fill}\""
+             rest, pass {{fill_{fill}}}"
         );
         Err(Error::Infeasible { template, vertices: Vec::new() })
     }

@@ -7,7 +7,7 @@ use super::{check_arc_count, count_vertices};
 use crate::base::control::Control;
 use crate::base::groups::Groups;
 use crate::numbers::{Numbers, Precision, Total, UNBOUNDED};
-use crate::{Result, refuse};
+use crate::{Result, refuse_entry};
 
 /// What arcs carry. An absent column has its default: cost 0, lower bound 0, conductance 1, and
 /// capacity 1, or unbounded if there are costs.
@@ -164,7 +164,12 @@ impl Graph {
         if let Some(cost) = &data.cost {
             cost.require_finite("cost", m)?;
             if let Some(edge) = (0..m).find(|&edge| !self.directed && cost.float(edge) < 0.0) {
-                refuse!("cost[{edge}] is {}, but an undirected edge cannot have a negative cost", cost.float(edge));
+                refuse_entry!(
+                    "cost",
+                    edge,
+                    "is {}, but an undirected edge cannot have a negative cost",
+                    cost.float(edge)
+                );
             }
         }
         data.lower.as_ref().map_or(Ok(()), |lower| self.check_lower(lower))
@@ -176,7 +181,7 @@ impl Graph {
         for arc in 0..self.m() {
             let bound = lower.float(arc);
             if !self.directed && bound != 0.0 {
-                refuse!("lower[{arc}] is {bound}, but an undirected edge cannot have a lower bound");
+                refuse_entry!("lower", arc, "is {bound}, but an undirected edge cannot have a lower bound");
             }
             let too_high = match (lower, &self.data.capacity) {
                 (Numbers::Ints(lower), Some(Numbers::Ints(capacity))) => lower[arc] > capacity[arc],
@@ -184,7 +189,7 @@ impl Graph {
                 (_, None) => default != UNBOUNDED && bound > default as f64,
             };
             if too_high {
-                refuse!("lower[{arc}] is {bound}, which is more than that arc's capacity");
+                refuse_entry!("lower", arc, "is {bound}, which is more than that arc's capacity");
             }
         }
         Ok(())
@@ -195,7 +200,12 @@ pub fn require_no_lower_bounds(graph: &Graph) -> Result<()> {
     if let Some(lower) = &graph.data().lower
         && let Some(arc) = (0..graph.m()).find(|&arc| lower.float(arc) != 0.0)
     {
-        refuse!("lower[{arc}] is {}, but a maximum flow takes no lower bounds; use min_cost_flow", lower.float(arc));
+        refuse_entry!(
+            "lower",
+            arc,
+            "is {}, but a maximum flow takes no lower bounds; use min_cost_flow",
+            lower.float(arc)
+        );
     }
     Ok(())
 }

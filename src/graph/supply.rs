@@ -5,7 +5,7 @@ use std::str::FromStr;
 use crate::numbers::round_off::Imbalance;
 use crate::numbers::sums::ExactSum;
 use crate::numbers::{Numbers, Precision, Total};
-use crate::{Error, Result, refuse};
+use crate::{Error, Result, refuse, refuse_entry};
 
 /// Which side of a [`Supply`] must be met in full. The other side's amounts are limits, and may be unbounded.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -140,7 +140,7 @@ impl<'a> Supply<'a> {
         let larger = if has_surplus { "demand" } else { "supply" };
         let mut template = format!(
             "the supplies add up to {entering} and the demands to {leaving}: to meet all {larger} and leave the rest, \
-             pass fill=\"{larger}\""
+             pass {{fill_{larger}}}"
         );
         if self.demand.is_none() && !self.is_ints() {
             template +=
@@ -190,7 +190,7 @@ impl<'a> Supply<'a> {
             if let Some(vertex) =
                 (0..n).find(|&vertex| !column.float(vertex).is_finite() && !is_open_limit(column.float(vertex)))
             {
-                refuse!("{name}[{vertex}] is {:?}, but must be finite", column.float(vertex));
+                refuse_entry!(name, vertex, "is {:?}, but must be finite", column.float(vertex));
             }
         }
         Ok(())

@@ -3,7 +3,7 @@
 use super::Graph;
 use crate::base::blocks::in_blocks;
 use crate::base::control::Control;
-use crate::{Result, refuse};
+use crate::{Error, Remark, Result, refuse};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum VertexRole {
@@ -112,7 +112,9 @@ fn assign(roles: &mut [VertexRole], name: &str, role: VertexRole, vertices: &[u3
         match roles.get(vertex as usize) {
             None => refuse!("{name} {vertex} is out of range for {} vertices", roles.len()),
             Some(VertexRole::Inner) => distinct.push(vertex),
-            Some(&other) if other != role => refuse!("the vertex at index {vertex} is both a source and a sink"),
+            Some(&other) if other != role => {
+                return Err(Error::Input(Remark::of_vertex(vertex as usize, "is both a source and a sink".into())));
+            }
             Some(_) => {}
         }
         roles[vertex as usize] = role;

@@ -3,7 +3,7 @@
 use super::{ArcData, Graph};
 use crate::base::control::{Control, Footprint};
 use crate::numbers::{Numbers, Total, UNBOUNDED, Values};
-use crate::{Error, Result, refuse};
+use crate::{Error, Result, refuse, refuse_entry};
 
 /// Passes over the ties read this many at a time.
 pub const RUN: usize = 512;
@@ -64,7 +64,7 @@ impl Ties<'_> {
                 let run = [self.source.floats(start, &mut from[..len]), self.sink.floats(start, &mut to[..len])];
                 sizes = sizes.and(match plain_pull(run) {
                     Some(pull) => TieSizes { pull, unbounded: [false; 2] },
-                    None => measure_with_care(run, |at| name_of(start + at))?,
+                    None => measure_with_care(run, start, &name_of)?,
                 });
                 pulse.add(RUN)?;
             }
@@ -131,17 +131,17 @@ fn plain_pull([source, sink]: [&[f64]; 2]) -> Option<f64> {
     Some(sums.iter().sum()).filter(|pull: &f64| pull.is_finite())
 }
 
-/// For a run of ties that may be infinite or NaN.
-fn measure_with_care(run: [&[f64]; 2], name_of: impl Fn(usize) -> String) -> Result<TieSizes> {
+/// For a run of ties, from vertex `start` on, that may be infinite or NaN.
+fn measure_with_care(run: [&[f64]; 2], start: usize, name_of: impl Fn(usize) -> String) -> Result<TieSizes> {
     for (name, ties) in NAMES.iter().zip(run) {
         if let Some(at) = ties.iter().position(|&tie| tie.is_nan() || tie == f64::NEG_INFINITY) {
-            refuse!("{name}[{}] is {}, but must be finite or inf", name_of(at), ties[at]);
+            refuse_entry!(name, start + at, "is {}, but must be finite or inf", ties[at]);
         }
     }
     let mut pull = 0.0;
     for (at, (&source, &sink)) in run[0].iter().zip(run[1]).enumerate() {
         if source.min(sink) == f64::INFINITY {
-            let message = format!("every cut is unbounded: both capacities at [{}] are infinite", name_of(at));
+            let message = format!("every cut is unbounded: both capacities at [{}] are infinite", name_of(start + at));
             return Err(Error::Unbounded { message, arcs: Vec::new() });
         }
         pull += if source.max(sink) < f64::INFINITY { (source - sink).abs() } else { 0.0 };

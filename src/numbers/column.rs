@@ -1,6 +1,6 @@
 //! Numbers as callers give and get them.
 
-use crate::{Result, refuse};
+use crate::{Result, refuse, refuse_entry};
 
 /// The integer that stands for no bound. Among floats, that is infinity.
 pub const UNBOUNDED: i64 = i64::MAX;
@@ -141,7 +141,7 @@ impl Numbers {
             Self::Floats(values) => first_fault(values, good_float),
         };
         match fault {
-            Some((index, value)) => refuse!("{name}[{index}] is {value}, but must be {wanted}"),
+            Some((index, value)) => refuse_entry!(name, index, "is {value}, but must be {wanted}"),
             None => Ok(()),
         }
     }

@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
-use super::convert::numbers::{brief, real, whole};
+use super::convert::numbers::{bad_input, brief, real, whole};
 use crate::base::control::{Control, Method, Observer, Stats, Step};
 use crate::solve::paper::PaperOptions;
 use crate::{Error, Result};
@@ -41,15 +41,13 @@ impl Settings {
             let name = method.name();
             let message =
                 format!("paper holds constants of the methods 'madry' and 'madry-basic', but method is '{name}'");
-            return Err(Error::Input(message).into());
+            return Err(bad_input(message));
         }
         if let Some(progress) = progress
             && !progress.is_callable()
             && progress.is_truthy()?
         {
-            return Err(
-                Error::Input(format!("progress must be True, False or a function, not {}", brief(progress)?)).into()
-            );
+            return Err(bad_input(format!("progress must be True, False or a function, not {}", brief(progress)?)));
         }
         Ok(Self {
             method,

@@ -1,4 +1,5 @@
-//! Each [`Error`] as a Python exception. One that carries a proof crosses as a [`Failure`], for the wrapper to word.
+//! Each [`Error`] as a Python exception. One that carries a proof crosses as a [`Failure`], for the wrapper to word. An
+//! `InputError` keeps the parts of its [`Remark`], so that the wrapper can word it again.
 
 use pyo3::exceptions::{PyException, PyKeyboardInterrupt, PyMemoryError, PyTimeoutError, PyValueError};
 use pyo3::prelude::*;
@@ -6,8 +7,8 @@ use pyo3::sync::PyOnceLock;
 use pyo3::types::{PyDict, PyTuple, PyType};
 
 use super::convert::arrays::export_indices;
-use crate::Error;
 use crate::base::control::Control;
+use crate::{Error, Remark};
 
 const BASE_DOC: &str = "The base of ohmflow's errors.
 
@@ -59,6 +60,17 @@ pub fn exceptions(py: Python<'_>) -> PyResult<&'static Exceptions> {
     })
 }
 
+/// `(subject, cause, advice)`, where a subject is `(argument, index)`.
+impl<'py> IntoPyObject<'py> for Remark {
+    type Target = PyTuple;
+    type Output = Bound<'py, PyTuple>;
+    type Error = PyErr;
+
+    fn into_pyobject(self, py: Python<'py>) -> PyResult<Self::Output> {
+        (self.subject.map(|subject| (subject.argument, subject.index)), self.cause, self.advice).into_pyobject(py)
+    }
+}
+
 impl From<Error> for PyErr {
     fn from(error: Error) -> Self {
         Python::attach(|py| exception(py, error).unwrap_or_else(|failure| failure))
@@ -70,7 +82,11 @@ fn exception(py: Python<'_>, error: Error) -> PyResult<PyErr> {
     let plain = |class: &Py<PyType>| Ok(PyErr::from_type(class.bind(py).clone(), message.clone()));
     let attach = |name: &str, indices: &[u32]| proof.set_item(name, export_indices(py, indices, &Control::default())?);
     let (kind, template) = match error {
-        Error::Input(_) => return plain(&classes.input),
+        Error::Input(remark) => {
+            let error = classes.input.bind(py).call1((message,))?;
+            error.setattr("_remark", remark)?;
+            return Ok(PyErr::from_value(error));
+        }
         Error::TimeLimit(_) => return plain(&classes.time_limit),
         Error::Unproved(_) => return plain(&classes.base),
         Error::Interrupted => return Ok(PyKeyboardInterrupt::new_err(())),

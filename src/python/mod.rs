@@ -10,7 +10,7 @@ mod huge_pages;
 
 #[pyo3::pymodule]
 mod _core {
-    use pyo3::types::PyModuleMethods;
+    use pyo3::types::{IntoPyDict, PyModuleMethods};
 
     #[pymodule_export]
     use super::{
@@ -44,6 +44,7 @@ mod _core {
         numpy::get_array_module(module.py())?;
         numpy::PyArray1::from_vec(module.py(), vec![0i64]);
         let classes = super::errors::exceptions(module.py())?;
+        module.add("ARGUMENTS", crate::base::remark::ARGUMENTS.into_py_dict(module.py())?)?;
         module.add("OhmflowError", &classes.base)?;
         module.add("InputError", &classes.input)?;
         module.add("TimeLimitError", &classes.time_limit)

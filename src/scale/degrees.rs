@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use crate::base::processor::in_vectors;
 use crate::graph::MatchingProblem;
 use crate::numbers::UNBOUNDED;
-use crate::{Error, Result, refuse};
+use crate::{Error, Result, refuse, refuse_entry};
 
 /// Capacities with the same matchings and the same smallest covers as the caller's. Each is at most one
 /// more than it can ever carry. A vertex that can carry 2⁶³ − 2 or more may still be [`UNBOUNDED`].
@@ -70,7 +70,7 @@ pub fn largest_count(name: &str, counts: &[i64], length: usize) -> Result<i64> {
     let largest = in_vectors!(counts.iter().fold(0, |largest, &count| largest.max(count as u64))) as i64;
     if largest < 0 {
         let index = counts.iter().take_while(|&&count| count >= 0).count();
-        refuse!("{name}[{index}] is {}, but must be zero or more", counts[index]);
+        refuse_entry!(name, index, "is {}, but must be zero or more", counts[index]);
     }
     Ok(largest)
 }

@@ -24,6 +24,19 @@ EXAMPLES = {
 }
 FILLS = ["rows", "cols", "both", "demand", "supply", "most"]
 ROLES = "the tail, head, capacity, cost, lower, conductance or weight, by name or by position from 0"
+FLAGS = {
+    "bipartite": "the command match or mincost --bipartite",
+    "columns": "--columns ROLE=COLUMN",
+    "conductance": "--columns conductance=COLUMN",
+    "directed": "--directed",
+    "direction": "--directed or --undirected",
+    "edge_list": "--format edge-list",
+    "fill_demand": "--fill demand",
+    "fill_supply": "--fill supply",
+    "maximize": "give --maximize",
+    "table": "--format table",
+}
+"""What stands in a message where the library would name an argument."""
 STATUSES = "exit status: 0 solved, 1 infeasible or unbounded, 2 bad input, 3 out of time, memory or accuracy"
 
 
@@ -46,7 +59,7 @@ def parser() -> Parser:
 
     def command(name: str, summary: str) -> Parser:
         sub = commands.add_parser(name, help=summary, description=f"Finds {summary}.", epilog=_epilog(EXAMPLES[name]))
-        sub.set_defaults(bipartite=name == "match", directed=None, supply=None)
+        sub.set_defaults(bipartite=name == "match", directed=None, supply=[])
         _add_shared(sub)
         if name != "resistance":
             sub.add_argument("--method", choices=get_args(Method), default="auto", help="default: auto")
@@ -62,7 +75,7 @@ def parser() -> Parser:
     _add_capacities(match)
     mincost = command("mincost", "a minimum-cost flow or assignment")
     mincost.add_argument("--amount", type=number, help="what to send from source to sink (default: all that fits)")
-    mincost.add_argument("--supply", metavar="FILE", help="a table of vertices with their supplies and demands")
+    mincost.add_argument("--supply", action="append", metavar="FILE", help="supplies and demands; may be repeated")
     mincost.add_argument("--bipartite", action="store_true", help="read the file as rows, columns and costs")
     mincost.add_argument("--fill", choices=FILLS, help="the side to meet in full, or most to ship all that fits")
     _add_capacities(mincost)
@@ -88,7 +101,7 @@ def _epilog(examples: list[str]) -> str:
 def _add_shared(sub: Parser) -> None:
     sub.add_argument("file", metavar="FILE", help="a graph in any --format, compressed or not; - for stdin")
     sub.add_argument("--format", choices=get_args(Format), help="default: found from the content")
-    sub.add_argument("--columns", type=columns, metavar="ROLE=COLUMN,...", help=ROLES)
+    sub.add_argument("--columns", action=Columns, metavar="ROLE=COLUMN,...", help=ROLES)
     sub.add_argument("--json", action="store_true", help="give the whole result as JSON")
     sub.add_argument("--output", "-o", metavar="FILE", help="write the result's edges as CSV, or as JSON to FILE.json")
     sub.add_argument("--plot", metavar="FILE", help="draw the result to a .png, .svg, .pdf or .jpg file")
@@ -118,11 +131,15 @@ def number(text: str) -> int | float:
         return float(text)
 
 
-def columns(text: str) -> dict[str, str | int | None]:
-    roles: dict[str, str | int | None] = {}
-    for item in text.split(","):
-        role, equals, column = (part.strip() for part in item.partition("="))
-        if not equals or role in roles:
-            raise argparse.ArgumentTypeError(f"needs each role once, as in tail=from,capacity=2, not {item!r}")
-        roles[role] = int(column) if column.isdecimal() else column or None
-    return roles
+class Columns(argparse.Action):
+    """The flag may be repeated."""
+
+    def __call__(
+        self, _: argparse.ArgumentParser, given: argparse.Namespace, text: Any, flag: str | None = None
+    ) -> None:
+        roles = given.columns = given.columns or {}
+        for item in text.split(","):
+            role, equals, column = (part.strip() for part in item.partition("="))
+            if not equals or role in roles:
+                raise argparse.ArgumentError(self, f"needs each role once, as in tail=from,capacity=2, not {item!r}")
+            roles[role] = int(column) if column.isdecimal() else column or None

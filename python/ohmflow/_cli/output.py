@@ -1,6 +1,7 @@
 """Reports as text, CSV and JSON. Labels come from strangers' files, so each form keeps them harmless."""
 
 import csv
+import io
 import json
 import math
 import os
@@ -43,6 +44,9 @@ def deliver(report: Report, destination: str | None, *, as_json: bool) -> None:
     if destination is None and not as_json:
         write_text(report, sys.stdout)
     elif destination is None or destination == "-":
+        # These are data, so a narrow locale must not escape their labels.
+        if isinstance(sys.stdout, io.TextIOWrapper):
+            sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace")
         (write_json if as_json else write_csv)(report, sys.stdout)
     else:
         with whole_file(destination) as file:
@@ -100,14 +104,21 @@ def _finite(value: Any) -> Any:
     return str(value) if isinstance(value, float) and not math.isfinite(value) else value
 
 
-def check_destination(flag: str, destination: str, *sources: str | None) -> None:
+def is_same_file(first: str, second: str) -> bool:
+    """Whether two paths lead to one file, which need not exist yet."""
+    if os.path.exists(first) and os.path.exists(second):
+        return os.path.samefile(first, second)
+    return os.path.normcase(os.path.realpath(first)) == os.path.normcase(os.path.realpath(second))
+
+
+def check_destination(flag: str, destination: str, *sources: str) -> None:
     """Refuses before a long solve what would go wrong after it."""
     path = Path(destination)
     if path.is_dir():
         raise InputError(f"{flag} {destination} is a folder")
     if not path.absolute().parent.is_dir():
         raise InputError(f"{flag} {destination} is in a folder that does not exist")
-    if path.is_file() and any(path.samefile(source) for source in sources if source and source != "-"):
+    if path.is_file() and any(is_same_file(destination, source) for source in sources if source != "-"):
         raise InputError(f"{flag} {destination} would overwrite the input")
 
 

@@ -10,7 +10,7 @@ from .output import Report, check_destination, whole_file
 FORMATS = ("png", "svg", "pdf", "jpg", "jpeg")
 
 
-def check(destination: str, *sources: str | None) -> None:
+def check(destination: str, *sources: str) -> None:
     check_destination("--plot", destination, *sources)
     if _format(destination) not in FORMATS:
         raise InputError(f"--plot {destination} must end in one of .{', .'.join(FORMATS)}")

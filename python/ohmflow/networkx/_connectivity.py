@@ -26,6 +26,14 @@ def _ends(G: Any, s: Hashable, t: Hashable) -> tuple[int, ...]:
     return () if s is None else terminals(G, s, t)
 
 
+def _decline_if_degrees_decide(G: Any, value: int) -> None:
+    """On a whole undirected graph NetworkX starts from the least degree, in which parallel edges all count."""
+    if G.is_directed() or not G.is_multigraph() or G.number_of_edges() == len(dict.fromkeys(G.edges())):
+        return
+    if value == min(len(G[node]) - (node in G[node]) for node in G) != min(degree for _, degree in G.degree()):
+        raise NotImplementedError("NetworkX may count the parallel edges at a node, and ohmflow does not")
+
+
 def _connectivity(G: Any, s: Hashable, t: Hashable, vertex_capacity: int | None) -> int:
     if ends := _ends(G, s, t):
         return int(ohmflow.minimum_cut_values(_simple(G), *ends, vertex_capacity=vertex_capacity)[0])
@@ -41,6 +49,8 @@ def edge_connectivity(
     G: Any, s: Hashable = None, t: Hashable = None, flow_func: Any = None, cutoff: float | None = None
 ) -> float:
     value = _connectivity(G, s, t, None)
+    if s is None and value:
+        _decline_if_degrees_decide(G, value)
     if cutoff is None or cutoff >= value:
         return value
     return cutoff if s is None else max(0, math.ceil(cutoff))
@@ -49,7 +59,10 @@ def edge_connectivity(
 def node_connectivity(G: Any, s: Hashable = None, t: Hashable = None, flow_func: Any = None) -> int:
     if s is not None and s == t:
         raise NotImplementedError("ohmflow does not count the cycles through a node")
-    return _connectivity(G, s, t, 1)
+    value = _connectivity(G, s, t, 1)
+    if s is None and value == len(G) - 1:
+        _decline_if_degrees_decide(G, value)
+    return value
 
 
 def minimum_edge_cut(G: Any, s: Hashable = None, t: Hashable = None, flow_func: Any = None) -> set[tuple[Any, Any]]:
@@ -61,6 +74,7 @@ def minimum_edge_cut(G: Any, s: Hashable = None, t: Hashable = None, flow_func: 
     else:
         _require_connected(G)
         cut = ohmflow.global_minimum_cut(graph)
+        _decline_if_degrees_decide(G, len(cut.cut_arcs))
     return {(nodes[u], nodes[v]) if cut.source_side[u] else (nodes[v], nodes[u]) for u, v, _ in cut.edges()}
 
 

@@ -175,30 +175,51 @@ fn float_cost(
     Ok((total, size))
 }
 
-/// What `vertices` must send and the most that can leave them, if the first is exactly more. Unless `is_stuck`, the
-/// same for what they must receive.
-pub fn shortfall(graph: &Graph, supply: Supply, vertices: &[u32], is_stuck: bool) -> Option<[Total; 2]> {
+/// Why some vertices cannot send what they must. For what they must receive, all is the other way round.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Shortfall {
+    /// Their supplies, and what lower bounds bring them.
+    pub must: Total,
+    /// Whether any lower bound does.
+    pub counts_lower_bounds: bool,
+    /// Their own demands.
+    pub own: Total,
+    /// The most that can leave them.
+    pub can: Total,
+}
+
+/// `None` unless `vertices` must send exactly more than they can. Unless `is_stuck`, the same for what they must receive.
+pub fn shortfall(graph: &Graph, supply: Supply, vertices: &[u32], is_stuck: bool) -> Option<Shortfall> {
     let mut inside = vec![false; graph.n()];
     for &vertex in vertices {
         *inside.get_mut(vertex as usize)? = true;
     }
-    let (mut must, mut can, mut short) = (ExactSum::default(), ExactSum::default(), ExactSum::default());
-    let mut count = |amount: Total, is_needed: bool| {
-        short.add(amount);
-        if is_needed { must.add(amount) } else { can.subtract(amount) }
-    };
-    for term in
-        supply.terms().filter(|term| inside[term.vertex as usize] && !(term.is_limit && term.enters() == is_stuck))
-    {
-        count(if is_stuck { term.amount } else { -term.amount }, true);
-    }
-    let (from, to) = if is_stuck { (graph.tails(), graph.heads()) } else { (graph.heads(), graph.tails()) };
-    for arc in 0..graph.m() {
-        match (inside[from[arc] as usize], inside[to[arc] as usize], graph.least_flow(arc)) {
-            (true, false, _) => count(-graph.capacity_of(arc), false),
-            (false, true, least) if least.to_f64() != 0.0 => count(least, least.to_f64() > 0.0),
-            _ => {}
+    let [mut must, mut own, mut can, mut short] = std::array::from_fn(|_| ExactSum::default());
+    for term in supply.terms().filter(|term| inside[term.vertex as usize]) {
+        if term.enters() != is_stuck {
+            own.add(term.size());
+            short.subtract(term.size());
+        } else if !term.is_limit {
+            must.add(term.size());
+            short.add(term.size());
         }
     }
-    (short.total().to_f64() > 0.0).then(|| [must.total(), can.total()])
+    let (from, to) = if is_stuck { (graph.tails(), graph.heads()) } else { (graph.heads(), graph.tails()) };
+    let mut counts_lower_bounds = false;
+    for arc in 0..graph.m() {
+        let inflow = match (inside[from[arc] as usize], inside[to[arc] as usize], graph.least_flow(arc)) {
+            (true, false, _) => -graph.capacity_of(arc),
+            (false, true, least) if least.to_f64() != 0.0 => least,
+            _ => continue,
+        };
+        short.add(inflow);
+        if inside[to[arc] as usize] && inflow.to_f64() > 0.0 {
+            must.add(inflow);
+            counts_lower_bounds = true;
+        } else {
+            can.subtract(inflow);
+        }
+    }
+    let found = Shortfall { must: must.total(), counts_lower_bounds, own: own.total(), can: can.total() };
+    (short.total().to_f64() > 0.0).then_some(found)
 }

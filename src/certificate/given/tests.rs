@@ -58,6 +58,7 @@ fn potentials_must_prove_the_flow_and_the_cost_add_up() {
 fn only_a_set_that_is_short_proves_a_shortfall() {
     let short = |amount: i64, vertices: &[u32], is_stuck| {
         cost::shortfall(&triangle(INTS), (&Ints(vec![amount, 0, -amount])).into(), vertices, is_stuck)
+            .map(|found| [found.must, found.can])
     };
     assert_eq!(short(8, &[0], true), Some([Total::Int(8), Total::Int(7)]));
     assert_eq!(short(8, &[1, 2], false), Some([Total::Int(8), Total::Int(7)]));

@@ -6,7 +6,7 @@ use super::names;
 use crate::formats::arcs::GraphKind;
 use crate::formats::lines::FileStart;
 use crate::formats::{ReadOptions, shown};
-use crate::{Result, refuse};
+use crate::{Remark, Result, refuse};
 
 /// The kind of graph that the lines above the rows give. SNAP writes `# Undirected graph: name`.
 pub(super) fn stated_kind(start: &FileStart, layout: &EdgeListLayout) -> Option<GraphKind> {
@@ -26,15 +26,14 @@ pub(super) fn hint_warning(
     layout: &EdgeListLayout,
     options: &ReadOptions,
     kind: GraphKind,
-) -> Option<String> {
+) -> Option<Remark> {
     if options.directed.is_some() || kind != GraphKind::Directed {
         return None;
     }
     let mentions = |wanted| remarks(start, layout).any(|words| words.iter().any(|word| word == wanted));
     if mentions("bipartite") {
-        return Some(
-            "the file mentions a bipartite graph, but is read as a network; give `bipartite` or `directed`".into(),
-        );
+        let cause = "the file mentions a bipartite graph, but is read as a network";
+        return Some(Remark::advising(cause, "give {bipartite} or {directed}"));
     }
     let has_two_way_edges = |column| {
         let two_way = match names::plain(layout.name(column).unwrap_or_default()).as_str() {
@@ -45,7 +44,8 @@ pub(super) fn hint_warning(
         layout.cells(column).any(|cell| boolean(cell.as_bytes()) == Some(two_way))
     };
     let hinted = mentions("undirected") || (0..layout.width).any(has_two_way_edges);
-    hinted.then(|| "the file mentions edges that run both ways, but is read as directed; choose with `directed`".into())
+    let cause = "the file mentions edges that run both ways, but is read as directed";
+    hinted.then(|| Remark::advising(cause, "choose with {direction}"))
 }
 
 /// The words of each comment or title above the rows, in lower case.
@@ -93,7 +93,7 @@ impl DirectionColumn {
         // Gephi takes an empty cell as directed.
         if cell != self.spelling.as_bytes() && is_directed(cell).unwrap_or(true) != self.directed {
             let (this, first) = (shown(cell), shown(self.spelling.as_bytes()));
-            refuse!("this edge is {this}, but the first is {first}; choose one direction for all with `directed`");
+            refuse!("this edge is {this}, but the first is {first}"; "choose one direction for all with {direction}");
         }
         Ok(())
     }

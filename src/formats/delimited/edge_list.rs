@@ -1,5 +1,6 @@
 //! Edge lists: one arc a row.
 
+use super::comments::RowFinder;
 use super::decimals::DecimalParser;
 use super::direction::{self, DirectionColumn};
 use super::labels::{self, LabelCoder};
@@ -15,7 +16,7 @@ use crate::formats::cells::{CellSeparator, LineCells};
 use crate::formats::lines::{FileStart, LineReader};
 use crate::formats::number::ParsedNumber;
 use crate::formats::{ColumnRole, FileProblem, ReadOptions, on_line, shown};
-use crate::{Error, Result, refuse};
+use crate::{Error, Remark, Result, refuse};
 
 const TRIAL_BYTES: usize = 4096;
 /// One thread stores all the rows, so more than this many would wait for it.
@@ -30,6 +31,8 @@ struct EdgeListReader {
     cols: Option<LabelCoder>,
     decimals: DecimalParser,
     suspects: SuspectLabels,
+    /// The first line whose capacity is blank.
+    blank_capacity: Option<u64>,
     arcs: ArcCollector,
 }
 
@@ -39,7 +42,7 @@ pub(super) fn read(
     splits: SampleSplits,
     options: &ReadOptions,
     control: &Control,
-    warnings: &mut Vec<String>,
+    warnings: &mut Vec<Remark>,
 ) -> Result<FileProblem> {
     let layout = EdgeListLayout::find(start, splits, options)?;
     let stated = direction::stated_kind(start, &layout);
@@ -52,12 +55,18 @@ pub(super) fn read(
     let kind = GraphKind::new(bipartite, directed.unwrap_or(stated != Some(GraphKind::Undirected)));
     warnings.extend(direction::hint_warning(start, &layout, options, kind));
     warnings.extend(layout.first_row_warning().filter(|_| options.column(ColumnRole::Tail).is_none()));
+    let number_columns = roles.amounts.iter().map(|&(_, column)| column).collect();
+    let mut finder = RowFinder::new(layout.separator, layout.first_row, [roles.needed, layout.width], number_columns);
+    if let Some(comment) = start.comment_above.as_ref().filter(|_| layout.header.is_none()) {
+        finder.note(comment.text.as_bytes(), comment.number);
+    }
     let mut reader = EdgeListReader {
         arcs: ArcCollector::new(kind, &roles.amounts.iter().map(|&(role, _)| role).collect::<Vec<_>>()),
         decimals: DecimalParser::new(layout.separator == CellSeparator::Byte(b';')),
         vertices: LabelCoder::default(),
         cols: bipartite.then(LabelCoder::default),
         suspects: SuspectLabels::default(),
+        blank_capacity: None,
         layout,
         roles,
         direction,
@@ -66,13 +75,16 @@ pub(super) fn read(
     let scanner =
         RowScanner::new(reader.layout.separator, reader.layout.width, &reader.roles, reader.direction.as_ref());
     let mut scanners = vec![scanner; control.parts(usize::MAX).min(MOST_SCANNERS)];
-    while lines.advance_to_record()? {
+    while finder.advance(lines)? {
         let number = lines.number();
-        if number >= reader.layout.first_row {
-            take_row(lines, &mut cells, reader.layout.separator, |row, cells| reader.take_row(row, cells, number))?;
-            reader.take_usual_rows(lines, &mut scanners, control)?;
-        }
+        take_row(lines, &mut cells, reader.layout.separator, |row, cells| reader.take_row(row, cells, number))?;
+        reader.take_usual_rows(lines, &mut scanners, control)?;
     }
+    warnings.extend(finder.warning);
+    warnings.extend(reader.blank_capacity.map(|line| {
+        let cause = format!("a blank capacity, as on line {line}, is read as no limit");
+        Remark::advising(cause, "write inf to confirm that, or 0 for an arc that is closed")
+    }));
     reader.suspects.settle_comments(lines.tight_comment)?;
     if options.column(ColumnRole::Tail).is_none() {
         suspects::settle_size_line(&reader.layout, &reader.arcs)?;
@@ -138,9 +150,18 @@ impl EdgeListReader {
         }
         let mut amounts = [ParsedNumber::Int(0); ColumnRole::ALL.len()];
         for (amount, &(role, column)) in amounts.iter_mut().zip(&self.roles.amounts) {
-            *amount = self.decimals.parse(cells.raw(row, column), number).map_err(|cause| {
-                Error::Input(format!("{cause} (column {}, read as the {role})", self.layout.describe(column)))
-            })?;
+            *amount = match (cells.raw(row, column), role) {
+                ([], ColumnRole::Capacity) => {
+                    self.blank_capacity.get_or_insert(number);
+                    ParsedNumber::UNBOUNDED
+                }
+                ([], ColumnRole::Lower) => ParsedNumber::Int(0),
+                (cell, _) => self.decimals.parse(cell, number).map_err(|error| {
+                    let cause = format!("{error} (column {}, read as the {role})", self.layout.describe(column));
+                    let is_word = role == ColumnRole::Capacity && !cell.iter().any(u8::is_ascii_digit);
+                    Error::Input(Remark { advice: is_word.then_some("write inf for no limit"), ..cause.into() })
+                })?,
+            };
         }
         if self.roles.amounts.is_empty() && self.layout.repeats_header(row, cells) {
             refuse!("this row repeats the header");

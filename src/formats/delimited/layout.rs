@@ -7,7 +7,9 @@ use crate::formats::cells::{CellSeparator, LineCells};
 use crate::formats::lines::{FileStart, NumberedLine};
 use crate::formats::number::is_number;
 use crate::formats::{ColumnChoice, ColumnRole, ReadOptions, shown};
-use crate::{Result, refuse};
+use crate::{Remark, Result, refuse};
+
+const NAME_THE_TAIL: &str = "give the tail with {columns}, by name if it is a header and by position if not";
 
 pub(super) struct EdgeListLayout {
     pub separator: CellSeparator,
@@ -41,6 +43,7 @@ impl EdgeListLayout {
             let header = layout.sample.remove(0);
             (layout.first_row, layout.width, layout.header) =
                 (header.last_line + 1, header.filled(), Some(header.cells));
+            layout.pass_over_units();
         } else {
             let usual = usual_length(&layout.sample);
             layout.width =
@@ -50,6 +53,19 @@ impl EdgeListLayout {
             layout.header = commented.or(konect.map(|names| names.iter().map(|&name| name.into()).collect()));
         }
         Ok(layout)
+    }
+
+    /// Takes a row of units under the header for a part of it.
+    fn pass_over_units(&mut self) {
+        let header = self.header.as_deref().unwrap_or_default();
+        let is_end = |&column: &usize| names::role(&header[column]).is_some_and(|(role, _)| !role.is_amount());
+        let mut ends: Vec<usize> = (0..self.width).filter(is_end).collect();
+        if ends.len() < 2 {
+            ends = ends::find_pairs(header).first().map_or(vec![0, 1], |pair| vec![pair.tail, pair.head]);
+        }
+        if self.sample.split_first().is_some_and(|(first, below)| first.gives_units(&ends, below)) {
+            self.first_row = self.sample.remove(0).last_line + 1;
+        }
     }
 
     /// A column's cells in the sample, if not empty.
@@ -89,9 +105,8 @@ impl EdgeListLayout {
         match options.column(ColumnRole::Tail) {
             Some(column) => Ok(matches!(column, ColumnChoice::Name(_))),
             None => refuse!(
-                "line {}: this may be a header or an arc, since its names come again below; \
-                 give the tail with `columns`, by name if it is a header and by position if not",
-                first.line
+                "line {}: this may be a header or an arc, since its names come again below", first.line;
+                NAME_THE_TAIL
             ),
         }
     }
@@ -121,15 +136,15 @@ impl EdgeListLayout {
         let odd_one_out = (0..2).all(|column| !is_number(first.cells[column].as_bytes()) && above_numbers(column));
         if odd_one_out && options.column(ColumnRole::Tail).is_none() {
             refuse!(
-                "line {}: this may be a title or a row; start it with #, or give the tail with `columns`",
-                first.line
+                "line {}: this may be a title or a row", first.line;
+                "start it with #, or give the tail with {columns}"
             );
         }
         Ok(false)
     }
 
     /// Warns of a first arc that looks like a header: its ends never come again, and are unlike the labels below.
-    pub(super) fn first_row_warning(&self) -> Option<String> {
+    pub(super) fn first_row_warning(&self) -> Option<Remark> {
         let (first, rest) = self.sample.split_first()?;
         if self.header.is_some() || rest.len() < 2 || first.numbers() > 0 || first.names_a_vertex_of(rest) {
             return None;
@@ -143,8 +158,9 @@ impl EdgeListLayout {
         let unlike = first.cells.iter().take(2).all(|cell| names::is_kind_of_vertex(cell))
             || stands_out(0, |cell| !names::is_kind_of_vertex(cell))
             || (0..2).any(|column| marks.into_iter().any(|mark| stands_out(column, mark)));
-        let advice = "give the tail with `columns`, by name if it is a header and by position if not";
-        unlike.then(|| format!("line {} is read as an arc, but may be a header; {advice}", first.line))
+        unlike.then(|| {
+            Remark::advising(format!("line {} is read as an arc, but may be a header", first.line), NAME_THE_TAIL)
+        })
     }
 
     /// Names in the comment above the rows, as in `# from to cost`.

@@ -2,6 +2,7 @@
 //!
 //! The first rows are a sample that decides the layout, and every row is then held to it.
 
+mod comments;
 mod decimals;
 mod direction;
 mod edge_list;
@@ -9,6 +10,7 @@ mod ends;
 mod konect;
 mod labels;
 mod layout;
+mod matrix;
 mod names;
 mod roles;
 mod sample;
@@ -23,13 +25,15 @@ mod vertex_index;
 
 pub(super) use labels::LabelCoder;
 pub(super) use names::plain as plain_name;
-pub(super) use supply::read as read_supply;
+pub(super) use supply::SupplyReader;
 
 use super::cells::{CellSeparator, LineCells};
 use super::lines::{FileStart, LineReader};
 use super::{FileFormat, FileProblem, MAX_LINE_BYTES, ReadOptions, on_line};
 use crate::base::control::Control;
-use crate::{Result, refuse};
+use crate::{Remark, Result, refuse};
+use comments::RowFinder;
+use matrix::MatrixLayout;
 use sample::SampleSplits;
 use table_layout::TableLayout;
 
@@ -42,9 +46,15 @@ pub(super) fn read(
     start: &FileStart,
     options: &ReadOptions,
     control: &Control,
-    warnings: &mut Vec<String>,
+    warnings: &mut Vec<Remark>,
 ) -> Result<FileProblem> {
     let splits = SampleSplits::new(start);
+    if options.format == Some(FileFormat::Table)
+        && !TableLayout::has_commented_header(&splits, start)
+        && let Some(layout) = MatrixLayout::find(&splits, start)
+    {
+        return matrix::read(lines, &layout, options, warnings);
+    }
     let table = match options.format {
         Some(FileFormat::Table) => Some(TableLayout::require(&splits, start, warnings)?),
         Some(_) => None,
@@ -90,21 +100,17 @@ fn take_row(
     refuse!("line {number}: a quote is never closed")
 }
 
-/// Hands `take` each row from line `first_row` on that is not empty, with its line.
+/// Hands `take` each row that is not empty, with its line.
 fn take_rows(
     lines: &mut LineReader,
-    separator: CellSeparator,
-    first_row: u64,
+    finder: &mut RowFinder,
     mut take: impl FnMut(&[u8], &LineCells, u64) -> Result<()>,
 ) -> Result<()> {
     let mut cells = LineCells::default();
-    while lines.advance_to_record()? {
+    while finder.advance(lines)? {
         let number = lines.number();
-        if number >= first_row {
-            let take =
-                |row: &[u8], cells: &LineCells| if cells.filled() > 0 { take(row, cells, number) } else { Ok(()) };
-            take_row(lines, &mut cells, separator, take)?;
-        }
+        let take = |row: &[u8], cells: &LineCells| if cells.filled() > 0 { take(row, cells, number) } else { Ok(()) };
+        take_row(lines, &mut cells, finder.separator, take)?;
     }
     Ok(())
 }

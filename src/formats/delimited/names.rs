@@ -95,6 +95,8 @@ const KINDS_OF_VERTEX: &str = "actor agent airport applicant author buyer candid
     place plant player position product project protein recipient resident resource reviewer role room school seller \
     shift site skill slot staff station store student subject supervisor supplier task teacher team topic town tutor \
     user vehicle vertex volunteer warehouse woman worker";
+/// Words for columns that describe a row of a table, as those that a form adds do.
+const REMARKS: &str = "remark remarks note notes comment comments email mail phone telephone address timestamp";
 const CHOICE_WORDS: &[&str] = &["choice", "preference", "pref", "wish", "pick"];
 /// In words, and then again in figures.
 const ORDINALS: &[&str] =
@@ -206,12 +208,38 @@ pub(super) fn is_identifier(name: &str) -> bool {
     words(name).last().is_some_and(|word| ID_WORDS.contains(&word.as_str())) && !is_amount(name)
 }
 
+/// Whether a name is like `Remarks`, `Timestamp` or `Email address`.
+pub(super) fn is_remark(name: &str) -> bool {
+    let is_known = |word: &String| REMARKS.split(' ').any(|known| known == word);
+    words(name).last().is_some_and(is_known)
+}
+
+/// Whether a name is like `min` or `Minimum load`.
+pub(super) fn is_minimum(name: &str) -> bool {
+    words(name).first().is_some_and(|word| ["min", "minimum", "least", "lb", "low"].contains(&word.as_str()))
+}
+
+/// Whether a cell of a row of units says that its column has none.
+pub(super) fn is_placeholder(cell: &str) -> bool {
+    let name = plain(cell);
+    is_gap(cell.as_bytes()) || ["", "unit", "units", "text", "name", "id", "node"].contains(&name.as_str())
+}
+
+/// Whether a name is only that of an amount, as `score` and `unit price` are, but `rate_id` and `w` are not.
+pub(super) fn is_surely_amount(name: &str) -> bool {
+    words(name).last().is_some_and(|word| word.len() > 1 && is_amount(word))
+}
+
 pub(super) fn is_gain(name: &str) -> bool {
     has_word(name, &[GAINS])
 }
 
 pub(super) fn is_price(name: &str) -> bool {
     has_word(name, &[PRICES])
+}
+
+pub(super) fn is_length(name: &str) -> bool {
+    has_word(name, &[&["length", "distance", "km", "miles"]])
 }
 
 pub(super) fn is_resistance(name: &str) -> bool {
@@ -259,6 +287,12 @@ pub(super) fn same(first: &str, second: &str) -> bool {
 }
 
 const GAPS: [&str; 8] = ["na", "n/a", "nan", "null", "none", "inf", "-", "?"];
+
+/// Whether a cell among amounts has none. There, `inf` is an amount.
+#[inline]
+pub(super) fn is_missing(cell: &[u8]) -> bool {
+    cell.is_empty() || is_gap(cell) && !cell.eq_ignore_ascii_case(b"inf")
+}
 
 /// Whether a cell could stand for a missing value.
 #[inline]

@@ -6,10 +6,11 @@ use super::{direction, names, sample};
 use crate::formats::cells::CellSeparator;
 use crate::formats::number::is_number;
 use crate::formats::{ColumnChoice, ColumnRole, ReadOptions, shown};
-use crate::{Result, refuse};
+use crate::{Remark, Result, refuse};
 
 /// A wide file should not bury the caller in warnings about its columns.
 const MOST_WARNINGS: usize = 3;
+const CHOOSE: &str = "choose with {columns}";
 
 pub(super) struct EdgeColumns {
     pub tail: usize,
@@ -23,11 +24,11 @@ struct RoleChooser<'a> {
     layout: &'a EdgeListLayout,
     options: &'a ReadOptions,
     chosen: Vec<(ColumnRole, usize)>,
-    warnings: &'a mut Vec<String>,
+    warnings: &'a mut Vec<Remark>,
 }
 
 impl EdgeColumns {
-    pub(super) fn assign(layout: &EdgeListLayout, options: &ReadOptions, warnings: &mut Vec<String>) -> Result<Self> {
+    pub(super) fn assign(layout: &EdgeListLayout, options: &ReadOptions, warnings: &mut Vec<Remark>) -> Result<Self> {
         let mut choices = RoleChooser { layout, options, chosen: Vec::new(), warnings };
         for (role, column) in &options.columns {
             choices.chosen.extend(locate(layout, *role, column)?.map(|column| (*role, column)));
@@ -77,6 +78,10 @@ fn locate(layout: &EdgeListLayout, role: ColumnRole, column: &ColumnChoice) -> R
 }
 
 impl RoleChooser<'_> {
+    fn warn(&mut self, cause: String, advice: &'static str) {
+        self.warnings.push(Remark::advising(cause, advice));
+    }
+
     fn column(&self, wanted: ColumnRole) -> Option<usize> {
         self.chosen.iter().find(|&&(role, _)| role == wanted).map(|&(_, column)| column)
     }
@@ -151,12 +156,14 @@ impl RoleChooser<'_> {
             && (self.options.bipartite || self.share_a_cell(one, other))
         {
             if pair.evidence == PairEvidence::Opposites && ranks.is_none() {
-                self.warnings.push(format!("{tail} and {head} are not read as the tail and the head, since other columns come first; choose with `columns`"));
+                let cause =
+                    format!("{tail} and {head} are not read as the tail and the head, since other columns come first");
+                self.warn(cause, CHOOSE);
             }
             return Ok(());
         }
         if let Some(rival) = pairs.get(1).filter(|_| !before.is_empty() || pair.tail.abs_diff(pair.head) > 1) {
-            refuse!("both {tail} and {} could be the tail; choose with `columns`", layout.describe(rival.tail));
+            refuse!("both {tail} and {} could be the tail", layout.describe(rival.tail); CHOOSE);
         }
         self.chosen.extend([(ColumnRole::Tail, pair.tail), (ColumnRole::Head, pair.head)]);
         Ok(())
@@ -176,7 +183,7 @@ impl RoleChooser<'_> {
             [] => {}
             [(rank, first), (tied, second), ..] if rank == tied => {
                 let (first, second) = (self.layout.describe(first), self.layout.describe(second));
-                refuse!("both {first} and {second} could be the {role}; choose with `columns`")
+                refuse!("both {first} and {second} could be the {role}"; CHOOSE)
             }
             [(_, column), ..] if role == ColumnRole::Weight => self.choose_named_weight(column)?,
             [(_, column), ..] => self.chosen.push((role, column)),
@@ -193,8 +200,8 @@ impl RoleChooser<'_> {
             (true, _) => ColumnRole::Cost,
             (false, false) if !has(ColumnRole::Conductance) => self.options.default_role(),
             _ => refuse!(
-                "{} may be the capacity or an extra column; say which with `columns`",
-                self.layout.describe(column)
+                "{} may be the capacity or an extra column", self.layout.describe(column);
+                "say which with {columns}"
             ),
         };
         self.chosen.push((role, column));
@@ -228,6 +235,25 @@ impl RoleChooser<'_> {
             && (self.layout.header.is_some() || self.layout.cells(column).next().is_some())
     }
 
+    /// Whether a column has numbers under a name such as `score`.
+    fn holds_named_amounts(&self, column: usize) -> bool {
+        self.layout.name(column).is_some_and(names::is_surely_amount) && self.layout.cells(column).all(sample::is_value)
+    }
+
+    /// Whether a tail of numbers, under no name of a vertex, is followed by two columns of words.
+    fn could_be_leading_amounts(&self, tail: usize, head: usize) -> bool {
+        let layout = self.layout;
+        let has_words =
+            |column| layout.cells(column).filter(|cell| !looks_numeric(cell)).count() == layout.sample.len();
+        let names_vertices = |name: &str| names::is_kind_of_vertex(name) || names::is_identifier(name);
+        let is_third =
+            |column| column == head + 1 && has_words(column) && !layout.name(column).is_some_and(names::is_remark);
+        layout.cells(tail).all(|cell| is_number(cell.as_bytes()))
+            && !layout.name(tail).is_some_and(names_vertices)
+            && has_words(head)
+            && self.free().any(is_third)
+    }
+
     /// Whether the first of these columns identifies the arcs, as `order_id` does if the next two look like the ends.
     fn starts_with_id(&self, columns: &[usize]) -> bool {
         let name = |place: usize| self.layout.name(columns[place]).unwrap_or_default();
@@ -258,9 +284,12 @@ impl RoleChooser<'_> {
         if let Some(column) = self.column(role) {
             return Ok(column);
         }
-        let free: Vec<_> = self.free().filter(|&column| self.could_be_end(column)).collect();
+        let mut free: Vec<_> = self.free().filter(|&column| self.could_be_end(column)).collect();
         let missing =
             [ColumnRole::Tail, ColumnRole::Head].into_iter().filter(|&end| self.column(end).is_none()).count();
+        if free.iter().filter(|&&column| !self.holds_named_amounts(column)).count() >= missing {
+            free.retain(|&column| !self.holds_named_amounts(column));
+        }
         let after_tail = self.column(ColumnRole::Tail).filter(|_| tail_guessed);
         let is_id = |at: usize| match after_tail {
             Some(tail) => free[at] < tail,
@@ -279,7 +308,7 @@ impl RoleChooser<'_> {
             && layout.header.is_none()
             && layout.sample.iter().all(|row| row.cells[0].ends_with(':'))
         {
-            refuse!("these rows look like lists of neighbours; take out the colons and give format=\"table\"");
+            refuse!("these rows look like lists of neighbours"; "take out the colons and give {table}");
         }
         let numeric_end = [tail, head].into_iter().any(|end| layout.cells(end).all(looks_numeric));
         let rival = self.free().take(2).find(|&other| self.share_a_word(other, tail) || self.share_a_word(other, head));
@@ -289,7 +318,7 @@ impl RoleChooser<'_> {
             .iter()
             .any(|&(role, column)| role.is_amount() && column < head && self.options.column(role).is_none());
         if rival.is_some() && numeric_end || amount_first && layout.separator == CellSeparator::Blanks {
-            refuse!("it is not clear which columns are the tail and the head; say so with `columns`");
+            refuse!("it is not clear which columns are the tail and the head"; "say so with {columns}");
         }
         let could_follow = |column| {
             column == head + 1 && !self.is_bookkeeping(column) && !layout.name(column).is_some_and(names::is_quantity)
@@ -303,13 +332,16 @@ impl RoleChooser<'_> {
             self.is_bookkeeping(tail) && layout.name(tail).is_some_and(names::is_edge_name) && !self.options.bipartite;
         if let Some(rival) = rival.filter(|_| !is_given && !self.share_a_cell(tail, head)) {
             let [tail, head, rival] = [tail, head, rival].map(|column| layout.describe(column));
-            self.warnings.push(format!(
-                "columns {tail} and {head} are read as the ends, but {rival} names vertices too; choose with `columns`"
-            ));
+            self.warn(
+                format!("columns {tail} and {head} are read as the ends, but {rival} names vertices too"),
+                CHOOSE,
+            );
         } else if !is_given && (names_the_arcs || could_be_id && self.free().any(could_follow)) {
             let tail = layout.describe(tail);
-            self.warnings
-                .push(format!("{tail} is read as the tail, but may only identify the rows; choose with `columns`"));
+            self.warn(format!("{tail} is read as the tail, but may only identify the rows"), CHOOSE);
+        } else if !is_given && self.could_be_leading_amounts(tail, head) {
+            let tail = layout.describe(tail);
+            self.warn(format!("column {tail} is read as the tail, but its numbers may be amounts"), CHOOSE);
         }
         Ok(())
     }
@@ -330,8 +362,8 @@ impl RoleChooser<'_> {
             [first, second, ..] => {
                 let (first, second) = (self.layout.describe(first), self.layout.describe(second));
                 refuse!(
-                    "columns {first} and {second} both hold numbers; say which is the capacity or cost with `columns`, \
-                     or give format=\"table\" for a labelled table"
+                    "columns {first} and {second} both hold numbers";
+                    "say which is the capacity or cost with {columns}, or give {table} for a table or a matrix"
                 )
             }
         }
@@ -346,39 +378,45 @@ impl RoleChooser<'_> {
         let (name, shown) = (self.layout.name(column).unwrap_or_default(), self.layout.describe(column));
         let is_cost = self.options.bipartite || self.options.costs;
         if is_cost && names::is_gain(name) {
-            self.warnings.push(format!(
-                "{shown} is read as the cost, so less is better; if more is better, maximize or negate it, or else confirm with `columns`"
-            ));
+            let advice = "if more is better, {maximize} or negate it, or else confirm with {columns}";
+            self.warn(format!("{shown} is read as the cost, so less is better"), advice);
         } else if !is_cost && names::is_resistance(name) {
-            self.warnings.push(format!(
-                "{shown} is read as the conductance, which is one over a resistance; invert it, or confirm with `columns`"
-            ));
+            let advice = "invert it, or confirm with {columns}";
+            self.warn(format!("{shown} is read as the conductance, which is one over a resistance"), advice);
         } else if !is_cost && names::is_price(name) {
-            self.warnings.push(format!(
-                "{shown} is read as the capacity and the conductance; if it is the cost, say so with `columns`"
-            ));
+            let advice = "if it is the cost, say so with {columns}";
+            self.warn(format!("{shown} is read as the capacity and the conductance"), advice);
         }
     }
 
-    /// Warns of a column that is named as an amount, or whose numbers could be the capacity or cost that is missing.
+    /// Warns of numbers that are not read, unless the caller chose the amounts or their name shows that they are none.
     fn warn_of_unread_numbers(&mut self) {
-        let (layout, bipartite) = (self.layout, self.options.bipartite);
+        let Self { layout, options, .. } = *self;
+        let lacks_lower = !options.bipartite
+            && options.column(ColumnRole::Lower).is_none()
+            && self.column(ColumnRole::Lower).is_none();
         let has = |role| self.column(role).or(self.column(ColumnRole::Weight)).is_some();
-        let lacks_amount = !has(ColumnRole::Cost) || !bipartite && !has(ColumnRole::Capacity);
+        let lacks_amount = !has(ColumnRole::Cost) || !options.bipartite && !has(ColumnRole::Capacity);
         let warning = |column: usize| {
             let (name, shown) = (layout.name(column)?, layout.describe(column));
+            let unread = |advice| Some(Remark::advising(format!("the numbers in {shown} are not read"), advice));
             match self.named_role(column) {
-                Some((role, _)) if self.options.column(role).is_some() => None,
-                Some((role, _)) if !role.suits(bipartite) => Some(format!(
-                    "{shown} is not read, since a bipartite graph has only costs; \
-                     give edge capacities to the solver, and the {role} as none with `columns`"
+                Some((role, _)) if options.column(role).is_some() => None,
+                Some((role, _)) if !role.suits(options.bipartite) => Some(Remark::advising(
+                    format!("{shown} is not read, since a bipartite graph has only costs"),
+                    "give edge capacities to the solver, and this role as none with {columns}",
                 )),
-                _ if self.options.gives_amounts() || !layout.cells(column).any(|cell| is_number(cell.as_bytes())) => {
+                _ if !layout.cells(column).any(|cell| is_number(cell.as_bytes())) => None,
+                None if lacks_lower && names::is_minimum(name) => unread(
+                    "if they are the least that each arc carries, give them as lower with {columns}, or else lower as none",
+                ),
+                _ if options.gives_amounts() => None,
+                Some((role, _)) if !role.is_amount() => None,
+                None if !self.could_be_amount(column) || names::is_time_or_place(name) || names::is_remark(name) => {
                     None
                 }
-                Some((role, _)) if !role.is_amount() => None,
-                None if !lacks_amount || !self.could_be_amount(column) || names::is_time_or_place(name) => None,
-                _ => Some(format!("the numbers in {shown} are not read; say which columns to use with `columns`")),
+                None if !lacks_amount && names::is_length(name) => None,
+                _ => unread("say which columns to use with {columns}"),
             }
         };
         let warnings: Vec<_> = self.free().filter_map(warning).take(MOST_WARNINGS).collect();

@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 use std::collections::{BTreeMap, HashSet};
 
 use super::MAX_ROW_LINES;
-use super::names::is_gap;
+use super::names::{self, is_gap};
 use crate::Error;
 use crate::formats::cells::{CellSeparator, LineCells};
 use crate::formats::lines::{FileStart, NumberedLine, SAMPLE_RECORDS};
@@ -29,6 +29,7 @@ pub(super) struct SampleSplits {
 }
 
 /// A row that is not empty.
+#[derive(Clone)]
 pub(super) struct SampleRow {
     pub line: u64,
     /// Later than `line` if the row quotes a line break.
@@ -73,6 +74,19 @@ impl SampleRow {
         self.cells.iter().filter(|cell| is_number(cell.as_bytes())).count()
     }
 
+    /// Whether this row gives the units of the numbers `below` it, and nothing in the columns of `labels`.
+    pub(super) fn gives_units(&self, labels: &[usize], below: &[SampleRow]) -> bool {
+        let is_above_numbers =
+            |column: usize| below.iter().filter_map(|row| row.cells.get(column)).any(|cell| is_number(cell.as_bytes()));
+        let names_no_vertex = |&column: &usize| {
+            let Some(cell) = self.cells.get(column) else { return true };
+            names::is_placeholder(cell) && (cell.is_empty() || !below.iter().any(|row| row.cells.contains(cell)))
+        };
+        let is_unit =
+            |(column, cell): (usize, &String)| !labels.contains(&column) && !is_value(cell) && is_above_numbers(column);
+        self.numbers() == 0 && labels.iter().all(names_no_vertex) && self.cells.iter().enumerate().any(is_unit)
+    }
+
     pub(super) fn names_a_vertex_of(&self, rows: &[SampleRow]) -> bool {
         let mut own = self.cells.iter().take(2).filter(|cell| !cell.is_empty());
         own.any(|cell| rows.iter().any(|row| row.cells.iter().take(2).any(|other| other == cell)))
@@ -81,10 +95,11 @@ impl SampleRow {
 
 /// The error for a file in which no row has what is `expected`.
 pub(super) fn nothing_found(start: &FileStart, expected: &str) -> Error {
-    Error::Input(match start.records.first() {
+    let cause = match start.records.first() {
         Some(line) => format!("line {}: expected {expected}, but found {}", line.number, shown(line.text.as_bytes())),
         None => "the file holds no data".into(),
-    })
+    };
+    Error::Input(cause.into())
 }
 
 /// The cells of a comment, without its mark.

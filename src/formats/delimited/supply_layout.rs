@@ -9,8 +9,8 @@ use crate::formats::number::is_number;
 use crate::formats::on_line;
 use crate::{Result, refuse};
 
-const SUPPLY_WORDS: &[&str] = &["production", "generation", "stock", "available", "capacity"];
-const DEMAND_WORDS: &[&str] = &["consumption", "load", "need", "needs", "required", "requirement"];
+const SUPPLY_WORDS: &[&str] = &["production", "generation", "stock", "inventory", "available", "capacity"];
+const DEMAND_WORDS: &[&str] = &["consumption", "load", "need", "needs", "orders", "ordered", "required", "requirement"];
 
 /// What a column of amounts is called.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -28,6 +28,8 @@ pub(super) struct SupplyLayout {
     pub amounts: Vec<AmountColumn>,
     /// A column that says of each row whether its amount is a supply or a demand.
     pub kind_column: Option<usize>,
+    /// The name of a column of numbers that is not read.
+    pub unread: Option<String>,
 }
 
 #[derive(Clone, Copy)]
@@ -39,9 +41,19 @@ pub(super) struct AmountColumn {
 }
 
 impl SupplyLayout {
-    pub(super) fn find(start: &FileStart, index: &VertexIndex) -> Result<Self> {
+    /// Unless the table `is_alone`, it may have only one side.
+    pub(super) fn find(start: &FileStart, index: &VertexIndex, is_alone: bool) -> Result<Self> {
         let splits = SampleSplits::new(start);
         let (separator, rows) = splits.with_gaps_kept();
+        // A row of units counts as a part of the header above it.
+        let is_units =
+            |at: usize| rows[..at].iter().all(|row| row.numbers() == 0) && rows[at].gives_units(&[0], &rows[at + 1..]);
+        let units = (1..rows.len().min(sample::MAX_TITLE_LINES)).find(|&at| is_units(at));
+        let mut rows = rows.to_vec();
+        if let Some(at) = units {
+            rows[at - 1].last_line = rows.remove(at).last_line;
+        }
+        let rows = &rows[..];
         let is_known = |cell: &String| index.knows(cell.as_bytes());
         // A header may have a vertex's name, as `supply` can be, but then it has no amount.
         let is_data = |row: &SampleRow| {
@@ -69,8 +81,10 @@ impl SupplyLayout {
             width: header.map_or(width, SampleRow::filled),
             amounts: Vec::new(),
             kind_column: None,
+            unread: None,
         };
-        let mut layout = layout.with_columns(header, rows, index).map_err(on_line(header.unwrap_or(&rows[0]).line))?;
+        let mut layout =
+            layout.with_columns(header, rows, index, is_alone).map_err(on_line(header.unwrap_or(&rows[0]).line))?;
         // A row above the first number that names a vertex is data too, so that its missing amount is reported.
         let titles = above
             .iter()
@@ -79,14 +93,20 @@ impl SupplyLayout {
         Ok(layout)
     }
 
-    fn with_columns(mut self, header: Option<&SampleRow>, rows: &[SampleRow], index: &VertexIndex) -> Result<Self> {
+    fn with_columns(
+        mut self,
+        header: Option<&SampleRow>,
+        rows: &[SampleRow],
+        index: &VertexIndex,
+        is_alone: bool,
+    ) -> Result<Self> {
         let name = |column: usize| header.and_then(|header| header.cells.get(column)).map(String::as_str);
         let cells = |column: usize| rows.iter().filter_map(move |row| row.cells.get(column)).map(String::as_bytes);
         let is_id = |column| name(column).is_some_and(names::is_bookkeeping);
         let has_numbers = |column| cells(column).any(is_number);
         let is_signed = |column| cells(column).any(|cell| cell.starts_with(b"-") && is_number(cell));
         let header: Vec<_> = (0..self.width).map(|column| name(column).unwrap_or_default()).collect();
-        let mut named = named_amounts(&header, has_numbers, is_signed)?;
+        let mut named = named_amounts(&header, is_alone, has_numbers, is_signed)?;
         let others: Vec<_> = (0..self.width).filter(|&column| named.iter().all(|named| named.1 != column)).collect();
         // The vertices are in the first column that holds any, unless it numbers the rows and a later one holds as many.
         let known = |column| cells(column).filter(|cell| index.knows(cell)).count();
@@ -124,13 +144,21 @@ impl SupplyLayout {
             let vertex = column.checked_sub(1).filter(is_second_list).unwrap_or(vertex);
             self.amounts.push(AmountColumn { name, column, vertex });
         }
+        let is_read = |column| self.amounts.iter().any(|amounts| [amounts.column, amounts.vertex].contains(&column));
+        let is_aside =
+            |name: &str| names::is_bookkeeping(name) || names::is_time_or_place(name) || names::is_identifier(name);
+        let unread =
+            (0..self.width).find(|&column| !is_read(column) && has_numbers(column) && !is_aside(header[column]));
+        self.unread = unread.map(|column| header[column].to_owned());
         Ok(self)
     }
 }
 
-/// The columns called supply and demand, in that order. Other words, as in `stock,need`, count if they make a pair.
+/// The columns called supply and demand, in that order. Other words, as in `stock,need`, count if they make a pair,
+/// or if another table may have the other side.
 fn named_amounts(
     header: &[&str],
+    is_alone: bool,
     has_numbers: impl Fn(usize) -> bool,
     is_signed: impl Fn(usize) -> bool,
 ) -> Result<Vec<(AmountName, usize)>> {
@@ -151,7 +179,8 @@ fn named_amounts(
             _ => refuse!("several columns are called supply or demand; keep one of each"),
         }
     }
-    if named.len() + implied.len() == 2 && !named.iter().any(|named| is_signed(named.1)) {
+    let is_one_side = !is_alone && named.is_empty() && matches!(implied[..], [(_, column)] if !is_signed(column));
+    if is_one_side || named.len() + implied.len() == 2 && !named.iter().any(|named| is_signed(named.1)) {
         named.append(&mut implied);
         named.sort_unstable();
         named.dedup_by_key(|named| named.1);

@@ -10,7 +10,7 @@ use crate::formats::lines::is_spreadsheet_error;
 use crate::formats::number::short_digits;
 use crate::formats::{FileLabels, shown};
 use crate::labels::{Likeness, first_lookalikes};
-use crate::{Result, refuse};
+use crate::{Remark, Result, refuse};
 
 #[derive(Default)]
 pub(super) struct SuspectLabels {
@@ -60,13 +60,14 @@ impl SuspectLabels {
 }
 
 /// Names the first two labels that look alike.
-pub(super) fn lookalike_warning(labels: &FileLabels, control: &Control) -> Result<Option<String>> {
+pub(super) fn lookalike_warning(labels: &FileLabels, control: &Control) -> Result<Option<Remark>> {
     let FileLabels::Text(labels) = labels else { return Ok(None) };
     let found =
         first_lookalikes(labels.len(), |index| Ok(Some(&labels[index])), Likeness::InFile, false, || control.check())?;
     Ok(found.map(|(earlier, later)| {
         let [earlier, later] = [earlier, later].map(|index| shown(labels[index].as_bytes()));
         format!("the labels {earlier} and {later} differ only in case, spaces or zeros, but are read as two vertices")
+            .into()
     }))
 }
 
@@ -87,7 +88,7 @@ pub(super) fn settle_size_line(layout: &EdgeListLayout, arcs: &ArcCollector) -> 
     if count == arcs.len() as i64 - 1 && within(&arcs.tails, rows) && within(&arcs.heads, cols) {
         let line = layout.line;
         refuse!(
-            "line {line}: this may be the graph's size or an arc; start it with #, or give the tail with `columns`"
+            "line {line}: this may be the graph's size or an arc"; "start it with #, or give the tail with {columns}"
         );
     }
     Ok(())

@@ -2,7 +2,7 @@
 
 use super::decimals::DecimalParser;
 use super::labels::LabelCoder;
-use super::names::is_gap;
+use super::names::{is_gap, is_missing};
 use super::suspects::SuspectLabels;
 use super::table_layout::{TableCells, TableLayout};
 use super::{names, take_rows};
@@ -12,7 +12,7 @@ use crate::formats::cells::{CellSeparator, LineCells};
 use crate::formats::lines::LineReader;
 use crate::formats::number::ParsedNumber;
 use crate::formats::{ColumnRole, FileLabels, FileProblem, ReadOptions, memory, on_line, shown};
-use crate::{Error, Result, refuse};
+use crate::{Error, Remark, Result, refuse};
 
 struct TableReader<'a> {
     layout: &'a TableLayout,
@@ -36,7 +36,7 @@ pub(super) fn read(
     layout: &TableLayout,
     options: &ReadOptions,
     control: &Control,
-    warnings: &mut Vec<String>,
+    warnings: &mut Vec<Remark>,
 ) -> Result<FileProblem> {
     let bipartite = options.bipartite || options.directed.is_none() && !layout.has_same_labels();
     let costs = options.costs || layout.holds == TableCells::Choices;
@@ -58,24 +58,24 @@ pub(super) fn read(
     };
     reader.take_header().map_err(on_line(layout.header_line))?;
     let mut last_label = Vec::new();
-    take_rows(lines, layout.separator, layout.first_row, |row, cells, line| {
+    let mut finder = layout.row_finder();
+    take_rows(lines, &mut finder, |row, cells, line| {
         reader.take_row(row, cells, line)?;
         cells.raw(row, layout.columns.label).clone_into(&mut last_label);
         Ok(())
     })?;
     reader.suspects.settle_comments(lines.tight_comment)?;
     reader.decimals.require_unambiguous()?;
+    warnings.extend(finder.warning);
     let last_labels = [layout.header.last().map_or(&[][..], String::as_bytes), &last_label];
     for label in last_labels.into_iter().filter(|label| names::is_margin(&String::from_utf8_lossy(label))) {
-        warnings.push(format!("{} is read as a vertex; take it out of the table if it holds totals", shown(label)));
+        let cause = format!("{} is read as a vertex", shown(label));
+        warnings.push(Remark::advising(cause, "take it out of the table if it holds totals"));
     }
     let zero_is_edge = layout.holds == TableCells::Numbers && reader.no_edge == ParsedNumber::UNBOUNDED;
     if zero_is_edge && reader.only_zeros_and_ones && reader.arcs.len() > 0 && options.columns.is_empty() {
-        warnings.push(
-            "the table has only zeros and ones, which are read as costs; \
-             if a zero is no edge, give the weight as none with `columns`"
-                .into(),
-        );
+        let cause = "the table has only zeros and ones, which are read as costs";
+        warnings.push(Remark::advising(cause, "if a zero is no edge, give the weight as none with {columns}"));
     }
     reader.finish(control, warnings)
 }
@@ -159,22 +159,24 @@ impl TableReader<'_> {
 
     /// The value of the edge in a cell, if there is one.
     fn value(&mut self, cell: &[u8], column: usize, line: u64) -> Result<Option<ParsedNumber>> {
-        if cell.is_empty() || is_gap(cell) && !cell.eq_ignore_ascii_case(b"inf") {
+        if is_missing(cell) {
             return Ok(None);
         }
         let value = match (self.layout.holds, names::tick(cell)) {
             (TableCells::Ticks, Some(ticked)) => return Ok(ticked.then_some(ParsedNumber::Int(1))),
-            (TableCells::Ticks, None) => Err(Error::Input(format!("{} is not a tick such as x or yes", shown(cell)))),
+            (TableCells::Ticks, None) => {
+                Err(Error::Input(format!("{} is not a tick such as x or yes", shown(cell)).into()))
+            }
             _ => self.decimals.parse(cell, line),
         };
         let in_column =
-            |cause| Error::Input(format!("{cause} (column {})", shown(self.layout.header[column].as_bytes())));
+            |cause| Error::Input(format!("{cause} (column {})", shown(self.layout.header[column].as_bytes())).into());
         let value = value.map_err(in_column)?;
         self.only_zeros_and_ones &= matches!(value, ParsedNumber::Int(0 | 1));
         Ok(Some(value).filter(|&value| value != self.no_edge))
     }
 
-    fn finish(self, control: &Control, warnings: &mut Vec<String>) -> Result<FileProblem> {
+    fn finish(self, control: &Control, warnings: &mut Vec<Remark>) -> Result<FileProblem> {
         let Self { layout, labels, col_labels, mut rows, mut cols, row_lines, mut arcs, .. } = self;
         let (row_side, col_side) = match col_labels {
             Some(col_labels) => {

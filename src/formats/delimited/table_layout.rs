@@ -2,16 +2,17 @@
 
 use std::collections::HashSet;
 
+use super::comments::RowFinder;
 use super::konect::konect_kind;
 use super::names::is_gap;
 use super::sample::{self, SampleRow, SampleSplits, is_value};
-use super::table_columns::TableColumns;
+use super::table_columns::{Certainty, TableColumns};
 use super::{ends, names};
 use crate::formats::cells::CellSeparator;
 use crate::formats::lines::FileStart;
 use crate::formats::number::{ParsedNumber, is_number};
-use crate::formats::{ColumnChoice, ReadOptions, on_line};
-use crate::{Result, refuse};
+use crate::formats::{ColumnChoice, ReadOptions, shown};
+use crate::{Remark, Result, refuse};
 
 /// What the cells to the right of a row's label hold.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -32,6 +33,7 @@ pub(super) struct TableLayout {
     ranked: bool,
     /// Whether every row has one cell more than the header, though an empty one.
     may_lack_corner: bool,
+    unread_warning: Option<Remark>,
     /// The cells of the header, from the corner to the last label. Lists of choices may have no header.
     pub header: Vec<String>,
     pub header_line: u64,
@@ -53,11 +55,12 @@ enum TableVerdict {
 
 impl TableLayout {
     /// The layout of a file that the caller says is a table.
-    pub(super) fn require(splits: &SampleSplits, start: &FileStart, warnings: &mut Vec<String>) -> Result<Self> {
-        let Some(mut layout) = Self::find(splits, start) else {
+    pub(super) fn require(splits: &SampleSplits, start: &FileStart, warnings: &mut Vec<Remark>) -> Result<Self> {
+        let Some(mut layout) = Self::find(splits, start, Certainty::Stated) else {
             return Err(sample::nothing_found(start, "a row's label and its cells"));
         };
         let (corner, line) = (&layout.header[0], layout.header_line);
+        warnings.extend(layout.unread_warning.take());
         if layout.holds == TableCells::Choices {
             let is_choice = |cell: &String| !cell.is_empty() && layout.body().any(|other| other == cell);
             if layout.header[1..].iter().any(is_choice) {
@@ -67,19 +70,25 @@ impl TableLayout {
             refuse!("line {line}: a table starts with the labels of its columns, after a corner that is no number");
         } else if !corner.is_empty() && layout.has_numbered_columns() && !sample::counts_up(layout.labels_of_columns())
         {
-            warnings.push(format!("the numbers on line {line} are read as the labels of the columns, not as a row"));
+            warnings
+                .push(format!("the numbers on line {line} are read as the labels of the columns, not as a row").into());
         }
         if layout.holds == TableCells::Numbers && layout.may_lack_corner {
-            warnings.push(format!(
-                "line {line} is a cell shorter than the rows, and its first name is read as the corner; \
-                 if that names a column, put a separator before it"
-            ));
+            let cause =
+                format!("line {line} is a cell shorter than the rows, and its first name is read as the corner");
+            warnings.push(Remark::advising(cause, "if that names a column, put a separator before it"));
         }
         let numbered_rows = layout.labels_of_rows().all(|label| is_number(label.as_bytes()));
         let named_corner = layout.header.first().is_some_and(|corner| !names::is_bookkeeping(corner));
         let ascend = || layout.labels_of_rows().map(|label| (label.len(), label)).is_sorted();
-        if layout.holds == TableCells::Numbers && numbered_rows && named_corner && !ascend() {
-            warnings.push("the numbers in the first column are read as the labels of the rows, not as values".into());
+        let names_vertices = |corner: &String| names::is_kind_of_vertex(corner) || names::is_identifier(corner);
+        let could_be_labels = || {
+            sample::counts_up(layout.labels_of_rows())
+                || ascend() && (layout.has_same_labels() || layout.header.first().is_some_and(names_vertices))
+        };
+        if layout.holds == TableCells::Numbers && numbered_rows && named_corner && !could_be_labels() {
+            let cause = "the numbers in the first column are read as the labels of the rows, not as values";
+            warnings.push(Remark::advising(cause, "if the rows have no labels, take out the header"));
         }
         Ok(layout)
     }
@@ -89,7 +98,7 @@ impl TableLayout {
         splits: &SampleSplits,
         start: &FileStart,
         options: &ReadOptions,
-        warnings: &mut Vec<String>,
+        warnings: &mut Vec<Remark>,
     ) -> Result<Option<Self>> {
         let is_for_edge_list = |choice: &ColumnChoice| match choice {
             ColumnChoice::Name(name) => !names::same(name, "value"),
@@ -99,21 +108,36 @@ impl TableLayout {
         if options.columns.iter().any(|(_, choice)| is_for_edge_list(choice)) || konect_kind(start).is_some() {
             return Ok(None);
         }
-        let Some(layout) = Self::find(splits, start) else { return Ok(None) };
-        const ADVICE: &str = "give format=\"table\" for a labelled table, or the tail and the head with `columns`";
+        let Some(layout) = Self::find(splits, start, Certainty::Guessed) else { return Ok(None) };
+        const ADVICE: &str = "give {table} for a labelled table, or the tail and the head with {columns}";
         match layout.verdict(options) {
             TableVerdict::Table => return Ok(Some(layout)),
             TableVerdict::EdgeList => {}
-            TableVerdict::LikelyEdgeList => warnings.push(format!("the file is read as an edge list; {ADVICE}")),
+            TableVerdict::LikelyEdgeList => warnings.push(Remark::advising("the file is read as an edge list", ADVICE)),
             TableVerdict::Unclear => {
-                let cause = format!("it is not clear whether each row is one edge or all those of a vertex; {ADVICE}");
-                return Err(on_line(layout.header_line)(crate::Error::Input(cause)));
+                let line = layout.header_line;
+                refuse!("line {line}: it is not clear whether each row is one edge or all those of a vertex"; ADVICE);
             }
         }
         Ok(None)
     }
 
-    fn find(splits: &SampleSplits, start: &FileStart) -> Option<Self> {
+    /// Whether the labels of the columns stand in a comment, after an empty corner.
+    pub(super) fn has_commented_header(splits: &SampleSplits, start: &FileStart) -> bool {
+        Self::find(splits, start, Certainty::Stated).is_some_and(|layout| layout.header[0].is_empty())
+    }
+
+    pub(super) fn row_finder(&self) -> RowFinder {
+        let TableColumns { width, ref cells, .. } = self.columns;
+        let (widths, number_columns) = match self.holds {
+            TableCells::Numbers => ([width; 2], cells.clone()),
+            TableCells::Ticks => ([2, width], Vec::new()),
+            TableCells::Choices => ([2, usize::MAX], Vec::new()),
+        };
+        RowFinder::new(self.separator, self.first_row, widths, number_columns)
+    }
+
+    fn find(splits: &SampleSplits, start: &FileStart, certainty: Certainty) -> Option<Self> {
         let (separator, rows) = splits.with_gaps_kept();
         // A header may be shaped unlike its rows, if lists of choices differ in length.
         let is_widest_yet = |at: usize| rows[..at].iter().all(|row| row.filled() < rows[at].filled());
@@ -127,7 +151,10 @@ impl TableLayout {
             Some(header) if header.cells[0].is_empty() && header.filled() == first.cells.len() => {
                 (header, first.line, &rows[rows.len() - below.len() - 1..])
             }
-            _ => (first, first.last_line + 1, below),
+            _ => match below.split_first() {
+                Some((units, below)) if units.gives_units(&[0], below) => (first, units.last_line + 1, below),
+                _ => (first, first.last_line + 1, below),
+            },
         };
         let is_longer = |row: &SampleRow| row.cells.len() == header.cells.len() + 1;
         let may_lack_corner = !header.cells[0].is_empty() && !rows.is_empty() && rows.iter().all(is_longer);
@@ -135,12 +162,18 @@ impl TableLayout {
         let ends_in_corner = !rows.is_empty() && rows.iter().all(|row| row.filled() == header.cells.len());
         let width = if ends_in_corner { header.cells.len() } else { header.filled() };
         let (header_line, header) = (header.line, &header.cells[..width]);
-        let columns = TableColumns::of_choices(header).unwrap_or_else(|| TableColumns::of_values(header, rows));
+        let columns =
+            TableColumns::of_choices(header).unwrap_or_else(|| TableColumns::of_values(header, rows, certainty));
+        let unread_warning = columns.doubtful.map(|column| {
+            let cause = format!("the column {} is not read, since it holds no ticks", shown(header[column].as_bytes()));
+            Remark::advising(cause, "take it out of the table")
+        });
         let mut layout = Self {
             separator,
             holds: TableCells::Numbers,
             ranked: of_choices.is_some(),
             may_lack_corner,
+            unread_warning,
             header: columns.select(header),
             header_line,
             first_row,
@@ -152,6 +185,9 @@ impl TableLayout {
         if of_choices.is_some() || 2 * words > layout.body().filter(|cell| !is_gap(cell.as_bytes())).count() {
             let ticks = layout.body().all(|cell| is_gap(cell.as_bytes()) || names::tick(cell.as_bytes()).is_some());
             layout.holds = if ticks && of_choices.is_none() { TableCells::Ticks } else { TableCells::Choices };
+        }
+        if layout.columns.has_ticks {
+            layout.holds = TableCells::Ticks;
         }
         (layout.header.len() >= 2).then_some(layout)
     }

@@ -220,7 +220,7 @@ fn nothing_is_dropped_in_silence() {
         ("a b 3 4\n", 1, "both hold numbers"),
         ("from,to,cost,weight\na,b,1,2\n", 1, "extra column"),
         ("from,to,cost,Cost\na,b,1,2\n", 1, "could be the cost"),
-        ("from,to,capacity\na,b,\n", 2, "missing"),
+        ("from,to,cost\na,b,\n", 2, "missing"),
         ("x,y,z\na,b,n/a\nb,c,4\n", 2, "not a number"),
         ("Ends,,Values\nx,y,z\na,b,1\n", 2, "not a number"),
         ("from,to,amount\na,b,5 kg\n", 2, "not a number"),
@@ -289,4 +289,49 @@ fn threads_share_a_long_file_without_losing_its_place() {
         [whole, spoiled].map(|file| format!("{:?}", read(file.as_bytes(), &ReadOptions::default(), &control)))
     });
     assert!(alone == shared && alone[0].starts_with("Ok") && alone[1].contains("line 50011"), "{}", alone[1]);
+}
+
+#[test]
+fn a_comment_with_the_cells_of_a_row_is_reported() {
+    for file in [
+        "from,to,capacity\nwell,town,5\n#2 pump,town,4\n",
+        "from,to,capacity\n# 2 pump,town,4\nwell,town,5\n",
+        "from\tto\nwell\ttown\n%age\ttown\n",
+        "#2 pump,town,4\nwell,town,5\n",
+        "well town 5\n#2 town 4\n",
+    ] {
+        warns(&ReadOptions::default(), file, "is skipped as a comment");
+    }
+    for file in ["from,to\n# first, the wells\nwell,town\n", "#from,to,capacity\nwell,town,5\n", "% 2 2\n1 2 5\n"] {
+        assert_eq!(warnings(&ReadOptions::default(), file), [""; 0], "{file:?}");
+    }
+}
+
+#[test]
+fn a_row_of_units_belongs_to_the_header() {
+    let files =
+        [",,t,EUR/t", "-,-,[t],[EUR]", "unit,,t,EUR"].map(|units| format!("from,to,capacity,cost\n{units}\n1,2,5,3\n"));
+    reads(&files.each_ref().map(String::as_str), "1>2 capacity[5] cost[3]");
+    refuses(&[("from,to,capacity\na,b,five\nc,d,4\n", 2, "not a number")]);
+}
+
+#[test]
+fn a_blank_bound_is_none() {
+    let file = "from,to,lower,capacity\na,b,,5\nb,c,1,\n";
+    reads(&[file], "a>b b>c lower[0, 1] capacity[5, inf]");
+    warns(&ReadOptions::default(), file, "as on line 3, is read as no limit");
+    refuses(&[("from,to,capacity\na,b,5\nb,c,unlimited\n", 3, "write inf")]);
+}
+
+#[test]
+fn scores_are_no_end_wherever_they_stand() {
+    let files = ["score,reviewer,paper\n5,A,x\n4,B,x\n", "reviewer,score,paper\nA,5,x\nB,4,x\n"];
+    reads_with(&bipartite(), &files, "A:x B:x cost[5, 4]");
+    warns(&bipartite(), "pts,who,what\n5,A,x\n3,B,y\n", "may be amounts");
+}
+
+#[test]
+fn unknown_numbers_are_reported_beside_any_amounts() {
+    warns(&ReadOptions::default(), "from,to,cost,capacity,loss\na,b,1,5,2\n", "\"loss\" are not read");
+    warns(&columns("cost=price"), "from,to,price,Min load\na,b,1,2\n", "give them as lower");
 }

@@ -84,7 +84,7 @@ fn reads(files: &[&str], expected: &str) {
 }
 
 fn warnings(options: &ReadOptions, file: &str) -> Vec<String> {
-    read(file.as_bytes(), options, &Control::default()).unwrap().warnings
+    read(file.as_bytes(), options, &Control::default()).unwrap().warnings.iter().map(Remark::to_string).collect()
 }
 
 /// The file must be read with exactly one warning.
@@ -121,9 +121,14 @@ fn a_named_format_overrides_the_content() {
 #[test]
 fn other_formats_are_not_taken_for_edge_lists() {
     refuses(&[
-        ("{\"nodes\": [1, 2]}\n", 1, "does not start"),
-        ("<?xml version=\"1.0\"?>\n", 1, "does not start"),
-        ("*Vertices 2\n*Arcs\n1 2\n", 1, "does not start"),
+        ("{\"nodes\": [1, 2]}\n", 1, "JSON"),
+        ("<?xml version=\"1.0\"?>\n", 1, "XML"),
+        ("*Vertices 2\n*Arcs\n1 2\n", 1, "Pajek"),
+        ("@nodes\nlabel\n0\n@arcs\n", 1, "LGF"),
+        ("% A path\n3 2\n2\n1 3\n2\n", 2, "METIS"),
+        ("3 3\n2 3\n1 3\n1 2\n", 1, "METIS"),
+        ("3 1 001\n3 7\n\n1 7\n", 1, "METIS"),
+        ("2 1 011\n5 2 7\n% The second\n6 1 7\n", 1, "METIS"),
         ("1 2 {'weight': 3, 'x': 1}\n", 1, "braces"),
         ("PK\x03\x04abcdef", 0, "workbook"),
         ("# nothing\n\n", 0, "no data"),

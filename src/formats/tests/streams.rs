@@ -86,7 +86,7 @@ fn damaged_text_is_refused() {
 #[test]
 fn endless_input_meets_a_limit() {
     let endless = read(io::repeat(b'7'), &ReadOptions::default(), &Control::default());
-    assert!(matches!(endless, Err(Error::Input(message)) if message.starts_with("line 1: the line is longer")));
+    assert!(matches!(endless, Err(Error::Input(message)) if message.cause.starts_with("line 1: the line is longer")));
     let control = Control::default().with_time_limit(0.01).unwrap();
     assert!(matches!(read(io::repeat(b'\n'), &ReadOptions::default(), &control), Err(Error::TimeLimit(_))));
     refuses(&[(format!("1,2\n{}\n", "1,".repeat(MAX_CELLS)), 2, "more cells")]);

@@ -4,9 +4,36 @@ const ROADS: &str = "from,to,price\nmill,depot,2\ndepot,shop,3\n";
 
 /// The description of a graph with its supplies, or the input error.
 fn supplied(graph: &str, table: &str) -> String {
-    let problem = parse(graph, &ReadOptions { costs: true, ..ReadOptions::default() }).unwrap();
-    read_supply(table.as_bytes(), problem, &Control::default())
-        .map_or_else(|error| error.to_string(), |problem| describe(&problem))
+    with_tables(graph, &[table]).map_or_else(|error| error.to_string(), |contents| describe(&contents.problem))
+}
+
+fn with_tables(graph: &str, tables: &[&str]) -> Result<FileContents> {
+    let control = Control::default();
+    let contents = read(graph.as_bytes(), &ReadOptions { costs: true, ..ReadOptions::default() }, &control).unwrap();
+    let mut tables: Vec<_> =
+        (1..).zip(tables).map(|(place, table)| (format!("{place}.csv"), table.as_bytes())).collect();
+    read_supply(&mut tables, contents, &control)
+}
+
+#[test]
+fn several_tables_all_count() {
+    for tables in [
+        ["plant,supply\nmill,5\n", "market,demand\nshop,4\n"],
+        ["market;orders\nshop;4\n", "plant,stock\nmill,5\n"],
+        ["mill 5\n", "site,supply,demand\nshop,,4\n"],
+    ] {
+        let found = describe(&with_tables(ROADS, &tables).unwrap().problem);
+        assert!(found.ends_with("supply[5, 0, 0] demand[0, 0, 4]"), "{tables:?} gave {found}");
+    }
+    let twice = with_tables(ROADS, &["mill,5\n", "shop,-4\nmill,1\n"]).unwrap_err().to_string();
+    assert_eq!(twice, r#"the table "2.csv": line 2: "mill" has an amount on line 1 of the table "1.csv" already"#);
+}
+
+#[test]
+fn numbers_that_are_not_read_are_reported() {
+    let warnings = |table| with_tables(ROADS, &[table]).unwrap().warnings;
+    assert!(warnings("site,supply,demand,min\nmill,5,,2\nshop,,4,0\n")[0].cause.contains("\"min\" are not read"));
+    assert_eq!(warnings("id,site,amount,year\n1,mill,5,2024\n2,shop,-5,2024\n"), []);
 }
 
 #[test]
@@ -33,6 +60,8 @@ fn supplies_and_demands_stay_apart() {
         "site,supply,demand\nmill,5,\nshop,,4\n",
         "# site,demand,supply\nmill,0,5\nshop,4\n",
         "site,stock,need\nmill,5,0\nshop,0,4\nattic,0,0\n",
+        "site,stock,orders\nmill,5,\nshop,,4\n",
+        "site,supply,demand\n,t,t\nmill,5,\nshop,,4\n",
         "site,capacity,demand\nmill,5,\nshop,,4\n",
         "plant,supply,market,demand\nmill,5,shop,4\ndepot,0,,\n",
         "site,type,amount\nmill,Supply,5\ndepot,hub,0\nshop,Demand,4\n",

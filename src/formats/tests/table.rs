@@ -84,7 +84,7 @@ fn faults_are_named() {
         (",a,b\nAnn,1,2\n,3,4\n", 3, "no label"),
         (",a,b\nAnn,1,2\nBob,3,4\nCy,3\n", 4, "has 3 cells"),
         (",a,b\nAnn,1,2\nBob,3,4 kg\n", 3, "column \"b\""),
-        ("4,1\n2,8\n", 1, "labels of its columns"),
+        ("4,b,c\nx,2,8\n", 1, "labels of its columns"),
     ];
     refuses_with(&table(), &cases);
     refuses(&[
@@ -101,4 +101,39 @@ fn likely_slips_are_warned_of() {
     warns(&table(), "Ann,4,1\nBob,2,8\n", "labels of the columns");
     warns(&table(), "cook,drive\n4,1\n2,8\n", "labels of the rows");
     warns(&directed(false), ",a,b\na,0,2\nb,2,0\n", "both directions");
+}
+
+fn as_table(options: ReadOptions) -> ReadOptions {
+    ReadOptions { format: Some(FileFormat::Table), ..options }
+}
+
+#[test]
+fn ticks_are_found_beside_other_columns() {
+    let options = as_table(ReadOptions::default());
+    let files = [
+        "Timestamp,Name,Mon,Tue\n9:00,Ann,yes,no\n9:05,Bob,no,yes\n",
+        "Name,Mon,Tue,Remarks\nAnn,x,,after 5\nBob,,x,\n",
+        "Name,Email,Mon,Notes,Tue\nAnn,a@b.example,x,,\nBob,b@b.example,,,x\n",
+        "Name,Age,Mon,Tue\nAnn,31,x,\nBob,45,,x\n",
+    ];
+    reads_with(&options, &files, "Ann:Mon Bob:Tue");
+    warns(&options, files[3], "\"Age\" is not read");
+    reads_with(&options, &["Name,Phone,Desk\nAnn,x,\nBob,,x\n"], "Ann:Phone Bob:Desk");
+    refuses_with(&options, &[("Name,Mon,Tue\nAnn,x,maybe\nBob,x,x\n", 2, "is not a tick")]);
+}
+
+#[test]
+fn remarks_and_units_are_passed_over_among_numbers() {
+    let files = ["Name,cook,Notes,drive\nAnn,4,after 5,1\nBob,2,,8\n", "Name,cook,drive\n,h,h\nAnn,4,1\nBob,2,8\n"];
+    reads_with(&as_table(bipartite()), &files, "Ann:cook Ann:drive Bob:cook Bob:drive cost[4, 1, 2, 8]");
+}
+
+#[test]
+fn a_matrix_needs_no_labels() {
+    let options = as_table(ReadOptions::default());
+    reads_with(&options, &["4;0,5;\n2;inf;7\n", "4\t0.5\tNA\n2\t-\t7\n"], "0:0 0:1 1:0 1:2 cost[4.0, 0.5, 2.0, 7.0]");
+    reads_with(&options, &["0 4\n0 0\n"], "0>1 capacity[4] conductance[4]");
+    reads_with(&as_table(bipartite()), &["0 4\n3 0\n"], "0:0 0:1 1:0 1:1 cost[0, 4, 3, 0]");
+    refuses_with(&options, &[("1,2,3\n4,5\n", 2, "has 3 columns")]);
+    refuses_with(&as_table(directed(true)), &[("1,2,3\n4,5,6\n", 0, "not square")]);
 }

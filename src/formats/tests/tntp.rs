@@ -47,3 +47,23 @@ fn faults_are_named() {
     ]);
     refuses_with(&columns("cost=price"), &[(network(1, LINKS), 6, "free_flow_time")]);
 }
+
+#[test]
+fn tabs_show_which_fields_are_blank() {
+    let header = "~\tfrom\tto\tcapacity\tlength\tfree_flow_time\tb\t;\n";
+    for links in [
+        "\t1\t2\t5\t\t6\t1\t;\n\t2\t3\t\t70\t7\t1\t;\n",
+        "1\t2\t5\t60\t6\t\t;\n2 3 inf 70 7 1\n",
+        "1\t2\t5\t60\t6\t\n2\t3\t\t\t7\t;\n",
+    ] {
+        reads(&[&network(1, &format!("{header}{links}"))], "1>2 2>3 capacity[5, inf] cost[6, 7]");
+    }
+}
+
+#[test]
+fn an_infinite_time_closes_a_link_only_if_costs_are_asked_for() {
+    let file = network(1, "1 2 5 60 6;\n2 3 3 70 inf;\n");
+    reads(&[&file], "1>2 2>3 capacity[5, 3]");
+    warns(&ReadOptions::default(), &file, "on line 7 is blank or infinite");
+    reads_with(&columns("cost=free_flow_time"), &[&file], "1>2 capacity[5] cost[6]");
+}

@@ -7,6 +7,7 @@ use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
 use pyo3::types::{PyIterator, PyMapping, PyString, PyTuple};
 
+use crate::Remark;
 use crate::base::control::Control;
 use crate::formats::{self, ColumnChoice, ColumnRole, FileContents, FileLabels, FileProblem, ReadOptions};
 use crate::python::call::Call;
@@ -34,28 +35,30 @@ impl Read for ChunkReader {
 }
 
 /// Gives the warnings, and `(Graph, labels, source, sink, supply, demand)` or `(BipartiteGraph, row_labels,
-/// col_labels)`. `supply` is a second file, of vertices and amounts. No chunk is empty.
+/// col_labels)`. `supplies` are further files of vertices and amounts, each with its name. No chunk is empty.
 #[pyfunction]
 pub fn read<'py>(
     chunks: Bound<'py, PyIterator>,
-    supply: Option<Bound<'py, PyIterator>>,
+    supplies: Vec<(String, Bound<'py, PyIterator>)>,
     call: Call,
     format: Option<Bound<'py, PyAny>>,
     directed: Option<Bound<'py, PyAny>>,
     bipartite: Bound<'py, PyAny>,
     columns: Option<Bound<'py, PyAny>>,
-) -> PyResult<(Vec<String>, Bound<'py, PyTuple>)> {
+) -> PyResult<(Vec<Remark>, Bound<'py, PyTuple>)> {
     let py = chunks.py();
     let (directed, bipartite) = (directed.map(|flag| flag.is_truthy()).transpose()?, bipartite.is_truthy()?);
     let columns = columns.as_ref().map_or(Ok(Vec::new()), column_choices)?;
-    let (format, costs) = (format.map(|name| name.to_string().parse()).transpose()?, supply.is_some());
+    let (format, costs) = (format.map(|name| name.to_string().parse()).transpose()?, !supplies.is_empty());
     let options = ReadOptions { format, directed, bipartite, columns, costs };
     let reader = |chunks: Bound<'py, PyIterator>| ChunkReader { iterator: chunks.unbind(), current: None };
-    let (mut source, mut supply, control) = (reader(chunks), supply.map(reader), call.control()?);
-    let FileContents { mut problem, warnings } = call.run(py, || formats::read(&mut source, &options, &control))?;
-    if let Some(supply) = &mut supply {
-        problem = call.run(py, || formats::read_supply(supply, problem, &control))?;
-    }
+    let source = reader(chunks);
+    let mut tables: Vec<_> = supplies.into_iter().map(|(name, chunks)| (name, reader(chunks))).collect();
+    let control = call.control()?;
+    let FileContents { problem, warnings } = call.run(py, || {
+        let contents = formats::read(source, &options, &control)?;
+        if tables.is_empty() { Ok(contents) } else { formats::read_supply(&mut tables, contents, &control) }
+    })?;
     Ok((warnings, export_problem(py, problem, &control)?))
 }
 

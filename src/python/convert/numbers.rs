@@ -7,16 +7,16 @@ use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyDictValues, PyFloat, PyInt, PyIterator, PyList, PyString};
 
 use super::arrays::{self, Array, entry_type, export, numpy, precision, with_slice};
-use crate::Error;
 use crate::base::control::{Control, reserve};
 use crate::numbers::{Precision, UNBOUNDED};
+use crate::{Error, Remark};
 
 /// A float holds every integer up to this one.
 const LARGEST_EXACT: u64 = 1 << 53;
 
 /// An `InputError`.
 pub fn bad_input(message: String) -> PyErr {
-    Error::Input(message).into()
+    Error::Input(message.into()).into()
 }
 
 /// A value as an error message shows it: short, and with control characters escaped.
@@ -314,12 +314,15 @@ fn refuse_first<T: Element + Copy>(array: &Array, name: &str, bad: impl Fn(T) ->
 }
 
 fn refusal(array: &Array, position: usize, name: &str, reason: &str) -> PyResult<PyErr> {
+    let value = brief(&array.getattr("flat")?.get_item(position)?)?;
+    if shape(array)?.len() == 1 {
+        return Ok(Error::Input(Remark::of_entry(name, position, format!("is {value}, {reason}"))).into());
+    }
     let (mut place, mut rest) = (Vec::new(), position);
     for length in shape(array)?.into_iter().rev() {
         place.insert(0, (rest % length).to_string());
         rest /= length;
     }
     let place = if place.is_empty() { String::new() } else { format!("[{}]", place.join(", ")) };
-    let value = brief(&array.getattr("flat")?.get_item(position)?)?;
     Ok(bad_input(format!("{name}{place} is {value}, {reason}")))
 }

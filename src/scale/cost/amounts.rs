@@ -194,10 +194,9 @@ impl Amounts {
     }
 
     /// Whether what a set of vertices `must` send is more than what `can` leave it, however all round-off gave way.
-    pub fn is_plainly_short(&self, arcs: &PlainArcs, must: Total, can: Total) -> bool {
+    pub fn is_plainly_short(&self, arcs: &PlainArcs, must: f64, can: f64) -> bool {
         /// Far more than the round-off of the narrowest type of float.
         const MARGIN: f64 = 1e-2;
-        let [must, can] = [must, can].map(Total::to_f64);
         arcs.amounts_are_ints() || must - can > MARGIN * can.abs() + 4.0 * self.quantum.float(self.dust(arcs))
     }
 

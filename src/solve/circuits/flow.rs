@@ -5,7 +5,7 @@ use super::{check_supply, check_tolerance, conductances, representable};
 use crate::base::control::{Control, Method, Stats};
 use crate::graph::Graph;
 use crate::numbers::FloatSlice;
-use crate::{Result, refuse};
+use crate::{Result, refuse, refuse_entry};
 
 /// The flow of least energy that meets the supplies.
 #[derive(Clone, Debug)]
@@ -34,8 +34,11 @@ pub fn electrical_flow<'a>(
     let FloatSlice { values: supply, precision } = supply.into();
     check_supply(supply, graph.n(), 1)?;
     check_tolerance(tolerance)?;
-    if let Some((vertex, potential)) = fixed.iter().find(|held| held.0 as usize >= graph.n() || !held.1.is_finite()) {
-        refuse!("vertex {vertex} is fixed at {potential}, but must be in the graph and have a finite potential");
+    if let Some((vertex, _)) = fixed.iter().find(|held| held.0 as usize >= graph.n()) {
+        refuse!("vertex {vertex} is fixed, but is out of range for {} vertices", graph.n());
+    }
+    if let Some(&(vertex, potential)) = fixed.iter().find(|held| !held.1.is_finite()) {
+        refuse_entry!("fixed", vertex as usize, "is {potential}, but must be a finite potential");
     }
     let (conductance, mut stats) = (
         &conductances(graph)?,

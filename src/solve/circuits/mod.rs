@@ -15,7 +15,7 @@ use crate::base::control::{Control, Footprint, Stats, require_bytes};
 use crate::engines::laplacian::{Circuit, Resistors};
 use crate::graph::Graph;
 use crate::numbers::{FloatSlice, Numbers};
-use crate::{Result, refuse};
+use crate::{Result, refuse, refuse_entry};
 
 /// Right-hand sides that are solved together: one AVX2 register's worth.
 const BLOCK: usize = 4;
@@ -130,7 +130,7 @@ fn check_supply(supply: &[f64], n: usize, columns: usize) -> Result<()> {
         refuse!("supply has {} entries, but needs {}", supply.len(), n.saturating_mul(columns));
     }
     match supply.iter().position(|amount| !amount.is_finite()) {
-        Some(entry) => refuse!("supply[{}] is {}, but must be finite", entry / columns, supply[entry]),
+        Some(entry) => refuse_entry!("supply", entry / columns, "is {}, but must be finite", supply[entry]),
         None => Ok(()),
     }
 }

@@ -11,7 +11,7 @@ use crate::engines::flow::route;
 use crate::graph::MatchingProblem;
 use crate::scale::ArcFlow;
 use crate::scale::degrees::largest_count;
-use crate::{Error, Result, refuse};
+use crate::{Error, Result, refuse_entry};
 
 /// How often each row and each column must be matched. `None` asks nothing of that side.
 #[derive(Clone, Copy, Debug, Default)]
@@ -38,11 +38,8 @@ impl<'a> Minimums<'a> {
             let (name, capacity) = [("row", problem.row_capacity), ("col", problem.col_capacity)][side];
             largest_count(&format!("{name}_minimum"), minimum, capacity.len())?;
             if let Some(at) = (0..minimum.len()).find(|&at| minimum[at] > capacity[at]) {
-                refuse!(
-                    "{name}_minimum[{at}] is {}, which is more than {name}_capacity, {}",
-                    minimum[at],
-                    capacity[at]
-                );
+                let [least, most] = [minimum[at], capacity[at]];
+                refuse_entry!(&format!("{name}_minimum"), at, "is {least}, which is more than {name}_capacity, {most}");
             }
             let (least, fill, goal) = match side {
                 0 => (

@@ -34,16 +34,19 @@ pub fn check_matching(problem: MatchingProblem, method: Method) -> Result<()> {
     reduction::require_matching_capacities(problem, CAPACITY_LIMIT).map_err(|error| beyond_the_paper(error, method))?;
     match (0..problem.graph.m()).map(|edge| reduction::usable(problem, edge)).sum::<i64>() {
         ..=CAPACITY_LIMIT => Ok(()),
-        total => Err(beyond_the_paper(Error::Input(format!("the edges can carry {total} in all")), method)),
+        total => Err(beyond_the_paper(Error::Input(format!("the edges can carry {total} in all").into()), method)),
     }
 }
 
 fn beyond_the_paper(cause: Error, method: Method) -> Error {
-    Error::Input(format!(
-        "{cause}, but method=\"{}\" takes only whole, finite capacities of at most {CAPACITY_LIMIT} in all; \
+    Error::Input(
+        format!(
+            "{cause}, but method=\"{}\" takes only whole, finite capacities of at most {CAPACITY_LIMIT} in all; \
          use method=\"electrical\"",
-        method.name()
-    ))
+            method.name()
+        )
+        .into(),
+    )
 }
 
 /// A maximum flow, for a network that has passed [`check_flow`].

@@ -101,7 +101,7 @@ fn matchings_survive_a_solvers_errors() {
 }
 
 fn assert_refused<T: std::fmt::Debug>(result: Result<T>, place: &str) {
-    assert!(matches!(&result, Err(crate::Error::Input(message)) if message.contains(place)), "{result:?}");
+    assert!(matches!(&result, Err(crate::Error::Input(message)) if message.to_string().contains(place)), "{result:?}");
 }
 
 #[test]

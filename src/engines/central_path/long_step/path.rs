@@ -3,10 +3,10 @@
 use super::point::{Centring, LinearArc, PrimalDualPoint, Retirement, Standing, StepLengths, Values, Variable};
 use super::program::LinearProgram;
 use super::step_length::Speeds;
-use crate::Result;
 use crate::base::control::{Control, Stats, Step, split_mut};
 use crate::engines::laplacian::{Branch, LaplacianSystem, SolveState, SolveVectors, Topology};
 use crate::numbers::Amount;
+use crate::{Error, Result};
 
 /// The path is left to the exact finish after this many steps in a row without progress.
 const PATIENCE: usize = 12;
@@ -296,7 +296,11 @@ impl<'a, V: Variable> LongStepPath<'a, V> {
         stats: &mut Stats,
     ) -> Result<Vec<T>> {
         if self.gap.is_finite() {
-            self.solve(tolerance, true, stats)?;
+            match self.solve(tolerance, true, stats) {
+                // A tight solve only spares the finish work. So if a stronger factor is refused, what it has reached will do.
+                Err(Error::OutOfMemory(_)) => self.take_tension(),
+                solved => solved?,
+            }
         }
         self.control.check()?;
         self.point.map_shifted(&self.tension, fix, self.control)
@@ -323,7 +327,11 @@ impl<'a, V: Variable> LongStepPath<'a, V> {
             false => self.system.solve(vectors, &|_, lane| lane.error_energy <= allowed(lane), control)?[0].iterations,
         } as u64;
         stats.laplacian_solves += 1;
+        self.take_tension();
+        Ok(())
+    }
 
+    fn take_tension(&mut self) {
         let (ends, change) = (self.system.topology().ends(), self.vectors.potentials.as_flattened());
         let (along_edges, to_ground) = self.tension.split_at_mut(ends.len());
         to_ground.copy_from_slice(change);
@@ -333,7 +341,6 @@ impl<'a, V: Variable> LongStepPath<'a, V> {
                 *tension = change[low as usize] - change[high as usize];
             }
         });
-        Ok(())
     }
 }
 

@@ -6,8 +6,9 @@
 use super::routing::Routing;
 use crate::base::control::Control;
 use crate::certificate::given;
+use crate::certificate::given::cost::Shortfall;
 use crate::graph::FlowFill;
-use crate::numbers::{Amount, Total};
+use crate::numbers::Amount;
 use crate::scale::cost::{Amounts, CycleBound, PlainArcs};
 use crate::{Error, Result};
 
@@ -41,10 +42,10 @@ pub fn explain(
         && !vertices.is_empty()
     {
         for is_stuck in [true, false] {
-            if let Some([must, can]) = given::cost::shortfall(arcs.graph, arcs.supply, &vertices, is_stuck)
-                && amounts.is_plainly_short(arcs, must, can)
+            if let Some(found) = given::cost::shortfall(arcs.graph, arcs.supply, &vertices, is_stuck)
+                && amounts.is_plainly_short(arcs, found.must.to_f64() - found.own.to_f64(), found.can.to_f64())
             {
-                return Err(short_of(vertices, [must, can], is_stuck));
+                return Err(short_of(vertices, found, is_stuck));
             }
         }
     }
@@ -190,15 +191,21 @@ fn shortfall(arcs: &PlainArcs, mut routing: Routing, control: &Control) -> Resul
     let mut sets = [(stuck, true), (starved, false)];
     sets.sort_by_key(|(vertices, _)| vertices.len());
     for (vertices, is_stuck) in sets {
-        if let Some([must, can]) = given::cost::shortfall(arcs.graph, arcs.supply, &vertices, is_stuck) {
-            return Ok(short_of(vertices, [must, can], is_stuck));
+        if let Some(found) = given::cost::shortfall(arcs.graph, arcs.supply, &vertices, is_stuck) {
+            return Ok(short_of(vertices, found, is_stuck));
         }
     }
     Ok(Error::Unproved("no set of vertices shows that the supplies cannot be met".into()))
 }
 
-fn short_of(vertices: Vec<u32>, [must, can]: [Total; 2], is_stuck: bool) -> Error {
-    let (verb, way) = if is_stuck { ("send", "leave") } else { ("receive", "arrive") };
-    let template = format!("the supplies cannot be met: {{vertices}} must {verb} {must}, but at most {can} can {way}");
+fn short_of(vertices: Vec<u32>, Shortfall { must, counts_lower_bounds, own, can }: Shortfall, is_stuck: bool) -> Error {
+    let [verb, way, other_side] = if is_stuck { ["send", "leave", "demand"] } else { ["receive", "arrive", "supply"] };
+    let bounds = if counts_lower_bounds { ", counting the lower bounds of arcs" } else { "" };
+    let limit = match (own.to_f64() > 0.0, can.to_f64() == 0.0) {
+        (false, _) => format!("at most {can} can {way}"),
+        (true, true) => format!("the {other_side} there is only {own}, and nothing can {way}"),
+        (true, false) => format!("the {other_side} there is only {own}, and at most {can} can {way}"),
+    };
+    let template = format!("the supplies cannot be met: {{vertices}} must {verb} {must}{bounds}, but {limit}");
     Error::Infeasible { template, vertices }
 }

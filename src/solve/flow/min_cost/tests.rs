@@ -175,7 +175,7 @@ fn wildly_mixed_floats_are_right() {
         match solve_floats(&[(0, 1); 5], &capacity, &cost, &[supply, -supply]).map(|answer| answer.cost) {
             // Past 128 bits, a lane that is a trifle beside the supply may be rounded away.
             Ok(Total::Float(total)) if (total - least).abs() <= 1e-12 * size + 1e-18 * supply * dearest => {}
-            Err(Error::Input(message)) if decades > 20.0 && message.contains("is lost") => refused += 1,
+            Err(Error::Input(message)) if decades > 20.0 && message.to_string().contains("is lost") => refused += 1,
             outcome => panic!("{outcome:?}, not {least:e}, for {supply:e} over {capacity:?} at {cost:?}"),
         }
     }
@@ -200,8 +200,9 @@ fn wildly_mixed_floats_break_no_engine() {
         match outcome {
             Ok(_) => solved += 1,
             Err(Error::Infeasible { .. } | Error::Unbounded { .. }) => {}
-            Err(Error::Input(message)) if message.contains("float64") && decades > 300.0 => {}
-            Err(Error::Input(message)) if message.contains("too wide") && has_negative_cost && decades > 9.0 => {}
+            Err(Error::Input(message)) if message.to_string().contains("float64") && decades > 300.0 => {}
+            Err(Error::Input(message))
+                if message.to_string().contains("too wide") && has_negative_cost && decades > 9.0 => {}
             Err(error) => panic!("{error} with seed {seed}"),
         }
     }
@@ -231,7 +232,7 @@ fn assert_costs(outcome: Result<MinCostFlow>, expected: f64) {
 
 #[track_caller]
 fn assert_refused(outcome: Result<MinCostFlow>, reason: &str) {
-    assert!(matches!(&outcome, Err(Error::Input(message)) if message.contains(reason)), "{outcome:?}");
+    assert!(matches!(&outcome, Err(Error::Input(message)) if message.to_string().contains(reason)), "{outcome:?}");
 }
 
 #[test]
