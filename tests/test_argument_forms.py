@@ -147,7 +147,7 @@ def amounts(naming, values, default=0):
     if naming == "cells":
         image = array.reshape(SHAPE)
         yield from (image, image.tolist(), np.asfortranarray(image), pd.DataFrame(image), sp.csr_array(image))
-        yield Told(image.T, "shape")
+        yield from (Told(form, "shape") for form in (image.T, pd.DataFrame(image.T)))
 
 
 def fixed_amounts(naming, values):

@@ -82,8 +82,10 @@ impl SampleRow {
             let Some(cell) = self.cells.get(column) else { return true };
             names::is_placeholder(cell) && (cell.is_empty() || !below.iter().any(|row| row.cells.contains(cell)))
         };
-        let is_unit =
-            |(column, cell): (usize, &String)| !labels.contains(&column) && !is_value(cell) && is_above_numbers(column);
+        let has_no_label = labels.iter().all(|&column| self.cells.get(column).is_none_or(String::is_empty));
+        let is_unit = |(column, cell): (usize, &String)| {
+            !labels.contains(&column) && (has_no_label || !is_value(cell)) && is_above_numbers(column)
+        };
         self.numbers() == 0 && labels.iter().all(names_no_vertex) && self.cells.iter().enumerate().any(is_unit)
     }
 

@@ -68,8 +68,7 @@ impl TableLayout {
             }
         } else if is_number(corner.as_bytes()) {
             refuse!("line {line}: a table starts with the labels of its columns, after a corner that is no number");
-        } else if !corner.is_empty() && layout.has_numbered_columns() && !sample::counts_up(layout.labels_of_columns())
-        {
+        } else if layout.has_numbered_columns() && !layout.has_usual_numbers_for_columns() {
             warnings
                 .push(format!("the numbers on line {line} are read as the labels of the columns, not as a row").into());
         }
@@ -283,6 +282,13 @@ impl TableLayout {
         let is_fraction =
             |cell: &str| matches!(ParsedNumber::parse(cell.replace(',', ".").as_bytes()), Ok(ParsedNumber::Float(_)));
         self.column(column).any(|cell| cell.is_empty() || is_gap(cell.as_bytes()) || is_fraction(cell))
+    }
+
+    /// Whether they count up, or after an empty corner at least ascend or name the rows too. Otherwise they may be a row.
+    fn has_usual_numbers_for_columns(&self) -> bool {
+        let numbers = || self.labels_of_columns().map(|label| label.replace(',', ".").parse::<f64>().ok());
+        sample::counts_up(self.labels_of_columns())
+            || self.header[0].is_empty() && (numbers().is_sorted_by(|a, b| a < b) || self.has_same_labels())
     }
 
     fn has_numbered_columns(&self) -> bool {

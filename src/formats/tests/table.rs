@@ -124,7 +124,11 @@ fn ticks_are_found_beside_other_columns() {
 
 #[test]
 fn remarks_and_units_are_passed_over_among_numbers() {
-    let files = ["Name,cook,Notes,drive\nAnn,4,after 5,1\nBob,2,,8\n", "Name,cook,drive\n,h,h\nAnn,4,1\nBob,2,8\n"];
+    let files = [
+        "Name,cook,drive\n,-,-\nAnn,4,1\nBob,2,8\n",
+        "Name,cook,Notes,drive\nAnn,4,after 5,1\nBob,2,,8\n",
+        "Name,cook,drive\n,h,h\nAnn,4,1\nBob,2,8\n",
+    ];
     reads_with(&as_table(bipartite()), &files, "Ann:cook Ann:drive Bob:cook Bob:drive cost[4, 1, 2, 8]");
 }
 
@@ -134,6 +138,7 @@ fn a_matrix_needs_no_labels() {
     reads_with(&options, &["4;0,5;\n2;inf;7\n", "4\t0.5\tNA\n2\t-\t7\n"], "0:0 0:1 1:0 1:2 cost[4.0, 0.5, 2.0, 7.0]");
     reads_with(&options, &["0 4\n0 0\n"], "0>1 capacity[4] conductance[4]");
     reads_with(&as_table(bipartite()), &["0 4\n3 0\n"], "0:0 0:1 1:0 1:1 cost[0, 4, 3, 0]");
+    warns(&options, ",90,20\n10,80,60\n50,40,30\n", "labels of the columns, not as a row");
     refuses_with(&options, &[("1,2,3\n4,5\n", 2, "has 3 columns")]);
     refuses_with(&as_table(directed(true)), &[("1,2,3\n4,5,6\n", 0, "not square")]);
 }
