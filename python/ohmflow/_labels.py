@@ -91,7 +91,9 @@ class Vertices:
             values = values.toarray()
             values = values.ravel() if values.shape in ((1, self.count), (self.count, 1)) else values
         elif is_frame(values):
-            is_raster = self.shape and (values.shape == self.shape or (values.shape[1] > 1 and len(values) != self.count))
+            is_raster = self.shape and (
+                values.shape == self.shape or (values.shape[1] > 1 and len(values) != self.count)
+            )
             if hasattr(values, "iloc") and not is_raster:
                 columns = [self._by_label(cells, name, default) for _, cells in values.items()]
                 return columns[0] if len(columns) == 1 else np.array(columns).T

@@ -64,7 +64,7 @@ impl Ties<'_> {
                 let run = [self.source.floats(start, &mut from[..len]), self.sink.floats(start, &mut to[..len])];
                 sizes = sizes.and(match plain_pull(run) {
                     Some(pull) => TieSizes { pull, unbounded: [false; 2] },
-                    None => measure_with_care(run, start, &name_of)?,
+                    None => measure_with_care(run, start, name_of)?,
                 });
                 pulse.add(RUN)?;
             }
