@@ -99,7 +99,24 @@ def resistance(n, edges, u, v):
     return 1 / weight[name[u]][name[v]] if weight[name[u]][name[v]] else math.inf
 
 
+def unit_flows(n, edges, u, v):
+    """Each edge's current, as a float, when a unit flows from `u` to `v`. `None` if no path joins them."""
+    reached = {v}
+    for _ in range(n):
+        reached |= {end for a, b, conductance in edges if conductance and {a, b} & reached for end in (a, b)}
+    if u not in reached:
+        return None
+    volts = _potentials(n, edges, dict.fromkeys({*range(n)} - reached | {v}, 0) | {u: 1})
+    flows = [conductance * (volts[a] - volts[b]) for a, b, conductance in edges]
+    total = sum(abs(flow) for (a, b, _), flow in zip(edges, flows, strict=True) if u in (a, b))
+    return [float(flow / total) for flow in flows]
+
+
 def held_potentials(n, edges, fixed):
+    return list(map(float, _potentials(n, edges, fixed)))
+
+
+def _potentials(n, edges, fixed):
     """By Gaussian elimination, where every vertex has a path to a fixed one. Edges are as for `resistance`."""
     rows = [[Fraction(0)] * (n + 1) for _ in range(n)]
     for a, b, conductance in edges:
@@ -111,4 +128,4 @@ def held_potentials(n, edges, fixed):
     for pivot, other in product(range(n), range(n)):
         if other != pivot and (share := rows[other][pivot] / rows[pivot][pivot]):
             rows[other] = [own - share * taken for own, taken in zip(rows[other], rows[pivot], strict=True)]
-    return [float(row[n] / row[vertex]) for vertex, row in enumerate(rows)]
+    return [row[n] / row[vertex] for vertex, row in enumerate(rows)]

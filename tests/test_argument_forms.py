@@ -151,7 +151,26 @@ def amounts(naming, values, default=0):
 
 
 def fixed_amounts(naming, values):
-    return mappings(naming, values, default=np.nan)
+    """Vertices whose value is 0 are free."""
+    array = np.where(values, values, np.nan)
+    full = series(naming, array)
+    held = full.dropna()
+    yield from (
+        held.to_dict(),
+        held,
+        full,
+        full.convert_dtypes(),
+        full.to_frame(),
+        array,
+        array.tolist(),
+        array[:, None],
+    )
+    yield from (np.ma.masked_equal(values, 0), pl.Series(array), pl.Series(array, nan_to_null=True), Tensor(array))
+    yield from (out_of_order(naming, held[::-1]), Told(pd.concat([held, held[-1:]]), "twice"))
+    yield from (Told(full.to_dict(), "finite"), Told(array[:-1], "shape"), Told(array > 0, "NaN where"))
+    if naming == "cells":
+        image = array.reshape(SHAPE)
+        yield from (image, image.tolist(), np.asfortranarray(image), pd.DataFrame(image), Told(image.T, "shape"))
 
 
 def per_arc(_, values):
@@ -248,6 +267,8 @@ CALLS = {
     ),
     "effective_resistance": (of(ohmflow.effective_resistance), PAIRS),
     "resistance_matrix": (of(ohmflow.resistance_matrix), {"places": (places, [[0, 4], [7], [2, 10, 11]])}),
+    "current_map": (of(ohmflow.current_map, join="pair"), {"places": (places, [[0, 4], [7], [2, 10, 11]])}),
+    "random_walker": (of(ohmflow.random_walker), {"places": (places, [[0, 4], [7], [2, 10, 11]])}),
     "resistance_matrix of vertices": (of(ohmflow.resistance_matrix), {"places": (lists, [7, 0, 9])}),
     "resistance_matrix of a mask": (of(ohmflow.resistance_matrix), {"places": (masks, [5])}),
     "maximum_matching": (of(ohmflow.maximum_matching, bipartite), CAPACITIES | MINIMUMS | INITIAL),
@@ -264,7 +285,7 @@ CALLS = {
     "Distances on a line": (by_distance(COSTS[1]), {"x": (points, COSTS[0].tolist())}),
 }
 # These take only a graph, a matrix or a file, whose forms other tests cross.
-WITHOUT_SUCH_ARGUMENTS = {"birkhoff_decomposition", "edge_resistances", "read"}
+WITHOUT_SUCH_ARGUMENTS = {"birkhoff_decomposition", "current_flow_betweenness", "edge_resistances", "read"}
 # Their vertices are labelled by the tuples, and are no grid.
 NOT_ON_GRIDS = (
     "maximum_matching",

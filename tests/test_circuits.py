@@ -23,6 +23,7 @@ def random_circuit(rng, decades, extremes=(0, math.inf)):
     return Graph(tails, heads, conductance=conductance, n=n), edges
 
 
+@pytest.mark.filterwarnings("ignore:places.* overlap")
 @pytest.mark.parametrize("decades", [1, 16, 60, 250])
 def test_resistances_between_sets_against_exact_arithmetic(decades):
     for rng in generators(60):

@@ -52,6 +52,10 @@ HUGE_CALLS = [
     "LaplacianSolver(huge)",
     "effective_resistance(huge, 0, 1)",
     "edge_resistances(huge)",
+    "current_map(huge, [0, 1])",
+    "random_walker(huge, [0, 1])",
+    "current_flow_betweenness(huge)",
+    "Graph.from_raster(np.broadcast_to(1.0, (2**13, 2**12)))",
     "paper.flow_to_matching(huge, 0, 1, 1)",
     "paper.matching_to_flow(wide)",
 ]
@@ -119,6 +123,10 @@ print(*(outcome(lambda: read(io.StringIO(text))) for text in {files}), read(io.S
         "birkhoff_decomposition(pairs)",
         "effective_resistance(network, 0, [1, 2, 3])",
         "electrical_flow(Graph.from_grid((400, 200)), tilt)",
+        "current_map(Graph.from_raster(sizes.reshape(400, 200)), range(0, n, 500))",
+        "current_map(Graph.from_grid((400, 200)), np.arange(60).reshape(4, 15).tolist(), join='pair')",
+        "random_walker(Graph.from_grid((400, 200)), range(0, n, 1000))",
+        "edge_resistances(Graph.from_grid((400, 200)))",
         "LaplacianSolver(network).preconditioner() @ np.ones(network.n)",
     ],
 )

@@ -49,6 +49,7 @@ def test_scipy(tmp_path):
 def test_networkx(tmp_path):
     names = ["flow.tests", "bipartite.tests.test_matching", "tests.test_distance_measures"]
     names += [f"connectivity.tests.test_{name}" for name in ("connectivity", "cuts", "disjoint_paths", "stoer_wagner")]
+    names += [f"centrality.tests.test_current_flow_{name}" for name in ("betweenness_centrality", "closeness")]
     modules = [f"networkx.algorithms.{name}" for name in names]
     # The tests build their graphs with functions that only NetworkX has.
     backend = {"NETWORKX_TEST_BACKEND": "ohmflow", "NETWORKX_FALLBACK_TO_NX": "true"}

@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING
 from . import _core, paper
 from ._arrays import UNBOUNDED
 from ._bipartite import BipartiteGraph
+from ._currents import current_flow_betweenness, current_map, random_walker
 from ._cuts import GomoryHuTree, GraphCut, global_minimum_cut, gomory_hu_tree, graph_cut, minimum_cut_values
 from ._distances import Distances
 from ._electrical import (
@@ -89,6 +90,8 @@ __all__ = [
     "Transport",
     "UnboundedError",
     "birkhoff_decomposition",
+    "current_flow_betweenness",
+    "current_map",
     "edge_resistances",
     "effective_resistance",
     "electrical_flow",
@@ -104,6 +107,7 @@ __all__ = [
     "paper",
     "perfect_matching",
     "quadratic_cost_flow",
+    "random_walker",
     "read",
     "resistance_matrix",
     "round_flow",

@@ -1,13 +1,13 @@
-"""The readers of pairs of vertices, of places, and of a number for each arc. `Vertices` reads the other kinds."""
+"""The readers of pairs of vertices, of held potentials, and of a number for each arc."""
 
-from collections.abc import Iterable, Mapping, Set
+from collections.abc import Mapping, Set
 from typing import Any
 
 import numpy as np
 
-from ._arrays import Array, brief, is_frame, is_series, quantity
+from ._arrays import Array, brief, dense, is_frame, is_series, numbers, quantity
 from ._errors import InputError, warn
-from ._labels import Vertices, is_mask
+from ._labels import Vertices
 
 
 def pairs_of(vertices: Vertices, u: Any, v: Any) -> list[Array]:
@@ -25,17 +25,21 @@ def pairs_of(vertices: Vertices, u: Any, v: Any) -> list[Array]:
     return [ends.astype(np.int64) for ends in np.broadcast_arrays(first, second)]
 
 
-def places_of(vertices: Vertices, places: Any) -> list[Array]:
-    """The indices of the vertices of each place."""
-    if (found := vertices.places_in_array(places, "places")) is not None:
-        return found
-    if isinstance(places, str | Set) or not isinstance(places, Iterable) or is_frame(places):
-        raise InputError("places must be a list of vertices or of sets of them, so that the rows have an order")
-    places = places if hasattr(places, "__len__") else list(places)
-    if is_mask(places):
-        return list(vertices.index(places, "places")[:, None])
-    named = places.items() if isinstance(places, Mapping) else enumerate(places)
-    return [np.atleast_1d(vertices.joined(place, f"places[{brief(key)}]")) for key, place in named]
+def held_potentials(vertices: Vertices, fixed: Any) -> tuple[Array, Array]:
+    """The vertices that `fixed` holds, and their potentials. Except in a dict, NaN leaves a vertex free."""
+    if isinstance(fixed, Mapping):
+        return vertices.named(fixed, "fixed")
+    if is_series(fixed):
+        return vertices.named(fixed.dropna(), "fixed")
+    if is_frame(fixed) and hasattr(fixed, "iloc") and fixed.shape[1] == 1 and fixed.shape != vertices.shape:
+        return held_potentials(vertices, fixed.iloc[:, 0])
+    given = np.asanyarray(dense(fixed))
+    shapes = [vertices.shape or (vertices.count,), (vertices.count,), (vertices.count, 1), (1, vertices.count)]
+    if given.dtype.kind not in "iufO" or given.shape not in shapes:
+        wanted = f"an array of shape {shapes[0]} with NaN where a vertex is free"
+        raise InputError(f"fixed must be a dict from vertices to their potentials, or {wanted}, not {brief(fixed)}")
+    held = np.flatnonzero(~np.ma.getmaskarray(given) & np.ma.filled(given == given, False))
+    return held, numbers(np.ma.getdata(given).ravel()[held], "fixed")
 
 
 def in_arc_order(given: Any, name: str) -> Any:

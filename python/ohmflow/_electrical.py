@@ -1,18 +1,19 @@
 """Laplacian solves, electrical flows and effective resistances. All ignore the direction of arcs."""
 
-from collections.abc import Iterable, Mapping, Set
+from collections.abc import Iterable, Set
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Self, TypeAlias, Unpack, overload
 
 import numpy as np
 
 from . import _core
-from ._arguments import pairs_of, places_of
+from ._arguments import held_potentials, pairs_of
 from ._arrays import Array, Floats, numbers, quantity, real
 from ._bipartite import BipartiteGraph, PerVertex, holding
 from ._errors import InputError, worded
-from ._graph import Graph, GraphLike, as_graph
-from ._options import Limits, Stats, choose_seed, limits
+from ._graph import Graph, GraphLike, RasterGraph, as_graph
+from ._options import Limits, Progress, Stats, choose_seed, limits, watched
+from ._places import Join, Places, is_by_pair
 from ._protocols import Matrix
 from ._results import Result, Table, arc_table, describe
 
@@ -60,7 +61,9 @@ class ElectricalFlow(Result):
 
 
 class LaplacianSolver:
-    """Factors a graph's Laplacian once, for many solves. Threads may share it; their solves take turns.
+    """Factors a graph's Laplacian for many solves. Threads may share it; their solves take turns.
+
+    A solver that is used again and again changes to an exact factor where that is quicker.
 
     Args:
         graph: A `Graph`, a NetworkX graph, or a symmetric matrix of conductances.
@@ -173,7 +176,7 @@ def electrical_flow(
     graph: GraphLike,
     supply: "PerVertex | None" = None,
     *,
-    fixed: Mapping[Any, float] | None = None,
+    fixed: "PerVertex | None" = None,
     tol: float = 1e-8,
     seed: int | None = 0,
     **options: Unpack[Limits],
@@ -183,8 +186,8 @@ def electrical_flow(
     Args:
         graph: A `Graph`, a NetworkX graph, or a symmetric matrix of conductances.
         supply: The current that enters at each vertex, negative where it leaves: an array or a dict by label.
-        fixed: The potentials that some vertices are held at, as a dict. Those give or take whatever current
-            that needs.
+        fixed: The potentials that some vertices are held at: a dict, or an array with NaN where a vertex is free.
+            Those give or take whatever current that needs.
         tol: The relative residual that each solve may leave.
         seed: The seed of the randomised factor.
         **options: threads and time_limit; see `Limits`.
@@ -202,11 +205,11 @@ def electrical_flow(
         >>> ohmflow.electrical_flow(wires, fixed={0: 9, 2: 0}).flow.round(6).tolist()
         [3.0, 3.0]
     """
-    graph, held = as_graph(graph, "conductance"), {} if fixed is None else fixed
-    if not hasattr(held, "items") or supply is fixed is None:
+    graph = as_graph(graph, "conductance")
+    if supply is fixed is None:
         raise InputError("give a supply, or as fixed a dict from vertices to their potentials, or both")
     supplies, settings = graph._vertices.values(0 if supply is None else supply, "supply"), limits(options, seed)
-    volts = graph._vertices.named(held, "fixed")
+    volts = held_potentials(graph._vertices, {} if fixed is None else fixed)
     with worded(graph):
         flow, potentials, energy, stats = _core.electrical_flow(
             graph._core, supplies, volts, real(tol, "tol"), settings
@@ -266,7 +269,14 @@ def effective_resistance(
 
 
 def resistance_matrix(
-    graph: GraphLike, places: Iterable[Any], *, tol: float = 1e-8, seed: int | None = 0, **options: Unpack[Limits]
+    graph: GraphLike,
+    places: Iterable[Any],
+    *,
+    join: Join = "all",
+    tol: float = 1e-8,
+    seed: int | None = 0,
+    progress: Progress = None,
+    **options: Unpack[Limits],
 ) -> Floats:
     """The resistances between all pairs of `places`.
 
@@ -275,14 +285,19 @@ def resistance_matrix(
         places: A list. Each place is a vertex, or a list, set or mask of vertices, which are joined into one.
             A dict gives its values. On a grid, a raster of ids gives a place for each id but 0, in ascending order,
             and an array from `argwhere` one for each cell.
+        join: With "all", every place is joined at once, so current may pass through a third place for free.
+            With "pair", only the two that are measured are joined, as in Circuitscape.
         tol: The relative residual that each solve may leave.
         seed: The seed of the randomised factor.
+        progress: True for a bar on standard error, or a function to call with each step's record.
         **options: threads and time_limit; see `Limits`.
 
     Returns:
         A symmetric matrix in the order of `places`, with `inf` where no path joins two.
 
     Raises:
+        InputError: If a place is empty. On a raster, or with `join="pair"`, also if one lies on nodata, or two overlap
+            and are not the same. Otherwise those draw a warning.
         ConvergenceError: If a solve misses its accuracy.
 
     Examples:
@@ -292,27 +307,35 @@ def resistance_matrix(
         [[0.0, 1.0], [1.0, 0.0]]
     """
     graph = as_graph(graph, "conductance")
-    sets = places_of(graph._vertices, places)
-    with worded(graph):
-        found = _core.resistance_matrix(graph._core, sets, real(tol, "tol"), limits(options, seed))
+    by_pair = is_by_pair(join)
+    sets = Places(graph, places, only_warns=not by_pair and not isinstance(graph, RasterGraph)).sets
+    with watched("resistances", progress, options, seed) as settings, worded(graph):
+        found = _core.resistance_matrix(graph._core, sets, by_pair, real(tol, "tol"), settings)
     return found.reshape(len(sets), len(sets))
 
 
 def edge_resistances(
-    graph: GraphLike, *, epsilon: float = 0.3, seed: int | None = 0, **options: Unpack[Limits]
+    graph: GraphLike,
+    *,
+    epsilon: float = 0.3,
+    seed: int | None = 0,
+    progress: Progress = None,
+    **options: Unpack[Limits],
 ) -> Floats:
     """The resistance between the ends of every edge, all within a factor 1 ± `epsilon` with probability 0.99.
 
-    Random projection needs a number of solves that grows as log(m) / epsilon².
+    They are exact wherever that is quicker, as on rasters, roads and power grids. Elsewhere random projection needs a
+    number of solves that grows as log(m) / epsilon².
 
     Args:
         graph: A `Graph`, a NetworkX graph, or a symmetric matrix of conductances.
-        epsilon: The relative error that is allowed.
+        epsilon: The relative error that is allowed, or 0 for exact resistances.
         seed: The seed of the projection.
+        progress: True for a bar on standard error, or a function to call with each step's record.
         **options: threads and time_limit; see `Limits`.
 
     Returns:
-        An estimate for each edge.
+        A resistance for each edge.
 
     Raises:
         ConvergenceError: If a solve misses its accuracy.
@@ -323,5 +346,6 @@ def edge_resistances(
         >>> ohmflow.edge_resistances(wires).round(6).tolist()
         [1.0, 2.0]
     """
-    with worded(graph := as_graph(graph, "conductance")):
-        return _core.edge_resistances(graph._core, real(epsilon, "epsilon"), limits(options, seed))
+    graph = as_graph(graph, "conductance")
+    with watched("edge resistances", progress, options, seed) as settings, worded(graph):
+        return _core.edge_resistances(graph._core, real(epsilon, "epsilon"), settings)

@@ -13,7 +13,7 @@ from ._arguments import warn_if_misaligned
 from ._arrays import UNBOUNDED, Array, Indices, brief, quantity, read_only
 from ._errors import InputError, naming_entries, warn
 from ._frames import labelled_matrix, renamed, split_pairs, table_edges, table_entries
-from ._grid import Cells, grid_arguments, layers
+from ._grid import Cells, grid_arguments, layers, raster_arguments
 from ._labels import Labels, Vertices, counted, label_ends, labelled, warn_of_lookalikes
 from ._protocols import Matrix, NetworkXGraph
 
@@ -181,6 +181,28 @@ class Graph(Edges):
         return GridGraph(
             *grid_arguments(shape, offsets, mask, directed, capacity=capacity, cost=cost, conductance=conductance)
         )
+
+    @staticmethod
+    def from_raster(
+        resistance: ArrayLike, *, diagonals: bool = True, average: Literal["conductance", "resistance"] = "conductance"
+    ) -> Graph:
+        """Circuitscape's circuit of a raster of resistances, with its defaults. It is a grid, as from `from_grid`.
+
+        Args:
+            resistance: One for each cell. NaN, `inf` and masked cells have no data, and so no edges. 0 is a short.
+            diagonals: Whether cells that touch at a corner are joined too. Such an edge conducts √2 times less.
+            average: Whether an edge has the mean "conductance" of its two cells, or their mean "resistance".
+
+        Raises:
+            InputError: If a resistance is negative, as the value for nodata in a file often is.
+
+        Examples:
+            >>> import ohmflow
+            >>> ohmflow.Graph.from_raster([[1, 0.5, float("nan")]]).conductance.tolist()
+            [1.5]
+        """
+        grid = _core.Grid.from_raster(*raster_arguments(resistance, diagonals, average))
+        return RasterGraph.__new__(RasterGraph)._adopt_grid(grid, grid.mask())
 
     @classmethod
     def from_scipy(
@@ -383,10 +405,14 @@ class GridGraph(Graph):
     __slots__ = ("_grid", "_listed", "_mask")
 
     def __init__(self, *arguments: Any) -> None:
-        self._grid = _core.Grid(*arguments)
-        self._mask: Array | None = arguments[2]
+        self._adopt_grid(_core.Grid(*arguments), arguments[2])
+
+    def _adopt_grid(self, grid: _core.Grid, mask: Array | None) -> Self:
+        self._grid = grid
+        self._mask = mask
         self._listed: _core.Graph | None = None
         self._copies, self._vertices = {}, Cells(tuple(self._grid.shape))
+        return self
 
     @property
     def _core(self) -> _core.Graph:  # type: ignore[override]
@@ -430,6 +456,12 @@ class GridGraph(Graph):
     def __repr__(self) -> str:
         arcs = quantity(self.m, "arc" if self.directed else "undirected edge")
         return f"<Graph: a grid of {' by '.join(map(str, self._grid.shape))} cells, {arcs}>"
+
+
+class RasterGraph(GridGraph):
+    """What `Graph.from_raster` makes. On it, `resistance_matrix` refuses the places that it only warns of elsewhere."""
+
+    __slots__ = ()
 
 
 def _warn_of_other_weights(graph: Graph) -> None:

@@ -53,15 +53,15 @@ class Cells(Vertices):
         is_flat = getattr(getattr(vertices, "dtype", None), "kind", None) in ("i", "u")
         return super().indices(vertices if is_flat else [self._number(cell, name) for cell in vertices], name)
 
-    def places_in_array(self, places: Any, name: str) -> list[Array] | None:
+    def places_in_array(self, places: Any, name: str) -> tuple[Array | None, list[Array]] | None:
         array = None if isinstance(places, list | tuple) else self._array(places)
         if array is None or array.ndim > len(self.shape) or len(self.shape) == 1:
             return None
         if self._are_cells(array, places, name, "raster of ids", array.shape == self.shape):
-            return list(self._numbers(array, name)[:, None])
+            return None, list(self._numbers(array, name)[:, None])
         if array.shape == self.shape:
             return (
-                list(np.flatnonzero(np.ma.filled(array, False))[:, None])
+                (None, list(np.flatnonzero(np.ma.filled(array, False))[:, None]))
                 if array.dtype == bool
                 else _by_id(array, name)
             )
@@ -128,8 +128,8 @@ def _could_be_cell(vertices: Any) -> bool:
     return is_flat and not is_mask(vertices) and not any(isinstance(cell, tuple) for cell in vertices)
 
 
-def _by_id(raster: Array, name: str) -> list[Array]:
-    """The cells of each id but 0, in ascending order. A masked cell or NaN has none."""
+def _by_id(raster: Array, name: str) -> tuple[Array, list[Array]]:
+    """The ids but 0 in ascending order, and the cells of each. A masked cell or NaN has none."""
     ids = numbers(np.ma.filled(raster, 0), name).ravel()
     cells = np.flatnonzero((ids != 0) & (ids == ids))
     cells = cells[np.argsort(ids[cells], kind="stable")]
@@ -138,7 +138,7 @@ def _by_id(raster: Array, name: str) -> list[Array]:
         raise InputError(f"{name} has {brief(fraction)}, but a raster of ids holds whole numbers")
     for negative in found[found < 0][:1]:
         warn(f"the id {brief(negative)} in {name} is read as a place: if it stands for no data, mask it or put 0 there")
-    return np.split(cells, starts[1:]) if len(cells) else []
+    return found, np.split(cells, starts[1:]) if len(cells) else []
 
 
 def grid_shape(shape: Any) -> tuple[int, ...]:
@@ -154,6 +154,21 @@ def grid_arguments(shape: Any, offsets: Any, mask: Any, directed: bool, **column
     steps = np.eye(len(sides), dtype=int).tolist() if offsets is None else _offsets(offsets, len(sides))
     data = [None if given is None else layers(given, name, sides, len(steps)) for name, given in columns.items()]
     return sides, steps, None if mask is None else _mask(mask, sides), bool(directed), data
+
+
+def raster_arguments(resistance: Any, diagonals: bool, average: str) -> tuple[Any, ...]:
+    """The arguments of `Graph.from_raster`, checked, as the core takes them."""
+    if not isinstance(average, str) or average not in ("conductance", "resistance"):
+        raise InputError(f"average must be 'conductance' or 'resistance', not {brief(average)}")
+    if str(getattr(resistance, "dtype", None)) == "bool":
+        raise InputError("resistance holds booleans, but needs a number for each cell, and NaN for nodata")
+    if is_frame(resistance) and hasattr(resistance, "iloc"):
+        resistance = resistance.to_numpy(object, na_value=np.nan) if resistance.isna().any(axis=None) else resistance
+    # A masked cell is NaN, as among costs.
+    cells = numbers(unmasked(dense(resistance), "cost"), "resistance")
+    if not cells.ndim:
+        raise InputError(f"resistance must be an array with an entry for each cell, not {brief(resistance)}")
+    return cells.shape, cells.ravel(), bool(diagonals), average == "resistance"
 
 
 def _offsets(offsets: Any, axes: int) -> list[list[int]]:

@@ -67,8 +67,8 @@ class Vertices:
     def indices(self, vertices: Iterable[Any], name: str) -> Array:
         return self._lookup.indices(vertices, name)
 
-    def places_in_array(self, places: Any, name: str) -> list[Array] | None:
-        """The places in an array that stands for several by its shape, which takes a grid."""
+    def places_in_array(self, places: Any, name: str) -> tuple[Array | None, list[Array]] | None:
+        """The ids, if any, and the places in an array that stands for several by its shape, which takes a grid."""
         return None
 
     def capacities(self, values: Any, name: str, default: int = 1) -> Array | int:

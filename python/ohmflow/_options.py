@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass, field
 from typing import Any, Literal, TypeAlias, TypedDict, TypeVar, get_args
 
@@ -14,6 +14,7 @@ from ._errors import InputError, error_of
 Method: TypeAlias = Literal["auto", "electrical", "combinatorial", "madry", "madry-basic"]
 Step: TypeAlias = dict[str, Any]
 """One step of a solve: `step`, `operation`, `progress` from 0 to 1, and the method's own measurements."""
+Progress: TypeAlias = bool | Callable[[Step], object] | None
 Answer = TypeVar("Answer")
 
 
@@ -52,7 +53,7 @@ class Options(Limits, total=False):
 
     method: Method
     seed: int | None
-    progress: bool | Callable[[Step], object] | None
+    progress: Progress
     trace: bool
     paper: PaperOptions | None
 
@@ -114,6 +115,14 @@ _PLAIN = {method: Settings(method=method, seed=0) for method in get_args(Method)
 def limits(options: Limits, seed: int | None = 0) -> Settings:
     """The settings of a call that has no method to choose and no steps to show."""
     return _settings(options, Limits, seed)
+
+
+@contextmanager
+def watched(title: str, progress: Progress, options: Limits, seed: int | None) -> Iterator[Settings]:
+    """The `limits` of a call that shows its progress."""
+    limits(options, seed)
+    with progress_bar(title) if progress is True else nullcontext(progress) as show:
+        yield _settings({**options, "progress": show}, Options, seed)
 
 
 def run(solver: Callable[..., Answer], options: Options, graph: Any, *arguments: object, core: object = None) -> Answer:

@@ -47,7 +47,7 @@ pub struct Grid {
 
 /// Which arcs there are.
 #[derive(Debug)]
-struct Cells {
+pub(super) struct Cells {
     shape: Vec<usize>,
     offsets: Vec<Vec<i64>>,
     mask: Option<Vec<bool>>,
@@ -179,7 +179,7 @@ impl Grid {
 type EntryRule = (&'static str, std::ops::RangeInclusive<f64>);
 
 impl Cells {
-    fn new(shape: Vec<usize>, offsets: Vec<Vec<i64>>, mask: Option<Vec<bool>>) -> Result<Self> {
+    pub(super) fn new(shape: Vec<usize>, offsets: Vec<Vec<i64>>, mask: Option<Vec<bool>>) -> Result<Self> {
         if shape.is_empty() {
             refuse!("shape is empty, but needs at least one axis");
         }
@@ -201,7 +201,7 @@ impl Cells {
         Ok(cells)
     }
 
-    fn count(&self) -> usize {
+    pub(super) fn count(&self) -> usize {
         self.shape.iter().product()
     }
 
@@ -210,7 +210,7 @@ impl Cells {
     }
 
     /// Zero if the offset leads out of the grid from every cell.
-    fn stride(&self, offset: &[i64]) -> isize {
+    pub(super) fn stride(&self, offset: &[i64]) -> isize {
         let steps = offset.iter().zip(&self.shape).filter(|_| self.fits(offset));
         steps.fold(0, |stride, (&step, &side)| stride * side as isize + step as isize)
     }
@@ -240,7 +240,7 @@ impl Cells {
         self.runs(offset).flatten().filter(is_open)
     }
 
-    fn name_of(&self, mut cell: usize) -> String {
+    pub(super) fn name_of(&self, mut cell: usize) -> String {
         let mut coordinates = Vec::new();
         for &side in self.shape.iter().rev() {
             coordinates.insert(0, (cell % side).to_string());

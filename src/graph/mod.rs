@@ -9,6 +9,7 @@ mod grid;
 pub mod incidence;
 mod masses;
 mod network;
+mod raster;
 pub mod split;
 mod supply;
 pub mod terminals;
@@ -21,6 +22,7 @@ pub use entries::MatrixEntries;
 pub use grid::{Grid, GridData};
 pub use masses::Masses;
 pub use network::{ArcData, Graph, require_no_lower_bounds};
+pub use raster::Average;
 pub use supply::{FlowFill, Supply, Term};
 pub use ties::Ties;
 

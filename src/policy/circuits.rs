@@ -8,12 +8,61 @@ pub fn is_small_to_order(size: Size) -> bool {
     size.arcs < 30_000 || size.vertices < 2_000
 }
 
+/// One solve by iterating takes about as long as this many multiplications for each edge.
+const ITERATING_WORK: f64 = 3_000.0;
+
+fn work_of_iterating(size: Size, solves: usize) -> f64 {
+    ITERATING_WORK * solves as f64 * size.arcs as f64
+}
+
 /// The multiplications that an exact factor may take if it is to serve this many solves. For one it never pays: on a
 /// grid it ties with iterating, and on roads it takes twice as long.
 pub fn exact_work_for_solves(size: Size, solves: usize) -> f64 {
-    /// One solve by iterating takes about as long as this many multiplications for each edge.
-    const FOR_EACH_EDGE: f64 = 3_000.0;
-    if solves > 2 { FOR_EACH_EDGE * solves as f64 * size.arcs as f64 } else { 0.0 }
+    /// Beyond this times `m√m`, a dense factor has a hundred entries for each edge, and its sweeps are as slow as iterating.
+    const DENSEST: f64 = 500.0;
+    if solves > 2 { work_of_iterating(size, solves).min(DENSEST * (size.arcs as f64).powf(1.5)) } else { 0.0 }
+}
+
+/// The same for walks to so many places. Iterating takes a few solves for each but the last, to vouch for every potential.
+pub fn exact_work_for_walks(size: Size, places: usize) -> f64 {
+    exact_work_for_solves(size, 3 * places.saturating_sub(1))
+}
+
+/// The same where selected inversion takes the place of so many solves. It triples the work, and solves in blocks are cheap.
+pub fn exact_work_for_inverse(size: Size, solves: usize) -> f64 {
+    work_of_iterating(size, solves) / 8.0
+}
+
+/// Whether a solver that has now been asked for this many solves plans an exact factor again. Each try orders the graph, so
+/// it waits until the count has doubled.
+pub fn reconsiders_factor(before: usize, now: usize) -> bool {
+    before.leading_zeros() != now.leading_zeros() || before == 2
+}
+
+/// Whether the resistances of so many edges come from those of all. That takes as long as about a thousand pairs alone.
+pub fn inverts_for_edges(size: Size, pairs: usize, tolerance: f64) -> bool {
+    const FINEST_TOLERANCE: f64 = 1e-12;
+    pairs >= (size.arcs / 2).min(1_000) && tolerance >= FINEST_TOLERANCE
+}
+
+/// The multiplications that a factor may take to reduce a network to so many `rims` of places, if that can be quicker than
+/// so many `circuits`. The dense work that follows is about the cube of the rims.
+pub fn work_for_reduction(size: Size, rims: usize, circuits: usize) -> Option<f64> {
+    let spare = work_of_iterating(size, circuits) - (rims as f64).powi(3);
+    (circuits > 2 && spare > 0.0).then_some(spare)
+}
+
+/// How many columns of potentials a current map solves as one batch. It holds two batches, in at most 2 GB.
+pub fn columns_in_a_batch(size: Size) -> usize {
+    const FEWEST: usize = 16;
+    ((1 << 30) / (size_of::<f64>() * size.vertices)).max(FEWEST)
+}
+
+/// How many threads each factor a copy of the network for betweenness. The copies may take about a gigabyte.
+pub fn workers_for_betweenness(size: Size, threads: usize) -> usize {
+    const MOST_EDGES_IN_ALL: usize = 1 << 20;
+    const FEWEST_EDGES: usize = 100;
+    threads.min((MOST_EDGES_IN_ALL / size.arcs).max(2)).min(size.arcs.div_ceil(FEWEST_EDGES))
 }
 
 /// The same where iterating may fail: enough for a dense kernel of 8,000 points.
@@ -136,7 +185,7 @@ pub fn solves_by_place(places: usize, pairs: usize) -> bool {
 }
 
 /// Whether the resistances of all edges are estimated by random projections onto so many `dimensions`. Each takes a solve,
-/// so with fewer edges than that the exact answer is the quicker.
-pub fn projects_resistances(edges: usize, dimensions: f64) -> bool {
-    edges as f64 > dimensions.max(0.0)
+/// so with fewer edges or vertices than that the exact answer is the quicker.
+pub fn projects_resistances(size: Size, dimensions: f64) -> bool {
+    size.arcs.min(size.vertices) as f64 > dimensions.max(0.0)
 }

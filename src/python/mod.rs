@@ -18,7 +18,10 @@ mod _core {
         calls::assignment::{
             PyAssignment, largest_cover, listed_pairs, min_cost_assignment, pair_multiplicity, pair_places,
         },
-        calls::circuits::{PySolver, edge_resistances, effective_resistances, electrical_flow, resistance_matrix},
+        calls::circuits::{
+            PySolver, current_flow_betweenness, current_flow_closeness, current_map, edge_resistances,
+            effective_resistances, electrical_flow, random_walker, resistance_matrix,
+        },
         calls::cuts::{global_minimum_cut, gomory_hu_tree, graph_cut, minimum_cut_values},
         calls::flow::{maximum_flow, min_cost_flow, minimum_cut, paths, quadratic_cost_flow, reduced_costs},
         calls::formats::read,

@@ -10,6 +10,10 @@ import numpy as np
 
 import ohmflow
 
+from ._circuits import current_flow_betweenness_centrality as current_flow_betweenness_centrality
+from ._circuits import current_flow_closeness_centrality as current_flow_closeness_centrality
+from ._circuits import edge_current_flow_betweenness_centrality as edge_current_flow_betweenness_centrality
+from ._circuits import resistance_distance as resistance_distance
 from ._connectivity import edge_connectivity as edge_connectivity
 from ._connectivity import gomory_hu_tree as gomory_hu_tree
 from ._connectivity import minimum_edge_cut as minimum_edge_cut
@@ -20,7 +24,6 @@ from ._residual import flow_func as own_flow_func
 from ._shared import amounts, check_uncut, indexed, network, networkx_errors, terminals
 
 FlowDict = dict[Hashable, dict[Hashable, Any]]
-TOLERANCE = 1e-11
 FLOW_FUNC_PLACES = {
     "maximum_flow": 4,
     "minimum_cut": 4,
@@ -212,35 +215,3 @@ def minimum_weight_full_matching(
 def _both_ways(matching: ohmflow.Matching, rows: list[Hashable], cols: list[Hashable]) -> dict[Hashable, Hashable]:
     matched = {rows[row]: cols[col] for row, col in matching.pairs.tolist()}
     return matched | {col: row for row, col in matched.items()}
-
-
-def resistance_distance(
-    G: Any, nodeA: Hashable = None, nodeB: Hashable = None, weight: Hashable = None, invert_weight: bool = True
-) -> Any:
-    nodes = list(G)
-    if not nodes:
-        raise nx.NetworkXError("Graph G must contain at least one node.")
-    if not nx.is_connected(G):
-        raise nx.NetworkXError("Graph G must be strongly connected.")
-    for name, node in [("A", nodeA), ("B", nodeB)]:
-        if node is not None and node not in G:
-            raise nx.NetworkXError(f"Node {name} is not in graph G.")
-    edges = list(G.edges(data=True))
-    weights = [1 if weight is None else 1 / d[weight] if invert_weight else d.get(weight, 1) for *_, d in edges]
-    check_uncut(conductance := amounts(weights))
-    ends = [nodes.index(node) for node in (nodeA, nodeB) if node is not None]
-    try:
-        graph = indexed(G, edges, conductance=conductance, directed=False)
-        if ends:
-            found = ohmflow.effective_resistance(graph, ends[0], ends[1:] or range(graph.n), tol=TOLERANCE)
-        else:
-            inverse = ohmflow.LaplacianSolver(graph).solve(np.eye(graph.n) - 1 / graph.n, tol=TOLERANCE)
-            one_way = inverse.diagonal() - inverse
-            found = one_way + one_way.T
-    except ohmflow.OhmflowError as error:
-        raise NotImplementedError(str(error)) from error
-    if math.inf in weights or np.isinf(found).any():
-        raise NotImplementedError("the circuit is short or open")
-    values = np.asarray(found).tolist()
-    rows = values if ends else [dict(zip(nodes, row, strict=True)) for row in values]
-    return rows[0] if ends[1:] else dict(zip(nodes, rows, strict=True))

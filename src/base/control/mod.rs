@@ -116,6 +116,11 @@ impl<'a> Control<'a> {
         Self { threads: Some(1), quiet: true, trace: false, signals: Arc::clone(&self.signals), ..*self }
     }
 
+    /// The same call on all its threads, with no steps shown or kept.
+    pub(crate) fn quietly(&self) -> Self {
+        Self { threads: self.threads, ..self.for_one_of_many() }
+    }
+
     fn watcher(&self) -> Option<&dyn Observer> {
         self.observer.filter(|observer| !self.quiet && !pool::on_worker() && observer.watches_steps())
     }

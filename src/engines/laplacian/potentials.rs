@@ -59,6 +59,11 @@ impl<const K: usize> Digits<K> {
 }
 
 impl<const K: usize> RefinedPotentials<'_, K> {
+    /// Whether a drop may differ from that between the rounded potentials.
+    pub fn has_more_digits(&self) -> bool {
+        !(self.digits.low.is_empty() && self.digits.exact.is_empty())
+    }
+
     #[inline]
     pub fn at(&self, vertex: usize) -> Lanes<K> {
         let high = self.digits.high[self.node[vertex] as usize];

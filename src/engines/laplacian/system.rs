@@ -92,7 +92,7 @@ impl LaplacianSystem {
     /// Makes all later factors exact, if one takes at most `most_work` multiplications. Returns whether they will be.
     pub fn plan_exact(&mut self, most_work: f64, control: &Control) -> Result<bool> {
         if self.exact.is_none() && most_work > self.refused_work {
-            self.exact = ExactFactor::plan(&self.topology, most_work, control)?;
+            self.exact = ExactFactor::plan(&self.topology, &[], most_work, control)?;
             self.refused_work = most_work;
         }
         Ok(self.exact.is_some())

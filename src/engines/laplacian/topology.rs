@@ -70,6 +70,13 @@ impl Topology {
         &self.ends
     }
 
+    pub fn edge_between(&self, [one, other]: [u32; 2]) -> Option<u32> {
+        let ends = [one.min(other), one.max(other)];
+        let [low, high] = ends.map(|end| self.parts.partition_point(|part| part.end <= end as usize));
+        let block = self.block(low, high);
+        self.ends[block.clone()].binary_search(&ends).ok().map(|index| (block.start + index) as u32)
+    }
+
     pub fn parts(&self) -> &[Range<usize>] {
         &self.parts
     }

@@ -1,14 +1,14 @@
-//! Laplacian solves, electrical flows and effective resistances.
+//! Laplacian solves, electrical flows, resistances, maps, walks and centralities.
 
 use pyo3::prelude::*;
 
 use super::rounding::as_matrix;
-use crate::base::control::{Footprint, Stats};
+use crate::base::control::{Control, Footprint, Stats};
 use crate::numbers::FloatSlice;
 use crate::python::call::Call;
 use crate::python::convert::arrays::{Array, export, floats, indices, precision};
 use crate::python::convert::graphs::{PyBipartiteGraph, PyGraph};
-use crate::solve::circuits::{self, LaplacianSolver};
+use crate::solve::circuits::{self, Join, LaplacianSolver};
 
 #[pyclass(frozen, name = "LaplacianSolver", module = "ohmflow._core")]
 pub struct PySolver(LaplacianSolver);
@@ -77,9 +77,53 @@ pub fn effective_resistances<'py>(
     export(py, &call.run(py, || circuits::effective_resistances(&graph.0, &u, &v, tol, &control))?, &control)
 }
 
+fn places_of(places: &[Array], control: &Control) -> PyResult<Vec<Vec<u32>>> {
+    places.iter().map(|place| indices(place, "places", control)).collect()
+}
+
+fn join_of(by_pair: bool) -> Join {
+    if by_pair { Join::Pair } else { Join::All }
+}
+
 /// The matrix comes flattened.
 #[pyfunction]
 pub fn resistance_matrix<'py>(
+    py: Python<'py>,
+    graph: &PyGraph,
+    places: Vec<Array>,
+    by_pair: bool,
+    tol: f64,
+    call: Call,
+) -> PyResult<Array<'py>> {
+    let control = call.control()?;
+    let places = places_of(&places, &control)?;
+    let matrix =
+        call.run(py, || circuits::resistance_matrix_with(&graph.0, &places, join_of(by_pair), tol, &control))?;
+    export(py, &matrix, &control)
+}
+
+/// `pairs` is flattened.
+#[pyfunction]
+pub fn current_map<'py>(
+    py: Python<'py>,
+    graph: &PyGraph,
+    places: Vec<Array>,
+    pairs: Option<Array>,
+    by_pair: bool,
+    tol: f64,
+    call: Call,
+) -> PyResult<Array<'py>> {
+    let control = call.control()?;
+    let places = places_of(&places, &control)?;
+    let pairs = pairs.map(|pairs| indices(&pairs, "pairs", &control)).transpose()?;
+    let pairs = pairs.as_ref().map(|pairs| pairs.as_chunks().0);
+    let map = call.run(py, || circuits::current_map(&graph.0, &places, pairs, join_of(by_pair), tol, &control))?;
+    export(py, &map, &control)
+}
+
+/// The chances come flattened.
+#[pyfunction]
+pub fn random_walker<'py>(
     py: Python<'py>,
     graph: &PyGraph,
     places: Vec<Array>,
@@ -87,8 +131,26 @@ pub fn resistance_matrix<'py>(
     call: Call,
 ) -> PyResult<Array<'py>> {
     let control = call.control()?;
-    let places = places.iter().map(|place| indices(place, "places", &control)).collect::<PyResult<Vec<_>>>()?;
-    export(py, &call.run(py, || circuits::resistance_matrix(&graph.0, &places, tol, &control))?, &control)
+    let places = places_of(&places, &control)?;
+    export(py, &call.run(py, || circuits::random_walker(&graph.0, &places, tol, &control))?, &control)
+}
+
+#[pyfunction]
+pub fn current_flow_betweenness<'py>(
+    py: Python<'py>,
+    graph: &PyGraph,
+    edges: bool,
+    call: Call,
+) -> PyResult<Array<'py>> {
+    let control = call.control()?;
+    let found = call.run(py, || circuits::current_flow_betweenness(&graph.0, &control))?;
+    export(py, if edges { &found.edges } else { &found.vertices }, &control)
+}
+
+#[pyfunction]
+pub fn current_flow_closeness<'py>(py: Python<'py>, graph: &PyGraph, call: Call) -> PyResult<Array<'py>> {
+    let control = call.control()?;
+    export(py, &call.run(py, || circuits::current_flow_closeness(&graph.0, &control))?, &control)
 }
 
 #[pyfunction]

@@ -2,12 +2,12 @@
 
 use pyo3::prelude::*;
 
-use super::arrays::{Array, export, precision, with_slice};
+use super::arrays::{Array, export, floats, precision, with_slice};
 use super::graphs::{PyGraph, named_precision};
 use super::numbers::float_type;
 use super::views::View;
 use crate::base::control::Control;
-use crate::graph::{Grid, GridData};
+use crate::graph::{Average, Grid, GridData};
 use crate::numbers::values::with_entries;
 
 type Column<'py> = Option<Vec<Array<'py>>>;
@@ -42,6 +42,20 @@ impl PyGrid {
         Ok(Self(Grid::new(shape, offsets, mask, directed, data, &Control::default())?))
     }
 
+    /// `resistance` is flattened.
+    #[staticmethod]
+    fn from_raster(shape: Vec<usize>, resistance: &Array, diagonals: bool, by_resistance: bool) -> PyResult<Self> {
+        let control = Control::default();
+        let cells = floats(resistance, &control)?;
+        let average = if by_resistance { Average::Resistance } else { Average::Conductance };
+        Ok(Self(resistance.py().detach(|| Grid::from_raster(shape, &cells, diagonals, average, &control))?))
+    }
+
+    /// One byte for each cell, or `None` if all have arcs.
+    fn mask<'py>(&self, py: Python<'py>) -> PyResult<Option<Array<'py>>> {
+        self.0.mask().map(|mask| export(py, mask, &Control::default())?.call_method1("view", ("uint8",))).transpose()
+    }
+
     #[getter]
     fn shape(&self) -> Vec<usize> {
         self.0.shape().to_vec()
@@ -73,7 +87,7 @@ impl PyGrid {
                 })
                 .transpose()
         });
-        let mask = grid.mask().map(|mask| export(py, mask, control)?.call_method1("view", ("uint8",))).transpose()?;
+        let mask = self.mask(py)?;
         let columns = [capacity?, cost?, conductance?];
         (self.shape(), grid.offsets().to_vec(), mask, grid.directed(), columns, float_type(precision)).into_pyobject(py)
     }

@@ -1,11 +1,12 @@
 //! Electrical flows, from supplies and from potentials that are held fixed.
 
-use super::network::{Network, ohms_law};
-use super::{check_supply, check_tolerance, conductances, representable};
+use super::held::{Held, Solution};
+use super::wires::{Wires, ohms_law};
+use super::{check_supply, check_tolerance, representable};
 use crate::base::control::{Control, Method, Stats};
 use crate::graph::Graph;
-use crate::numbers::FloatSlice;
-use crate::{Result, refuse, refuse_entry};
+use crate::numbers::{FloatSlice, Precision};
+use crate::{Error, Result, refuse, refuse_entry};
 
 /// The flow of least energy that meets the supplies.
 #[derive(Clone, Debug)]
@@ -40,26 +41,68 @@ pub fn electrical_flow<'a>(
     if let Some(&(vertex, potential)) = fixed.iter().find(|held| !held.1.is_finite()) {
         refuse_entry!("fixed", vertex as usize, "is {potential}, but must be a finite potential");
     }
-    let (conductance, mut stats) = (
-        &conductances(graph)?,
-        Stats { method: Method::Electrical, engine: "conjugate gradients", ..Stats::default() },
-    );
-    let network = Network { graph, conductance, fixed, tolerance, control };
-    let (mut flow, potentials) = network.drops(supply, Some(precision), &mut stats)?;
+    let wires = Wires::of(graph)?;
+    let mut stats = Stats { method: Method::Electrical, engine: "conjugate gradients", ..Stats::default() };
+    let mut solve = |wires: &Wires, supply: &[f64], precision, fixed: &[(u32, f64)]| {
+        if fixed.is_empty() {
+            return solve_floating(wires, supply, precision, tolerance, control, &mut stats);
+        }
+        let volts = held_potentials(wires, fixed)?;
+        let mut held = Held::new(wires, volts.iter().map(Option::is_some).collect(), 0.0, control)?;
+        held.solve(&|vertex| volts[vertex].unwrap_or_default(), supply, precision, tolerance, &mut stats)
+    };
+    let Solution { drops: mut flow, potentials } = solve(&wires, supply, Some(precision), fixed)?;
     let mut energy = 0.0;
-    for (flow, &conductance) in flow.iter_mut().zip(conductance.iter()) {
+    for (flow, &conductance) in flow.iter_mut().zip(wires.conductance.iter()) {
         let drop = std::mem::replace(flow, ohms_law(conductance, *flow));
         energy += *flow * drop;
     }
-    if conductance.contains(&f64::INFINITY) {
+    if wires.has_shorts() {
         // The shorts carry what the other edges leave.
-        let shorts: Vec<f64> = conductance.iter().map(|conductance| f64::from(conductance.is_infinite())).collect();
+        let shorts = wires.weighted(wires.conductance.iter().map(|weight| f64::from(weight.is_infinite())).collect());
         let grounded: Vec<(u32, f64)> = fixed.iter().map(|&(vertex, _)| (vertex, 0.0)).collect();
-        let left = network.left(supply, |arc| flow[arc]);
-        let (drops, _) =
-            Network { conductance: &shorts, fixed: &grounded, ..network }.drops(&left, None, &mut stats)?;
-        (0..graph.m()).filter(|&arc| shorts[arc] > 0.0).for_each(|arc| flow[arc] = drops[arc]);
+        let drops = solve(&shorts, &wires.left(supply, |arc| flow[arc]), None, &grounded)?.drops;
+        (0..graph.m()).filter(|&arc| shorts.conductance[arc] > 0.0).for_each(|arc| flow[arc] = drops[arc]);
     }
+    representable(&potentials)?;
     stats.seconds = control.elapsed_seconds();
-    Ok(ElectricalFlow { flow, potentials: representable(potentials)?, energy, stats })
+    Ok(ElectricalFlow { flow, potentials, energy, stats })
+}
+
+/// The supply must balance at its `precision`, or is made to.
+fn solve_floating(
+    wires: &Wires,
+    supply: &[f64],
+    precision: Option<Precision>,
+    tolerance: f64,
+    control: &Control,
+    stats: &mut Stats,
+) -> Result<Solution> {
+    let mut circuit = wires.circuit(1, control)?;
+    let mut supply = supply.to_vec();
+    match precision {
+        Some(precision) => circuit.require_balanced(supply.iter().copied(), precision)?,
+        None => circuit.balance(supply.as_chunks_mut::<1>().0),
+    }
+    let potentials = circuit.solve::<1>(supply.as_chunks().0, tolerance, control, stats)?;
+    let drops = wires.ends().map(|[tail, head]| potentials.drop_between(tail, head)[0]).collect();
+    Ok(Solution { drops, potentials: (0..wires.n).map(|vertex| potentials.at(vertex)[0]).collect() })
+}
+
+/// The potential that each vertex is held at, directly or through shorts.
+fn held_potentials(wires: &Wires, fixed: &[(u32, f64)]) -> Result<Vec<Option<f64>>> {
+    let (shorted, count) = wires.sets(f64::is_infinite);
+    let mut holders: Vec<Option<(u32, f64)>> = vec![None; count];
+    for &(vertex, potential) in fixed {
+        let (other, earlier) = *holders[shorted[vertex as usize] as usize].get_or_insert((vertex, potential));
+        if earlier != potential {
+            let template =
+                format!("{{vertices}} cannot be held at both {earlier:?} and {potential:?} with no resistance between");
+            return Err(Error::Infeasible {
+                template,
+                vertices: if other == vertex { vec![vertex] } else { vec![other, vertex] },
+            });
+        }
+    }
+    Ok(shorted.iter().map(|&set| holders[set as usize].map(|holder| holder.1)).collect())
 }

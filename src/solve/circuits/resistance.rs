@@ -1,17 +1,15 @@
 //! Effective resistances.
 
-use rand::Rng;
-
-use super::{BLOCK, check_tolerance, circuit, conductances, representable};
+use super::pairwise::Pairwise;
+use super::places::{Join, Joined, all_pairs, by_regions, check_places, is_region};
+use super::wires::Wires;
+use super::{BLOCK, check_tolerance, distinct_ends, representable, unit_supplies};
 use crate::base::control::{Control, Stats, require_bytes};
 use crate::base::groups::Groups;
 use crate::engines::laplacian::Circuit;
-use crate::engines::laplacian::simd::Lanes;
 use crate::graph::Graph;
 use crate::{Result, policy, refuse};
 
-/// The chance that [`edge_resistances`] misses its accuracy on any edge.
-const FAILURE_CHANCE: f64 = 0.01;
 /// A resistance that is found as a difference of others may be this many times smaller than they are.
 const MOST_CANCELLATION: f64 = 100.0;
 
@@ -27,50 +25,76 @@ pub fn effective_resistances(
     if from.len() != to.len() {
         refuse!("u has {} vertices but v has {}", from.len(), to.len());
     }
-    require_in_range(graph, from.iter().chain(to))?;
+    if let Some(vertex) = from.iter().chain(to).find(|&&vertex| vertex as usize >= graph.n()) {
+        refuse!("vertex {vertex} is out of range for {} vertices", graph.n());
+    }
     let pairs: Vec<[u32; 2]> = from.iter().zip(to).map(|(&u, &v)| [u, v]).collect();
-    let solves = pairs.len().min(places_of(&pairs).len());
-    between_pairs(&mut circuit(graph, &conductances(graph)?, solves, control)?, &pairs, tolerance, control)
+    in_one_circuit(&Wires::of(graph)?, &pairs, tolerance, control)
 }
 
-/// The resistances between all `places`, row by row. Each is a set of vertices, which shorts join into one.
+/// The resistances between all `places`, row by row. Each is a set of vertices, which are joined into one.
 pub fn resistance_matrix(graph: &Graph, places: &[Vec<u32>], tolerance: f64, control: &Control) -> Result<Vec<f64>> {
+    resistance_matrix_with(graph, places, Join::All, tolerance, control)
+}
+
+/// [`resistance_matrix`], where `join` says when a place is joined.
+pub fn resistance_matrix_with(
+    graph: &Graph,
+    places: &[Vec<u32>],
+    join: Join,
+    tolerance: f64,
+    control: &Control,
+) -> Result<Vec<f64>> {
     check_tolerance(tolerance)?;
-    if let Some(place) = places.iter().position(Vec::is_empty) {
-        refuse!("places[{place}] is empty, but needs at least one vertex");
-    }
-    require_in_range(graph, places.iter().flatten())?;
-    let (count, conductance) = (places.len(), conductances(graph)?);
+    check_places(places, graph.n())?;
+    let wires = Wires::of(graph)?;
+    let count = places.len();
     require_bytes(count.saturating_mul(count).saturating_mul(48))?;
-    let shorts = places.iter().flat_map(|place| place.windows(2));
-    let [tails, heads] = [(graph.tails(), 0), (graph.heads(), 1)]
-        .map(|(ends, side)| ends.iter().copied().chain(shorts.clone().map(|short| short[side])).collect::<Vec<_>>());
-    let conductance: Vec<f64> = conductance.iter().copied().chain(shorts.map(|_| f64::INFINITY)).collect();
-    let circuit = &mut Circuit::new(graph.n(), &tails, &heads, &conductance, &[], count, control)?;
-    let indices = (0..count).flat_map(|row| (0..row).map(move |col| [row, col]));
-    let pairs: Vec<[u32; 2]> = indices.clone().map(|pair| pair.map(|place| places[place][0])).collect();
+    let pairs: Vec<[u32; 2]> = all_pairs(count).collect();
+    let found = if join == Join::All || !places.iter().any(|place| is_region(place)) {
+        let joined = Joined::new(&wires, places, control);
+        let ends: Vec<[u32; 2]> = pairs.iter().map(|&pair| joined.ends(places, pair)).collect();
+        in_one_circuit(&joined.wires, &ends, tolerance, control)?
+    } else if let Some(pairwise) = Pairwise::new(&wires, places, &pairs, control)? {
+        pairwise.resistances(control)?
+    } else {
+        in_a_circuit_each(&wires, places, &pairs, tolerance, control)?
+    };
     let mut matrix = vec![0.0; count * count];
-    for ([row, col], resistance) in indices.zip(between_pairs(circuit, &pairs, tolerance, control)?) {
-        (matrix[row * count + col], matrix[col * count + row]) = (resistance, resistance);
+    for (pair, resistance) in pairs.into_iter().zip(found) {
+        let [row, col] = pair.map(|position| position as usize);
+        matrix[row * count + col] = resistance;
+        matrix[col * count + row] = resistance;
     }
     Ok(matrix)
 }
 
-fn require_in_range<'a>(graph: &Graph, mut vertices: impl Iterator<Item = &'a u32>) -> Result<()> {
-    match vertices.find(|&&vertex| vertex as usize >= graph.n()) {
-        Some(vertex) => refuse!("vertex {vertex} is out of range for {} vertices", graph.n()),
-        None => Ok(()),
+/// Joins the two places of each pair, and no others.
+pub(super) fn in_a_circuit_each(
+    wires: &Wires,
+    places: &[Vec<u32>],
+    pairs: &[[u32; 2]],
+    tolerance: f64,
+    control: &Control,
+) -> Result<Vec<f64>> {
+    let mut found = vec![0.0; pairs.len()];
+    let groups = by_regions(places, pairs);
+    for (done, (regions, members)) in (1..).zip(&groups) {
+        let joined = Joined::new(wires, regions.iter().map(|&region| &places[region as usize]), control);
+        let ends: Vec<[u32; 2]> = members.iter().map(|&pair| joined.ends(places, pairs[pair])).collect();
+        let resistances = in_one_circuit(&joined.wires, &ends, tolerance, &control.quietly())?;
+        members.iter().zip(resistances).for_each(|(&pair, resistance)| found[pair] = resistance);
+        control.show(done, "pairs", || done as f64 / groups.len() as f64)?;
     }
+    Ok(found)
 }
 
-fn places_of(pairs: &[[u32; 2]]) -> Vec<u32> {
-    let mut places = pairs.as_flattened().to_vec();
-    places.sort_unstable();
-    places.dedup();
-    places
+fn in_one_circuit(wires: &Wires, pairs: &[[u32; 2]], tolerance: f64, control: &Control) -> Result<Vec<f64>> {
+    let solves = pairs.len().min(distinct_ends(pairs).len());
+    between_pairs(&mut wires.circuit(solves, control)?, pairs, tolerance, control)
 }
 
-fn between_pairs(circuit: &mut Circuit, pairs: &[[u32; 2]], tolerance: f64, control: &Control) -> Result<Vec<f64>> {
+pub fn between_pairs(circuit: &mut Circuit, pairs: &[[u32; 2]], tolerance: f64, control: &Control) -> Result<Vec<f64>> {
     let mut all: Vec<f64> =
         pairs.iter().map(|&[u, v]| if circuit.connects(u, v) { 0.0 } else { f64::INFINITY }).collect();
     let open: Vec<usize> =
@@ -80,13 +104,15 @@ fn between_pairs(circuit: &mut Circuit, pairs: &[[u32; 2]], tolerance: f64, cont
         Some(found) => found,
         None => by_iterating(circuit, &pairs, tolerance, control)?,
     };
-    open.into_iter().zip(representable(found)?).for_each(|(pair, found)| all[pair] = found);
+    representable(&found)?;
+    open.into_iter().zip(found).for_each(|(pair, found)| all[pair] = found);
     Ok(all)
 }
 
 /// Solves once for each place if there are fewer of those than pairs, and once for each pair that this leaves in doubt.
 fn by_iterating(circuit: &mut Circuit, pairs: &[[u32; 2]], tolerance: f64, control: &Control) -> Result<Vec<f64>> {
-    let (places, mut found, mut doubt) = (places_of(pairs), vec![0.0; pairs.len()], vec![f64::INFINITY; pairs.len()]);
+    let (places, mut found, mut doubt) =
+        (distinct_ends(pairs), vec![0.0; pairs.len()], vec![f64::INFINITY; pairs.len()]);
     if policy::solves_by_place(places.len(), pairs.len()) {
         // A unit flows from each place to its component's first. That between two places is the difference of theirs.
         let mut anchors = std::collections::HashMap::new();
@@ -125,6 +151,7 @@ fn send_units(
     for (first, block) in (0..).step_by(BLOCK).zip(pairs.chunks(BLOCK)) {
         let send = if block.len() == 1 { send_block::<1> } else { send_block::<BLOCK> };
         send(circuit, block, tolerance, control, &mut |k, drop| visit(first + k, drop))?;
+        control.show(first / BLOCK + 1, "solves", || (first + block.len()) as f64 / pairs.len() as f64)?;
     }
     Ok(())
 }
@@ -136,57 +163,8 @@ fn send_block<const K: usize>(
     control: &Control,
     visit: &mut dyn FnMut(usize, Drop),
 ) -> Result<()> {
-    let mut supply = vec![[0.0; K]; circuit.n()];
-    for (k, &[from, to]) in pairs.iter().enumerate() {
-        (supply[from as usize][k], supply[to as usize][k]) = (1.0, -1.0);
-    }
+    let supply = unit_supplies::<K>(circuit.n(), pairs);
     let potentials = circuit.solve(&supply, tolerance, control, &mut Stats::default())?;
     (0..pairs.len()).for_each(|k| visit(k, &|from, to| potentials.drop_between(from, to)[k]));
     Ok(())
-}
-
-/// The resistance between the ends of each arc, all within a factor `1 ± epsilon` with probability 0.99.
-///
-/// A resistance is the squared length of a vector with an entry for each edge, and random signs
-/// project those vectors onto a few dimensions, one solve each (Spielman and Srivastava, *Graph
-/// sparsification by effective resistances*, 2008).
-pub fn edge_resistances(graph: &Graph, epsilon: f64, control: &Control) -> Result<Vec<f64>> {
-    if !(epsilon > 0.0 && epsilon < 1.0) {
-        refuse!("epsilon must be between 0 and 1, not {epsilon}");
-    }
-    let (tails, heads) = (graph.tails(), graph.heads());
-    // Achlioptas's tail bound, with a tenth of epsilon left for the solves.
-    let spread = 0.9 * epsilon;
-    let dimensions = (2.0 * graph.m() as f64 / FAILURE_CHANCE).ln() / (spread.powi(2) / 4.0 - spread.powi(3) / 6.0);
-    if !policy::projects_resistances(graph.m(), dimensions) {
-        return effective_resistances(graph, tails, heads, (epsilon / 100.0).clamp(1e-12, 1e-8), control);
-    }
-    let conductance = conductances(graph)?;
-    let mut circuit = circuit(graph, &conductance, dimensions as usize, control)?;
-    if circuit.is_wide() {
-        let pairs: Vec<[u32; 2]> = tails.iter().zip(heads).map(|(&tail, &head)| [tail, head]).collect();
-        return between_pairs(&mut circuit, &pairs, epsilon / 100.0, control);
-    }
-    let blocks = (dimensions / BLOCK as f64).ceil() as usize;
-    let (mut sums, mut supply) = (vec![0.0; graph.m()], vec![[0.0; BLOCK]; graph.n()]);
-    let mut generator = control.generator(0);
-    for _ in 0..blocks {
-        supply.fill([0.0; BLOCK]);
-        for arc in (0..graph.m()).filter(|&arc| conductance[arc].is_finite() && tails[arc] != heads[arc]) {
-            let (signs, size) = (generator.next_u64(), conductance[arc].sqrt().to_bits());
-            let amounts: Lanes<BLOCK> = std::array::from_fn(|k| f64::from_bits(size | (signs >> k) << 63));
-            for (end, sign) in [(tails[arc], 1.0), (heads[arc], -1.0)] {
-                supply[end as usize].iter_mut().zip(amounts).for_each(|(sum, amount)| *sum += sign * amount);
-            }
-        }
-        // An error of energy e moves a drop across resistance R by at most √(e·R), and the drops are about √R.
-        let potentials = circuit.solve_roughly(&supply, (epsilon / 40.0).powi(2), control, &mut Stats::default())?;
-        for ((sum, &tail), &head) in sums.iter_mut().zip(tails).zip(heads) {
-            *sum += potentials.drop_between(tail, head).iter().map(|drop| drop * drop).sum::<f64>();
-        }
-    }
-    let mean = |(arc, sum): (usize, f64)| {
-        if circuit.connects(tails[arc], heads[arc]) { sum / (blocks * BLOCK) as f64 } else { f64::INFINITY }
-    };
-    Ok(sums.into_iter().enumerate().map(mean).collect())
 }

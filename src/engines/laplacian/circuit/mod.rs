@@ -1,13 +1,16 @@
 //! A caller's resistor network, factored once: shorts contracted, components found, and solves that
 //! are judged by their true residual.
 
+mod dipoles;
+mod resistances;
 mod wide;
 
+pub use self::dipoles::Dipole;
 use self::wide::{FAINT, has_faint_link};
 use super::potentials::{Digits, RefinedPotentials};
 use super::sets::DisjointSets;
 use super::simd::{Lanes, add, dot, lanes, total};
-use super::{LaplacianSystem, Preconditioner, Renumbering, SolveState, SolveVectors};
+use super::{Branch, LaplacianSystem, Preconditioner, Renumbering, SolveState, SolveVectors};
 use crate::base::control::{Control, Stats};
 use crate::numbers::Precision;
 use crate::numbers::round_off::Imbalance;
@@ -32,23 +35,33 @@ pub struct Circuit {
     is_wide: bool,
     /// Whether some connection rests on a conductance that is lost beside the heaviest.
     has_faint_link: bool,
+    /// A heaviest spanning forest, once a solve has needed one.
+    forest: Vec<Branch>,
+    /// The solves that have been announced so far.
+    expected: usize,
 }
 
 /// The power of two that takes `largest` to about one.
-fn normaliser(largest: f64) -> f64 {
+pub(super) fn normaliser(largest: f64) -> f64 {
     if largest > 0.0 { 2f64.powi((-largest.log2().floor() as i32).clamp(-1022, 1022)) } else { 1.0 }
+}
+
+fn largest_in_lanes<const K: usize>(values: &[Lanes<K>]) -> Lanes<K> {
+    let larger =
+        |most: Lanes<K>, value: &Lanes<K>| lanes(|k| if value[k].abs() > most[k] { value[k].abs() } else { most[k] });
+    values.iter().fold([0.0; K], larger)
 }
 
 impl Circuit {
     /// Conductances are zero or more; infinity is a short. `ground` is empty, or finite and one for each vertex.
-    /// The factor is chosen for about this many `solves`.
+    /// The factor is exact if that takes at most `exact_work` multiplications.
     pub fn new(
         n: usize,
         tails: &[u32],
         heads: &[u32],
         conductance: &[f64],
         ground: &[f64],
-        solves: usize,
+        exact_work: f64,
         control: &Control,
     ) -> Result<Self> {
         let largest =
@@ -82,7 +95,7 @@ impl Circuit {
         let size = system.topology().size();
         let has_faint_link = has_faint_link(&system, control)?;
         let is_wide = has_faint_link && system.plan_exact(policy::exact_work_if_wide(size), control)?;
-        system.plan_exact(policy::exact_work_for_solves(size, solves), control)?;
+        system.plan_exact(exact_work, control)?;
         if system.topology().suits_multigrid() && policy::is_smooth_for_multigrid(&system.conductance[..edges]) {
             system.prefer_multigrid();
         }
@@ -97,26 +110,52 @@ impl Circuit {
         for (&node, _) in node.iter().zip(ground).filter(|&(_, &ground)| ground > 0.0) {
             per_vertex[component[node as usize] as usize] = 0.0;
         }
-        Ok(Self { node, system, scale, component, per_vertex, is_wide, has_faint_link })
+        Ok(Self {
+            node,
+            system,
+            scale,
+            component,
+            per_vertex,
+            is_wide,
+            has_faint_link,
+            forest: Vec::new(),
+            expected: 0,
+        })
     }
 
-    /// Changes to an exact factor if that pays for so many `solves`.
+    /// Announces more `solves`, and changes to an exact factor if that pays for all so far.
     pub fn expect(&mut self, solves: usize, control: &Control) -> Result<()> {
-        let size = self.system.topology().size();
-        self.system.plan_exact(policy::exact_work_for_solves(size, solves), control)?;
+        let before = self.expected;
+        self.expected = before.saturating_add(solves);
+        if policy::reconsiders_factor(before, self.expected) {
+            let size = self.system.topology().size();
+            self.system.plan_exact(policy::exact_work_for_solves(size, self.expected), control)?;
+        }
         self.system.exact_factor(control).map(|_| ())
     }
 
-    /// The resistance between each of the connected `pairs`, if the factor is exact. There must be no ground.
-    pub fn exact_resistances(
-        &mut self,
-        pairs: &[[u32; 2]],
-        tolerance: f64,
+    pub fn is_exact(&self) -> bool {
+        self.system.preconditioner() == Some(Preconditioner::Exact)
+    }
+
+    /// Whether a path leads from `vertex` to the ground.
+    pub fn is_grounded(&self, vertex: usize) -> bool {
+        self.per_vertex[self.component_of(vertex)] == 0.0
+    }
+
+    /// The potentials of these amounts at vertices, by one pass of the exact factor, with no check.
+    pub fn sweep<const K: usize>(
+        &self,
+        supplies: impl Iterator<Item = (u32, Lanes<K>)>,
         control: &Control,
-    ) -> Result<Option<Vec<f64>>> {
-        let Some(factor) = self.system.exact_factor(control)? else { return Ok(None) };
-        let nodes: Vec<[u32; 2]> = pairs.iter().map(|pair| pair.map(|vertex| self.node[vertex as usize])).collect();
-        Ok(Some(factor.resistances(&nodes, tolerance, control)?.into_iter().map(|found| found * self.scale).collect()))
+    ) -> RefinedPotentials<'_, K> {
+        let mut high = vec![[0.0; K]; self.component.len()];
+        for (vertex, amount) in supplies {
+            let sum = &mut high[self.node[vertex as usize] as usize];
+            *sum = lanes(|k| sum[k] + amount[k] * self.scale);
+        }
+        self.system.precondition(&mut high, control);
+        RefinedPotentials { node: &self.node, digits: Digits::rounded(high), unit: [1.0; K] }
     }
 
     /// The 2-norm of a supply, where vertices that shorts join count as one.
@@ -173,11 +212,13 @@ impl Circuit {
     }
 
     /// Takes each floating component's mean from `supply`.
-    pub fn balance(&self, supply: &mut [f64]) {
+    pub fn balance<const K: usize>(&self, supply: &mut [Lanes<K>]) {
         // The second pass takes out the round-off of the first, which may be all that is left.
         for _ in 0..2 {
-            let means = self.means(|vertex| [supply[vertex]]);
-            supply.iter_mut().enumerate().for_each(|(vertex, amount)| *amount -= means[self.component_of(vertex)][0]);
+            let means = self.means(|vertex| supply[vertex]);
+            for (vertex, amount) in supply.iter_mut().enumerate() {
+                *amount = lanes(|k| amount[k] - means[self.component_of(vertex)][k]);
+            }
         }
     }
 
@@ -220,10 +261,7 @@ impl Circuit {
 
     /// The supply brought to a size of about one and gathered, and what turns its potentials into the caller's.
     fn admit<const K: usize>(&self, supply: &[Lanes<K>]) -> (Vec<Lanes<K>>, Lanes<K>) {
-        let largest = supply.iter().fold([0.0; K], |most: Lanes<K>, amount| {
-            lanes(|k| if amount[k].abs() > most[k] { amount[k].abs() } else { most[k] })
-        });
-        let factor = largest.map(normaliser);
+        let factor = largest_in_lanes(supply).map(normaliser);
         let means: Vec<Lanes<K>> = self.means(|vertex| lanes(|k| supply[vertex][k] * factor[k]));
         (self.gather(supply, &means, factor), factor.map(|factor| self.scale / factor))
     }

@@ -130,15 +130,28 @@ impl DenseFront {
         let across = down.subrows(0, columns.len()).transpose();
         let targets =
             MatMut::from_column_major_slice_with_stride_mut(&mut targets[columns.start..], rows, columns.len(), stride);
-        let parts = threads.min(1 + rows * columns.len() * pivots / WORTH_SHARING);
-        let (mut shares, mut rest) = (Vec::new(), targets);
-        for part in 0..parts {
-            let (start, end) = (rows * part / parts, rows * (part + 1) / parts);
-            let (own, later) = rest.split_at_row_mut(end - start);
-            shares.push((own, down.subrows(start, end - start)));
-            rest = later;
-        }
-        control.map(shares, |(targets, down)| matmul(targets, Accum::Add, down, across, 1.0, Par::Seq));
-        control.check()
+        add_product(targets, down, across, threads, control)
     }
+}
+
+/// Adds `down × across` to `targets`, whose rows are shared out among the threads.
+#[inline(never)]
+pub fn add_product(
+    targets: MatMut<f64>,
+    down: MatRef<f64>,
+    across: MatRef<f64>,
+    threads: usize,
+    control: &Control,
+) -> Result<()> {
+    let rows = down.nrows();
+    let parts = threads.min(1 + rows * across.ncols() * across.nrows() / WORTH_SHARING);
+    let (mut shares, mut rest) = (Vec::new(), targets);
+    for part in 0..parts {
+        let (start, end) = (rows * part / parts, rows * (part + 1) / parts);
+        let (own, later) = rest.split_at_row_mut(end - start);
+        shares.push((own, down.subrows(start, end - start)));
+        rest = later;
+    }
+    control.map(shares, |(targets, down)| matmul(targets, Accum::Add, down, across, 1.0, Par::Seq));
+    control.check()
 }

@@ -43,6 +43,8 @@ pub struct Dissection<'a> {
     points: Vec<Point>,
     /// Vertices of very high degree would join distant regions, so they are eliminated last.
     hubs: Vec<u32>,
+    /// These come after even those.
+    kept: &'a [u32],
 }
 
 struct Searcher<'a> {
@@ -52,13 +54,17 @@ struct Searcher<'a> {
 }
 
 impl<'a> Dissection<'a> {
-    pub fn new(neighbours: &'a Groups<u32>) -> Self {
+    pub fn new(neighbours: &'a Groups<u32>, kept: &'a [u32]) -> Self {
         let n = neighbours.first.len() - 1;
         let hub_degree = policy::hub_degree(n, neighbours.items.len() / 2);
         let is_hub = |&vertex: &u32| neighbours.of(vertex).len() > hub_degree;
-        let points = (0..n as u32).filter(|vertex| !is_hub(vertex)).map(|vertex| Point { vertex, ..Point::default() });
+        let mut is_kept = vec![false; n];
+        kept.iter().for_each(|&vertex| is_kept[vertex as usize] = true);
+        let eliminated = (0..n as u32).filter(|&vertex| !is_kept[vertex as usize]);
+        let points =
+            eliminated.clone().filter(|vertex| !is_hub(vertex)).map(|vertex| Point { vertex, ..Point::default() });
         let searcher = Searcher { neighbours, index: bytemuck::zeroed_vec(n) };
-        Self { searcher, points: points.collect(), hubs: (0..n as u32).filter(is_hub).collect() }
+        Self { searcher, points: points.collect(), hubs: eliminated.filter(is_hub).collect(), kept }
     }
 
     /// Gives the points their first coordinates.
@@ -73,10 +79,12 @@ impl<'a> Dissection<'a> {
     pub fn order(mut self, control: &Control) -> Result<EliminationOrder> {
         let (threads, mut work) = (control.parts(self.points.len()), Recursion::default());
         work.dissect(&self.searcher, &mut self.points, 0, None, threads, control)?;
-        let vertices: Vec<u32> = self.points.iter().map(|point| point.vertex).chain(self.hubs).collect();
+        let mut vertices: Vec<u32> = self.points.iter().map(|point| point.vertex).chain(self.hubs).collect();
+        work.block_ends.push(vertices.len() as u32);
+        vertices.extend(self.kept);
         work.block_ends.push(vertices.len() as u32);
         work.block_ends.dedup();
-        Ok(EliminationOrder { vertices, block_ends: work.block_ends })
+        Ok(EliminationOrder { vertices, block_ends: work.block_ends, keeps_last: !self.kept.is_empty() })
     }
 }
 

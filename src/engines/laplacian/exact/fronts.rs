@@ -86,7 +86,9 @@ impl Workspace {
                         inherit(&mut self.front, pattern, child, left);
                         handed = later;
                     }
-                    self.front.eliminate(front.width as usize, threads, control)?;
+                    if !pattern.keeps_last || number + 1 < pattern.fronts.len() {
+                        self.front.eliminate(front.width as usize, threads, control)?;
+                    }
                     let own = values.split_off_mut(..front.entries()).expect("the fronts add up to their part");
                     self.unload(number as u32, front, own);
                     pulse.add(front.height() * front.height())?;

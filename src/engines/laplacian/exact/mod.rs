@@ -9,16 +9,20 @@
 mod dense;
 mod dissection;
 mod fronts;
+mod kept;
 mod order;
 mod pattern;
 mod resistance;
+mod selected;
 mod sweeps;
 #[cfg(test)]
 mod tests;
 mod wide;
 
 use self::fronts::Workspace;
+pub use self::kept::{DenseNetwork, Eliminated};
 use self::pattern::Pattern;
+pub use self::selected::SelectedResistances;
 use super::Topology;
 use crate::Result;
 use crate::base::control::{Control, require_bytes};
@@ -28,6 +32,8 @@ pub struct EliminationOrder {
     pub vertices: Vec<u32>,
     /// Where each block ends.
     pub block_ends: Vec<u32>,
+    /// Whether the last block is kept, and not eliminated.
+    pub keeps_last: bool,
 }
 
 pub struct ExactFactor {
@@ -40,9 +46,9 @@ pub struct ExactFactor {
 
 impl ExactFactor {
     /// Orders and analyses the topology. `None` if a factor would take more than `most_work` multiplications, or more
-    /// memory than there is.
-    pub fn plan(topology: &Topology, most_work: f64, control: &Control) -> Result<Option<Self>> {
-        let Some(order) = order::elimination_order(topology, most_work, control)? else { return Ok(None) };
+    /// memory than there is. A factor that has `kept` vertices serves only to reduce the network to them.
+    pub fn plan(topology: &Topology, kept: &[u32], most_work: f64, control: &Control) -> Result<Option<Self>> {
+        let Some(order) = order::elimination_order(topology, kept, most_work, control)? else { return Ok(None) };
         let pattern = Pattern::new(topology, order, most_work, control)?;
         let fits = |pattern: &Pattern| require_bytes(pattern.most_bytes()).is_ok();
         Ok(pattern.filter(fits).map(|pattern| Self { pattern, values: Vec::new(), workspaces: Vec::new() }))

@@ -12,14 +12,19 @@ use crate::engines::laplacian::Topology;
 use crate::{Result, policy};
 
 /// `None` if the graph's separators already show that the factor would take more than `most_work`.
-pub fn elimination_order(topology: &Topology, most_work: f64, control: &Control) -> Result<Option<EliminationOrder>> {
+pub fn elimination_order(
+    topology: &Topology,
+    kept: &[u32],
+    most_work: f64,
+    control: &Control,
+) -> Result<Option<EliminationOrder>> {
     let (n, ends) = (topology.n(), topology.ends().as_flattened());
     let size = topology.size();
     let neighbours = Groups::new(n, ends.len(), |side| ends[side], |side| ends[side ^ 1], control)?;
-    if policy::is_small_to_order(size) {
+    if kept.is_empty() && policy::is_small_to_order(size) {
         return Ok(minimum_degree(&neighbours, most_work));
     }
-    let mut dissection = Dissection::new(&neighbours);
+    let mut dissection = Dissection::new(&neighbours, kept);
     if !dissection.has_small_separator(most_work, control)? {
         return Ok(None);
     }
@@ -33,5 +38,9 @@ fn minimum_degree(neighbours: &Groups<u32>, most_work: f64) -> Option<Eliminatio
     let mut scratch = MemBuffer::try_new(amd::order_maybe_unsorted_scratch::<u32>(n, neighbours.items.len())).ok()?;
     let (mut vertices, mut places, stack) = (vec![0u32; n], vec![0u32; n], MemStack::new(&mut scratch));
     let work = amd::order_maybe_unsorted(&mut vertices, &mut places, matrix, amd::Control::default(), stack).ok()?;
-    (work.n_mult_subs_ldl <= most_work).then(|| EliminationOrder { vertices, block_ends: (1..=n as u32).collect() })
+    (work.n_mult_subs_ldl <= most_work).then(|| EliminationOrder {
+        vertices,
+        block_ends: (1..=n as u32).collect(),
+        keeps_last: false,
+    })
 }

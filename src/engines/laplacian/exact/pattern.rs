@@ -90,6 +90,8 @@ pub struct Pattern {
     pub edges: Vec<Landing>,
     /// The fronts of each part, and last those of the top.
     pub parts: Vec<Range<usize>>,
+    /// Whether the last front is only assembled, and not eliminated.
+    pub keeps_last: bool,
 }
 
 impl Pattern {
@@ -107,9 +109,10 @@ impl Pattern {
         let earlier = |edge: usize| places(edge)[0].min(places(edge)[1]);
         let edges =
             Groups::new(n, ends.len(), earlier, |edge| [places(edge)[0].max(places(edge)[1]), edge as u32], control)?;
-        let Some((fronts, rows)) = fronts(&order.block_ends, &edges, most_work, control)? else { return Ok(None) };
+        let Some((fronts, rows)) = fronts(&order, &edges, most_work, control)? else { return Ok(None) };
+        let EliminationOrder { vertices, keeps_last, .. } = order;
         let mut pattern =
-            Self { vertices: order.vertices, fronts, rows, landings: Vec::new(), edges: Vec::new(), parts: Vec::new() };
+            Self { vertices, keeps_last, fronts, rows, landings: Vec::new(), edges: Vec::new(), parts: Vec::new() };
         pattern.find_landings(&edges, &mut place, control)?;
         pattern.share_out(control.parts(ends.len()), &mut place);
         Ok(Some(pattern))
@@ -158,7 +161,7 @@ impl Pattern {
     /// Gives whole subtrees to `threads` parts, and numbers fronts and places part by part. A front still follows its
     /// descendants, and its rows, which are its ancestors, keep their order.
     fn share_out(&mut self, threads: usize, new_place: &mut [u32]) {
-        let part_of = parts_of(&self.fronts, threads);
+        let part_of = parts_of(&self.fronts, threads, self.keeps_last);
         let mut order: Vec<u32> = (0..self.fronts.len() as u32).collect();
         order.sort_by_key(|&front| part_of[front as usize]);
         let mut new_number = vec![0; order.len()];
@@ -181,7 +184,7 @@ impl Pattern {
 
 /// The fronts, each after its descendants, and their rows. `edges` lists each place's later neighbours.
 fn fronts(
-    block_ends: &[u32],
+    order: &EliminationOrder,
     edges: &Groups<[u32; 2]>,
     most_work: f64,
     control: &Control,
@@ -191,7 +194,7 @@ fn fronts(
     let mut waiting: Vec<(usize, u32)> = Vec::new();
     let (mut seen_by, mut children) = (vec![0; edges.first.len() - 1], Vec::new());
     let (mut first, mut work, mut zeros, mut pulse) = (0, 0.0, 0, control.pulse());
-    for &end in block_ends.iter().filter(|&&end| end > 0) {
+    for &end in order.block_ends.iter().filter(|&&end| end > 0) {
         let own_edges = [first, end].map(|place| edges.first[place as usize]);
         children.clear();
         children.extend(std::iter::from_fn(|| waiting.pop_if(|(_, first_row)| *first_row < end)).map(|child| child.0));
@@ -206,7 +209,8 @@ fn fronts(
         found.sort();
         let (width, later) = (end - first, found.len() as u32);
         let mut front = Front { first, width, later, parent: NO_FRONT, rows: rows.len(), edges: own_edges, values: 0 };
-        let last_child = fronts.last().copied().filter(|_| children.first() == Some(&(fronts.len() - 1)));
+        let is_kept = order.keeps_last && end as usize == order.vertices.len();
+        let last_child = fronts.last().copied().filter(|_| !is_kept && children.first() == Some(&(fronts.len() - 1)));
         let zeros_with = |child: &Front| zeros + child.width as usize * (width + later - child.later) as usize;
         let is_cheap = |child: &Front| zeros_with(child) <= FREE_ZEROS + child.entries() / ENTRIES_PER_ZERO;
         zeros = last_child.filter(is_cheap).map_or(0, |child| {
@@ -239,7 +243,7 @@ fn fronts(
 
 /// The part of each front, or `threads` for the top. The top takes the roots of the heaviest subtrees, until the others
 /// can be dealt out evenly.
-fn parts_of(fronts: &[Front], threads: usize) -> Vec<u16> {
+fn parts_of(fronts: &[Front], threads: usize, keeps_last: bool) -> Vec<u16> {
     /// No subtree may have more than this share of one thread's work.
     const HEAVIEST: f64 = 0.3;
     if threads == 1 {
@@ -249,6 +253,9 @@ fn parts_of(fronts: &[Front], threads: usize) -> Vec<u16> {
     let most = HEAVIEST * work.iter().sum::<f64>() / threads as f64;
     for (number, front) in fronts.iter().enumerate().filter(|(_, front)| front.parent != NO_FRONT) {
         work[front.parent as usize] += work[number];
+    }
+    if keeps_last {
+        work[fronts.len() - 1] = f64::INFINITY;
     }
     let is_in_top = |front: u32| work.get(front as usize).is_none_or(|&work| work > most);
     let mut roots: Vec<usize> =

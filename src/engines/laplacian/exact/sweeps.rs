@@ -52,6 +52,17 @@ impl ExactFactor {
         add(energy, total(passed.iter().map(|part| part.0)))
     }
 
+    /// The potential of each vertex, from those that were kept, if no other has a supply.
+    pub fn extend<const K: usize>(&self, kept: &[Lanes<K>]) -> Vec<Lanes<K>> {
+        let (last, fronts) = self.pattern.fronts.split_last().expect("the kept vertices are a front");
+        let mut by_place = vec![[0.0; K]; self.pattern.vertices.len()];
+        by_place[last.places()].copy_from_slice(kept);
+        self.backward(fronts, Share { start: 0, own: &mut by_place, top_start: usize::MAX, top: &[] });
+        let mut potentials = vec![[0.0; K]; by_place.len()];
+        self.pattern.vertices.iter().zip(by_place).for_each(|(&vertex, value)| potentials[vertex as usize] = value);
+        potentials
+    }
+
     fn forward<const K: usize>(&self, fronts: &[Front], share: Share<K, &mut [Lanes<K>]>) -> Lanes<K> {
         let (mut local, mut energy) = (Vec::new(), [0.0; K]);
         vectorised(

@@ -1,0 +1,164 @@
+//! Resistances and currents with two places joined at a time, from one [`Reduction`] to the places' rims.
+
+use super::BLOCK;
+use super::places::by_regions;
+use super::wires::Wires;
+use crate::base::control::{Control, require_bytes};
+use crate::base::processor::vectorised;
+use crate::engines::laplacian::simd::{Lanes, lanes};
+use crate::engines::laplacian::{Reduction, Rim};
+use crate::{Result, policy};
+
+const NO_PLACE: u32 = u32::MAX;
+
+pub struct Pairwise<'a> {
+    reduction: Reduction,
+    /// Pairs of different places.
+    pairs: &'a [[u32; 2]],
+    /// Each vertex's place, where those that shorts join count as one.
+    owner: Vec<u32>,
+}
+
+/// A pair whose potentials are known at the rims.
+struct Pending {
+    index: usize,
+    at_rims: Vec<f64>,
+}
+
+impl<'a> Pairwise<'a> {
+    /// `None` if a circuit for each pair is quicker, or if places touch with no resistance between.
+    pub fn new(wires: &Wires, places: &[Vec<u32>], pairs: &'a [[u32; 2]], control: &Control) -> Result<Option<Self>> {
+        let (image, n) = wires.sets(f64::is_infinite);
+        let mut is_used = vec![false; places.len()];
+        pairs.as_flattened().iter().for_each(|&position| is_used[position as usize] = true);
+        let mut owner = vec![NO_PLACE; n];
+        let mut is_rim = vec![false; n];
+        for (position, place) in (0..).zip(places).filter(|&(position, _)| is_used[position as usize]) {
+            is_rim[image[place[0] as usize] as usize] = true;
+            for &vertex in place {
+                if ![NO_PLACE, position]
+                    .contains(&std::mem::replace(&mut owner[image[vertex as usize] as usize], position))
+                {
+                    return Ok(None);
+                }
+            }
+        }
+        let wires = wires.mapped(n, &image, control);
+        for ends in wires.ends().filter(|&[tail, head]| owner[tail as usize] != owner[head as usize]) {
+            ends.into_iter().for_each(|end| is_rim[end as usize] = owner[end as usize] != NO_PLACE);
+        }
+        let rim = |vertex: usize| Rim { vertex: vertex as u32, place: owner[vertex] };
+        let rims: Vec<Rim> = (0..n).filter(|&vertex| is_rim[vertex]).map(rim).collect();
+        let Some(most_work) = policy::work_for_reduction(wires.size(), rims.len(), by_regions(places, pairs).len())
+        else {
+            return Ok(None);
+        };
+        let reduction = Reduction::new(n, [&wires.tails, &wires.heads], &wires.conductance, rims, most_work, control)?;
+        Ok(reduction.map(|reduction| Self { reduction, pairs, owner }))
+    }
+
+    pub fn resistances(&self, control: &Control) -> Result<Vec<f64>> {
+        let mut found = vec![0.0; self.pairs.len()];
+        let mut done = 0;
+        self.reduction.each_pair(self.pairs, control, &mut |pair| {
+            found[pair.index] = pair.resistance;
+            done += 1;
+            control.show(done, "pairs", || done as f64 / self.pairs.len() as f64)
+        })?;
+        Ok(found)
+    }
+
+    /// Adds each pair's currents to `sums`, in a network with no shorts. Returns the pairs that it has left out, since their
+    /// potentials have too few digits to conserve the current to `tolerance`.
+    pub fn add_currents(
+        &self,
+        wires: &Wires,
+        tolerance: f64,
+        sums: &mut [f64],
+        control: &Control,
+    ) -> Result<Vec<[u32; 2]>> {
+        let threads = control.parts(wires.m());
+        require_bytes(5 * size_of::<Lanes<BLOCK>>() * threads * wires.n)?;
+        let mut left_out = Vec::new();
+        let mut flush = |pending: &mut Vec<Pending>| -> Result<()> {
+            for outcome in control.map(pending.chunks(BLOCK), |block| self.currents(wires, block, tolerance, control)) {
+                let (currents, failed) = outcome?;
+                sums.iter_mut().zip(currents).for_each(|(sum, current)| *sum += current);
+                left_out.extend(failed);
+            }
+            pending.clear();
+            Ok(())
+        };
+        let mut pending = Vec::new();
+        let mut done = 0;
+        self.reduction.each_pair(self.pairs, control, &mut |pair| {
+            if pair.resistance.is_finite() {
+                pending.push(Pending { index: pair.index, at_rims: pair.potentials() });
+            }
+            if pending.len() == BLOCK * threads {
+                flush(&mut pending)?;
+            }
+            done += 1;
+            control.show(done, "pairs", || done as f64 / self.pairs.len() as f64)
+        })?;
+        flush(&mut pending)?;
+        Ok(left_out)
+    }
+
+    /// The sum at each vertex over the pairs of the block that conserve their current, and the other pairs.
+    fn currents(
+        &self,
+        wires: &Wires,
+        block: &[Pending],
+        tolerance: f64,
+        control: &Control,
+    ) -> Result<(Vec<f64>, Vec<[u32; 2]>)> {
+        let at_rim = |rim: usize| lanes(|k| block.get(k).map_or(0.0, |pending| pending.at_rims[rim]));
+        let potentials = self.reduction.extend::<BLOCK>(&(0..block[0].at_rims.len()).map(at_rim).collect::<Vec<_>>());
+        control.check()?;
+        let mut passing = vec![Passing::default(); wires.n];
+        vectorised(
+            #[inline(always)]
+            || {
+                for ([tail, head], weight) in wires.ends().zip(wires.conductance.iter()) {
+                    let flow = lanes(|k| weight * (potentials[tail as usize][k] - potentials[head as usize][k]));
+                    passing[tail as usize].add(1.0, flow);
+                    passing[head as usize].add(-1.0, flow);
+                }
+            },
+        );
+        control.check()?;
+        let pairs: Vec<[u32; 2]> = block.iter().map(|pending| self.pairs[pending.index]).collect();
+        let mut missed = [0.0; BLOCK];
+        for (passing, owner) in passing.iter_mut().zip(&self.owner) {
+            if *owner != NO_PLACE {
+                (0..pairs.len()).filter(|&k| pairs[k].contains(owner)).for_each(|k| passing.hold(k));
+            }
+            missed = lanes(|k| missed[k] + passing.net[k] * passing.net[k]);
+        }
+        let (sound, failed): (Vec<usize>, Vec<usize>) = (0..pairs.len()).partition(|&k| missed[k].sqrt() <= tolerance);
+        let currents = passing.iter().map(|passing| sound.iter().map(|&k| passing.gross[k]).sum::<f64>() / 2.0);
+        Ok((currents.collect(), failed.into_iter().map(|k| pairs[k]).collect()))
+    }
+}
+
+/// The currents on a vertex's edges.
+#[derive(Clone, Copy, Default)]
+struct Passing {
+    net: Lanes<BLOCK>,
+    gross: Lanes<BLOCK>,
+}
+
+impl Passing {
+    #[inline(always)]
+    fn add(&mut self, sign: f64, flow: Lanes<BLOCK>) {
+        self.net = lanes(|k| self.net[k] + sign * flow[k]);
+        self.gross = lanes(|k| self.gross[k] + flow[k].abs());
+    }
+
+    /// The whole unit enters and leaves each place of the pair.
+    fn hold(&mut self, lane: usize) {
+        self.net[lane] = 0.0;
+        self.gross[lane] = 2.0;
+    }
+}
