@@ -115,14 +115,18 @@ def test_random_walks(decades):
 
 
 def large_circuit(shape, rng):
-    """Large enough for two threads. A mesh gets the exact factor, and an expander is iterated."""
+    """Large enough for two threads. A mesh gets the exact factor, roads are peeled, and an expander is iterated."""
+    if shape == "roads":
+        mesh = grid(170)
+        kept = (rng.random(mesh.m) < 0.4) | (mesh.heads - mesh.tails == 1) | (mesh.tails % 170 == 0)
+        return Graph(mesh.tails[kept], mesh.heads[kept], conductance=10 ** rng.uniform(-6, 6, kept.sum()))
     if shape == "mesh":
         return grid(150, conductance=lambda m: 10 ** rng.uniform(-2, 2, m))
     ends = np.r_[np.arange(1, 20_000), rng.integers(20_000, size=60_000)], rng.integers(20_000, size=79_999)
     return Graph(*ends, conductance=rng.uniform(1, 9, 79_999))
 
 
-@pytest.mark.parametrize("shape", ["mesh", "expander"])
+@pytest.mark.parametrize("shape", ["mesh", "roads", "expander"])
 def test_a_large_map_and_walk_agree_with_single_solves(shape):
     graph = large_circuit(shape, rng := np.random.default_rng(0))
     points = rng.choice(graph.n, 5, replace=False).tolist()
@@ -157,6 +161,35 @@ def test_regions_on_a_large_raster_are_joined_pair_by_pair(decades):
     assert all(found[pair] == pytest.approx(resistance_matrix(land, two)[0, 1]) for pair, two in twos.items())
     wanted = sum(current_map(land, two) for two in twos.values())
     np.testing.assert_allclose(current_map(land, ids, join="pair"), wanted, atol=1e-6)
+
+
+@decades
+@pytest.mark.parametrize("extra", [0, 150, 600])
+def test_a_thin_network_is_peeled_to_the_resistances_of_its_fronts(extra, decades):
+    for rng in generators(5):
+        tree = np.array([np.arange(1, 1_000), np.maximum(0, np.arange(999) - rng.geometric(0.05, 999))])
+        tails, heads = np.c_[tree, rng.integers(1_000, size=(2, extra)), np.tile([[1_001], [1_002]], 2)]
+        conductance = 10 ** rng.uniform(-decades / 2, decades / 2, len(tails))
+        conductance[rng.integers(len(tails), size=6)] = [0, math.inf] * 3
+        graph = Graph(tails, heads, conductance=conductance)
+        wanted = ohmflow.edge_resistances(graph, epsilon=0)
+        for edge in rng.choice(np.flatnonzero((wanted > 0) & (wanted < math.inf)), 3):
+            u, v = int(tails[edge]), int(heads[edge])
+            for flow in (
+                ohmflow.electrical_flow(graph, {u: 1, v: -1}),
+                ohmflow.electrical_flow(graph, {u: 1}, fixed={v: 0}),
+            ):
+                assert flow.energy == pytest.approx(wanted[edge], rel=1e-6) and flow.stats.engine == "exact factor"
+
+
+def test_betweenness_on_a_thin_network_and_an_expander():
+    for degree in (2.6, 12):
+        G = nx.gnm_random_graph(500, int(250 * degree), seed=1)
+        G = nx.convert_node_labels_to_integers(G.subgraph(max(nx.connected_components(G), key=len)))
+        inverse = np.linalg.pinv(nx.laplacian_matrix(G).toarray(), hermitian=True)
+        found = current_flow_betweenness(G, edges=True) * (len(G) - 1) * (len(G) - 2)
+        for (u, v), own in list(zip(G.edges, found, strict=True))[::40]:
+            assert own == pytest.approx(abs(np.subtract.outer(*[inverse[u] - inverse[v]] * 2)).sum() / 2)
 
 
 def test_a_solver_that_is_used_again_keeps_its_accuracy():

@@ -133,7 +133,7 @@ class LaplacianSolver:
                 f"supply has shape {supplies.shape}, but needs {shapes[1]}, or a last axis more for columns"
             )
         columns = 1 if supplies.shape in shapes else supplies.shape[-1]
-        settings = limits(self._limits | options, self._seed)
+        settings = limits(self._limits | options, self._seed) if options else self._settings
         with worded(self):
             return self._core.solve(supplies.ravel(), columns, real(tol, "tol"), settings).reshape(supplies.shape)
 
@@ -148,7 +148,7 @@ class LaplacianSolver:
         """
         from scipy.sparse.linalg import LinearOperator
 
-        n, settings = self._vertices.count, limits(self._limits, self._seed)
+        n, settings = self._vertices.count, self._settings
 
         def apply(vector: Any) -> Floats:
             return self._core.precondition(numbers(vector, "supply").ravel(), settings)
@@ -161,7 +161,7 @@ class LaplacianSolver:
     def __setstate__(self, state: tuple[Graph | BipartiteGraph, int, Limits]) -> None:
         """A pickle holds no factor, since the seed repeats it."""
         self._system, self._seed, self._limits = state
-        settings = limits(self._limits, self._seed)
+        self._settings = settings = limits(self._limits, self._seed)
         if isinstance(self._system, Graph):
             self._vertices, self._core = self._system._vertices, _core.LaplacianSolver(self._system._core, settings)
         else:

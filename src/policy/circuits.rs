@@ -8,29 +8,90 @@ pub fn is_small_to_order(size: Size) -> bool {
     size.arcs < 30_000 || size.vertices < 2_000
 }
 
+/// The same for the core that peeling leaves of a mesh. Its edges are long, so searches separate it badly, and dissection
+/// makes four times the fill. On this many edges minimum degree takes about a tenth of a second.
+pub fn is_small_core_to_order(size: Size) -> bool {
+    size.arcs < 600_000
+}
+
+/// A mesh has at least this many edges at a vertex, on average.
+const THINNEST_MESH: f64 = 3.5;
 /// One solve by iterating takes about as long as this many multiplications for each edge.
 const ITERATING_WORK: f64 = 3_000.0;
 
-fn work_of_iterating(size: Size, solves: usize) -> f64 {
+pub fn work_of_iterating(size: Size, solves: usize) -> f64 {
     ITERATING_WORK * solves as f64 * size.arcs as f64
 }
 
-/// The multiplications that an exact factor may take if it is to serve this many solves. For one it never pays: on a
-/// grid it ties with iterating, and on roads it takes twice as long.
-pub fn exact_work_for_solves(size: Size, solves: usize) -> f64 {
-    /// Beyond this times `m√m`, a dense factor has a hundred entries for each edge, and its sweeps are as slow as iterating.
-    const DENSEST: f64 = 500.0;
-    if solves > 2 { work_of_iterating(size, solves).min(DENSEST * (size.arcs as f64).powf(1.5)) } else { 0.0 }
+/// When a circuit's factor is exact.
+#[derive(Clone, Copy, Default)]
+pub struct FactorPlan {
+    /// The multiplications that it may take. By default none: for one solve on a grid it only ties with iterating.
+    pub most_work: f64,
+    /// Whether it should not be peeled, since resistances come from fronts.
+    pub wants_fronts: bool,
 }
 
-/// The same for walks to so many places. Iterating takes a few solves for each but the last, to vouch for every potential.
-pub fn exact_work_for_walks(size: Size, places: usize) -> f64 {
-    exact_work_for_solves(size, 3 * places.saturating_sub(1))
+impl FactorPlan {
+    pub fn for_solves(size: Size, solves: usize) -> Self {
+        /// Beyond this times `m√m`, a dense factor has a hundred entries for each edge, and sweeps as slowly as iterating.
+        const DENSEST: f64 = 500.0;
+        let most_work = work_of_iterating(size, solves).min(DENSEST * (size.arcs as f64).powf(1.5));
+        Self { most_work: if solves > 2 { most_work } else { 0.0 }, wants_fronts: false }
+    }
+
+    /// For resistances that would take so many solves.
+    pub fn for_resistances(size: Size, solves: usize) -> Self {
+        Self { wants_fronts: true, ..Self::for_solves(size, solves) }
+    }
+
+    /// Iterating takes a few solves for each place but the last, to vouch for every potential.
+    pub fn for_walks(size: Size, places: usize) -> Self {
+        Self::for_solves(size, 3 * places.saturating_sub(1))
+    }
+
+    /// Where selected inversion takes the place of so many solves. It triples the work, and solves in blocks are cheap.
+    pub fn for_inverse(size: Size, solves: usize) -> Self {
+        Self { most_work: work_of_iterating(size, solves) / 8.0, wants_fronts: true }
+    }
 }
 
-/// The same where selected inversion takes the place of so many solves. It triples the work, and solves in blocks are cheap.
-pub fn exact_work_for_inverse(size: Size, solves: usize) -> f64 {
-    work_of_iterating(size, solves) / 8.0
+/// Whether most vertices have so few edges that peeling leaves a small core, as on roads and power grids.
+pub fn is_thin(size: Size) -> bool {
+    const FEWEST_EDGES: usize = 500;
+    size.arcs >= FEWEST_EDGES && 2.0 * (size.arcs as f64) < THINNEST_MESH * size.vertices as f64
+}
+
+/// Whether a thin network is peeled even for one solve. An expander's core would be too dense, and that shows only late.
+pub fn peels_at_once(size: Size, mean_span: f64) -> bool {
+    starts_with_cholesky(size, mean_span)
+}
+
+/// The degrees that rounds of peeling take. The limit rises when a round finds few vertices, which keeps the fill low.
+pub struct PeelingRounds {
+    most_degree: usize,
+}
+
+impl Default for PeelingRounds {
+    fn default() -> Self {
+        Self { most_degree: 4 }
+    }
+}
+
+impl PeelingRounds {
+    /// `None` once the rest is better left to fronts.
+    pub fn most_degree(&self) -> Option<usize> {
+        const HIGHEST: usize = 8;
+        (self.most_degree <= HIGHEST).then_some(self.most_degree)
+    }
+
+    /// Takes note of how many of the `vertices` a round has `chosen`. Each round passes over all the edges.
+    pub fn is_worth(&mut self, chosen: usize, vertices: usize) -> bool {
+        if 4 * chosen <= vertices {
+            self.most_degree += 2;
+        }
+        8 * chosen > vertices
+    }
 }
 
 /// Whether a solver that has now been asked for this many solves plans an exact factor again. Each try orders the graph, so
@@ -87,7 +148,7 @@ fn is_like_a_mesh(size: Size, mean_span: f64) -> bool {
 /// have fewer edges for each vertex, and elimination takes their chains out for nothing.
 pub fn suits_multigrid(size: Size, mean_span: f64) -> bool {
     const FEWEST_EDGES: usize = 5_000;
-    const DEGREES: std::ops::RangeInclusive<f64> = 3.5..=32.0;
+    const DEGREES: std::ops::RangeInclusive<f64> = THINNEST_MESH..=32.0;
     let degree = 2.0 * size.arcs as f64 / size.vertices as f64;
     size.arcs >= FEWEST_EDGES && DEGREES.contains(&degree) && is_like_a_mesh(size, mean_span)
 }

@@ -41,6 +41,8 @@ impl Footprint {
     /// A factor whose tiles are eliminated one after another, in the same buffers.
     pub const TILED_FACTOR: Self = Self { per_vertex: 100, per_arc: 160 };
     pub const MULTIGRID: Self = Self { per_vertex: 80, per_arc: 56 };
+    /// One round of peeling, where each edge counts from both its ends.
+    pub const PEELING: Self = Self { per_vertex: 80, per_arc: 100 };
     pub const CIRCUIT: Self = Self { per_vertex: 600, per_arc: 200 };
     pub const ROUNDING: Self = Self { per_vertex: 300, per_arc: 500 };
     pub const LONG_STEPS: Self = Self { per_vertex: 700, per_arc: 700 };

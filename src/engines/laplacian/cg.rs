@@ -3,7 +3,6 @@
 //! potentials `x` is `xᵀAx`.
 
 use super::Topology;
-use super::exact::ExactFactor;
 use super::factor::Factor;
 use super::simd::{Lanes, add, dot, lanes, total};
 use crate::Result;
@@ -71,9 +70,8 @@ impl<const K: usize> SolveVectors<K> {
         });
     }
 
-    /// Adds the potentials of the residual, which is then taken to be zero.
-    pub(super) fn solve_exactly(&mut self, factor: &ExactFactor, control: &Control) -> [SolveState; K] {
-        let energy = factor.solve(&mut self.residual, &mut self.scratch, control);
+    /// Adds the potentials that a factor has put in place of the residual, which is then taken to be zero.
+    pub(super) fn take_exact_solution(&mut self, energy: Lanes<K>) -> [SolveState; K] {
         for (potential, change) in self.potentials.iter_mut().zip(&mut self.residual) {
             *potential = add(*potential, std::mem::replace(change, [0.0; K]));
         }

@@ -15,6 +15,7 @@ mod forest;
 mod matrix;
 mod multigrid;
 mod order;
+mod peeled;
 mod potentials;
 mod reduction;
 mod renumbering;

@@ -5,7 +5,7 @@
 
 use super::Renumbering;
 use super::circuit::normaliser;
-use super::exact::{DenseNetwork, Eliminated, ExactFactor};
+use super::exact::{DenseNetwork, Eliminated, ExactFactor, Ordering};
 use super::simd::Lanes;
 use crate::Result;
 use crate::base::control::Control;
@@ -52,7 +52,9 @@ impl Reduction {
         let (renumbering, topology) = Renumbering::new(n, tails, heads, control)?;
         let node: Vec<u32> = (0..n).map(|vertex| renumbering.position(vertex) as u32).collect();
         let kept: Vec<u32> = rims.iter().map(|rim| node[rim.vertex as usize]).collect();
-        let Some(mut factor) = ExactFactor::plan(&topology, &kept, most_work, control)? else { return Ok(None) };
+        let Some(mut factor) = ExactFactor::plan(&topology, Ordering::Keeping(&kept), most_work, control)? else {
+            return Ok(None);
+        };
         let scale = normaliser(conductance.iter().copied().filter(|weight| weight.is_finite()).fold(0.0, f64::max));
         let mut by_edge = vec![0.0; topology.ends().len()];
         renumbering.sum_by_edge(|arc| conductance[arc] * scale, &mut by_edge, control);

@@ -21,6 +21,35 @@ pub fn total<const K: usize>(parts: impl IntoIterator<Item = Lanes<K>>) -> Lanes
     parts.into_iter().fold([0.0; K], add)
 }
 
+/// Combines `item(0..count)`, starting from zeros, in several chains so that the steps overlap.
+#[inline(always)]
+fn in_chains<const K: usize>(
+    count: usize,
+    item: impl Fn(usize) -> Lanes<K>,
+    combine: impl Fn(f64, f64) -> f64,
+) -> Lanes<K> {
+    const CHAINS: usize = 8;
+    let step = |sum: Lanes<K>, item: Lanes<K>| lanes(|k| combine(sum[k], item[k]));
+    let mut chains = [[0.0; K]; CHAINS];
+    for block in 0..count / CHAINS {
+        for (index, chain) in chains.iter_mut().enumerate() {
+            *chain = step(*chain, item(block * CHAINS + index));
+        }
+    }
+    (count / CHAINS * CHAINS..count).map(item).chain(chains).fold([0.0; K], step)
+}
+
+#[inline(always)]
+pub fn total_of<const K: usize>(count: usize, term: impl Fn(usize) -> Lanes<K>) -> Lanes<K> {
+    in_chains(count, term, |sum, term| sum + term)
+}
+
+/// The largest absolute value in each lane.
+#[inline(always)]
+pub fn largest_in_lanes<const K: usize>(values: &[Lanes<K>]) -> Lanes<K> {
+    in_chains(values.len(), |index| values[index].map(f64::abs), |most, size| if size > most { size } else { most })
+}
+
 /// `Σ a·b` in each lane, in several chains so that the additions overlap.
 #[inline(always)]
 pub fn dot<const K: usize>(a: &[Lanes<K>], b: &[Lanes<K>]) -> Lanes<K> {

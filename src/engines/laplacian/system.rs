@@ -7,16 +7,17 @@
 
 use super::cg::{LaplacianMatrix, SolveState, SolveVectors};
 use super::cholesky::Cholesky;
-use super::exact::ExactFactor;
+use super::exact::{ExactFactor, Ordering};
 use super::factor::{Factor, scale_for};
 use super::multigrid::Multigrid;
+use super::peeled::PeeledFactor;
 use super::sets::DisjointSets;
-use super::simd::Lanes;
+use super::simd::{Lanes, lanes};
 use super::{Branch, SpanningForest, Topology};
-use crate::Result;
 use crate::base::blocks::in_blocks;
-use crate::base::control::Control;
+use crate::base::control::{Control, split_mut};
 use crate::policy::{CholeskyWork, ForestTrials};
+use crate::{Error, Result};
 
 /// Routing the residual along the forest alone may take this many times the energy that is allowed for the error.
 const MOST_STRETCH: f64 = 100.0;
@@ -30,6 +31,7 @@ pub enum Preconditioner {
     Cholesky,
     Multigrid,
     Exact,
+    Peeled,
 }
 
 /// The matrix `Laplacian + diag(ground)`. Set the conductances, call [`LaplacianSystem::factor`], then solve.
@@ -45,6 +47,8 @@ pub struct LaplacianSystem {
     /// `None` unless it is the next factor's choice.
     multigrid: Option<Multigrid>,
     exact: Option<ExactFactor>,
+    /// Of the present conductances only. Any later factor replaces it.
+    peeled: Option<PeeledFactor>,
     /// The most work that an exact factor has been refused at.
     refused_work: f64,
     trials: ForestTrials,
@@ -66,6 +70,7 @@ impl LaplacianSystem {
             cholesky: None,
             multigrid: None,
             exact: None,
+            peeled: None,
             refused_work: 0.0,
             spent: 0,
             factoring_work: 0,
@@ -92,10 +97,23 @@ impl LaplacianSystem {
     /// Makes all later factors exact, if one takes at most `most_work` multiplications. Returns whether they will be.
     pub fn plan_exact(&mut self, most_work: f64, control: &Control) -> Result<bool> {
         if self.exact.is_none() && most_work > self.refused_work {
-            self.exact = ExactFactor::plan(&self.topology, &[], most_work, control)?;
+            self.exact = ExactFactor::plan(&self.topology, Ordering::BySize, most_work, control)?;
             self.refused_work = most_work;
         }
         Ok(self.exact.is_some())
+    }
+
+    /// Factors exactly by peeling, if the core takes at most `most_work` multiplications. Returns whether it did.
+    pub fn peel(&mut self, most_work: f64, control: &Control) -> Result<bool> {
+        let peeled = match PeeledFactor::new(self.matrix(), most_work, control) {
+            Err(Error::OutOfMemory(_)) | Ok(None) => return Ok(false),
+            peeled => peeled?,
+        };
+        self.peeled = peeled;
+        self.kind = Some(Preconditioner::Peeled);
+        self.factor = Factor::default();
+        self.cholesky = None;
+        Ok(true)
     }
 
     /// Makes the multigrid the choice of later factors, until it proves slow.
@@ -118,6 +136,7 @@ impl LaplacianSystem {
             let (conductance, ground) = self.conductance.split_at(self.topology.ends().len());
             (self.kind, self.factor, self.cholesky) = (None, Factor::default(), None);
             self.multigrid = None;
+            self.peeled = None;
             exact.factor(conductance, ground, control)?;
             self.kind = Some(Preconditioner::Exact);
             return Ok(());
@@ -150,6 +169,7 @@ impl LaplacianSystem {
         self.factor.scale = scale_for(heaviest);
         let multigrid = self.multigrid.take().filter(|_| kind == Preconditioner::Multigrid);
         (self.kind, self.spent) = (None, 0);
+        self.peeled = None;
         let (conductance, ground) = self.conductance.split_at_mut(self.topology.ends().len());
         match kind {
             Preconditioner::Multigrid => {
@@ -190,6 +210,24 @@ impl LaplacianSystem {
         vectors.subtract_product(self.matrix(), control);
     }
 
+    /// Adds to each vertex's `excess` the current that `potentials` bring it.
+    pub(super) fn add_inflow<const K: usize>(
+        &self,
+        potentials: &[Lanes<K>],
+        excess: &mut [Lanes<K>],
+        control: &Control,
+    ) {
+        let LaplacianMatrix { topology, conductance, ground } = self.matrix();
+        control.map(split_mut(excess, topology.parts()).into_iter().enumerate(), |(part, excess)| {
+            let own = topology.parts()[part].clone();
+            for ((sum, potential), tie) in excess.iter_mut().zip(&potentials[own.clone()]).zip(&ground[own]) {
+                *sum = lanes(|k| tie * potential[k] - sum[k]);
+            }
+            topology.add_product(part, conductance, potentials, excess);
+            excess.as_flattened_mut().iter_mut().for_each(|sum| *sum = -*sum);
+        });
+    }
+
     /// Improves the potentials until each lane is `done`, or round-off stops it.
     pub fn solve<const K: usize>(
         &mut self,
@@ -200,8 +238,8 @@ impl LaplacianSystem {
         if self.kind.is_none() || self.exact.is_some() && self.kind != Some(Preconditioner::Exact) {
             self.factor_as(Preconditioner::Cholesky, control)?;
         }
-        if let Some(exact) = &self.exact {
-            return Ok(vectors.solve_exactly(exact, control));
+        if let Some(energy) = self.solve_directly(&mut vectors.residual, control) {
+            return Ok(vectors.take_exact_solution(energy));
         }
         let mut progress =
             [SolveState { by_forest: self.kind == Some(Preconditioner::Forest), ..SolveState::default() }; K];
@@ -290,13 +328,23 @@ impl LaplacianSystem {
 
     /// Replaces a supply by the factor's estimate of its potentials. The multigrid has no factor.
     pub fn precondition<const K: usize>(&self, vector: &mut [Lanes<K>], control: &Control) {
-        let mut scratch = vec![[0.0; K]; self.factor.scratch_len()];
-        if let Some(exact) = self.exact.as_ref().filter(|_| self.kind == Some(Preconditioner::Exact)) {
-            exact.solve(vector, &mut scratch, control);
-            return;
+        if self.solve_directly(vector, control).is_none() {
+            let mut scratch = vec![[0.0; K]; self.factor.scratch_len()];
+            self.factor.forward(vector, &mut scratch, control);
+            self.factor.backward(vector, &mut scratch, control);
         }
-        self.factor.forward(vector, &mut scratch, control);
-        self.factor.backward(vector, &mut scratch, control);
+    }
+
+    /// If the factor is exact, replaces a supply by its potentials, and returns their energy.
+    pub(super) fn solve_directly<const K: usize>(
+        &self,
+        vector: &mut [Lanes<K>],
+        control: &Control,
+    ) -> Option<Lanes<K>> {
+        match self.kind? {
+            Preconditioner::Exact => Some(self.exact.as_ref()?.solve(vector, &mut Vec::new(), control)),
+            _ => Some(self.peeled.as_ref()?.solve(vector, control)),
+        }
     }
 
     /// Each vertex's component under the edges that conduct, and how many there are.

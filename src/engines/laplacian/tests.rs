@@ -2,6 +2,7 @@ use rand::RngExt;
 
 use super::*;
 use crate::base::control::{Control, Generator, Stats};
+use crate::policy::FactorPlan;
 
 struct Network {
     n: usize,
@@ -60,7 +61,8 @@ impl Network {
         let (control, mut stats) = (Control::default().with_threads(threads).unwrap(), Stats::default());
         let supply = balanced(self.n, &mut control.generator(7));
         let mut circuit =
-            Circuit::new(self.n, &self.tails, &self.heads, &self.conductance, &[], 0.0, &control).unwrap();
+            Circuit::new(self.n, &self.tails, &self.heads, &self.conductance, &[], FactorPlan::default(), &control)
+                .unwrap();
         let potentials = circuit.solve::<1>(supply.as_chunks().0, 1e-8, &control, &mut stats).unwrap();
         assert!(self.residual(&supply, |tail, head| potentials.drop_between(tail, head)[0]) <= 1.01e-8);
         ((0..self.n).map(|vertex| potentials.at(vertex)[0]).collect(), stats.cg_iterations)
@@ -163,8 +165,16 @@ fn a_block_gives_what_its_columns_give_alone() {
     let supplies = [1e-200, 0.0, 1.0, 1e200].map(|size| {
         balanced(network.n, &mut control.generator(5)).iter().map(|amount| amount * size).collect::<Vec<_>>()
     });
-    let mut circuit =
-        Circuit::new(network.n, &network.tails, &network.heads, &network.conductance, &[], 0.0, &control).unwrap();
+    let mut circuit = Circuit::new(
+        network.n,
+        &network.tails,
+        &network.heads,
+        &network.conductance,
+        &[],
+        FactorPlan::default(),
+        &control,
+    )
+    .unwrap();
     let block: Vec<[f64; 4]> = (0..network.n).map(|vertex| supplies.each_ref().map(|supply| supply[vertex])).collect();
     let together = circuit.solve(&block, 1e-10, &control, stats).unwrap().drop_between(1, 2);
     for (supply, together) in supplies.iter().zip(together) {
@@ -206,7 +216,7 @@ fn a_circuit_takes_the_multigrid_only_if_it_is_smooth() {
     let generator = &mut control.generator(9);
     for (decades, is_taken) in [(1.0, true), (5.0, false)] {
         let Network { n, tails, heads, conductance } = Network::grid(80, |_| spread(decades, generator));
-        let mut circuit = Circuit::new(n, &tails, &heads, &conductance, &[], 0.0, &control).unwrap();
+        let mut circuit = Circuit::new(n, &tails, &heads, &conductance, &[], FactorPlan::default(), &control).unwrap();
         let block: Vec<[f64; 4]> =
             balanced(n, generator).into_iter().map(|amount| [amount, 0.0, -amount, 3.0 * amount]).collect();
         let drops = circuit.solve(&block, 1e-10, &control, &mut Stats::default()).unwrap().drop_between(1, 2);

@@ -66,6 +66,10 @@ impl Topology {
         policy::suits_multigrid(self.size(), self.mean_span)
     }
 
+    pub fn peels_at_once(&self) -> bool {
+        policy::peels_at_once(self.size(), self.mean_span)
+    }
+
     pub fn ends(&self) -> &[[u32; 2]] {
         &self.ends
     }

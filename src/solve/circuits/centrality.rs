@@ -10,6 +10,7 @@ use crate::base::control::{Control, Stats};
 use crate::engines::laplacian::simd::{Lanes, add, lanes};
 use crate::engines::laplacian::{Circuit, Dipole};
 use crate::graph::Graph;
+use crate::policy::FactorPlan;
 use crate::{Result, policy};
 
 /// Of the largest current that any pair sends over an edge.
@@ -140,7 +141,7 @@ pub fn current_flow_closeness(graph: &Graph, control: &Control) -> Result<Vec<f6
     if wires.sets(|weight| weight > 0.0).1 != 1 {
         return Ok(vec![0.0; wires.n]);
     }
-    let mut circuit = wires.circuit_with(&[], policy::exact_work_for_inverse(wires.size(), wires.n), control)?;
+    let mut circuit = wires.circuit_with(&[], FactorPlan::for_inverse(wires.size(), wires.n), control)?;
     let totals = match circuit.total_resistances(control)? {
         Some(totals) => totals,
         None => totals_by_solves(&mut circuit, control)?,

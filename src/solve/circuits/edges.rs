@@ -9,6 +9,7 @@ use crate::base::control::{Control, Stats};
 use crate::engines::laplacian::Circuit;
 use crate::engines::laplacian::simd::Lanes;
 use crate::graph::Graph;
+use crate::policy::FactorPlan;
 use crate::{Result, policy, refuse};
 
 /// The chance that random projection misses its accuracy on any edge.
@@ -27,8 +28,8 @@ pub fn edge_resistances(graph: &Graph, epsilon: f64, control: &Control) -> Resul
     let spread = 0.9 * epsilon;
     let dimensions = (2.0 * wires.m() as f64 / FAILURE_CHANCE).ln() / (spread.powi(2) / 4.0 - spread.powi(3) / 6.0);
     let solves = wires.n.min(dimensions as usize);
-    let mut circuit = wires.circuit_with(&[], policy::exact_work_for_inverse(wires.size(), solves), control)?;
-    if circuit.is_exact() || !policy::projects_resistances(wires.size(), dimensions) {
+    let mut circuit = wires.circuit_with(&[], FactorPlan::for_inverse(wires.size(), solves), control)?;
+    if circuit.has_fronts() || !policy::projects_resistances(wires.size(), dimensions) {
         let tolerance = if epsilon > 0.0 { (epsilon / 100.0).clamp(1e-12, TOLERANCE) } else { TOLERANCE };
         return between_pairs(&mut circuit, &wires.ends().collect::<Vec<_>>(), tolerance, control);
     }

@@ -6,6 +6,7 @@ use super::{check_supply, check_tolerance, representable};
 use crate::base::control::{Control, Method, Stats};
 use crate::graph::Graph;
 use crate::numbers::{FloatSlice, Precision};
+use crate::policy::FactorPlan;
 use crate::{Error, Result, refuse, refuse_entry};
 
 /// The flow of least energy that meets the supplies.
@@ -48,7 +49,7 @@ pub fn electrical_flow<'a>(
             return solve_floating(wires, supply, precision, tolerance, control, &mut stats);
         }
         let volts = held_potentials(wires, fixed)?;
-        let mut held = Held::new(wires, volts.iter().map(Option::is_some).collect(), 0.0, control)?;
+        let mut held = Held::new(wires, volts.iter().map(Option::is_some).collect(), FactorPlan::default(), control)?;
         held.solve(&|vertex| volts[vertex].unwrap_or_default(), supply, precision, tolerance, &mut stats)
     };
     let Solution { drops: mut flow, potentials } = solve(&wires, supply, Some(precision), fixed)?;
@@ -65,6 +66,9 @@ pub fn electrical_flow<'a>(
         (0..graph.m()).filter(|&arc| shorts.conductance[arc] > 0.0).for_each(|arc| flow[arc] = drops[arc]);
     }
     representable(&potentials)?;
+    if stats.cg_iterations == 0 && stats.laplacian_solves > 0 {
+        stats.engine = "exact factor";
+    }
     stats.seconds = control.elapsed_seconds();
     Ok(ElectricalFlow { flow, potentials, energy, stats })
 }

@@ -7,6 +7,7 @@ use crate::engines::laplacian::Circuit;
 use crate::numbers::Precision;
 use crate::numbers::Total::Float;
 use crate::numbers::sums::ExactSum;
+use crate::policy::FactorPlan;
 use crate::{Error, Result, refuse};
 
 /// The round-off of the currents hides errors below this share of the range of the potentials.
@@ -36,8 +37,7 @@ pub struct Solution {
 }
 
 impl<'a> Held<'a> {
-    /// The factor is exact if that takes at most `exact_work`.
-    pub fn new(wires: &'a Wires, is_held: Vec<bool>, exact_work: f64, control: &'a Control) -> Result<Self> {
+    pub fn new(wires: &'a Wires, is_held: Vec<bool>, plan: FactorPlan, control: &'a Control) -> Result<Self> {
         let mut free = wires.borrowed();
         let mut ground = vec![0.0; wires.n];
         let mut ties = Vec::new();
@@ -58,7 +58,7 @@ impl<'a> Held<'a> {
         if ground.contains(&f64::INFINITY) {
             refuse!("the conductances to the fixed vertices add up to more than a float64 can hold");
         }
-        let circuit = free.circuit_with(&ground, exact_work, control)?;
+        let circuit = free.circuit_with(&ground, plan, control)?;
         Ok(Self { wires, is_held, ties, circuit, control })
     }
 
@@ -178,7 +178,9 @@ impl<'a> Held<'a> {
         let weight = |arc: usize| if is_link(arc) { wires.conductance[arc] } else { f64::INFINITY };
         let links = wires.weighted((0..wires.m()).map(weight).collect());
         let left = links.left(supply, |arc| ohms_law(links.conductance[arc], drops[arc]));
-        Ok(Held::new(&links, is_held, 0.0, self.control)?.solve(&|_| 0.0, &left, None, tolerance, stats)?.potentials)
+        Ok(Held::new(&links, is_held, FactorPlan::default(), self.control)?
+            .solve(&|_| 0.0, &left, None, tolerance, stats)?
+            .potentials)
     }
 }
 

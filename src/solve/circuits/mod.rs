@@ -26,6 +26,7 @@ pub use resistance::{effective_resistances, resistance_matrix, resistance_matrix
 pub use solver::LaplacianSolver;
 pub use walker::random_walker;
 
+use crate::base::processor::in_vectors;
 use crate::engines::laplacian::simd::{Lanes, lanes};
 use crate::{Result, refuse, refuse_entry};
 
@@ -54,9 +55,16 @@ fn distinct_ends(pairs: &[[u32; 2]]) -> Vec<u32> {
     ends
 }
 
+fn are_finite(values: &[f64]) -> bool {
+    in_vectors!(values.iter().fold(true, |all, value| all & value.is_finite()))
+}
+
 fn check_supply(supply: &[f64], n: usize, columns: usize) -> Result<()> {
     if Some(supply.len()) != n.checked_mul(columns) {
         refuse!("supply has {} entries, but needs {}", supply.len(), n.saturating_mul(columns));
+    }
+    if are_finite(supply) {
+        return Ok(());
     }
     match supply.iter().position(|amount| !amount.is_finite()) {
         Some(entry) => refuse_entry!("supply", entry / columns, "is {}, but must be finite", supply[entry]),
@@ -72,7 +80,7 @@ fn check_tolerance(tolerance: f64) -> Result<()> {
 }
 
 fn representable(potentials: &[f64]) -> Result<()> {
-    if !potentials.iter().fold(true, |all, potential| all & potential.is_finite()) {
+    if !are_finite(potentials) {
         refuse!("the potentials are too large for float64: the conductances are too small for this supply");
     }
     Ok(())

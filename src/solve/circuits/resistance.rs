@@ -8,6 +8,7 @@ use crate::base::control::{Control, Stats, require_bytes};
 use crate::base::groups::Groups;
 use crate::engines::laplacian::Circuit;
 use crate::graph::Graph;
+use crate::policy::FactorPlan;
 use crate::{Result, policy, refuse};
 
 /// A resistance that is found as a difference of others may be this many times smaller than they are.
@@ -91,7 +92,8 @@ pub(super) fn in_a_circuit_each(
 
 fn in_one_circuit(wires: &Wires, pairs: &[[u32; 2]], tolerance: f64, control: &Control) -> Result<Vec<f64>> {
     let solves = pairs.len().min(distinct_ends(pairs).len());
-    between_pairs(&mut wires.circuit(solves, control)?, pairs, tolerance, control)
+    let mut circuit = wires.circuit_with(&[], FactorPlan::for_resistances(wires.size(), solves), control)?;
+    between_pairs(&mut circuit, pairs, tolerance, control)
 }
 
 pub fn between_pairs(circuit: &mut Circuit, pairs: &[[u32; 2]], tolerance: f64, control: &Control) -> Result<Vec<f64>> {

@@ -10,6 +10,7 @@ use crate::base::control::{Control, Footprint, Stats, require_bytes};
 use crate::engines::laplacian::{Circuit, Resistors};
 use crate::graph::Graph;
 use crate::numbers::FloatSlice;
+use crate::policy::FactorPlan;
 
 /// A factored Laplacian or SDDM matrix. Threads may share it; their solves take turns.
 pub struct LaplacianSolver {
@@ -33,7 +34,18 @@ impl LaplacianSolver {
     ) -> Result<Self> {
         Footprint::CIRCUIT.require(n, values.values.len())?;
         let Resistors { tails, heads, conductance, ground } = Resistors::from_matrix(n, rows, cols, values, control)?;
-        Ok(Self { n, circuit: Mutex::new(Circuit::new(n, &tails, &heads, &conductance, &ground, 0.0, control)?) })
+        Ok(Self {
+            n,
+            circuit: Mutex::new(Circuit::new(
+                n,
+                &tails,
+                &heads,
+                &conductance,
+                &ground,
+                FactorPlan::default(),
+                control,
+            )?),
+        })
     }
 
     /// The number of vertices.
@@ -54,17 +66,19 @@ impl LaplacianSolver {
         check_tolerance(tolerance)?;
         let (mut circuit, stats) = (self.lock(control)?, &mut Stats::default());
         require_bytes(size_of_val(supply) + circuit.bytes_to_solve(if columns == 1 { 1 } else { BLOCK }))?;
+        if columns == 1 {
+            circuit.require_balanced(supply.iter().copied(), precision)?;
+            circuit.expect(1, control)?;
+            let potentials =
+                circuit.solve::<1>(supply.as_chunks().0, tolerance, control, stats)?.all().into_flattened();
+            return representable(&potentials).map(|()| potentials);
+        }
         for column in 0..columns {
             circuit.require_balanced(supply.iter().copied().skip(column).step_by(columns), precision)?;
             control.check()?;
         }
         circuit.expect(columns, control)?;
         let mut all = vec![0.0; supply.len()];
-        if columns == 1 {
-            let potentials = circuit.solve::<1>(supply.as_chunks().0, tolerance, control, stats)?;
-            all.iter_mut().enumerate().for_each(|(vertex, slot)| [*slot] = potentials.at(vertex));
-            return representable(&all).map(|()| all);
-        }
         let mut block = vec![[0.0; BLOCK]; self.n];
         for first in (0..columns).step_by(BLOCK) {
             let width = BLOCK.min(columns - first);

@@ -9,6 +9,7 @@ use super::superposition::{Superposition, Traffic};
 use super::wires::Wires;
 use crate::base::control::Control;
 use crate::engines::laplacian::Dipole;
+use crate::policy::FactorPlan;
 
 /// A square grid with conductances over so many decades.
 fn mesh(side: u32, decades: f64, control: &Control) -> Wires<'static> {
@@ -72,7 +73,8 @@ fn the_reduction_to_rims_agrees_with_a_circuit_for_each_pair() {
 fn iterating_agrees_with_the_exact_factor() {
     let control = &Control::default();
     let wires = &mesh(12, 3.0, control);
-    let [mut iterated, mut exact] = [0.0, 1e12].map(|work| wires.circuit_with(&[], work, control).unwrap());
+    let [mut iterated, mut exact] = [0.0, 1e12]
+        .map(|most_work| wires.circuit_with(&[], FactorPlan { most_work, wants_fronts: true }, control).unwrap());
     assert!(exact.is_exact() && !iterated.is_exact());
     let edges: Vec<[u32; 2]> = wires.ends().collect();
     let wanted = between_pairs(&mut exact, &edges, 1e-10, control).unwrap();
@@ -89,8 +91,8 @@ fn a_dipole_moves_nothing_beyond_a_weak_bridge() {
     let doubled = |ends: &[u32], bridge: u32| ends.iter().flat_map(|&end| [end, end + 100]).chain([bridge]).collect();
     let conductance = half.conductance.iter().flat_map(|&weight| [weight; 2]).chain([2e-11]).collect();
     let wires = Wires { n: 200, tails: doubled(&half.tails, 55), heads: doubled(&half.heads, 177), conductance };
-    for work in [0.0, 1e12] {
-        let mut circuit = wires.circuit_with(&[], work, control).unwrap();
+    for most_work in [0.0, 1e12] {
+        let mut circuit = wires.circuit_with(&[], FactorPlan { most_work, wants_fronts: true }, control).unwrap();
         let dipoles = [Dipole { ends: [3, 4], current: [1.0, 0.0] }, Dipole { ends: [103, 104], current: [0.0, 1.0] }];
         let found = circuit.solve_dipoles(&dipoles, 1e-10, control).unwrap();
         assert_close(&[found[150][0], found[50][1]], &[found[55][0], found[177][1]], 0.0, 1e-10);

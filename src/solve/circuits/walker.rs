@@ -8,7 +8,8 @@ use super::wires::Wires;
 use super::{BLOCK, check_tolerance, one_lane};
 use crate::base::control::{Control, Stats, require_bytes};
 use crate::graph::Graph;
-use crate::{Error, Result, policy, refuse_entry};
+use crate::policy::FactorPlan;
+use crate::{Error, Result, refuse_entry};
 
 /// For each place in turn, the chance that a walk from each vertex reaches it before any other, to within `tolerance`. It
 /// is NaN where no place is reached. A walk takes each edge in proportion to its conductance.
@@ -22,7 +23,7 @@ pub fn random_walker(graph: &Graph, places: &[Vec<u32>], tolerance: f64, control
     }
     let owners = owners(&wires, places)?;
     let is_held = owners.iter().map(Option::is_some).collect();
-    let mut held = Held::new(&wires, is_held, policy::exact_work_for_walks(wires.size(), places.len()), control)?;
+    let mut held = Held::new(&wires, is_held, FactorPlan::for_walks(wires.size(), places.len()), control)?;
     let mut chances = vec![0.0; places.len() * wires.n];
     if held.circuit.is_exact() {
         by_sweeps(&wires, &held, &owners, &mut chances, control)?;

@@ -9,7 +9,7 @@ use crate::engines::laplacian::{Circuit, DisjointSets};
 use crate::graph::Graph;
 use crate::numbers::Numbers;
 use crate::numbers::sums::CompensatedSum;
-use crate::policy::{self, Size};
+use crate::policy::{FactorPlan, Size};
 
 /// A conductance is zero or more, and infinite for a short.
 pub struct Wires<'a> {
@@ -98,12 +98,12 @@ impl<'a> Wires<'a> {
 
     /// A circuit that is factored for about this many solves.
     pub fn circuit(&self, solves: usize, control: &Control) -> Result<Circuit> {
-        self.circuit_with(&[], policy::exact_work_for_solves(self.size(), solves), control)
+        self.circuit_with(&[], FactorPlan::for_solves(self.size(), solves), control)
     }
 
     /// See [`Circuit::new`].
-    pub fn circuit_with(&self, ground: &[f64], exact_work: f64, control: &Control) -> Result<Circuit> {
-        Circuit::new(self.n, &self.tails, &self.heads, &self.conductance, ground, exact_work, control)
+    pub fn circuit_with(&self, ground: &[f64], plan: FactorPlan, control: &Control) -> Result<Circuit> {
+        Circuit::new(self.n, &self.tails, &self.heads, &self.conductance, ground, plan, control)
     }
 
     /// Each vertex's set under the edges that `join`, and how many sets there are.

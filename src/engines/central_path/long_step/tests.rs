@@ -12,6 +12,7 @@ use crate::engines::flow::{FlowGoal, Side};
 use crate::engines::laplacian::{Circuit, Renumbering, Topology};
 use crate::graph::terminals::Terminals;
 use crate::graph::{ArcData, BipartiteGraph, Graph, MatchingProblem};
+use crate::policy::FactorPlan;
 use crate::scale::{CostProblem, FlowProblem};
 
 fn random_ends(n: u32, m: usize, generator: &mut Generator) -> Vec<u32> {
@@ -127,7 +128,7 @@ fn the_laplacians_of_the_last_steps_are_solved_to_full_accuracy() {
     assert!(heaviest / lightest > 1e16);
 
     let mut left: Vec<f64> = (0..1_600).map(|vertex| f64::from(vertex % 2 * 2 - 1)).collect();
-    let mut circuit = Circuit::new(1_600, &lows, &highs, conductance, &[], 0.0, &control).unwrap();
+    let mut circuit = Circuit::new(1_600, &lows, &highs, conductance, &[], FactorPlan::default(), &control).unwrap();
     let potentials = circuit.solve::<1>(left.as_chunks().0, 1e-8, &control, stats).unwrap();
     for ((&low, &high), conductance) in lows.iter().zip(&highs).zip(conductance) {
         let flow = conductance * potentials.drop_between(low, high)[0];

@@ -7,8 +7,7 @@
 use super::{Circuit, DEEPEST_CUT, LEAST_GAIN};
 use crate::base::control::{Control, Stats};
 use crate::base::processor::vectorised;
-use crate::engines::laplacian::SolveVectors;
-use crate::engines::laplacian::simd::{Lanes, add, dot, lanes};
+use crate::engines::laplacian::simd::{Lanes, add, dot, lanes, largest_in_lanes};
 use crate::numbers::Total::Float;
 use crate::numbers::sums::{ExactSum, two_sum};
 use crate::{Error, Result, policy};
@@ -71,7 +70,10 @@ impl Circuit {
         let mut left = self.left_by(dipoles, &potentials);
         let mut error = 1.0;
         loop {
-            let change = self.correction(left, tolerance / error / 1e3, control)?;
+            let share = (tolerance / error / 1e3).max(DEEPEST_CUT);
+            let goal = dot(&left, &left).map(|square| square * share * share);
+            let mut change = self.correction(left, goal, control, &mut Stats::default())?;
+            self.centre(&mut change);
             if potentials.is_empty() {
                 potentials = change;
             } else {
@@ -88,25 +90,6 @@ impl Circuit {
             }
             control.check()?;
         }
-    }
-
-    /// The potentials of what is `left`. Iterating cuts it to this `share`.
-    fn correction<const K: usize>(
-        &mut self,
-        mut left: Vec<Lanes<K>>,
-        share: f64,
-        control: &Control,
-    ) -> Result<Vec<Lanes<K>>> {
-        if self.is_exact() {
-            self.system.precondition(&mut left, control);
-            return Ok(left);
-        }
-        let goal = dot(&left, &left).map(|square| square * share.max(DEEPEST_CUT).powi(2));
-        let mut vectors = SolveVectors::new(left.len());
-        vectors.residual = left;
-        self.iterate(&mut vectors, &|k, lane| lane.residual_square <= goal[k], control, &mut Stats::default())?;
-        self.centre(&mut vectors.potentials);
-        Ok(vectors.potentials)
     }
 
     /// What the `potentials`, if there are any, leave of the dipoles.
@@ -138,7 +121,7 @@ impl Circuit {
             left[branch.parent as usize] = add(left[branch.parent as usize], current);
             bound = lanes(|k| bound[k] + current[k].abs() * resistance);
         }
-        let largest = super::largest_in_lanes(potentials);
+        let largest = largest_in_lanes(potentials);
         let errors = (0..K).filter(|&k| bound[k] != 0.0).map(|k| bound[k] / largest[k]);
         errors.map(|error| if error.is_nan() { f64::INFINITY } else { error }).fold(0.0, f64::max)
     }

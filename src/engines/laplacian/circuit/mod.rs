@@ -9,13 +9,14 @@ pub use self::dipoles::Dipole;
 use self::wide::{FAINT, has_faint_link};
 use super::potentials::{Digits, RefinedPotentials};
 use super::sets::DisjointSets;
-use super::simd::{Lanes, add, dot, lanes, total};
+use super::simd::{Lanes, add, dot, lanes, largest_in_lanes, total_of};
 use super::{Branch, LaplacianSystem, Preconditioner, Renumbering, SolveState, SolveVectors};
 use crate::base::control::{Control, Stats};
 use crate::numbers::Precision;
 use crate::numbers::round_off::Imbalance;
 use crate::numbers::sums::CompensatedSum;
-use crate::{Error, Result, policy};
+use crate::policy::{self, FactorPlan};
+use crate::{Error, Result};
 
 /// Refinement goes on while each round cuts the residual by at least this factor.
 const LEAST_GAIN: f64 = 2.0;
@@ -46,22 +47,27 @@ pub(super) fn normaliser(largest: f64) -> f64 {
     if largest > 0.0 { 2f64.powi((-largest.log2().floor() as i32).clamp(-1022, 1022)) } else { 1.0 }
 }
 
-fn largest_in_lanes<const K: usize>(values: &[Lanes<K>]) -> Lanes<K> {
-    let larger =
-        |most: Lanes<K>, value: &Lanes<K>| lanes(|k| if value[k].abs() > most[k] { value[k].abs() } else { most[k] });
-    values.iter().fold([0.0; K], larger)
+/// Returns whether the plan allows an exact factor, of either kind.
+fn factor_exactly(system: &mut LaplacianSystem, plan: FactorPlan, control: &Control) -> Result<bool> {
+    let size = system.topology().size();
+    let is_thin = policy::is_thin(size);
+    if (plan.wants_fronts || !is_thin) && system.plan_exact(plan.most_work, control)? {
+        return Ok(system.exact_factor(control)?.is_some());
+    }
+    let at_once = if system.topology().peels_at_once() { policy::work_of_iterating(size, 1) } else { 0.0 };
+    let most_work = plan.most_work.max(at_once);
+    Ok(is_thin && most_work > 0.0 && system.peel(most_work, control)?)
 }
 
 impl Circuit {
     /// Conductances are zero or more; infinity is a short. `ground` is empty, or finite and one for each vertex.
-    /// The factor is exact if that takes at most `exact_work` multiplications.
     pub fn new(
         n: usize,
         tails: &[u32],
         heads: &[u32],
         conductance: &[f64],
         ground: &[f64],
-        exact_work: f64,
+        plan: FactorPlan,
         control: &Control,
     ) -> Result<Self> {
         let largest =
@@ -95,11 +101,12 @@ impl Circuit {
         let size = system.topology().size();
         let has_faint_link = has_faint_link(&system, control)?;
         let is_wide = has_faint_link && system.plan_exact(policy::exact_work_if_wide(size), control)?;
-        system.plan_exact(exact_work, control)?;
-        if system.topology().suits_multigrid() && policy::is_smooth_for_multigrid(&system.conductance[..edges]) {
-            system.prefer_multigrid();
+        if is_wide || !factor_exactly(&mut system, plan, control)? {
+            if system.topology().suits_multigrid() && policy::is_smooth_for_multigrid(&system.conductance[..edges]) {
+                system.prefer_multigrid();
+            }
+            system.factor(control)?;
         }
-        system.factor(control)?;
         system.trim();
         let (component, count) = system.components(control)?;
         let mut per_vertex = vec![0.0; count];
@@ -127,14 +134,20 @@ impl Circuit {
     pub fn expect(&mut self, solves: usize, control: &Control) -> Result<()> {
         let before = self.expected;
         self.expected = before.saturating_add(solves);
-        if policy::reconsiders_factor(before, self.expected) {
-            let size = self.system.topology().size();
-            self.system.plan_exact(policy::exact_work_for_solves(size, self.expected), control)?;
+        if policy::reconsiders_factor(before, self.expected) && !self.is_exact() {
+            let plan = FactorPlan::for_solves(self.system.topology().size(), self.expected);
+            factor_exactly(&mut self.system, plan, control)?;
         }
-        self.system.exact_factor(control).map(|_| ())
+        Ok(())
     }
 
+    /// Whether one pass of the factor is a solve.
     pub fn is_exact(&self) -> bool {
+        matches!(self.system.preconditioner(), Some(Preconditioner::Exact | Preconditioner::Peeled))
+    }
+
+    /// Whether the factor gives resistances without solves.
+    pub fn has_fronts(&self) -> bool {
         self.system.preconditioner() == Some(Preconditioner::Exact)
     }
 
@@ -202,7 +215,7 @@ impl Circuit {
     fn means<const K: usize>(&self, value: impl Fn(usize) -> Lanes<K>) -> Vec<Lanes<K>> {
         let mut sums = vec![[0.0; K]; self.per_vertex.len()];
         if let [sum] = &mut sums[..] {
-            *sum = total((0..self.n()).map(value));
+            *sum = total_of(self.n(), value);
         } else {
             (0..self.n()).for_each(|vertex| {
                 sums[self.component_of(vertex)] = add(sums[self.component_of(vertex)], value(vertex))
@@ -223,6 +236,12 @@ impl Circuit {
     }
 
     fn centre<const K: usize>(&self, potentials: &mut [Lanes<K>]) {
+        if let [share] = self.per_vertex[..]
+            && potentials.len() == self.n()
+        {
+            let mean = total_of(potentials.len(), |node| potentials[node]).map(|sum| sum * share);
+            return potentials.iter_mut().for_each(|potential| *potential = lanes(|k| potential[k] - mean[k]));
+        }
         let means = self.means(|vertex| potentials[self.node[vertex] as usize]);
         for (potential, &component) in potentials.iter_mut().zip(&self.component) {
             *potential = lanes(|k| potential[k] - means[component as usize][k]);
@@ -232,23 +251,36 @@ impl Circuit {
     /// The supply on the system's vertices, less each component's mean, times `factor`.
     fn gather<const K: usize>(&self, supply: &[Lanes<K>], means: &[Lanes<K>], factor: Lanes<K>) -> Vec<Lanes<K>> {
         let mut gathered = vec![[0.0; K]; self.component.len()];
-        for (vertex, (&node, supply)) in self.node.iter().zip(supply).enumerate() {
-            let (sum, mean) = (&mut gathered[node as usize], means[self.component_of(vertex)]);
+        let mut take = |node: u32, supply: &Lanes<K>, mean: Lanes<K>| {
+            let sum = &mut gathered[node as usize];
             *sum = lanes(|k| sum[k] + (supply[k] * factor[k] - mean[k]));
+        };
+        let supplies = self.node.iter().zip(supply);
+        match *means {
+            [mean] => supplies.for_each(|(&node, supply)| take(node, supply, mean)),
+            _ => supplies.for_each(|(&node, supply)| take(node, supply, means[self.component[node as usize] as usize])),
         }
         gathered
     }
 
     /// Fails unless each floating component's supplies sum to zero, up to the round-off that a solve spreads over it.
     pub fn require_balanced(&self, supply: impl Iterator<Item = f64>, precision: Precision) -> Result<()> {
-        let (mut sums, mut size) =
-            (vec![(CompensatedSum::default(), Imbalance::default()); self.per_vertex.len()], 0.0);
+        let mut sums = vec![(CompensatedSum::default(), Imbalance::default()); self.per_vertex.len()];
+        let mut size = 0.0;
+        // The sums of one component stay in registers until another's turn comes.
+        let mut current = (0, Default::default());
         for (vertex, amount) in supply.enumerate().filter(|&(_, amount)| amount != 0.0) {
-            let (sum, imbalance) = &mut sums[self.component_of(vertex)];
+            let component = self.component_of(vertex);
+            if component != current.0 {
+                sums[current.0] = current.1;
+                current = (component, sums[component]);
+            }
+            let (sum, imbalance) = &mut current.1;
             sum.add(amount);
             imbalance.add(amount, precision);
             size += amount.abs();
         }
+        sums.get_mut(current.0).into_iter().for_each(|last| *last = current.1);
         for (component, (sum, imbalance)) in sums.into_iter().enumerate() {
             if self.per_vertex[component] > 0.0 && sum.value().abs() > imbalance.tolerance_among(size, precision) {
                 let vertices = (0..self.n() as u32).filter(|&vertex| self.component_of(vertex as usize) == component);
@@ -296,34 +328,48 @@ impl Circuit {
         stats: &mut Stats,
     ) -> Result<Digits<K>> {
         let square = dot(supply, supply);
-        let (mut vectors, mut digits) = (SolveVectors::new(supply.len()), Digits::default());
-        vectors.residual.copy_from_slice(supply);
+        let mut digits = Digits::default();
+        let mut residual = supply.to_vec();
         let (mut left, mut worst) = (square, f64::INFINITY);
         loop {
             // A little is kept in hand for what the true residual differs by.
             let goal: Lanes<K> =
                 lanes(|k| (0.9 * tolerance * tolerance * square[k]).max(DEEPEST_CUT * DEEPEST_CUT * left[k]));
-            self.iterate(&mut vectors, &|k, lane| lane.residual_square <= goal[k], control, stats)?;
-            self.centre(&mut vectors.potentials);
-            digits.accumulate(&mut vectors.potentials);
-            vectors.residual.copy_from_slice(supply);
-            for part in [&mut digits.high, &mut digits.low].into_iter().filter(|part| !part.is_empty()) {
-                std::mem::swap(part, &mut vectors.potentials);
-                self.system.subtract_product(&mut vectors, control);
-                std::mem::swap(part, &mut vectors.potentials);
+            let mut change = self.correction(residual, goal, control, stats)?;
+            self.centre(&mut change);
+            digits.accumulate(&mut change);
+            residual = supply.to_vec();
+            for part in [&digits.high, &digits.low].into_iter().filter(|part| !part.is_empty()) {
+                self.system.add_inflow(part, &mut residual, control);
             }
-            left = dot(&vectors.residual, &vectors.residual);
-            let residual = worst_residual(left, square);
-            if residual <= tolerance {
+            left = dot(&residual, &residual);
+            let share = worst_residual(left, square);
+            if share <= tolerance {
                 return Ok(digits);
             }
-            if residual * LEAST_GAIN >= worst && !self.insist_on_cholesky(control)? {
-                return Err(Error::Convergence { residual: residual.min(worst), tolerance });
+            if share * LEAST_GAIN >= worst && !self.insist_on_cholesky(control)? {
+                return Err(Error::Convergence { residual: share.min(worst), tolerance });
             }
-            worst = residual;
-            vectors.potentials.clear();
-            vectors.potentials.resize(supply.len(), [0.0; K]);
+            worst = share;
         }
+    }
+
+    /// The potentials of what is `left`. Iterating goes on until the residual's square is at its `goal`.
+    fn correction<const K: usize>(
+        &mut self,
+        mut left: Vec<Lanes<K>>,
+        goal: Lanes<K>,
+        control: &Control,
+        stats: &mut Stats,
+    ) -> Result<Vec<Lanes<K>>> {
+        if let Some(energy) = self.system.solve_directly(&mut left, control) {
+            stats.laplacian_solves += energy.iter().filter(|&&energy| energy > 0.0).count() as u64;
+            return control.check().map(|()| left);
+        }
+        let mut vectors = SolveVectors::new(left.len());
+        vectors.residual = left;
+        self.iterate(&mut vectors, &|k, lane| lane.residual_square <= goal[k], control, stats)?;
+        Ok(vectors.potentials)
     }
 
     /// Potentials whose error has about `error_energy`, in the caller's units, or less.

@@ -21,6 +21,7 @@ mod wide;
 
 use self::fronts::Workspace;
 pub use self::kept::{DenseNetwork, Eliminated};
+pub use self::order::Ordering;
 use self::pattern::Pattern;
 pub use self::selected::SelectedResistances;
 use super::Topology;
@@ -46,9 +47,9 @@ pub struct ExactFactor {
 
 impl ExactFactor {
     /// Orders and analyses the topology. `None` if a factor would take more than `most_work` multiplications, or more
-    /// memory than there is. A factor that has `kept` vertices serves only to reduce the network to them.
-    pub fn plan(topology: &Topology, kept: &[u32], most_work: f64, control: &Control) -> Result<Option<Self>> {
-        let Some(order) = order::elimination_order(topology, kept, most_work, control)? else { return Ok(None) };
+    /// memory than there is.
+    pub fn plan(topology: &Topology, ordering: Ordering, most_work: f64, control: &Control) -> Result<Option<Self>> {
+        let Some(order) = order::elimination_order(topology, ordering, most_work, control)? else { return Ok(None) };
         let pattern = Pattern::new(topology, order, most_work, control)?;
         let fits = |pattern: &Pattern| require_bytes(pattern.most_bytes()).is_ok();
         Ok(pattern.filter(fits).map(|pattern| Self { pattern, values: Vec::new(), workspaces: Vec::new() }))

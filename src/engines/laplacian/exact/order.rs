@@ -11,19 +11,29 @@ use crate::base::groups::Groups;
 use crate::engines::laplacian::Topology;
 use crate::{Result, policy};
 
+#[derive(Clone, Copy)]
+pub enum Ordering<'a> {
+    BySize,
+    MinimumDegree,
+    /// These vertices come last and are not eliminated. Such a factor serves only to reduce the network to them.
+    Keeping(&'a [u32]),
+}
+
 /// `None` if the graph's separators already show that the factor would take more than `most_work`.
 pub fn elimination_order(
     topology: &Topology,
-    kept: &[u32],
+    ordering: Ordering,
     most_work: f64,
     control: &Control,
 ) -> Result<Option<EliminationOrder>> {
     let (n, ends) = (topology.n(), topology.ends().as_flattened());
     let size = topology.size();
     let neighbours = Groups::new(n, ends.len(), |side| ends[side], |side| ends[side ^ 1], control)?;
-    if kept.is_empty() && policy::is_small_to_order(size) {
-        return Ok(minimum_degree(&neighbours, most_work));
-    }
+    let kept = match ordering {
+        Ordering::Keeping(kept) => kept,
+        Ordering::BySize if !policy::is_small_to_order(size) => &[],
+        _ => return Ok(minimum_degree(&neighbours, most_work)),
+    };
     let mut dissection = Dissection::new(&neighbours, kept);
     if !dissection.has_small_separator(most_work, control)? {
         return Ok(None);

@@ -16,7 +16,7 @@ fn factored(n: usize, edges: &[(usize, usize, f64)], ground: f64, control: &Cont
     let (renumbering, topology) = Renumbering::new(n, &tails, &heads, control).unwrap();
     let (mut conductance, ground) = (vec![0.0; topology.ends().len()], vec![ground; n]);
     renumbering.sum_by_edge(|arc| edges[arc].2, &mut conductance, control);
-    let mut factor = ExactFactor::plan(&topology, &[], 1e12, control).unwrap().unwrap();
+    let mut factor = ExactFactor::plan(&topology, Ordering::BySize, 1e12, control).unwrap().unwrap();
     factor.factor(&conductance, &ground, control).unwrap();
     Factored { ends: topology.ends().to_vec(), conductance, ground, factor }
 }
@@ -89,5 +89,5 @@ fn an_expander_gets_no_plan() {
     let mut rng = control.generator(0);
     let [tails, heads] = [0; 2].map(|_| (0..4 * n).map(|_| rng.random_range(0..n as u32)).collect::<Vec<_>>());
     let (_, topology) = Renumbering::new(n, &tails, &heads, control).unwrap();
-    assert!(ExactFactor::plan(&topology, &[], 1e10, control).unwrap().is_none());
+    assert!(ExactFactor::plan(&topology, Ordering::BySize, 1e10, control).unwrap().is_none());
 }
