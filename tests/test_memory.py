@@ -127,6 +127,7 @@ print(*(outcome(lambda: read(io.StringIO(text))) for text in {files}), read(io.S
         "current_map(Graph.from_grid((400, 200)), np.arange(60).reshape(4, 15).tolist(), join='pair')",
         "random_walker(Graph.from_grid((400, 200)), range(0, n, 1000))",
         "edge_resistances(Graph.from_grid((400, 200)))",
+        "electrical_flow(Graph.from_grid((200, 400), mask=sizes.reshape(200, 400) < 1.7), fixed={0: 1, n: 0})",
         "LaplacianSolver(network).preconditioner() @ np.ones(network.n)",
     ],
 )

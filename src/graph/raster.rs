@@ -1,7 +1,7 @@
 //! A raster of resistances as a grid of resistors, by Circuitscape's rules.
 
 use super::grid::{Cells, Grid, GridData};
-use crate::base::control::{Control, require_bytes};
+use crate::base::control::{Control, Footprint};
 use crate::numbers::Values;
 use crate::{Result, refuse};
 
@@ -43,7 +43,7 @@ impl Grid {
                 resistance[cell]
             );
         }
-        require_bytes(size_of_val(resistance).saturating_mul(offsets.len() + 2))?;
+        Footprint::RASTER.require(cells.count(), cells.count() * offsets.len())?;
         let averaged = |cell: usize| match average {
             Average::Conductance => 0.5 / resistance[cell].abs(),
             Average::Resistance => 0.5 * resistance[cell].abs(),

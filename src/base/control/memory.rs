@@ -43,6 +43,8 @@ impl Footprint {
     pub const MULTIGRID: Self = Self { per_vertex: 80, per_arc: 56 };
     /// One round of peeling, where each edge counts from both its ends.
     pub const PEELING: Self = Self { per_vertex: 80, per_arc: 100 };
+    /// The conductances of a raster, and the grid's own copy of them.
+    pub const RASTER: Self = Self { per_vertex: 32, per_arc: 24 };
     pub const CIRCUIT: Self = Self { per_vertex: 600, per_arc: 200 };
     pub const ROUNDING: Self = Self { per_vertex: 300, per_arc: 500 };
     pub const LONG_STEPS: Self = Self { per_vertex: 700, per_arc: 700 };

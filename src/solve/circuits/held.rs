@@ -178,9 +178,8 @@ impl<'a> Held<'a> {
         let weight = |arc: usize| if is_link(arc) { wires.conductance[arc] } else { f64::INFINITY };
         let links = wires.weighted((0..wires.m()).map(weight).collect());
         let left = links.left(supply, |arc| ohms_law(links.conductance[arc], drops[arc]));
-        Ok(Held::new(&links, is_held, FactorPlan::default(), self.control)?
-            .solve(&|_| 0.0, &left, None, tolerance, stats)?
-            .potentials)
+        let mut held = Held::new(&links, is_held, FactorPlan::default(), self.control)?;
+        Ok(held.solve(&|_| 0.0, &left, None, tolerance, stats)?.potentials)
     }
 }
 

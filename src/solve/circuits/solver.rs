@@ -34,18 +34,8 @@ impl LaplacianSolver {
     ) -> Result<Self> {
         Footprint::CIRCUIT.require(n, values.values.len())?;
         let Resistors { tails, heads, conductance, ground } = Resistors::from_matrix(n, rows, cols, values, control)?;
-        Ok(Self {
-            n,
-            circuit: Mutex::new(Circuit::new(
-                n,
-                &tails,
-                &heads,
-                &conductance,
-                &ground,
-                FactorPlan::default(),
-                control,
-            )?),
-        })
+        let circuit = Circuit::new(n, &tails, &heads, &conductance, &ground, FactorPlan::default(), control)?;
+        Ok(Self { n, circuit: Mutex::new(circuit) })
     }
 
     /// The number of vertices.
