@@ -146,10 +146,13 @@ def test_every_edge_of_a_large_mesh(threads):
     np.testing.assert_allclose(ohmflow.edge_resistances(graph, threads=threads)[some], wanted, rtol=1e-8)
 
 
+@pytest.mark.parametrize("shorts", [0, 0.01])
 @pytest.mark.parametrize("decades", [1, 12])
-def test_regions_on_a_large_raster_are_joined_pair_by_pair(decades):
+def test_regions_on_a_large_raster_are_joined_pair_by_pair(decades, shorts):
     rng = np.random.default_rng(0)
     resistance = 10.0 ** (decades * (rng.random((130, 140)) < 0.7)) * rng.uniform(1, 2, (130, 140))
+    resistance[8:][rng.random((122, 140)) < shorts] = 0
+    resistance[:20, 8:17] = 1
     resistance[:, 120] = np.nan
     ids = np.zeros(resistance.shape, int)
     for own, (row, col) in enumerate([(5, 5), (5, 12), (60, 60), (100, 30), (20, 130), (90, 117)], 1):

@@ -62,9 +62,10 @@ pub fn is_thin(size: Size) -> bool {
     size.arcs >= FEWEST_EDGES && 2.0 * (size.arcs as f64) < THINNEST_MESH * size.vertices as f64
 }
 
-/// Whether a thin network is peeled even for one solve. An expander's core would be too dense, and that shows only late.
+/// Whether a thin network is peeled even for one solve. The core of an expander or of a porous volume would be too
+/// dense, and that shows only late. `mean_span` is about the size of a separator, whose cube the factor costs at worst.
 pub fn peels_at_once(size: Size, mean_span: f64) -> bool {
-    starts_with_cholesky(size, mean_span)
+    starts_with_cholesky(size, mean_span) && mean_span.powi(3) < 10.0 * work_of_iterating(size, 1)
 }
 
 /// The degrees that rounds of peeling take. The limit rises when a round finds few vertices, which keeps the fill low.

@@ -62,8 +62,22 @@ impl Topology {
         Size { vertices: self.n(), arcs: self.ends.len() }
     }
 
+    /// The size without the vertices that have no edge, such as a raster's nodata, if they could make it look thin.
+    fn linked_size(&self) -> Size {
+        if !policy::is_thin(self.size()) {
+            return self.size();
+        }
+        let mut is_linked = vec![false; self.n()];
+        self.ends.as_flattened().iter().for_each(|&end| is_linked[end as usize] = true);
+        Size { vertices: is_linked.into_iter().filter(|&is_linked| is_linked).count(), arcs: self.ends.len() }
+    }
+
+    pub fn is_thin(&self) -> bool {
+        policy::is_thin(self.linked_size())
+    }
+
     pub fn suits_multigrid(&self) -> bool {
-        policy::suits_multigrid(self.size(), self.mean_span)
+        policy::suits_multigrid(self.linked_size(), self.mean_span)
     }
 
     pub fn peels_at_once(&self) -> bool {

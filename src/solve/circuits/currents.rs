@@ -43,9 +43,7 @@ pub fn current_map(
     require_bytes(pairs.map_or(places.len().saturating_pow(2) / 2, <[_]>::len).saturating_mul(128))?;
     let mut pairs = pairs.map_or_else(|| all_pairs(places.len()).collect(), <[_]>::to_vec);
     pairs.retain(|[from, to]| from != to);
-    if !wires.has_shorts()
-        && let Some(pairwise) = Pairwise::new(&wires, places, &pairs, control)?
-    {
+    if let Some(pairwise) = Pairwise::new(&wires, places, &pairs, control)? {
         pairs = pairwise.add_currents(&wires, tolerance, &mut map.sums, control)?;
     }
     let groups = by_regions(places, &pairs);

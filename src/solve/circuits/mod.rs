@@ -5,6 +5,7 @@ mod currents;
 mod edges;
 mod flow;
 mod held;
+mod pair_shorts;
 mod pairwise;
 mod places;
 mod resistance;

@@ -1,8 +1,9 @@
 //! Resistances and currents with two places joined at a time, from one [`Reduction`] to the places' rims.
 
-use super::BLOCK;
+use super::pair_shorts::PairShorts;
 use super::places::by_regions;
-use super::wires::Wires;
+use super::wires::{Wires, ohms_law};
+use super::{BLOCK, distinct_ends};
 use crate::base::control::{Control, require_bytes};
 use crate::base::processor::vectorised;
 use crate::engines::laplacian::simd::{Lanes, lanes};
@@ -15,7 +16,10 @@ pub struct Pairwise<'a> {
     reduction: Reduction,
     /// Pairs of different places.
     pairs: &'a [[u32; 2]],
-    /// Each vertex's place, where those that shorts join count as one.
+    places: &'a [Vec<u32>],
+    /// Each vertex's node, where those that shorts join count as one.
+    image: Vec<u32>,
+    /// Each node's place.
     owner: Vec<u32>,
 }
 
@@ -27,7 +31,12 @@ struct Pending {
 
 impl<'a> Pairwise<'a> {
     /// `None` if a circuit for each pair is quicker, or if places touch with no resistance between.
-    pub fn new(wires: &Wires, places: &[Vec<u32>], pairs: &'a [[u32; 2]], control: &Control) -> Result<Option<Self>> {
+    pub fn new(
+        wires: &Wires,
+        places: &'a [Vec<u32>],
+        pairs: &'a [[u32; 2]],
+        control: &Control,
+    ) -> Result<Option<Self>> {
         let (image, n) = wires.sets(f64::is_infinite);
         let mut is_used = vec![false; places.len()];
         pairs.as_flattened().iter().for_each(|&position| is_used[position as usize] = true);
@@ -54,7 +63,7 @@ impl<'a> Pairwise<'a> {
             return Ok(None);
         };
         let reduction = Reduction::new(n, [&wires.tails, &wires.heads], &wires.conductance, rims, most_work, control)?;
-        Ok(reduction.map(|reduction| Self { reduction, pairs, owner }))
+        Ok(reduction.map(|reduction| Self { reduction, pairs, places, image, owner }))
     }
 
     pub fn resistances(&self, control: &Control) -> Result<Vec<f64>> {
@@ -68,8 +77,8 @@ impl<'a> Pairwise<'a> {
         Ok(found)
     }
 
-    /// Adds each pair's currents to `sums`, in a network with no shorts. Returns the pairs that it has left out, since their
-    /// potentials have too few digits to conserve the current to `tolerance`.
+    /// Adds each pair's currents to `sums`. Returns the pairs that it has left out, since their potentials have too few
+    /// digits to conserve the current to `tolerance`.
     pub fn add_currents(
         &self,
         wires: &Wires,
@@ -78,10 +87,17 @@ impl<'a> Pairwise<'a> {
         control: &Control,
     ) -> Result<Vec<[u32; 2]>> {
         let threads = control.parts(wires.m());
-        require_bytes(5 * size_of::<Lanes<BLOCK>>() * threads * wires.n)?;
+        let alone = &control.for_one_of_many();
+        let used: Vec<_> = distinct_ends(self.pairs).into_iter().map(|place| &self.places[place as usize]).collect();
+        let shorts = (0..threads).map(|_| PairShorts::new(wires, &used, self.pairs.len(), alone));
+        let mut shorts = shorts.collect::<Result<Vec<_>>>()?;
+        let for_shorts = shorts[0].as_ref().map_or(0, PairShorts::bytes_to_solve);
+        require_bytes(threads * (5 * size_of::<Lanes<BLOCK>>() * wires.n + for_shorts))?;
         let mut left_out = Vec::new();
         let mut flush = |pending: &mut Vec<Pending>| -> Result<()> {
-            for outcome in control.map(pending.chunks(BLOCK), |block| self.currents(wires, block, tolerance, control)) {
+            let blocks = pending.chunks(BLOCK).zip(&mut shorts);
+            for outcome in control.map(blocks, |(block, shorts)| self.currents(wires, block, shorts, tolerance, alone))
+            {
                 let (currents, failed) = outcome?;
                 sums.iter_mut().zip(currents).for_each(|(sum, current)| *sum += current);
                 left_out.extend(failed);
@@ -110,6 +126,7 @@ impl<'a> Pairwise<'a> {
         &self,
         wires: &Wires,
         block: &[Pending],
+        shorts: &mut Option<PairShorts>,
         tolerance: f64,
         control: &Control,
     ) -> Result<(Vec<f64>, Vec<[u32; 2]>)> {
@@ -120,8 +137,10 @@ impl<'a> Pairwise<'a> {
         vectorised(
             #[inline(always)]
             || {
-                for ([tail, head], weight) in wires.ends().zip(wires.conductance.iter()) {
-                    let flow = lanes(|k| weight * (potentials[tail as usize][k] - potentials[head as usize][k]));
+                for ([tail, head], &weight) in wires.ends().zip(wires.conductance.iter()) {
+                    let high = potentials[self.image[tail as usize] as usize];
+                    let low = potentials[self.image[head as usize] as usize];
+                    let flow = lanes(|k| ohms_law(weight, high[k] - low[k]));
                     passing[tail as usize].add(1.0, flow);
                     passing[head as usize].add(-1.0, flow);
                 }
@@ -129,13 +148,22 @@ impl<'a> Pairwise<'a> {
         );
         control.check()?;
         let pairs: Vec<[u32; 2]> = block.iter().map(|pending| self.pairs[pending.index]).collect();
-        let mut missed = [0.0; BLOCK];
-        for (passing, owner) in passing.iter_mut().zip(&self.owner) {
-            if *owner != NO_PLACE {
-                (0..pairs.len()).filter(|&k| pairs[k].contains(owner)).for_each(|k| passing.hold(k));
+        if let Some(shorts) = shorts {
+            let held_at = |vertex: u32, k: usize| {
+                let owner = self.owner[self.image[vertex as usize] as usize];
+                pairs.get(k)?.contains(&owner).then(|| self.places[owner as usize][0])
+            };
+            for (arc, flow) in shorts.flows(|vertex| passing[vertex as usize].net, held_at, control)? {
+                let [tail, head] = wires.ends_of(arc as usize);
+                passing[tail as usize].add(1.0, flow);
+                passing[head as usize].add(-1.0, flow);
             }
-            missed = lanes(|k| missed[k] + passing.net[k] * passing.net[k]);
         }
+        for (k, pair) in pairs.iter().enumerate() {
+            let held = pair.iter().flat_map(|&place| &self.places[place as usize]);
+            held.for_each(|&vertex| passing[vertex as usize].hold(k));
+        }
+        let missed = passing.iter().fold([0.0; BLOCK], |sum, own| lanes(|k| sum[k] + own.net[k] * own.net[k]));
         let (sound, failed): (Vec<usize>, Vec<usize>) = (0..pairs.len()).partition(|&k| missed[k].sqrt() <= tolerance);
         let currents = passing.iter().map(|passing| sound.iter().map(|&k| passing.gross[k]).sum::<f64>() / 2.0);
         Ok((currents.collect(), failed.into_iter().map(|k| pairs[k]).collect()))

@@ -44,6 +44,11 @@ impl Shorts {
         Ok(Some(Self { circuit, index, arcs, beside }))
     }
 
+    /// Those that a short ends at.
+    pub fn vertices(&self) -> impl Iterator<Item = u32> {
+        (0..).zip(&self.index).filter(|&(_, &own)| own != NOT_SHORTED).map(|(vertex, _)| vertex)
+    }
+
     /// The potential of each vertex within its cluster of shorts, whose drops are their currents. Each of the `supplies` is
     /// an amount at a vertex. Those at no short are left out, and such a vertex has potential zero.
     pub fn potentials<const K: usize>(

@@ -53,9 +53,11 @@ fn columns_in_any_number_of_batches_give_the_sum_over_pairs() {
 
 #[test]
 fn the_reduction_to_rims_agrees_with_a_circuit_for_each_pair() {
-    for (side, threads) in [(12, 1), (140, 2), (170, 3)] {
+    for (side, threads, shorts) in [(12, 1, 0), (140, 2, 0), (170, 3, 0), (140, 2, 40)] {
         let control = &Control::default().with_threads(threads).unwrap();
-        let wires = &mesh(side, 3.0, control);
+        let mut wires = mesh(side, 3.0, control);
+        (0..shorts).for_each(|index| wires.conductance.to_mut()[index * index * 13] = f64::INFINITY);
+        let wires = &wires;
         let block = |corner: u32| (0..3).flat_map(|row| corner + row * side..corner + row * side + 3).collect();
         let places = [block(0), block(3), block(side * 5 + 6), vec![side * side - 1], block(side * 8)];
         let pairs: Vec<[u32; 2]> = all_pairs(places.len()).collect();

@@ -50,7 +50,7 @@ pub(super) fn normaliser(largest: f64) -> f64 {
 /// Returns whether the plan allows an exact factor, of either kind.
 fn factor_exactly(system: &mut LaplacianSystem, plan: FactorPlan, control: &Control) -> Result<bool> {
     let size = system.topology().size();
-    let is_thin = policy::is_thin(size);
+    let is_thin = system.topology().is_thin();
     if (plan.wants_fronts || !is_thin) && system.plan_exact(plan.most_work, control)? {
         return Ok(system.exact_factor(control)?.is_some());
     }
