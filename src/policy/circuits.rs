@@ -62,10 +62,17 @@ pub fn is_thin(size: Size) -> bool {
     size.arcs >= FEWEST_EDGES && 2.0 * (size.arcs as f64) < THINNEST_MESH * size.vertices as f64
 }
 
-/// Whether a thin network is peeled even for one solve. The core of an expander or of a porous volume would be too
-/// dense, and that shows only late. `mean_span` is about the size of a separator, whose cube the factor costs at worst.
-pub fn peels_at_once(size: Size, mean_span: f64) -> bool {
+/// Whether a network has separators as small as a plane's, unlike an expander or a porous volume. `mean_span` is about the
+/// size of one, and a factor costs at worst its cube.
+pub fn is_flat(size: Size, mean_span: f64) -> bool {
     starts_with_cholesky(size, mean_span) && mean_span.powi(3) < 10.0 * work_of_iterating(size, 1)
+}
+
+/// Whether a thin network is peeled even for one solve. If it is not flat its core is too dense, which shows only late.
+pub fn peels_at_once(size: Size, mean_span: f64) -> bool {
+    /// Beyond this the core is so large that the factor takes twice as long as iterating.
+    const MOST_DEGREE: f64 = 3.25;
+    2.0 * (size.arcs as f64) < MOST_DEGREE * size.vertices as f64 && is_flat(size, mean_span)
 }
 
 /// The degrees that rounds of peeling take. The limit rises when a round finds few vertices, which keeps the fill low.

@@ -62,11 +62,8 @@ impl PeeledFactor {
             control.check()?;
         }
         drop(spare);
-        Ok(left.factor(matrix.topology.peels_at_once(), most_work, control)?.map(|(core, core_vertices)| Self {
-            batches,
-            core_vertices,
-            core,
-        }))
+        let core = left.factor(matrix.topology.is_flat(), most_work, control)?;
+        Ok(core.map(|(core, core_vertices)| Self { batches, core_vertices, core }))
     }
 
     /// Replaces a supply by its potentials, and returns their energy.
@@ -246,13 +243,13 @@ impl Remainder {
     }
 
     /// The factor of all that is left, and the topology's vertex for each of its own.
-    fn factor(self, is_mesh: bool, most_work: f64, control: &Control) -> Result<Option<(ExactFactor, Vec<u32>)>> {
+    fn factor(self, is_flat: bool, most_work: f64, control: &Control) -> Result<Option<(ExactFactor, Vec<u32>)>> {
         let n = self.vertices.len();
         // The second copy of each edge becomes a loop.
         let tail = |vertex: usize| self.edges(vertex).map(move |_| vertex as u32);
         let tails: Vec<u32> = (0..n).flat_map(tail).zip(&self.neighbours).map(|(tail, &head)| tail.min(head)).collect();
         let (renumbering, topology) = Renumbering::new(n, &tails, &self.neighbours, control)?;
-        let is_small = is_mesh && policy::is_small_core_to_order(topology.size());
+        let is_small = is_flat && policy::is_small_core_to_order(topology.size());
         let ordering = if is_small { Ordering::MinimumDegree } else { Ordering::BySize };
         let Some(mut factor) = ExactFactor::plan(&topology, ordering, most_work, control)? else { return Ok(None) };
         let mut conductance = vec![0.0; topology.ends().len()];

@@ -80,8 +80,12 @@ impl Topology {
         policy::suits_multigrid(self.linked_size(), self.mean_span)
     }
 
+    pub fn is_flat(&self) -> bool {
+        policy::is_flat(self.size(), self.mean_span)
+    }
+
     pub fn peels_at_once(&self) -> bool {
-        policy::peels_at_once(self.size(), self.mean_span)
+        policy::peels_at_once(self.linked_size(), self.mean_span)
     }
 
     pub fn ends(&self) -> &[[u32; 2]] {
