@@ -27,14 +27,14 @@ def _declining_errors() -> Iterator[None]:
 
 
 def _wires(G: Any, weight: Hashable, solver: str, fewest: int) -> ohmflow.Graph:
-    """On fewer nodes than `fewest` NetworkX divides by zero, and with an open or short circuit it has no inverse."""
+    """On fewer nodes than `fewest` NetworkX's versions differ, and with an open or short circuit it has no inverse."""
+    if len(G) < fewest or solver not in ("full", "lu", "cg"):
+        raise NotImplementedError("the graph is too small, or the solver is unknown")
     if not nx.is_connected(G):
         raise nx.NetworkXError("Graph not connected.")
     edges = list(G.edges(data=True))
     weights = [data.get(weight, 1) for *_, data in edges]
     check_uncut(conductance := amounts(weights))
-    if len(G) < fewest or solver not in ("full", "lu", "cg"):
-        raise NotImplementedError("the graph is too small, or the solver is unknown")
     if math.inf in weights or not (conductance > 0).all():
         raise NotImplementedError("a weight is not positive and finite")
     return indexed(G, edges, conductance=conductance, directed=False)
