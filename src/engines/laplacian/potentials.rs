@@ -64,12 +64,6 @@ impl<const K: usize> RefinedPotentials<'_, K> {
         !(self.digits.low.is_empty() && self.digits.exact.is_empty())
     }
 
-    /// The potential of each vertex.
-    pub fn all(&self) -> Vec<Lanes<K>> {
-        let Self { node, digits: Digits { high, .. }, unit } = self;
-        node.iter().map(|&node| lanes(|k| high[node as usize][k] * unit[k])).collect()
-    }
-
     #[inline]
     pub fn at(&self, vertex: usize) -> Lanes<K> {
         let high = self.digits.high[self.node[vertex] as usize];

@@ -3,6 +3,7 @@
 #![expect(unsafe_code, reason = "the product's inner loop indexes by ends that `Topology::new` has checked")]
 
 use std::ops::Range;
+use std::sync::OnceLock;
 
 use super::simd::{Lanes, lanes};
 use crate::base::control::{Control, split_mut};
@@ -23,6 +24,8 @@ pub struct Topology {
     block_start: Vec<usize>,
     /// How far apart the ends of an edge are, from a sample. It is a large share of `n` on an expander.
     pub(super) mean_span: f64,
+    /// How many vertices have an edge.
+    linked: OnceLock<usize>,
 }
 
 impl Topology {
@@ -42,7 +45,7 @@ impl Topology {
         block_start.push(ends.len());
         let spans = ends.iter().step_by((ends.len() / 4096) | 1).map(|&[low, high]| f64::from(high - low));
         let mean_span = spans.clone().sum::<f64>() / spans.len().max(1) as f64;
-        let topology = Self { parts, ends, block_start, mean_span };
+        let topology = Self { parts, ends, block_start, mean_span, linked: OnceLock::new() };
         let sound =
             control.map(0..topology.parts.len(), |p| (0..topology.parts.len()).all(|q| topology.is_sound(p, q)));
         assert!(sound.into_iter().all(|sound| sound), "an edge lies outside its block");
@@ -67,9 +70,12 @@ impl Topology {
         if !policy::is_thin(self.size()) {
             return self.size();
         }
-        let mut is_linked = vec![false; self.n()];
-        self.ends.as_flattened().iter().for_each(|&end| is_linked[end as usize] = true);
-        Size { vertices: is_linked.into_iter().filter(|&is_linked| is_linked).count(), arcs: self.ends.len() }
+        let count = || {
+            let mut is_linked = vec![false; self.n()];
+            self.ends.as_flattened().iter().for_each(|&end| is_linked[end as usize] = true);
+            is_linked.into_iter().filter(|&is_linked| is_linked).count()
+        };
+        Size { vertices: *self.linked.get_or_init(count), arcs: self.ends.len() }
     }
 
     pub fn is_thin(&self) -> bool {

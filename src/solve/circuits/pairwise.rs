@@ -38,11 +38,10 @@ impl<'a> Pairwise<'a> {
         control: &Control,
     ) -> Result<Option<Self>> {
         let (image, n) = wires.sets(f64::is_infinite);
-        let mut is_used = vec![false; places.len()];
-        pairs.as_flattened().iter().for_each(|&position| is_used[position as usize] = true);
         let mut owner = vec![NO_PLACE; n];
         let mut is_rim = vec![false; n];
-        for (position, place) in (0..).zip(places).filter(|&(position, _)| is_used[position as usize]) {
+        for position in distinct_ends(pairs) {
+            let place = &places[position as usize];
             is_rim[image[place[0] as usize] as usize] = true;
             for &vertex in place {
                 if ![NO_PLACE, position]

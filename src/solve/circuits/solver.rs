@@ -59,8 +59,8 @@ impl LaplacianSolver {
         if columns == 1 {
             circuit.require_balanced(supply.iter().copied(), precision)?;
             circuit.expect(1, control)?;
-            let potentials =
-                circuit.solve::<1>(supply.as_chunks().0, tolerance, control, stats)?.all().into_flattened();
+            let solved = circuit.solve::<1>(supply.as_chunks().0, tolerance, control, stats)?;
+            let potentials: Vec<f64> = (0..self.n).map(|vertex| solved.at(vertex)[0]).collect();
             return representable(&potentials).map(|()| potentials);
         }
         for column in 0..columns {
