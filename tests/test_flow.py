@@ -130,6 +130,18 @@ def test_bad_arguments_are_named(solve, arguments, message):
         solve(**{"graph": Graph([0, 1], [1, 2]), "source": 0, "sink": 2} | arguments)
 
 
+@pytest.mark.parametrize("unit", [0.1, 1 / 3, 7e-300, 3e250])
+def test_floats_with_a_common_divisor_give_its_multiples(unit):
+    for rng in generators(10):
+        tails, heads, counts = *rng.integers(30, size=(2, 200)), rng.choice([0, 1, 2, 4], 200)
+        whole = maximum_flow(Graph(tails, heads, capacity=counts, n=30), 0, 1)
+        graph = Graph(tails, heads, capacity=counts * unit, n=30)
+        cold = maximum_flow(graph, 0, 1)
+        for result in (cold, maximum_flow(graph, 0, 1, initial_flow=cold.flow)):
+            assert result.value == whole.value * unit and (result.source_side == whole.source_side).all()
+            assert np.isin(result.flow, np.arange(5) * unit).all()
+
+
 def test_a_misspelt_option_is_a_type_error():
     with pytest.raises(TypeError, match="methd"):
         maximum_flow(Graph([0], [1]), 0, 1, methd="auto")

@@ -2,12 +2,13 @@
 //!
 //! Capacities are first cut down to a ceiling above the capacity of some cut. No minimum cut holds an
 //! arc that reaches the ceiling, so the minimum cuts stay as they were. Floats are then counted in a
-//! unit that is a power of two: one that divides them all if 128 bits allow it, else the finest that fits.
+//! unit that divides them all if 128 bits allow it, else in the finest power of two that fits.
 
 use std::borrow::Cow;
 
 use super::ArcFlow;
 use super::bottleneck::{self, INFINITE};
+use super::divisor::{Divisor, bit_span};
 use crate::base::blocks::blocks;
 use crate::base::control::Control;
 use crate::graph::terminals::{Terminals, VertexRole};
@@ -36,8 +37,10 @@ pub enum FirstFlow {
 /// How a graph's capacities become whole amounts for one choice of terminals.
 pub struct CapacityScale<'a> {
     graph: &'a Graph,
-    /// For floats, the unit is `2^exponent`.
+    /// For floats, the unit is `factor · 2^exponent`.
     exponent: Option<i32>,
+    /// It is odd. Equal floats, such as tenths, then count as 1 and need few bits. Under a ceiling it is 1.
+    factor: u64,
     /// In units. It exceeds the maximum flow.
     ceiling: i128,
     /// Whether some float has binary places below the unit.
@@ -45,6 +48,13 @@ pub struct CapacityScale<'a> {
     /// It holds four times any one capacity, and those at the sources or at the sinks together. Unless the first flow is
     /// empty, it also holds four times those at any one vertex, and for the central path at all the terminals.
     pub width: Width,
+}
+
+/// A unit of which every capacity is a whole number: `factor` times `binary`.
+#[derive(Clone, Copy)]
+pub struct ExactUnit {
+    pub binary: BinaryUnit,
+    pub factor: u64,
 }
 
 /// Upper bounds on the capacities in units: on any one, and on all together.
@@ -58,10 +68,11 @@ impl<'a> CapacityScale<'a> {
     /// Off the central path, it searches for a low ceiling only if 128 bits would be needed without.
     pub fn new(graph: &'a Graph, terminals: &Terminals, first: FirstFlow, control: &Control) -> Result<Self> {
         require_no_lower_bounds(graph)?;
-        let mut scale = Self { graph, exponent: None, ceiling: i128::MAX, is_rounded: false, width: Width::I128 };
+        let mut scale =
+            Self { graph, exponent: None, factor: 1, ceiling: i128::MAX, is_rounded: false, width: Width::I128 };
         let is_central = first == FirstFlow::Central;
         if let Some(Numbers::Floats(capacity)) = &graph.data().capacity {
-            if !is_central && let Some(sizes) = scale.count_exactly(capacity) {
+            if !is_central && let Some(sizes) = scale.count_exactly(capacity, control) {
                 scale.width = match first {
                     FirstFlow::Empty => scale.narrowest_for(sizes, terminals, first, control)?,
                     _ => Width::holding(sizes.total),
@@ -78,16 +89,29 @@ impl<'a> CapacityScale<'a> {
         Ok(scale)
     }
 
-    /// The sizes of finite floats that can all be counted in their lowest binary place, with no ceiling.
-    fn count_exactly(&mut self, capacity: &[f64]) -> Option<Sizes> {
-        let spans = capacity.iter().filter_map(|&amount| bit_span(amount));
-        let (lowest, highest) = spans.fold((i32::MAX, i32::MIN), |all, span| (all.0.min(span.0), all.1.max(span.1)));
-        if !(lowest..f64::MAX_EXP - 32).contains(&highest) {
+    /// The sizes of finite floats that can all be counted in their greatest common divisor, with no ceiling.
+    fn count_exactly(&mut self, capacity: &[f64], control: &Control) -> Option<Sizes> {
+        let divisor = Divisor::of(capacity, control);
+        let in_bits = |amount: f64| times_power_of_two(amount * (1.0 + 1e-6), -divisor.lowest_bit);
+        if bit_span(divisor.largest)?.1 >= f64::MAX_EXP - 32 || in_bits(divisor.sum) >= 2f64.powi(WIDEST_BITS) {
             return None;
         }
-        let total = times_power_of_two(capacity.iter().sum::<f64>() * (1.0 + 1e-6), -lowest);
-        self.exponent = Some(lowest);
-        (total < 2f64.powi(WIDEST_BITS)).then(|| Sizes { widest: (2 << (highest - lowest)) - 1, total: total as u128 })
+        self.exponent = Some(divisor.lowest_bit);
+        self.factor = divisor.odd_factor;
+        let total = in_bits(divisor.sum) / self.factor as f64;
+        Some(Sizes { widest: self.count(divisor.largest) as u128, total: total.ceil() as u128 })
+    }
+
+    /// A float in units. For a capacity that the unit divides, that is exact.
+    #[inline]
+    fn count(&self, amount: f64) -> f64 {
+        times_power_of_two(amount, -self.exponent.unwrap_or(0)) / self.factor as f64
+    }
+
+    /// A count of units as the nearest float.
+    #[inline]
+    fn float(&self, units: i128) -> f64 {
+        times_power_of_two((units * i128::from(self.factor)).to_f64(), self.exponent.unwrap_or(0))
     }
 
     /// Whether integers fit 64 bits as they are, or under the capacity around the sources or the sinks.
@@ -112,7 +136,10 @@ impl<'a> CapacityScale<'a> {
             Some(Numbers::Ints(capacity)) if self.ceiling == i128::MAX => {
                 control.collect(capacity.len(), |arc| A::from_i128(capacity[arc].into()))
             }
-            Some(Numbers::Floats(capacity)) if self.ceiling == i128::MAX => {
+            Some(Numbers::Floats(capacity)) if self.ceiling == i128::MAX && self.width != Width::I128 => {
+                control.collect(capacity.len(), |arc| A::from_f64(self.count(capacity[arc])))
+            }
+            Some(Numbers::Floats(capacity)) if self.ceiling == i128::MAX && self.factor == 1 => {
                 let unit = BinaryUnit::of(self.exponent.unwrap_or(0));
                 control.collect(capacity.len(), |arc| A::from_i128(unit.down(Total::Float(capacity[arc]))))
             }
@@ -121,8 +148,9 @@ impl<'a> CapacityScale<'a> {
     }
 
     /// The unit, if every capacity is a whole number of it.
-    pub fn exact_unit(&self) -> Option<BinaryUnit> {
-        (!self.is_rounded).then(|| BinaryUnit::of(self.exponent.unwrap_or(0)))
+    pub fn exact_unit(&self) -> Option<ExactUnit> {
+        (!self.is_rounded)
+            .then(|| ExactUnit { binary: BinaryUnit::of(self.exponent.unwrap_or(0)), factor: self.factor })
     }
 
     /// The unit, if capacities are rounded down to it.
@@ -135,7 +163,7 @@ impl<'a> CapacityScale<'a> {
         let convert = |(arc, capacity): (usize, &A)| {
             let units = match (flow, self.exponent) {
                 (Numbers::Ints(flow), None) => flow[arc].into(),
-                _ => times_power_of_two(flow.float(arc), -self.exponent.unwrap_or(0)) as i128,
+                _ => self.count(flow.float(arc)).round() as i128,
             };
             let capacity = capacity.to_i128();
             A::from_i128(units.clamp(if self.graph.directed() { 0 } else { -capacity }, capacity))
@@ -145,8 +173,8 @@ impl<'a> CapacityScale<'a> {
 
     /// A flow in the caller's numbers.
     pub fn flow_out<A: Amount>(&self, flow: &[ArcFlow<A>]) -> Result<SparseNumbers> {
-        let entries = if let Some(exponent) = self.exponent {
-            let amounts = Vec::from_iter(flow.iter().map(|used| times_power_of_two(used.amount.to_f64(), exponent)));
+        let entries = if self.exponent.is_some() {
+            let amounts = Vec::from_iter(flow.iter().map(|used| self.float(used.amount.to_i128())));
             if let Some(index) = amounts.iter().position(|amount| amount.is_infinite()) {
                 refuse!("the flow on arc {} is too large for float64", flow[index].arc);
             }
@@ -167,7 +195,7 @@ impl<'a> CapacityScale<'a> {
         if units >= self.ceiling {
             return Err(Error::Unproved("the minimum cut reaches the ceiling on capacities".into()));
         }
-        match self.exponent.map(|exponent| times_power_of_two(units as f64, exponent)) {
+        match self.exponent.map(|_| self.float(units)) {
             None => Ok(Total::Int(units)),
             Some(value) if value.is_finite() => Ok(Total::Float(value)),
             Some(_) => refuse!("the value of the maximum flow is too large for float64"),
@@ -176,8 +204,7 @@ impl<'a> CapacityScale<'a> {
 
     /// A count of units in the caller's numbers, rounded up.
     pub fn count_out(&self, units: u128) -> u128 {
-        let scaled = |exponent| (times_power_of_two(units as f64, exponent).ceil() as u128).max(units.min(1));
-        self.exponent.map_or(units, scaled)
+        self.exponent.map_or(units, |_| (self.float(units as i128).ceil() as u128).max(units.min(1)))
     }
 
     #[inline]
@@ -191,9 +218,7 @@ impl<'a> CapacityScale<'a> {
     #[inline]
     fn units(&self, arc: usize) -> i128 {
         match (&self.graph.data().capacity, self.exponent) {
-            (Some(Numbers::Floats(capacity)), Some(exponent)) => {
-                (times_power_of_two(capacity[arc], -exponent) as i128).min(self.ceiling)
-            }
+            (Some(Numbers::Floats(capacity)), Some(_)) => (self.count(capacity[arc]) as i128).min(self.ceiling),
             _ if self.integer(arc) == UNBOUNDED => self.ceiling,
             _ => self.ceiling.min(self.integer(arc).into()),
         }
@@ -330,11 +355,4 @@ impl<'a> CapacityScale<'a> {
         (self.exponent, self.ceiling) = (Some(exponent), 1 << (top_bit - exponent));
         Ok(())
     }
-}
-
-/// The exponents of the lowest and the highest one bit of a finite float, or `None` for zero.
-fn bit_span(value: f64) -> Option<(i32, i32)> {
-    let (biased, fraction) = ((value.to_bits() >> 52 & 0x7FF) as i32, value.to_bits() & ((1 << 52) - 1));
-    let (mantissa, exponent) = if biased == 0 { (fraction, -1074) } else { (fraction | 1 << 52, biased - 1075) };
-    Some((exponent + mantissa.trailing_zeros() as i32, exponent + mantissa.checked_ilog2()? as i32))
 }

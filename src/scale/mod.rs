@@ -5,6 +5,7 @@ pub mod capacity;
 pub mod cost;
 pub mod cut_tiers;
 pub mod degrees;
+mod divisor;
 pub mod grid;
 pub mod masses;
 mod problem;

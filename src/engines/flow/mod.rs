@@ -32,8 +32,8 @@ use crate::Result;
 use crate::base::control::Control;
 use crate::graph::terminals::VertexRole;
 use crate::numbers::Amount;
-use crate::numbers::units::BinaryUnit;
 use crate::policy::{Budget, Budgeted, GaveUp, Start};
+use crate::scale::capacity::ExactUnit;
 use crate::scale::{ArcFlow, FlowProblem};
 
 /// Which source side to report, where there are several minimum cuts.
@@ -57,7 +57,7 @@ pub struct FlowGoal {
 /// What a search starts from.
 pub enum Initial<A> {
     /// No flow. If the capacities count the graph's own exactly, this is their unit.
-    Empty(Option<BinaryUnit>),
+    Empty(Option<ExactUnit>),
     /// An amount within the bounds of each arc.
     Flow(Vec<A>),
 }

@@ -9,15 +9,15 @@ use crate::base::blocks::in_blocks;
 use crate::base::control::Control;
 use crate::graph::incidence::Links;
 use crate::numbers::Amount;
-use crate::numbers::units::BinaryUnit;
 use crate::policy::{self, Budget, Budgeted, GaveUp, Size, Start};
+use crate::scale::capacity::ExactUnit;
 use crate::scale::{ArcFlow, FlowProblem};
 
 /// A conserved flow along shortest paths, if the policy expects few and the search finds them.
 pub fn search_locally<A: Amount>(
     problem: FlowProblem<A>,
     ties: &TerminalArcs<A>,
-    unit: BinaryUnit,
+    unit: ExactUnit,
     side: Side,
     control: &Control,
 ) -> Result<Budgeted<FlowAndCut<A>>> {
@@ -29,7 +29,7 @@ pub fn search_locally<A: Amount>(
     };
     let (incidence, ends) = (graph.incidence(control)?, [source, sink]);
     let found = match &incidence.links {
-        _ if !incidence.scale.is_exact || incidence.scale.unit != unit => Err(GaveUp),
+        _ if !incidence.scale.is_exact || incidence.scale.unit != unit.binary => Err(GaveUp),
         Links::I32(links) => local::fill_cut((incidence, links), ends, side, budget, control)?,
         Links::I64(links) => local::fill_cut((incidence, links), ends, side, budget, control)?,
         Links::I128(links) => local::fill_cut((incidence, links), ends, side, budget, control)?,
@@ -37,7 +37,7 @@ pub fn search_locally<A: Amount>(
     Ok(found.map(|(amounts, source_side)| {
         let along = |(end, units): (u32, i128)| ArcFlow {
             arc: end / 2,
-            amount: A::from_i128(if end % 2 == 0 { units } else { -units }),
+            amount: A::from_i128(if end % 2 == 0 { units } else { -units } / i128::from(unit.factor)),
         };
         FlowAndCut::new(amounts.into_iter().map(along).collect(), source_side, "local search")
     }))
