@@ -9,7 +9,8 @@ pub enum Likeness {
     /// Spaces around and between words. A program's labels are spelt as their author meant.
     #[cfg_attr(not(feature = "python"), expect(dead_code))]
     InProgram,
-    /// All spaces, and the zeros that pad a whole number such as `07` or `7.0`, which spreadsheets add and drop.
+    /// All spaces, a final period, the width of letters, and the zeros that pad a whole number such as `07` or `7.0`, which
+    /// typists and spreadsheets add and drop.
     InFile,
 }
 
@@ -25,6 +26,16 @@ impl Likeness {
         } else {
             for word in label.split_whitespace() {
                 spelling.extend([if spelling.is_empty() || self == Self::InFile { "" } else { " " }, word]);
+            }
+        }
+        if self == Self::InFile {
+            if !spelling.is_ascii() {
+                *spelling = spelling.chars().map(narrowed).collect();
+            }
+            if let [.., before, b'.'] = spelling.as_bytes()
+                && *before != b'.'
+            {
+                spelling.pop();
             }
         }
         if ignores_case && spelling.is_ascii() {
@@ -74,6 +85,14 @@ pub fn first_lookalikes<T: AsRef<str>, E: From<Error>>(
         }
     }
     Ok(None)
+}
+
+/// The ASCII character for a fullwidth one.
+fn narrowed(letter: char) -> char {
+    match letter {
+        '！'..='～' => char::from((letter as u32 - '！' as u32) as u8 + b'!'),
+        _ => letter,
+    }
 }
 
 /// Whether a capital follows a small letter.

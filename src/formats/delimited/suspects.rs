@@ -66,8 +66,8 @@ pub(super) fn lookalike_warning(labels: &FileLabels, control: &Control) -> Resul
         first_lookalikes(labels.len(), |index| Ok(Some(&labels[index])), Likeness::InFile, false, || control.check())?;
     Ok(found.map(|(earlier, later)| {
         let [earlier, later] = [earlier, later].map(|index| shown(labels[index].as_bytes()));
-        format!("the labels {earlier} and {later} differ only in case, spaces or zeros, but are read as two vertices")
-            .into()
+        let slips = "case, width, spaces, zeros or a final period";
+        format!("the labels {earlier} and {later} differ only in {slips}, but are read as two vertices").into()
     }))
 }
 

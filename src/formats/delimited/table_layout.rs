@@ -62,6 +62,7 @@ impl TableLayout {
         let (corner, line) = (&layout.header[0], layout.header_line);
         warnings.extend(layout.unread_warning.take());
         if layout.holds == TableCells::Choices {
+            warnings.extend(layout.doubt_about_choices()?);
             let is_choice = |cell: &String| !cell.is_empty() && layout.body().any(|other| other == cell);
             if layout.header[1..].iter().any(is_choice) {
                 (layout.header, layout.first_row) = (Vec::new(), line);
@@ -90,6 +91,30 @@ impl TableLayout {
             warnings.push(Remark::advising(cause, "if the rows have no labels, take out the header"));
         }
         Ok(layout)
+    }
+
+    /// Costs with many blanks have as many words as numbers if their labels do not come first, and so look like choices.
+    fn doubt_about_choices(&self) -> Result<Option<Remark>> {
+        let has_values = |at: &usize| self.column(*at).all(is_value);
+        let has_numbers = |at: &usize| self.column(*at).any(|cell| is_number(cell.as_bytes()));
+        let (of_values, of_words): (Vec<_>, Vec<_>) = (1..self.header.len()).partition(has_values);
+        let name = |at: usize| shown(self.header[at].as_bytes());
+        let lacks_label = self.labels_of_rows().any(|label| is_gap(label.as_bytes()));
+        let of_numbers = of_values.into_iter().find(has_numbers);
+        if self.ranked || of_words.is_empty() {
+            return Ok(None);
+        }
+        const ADVICE: &str = "put the labels of the rows first, or give columns of choices names such as \"choice 1\"";
+        if let [labels] = of_words[..]
+            && has_values(&0)
+            && (lacks_label || of_numbers.is_some())
+        {
+            let line = self.header_line;
+            refuse!("line {line}: the column {} holds words, and the others numbers", name(labels); ADVICE);
+        }
+        let cause =
+            |at| format!("the numbers in the column {} are read as choices, like the words beside them", name(at));
+        Ok(of_numbers.map(|at| Remark::advising(cause(at), ADVICE)))
     }
 
     /// The layout of a file that is plainly a table, or `None` for an edge list.

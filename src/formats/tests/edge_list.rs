@@ -118,6 +118,8 @@ fn likely_slips_are_warned_of() {
         (ReadOptions::default(), "from,to,distance\na,b,1\n", "read as the capacity"),
         (ReadOptions::default(), "New York,Oslo\nOslo,new  york\n", "differ only"),
         (ReadOptions::default(), "7 07\n", "differ only"),
+        (ReadOptions::default(), "Acme Inc,Oslo\nOslo,Acme Inc.\n", "differ only"),
+        (ReadOptions::default(), "JR,Oslo\nOslo,ＪＲ\n", "differ only"),
         (ReadOptions::default(), "# Undirected graph\n1 2\n2 1\n", "both directions"),
         (ReadOptions::default(), "# Made from an undirected graph\n1 2\n", "`directed`"),
         (ReadOptions::default(), "from,to,oneway\n1,2,no\n", "`directed`"),

@@ -94,6 +94,18 @@ fn faults_are_named() {
 }
 
 #[test]
+fn costs_with_blanks_are_not_taken_for_choices() {
+    let misplaced = [
+        "drive,cook,name\nNA,4.5,Ann\n8,,Bob\n",
+        "drive,name,cook\n3,Ann,4.5\n8,Bob,\n",
+        "drive,cook,name\nNA,,Ann\n8,,Bob\n",
+    ];
+    refuses_with(&table(), &misplaced.map(|file| (file, 1, "\"name\" holds words")));
+    warns(&table(), "name,team,cook\nAnn,red,4.5\nBob,blue,\n", "\"cook\" are read as choices");
+    reads_with(&table(), &["id,spring,autumn\n1,art,\n2,law,\n"], "1:art 2:law cost[1, 1]");
+}
+
+#[test]
 fn likely_slips_are_warned_of() {
     warns(&table(), ",p,q\nAnn,1,0\nBob,0,1\n", "zeros and ones");
     warns(&table(), ",p,q,Total\nAnn,1,2,3\n", "totals");
