@@ -81,6 +81,7 @@ pub use base::error::{Error, Result};
 pub(crate) use base::error::{refuse, refuse_entry};
 pub use base::remark::{Remark, Subject};
 pub use graph::Cover;
+pub use graph::histograms::Histograms;
 pub use graph::{
     ArcData, Average, BipartiteGraph, FlowFill, Graph, Grid, GridData, Masses, MatchingProblem, Metric, PairCosts,
     Supply, Ties,
@@ -109,4 +110,5 @@ pub use solve::rounding::{
     round_flow, round_matching, sample_matching,
 };
 pub use solve::transport::assignment::{Assignment, min_cost_assignment};
-pub use solve::transport::{Transport, transport, transport_on};
+pub use solve::transport::batch::{transport_costs, transport_costs_on};
+pub use solve::transport::{Transport, partial_transport, partial_transport_on, transport, transport_on};

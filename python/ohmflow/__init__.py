@@ -48,7 +48,7 @@ from ._rounding import (
     round_flow,
     round_matching,
 )
-from ._transport import Transport, transport
+from ._transport import Transport, transport, transport_costs
 
 if TYPE_CHECKING:
     from . import csgraph as csgraph
@@ -113,6 +113,7 @@ __all__ = [
     "round_flow",
     "round_matching",
     "transport",
+    "transport_costs",
 ]
 
 

@@ -1,7 +1,7 @@
 """The fields of a matching on a matrix, which are made only when they are asked for. Pickles name the class here."""
 
-from dataclasses import dataclass, replace
-from typing import Any, NamedTuple, Self
+from dataclasses import dataclass
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -34,7 +34,7 @@ class Solved(NamedTuple):
         costs = self.costs if (kept := found.matrix()) is None else kept
         counts, pair_costs = found.per_pair()
         owned = found.pairs, counts, pair_costs, found.forbids_pairs, found.cover()
-        return UsedPairs(*owned, costs, self.rows, self.cols, (self.capacities[0], self.capacities[1]), found.listed)
+        return UsedPairs(*owned, costs, self.rows, self.cols, self.capacities)
 
 
 @dataclass(slots=True)
@@ -49,26 +49,24 @@ class UsedPairs:
     costs: Array | Distances
     rows: Vertices | None
     cols: Vertices | None
-    capacities: tuple[Any, Any]
-    listed: _core.BipartiteGraph | None
+    capacities: tuple[Any, ...]
 
-    def to_store(self) -> Self:
-        return replace(self, listed=None)
+    def __setstate__(self, state: tuple[None, dict[str, Any]]) -> None:
+        """Earlier releases stored one more field, and no capacity for the pairs."""
+        for name in self.__dataclass_fields__:
+            setattr(self, name, state[1][name])
+        self.capacities = (*self.capacities, None)[:3]
 
     def fields(self, name: str) -> dict[str, Any]:
         """The field `name`, and those that are made along with it."""
-        if self.cover and name not in LISTED_FIELDS:
-            return {"row_cover": self.cover[0], "col_cover": self.cover[1]}
-        graph = self.listed or _core.listed_pairs(self._core_costs(), limits({}))
-        multiplicity = _core.pair_multiplicity(graph, self.pairs.ravel(), self.counts, self.pair_costs)
-        rows, cols, edges = self.cover or _core.largest_cover(graph, *self.capacities, limits({}))
-        return {
-            "graph": BipartiteGraph._wrap(graph, self.rows, self.cols),
-            "multiplicity": multiplicity,
-            "row_cover": rows,
-            "col_cover": cols,
-            "edge_cover": edges if edges.size else np.zeros(multiplicity.size, bool),
-        }
+        rows, cols, _ = self.cover = self.cover or _core.largest_cover(self._core_costs(), self.capacities, limits({}))
+        covers = {"row_cover": rows, "col_cover": cols}
+        if name not in LISTED_FIELDS:
+            return covers
+        graph = BipartiteGraph._wrap(_core.listed_pairs(self._core_costs(), limits({})), self.rows, self.cols)
+        multiplicity = _core.pair_multiplicity(graph._core, self.pairs.ravel(), self.counts, self.pair_costs)
+        edge_cover = ~(rows[graph.rows] | cols[graph.cols])
+        return covers | {"graph": graph, "multiplicity": multiplicity, "edge_cover": edge_cover}
 
     def places(self) -> Array:
         """The place of each used pair among those that are allowed."""

@@ -7,29 +7,33 @@ from numpy.typing import ArrayLike
 
 from . import _convert, _core
 from ._arrays import UNBOUNDED, Array, brief, is_frame, numbers, quantity, read_only
-from ._errors import InputError, warn
+from ._errors import InputError, warn, worded
 from ._frames import labelled_matrix, labelled_points
 from ._grid import Cells, grid_shape
 from ._labels import Vertices
 
-Metric: TypeAlias = Literal["sqeuclidean", "euclidean", "cityblock"]
+Metric: TypeAlias = Literal["sqeuclidean", "euclidean", "cityblock", "chebyshev", "cosine", "haversine"]
 
 
 class Distances:
-    """The distances between two sets of points, as costs that are never stored as a matrix.
+    """The distances between two sets of points, as costs that need no matrix of all their pairs.
 
-    `transport` and `min_cost_matching` take it in place of a matrix. Whole coordinates give exact whole costs, except
-    by the metric "euclidean". If those may not fit int64, they are floats, and there is a warning.
+    `transport` and `min_cost_matching` take it in place of a matrix. Whole coordinates give exact whole costs by
+    "sqeuclidean", "cityblock" and "chebyshev". If those may not fit int64, they are floats, and there is a warning.
 
     Args:
         x: The points of the rows, with one row of coordinates for each. A flat array holds points on a line, and
             a sparse matrix stands for its dense form.
         y: The points of the columns, with as many coordinates. A data frame or a Series keeps its index as labels,
             and two frames with the same column names are aligned by those.
-        metric: "sqeuclidean" for the squared distance, "euclidean" or "cityblock".
+        metric: "sqeuclidean" for the squared distance, "euclidean", "cityblock", "chebyshev" for the largest
+            difference, "cosine" for one less the cosine of the angle, or "haversine" for the distance on a sphere of
+            radius 1. That takes a latitude and then a longitude, in radians.
+        within: Pairs that cost more than this are forbidden.
 
     Raises:
-        InputError: If a coordinate is not finite, or the two sets differ in their dimensions.
+        InputError: If a coordinate is not finite, the two sets differ in their dimensions, a vector is zero under
+            "cosine", or an angle is out of range under "haversine".
 
     Examples:
         >>> import ohmflow
@@ -37,22 +41,27 @@ class Distances:
         5.0
     """
 
-    __slots__ = ("_arguments", "_cols", "_core", "_rows")
+    __slots__ = ("_arguments", "_cols", "_core", "_rows", "_within")
     _arguments: tuple[Any, ...]
     _rows: Vertices
     _cols: Vertices
+    _within: float | None
 
-    def __init__(self, x: ArrayLike, y: ArrayLike, metric: Metric = "sqeuclidean") -> None:
+    def __init__(
+        self, x: ArrayLike, y: ArrayLike, metric: Metric = "sqeuclidean", *, within: float | None = None
+    ) -> None:
         (x, rows, axes), (y, cols, other_axes) = _points(x, "x"), _points(y, "y")
         y = _aligned(y, other_axes, axes)
         # An empty list does not say how many coordinates its points would have.
         x, y = (own if len(own) else own.reshape(0, other.shape[1]) for own, other in [(x, y), (y, x if len(x) else y)])
         if x.shape[1] != y.shape[1]:
             raise InputError(f"the points of x have {quantity(x.shape[1], 'coordinate')}, but those of y {y.shape[1]}")
-        self._core = _core.Distances.between(x, y, str(metric))
+        with worded((rows, cols)):
+            self._core = _core.Distances.between(x, y, str(metric), within)
         if self._core.outgrow_integers:
             warn("the points are whole, but their distances may not fit int64, so those are solved as floats")
         self._arguments, self._rows, self._cols = (x, y, str(metric)), rows, cols
+        self._within = None if within is None else float(within)
 
     @classmethod
     def on_grid(cls, shape: int | tuple[int, ...], metric: Metric = "sqeuclidean") -> Self:
@@ -60,7 +69,7 @@ class Distances:
 
         Args:
             shape: The length of each axis. Masses may have this shape, and cells are numbered in C order.
-            metric: As for points. "sqeuclidean" and "cityblock" are much the fastest on a grid.
+            metric: As for points, but not by angles. "sqeuclidean" and "cityblock" are much the fastest on a grid.
 
         Examples:
             >>> import ohmflow
@@ -70,6 +79,7 @@ class Distances:
         distances, sides = cls.__new__(cls), grid_shape(shape)
         distances._core, distances._arguments = _core.Distances.on_grid(sides, str(metric)), (sides, str(metric))
         distances._rows = distances._cols = Cells(sides)
+        distances._within = None
         return distances
 
     @property
@@ -82,16 +92,27 @@ class Distances:
         """The name of the metric."""
         return str(self._arguments[-1])
 
+    @property
+    def within(self) -> float | None:
+        """The most that a pair may cost, if there is such a limit."""
+        return self._within
+
     def __getstate__(self) -> tuple[Any, ...]:
-        return self._arguments, self._rows, self._cols
+        return self._arguments, self._rows, self._cols, self._within
 
     def __setstate__(self, state: tuple[Any, ...]) -> None:
-        self._arguments, self._rows, self._cols = state
-        self._core = (_core.Distances.on_grid if self._rows.shape else _core.Distances.between)(*self._arguments)
+        """Earlier releases stored no `within`."""
+        self._arguments, self._rows, self._cols, self._within = (*state, None)[:4]
+        if self._rows.shape:
+            self._core = _core.Distances.on_grid(*self._arguments)
+        else:
+            x, y, metric = self._arguments
+            self._core = _core.Distances.between(x, y, metric, self._within)
 
     def __repr__(self) -> str:
         grid = self._rows.shape and f"on a grid of {' by '.join(map(str, self._rows.shape))} cells"
-        return f"<Distances: {self.metric}, {grid or f'from {self.shape[0]:,} to {self.shape[1]:,} points'}>"
+        metric = self.metric if self._within is None else f"{self.metric} within {self._within:g}"
+        return f"<Distances: {metric}, {grid or f'from {self.shape[0]:,} to {self.shape[1]:,} points'}>"
 
 
 def _points(given: Any, name: str) -> tuple[Array, Vertices, list[Any]]:

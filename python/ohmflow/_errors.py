@@ -18,8 +18,8 @@ from ._core import TimeLimitError as TimeLimitError
 _NOUNS = {"vertices": ("vertex", "vertices"), "rows": ("row", "rows"), "cols": ("column", "columns")}
 _MOST_NAMES = 8
 _ARGUMENTS_OF_SIDES = {
-    "rows": ("a", "row_capacity", "row_minimum"),
-    "cols": ("b", "col_capacity", "col_minimum"),
+    "rows": ("a", "x", "row_capacity", "row_minimum"),
+    "cols": ("b", "y", "col_capacity", "col_minimum"),
     "vertices": ("supply", "demand", "fixed", "vertex_capacity", "source_capacity", "sink_capacity", None),
 }
 

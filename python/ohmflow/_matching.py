@@ -122,7 +122,7 @@ class _OnDemand(Matching):
     def __getstate__(self) -> tuple[None, dict[str, Any]]:
         if not hasattr(self, "_used"):
             return None, {field.name: getattr(self, field.name) for field in fields(self)}
-        state = {name: getattr(self, name) for name in ("cost", *_IN_THE_CORE)} | {"_used": self._used.to_store()}
+        state = {name: getattr(self, name) for name in ("cost", *_IN_THE_CORE)} | {"_used": self._used}
         # A matrix may change, so what has been listed from it is kept.
         if not isinstance(self._used.costs, Distances):
             with suppress(AttributeError):

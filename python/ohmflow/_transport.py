@@ -13,6 +13,8 @@ from . import _core
 from ._arrays import Array, Indices, quantity
 from ._bipartite import BipartiteLike, as_bipartite
 from ._distances import Distances, all_pairs
+from ._errors import InputError
+from ._histograms import histograms
 from ._labels import Vertices
 from ._options import Options, Stats, run
 from ._results import Result, Table, describe
@@ -89,6 +91,7 @@ def transport(
     cost: Distances | BipartiteLike,
     *,
     fill: Literal["both", "demand", "supply", "most"] = "both",
+    amount: float | None = None,
     **options: Unpack[Options],
 ) -> Transport:
     """The cheapest way to move the masses `a` to the masses `b`: the earth mover's or Wasserstein distance.
@@ -100,6 +103,7 @@ def transport(
             forbids a pair, or a sparse matrix or `BipartiteGraph` that lists the allowed pairs.
         fill: With "both" the totals must agree. "supply" moves all of `a`, with `b` as limits. "demand" fills all of
             `b`, with `a` as limits. With "most" both are limits, and as much is moved as can be.
+        amount: Moves just this much, as cheaply as can be, with `a` and `b` as limits. This is partial transport.
         **options: method, threads, seed, time_limit, progress and trace; see `Options`.
 
     Returns:
@@ -107,7 +111,8 @@ def transport(
 
     Raises:
         InputError: If a mass is negative, or a number is NaN.
-        InfeasibleError: If the totals differ by more than round-off, or the allowed pairs cannot carry the masses.
+        InfeasibleError: If the totals differ by more than round-off, `amount` is above either of them, or the allowed
+            pairs cannot carry the masses.
 
     Examples:
         >>> import ohmflow
@@ -115,22 +120,61 @@ def transport(
         >>> plan.cost, list(plan.edges())
         (8, [(0, 0, 2, 1), (0, 1, 1, 4), (1, 1, 1, 2)])
     """
+    if amount is not None and fill not in ("both", "most"):
+        raise InputError(f"amount makes both a and b limits, so it cannot go with fill={fill!r}")
     core: Any = cost
     rows = cols = None
     # Plain arrays go straight to the core, since a small problem takes only microseconds.
     if not (type(cost) is np.ndarray and _is_plain(a) and _is_plain(b)):
-        if (pairs := all_pairs(cost)) is None:
-            graph = as_bipartite(core, costs=True)
-            core, rows, cols = graph._core, graph._rows, graph._cols
-        else:
-            core, rows, cols = pairs
+        core, rows, cols = _read_costs(cost)
         a, b = (
             None if side is None else own.values(side, name) for side, own, name in [(a, rows, "a"), (b, cols, "b")]
         )
-    total, arrays, stats = run(_core.transport, options, (rows, cols), a, b, str(fill), core=core)
+    total, arrays, stats = run(_core.transport, options, (rows, cols), a, b, str(fill), amount, core=core)
     used, amounts, pair_costs, leaving, arriving, unmet = arrays
     given = rows, cols, cost if isinstance(cost, Distances) else None
     return Transport(total, used.reshape(-1, 2), amounts, leaving, arriving, unmet, Stats(**stats), pair_costs, *given)
+
+
+def transport_costs(
+    a: ArrayLike, b: ArrayLike | None, cost: Distances | BipartiteLike, **options: Unpack[Options]
+) -> Array:
+    """The cost of the `transport` from each histogram of `a` to each of `b`. Each is proved, and all cores are used.
+
+    Args:
+        a: A histogram in each row of an array, a sparse matrix or a data frame. On a grid, each may have its shape.
+        b: The same for the histograms that take the mass. With `None`, they are those of `a`.
+        cost: The price of moving a unit from each bin of `a` to each bin of `b`, in any form that `transport` takes.
+        **options: method, threads, seed, time_limit and progress; see `Options`.
+
+    Returns:
+        A matrix with a row for each histogram of `a`, and a column for each of `b`. Whole masses and costs give
+        integers.
+
+    Raises:
+        InputError: If a mass is negative, or a number is NaN.
+        InfeasibleError: If two totals differ by more than round-off, or the allowed pairs cannot carry the masses.
+
+    Examples:
+        >>> import ohmflow
+        >>> ohmflow.transport_costs([[2, 0, 0], [1, 1, 0], [0, 0, 2]], None, ohmflow.Distances.on_grid(3)).tolist()
+        [[0, 1, 8], [1, 0, 5], [8, 5, 0]]
+    """
+    core, rows, cols = _read_costs(cost)
+    count, held = histograms(a, "a", rows)
+    if b is None and (rows is cols or rows.names(np.arange(rows.count)) == cols.names(np.arange(cols.count))):
+        other_count, taken = count, None
+    else:
+        other_count, taken = histograms(a, "a", cols) if b is None else histograms(b, "b", cols)
+    return run(_core.transport_costs, options, (rows, cols), held, taken, core=core).reshape(count, other_count)
+
+
+def _read_costs(cost: Any) -> tuple[Any, Vertices, Vertices]:
+    """What the core takes, and the names of the rows and the columns."""
+    if (pairs := all_pairs(cost)) is not None:
+        return pairs
+    graph = as_bipartite(cost, costs=True)
+    return graph._core, graph._rows, graph._cols
 
 
 def _is_plain(masses: Masses) -> bool:

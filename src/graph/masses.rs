@@ -41,11 +41,17 @@ impl Masses<'_> {
         self.sides().iter().all(|side| matches!(side, Numbers::Ints(_)))
     }
 
+    /// Refuses a wrong length, and a negative entry.
+    pub(crate) fn require_limits(&self, (rows, cols): (usize, usize)) -> Result<()> {
+        self.rows.require_non_negative("a", rows)?;
+        self.cols.require_non_negative("b", cols)
+    }
+
     /// Refuses bad entries, and totals that differ by more than round-off.
     pub(crate) fn placed(&self, (rows, cols): (usize, usize)) -> Result<PlacedMasses> {
         let is_limit = [FlowFill::Demand, FlowFill::Supply].map(|fill| [fill, FlowFill::Most].contains(&self.fill));
+        self.require_limits((rows, cols))?;
         for (side, (name, count)) in [("a", rows), ("b", cols)].into_iter().enumerate() {
-            self.sides()[side].require_non_negative(name, count)?;
             if !is_limit[side] {
                 self.sides()[side].require_finite(name, count)?;
             }

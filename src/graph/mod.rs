@@ -6,6 +6,7 @@ pub mod costs;
 mod entries;
 pub mod gates;
 mod grid;
+pub mod histograms;
 pub mod incidence;
 mod masses;
 mod network;

@@ -1,6 +1,7 @@
 //! Sums that add no round-off of their own, or next to none.
 
 use super::Total;
+use super::amount::nearest_float;
 
 /// The sum of two floats, and what it lost (Knuth).
 #[inline]
@@ -55,6 +56,81 @@ impl FromIterator<f64> for CompensatedSum {
         let mut sum = Self::default();
         terms.into_iter().for_each(|term| sum.add(term));
         sum
+    }
+}
+
+/// A number with twice the digits of a float (Dekker, 1971). The first float is the nearest, so the order is that of the numbers.
+#[derive(Clone, Copy, Debug, Default, PartialEq, PartialOrd)]
+pub struct DoubleFloat(f64, f64);
+
+impl DoubleFloat {
+    #[inline(always)]
+    pub fn sum_of(one: f64, other: f64) -> Self {
+        let (sum, lost) = two_sum(one, other);
+        Self(sum, lost)
+    }
+
+    pub fn of_whole(whole: i128) -> Self {
+        let nearest = nearest_float(whole);
+        Self(nearest, if nearest.abs() < 9e15 { 0.0 } else { nearest_float(whole - nearest as i128) })
+    }
+
+    pub fn max(self, other: Self) -> Self {
+        if other > self { other } else { self }
+    }
+
+    #[inline(always)]
+    pub fn abs(self) -> Self {
+        Self(self.0.abs(), self.0.signum() * self.1)
+    }
+
+    #[inline(always)]
+    pub fn squared(self) -> Self {
+        let square = self.0 * self.0;
+        Self::sum_of(square, self.0.mul_add(self.0, -square) + 2.0 * self.0 * self.1)
+    }
+
+    pub fn value(self) -> f64 {
+        self.0
+    }
+
+    /// For a whole number. Sums of such are exact up to 2¹⁰⁰.
+    pub fn whole(self) -> i128 {
+        self.0 as i128 + self.1 as i128
+    }
+}
+
+impl From<f64> for DoubleFloat {
+    fn from(value: f64) -> Self {
+        Self(value, 0.0)
+    }
+}
+
+impl std::ops::Add for DoubleFloat {
+    type Output = Self;
+
+    #[inline(always)]
+    fn add(self, other: Self) -> Self {
+        let (sum, lost) = two_sum(self.0, other.0);
+        Self::sum_of(sum, lost + (self.1 + other.1))
+    }
+}
+
+impl std::ops::Sub for DoubleFloat {
+    type Output = Self;
+
+    #[inline(always)]
+    fn sub(self, other: Self) -> Self {
+        self + -other
+    }
+}
+
+impl std::ops::Neg for DoubleFloat {
+    type Output = Self;
+
+    #[inline(always)]
+    fn neg(self) -> Self {
+        Self(-self.0, -self.1)
     }
 }
 

@@ -3,9 +3,12 @@
 use super::{Budget, Engine, LONG_STEPS};
 use crate::base::control::Method;
 use crate::graph::{Metric, PairCosts};
+use crate::scale::{TransportProblem, Volume};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum TransportEngine {
+    /// A maximum flow finds how much can move, and the problem is revised by that.
+    Bottleneck,
     Dense(DenseEngine),
     /// The pairs are listed, and solved as any graph is.
     Listed(Method),
@@ -14,6 +17,10 @@ pub enum TransportEngine {
 /// The engines whose memory is in proportion to the rows and columns.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum DenseEngine {
+    /// One of the others, on the rows and columns that have mass.
+    WithoutEmptyBins(Method),
+    /// One of the others on each side of the bottleneck.
+    Parts(Method),
     /// Sorting, for points on a line.
     Line,
     /// A minimum-cost flow between the neighbouring cells of a grid.
@@ -28,77 +35,96 @@ pub enum DenseEngine {
     LongSteps,
 }
 
-impl Engine for TransportEngine {
+impl Engine for DenseEngine {
     fn method(self) -> Method {
         match self {
-            Self::Listed(method) | Self::Dense(DenseEngine::Neighbours(method)) => method,
-            Self::Dense(DenseEngine::LongSteps) => Method::Electrical,
-            Self::Dense(_) => Method::Combinatorial,
+            Self::WithoutEmptyBins(method) | Self::Parts(method) | Self::Neighbours(method) => method,
+            Self::LongSteps => Method::Electrical,
+            _ => Method::Combinatorial,
         }
     }
 
     fn name(self) -> &'static str {
         match self {
-            Self::Dense(DenseEngine::Line) => "sorting",
-            Self::Dense(DenseEngine::Neighbours(_)) => "neighbours",
-            Self::Dense(DenseEngine::Layers) => "layers",
-            Self::Dense(DenseEngine::Paths(_)) => "augmenting paths",
-            Self::Dense(DenseEngine::Candidates) => "simplex on candidates",
-            Self::Dense(DenseEngine::LongSteps) => LONG_STEPS,
+            Self::WithoutEmptyBins(_) => "without empty bins",
+            Self::Parts(_) => "parts",
+            Self::Line => "sorting",
+            Self::Neighbours(_) => "neighbours",
+            Self::Layers => "layers",
+            Self::Paths(_) => "augmenting paths",
+            Self::Candidates => "simplex on candidates",
+            Self::LongSteps => LONG_STEPS,
+        }
+    }
+}
+
+impl Engine for TransportEngine {
+    fn method(self) -> Method {
+        match self {
+            Self::Bottleneck => Method::Combinatorial,
+            Self::Dense(engine) => engine.method(),
+            Self::Listed(method) => method,
+        }
+    }
+
+    fn name(self) -> &'static str {
+        match self {
+            Self::Bottleneck => "bottleneck",
+            Self::Dense(engine) => engine.name(),
             Self::Listed(_) => "listed pairs",
         }
     }
 }
 
-/// What a transport asks, apart from its costs.
-#[derive(Clone, Copy, Debug)]
-pub struct TransportFeatures {
-    /// Whether each side's masses are only limits.
-    is_optional: [bool; 2],
-    /// Whether all masses are one unit.
-    is_assignment: bool,
-}
-
-impl TransportFeatures {
-    pub fn measure(masses: &[Vec<i128>; 2], is_optional: [bool; 2]) -> Self {
-        Self { is_optional, is_assignment: masses.iter().flatten().all(|&mass| mass == 1) }
+/// Unless the masses are known to fit the pairs, only the engines go first that soon see if they do not. The dense engines give up if
+/// the costs in use are too far apart for 128 bits, and then the pairs are listed.
+pub fn transport_engines(method: Method, problem: &TransportProblem, is_known_to_fit: bool) -> Vec<TransportEngine> {
+    let mut engines = Vec::with_capacity(3);
+    if !is_known_to_fit {
+        let is_quick =
+            |engine: &DenseEngine| matches!(engine, DenseEngine::Line | DenseEngine::Paths(Budget::UNLIMITED));
+        engines.extend(by_shape(method, problem).filter(is_quick).map(TransportEngine::Dense));
+        engines.push(TransportEngine::Bottleneck);
+        return engines;
     }
+    if let Volume::Largest(_) = problem.volume {
+        engines.push(TransportEngine::Dense(DenseEngine::Parts(method)));
+    } else if drops_empty_bins(&problem.costs, occupied(&problem.masses)) {
+        engines.push(TransportEngine::Dense(DenseEngine::WithoutEmptyBins(method)));
+    } else {
+        engines.extend(dense_engines(method, problem).map(TransportEngine::Dense));
+    }
+    engines.push(TransportEngine::Listed(method));
+    engines
 }
 
-/// First any engine that suits the shape, and then the candidates. They give up if forbidden pairs keep the masses from
-/// moving, or if the costs in use are too far apart for 128 bits, and then the pairs are listed. So they are at once
-/// without `features`, for terms that no dense engine takes: bounds on pairs, and minimum loads.
-pub fn transport_engines(
-    method: Method,
-    costs: &PairCosts,
-    features: Option<TransportFeatures>,
-) -> Vec<TransportEngine> {
-    let listed = TransportEngine::Listed(method);
-    let Some(features) = features else { return vec![listed] };
+/// First any engine that suits the shape, and then the candidates.
+pub fn dense_engines(method: Method, problem: &TransportProblem) -> impl Iterator<Item = DenseEngine> + use<> {
     let general = if method == Method::Electrical { DenseEngine::LongSteps } else { DenseEngine::Candidates };
-    let dense = by_shape(method, costs, features).into_iter().chain([general]);
-    dense.map(TransportEngine::Dense).chain([listed]).collect()
+    by_shape(method, problem).into_iter().chain([general])
 }
 
 /// On a large grid the simplex method's trees get so deep that its time grows faster than the square of the cells.
 /// Augmenting paths need no set-up, so they win on a small assignment however long they get. On a middling one they get
 /// as long as the candidates would take. On a large one they win only if rows seldom compete, as with many more columns.
-fn by_shape(method: Method, costs: &PairCosts, features: TransportFeatures) -> Option<DenseEngine> {
+fn by_shape(method: Method, problem: &TransportProblem) -> Option<DenseEngine> {
+    let TransportProblem { costs, is_optional, .. } = problem;
     let (rows, cols) = costs.shape();
     let (short, long) = (rows.min(cols), rows.max(cols));
-    let balances = features.is_optional == [false; 2];
-    let is_city_grid = costs.lattice(Metric::CityBlock).is_some() && features.is_optional != [true; 2];
-    if short == 0 {
+    let has_minimums = (0..2).any(|side| is_optional[side] && problem.minimums[side].is_some());
+    let is_plain = !has_minimums && problem.pair_bounds.is_none() && matches!(problem.volume, Volume::Free);
+    let is_city_grid = costs.lattice(Metric::CityBlock).is_some() && *is_optional != [true; 2];
+    if short == 0 || !is_plain {
         None
     } else if method == Method::Electrical {
         is_city_grid.then_some(DenseEngine::Neighbours(method))
-    } else if balances && costs.on_a_line().is_some() {
+    } else if *is_optional != [true; 2] && costs.is_line() {
         Some(DenseEngine::Line)
     } else if is_city_grid {
         Some(DenseEngine::Neighbours(method))
-    } else if balances && costs.lattice(Metric::SqEuclidean).is_some() {
+    } else if *is_optional == [false; 2] && costs.lattice(Metric::SqEuclidean).is_some() {
         Some(DenseEngine::Layers)
-    } else if !features.is_assignment {
+    } else if costs.is_searched() || !problem.masses.iter().all(|side| side.iter().all(|&mass| mass == 1)) {
         None
     } else if short <= 200 {
         Some(DenseEngine::Paths(Budget::UNLIMITED))
@@ -107,6 +133,80 @@ fn by_shape(method: Method, costs: &PairCosts, features: TransportFeatures) -> O
     } else {
         (long >= 2 * short).then_some(DenseEngine::Paths(Budget(8 * short * long)))
     }
+}
+
+/// How many rows and how many columns have mass.
+pub fn occupied(masses: &[Vec<i128>; 2]) -> [usize; 2] {
+    masses.each_ref().map(|side| side.iter().filter(|&&mass| mass > 0).count())
+}
+
+/// Whether a transport goes on with only the `occupied` rows and columns. A line passes over the others for nothing. A lattice would lose
+/// its own engines, whose time goes by its cells and not by their pairs.
+pub fn drops_empty_bins(costs: &PairCosts, occupied: [usize; 2]) -> bool {
+    const PAIRS_FOR_A_CELL: usize = 256;
+    let (rows, cols) = costs.shape();
+    let pairs = occupied[0] * occupied[1];
+    let is_few = costs.separable().is_none() || pairs <= PAIRS_FOR_A_CELL * rows;
+    2 * pairs < rows * cols && is_few && !costs.is_line()
+}
+
+/// Whether rows and columns without mass get the best potentials that the others allow. Between the words of a vocabulary that would take
+/// many times as long as the solve.
+pub fn prices_empty_bins(problem: &TransportProblem) -> bool {
+    let costs = &problem.costs;
+    let (rows, cols) = costs.shape();
+    let is_cheap =
+        costs.is_matrix() || costs.is_line() || costs.separable().is_some() || rows * costs.row_work() <= 1 << 22;
+    is_cheap || rows * cols <= 8 * occupied(&problem.masses).iter().product::<usize>()
+}
+
+/// How the passes of a solve get at the distances.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Reading {
+    AsGiven,
+    /// Through a tree of boxes.
+    InBoxes,
+    /// From a matrix that is worked out once.
+    Stored,
+}
+
+/// Boxes pay where points have few coordinates and most pairs are out of reach. A matrix pays where a distance is much work, and is kept
+/// if it is small, or not much larger than the points.
+pub fn reading(costs: &PairCosts) -> Reading {
+    const MANY_COORDINATES: usize = 8;
+    const SMALL: usize = 1 << 24;
+    let (rows, cols) = costs.shape();
+    let work = costs.pair_work();
+    if costs.has_reach() && work <= MANY_COORDINATES && !takes_all_pairs((rows, cols)) && allowed_share(costs) <= 0.25 {
+        Reading::InBoxes
+    } else if work >= MANY_COORDINATES
+        && rows * cols <= SMALL.max(16 * (rows + cols) * work)
+        && costs.separable().is_none()
+    {
+        Reading::Stored
+    } else {
+        Reading::AsGiven
+    }
+}
+
+fn allowed_share(costs: &PairCosts) -> f64 {
+    const SAMPLE: usize = 256;
+    let (rows, cols) = costs.shape();
+    // Any order of the points is met evenly.
+    let pair = |index: usize| costs.at(index * rows / SAMPLE, index * 159 % SAMPLE * cols / SAMPLE);
+    (0..SAMPLE).filter(|&index| pair(index).is_finite()).count() as f64 / SAMPLE as f64
+}
+
+/// Whether the transports between histograms with so many `entries` on each side get their costs from one matrix. That pays once they would
+/// work out more pairs than it has.
+pub fn shares_costs(costs: &PairCosts, entries: [usize; 2]) -> bool {
+    let (rows, cols) = costs.shape();
+    entries[0].saturating_mul(entries[1]) >= rows * cols
+}
+
+/// Whether some rows and columns of a matrix are copied into one of their own, which is quicker to read.
+pub fn copies_selection((rows, cols): (usize, usize)) -> bool {
+    rows * cols <= 1 << 22
 }
 
 /// Whether every pair is a candidate from the start. On a small transport, one round over all pairs takes less than

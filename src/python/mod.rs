@@ -29,6 +29,7 @@ mod _core {
         calls::paper::{PyFlowReduction, PyMatchingReduction, check_paper_options},
         calls::rounding::{PySampler, birkhoff_decomposition, round_flow, round_matching},
         calls::transport::transport,
+        calls::transport::transport_costs,
         convert::columns::split_pairs,
         convert::costs::PyDistances,
         convert::graphs::{PyBipartiteGraph, PyGraph},

@@ -30,8 +30,7 @@ impl<'a> MatchingCapacities<'a> {
         for (edge, (&from, &to)) in graph.rows().iter().zip(graph.cols()).enumerate() {
             let most = given.most(edge);
             if most == UNBOUNDED {
-                let message = format!("the matching is unbounded: edge {edge}, its row and its column have no limit");
-                return Err(Error::Unbounded { message, arcs: vec![edge as u32] });
+                return Err(unbounded_edge(edge));
             }
             row[from as usize] = row[from as usize].saturating_add(most);
             col[to as usize] = col[to as usize].saturating_add(most);
@@ -59,6 +58,11 @@ impl MatchingProblem<'_> {
         let ends = self.row_capacity[row].min(self.col_capacity[col]);
         self.edge_capacity.map_or(ends, |capacity| ends.min(capacity[edge]))
     }
+}
+
+pub fn unbounded_edge(edge: usize) -> Error {
+    let message = format!("the matching is unbounded: edge {edge}, its row and its column have no limit");
+    Error::Unbounded { message, arcs: vec![edge as u32] }
 }
 
 /// The largest of `counts`. Refuses a wrong length or a negative entry.

@@ -38,6 +38,14 @@ impl CountedMasses {
         Ok(Self { amounts, counts: [counts, cols], is_optional })
     }
 
+    /// The vertices of `arcs` are one that supplies an amount, and then so many `rows` and the columns as limits. Also gives that amount.
+    pub fn with_amount(arcs: &PlainArcs, rows: usize, control: &Control) -> Result<(Self, i128)> {
+        let Self { amounts, counts: [amount, mut held], .. } = Self::new(arcs, 1, control)?;
+        let taken = held.split_off(rows);
+        let amount = amount[0].min(held.iter().sum()).min(taken.iter().sum());
+        Ok((Self { amounts, counts: [held, taken], is_optional: [true; 2] }, amount))
+    }
+
     /// The same masses with their round-off left elsewhere, so that each row and column ships as much as in `shipped`.
     pub fn shipping(&self, mut shipped: [Vec<i128>; 2]) -> Self {
         for side in (0..2).filter(|&side| self.is_optional[side]) {

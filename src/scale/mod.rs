@@ -8,9 +8,12 @@ pub mod degrees;
 mod divisor;
 pub mod grid;
 pub mod masses;
+pub mod pair_bounds;
+pub mod plan;
 mod problem;
 pub mod query;
 pub mod transport;
 
+pub use plan::{Plan, Potentials, RoughPotentials};
 pub use problem::{ArcFlow, CostProblem, FlowProblem};
-pub use transport::{Plan, Potentials, RoughPotentials, Shipment, TransportProblem};
+pub use transport::{Bottleneck, Shipment, TransportProblem, Volume};

@@ -1,27 +1,50 @@
-//! Transport between all rows and all columns as engines see it, and its answer.
+//! Transport between all rows and all columns, as engines see it.
 
-use std::borrow::Cow;
-use std::ops::Sub;
+use std::sync::Arc;
 
-use crate::Result;
-use crate::base::control::Control;
+use super::pair_bounds::PairBounds;
 use crate::graph::PairCosts;
-use crate::graph::costs::Survey;
-use crate::numbers::{Amount, Numbers, UNBOUNDED};
+use crate::graph::costs::{PairSet, Survey};
+use crate::numbers::Amount;
 
 /// Whole masses to move from rows to columns at the least cost. A pair's reduced cost is
-/// `cost − row_potential + col_potential`.
+/// `cost − row_potential + col_potential`, and is negative only if the pair is full.
 #[derive(Clone, Debug)]
 pub struct TransportProblem<'a> {
     pub costs: PairCosts<'a>,
     pub survey: Survey,
     /// Of the rows and of the columns. None is above [`TransportProblem::LARGEST_MASS`], and nor is the total that moves.
     pub masses: [Vec<i128>; 2],
-    /// Whether that side's masses are only limits. Then no row's potential is above `limit`, or no column's below
-    /// zero, and it is just that where some of the mass is left.
+    /// Whether that side's masses are only limits. Then a row's potential is at least `limit` if some of its mass is left, and
+    /// at most that if it ships more than it must. So is minus a column's, beside zero.
     pub is_optional: [bool; 2],
-    /// What a row pays for each unit that it keeps. It is zero unless both sides are optional.
+    /// What a row pays for each unit that it keeps. It is zero unless both sides are optional, and the volume is free.
     pub limit: f64,
+    /// What the vertices of an optional side must ship even so.
+    pub minimums: [Option<Vec<i128>>; 2],
+    pub pair_bounds: Option<Arc<PairBounds>>,
+    pub volume: Volume,
+}
+
+/// How much moves, where both sides are optional. Unless that is free, any level will do in place of the limit and of zero.
+#[derive(Clone, Debug)]
+pub enum Volume {
+    /// As much as pays.
+    Free,
+    /// Less than either side has. There are then no minimums, and no bounds on pairs.
+    Exactly(i128),
+    Largest(Arc<Bottleneck>),
+}
+
+/// A cut that shows how much can move at most.
+#[derive(Debug)]
+pub struct Bottleneck {
+    /// The masses of the rows that are not reached, of the columns that are, and of the `crossing` pairs.
+    pub amount: i128,
+    /// The rows and the columns that mass reaches which cannot move.
+    pub reached: [Vec<bool>; 2],
+    /// Every open pair from a row that is reached to a column that is not, with its capacity.
+    pub crossing: Vec<Shipment>,
 }
 
 /// An amount on a pair.
@@ -32,86 +55,105 @@ pub struct Shipment<T = i128> {
     pub amount: T,
 }
 
-/// Positive amounts on pairs that form no cycle, and potentials for the rows and the columns.
-#[derive(Clone, Debug)]
-pub struct Plan<P> {
-    pub shipments: Vec<Shipment>,
-    pub potentials: P,
-}
-
-/// The potentials of an optimum. They are whole just if the problem is.
-#[derive(Clone, Debug)]
-pub enum Potentials {
-    Whole([Vec<i128>; 2]),
-    Floats([Vec<f64>; 2]),
-}
-
-/// Potentials that were worked out in floats.
-#[derive(Clone, Debug)]
-pub struct RoughPotentials {
-    pub sides: [Vec<f64>; 2],
-    /// The most that round-off can have made a reduced cost negative. It is infinite if the plan itself is rough.
-    pub drift: f64,
-}
-
-/// Costs that have been checked, turned so that their rows are quick to read.
-pub struct SurveyedCosts<'a> {
-    costs: PairCosts<'a>,
-    survey: Survey,
-    is_turned: bool,
-}
-
-impl<'a> SurveyedCosts<'a> {
-    pub fn new(costs: &PairCosts<'a>, control: &Control) -> Result<Self> {
-        let is_turned = costs.runs_by_columns();
-        let costs = if is_turned { costs.transposed() } else { costs.clone() };
-        Ok(Self { survey: Survey::new(&costs, is_turned, control)?, costs, is_turned })
-    }
-
-    pub fn costs(&self) -> &PairCosts<'a> {
-        &self.costs
-    }
-
-    pub fn forbid_pairs(&self) -> bool {
-        self.survey.forbids_pairs
-    }
-
-    /// The arguments are for the caller's rows and columns.
-    pub fn problem(&self, mut masses: [Vec<i128>; 2], mut is_optional: [bool; 2], limit: f64) -> TransportProblem<'a> {
-        if self.is_turned {
-            masses.reverse();
-            is_optional.reverse();
-        }
-        TransportProblem { costs: self.costs.clone(), survey: self.survey.clone(), masses, is_optional, limit }
-    }
-
-    /// A plan for the caller's rows and columns, with its pairs in order.
-    pub fn turned_back(&self, plan: Plan<Potentials>, limit: f64) -> Plan<Potentials> {
-        let mut plan = if self.is_turned { plan.transposed(limit) } else { plan };
-        plan.shipments.sort_unstable_by_key(|shipment| (shipment.row, shipment.col));
-        plan
-    }
-}
-
-impl TransportProblem<'_> {
+impl<'a> TransportProblem<'a> {
     pub const LARGEST_MASS: i128 = 1 << 122;
     /// Whole potentials below this are added and compared exactly as floats, with two binary places to spare.
     pub const LARGEST_WHOLE_POTENTIAL: f64 = (1u64 << 48) as f64;
+
+    /// With no terms but the masses.
+    pub fn new(costs: PairCosts<'a>, survey: Survey, masses: [Vec<i128>; 2], is_optional: [bool; 2]) -> Self {
+        let minimums = [None, None];
+        Self { costs, survey, masses, is_optional, limit: 0.0, minimums, pair_bounds: None, volume: Volume::Free }
+    }
+
+    /// The same costs and bounds on pairs, for other masses.
+    pub fn with_masses(&self, masses: [Vec<i128>; 2], is_optional: [bool; 2]) -> Self {
+        let pair_bounds = self.pair_bounds.clone();
+        Self { pair_bounds, ..Self::new(self.costs.clone(), self.survey.clone(), masses, is_optional) }
+    }
+
+    /// Moves just this much, which neither side has less than.
+    pub fn moving(self, amount: i128) -> Self {
+        let is_optional = self.totals().map(|total| total > amount);
+        Self {
+            is_optional,
+            volume: if is_optional == [true; 2] { Volume::Exactly(amount) } else { Volume::Free },
+            ..self
+        }
+    }
+
+    pub fn totals(&self) -> [i128; 2] {
+        self.masses.each_ref().map(|side| side.iter().sum())
+    }
 
     /// Whether potentials are integers.
     pub fn is_whole(&self) -> bool {
         self.costs.are_whole() && self.limit.fract() == 0.0
     }
 
+    /// How much of its mass a row or a column may keep.
+    #[inline]
+    pub fn spare(&self, side: usize, index: usize) -> i128 {
+        let least = self.minimums[side].as_ref().map_or(0, |minimums| minimums[index]);
+        if self.is_optional[side] { self.masses[side][index] - least } else { 0 }
+    }
+
+    /// Whether a row or a column may keep all its mass.
+    #[inline]
+    pub fn may_rest(&self, side: usize, index: usize) -> bool {
+        self.is_optional[side] && self.minimums[side].as_ref().is_none_or(|minimums| minimums[index] == 0)
+    }
+
+    /// A pair's bound, if that is less than the masses at its ends.
+    #[inline]
+    pub fn capacity(&self, row: u32, col: u32) -> Option<i128> {
+        let bound = i128::from(self.pair_bounds.as_ref()?.at(row as usize, col as usize));
+        (bound < self.masses[0][row as usize].min(self.masses[1][col as usize])).then_some(bound)
+    }
+
+    /// The costs of the pairs that can take more, if these are `full`.
+    pub fn open_costs(&self, full: impl IntoIterator<Item = [u32; 2]>) -> PairCosts<'a> {
+        let Some(bounds) = &self.pair_bounds else { return self.costs.clone() };
+        self.costs.without(PairSet::new(self.masses[0].len(), bounds.closed().chain(full).collect()).into())
+    }
+
+    /// The rows and the columns that have mass.
+    pub fn occupied(&self) -> [Vec<u32>; 2] {
+        self.masses.each_ref().map(|side| (0..side.len() as u32).filter(|&index| side[index as usize] > 0).collect())
+    }
+
     /// The same problem from the columns to the rows. Its survey keeps only the range.
     pub fn transposed(&self) -> Self {
-        let ([rows, cols], [spare_rows, spare_cols]) = (self.masses.clone(), self.is_optional);
-        let survey = Survey { row_least: Vec::new(), ..self.survey };
+        let turned =
+            |bounds: &Arc<PairBounds>| bounds.moved(self.masses[1].len(), |[row, col]| Some([col, row])).into();
         Self {
             costs: self.costs.transposed(),
-            survey,
-            masses: [cols, rows],
-            is_optional: [spare_cols, spare_rows],
+            survey: Survey { row_least: Vec::new(), ..self.survey },
+            masses: [1, 0].map(|side| self.masses[side].clone()),
+            is_optional: [1, 0].map(|side| self.is_optional[side]),
+            limit: self.limit,
+            minimums: [1, 0].map(|side| self.minimums[side].clone()),
+            pair_bounds: self.pair_bounds.as_ref().map(turned),
+            volume: match &self.volume {
+                Volume::Largest(bottleneck) => Volume::Largest(bottleneck.transposed().into()),
+                volume => volume.clone(),
+            },
+        }
+    }
+
+    /// The same terms for some of the rows and the columns, each in ascending order. The volume is free, unless it was a number.
+    pub fn select(&self, chosen: [&[u32]; 2]) -> Self {
+        let of_side = |side: usize, all: &Vec<i128>| chosen[side].iter().map(|&index| all[index as usize]).collect();
+        let place = |side: usize, index: u32| Some(chosen[side].binary_search(&index).ok()? as u32);
+        let kept = |[row, col]: [u32; 2]| Some([place(0, row)?, place(1, col)?]);
+        let views = [0, 1].map(|side| Some(chosen[side]).filter(|chosen| chosen.len() < self.masses[side].len()));
+        Self {
+            costs: self.costs.select(views),
+            survey: Survey { row_least: Vec::new(), ..self.survey },
+            masses: [0, 1].map(|side| of_side(side, &self.masses[side])),
+            minimums: [0, 1].map(|side| self.minimums[side].as_ref().map(|all| of_side(side, all))),
+            pair_bounds: self.pair_bounds.as_ref().map(|bounds| bounds.moved(chosen[0].len(), kept).into()),
+            volume: if let Volume::Exactly(amount) = self.volume { Volume::Exactly(amount) } else { Volume::Free },
             ..*self
         }
     }
@@ -130,74 +172,17 @@ impl TransportProblem<'_> {
     }
 }
 
-fn transpose(shipments: &mut [Shipment]) {
-    shipments.iter_mut().for_each(|shipment| std::mem::swap(&mut shipment.row, &mut shipment.col));
-}
-
-/// Exchanges the sides of potentials, and measures them down from the `limit`.
-fn mirror<T: Copy + Sub<Output = T>>(sides: &mut [Vec<T>; 2], limit: T) {
-    sides.reverse();
-    sides.iter_mut().flatten().for_each(|potential| *potential = limit - *potential);
-}
-
-impl Plan<Potentials> {
-    /// The plan of the transposed problem.
-    pub fn transposed(mut self, limit: f64) -> Self {
-        transpose(&mut self.shipments);
-        match &mut self.potentials {
-            Potentials::Whole(sides) => mirror(sides, limit as i128),
-            Potentials::Floats(sides) => mirror(sides, limit),
-        }
-        self
-    }
-}
-
-impl Plan<RoughPotentials> {
-    /// The plan of the transposed problem.
-    pub fn transposed(mut self, limit: f64) -> Self {
-        transpose(&mut self.shipments);
-        mirror(&mut self.potentials.sides, limit);
-        self
-    }
-}
-
-impl Potentials {
-    /// `sides` are exact, or within the problem's tolerance.
-    pub fn of_floats(problem: &TransportProblem, sides: [Vec<f64>; 2]) -> Self {
-        match problem.is_whole() {
-            true => Self::Whole(sides.map(|side| side.into_iter().map(|float| i128::from(float as i64)).collect())),
-            false => Self::Floats(sides),
-        }
+impl Bottleneck {
+    pub fn transposed(&self) -> Self {
+        let reached = [1, 0].map(|side| self.reached[side].iter().map(|is_reached| !is_reached).collect());
+        let crossing = self.crossing.iter().map(|pair| Shipment { row: pair.col, col: pair.row, ..*pair }).collect();
+        Self { amount: self.amount, reached, crossing }
     }
 
-    /// The nearest floats.
-    pub fn floats(&self) -> Cow<'_, [Vec<f64>; 2]> {
-        match self {
-            Self::Whole(sides) => {
-                Cow::Owned(sides.each_ref().map(|side| side.iter().map(|own| own.to_f64()).collect()))
-            }
-            Self::Floats(sides) => Cow::Borrowed(sides),
-        }
+    /// The rows and the columns that are reached, or those that are not.
+    pub fn part(&self, is_reached: bool) -> [Vec<u32>; 2] {
+        let of_side =
+            |flags: &Vec<bool>| (0..flags.len() as u32).filter(|&at| flags[at as usize] == is_reached).collect();
+        self.reached.each_ref().map(of_side)
     }
-
-    /// The potentials for the caller, negated if they are `reversed`. `None` if whole ones do not fit 64 bits.
-    pub fn into_numbers(self, reversed: bool) -> Option<[Numbers; 2]> {
-        let narrow = |own: i128| i64::try_from(if reversed { -own } else { own }).ok().filter(|&own| own != UNBOUNDED);
-        match self {
-            Self::Whole(sides) => {
-                let [rows, cols] = sides.map(|side| side.into_iter().map(narrow).collect::<Option<_>>());
-                Some([rows?, cols?].map(Numbers::Ints))
-            }
-            Self::Floats(mut sides) => {
-                sides.iter_mut().flatten().for_each(|own| *own = if reversed { 0.0 - *own } else { *own + 0.0 });
-                Some(sides.map(Numbers::Floats))
-            }
-        }
-    }
-}
-
-/// The largest absolute potential, or infinity if one is not a number.
-pub fn magnitude(sides: &[Vec<f64>; 2]) -> f64 {
-    let size = |potential: &f64| if potential.is_nan() { f64::INFINITY } else { potential.abs() };
-    sides.iter().flatten().map(size).fold(0.0, f64::max)
 }

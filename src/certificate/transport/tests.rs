@@ -1,5 +1,6 @@
 use super::*;
 use crate::graph::costs::Survey;
+use crate::graph::{Metric, PairCosts};
 use crate::numbers::Values;
 
 fn verdict(costs: &PairCosts, is_optional: [bool; 2], pairs: &[[u32; 2]], potentials: Potentials) -> String {
@@ -7,7 +8,7 @@ fn verdict(costs: &PairCosts, is_optional: [bool; 2], pairs: &[[u32; 2]], potent
     let (rows, cols) = costs.shape();
     let masses = [rows, cols].map(|count| (0..count).map(|index| i128::from(index < 2)).collect());
     let survey = Survey::new(costs, false, control).unwrap();
-    let problem = TransportProblem { costs: costs.clone(), survey, masses, is_optional, limit: 0.0 };
+    let problem = TransportProblem::new(costs.clone(), survey, masses, is_optional);
     let shipments = pairs.iter().map(|&[row, col]| Shipment { row, col, amount: 1 }).collect();
     require_optimal(&problem, &Plan { shipments, potentials }, control)
         .map_or_else(|error| error.to_string(), |()| "proved".into())

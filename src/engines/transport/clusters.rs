@@ -6,7 +6,6 @@ use crate::Result;
 use crate::base::control::Control;
 use crate::graph::PairCosts;
 use crate::numbers::Amount;
-use crate::scale::TransportProblem;
 
 const LANDMARKS: usize = 8;
 
@@ -21,7 +20,6 @@ pub struct Profile {
 pub struct Cluster {
     /// The member that stands for all.
     pub centre: u32,
-    pub mass: i128,
     pub members: Vec<u32>,
 }
 
@@ -56,10 +54,8 @@ pub fn clusters(profiles: &mut [Profile], masses: &[i128], size: usize, control:
     while let Some(group) = stack.pop() {
         pulse.add(16 * group.len())?;
         if group.len() <= size {
-            let mass = group.iter().map(|member| masses[member.row as usize]).sum::<i128>();
-            let mass = mass.min(TransportProblem::LARGEST_MASS);
             let members = group.iter().map(|member| member.row);
-            found.push(Cluster { centre: most_central(group, masses), mass, members: members.collect() });
+            found.push(Cluster { centre: most_central(group, masses), members: members.collect() });
             continue;
         }
         let sample = || group.iter().step_by(group.len().div_ceil(32));

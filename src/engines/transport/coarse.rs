@@ -6,7 +6,8 @@ use super::{Estimate, IDLE, quantile, transform};
 use crate::base::control::Control;
 use crate::graph::costs::{Lattice, Survey};
 use crate::graph::{Metric, PairCosts};
-use crate::scale::TransportProblem;
+use crate::scale::pair_bounds::PairBounds;
+use crate::scale::{TransportProblem, Volume};
 use crate::{Result, policy};
 
 /// A coarser problem.
@@ -26,45 +27,52 @@ pub fn estimate(problem: &TransportProblem, control: &Control) -> Result<Estimat
         Some(lattice) => Some(halved(problem, lattice)),
         None => clustered(problem, control)?,
     };
+    let mut limit = problem.limit;
     let col_potentials = match coarser {
         Some(Coarser { problem: coarse, across, clusters }) => {
-            let (shipments, row_potentials) =
-                Rounds::new(&coarse, estimate(&coarse, control)?, control).approximate()?;
-            for (shipment, [by_row, by_col]) in shipments.iter().zip(clusters.iter().cycle()) {
+            let rough = Rounds::new(&coarse, estimate(&coarse, control)?, control).approximate()?;
+            limit = rough.limit;
+            for (shipment, [by_row, by_col]) in rough.shipments.iter().zip(clusters.iter().cycle()) {
                 let (rows, cols) = (&by_row[shipment.row as usize].members, &by_col[shipment.col as usize].members);
                 anchors.extend(rows.iter().flat_map(|&row| cols.iter().map(move |&col| [row, col])));
             }
-            transform::col_potentials(&across, &row_potentials, control)?
+            transform::col_potentials(&across, &rough.row_potentials, control)?
+        }
+        None if matches!(problem.volume, Volume::Exactly(_)) => {
+            let mut least = transform::row_potentials(costs, &vec![0.0; cols], control)?;
+            least.retain(|cost| cost.is_finite());
+            limit = quantile(&mut least, 0.5).unwrap_or(0.0);
+            vec![0.0; cols]
         }
         None if problem.is_optional[1] => vec![0.0; cols],
         None if problem.is_optional[0] => {
-            transform::col_potentials(costs, &settled(problem, 0, vec![0.0; rows]), control)?
+            transform::col_potentials(costs, &settled(problem, 0, limit, vec![0.0; rows]), control)?
         }
         None => {
             let row_least = match problem.survey.row_least.is_empty() {
                 true => transform::row_potentials(costs, &vec![0.0; cols], control)?,
                 false => problem.survey.row_least.clone(),
             };
-            transform::col_potentials(costs, &settled(problem, 0, row_least), control)?
+            transform::col_potentials(costs, &settled(problem, 0, limit, row_least), control)?
         }
     };
-    let col_potentials = settled(problem, 1, col_potentials);
-    let row_potentials = settled(problem, 0, transform::row_potentials(costs, &col_potentials, control)?);
-    Ok(Estimate { potentials: [row_potentials, col_potentials], anchors })
+    let col_potentials = settled(problem, 1, limit, col_potentials);
+    let row_potentials = settled(problem, 0, limit, transform::row_potentials(costs, &col_potentials, control)?);
+    Ok(Estimate { potentials: [row_potentials, col_potentials], limit, anchors })
 }
 
 /// The potentials of one side within their limit, and finite just where there is mass.
-fn settled(problem: &TransportProblem, side: usize, mut potentials: Vec<f64>) -> Vec<f64> {
+fn settled(problem: &TransportProblem, side: usize, limit: f64, mut potentials: Vec<f64>) -> Vec<f64> {
     let typical = match potentials.iter().all(|potential| potential.is_finite()) {
         true => 0.0,
         false => {
             quantile(&mut Vec::from_iter(potentials.iter().copied().filter(|p| p.is_finite())), 0.5).unwrap_or(0.0)
         }
     };
-    for (potential, &mass) in potentials.iter_mut().zip(&problem.masses[side]) {
-        *potential = match (side, problem.is_optional[side]) {
+    for (index, (potential, &mass)) in potentials.iter_mut().zip(&problem.masses[side]).enumerate() {
+        *potential = match (side, problem.may_rest(side, index)) {
             _ if mass == 0 => IDLE[side],
-            (0, true) => potential.min(problem.limit),
+            (0, true) => potential.min(limit),
             (_, true) => potential.max(0.0),
             _ if potential.is_finite() => *potential,
             _ => typical,
@@ -73,9 +81,24 @@ fn settled(problem: &TransportProblem, side: usize, mut potentials: Vec<f64>) ->
     potentials
 }
 
-fn with<'a>(problem: &TransportProblem, costs: PairCosts<'a>, masses: [Vec<i128>; 2]) -> TransportProblem<'a> {
-    let survey = Survey { row_least: Vec::new(), ..problem.survey };
-    TransportProblem { costs, survey, masses, is_optional: problem.is_optional, limit: problem.limit }
+/// The same terms for rows and columns that stand for several. `merged` adds up a side's amounts, and a pair stands for `block`.
+fn with<'a>(
+    problem: &TransportProblem,
+    costs: PairCosts<'a>,
+    merged: impl Fn(usize, &[i128]) -> Vec<i128>,
+    block: usize,
+) -> TransportProblem<'a> {
+    let widened = |bounds: &PairBounds| PairBounds::each(costs.shape().0, bounds.usual.saturating_mul(block as i64));
+    TransportProblem {
+        survey: Survey { row_least: Vec::new(), ..problem.survey },
+        masses: [0, 1].map(|side| merged(side, &problem.masses[side])),
+        is_optional: problem.is_optional,
+        limit: problem.limit,
+        minimums: [0, 1].map(|side| problem.minimums[side].as_ref().map(|minimums| merged(side, minimums))),
+        pair_bounds: problem.pair_bounds.as_deref().map(|bounds| widened(bounds).into()),
+        volume: problem.volume.clone(),
+        costs,
+    }
 }
 
 fn clustered<'a>(problem: &TransportProblem<'a>, control: &Control) -> Result<Option<Coarser<'a>>> {
@@ -83,7 +106,10 @@ fn clustered<'a>(problem: &TransportProblem<'a>, control: &Control) -> Result<Op
     let counts = [rows, cols].map(|masses| masses.iter().filter(|&&mass| mass > 0).count());
     let Some(sizes) = policy::cluster_sizes(counts) else { return Ok(None) };
     let side = |costs: &PairCosts, masses: [&[i128]; 2], size| -> Result<Option<Vec<Cluster>>> {
-        let profiles = profiles(costs, masses, problem.survey.largest, control)?;
+        let profiles = match costs.has_reach() {
+            true => profiles(&costs.at_any_distance(), masses, f64::MAX, control)?,
+            false => profiles(costs, masses, problem.survey.largest, control)?,
+        };
         profiles.map(|mut profiles| clusters(&mut profiles, masses[0], size, control)).transpose()
     };
     let (by_row, by_col) = control.both(
@@ -94,9 +120,17 @@ fn clustered<'a>(problem: &TransportProblem<'a>, control: &Control) -> Result<Op
     Ok(by_row?.zip(by_col?).map(|clusters| {
         let clusters: [Vec<Cluster>; 2] = clusters.into();
         let [rows, cols] = clusters.each_ref().map(|side| Vec::from_iter(side.iter().map(|cluster| cluster.centre)));
-        let masses = clusters.each_ref().map(|side| side.iter().map(|cluster| cluster.mass).collect());
-        let coarse = with(problem, problem.costs.select([Some(&rows), Some(&cols)]), masses);
-        Coarser { problem: coarse, across: problem.costs.select([Some(&rows), None]), clusters: Some(clusters) }
+        let merged = |side: usize, amounts: &[i128]| {
+            let total =
+                |cluster: &Cluster| cluster.members.iter().map(|&member| amounts[member as usize]).sum::<i128>();
+            clusters[side].iter().map(|cluster| total(cluster).min(TransportProblem::LARGEST_MASS)).collect()
+        };
+        // Centres may be out of reach where their members are not, and then mass that has to move could not.
+        let may_all_rest = problem.is_optional == [true; 2] && problem.minimums == [None, None];
+        let is_free = may_all_rest && matches!(problem.volume, Volume::Free);
+        let costs = if is_free { problem.costs.clone() } else { problem.costs.at_any_distance() };
+        let coarse = with(problem, costs.select([Some(&rows), Some(&cols)]), merged, sizes[0] * sizes[1]);
+        Coarser { problem: coarse, across: costs.select([Some(&rows), None]), clusters: Some(clusters) }
     }))
 }
 
@@ -107,9 +141,10 @@ pub fn halved<'a>(problem: &TransportProblem, lattice: &Lattice) -> Coarser<'a> 
         axes: lattice.axes.each_ref().map(|axes| axes.iter().map(halve).collect()),
         spacing: 2.0 * lattice.spacing,
     };
-    let masses = [0, 1].map(|side| {
-        let mut masses = vec![0; coarse.count(side)];
-        for (cell, &mass) in problem.masses[side].iter().enumerate() {
+    let counts = [0, 1].map(|side| coarse.count(side));
+    let merged = |side: usize, amounts: &[i128]| {
+        let mut masses = vec![0; counts[side]];
+        for (cell, &mass) in amounts.iter().enumerate() {
             let (mut rest, mut block, mut stride) = (cell, 0, 1);
             for length in lattice.axes[side].iter().rev().map(Vec::len) {
                 (rest, block, stride) =
@@ -118,8 +153,8 @@ pub fn halved<'a>(problem: &TransportProblem, lattice: &Lattice) -> Coarser<'a> 
             masses[block] = TransportProblem::LARGEST_MASS.min(masses[block] + mass);
         }
         masses
-    });
+    };
     let across = Lattice { axes: [coarse.axes[0].clone(), lattice.axes[1].clone()], spacing: lattice.spacing };
     let [coarse, across] = [coarse, across].map(|lattice| PairCosts::of_lattice(lattice, Metric::SqEuclidean, false));
-    Coarser { problem: with(problem, coarse, masses), across, clusters: None }
+    Coarser { problem: with(problem, coarse, merged, 1 << (2 * lattice.dimensions()).min(60)), across, clusters: None }
 }

@@ -5,7 +5,7 @@ use super::transform;
 use crate::Result;
 use crate::base::control::Control;
 use crate::policy::{Budgeted, GaveUp};
-use crate::scale::transport::magnitude;
+use crate::scale::plan::magnitude;
 use crate::scale::{Plan, Potentials, RoughPotentials, Shipment, TransportProblem};
 
 /// Whether the engine's own bound on its round-off shows the plan to be optimal.

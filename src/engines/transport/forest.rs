@@ -14,12 +14,32 @@ type Branch = (u32, u32);
 
 /// Empties one shipment of each cycle, so that fewer than `rows + cols` stay positive. Every sum at a row or a column is
 /// kept. Each shipment outside a spanning forest takes a walk around its cycle.
-pub fn without_cycles<T>(shipments: &mut [Shipment<T>], (rows, cols): (usize, usize), control: &Control) -> Result<()>
+pub fn without_cycles<T>(shipments: &mut [Shipment<T>], shape: (usize, usize), control: &Control) -> Result<()>
 where
     T: Copy + Default + PartialOrd + AddAssign + SubAssign,
 {
+    without_open_cycles(shipments, |_| None, shape, control)
+}
+
+/// The same where some shipments have a `capacity`. A cycle is then also broken by filling one.
+pub fn without_open_cycles<T>(
+    shipments: &mut [Shipment<T>],
+    capacity: impl Fn(usize) -> Option<T>,
+    (rows, cols): (usize, usize),
+    control: &Control,
+) -> Result<()>
+where
+    T: Copy + Default + PartialOrd + AddAssign + SubAssign,
+{
+    let room = |shipments: &[Shipment<T>], index: u32| {
+        let mut room = capacity(index as usize)?;
+        room -= shipments[index as usize].amount;
+        Some(room)
+    };
+    let is_open =
+        |&index: &u32| shipments[index as usize].amount > T::default() && room(shipments, index) != Some(T::default());
     let ends = Vec::from_iter(shipments.iter().map(|shipment| [shipment.row, shipment.col + rows as u32]));
-    let used = Vec::from_iter((0..ends.len() as u32).filter(|&index| shipments[index as usize].amount > T::default()));
+    let used = Vec::from_iter((0..ends.len() as u32).filter(is_open));
     let mut branch = spanning_forest(rows + cols, &ends, &used, control)?;
     let others = Vec::from_iter(
         used.into_iter().filter(|&index| ends[index as usize].iter().all(|&end| branch[end as usize].1 != index)),
@@ -43,17 +63,21 @@ where
         while paths[first].pop() != Some(apex) {}
 
         // From either end the branches lose and gain in turn, as the new shipment gains.
-        let losing = (0..2).flat_map(|side| (0..paths[side].len()).step_by(2).map(move |place| (side, place)));
-        let amount_at =
-            |(side, place): (usize, usize)| shipments[branch[paths[side][place] as usize].1 as usize].amount;
-        let emptied = losing.reduce(|least, next| if amount_at(next) < amount_at(least) { next } else { least });
-        let (side, place) = emptied.expect("a row and a column are at least one branch apart");
-        let moved = amount_at((side, place));
+        let leeway = |side: usize, place: usize| {
+            let own = branch[paths[side][place] as usize].1;
+            let leeway = if place % 2 == 0 { shipments[own as usize].amount } else { room(shipments, own)? };
+            Some((leeway, Some((side, place))))
+        };
+        let along = (0..2).flat_map(|side| (0..paths[side].len()).filter_map(move |place| leeway(side, place)));
+        let leeways = along.chain(room(shipments, index).map(|room| (room, None)));
+        let tightest = leeways.reduce(|least, next| if next.0 < least.0 { next } else { least });
+        let (moved, blocked_at) = tightest.expect("a row and a column are at least one branch apart");
         for (place, &vertex) in paths.iter().flat_map(|path| path.iter().enumerate()) {
             let amount = &mut shipments[branch[vertex as usize].1 as usize].amount;
             if place % 2 == 0 { *amount -= moved } else { *amount += moved }
         }
         shipments[index as usize].amount += moved;
+        let Some((side, place)) = blocked_at else { continue };
         let mut link = (ends[index as usize][1 - side], index);
         for &vertex in &paths[side][..=place] {
             link = (vertex, std::mem::replace(&mut branch[vertex as usize], link).1);

@@ -8,11 +8,30 @@ use crate::numbers::Amount;
 
 /// One round's problem, in whole costs. Its vertices are those of a [`Basis`].
 pub struct Restricted<P> {
+    /// The candidates that have no capacity.
     pub pairs: Vec<Pair<P>>,
+    /// The other pairs, and the arcs to or from the root by which a vertex may keep a part of its mass.
+    pub bounded: Vec<BoundedArc<P>>,
     /// The potential of each vertex at which its arc to or from the root is tight.
     pub bounds: Vec<P>,
     /// What makes each vertex's branch tight: its potential less its parent's.
     pub above_parent: Vec<P>,
+}
+
+#[derive(Clone, Copy)]
+pub struct BoundedArc<P> {
+    pub tail: u32,
+    pub head: u32,
+    pub cost: P,
+    pub capacity: i128,
+    pub state: ArcState,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum ArcState {
+    Empty,
+    Full,
+    BranchOf(u32),
 }
 
 /// What solves the rounds.

@@ -4,16 +4,20 @@
 
 mod assign;
 mod basis;
+mod bottleneck;
 mod clusters;
 mod coarse;
 mod envelope;
 mod finish;
 mod forest;
+mod isotonic;
 mod layers;
 mod line;
 mod master;
+mod parts;
 mod pivots;
 mod pricing;
+mod restriction;
 mod rounds;
 mod smoothing;
 #[cfg(test)]
@@ -22,12 +26,14 @@ mod transform;
 
 pub use assign::assign;
 pub use basis::Basis;
+pub use bottleneck::bottleneck;
 pub use coarse::estimate;
 pub use finish::{finish, is_exact, settled};
-pub use forest::without_cycles;
+pub use forest::{without_cycles, without_open_cycles};
 pub use layers::by_layers;
 pub use line::along_line;
 pub use master::{Master, Restricted};
+pub use parts::{across_bottleneck, without_empty_bins};
 pub use pricing::cheapest_pairs;
 pub use rounds::Rounds;
 
@@ -43,6 +49,8 @@ pub struct Pair<C = f64> {
 pub struct Estimate {
     /// They leave no reduced cost negative, and are finite just where there is mass.
     pub potentials: [Vec<f64>; 2],
+    /// What a row pays for keeping a unit. Where the volume is fixed, that is an estimate too.
+    pub limit: f64,
     /// The pairs within those that the coarser plan uses. They can carry all that it does.
     pub anchors: Vec<[u32; 2]>,
 }

@@ -9,16 +9,18 @@
 //! that unit is too coarse for the plan that is found, the last rounds use 128 bits.
 
 use super::basis::{ABSENT, Basis};
-use super::master::{Master, Restricted};
+use super::master::Master;
 use super::pivots::Pivots;
+use super::restriction::Candidates;
 use super::{Estimate, IDLE, Pair, pricing, quantile, transform};
 use crate::Result;
 use crate::base::control::Control;
 use crate::base::groups::Groups;
+use crate::graph::PairCosts;
 use crate::numbers::Amount;
 use crate::numbers::units::BinaryUnit;
 use crate::policy::{self, Budgeted, GaveUp};
-use crate::scale::{Plan, Potentials, RoughPotentials, Shipment, TransportProblem};
+use crate::scale::{Plan, Potentials, RoughPotentials, Shipment, TransportProblem, Volume};
 
 /// Sums of potentials beyond this could overflow a float.
 const LARGEST_POTENTIAL: f64 = 1e280;
@@ -33,7 +35,7 @@ pub struct Rounds<'a> {
     problem: &'a TransportProblem<'a>,
     control: &'a Control<'a>,
     basis: Basis,
-    /// Of the rows and then the columns.
+    /// Of the vertices of the basis.
     potentials: Vec<f64>,
     bounds: Vec<f64>,
     /// How far the bounds were set from the potentials, and how often that has grown without new pairs.
@@ -50,15 +52,26 @@ pub struct Rounds<'a> {
     count: usize,
 }
 
+/// A plan after a few rounds.
+pub struct Approximation {
+    pub shipments: Vec<Shipment>,
+    pub row_potentials: Vec<f64>,
+    /// As in an [`Estimate`].
+    pub limit: f64,
+}
+
 impl<'a> Rounds<'a> {
     /// Starts with nothing shipped.
     pub fn new(problem: &'a TransportProblem<'a>, start: Estimate, control: &'a Control<'a>) -> Self {
         let pair = |&[row, col]: &[u32; 2]| Pair { row, col, cost: problem.costs.at(row as usize, col as usize) };
+        let basis = Basis::star(problem);
+        let mut potentials = start.potentials.concat();
+        potentials.extend(basis.has_hub().then_some(start.limit));
         Self {
             problem,
             control,
-            basis: Basis::star(problem),
-            potentials: start.potentials.concat(),
+            basis,
+            potentials,
             bounds: Vec::new(),
             width: 0.0,
             idle_growths: 0,
@@ -76,9 +89,17 @@ impl<'a> Rounds<'a> {
         plan: Plan<RoughPotentials>,
         control: &'a Control<'a>,
     ) -> Result<Self> {
+        let mut shipments = plan.shipments.clone();
+        if let Volume::Exactly(_) = problem.volume {
+            let mut kept = problem.masses[0].clone();
+            plan.shipments.iter().for_each(|shipment| kept[shipment.row as usize] -= shipment.amount);
+            let to_hub = |(row, amount)| Shipment { row, col: problem.masses[1].len() as u32, amount };
+            shipments.extend((0..).zip(kept).filter(|&(_, amount)| amount > 0).map(to_hub));
+        }
+        let limit = plan.potentials.sides[0].iter().copied().fold(f64::MIN, f64::max);
         let mut rounds =
-            Self::new(problem, Estimate { potentials: plan.potentials.sides, anchors: Vec::new() }, control);
-        rounds.basis = Basis::of_plan(problem, &plan.shipments, control)?;
+            Self::new(problem, Estimate { potentials: plan.potentials.sides, limit, anchors: Vec::new() }, control);
+        rounds.basis = Basis::of_plan(problem, &shipments, control)?;
         let rows = rounds.basis.rows;
         for (vertex, _) in rounds.basis.branches.iter().enumerate().filter(|(_, branch)| branch.parent == ABSENT) {
             rounds.potentials[vertex] = IDLE[usize::from(vertex >= rows)];
@@ -88,8 +109,7 @@ impl<'a> Rounds<'a> {
         Ok(rounds)
     }
 
-    /// The shipments and the rows' potentials after a few rounds.
-    pub fn approximate(mut self) -> Result<(Vec<Shipment>, Vec<f64>)> {
+    pub fn approximate(mut self) -> Result<Approximation> {
         self.open()?;
         for round in 1..=MOST_COARSE_ROUNDS {
             if self.magnitude() > LARGEST_POTENTIAL {
@@ -104,8 +124,9 @@ impl<'a> Rounds<'a> {
                 self.widen(shortfall.max(f64::MIN_POSITIVE));
             }
         }
+        let limit = self.potentials.get(self.basis.rows + self.basis.cols).copied().unwrap_or(self.problem.limit);
         self.potentials.truncate(self.basis.rows);
-        Ok((self.basis.shipments(), self.potentials))
+        Ok(Approximation { shipments: self.basis.shipments(), row_potentials: self.potentials, limit })
     }
 
     /// An optimum for costs that are cut to the master's digits. It gives up if the masses cannot be moved, or if the
@@ -148,19 +169,20 @@ impl<'a> Rounds<'a> {
             if !floats_suffice && !is_wide {
                 (is_wide, self.unit) = (true, None);
             } else if let Some(end) = self.conclude(shortfall)? {
-                let is_free = self.problem.survey.least >= 0.0 && tolerance == 0.0;
+                let shipments = self.basis.shipments();
+                let is_free = self.problem.survey.least >= 0.0 && tolerance == 0.0 || shipments.is_empty();
                 let is_resolved =
                     floats_suffice || is_free || self.problem.is_whole() || self.unit().float(2.0) <= tolerance;
                 if end.is_err() || !is_resolved && self.problem.costs.is_matrix() {
                     return Ok(Err(GaveUp));
                 }
                 let potentials = if self.problem.is_whole() && !floats_suffice {
-                    let (rows, cols) = wide.split_at(self.basis.rows);
+                    let (rows, cols) = wide[..self.basis.rows + self.basis.cols].split_at(self.basis.rows);
                     transform::completed_exactly(self.problem, [rows.to_vec(), cols.to_vec()], self.control)?
                 } else {
                     self.completed_from_floats()?
                 };
-                return Ok(Ok(Plan { shipments: self.basis.shipments(), potentials }));
+                return Ok(Ok(Plan { shipments, potentials }));
             }
         }
     }
@@ -201,8 +223,8 @@ impl<'a> Rounds<'a> {
         let (magnitude, is_whole) = (self.magnitude(), self.is_exact_in_floats());
         let noise = if is_whole { 0.25 } else { (16.0 * FLOAT_ERROR * magnitude).max(f64::MIN_POSITIVE) };
         let fresh = match self.has_all_pairs {
-            true => pricing::all_pairs(&self.problem.costs, self.sides()),
-            false => pricing::cheapest_pairs(&self.problem.costs, self.sides(), noise, self.control)?,
+            true => pricing::all_pairs(&self.problem.open_costs([]), self.sides()),
+            false => pricing::cheapest_pairs(&self.open_costs(), self.sides(), noise, self.control)?,
         };
         // The largest cost may stand for infinity.
         let gaps = fresh.iter().step_by((fresh.len() / 64) | 1).filter(|pair| pair.cost < self.problem.survey.largest);
@@ -236,29 +258,53 @@ impl<'a> Rounds<'a> {
     }
 
     fn centre(&mut self) {
-        let (rows, &TransportProblem { is_optional, limit, .. }) = (self.basis.rows, self.problem);
-        let (highest, lowest) =
-            (if is_optional[0] { limit } else { f64::MAX }, if is_optional[1] { 0.0 } else { f64::MIN });
-        let bound = |(vertex, &potential): (usize, &f64)| match vertex < rows {
+        let bound = |(vertex, &potential): (usize, &f64)| match (vertex < self.basis.rows, self.resting_level(vertex)) {
             _ if potential.is_infinite() => 0.0,
-            true => highest.min(potential + self.width),
-            false => lowest.max(potential - self.width),
+            (true, level) => level.unwrap_or(f64::MAX).min(potential + self.width),
+            (false, level) => level.unwrap_or(f64::MIN).max(potential - self.width),
         };
         self.bounds = self.potentials.iter().enumerate().map(bound).collect();
     }
 
+    /// The potential at which a vertex may leave all its mass with the root, if there is one.
+    #[inline]
+    fn resting_level(&self, vertex: usize) -> Option<f64> {
+        let Basis { rows, cols, .. } = self.basis;
+        match vertex.checked_sub(rows) {
+            None => (!self.basis.has_hub() && self.problem.may_rest(0, vertex)).then_some(self.problem.limit),
+            Some(col) => (col < cols && self.problem.may_rest(1, col)).then_some(0.0),
+        }
+    }
+
     /// The mass that goes through the root, other than what an optional side may keep.
     fn stray(&self) -> f64 {
-        let strays = |vertex: usize| {
-            let side = usize::from(vertex >= self.basis.rows);
-            !(self.problem.is_optional[side] && self.bounds[vertex] == [self.problem.limit, 0.0][side])
+        let at_root = |vertex: usize| {
+            let branch = self.basis.branches[vertex];
+            if branch.parent == self.basis.root() { branch.amount.to_f64() } else { 0.0 }
         };
-        let at_root = self.basis.branches.iter().enumerate().filter(|(_, branch)| branch.parent == self.basis.root());
-        at_root.filter(|&(vertex, _)| strays(vertex)).map(|(_, branch)| branch.amount.to_f64()).sum()
+        let mut keepers = self.basis.keepers.iter().peekable();
+        let mut strays = |vertex: usize| match keepers.next_if(|keeper| keeper.vertex as usize == vertex) {
+            None if self.resting_level(vertex) == Some(self.bounds[vertex]) => 0.0,
+            None => at_root(vertex),
+            Some(keeper) => match (keeper.keeps_all, self.candidates().keeps_in_earnest(keeper)) {
+                (false, true) => 0.0,
+                (true, false) => at_root(vertex) + keeper.spare.to_f64(),
+                _ => at_root(vertex),
+            },
+        };
+        (0..self.bounds.len()).map(&mut strays).sum()
+    }
+
+    fn candidates(&self) -> Candidates<'_> {
+        Candidates { problem: self.problem, basis: &self.basis, pairs: &self.pairs, bounds: &self.bounds }
     }
 
     fn solve<P: Amount, M: Master>(&mut self, master: &mut M) -> Result<Vec<P>> {
-        let round = self.restricted::<P>(M::COST_BITS + 8 * (size_of::<P>() as u32 - 8));
+        let farthest = self.bounds.iter().fold(0.0, |farthest: f64, bound| farthest.max(bound.abs()));
+        let slack = 8.0 * self.blur() + 4.0 * self.float_error() * farthest;
+        let bits = M::COST_BITS + 8 * (size_of::<P>() as u32 - 8);
+        let (round, unit) = self.candidates().restricted::<P>(slack, self.unit, bits);
+        self.unit = Some(unit);
         let mut potentials = master.optimise(&round, &mut self.basis, self.control)?;
         if self.problem.is_optional == [false; 2] {
             // Any constant may be added, and floats keep the most digits near zero.
@@ -268,52 +314,11 @@ impl<'a> Rounds<'a> {
             let median = if present.is_empty() { P::ZERO } else { *present.select_nth_unstable(middle).1 };
             potentials.iter_mut().for_each(|potential| *potential -= median);
         }
-        let unit = self.unit();
         for (float, whole) in self.potentials.iter_mut().zip(&potentials).filter(|(float, _)| float.is_finite()) {
             *float = unit.float(whole.to_f64());
         }
         self.count += 1;
         Ok(potentials)
-    }
-
-    /// Leaves out the pairs that are dearer than the way through the root.
-    fn restricted<P: Amount>(&mut self, bits: u32) -> Restricted<P> {
-        let (rows, bounds) = (self.basis.rows, &self.bounds);
-        let farthest = bounds.iter().fold(0.0, |farthest: f64, bound| farthest.max(bound.abs()));
-        let slack = 8.0 * self.blur() + 4.0 * self.float_error() * farthest;
-        let fits = |pair: &&Pair| pair.cost <= bounds[pair.row as usize] - bounds[rows + pair.col as usize] + slack;
-        let above_parent = |vertex: u32| match self.basis.pair(vertex) {
-            Some([row, col]) => {
-                self.problem.costs.at(row as usize, col as usize) * if vertex == row { 1.0 } else { -1.0 }
-            }
-            None => bounds[vertex as usize],
-        };
-        let above_parent: Vec<f64> = (0..self.basis.root()).map(above_parent).collect();
-        let costs = self.pairs.iter().filter(fits).map(|pair| pair.cost).chain(above_parent.iter().copied());
-        let largest = costs.fold(farthest, |largest, cost| if cost.abs() > largest { cost.abs() } else { largest });
-        let finest = if self.problem.is_whole() { Some(BinaryUnit::ONE) } else { None };
-        let needed = BinaryUnit::holding(largest, bits - bounds.len().max(1).ilog2());
-        let unit = [self.unit, finest].into_iter().flatten().fold(needed, Ord::max);
-        self.unit = Some(unit);
-        let whole = |&value: &f64| P::from_f64(unit.count(value));
-        // A float holds a whole cost only up to 2⁵³.
-        let is_long = self.problem.is_whole() && unit == BinaryUnit::ONE && largest > 2f64.powi(52);
-        let cost_of = |Pair { row, col, cost }| match is_long {
-            true => P::from_i128(self.problem.costs.whole_at(row as usize, col as usize)),
-            false => whole(&cost),
-        };
-        let branch = |(vertex, above): (u32, &f64)| match self.basis.pair(vertex) {
-            Some([row, col]) if vertex == row => cost_of(Pair { row, col, cost: *above }),
-            Some([row, col]) => -cost_of(Pair { row, col, cost: -above }),
-            None => whole(above),
-        };
-        let pairs =
-            self.pairs.iter().filter(fits).map(|&pair| Pair { row: pair.row, col: pair.col, cost: cost_of(pair) });
-        Restricted {
-            pairs: pairs.collect(),
-            bounds: bounds.iter().map(whole).collect(),
-            above_parent: (0..).zip(&above_parent).map(branch).collect(),
-        }
     }
 
     fn unit(&self) -> BinaryUnit {
@@ -334,7 +339,7 @@ impl<'a> Rounds<'a> {
             return Ok(0.0);
         }
         let blur = self.blur();
-        let fresh = pricing::cheapest_pairs(&self.problem.costs, self.sides(), 0.75 * blur, self.control)?;
+        let fresh = pricing::cheapest_pairs(&self.open_costs(), self.sides(), 0.75 * blur, self.control)?;
         let shortfall =
             self.shortfall(fresh.iter().map(|&pair| (pair, -self.reduced(pair))).filter(|&(_, by)| by > blur));
         if shortfall > 0.0 || self.stray() > 0.0 {
@@ -364,7 +369,7 @@ impl<'a> Rounds<'a> {
             cost.saturating_add(by_col[col as usize] - by_row[row as usize])
         };
         let fresh =
-            pricing::violated_pairs(&self.problem.costs, self.sides(), 2.0 * self.blur(), exactly, self.control)?;
+            pricing::violated_pairs(&self.open_costs(), self.sides(), 2.0 * self.blur(), exactly, self.control)?;
         let shortfall = self.shortfall(fresh.iter().map(|&pair| (pair, unit.float(-exactly(pair) as f64))));
         self.add(fresh)?;
         Ok(shortfall)
@@ -399,7 +404,11 @@ impl<'a> Rounds<'a> {
     }
 
     fn sides(&self) -> [&[f64]; 2] {
-        self.potentials.split_at(self.basis.rows).into()
+        self.potentials[..self.basis.rows + self.basis.cols].split_at(self.basis.rows).into()
+    }
+
+    fn open_costs(&self) -> PairCosts<'a> {
+        self.problem.open_costs(self.basis.full.iter().map(|pair| [pair.row, pair.col]))
     }
 
     #[inline]

@@ -14,7 +14,7 @@ use crate::scale::{Plan, Potentials, TransportProblem};
 
 fn balanced(costs: PairCosts, masses: [Vec<i128>; 2]) -> TransportProblem {
     let survey = Survey::new(&costs, false, &Control::default()).unwrap();
-    TransportProblem { costs, survey, masses, is_optional: [false; 2], limit: 0.0 }
+    TransportProblem::new(costs, survey, masses, [false; 2])
 }
 
 fn by_rounds(problem: &TransportProblem) -> Plan<Potentials> {
@@ -62,7 +62,7 @@ fn sorting_and_rounds_agree_on_timestamps() {
         let held = Vec::from_iter((0..120).map(|_| rng.random_range(0..4)));
         let taken = held.iter().rev().copied().collect();
         let problem = balanced(PairCosts::between(&x, &y, 1, metric).unwrap(), [held, taken]);
-        let plan = along_line(&problem, problem.costs.on_a_line().unwrap(), &Control::default()).unwrap();
+        let plan = along_line(&problem, &Control::default()).unwrap().unwrap();
         assert_eq!(proved_cost(&problem, &plan), proved_cost(&problem, &by_rounds(&problem)));
     }
 }

@@ -5,10 +5,12 @@ use crate::Result;
 use crate::base::control::Control;
 use crate::base::processor::{least_of, vectorised};
 use crate::graph::PairCosts;
-use crate::graph::costs::TILE;
+use crate::graph::costs::{Line, TILE};
 use crate::numbers::Amount;
-use crate::scale::transport::magnitude;
-use crate::scale::{Potentials, TransportProblem};
+use crate::numbers::sums::DoubleFloat;
+use crate::policy;
+use crate::scale::plan::magnitude;
+use crate::scale::{Potentials, TransportProblem, Volume};
 
 const LANES: usize = 8;
 
@@ -16,6 +18,12 @@ const LANES: usize = 8;
 pub fn row_potentials(costs: &PairCosts, col_potentials: &[f64], control: &Control) -> Result<Vec<f64>> {
     if let Some((lattice, metric)) = costs.separable() {
         return Ok(envelope::nearest(lattice, metric, col_potentials, control)?.0);
+    }
+    if let Some(line) = costs.sorted_line(control) {
+        return on_line(&line, col_potentials, control);
+    }
+    if costs.is_searched() {
+        return costs.least_sums(col_potentials, |_| f64::INFINITY, control);
     }
     let shares = costs.in_shares(control, |rows| {
         let (mut potentials, mut room, mut pulse) = (Vec::new(), [0.0; TILE], control.pulse());
@@ -37,12 +45,23 @@ pub fn row_potentials(costs: &PairCosts, col_potentials: &[f64], control: &Contr
     Ok(shares.concat())
 }
 
+/// Offers are compared with twice the digits, since an error in one row's choice would be handed on to others.
+fn on_line(line: &Line, col_potentials: &[f64], control: &Control) -> Result<Vec<f64>> {
+    let by_rank = Vec::from_iter(line.order(1).iter().map(|&col| col_potentials[col as usize]));
+    let offering = Vec::from_iter((0..by_rank.len() as u32).filter(|&col| by_rank[col as usize].is_finite()));
+    let offer = |row: usize, col: usize| line.precise_cost(row, col) + by_rank[col].into();
+    let mut potentials = vec![f64::INFINITY; line.order(0).len()];
+    for (rank, col) in line.best_columns(&offering, offer, control)?.into_iter().enumerate() {
+        col.inspect(|&col| potentials[line.order(0)[rank] as usize] = offer(rank, col as usize).value());
+    }
+    Ok(potentials)
+}
+
 /// The lowest potential of each column that leaves no reduced cost negative.
 pub fn col_potentials(costs: &PairCosts, row_potentials: &[f64], control: &Control) -> Result<Vec<f64>> {
-    if let Some((lattice, metric)) = costs.separable() {
+    if costs.separable().is_some() || costs.is_line() || costs.is_searched() {
         let negated: Vec<f64> = row_potentials.iter().map(|potential| -potential).collect();
-        return Ok(envelope::nearest(&lattice.transposed(), metric, &negated, control)?
-            .0
+        return Ok(self::row_potentials(&costs.transposed(), &negated, control)?
             .iter()
             .map(|least| 0.0 - least)
             .collect());
@@ -70,29 +89,54 @@ pub fn col_potentials(costs: &PairCosts, row_potentials: &[f64], control: &Contr
     Ok(shares.into_iter().reduce(higher).unwrap_or_default())
 }
 
-/// Gives the columns without mass the best potentials that the rows allow, and then those rows.
+/// Gives the columns without mass the best potentials that the rows allow, and then those rows. Where the policy spares that pass, they
+/// get ones that the least cost allows.
 pub fn completed(
     problem: &TransportProblem,
     mut potentials: [Vec<f64>; 2],
     control: &Control,
 ) -> Result<[Vec<f64>; 2]> {
+    let finite = |side: &[f64]| Vec::from_iter(side.iter().copied().filter(|potential| potential.is_finite()));
+    let highest = |rows: &[f64]| finite(rows).into_iter().reduce(f64::max).unwrap_or(0.0);
     for side in [1, 0].into_iter().filter(|&side| problem.masses[side].contains(&0)) {
-        let best = match side {
-            0 => row_potentials(&problem.costs, &potentials[1], control)?,
-            _ => col_potentials(&problem.costs, &potentials[0], control)?,
+        let least = problem.survey.least;
+        let best = match (side, policy::prices_empty_bins(problem)) {
+            (0, true) => row_potentials(&problem.costs, &potentials[1], control)?,
+            (_, true) => col_potentials(&problem.costs, &potentials[0], control)?,
+            (0, false) => {
+                vec![least + potentials[1].iter().copied().fold(f64::INFINITY, f64::min); potentials[0].len()]
+            }
+            (_, false) => vec![highest(&potentials[0]) - least; potentials[1].len()],
         };
         // A stand-in for infinity must not show in them.
         let known = potentials.iter().flatten().filter(|potential| potential.is_finite());
         let far = known.fold(0.0, |far: f64, potential| far.max(2.0 * potential.abs()));
         let far = if problem.costs.is_matrix() { far } else { far + problem.survey.magnitude() };
+        let limit = if matches!(problem.volume, Volume::Free) { problem.limit } else { highest(&potentials[0]) };
         for (potential, best) in potentials[side].iter_mut().zip(best).filter(|(own, _)| own.is_infinite()) {
             *potential = match (side, problem.is_optional[side]) {
-                (0, is_optional) => best.min(if is_optional { problem.limit } else { far }),
+                (0, is_optional) => best.min(if is_optional { limit } else { far }),
                 (_, is_optional) => best.max(if is_optional { 0.0 } else { -far }),
             };
         }
     }
     Ok(potentials)
+}
+
+/// [`completed`], given the potential of each row and column that has mass.
+pub fn completed_precisely(
+    problem: &TransportProblem,
+    precise: impl Fn(usize, usize) -> DoubleFloat,
+    control: &Control,
+) -> Result<Potentials> {
+    let absent = |side: usize| if problem.is_whole() { 0.0 } else { IDLE[side] };
+    let known = |side: usize, index: usize| {
+        if problem.masses[side][index] > 0 { precise(side, index) } else { absent(side).into() }
+    };
+    match Potentials::of_precise(problem, known) {
+        Potentials::Whole(whole) => completed_exactly(problem, whole, control),
+        Potentials::Floats(floats) => completed(problem, floats, control).map(Potentials::Floats),
+    }
 }
 
 /// [`completed`] for whole potentials, whose entries without mass may be anything. Where floats cannot hold them, those

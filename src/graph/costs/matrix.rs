@@ -7,8 +7,14 @@ use crate::numbers::Values;
 use crate::numbers::values::{Entry, with_entries};
 
 #[derive(Clone, Debug)]
+enum Entries<'a> {
+    Borrowed(&'a Values<'a>),
+    Owned(Arc<Values<'static>>),
+}
+
+#[derive(Clone, Debug)]
 pub struct Matrix<'a> {
-    entries: &'a Values<'a>,
+    entries: Entries<'a>,
     /// How far apart two rows lie, and two columns.
     strides: [usize; 2],
     /// The rows and the columns that are in view, if not all.
@@ -19,11 +25,23 @@ pub struct Matrix<'a> {
 
 impl<'a> Matrix<'a> {
     pub fn new(entries: &'a Values<'a>, cols: usize) -> Self {
+        Self::of(Entries::Borrowed(entries), cols)
+    }
+
+    pub fn owning(entries: Values<'static>, cols: usize) -> Self {
+        Self::of(Entries::Owned(entries.into()), cols)
+    }
+
+    fn of(entries: Entries<'a>, cols: usize) -> Self {
         Self { entries, strides: [cols, 1], chosen: [None, None], is_transposed: false, is_negated: false }
     }
 
+    #[inline(always)]
     pub fn entries(&self) -> &Values<'a> {
-        self.entries
+        match &self.entries {
+            Entries::Borrowed(entries) => entries,
+            Entries::Owned(entries) => entries,
+        }
     }
 
     pub fn is_transposed(&self) -> bool {
@@ -36,7 +54,7 @@ impl<'a> Matrix<'a> {
 
     pub fn transposed(&self) -> Self {
         let ([rows, cols], [down, across]) = (self.chosen.clone(), self.strides);
-        Self { strides: [across, down], chosen: [cols, rows], is_transposed: !self.is_transposed, ..*self }
+        Self { strides: [across, down], chosen: [cols, rows], is_transposed: !self.is_transposed, ..self.clone() }
     }
 
     pub fn negated(&self) -> Self {
@@ -49,7 +67,7 @@ impl<'a> Matrix<'a> {
             (Some(now), None) => Some(now.into()),
             (None, before) => before.clone(),
         };
-        Self { chosen: [0, 1].map(narrowed), ..*self }
+        Self { chosen: [0, 1].map(narrowed), ..self.clone() }
     }
 
     #[inline(always)]
@@ -60,22 +78,31 @@ impl<'a> Matrix<'a> {
     #[inline]
     pub fn at(&self, row: usize, col: usize) -> f64 {
         let place = self.offset(0, row) + self.offset(1, col);
-        let cost = with_entries!(self.entries, entries => entries[place].float());
+        let cost = with_entries!(self.entries(), entries => entries[place].float());
         if self.is_negated { opposite(cost) } else { cost }
     }
 
     /// An integer entry, with all its digits.
     pub fn whole_at(&self, row: usize, col: usize) -> i128 {
         let place = self.offset(0, row) + self.offset(1, col);
-        let cost = i128::from(with_entries!(self.entries, entries => entries[place].whole()));
+        let cost = i128::from(with_entries!(self.entries(), entries => entries[place].whole()));
         if self.is_negated { -cost } else { cost }
     }
 
+    /// Some costs of a row, if they can be read where they lie.
     #[inline(always)]
-    pub fn line<'b>(&'b self, row: usize, cols: Range<usize>, room: &'b mut [f64]) -> &'b [f64] {
+    pub fn in_place(&self, row: usize, cols: Range<usize>) -> Option<&[f64]> {
+        let is_plain = self.strides[1] == 1 && self.chosen[1].is_none() && !self.is_negated;
+        match self.entries() {
+            Values::F64(entries) if is_plain => Some(&entries[self.offset(0, row)..][cols]),
+            _ => None,
+        }
+    }
+
+    #[inline(always)]
+    pub fn write_line(&self, row: usize, cols: Range<usize>, room: &mut [f64]) {
         let (start, stride) = (self.offset(0, row), self.strides[1]);
-        match (self.entries, &self.chosen[1]) {
-            (Values::F64(entries), None) if stride == 1 && !self.is_negated => return &entries[start..][cols],
+        match (self.entries(), &self.chosen[1]) {
             (Values::I64(entries), None) if stride == 1 => widen(&entries[start..][cols], room),
             (entries, None) if stride == 1 => with_entries!(entries, entries => {
                 for (cost, entry) in room.iter_mut().zip(&entries[start..][cols]) {
@@ -99,7 +126,6 @@ impl<'a> Matrix<'a> {
                 *cost = opposite(*cost);
             }
         }
-        room
     }
 }
 

@@ -1,60 +1,43 @@
 //! The cost of every pair of a row and a column, where the pairs are too many to list.
 
+mod boxes;
+mod coordinates;
 mod lattice;
+mod line;
+mod listing;
 mod matrix;
+mod metric;
+mod pair_set;
 mod points;
+mod search;
+mod sphere;
 mod survey;
+#[cfg(test)]
+mod tests;
+mod vectors;
 
 use std::ops::Range;
-use std::str::FromStr;
+use std::sync::{Arc, OnceLock};
 
+use boxes::Boxes;
 pub use lattice::Lattice;
+pub use line::Line;
 use matrix::Matrix;
-pub use points::Line;
+pub use metric::Metric;
+pub use pair_set::PairSet;
 use points::Points;
+pub use search::Seeker;
+use sphere::Sphere;
 pub use survey::Survey;
+use vectors::Vectors;
 
-use super::{BipartiteGraph, MAX_VERTICES, check_arc_count};
-use crate::base::control::{Control, Footprint};
+use super::MAX_VERTICES;
+use crate::base::control::Control;
 use crate::numbers::{Numbers, Values};
-use crate::{Error, Result, refuse};
+use crate::{Result, refuse};
 
 /// Passes read a row in pieces of this many columns, so that what they keep for the columns stays in the cache.
 pub const TILE: usize = 512;
-
-/// How the distance between two points is measured.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Metric {
-    /// The sum of the squared differences.
-    #[default]
-    SqEuclidean,
-    /// Its square root.
-    Euclidean,
-    /// The sum of the absolute differences.
-    CityBlock,
-}
-
-impl Metric {
-    /// What a `gap` along one axis adds to the sum over all.
-    #[inline(always)]
-    pub(crate) fn along_axis(self, gap: f64) -> f64 {
-        if self == Self::CityBlock { gap.abs() } else { gap * gap }
-    }
-}
-
-impl FromStr for Metric {
-    type Err = Error;
-
-    fn from_str(name: &str) -> Result<Self> {
-        match name {
-            "sqeuclidean" => Ok(Self::SqEuclidean),
-            "euclidean" => Ok(Self::Euclidean),
-            "cityblock" => Ok(Self::CityBlock),
-            _ => refuse!("metric must be \"sqeuclidean\", \"euclidean\" or \"cityblock\", not {name:?}"),
-        }
-    }
-}
 
 /// A cost for each pair of a row and a column: a matrix that is read where it lies, or distances that are worked out
 /// when they are needed. Infinity forbids a pair.
@@ -62,6 +45,13 @@ impl FromStr for Metric {
 pub struct PairCosts<'a> {
     shape: [usize; 2],
     source: Source<'a>,
+    /// Points that are further apart are forbidden.
+    within: f64,
+    /// Whether the costs are minus the distances.
+    is_negated: bool,
+    /// If searches go by boxes, those around the rows and around the columns, once they have been built.
+    boxes: Option<[Arc<OnceLock<Boxes>>; 2]>,
+    hidden: Option<Hidden>,
 }
 
 #[derive(Clone, Debug)]
@@ -70,6 +60,36 @@ enum Source<'a> {
     Points(Points),
     /// The points of a lattice, which are kept beside it.
     Lattice(Points, Lattice),
+    Vectors(Vectors),
+    Sphere(Sphere),
+}
+
+/// Pairs that lines and searches take for forbidden.
+#[derive(Clone, Debug)]
+struct Hidden {
+    pairs: Arc<PairSet>,
+    is_transposed: bool,
+}
+
+impl Source<'_> {
+    /// No distance is larger.
+    fn diameter(&self) -> f64 {
+        match self {
+            Self::Matrix(_) => f64::INFINITY,
+            Self::Points(points) | Self::Lattice(points, _) => points.diameter(),
+            Self::Vectors(vectors) => vectors.diameter,
+            Self::Sphere(sphere) => sphere.diameter(),
+        }
+    }
+
+    /// The points by which boxes can rule pairs out.
+    fn in_space(&self) -> Option<&Points> {
+        match self {
+            Self::Points(points) | Self::Lattice(points, _) => Some(points).filter(|points| points.fit_floats()),
+            Self::Sphere(sphere) => Some(&sphere.chords),
+            Self::Matrix(_) | Self::Vectors(_) => None,
+        }
+    }
 }
 
 impl<'a> PairCosts<'a> {
@@ -83,25 +103,44 @@ impl<'a> PairCosts<'a> {
 
     /// The distances from the points `x` to the points `y`. Each point is `dimensions` numbers in a row.
     pub fn between(x: &Values, y: &Values, dimensions: usize, metric: Metric) -> Result<Self> {
-        let points = Points::new([x, y], dimensions, metric)?;
-        Self::new(points.shape(), Source::Points(points))
+        let source = coordinates::source([x, y], dimensions, metric)?;
+        Self::new([x, y].map(|side| side.len() / dimensions), source)
     }
 
     /// The distances between the cells of a grid, which are numbered in C order.
     pub fn on_grid(shape: &[usize], metric: Metric) -> Result<Self> {
+        if matches!(metric, Metric::Cosine | Metric::Haversine) {
+            refuse!("the cells of a grid have no angles, so \"cosine\" and \"haversine\" need points");
+        }
         Ok(Self::of_lattice(Lattice::of_cells(shape)?, metric, true))
+    }
+
+    /// The same distances, with the pairs forbidden that cost more than `reach`.
+    pub fn within(&self, reach: f64) -> Result<Self> {
+        if self.is_matrix() {
+            refuse!("within needs points: in a matrix, put inf for the pairs that are forbidden");
+        }
+        if reach < 0.0 || reach.is_nan() {
+            refuse!("within is {reach}, but must be zero or more");
+        }
+        let within = if reach < self.source.diameter() { reach.min(self.within) } else { self.within };
+        Ok(Self { within, ..self.clone() })
     }
 
     pub(crate) fn of_lattice(lattice: Lattice, metric: Metric, has_whole_points: bool) -> Self {
         let points = Points::of_lattice(&lattice, metric, has_whole_points);
-        Self { shape: points.shape(), source: Source::Lattice(points, lattice) }
+        Self::of(points.shape(), Source::Lattice(points, lattice))
     }
 
     fn new(shape: [usize; 2], source: Source<'a>) -> Result<Self> {
         if shape[0].saturating_add(shape[1]) > MAX_VERTICES {
             refuse!("{} rows and {} columns are more than the limit of {MAX_VERTICES}", shape[0], shape[1]);
         }
-        Ok(Self { shape, source })
+        Ok(Self::of(shape, source))
+    }
+
+    fn of(shape: [usize; 2], source: Source<'a>) -> Self {
+        Self { shape, source, within: f64::INFINITY, is_negated: false, boxes: None, hidden: None }
     }
 
     /// The numbers of rows and of columns.
@@ -115,26 +154,59 @@ impl<'a> PairCosts<'a> {
             Source::Matrix(matrix) => Source::Matrix(matrix.transposed()),
             Source::Points(points) => Source::Points(points.transposed()),
             Source::Lattice(points, lattice) => Source::Lattice(points.transposed(), lattice.transposed()),
+            Source::Vectors(vectors) => Source::Vectors(vectors.transposed()),
+            Source::Sphere(sphere) => Source::Sphere(sphere.transposed()),
         };
-        Self { shape: [self.shape[1], self.shape[0]], source }
+        let boxes = self.boxes.clone().map(|[rows, cols]| [cols, rows]);
+        let hidden = self.hidden.clone().map(|hidden| Hidden { is_transposed: !hidden.is_transposed, ..hidden });
+        Self { shape: [self.shape[1], self.shape[0]], source, boxes, hidden, ..*self }
     }
 
     /// Minus the costs. Infinity of either sign then forbids a pair.
     pub(crate) fn negated(&self) -> Self {
-        let source = match &self.source {
-            Source::Matrix(matrix) => Source::Matrix(matrix.negated()),
-            Source::Points(points) | Source::Lattice(points, _) => Source::Points(points.negated()),
-        };
-        Self { shape: self.shape, source }
+        match &self.source {
+            Source::Matrix(matrix) => Self { source: Source::Matrix(matrix.negated()), ..self.clone() },
+            _ => Self { is_negated: !self.is_negated, ..self.clone() },
+        }
     }
 
-    /// The costs between some of the rows and some of the columns. `None` keeps a whole side.
+    /// The costs between some of the rows and some of the columns, with none hidden. `None` keeps a whole side.
     pub(crate) fn select(&self, chosen: [Option<&[u32]>; 2]) -> Self {
         let source = match &self.source {
             Source::Matrix(matrix) => Source::Matrix(matrix.select(chosen)),
             Source::Points(points) | Source::Lattice(points, _) => Source::Points(points.select(chosen)),
+            Source::Vectors(vectors) => Source::Vectors(vectors.select(chosen)),
+            Source::Sphere(sphere) => Source::Sphere(sphere.select(chosen)),
         };
-        Self { shape: [0, 1].map(|side| chosen[side].map_or(self.shape[side], <[u32]>::len)), source }
+        let shape = [0, 1].map(|side| chosen[side].map_or(self.shape[side], <[u32]>::len));
+        let kept = |boxes: &[Arc<_>; 2]| {
+            [0, 1].map(|side| if chosen[side].is_none() { Arc::clone(&boxes[side]) } else { Arc::default() })
+        };
+        Self { shape, source, boxes: self.boxes.as_ref().map(kept), hidden: None, ..*self }
+    }
+
+    /// The same costs, where lines and searches pass over these `pairs`.
+    pub(crate) fn without(&self, pairs: Arc<PairSet>) -> Self {
+        Self { hidden: Some(Hidden { pairs, is_transposed: false }), ..self.clone() }
+    }
+
+    /// The same distances, however far.
+    pub(crate) fn at_any_distance(&self) -> Self {
+        Self { within: f64::INFINITY, ..self.clone() }
+    }
+
+    /// The same costs, searched by boxes if they can be.
+    pub(crate) fn in_boxes(&self) -> Self {
+        Self { boxes: self.source.in_space().map(|_| Default::default()), ..self.clone() }
+    }
+
+    fn column_boxes(&self, control: &Control) -> Result<Option<&Boxes>> {
+        let Some(([_, cell], points)) = self.boxes.as_ref().zip(self.source.in_space()) else { return Ok(None) };
+        if cell.get().is_none() {
+            let boxes = Boxes::new(points, control)?;
+            cell.get_or_init(|| boxes);
+        }
+        Ok(cell.get())
     }
 
     /// Whether the costs are integers.
@@ -142,6 +214,8 @@ impl<'a> PairCosts<'a> {
         match &self.source {
             Source::Matrix(matrix) => !matrix.entries().are_floats(),
             Source::Points(points) | Source::Lattice(points, _) => points.are_whole(),
+            Source::Vectors(vectors) => vectors.are_whole,
+            Source::Sphere(_) => false,
         }
     }
 
@@ -149,15 +223,45 @@ impl<'a> PairCosts<'a> {
         matches!(self.source, Source::Matrix(_))
     }
 
+    /// Whether some points may be too far apart to be paired.
+    pub(crate) fn has_reach(&self) -> bool {
+        self.within < f64::INFINITY
+    }
+
+    /// Whether each of these `bins` is as far from each other as that from it. Points are asked only if they are the same on both sides.
+    pub(crate) fn is_symmetric(&self, bins: &[u32], control: &Control) -> Result<bool> {
+        const BLOCK: usize = 32;
+        let agree = |row: u32, col: u32| {
+            let [row, col] = [row as usize, col as usize];
+            let cost = self.at(row, col);
+            cost == self.at(col, row)
+                && (cost.abs() < 9e15 || !self.are_whole() || self.whole_at(row, col) == self.whole_at(col, row))
+        };
+        if !self.is_matrix() {
+            return Ok(bins.iter().all(|&bin| self.at(bin as usize, bin as usize) == 0.0));
+        }
+        let mut pulse = control.pulse();
+        for (index, rows) in bins.chunks(BLOCK).enumerate() {
+            for cols in bins.chunks(BLOCK).take(index + 1) {
+                pulse.add(BLOCK * BLOCK)?;
+                if !rows.iter().all(|&row| cols.iter().all(|&col| agree(row, col))) {
+                    return Ok(false);
+                }
+            }
+        }
+        Ok(true)
+    }
+
     /// Whether a column is quicker to read than a row.
     pub(crate) fn runs_by_columns(&self) -> bool {
         matches!(&self.source, Source::Matrix(matrix) if matrix.is_transposed())
     }
 
-    /// The lattice of the points, if their distance is by this `metric`.
+    /// The lattice of the points, if every pair is open and costs its distance by this `metric`.
     pub(crate) fn lattice(&self, metric: Metric) -> Option<&Lattice> {
+        let is_plain = !self.is_negated && !self.has_reach() && self.hidden.is_none();
         match &self.source {
-            Source::Lattice(points, lattice) if points.metric() == metric => Some(lattice),
+            Source::Lattice(points, lattice) if is_plain && points.metric() == metric => Some(lattice),
             _ => None,
         }
     }
@@ -167,11 +271,19 @@ impl<'a> PairCosts<'a> {
         [Metric::SqEuclidean, Metric::CityBlock].into_iter().find_map(|metric| Some((self.lattice(metric)?, metric)))
     }
 
-    /// The points, if the costs are distances along one line.
-    pub(crate) fn on_a_line(&self) -> Option<Line<'_>> {
+    /// Whether the costs are distances along one line.
+    pub(crate) fn is_line(&self) -> bool {
+        let is_plain = !self.is_negated && self.hidden.is_none();
+        matches!(&self.source, Source::Points(points) | Source::Lattice(points, _) if is_plain && points.are_on_a_line())
+    }
+
+    /// The points in order, if they are on a line.
+    pub(crate) fn sorted_line(&self, control: &Control) -> Option<Line> {
         match &self.source {
-            Source::Points(points) | Source::Lattice(points, _) => points.on_a_line(),
-            Source::Matrix(_) => None,
+            Source::Points(points) | Source::Lattice(points, _) if self.is_line() => {
+                Some(points.line(self.within, control))
+            }
+            _ => None,
         }
     }
 
@@ -183,8 +295,8 @@ impl<'a> PairCosts<'a> {
     /// The share by which a whole cost may differ from its float.
     pub(crate) fn float_error(&self) -> f64 {
         match &self.source {
-            Source::Matrix(_) => f64::EPSILON,
             Source::Points(points) | Source::Lattice(points, _) => f64::EPSILON * (2 + points.dimensions()) as f64,
+            _ => f64::EPSILON,
         }
     }
 
@@ -193,7 +305,9 @@ impl<'a> PairCosts<'a> {
     pub(crate) fn whole_at(&self, row: usize, col: usize) -> i128 {
         match &self.source {
             Source::Matrix(matrix) => matrix.whole_at(row, col),
+            Source::Points(points) | Source::Lattice(points, _) if self.is_negated => -points.whole_at(row, col),
             Source::Points(points) | Source::Lattice(points, _) => points.whole_at(row, col),
+            Source::Vectors(_) | Source::Sphere(_) => (self.at(row, col) as i64).into(),
         }
     }
 
@@ -205,22 +319,76 @@ impl<'a> PairCosts<'a> {
         }
     }
 
-    /// The cost of one pair, to the same bits as in its [`PairCosts::line`].
+    /// The cost of one pair, even a hidden one, to the same bits as in its [`PairCosts::line`].
     #[inline]
     pub(crate) fn at(&self, row: usize, col: usize) -> f64 {
         match &self.source {
             Source::Matrix(matrix) => matrix.at(row, col),
-            Source::Points(points) | Source::Lattice(points, _) => points.at(row, col),
+            Source::Points(points) | Source::Lattice(points, _) => self.cost_of(points.at(row, col)),
+            Source::Vectors(vectors) => self.cost_of(vectors.at(row, col)),
+            Source::Sphere(sphere) => self.cost_of(sphere.at(row, col)),
+        }
+    }
+
+    #[inline]
+    fn unless_hidden(&self, row: usize, col: usize) -> f64 {
+        if self.is_hidden(row, col) { f64::INFINITY } else { self.at(row, col) }
+    }
+
+    #[inline]
+    fn is_hidden(&self, row: usize, col: usize) -> bool {
+        self.hidden.as_ref().is_some_and(|Hidden { pairs, is_transposed }| {
+            if *is_transposed { pairs.place(col, row) } else { pairs.place(row, col) }.is_some()
+        })
+    }
+
+    #[inline(always)]
+    fn cost_of(&self, distance: f64) -> f64 {
+        let cost = if self.is_negated { 0.0 - distance } else { distance };
+        if distance > self.within { f64::INFINITY } else { cost }
+    }
+
+    #[inline(always)]
+    fn to_costs(&self, distances: &mut [f64]) {
+        if self.is_negated || self.has_reach() {
+            distances.iter_mut().for_each(|distance| *distance = self.cost_of(*distance));
         }
     }
 
     /// The costs of some columns of a row, which are written to `room` unless they can be read where they lie.
     #[inline(always)]
     pub(crate) fn line<'b>(&'b self, row: usize, cols: Range<usize>, room: &'b mut [f64]) -> &'b [f64] {
+        let hidden = match &self.hidden {
+            None => &[],
+            Some(Hidden { pairs, is_transposed: false }) => pairs.within(row, &cols),
+            Some(_) => return self.one_by_one(row, cols, room),
+        };
+        if let (Source::Matrix(matrix), []) = (&self.source, hidden)
+            && let Some(line) = matrix.in_place(row, cols.clone())
+        {
+            return line;
+        }
         let room = &mut room[..cols.len()];
+        self.write_line(row, cols.start, room);
+        hidden.iter().for_each(|&col| room[col as usize - cols.start] = f64::INFINITY);
+        room
+    }
+
+    fn one_by_one<'b>(&self, row: usize, cols: Range<usize>, room: &'b mut [f64]) -> &'b [f64] {
+        let room = &mut room[..cols.len()];
+        room.iter_mut().zip(cols).for_each(|(cost, col)| *cost = self.unless_hidden(row, col));
+        room
+    }
+
+    #[inline(always)]
+    fn write_line(&self, row: usize, start: usize, line: &mut [f64]) {
         match &self.source {
-            Source::Matrix(matrix) => matrix.line(row, cols, room),
-            Source::Points(points) | Source::Lattice(points, _) => points.line(row, cols, room),
+            Source::Matrix(matrix) => matrix.write_line(row, start..start + line.len(), line),
+            Source::Points(points) | Source::Lattice(points, _) => {
+                points.write_line(row, start, line);
+                self.to_costs(line);
+            }
+            Source::Vectors(_) | Source::Sphere(_) => _ = self.one_by_one(row, start..start + line.len(), line),
         }
     }
 
@@ -230,12 +398,20 @@ impl<'a> PairCosts<'a> {
         (0..cols).step_by(TILE).map(move |start| start..cols.min(start + TILE))
     }
 
+    /// The work of reading one pair: the coordinates of a point, or as much as they would take.
+    #[inline(always)]
+    pub(crate) fn pair_work(&self) -> usize {
+        match &self.source {
+            Source::Matrix(_) => 1,
+            Source::Points(points) | Source::Lattice(points, _) => points.dimensions(),
+            Source::Vectors(vectors) => vectors.dimensions(),
+            Source::Sphere(_) => 8,
+        }
+    }
+
     /// The work of reading one row.
     pub(crate) fn row_work(&self) -> usize {
-        match &self.source {
-            Source::Matrix(_) => self.shape[1],
-            Source::Points(points) | Source::Lattice(points, _) => self.shape[1] * points.dimensions(),
-        }
+        self.shape[1] * self.pair_work()
     }
 
     /// How many threads a pass over all pairs deserves.
@@ -251,25 +427,5 @@ impl<'a> PairCosts<'a> {
     ) -> Result<Vec<R>> {
         let (rows, parts) = (self.shape[0], self.parts(control));
         control.map(0..parts, |part| work(rows * part / parts..rows * (part + 1) / parts)).into_iter().collect()
-    }
-
-    /// A graph with an edge for each pair that is not forbidden, row by row.
-    pub(crate) fn listed(&self, control: &Control) -> Result<BipartiteGraph> {
-        let [height, width] = self.shape;
-        check_arc_count(("rows", height * width), ("cols", height * width))?;
-        Footprint::PASS.require(height + width, height * width)?;
-        let (mut rows, mut cols, mut costs) = (Vec::new(), Vec::new(), Vec::new());
-        let (mut room, mut pulse) = (vec![0.0; width], control.pulse());
-        for row in 0..height {
-            pulse.add(self.row_work())?;
-            for (col, &cost) in (0..).zip(self.line(row, 0..width, &mut room)).filter(|(_, cost)| cost.is_finite()) {
-                cols.push(col);
-                costs.push(cost);
-            }
-            rows.resize(cols.len(), row as u32);
-        }
-        let pairs = rows.iter().zip(&cols).map(|(&row, &col)| [row, col]);
-        let costs = if self.are_whole() { self.gathered(pairs) } else { Numbers::Floats(costs) };
-        BipartiteGraph::new(Some((height, width)), rows, cols, Some(costs))
     }
 }

@@ -1,14 +1,12 @@
-//! Distances between two sets of points.
+//! Distances between two sets of points with few coordinates.
 
-use std::cmp::Ordering;
-use std::ops::Range;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
+use super::line::{Line, SortedPoints};
 use super::{Lattice, Metric};
-use crate::base::control::require_bytes;
-use crate::numbers::sums::{CompensatedSum, two_sum};
+use crate::base::control::Control;
+use crate::numbers::values::{Entry, with_entries};
 use crate::numbers::{Amount, Total, UNBOUNDED, Values};
-use crate::{Result, refuse};
 
 /// For each side, all points' first coordinates, then their second ones, and so on.
 type Coordinates = [Arc<[f64]>; 2];
@@ -18,10 +16,11 @@ pub struct Points {
     coordinates: Coordinates,
     /// What floats lose of whole coordinates, if anything.
     last_digits: Option<Coordinates>,
+    shape: [usize; 2],
     dimensions: usize,
     metric: Metric,
-    /// 1 or −1.
-    sign: f64,
+    /// On a line, each side in order, once that has been asked for.
+    sorted: [Arc<OnceLock<Arc<SortedPoints>>>; 2],
     /// Whether the points and the metric make every distance an integer.
     has_whole_distances: bool,
     /// Whether those also fit 64 bits.
@@ -31,21 +30,7 @@ pub struct Points {
 }
 
 impl Points {
-    pub fn new(sides: [&Values; 2], dimensions: usize, metric: Metric) -> Result<Self> {
-        if dimensions == 0 {
-            refuse!("the points have no coordinates");
-        }
-        for (name, side) in ["x", "y"].into_iter().zip(sides) {
-            if !side.len().is_multiple_of(dimensions) {
-                refuse!("{name} has {} numbers, which are no points of {dimensions} dimensions", side.len());
-            }
-            let mut coordinates = (0..side.len()).map(|at| (at, side.exact(at).to_f64()));
-            if let Some((at, bad)) = coordinates.find(|(_, coordinate)| !coordinate.is_finite()) {
-                refuse!("{name}[{}, {}] is {bad}, but must be finite", at / dimensions, at % dimensions);
-            }
-        }
-        // The coordinates and their last digits, and as much again for a transposed or a coarser copy.
-        require_bytes((sides[0].len() + sides[1].len()).saturating_mul(4 * size_of::<f64>()))?;
+    pub fn new(sides: [&Values; 2], dimensions: usize, metric: Metric) -> Self {
         let has_whole_points = !sides.iter().any(|side| side.are_floats());
         // Whole points are measured from the first, so that timestamps seldom have more digits than a float.
         let origin = sides.iter().find(|side| has_whole_points && !side.is_empty());
@@ -59,21 +44,19 @@ impl Points {
             }
             (float, _) => [float.to_f64(), 0.0],
         };
-        let by_axis = |part: usize| {
-            sides.map(|side| {
-                let count = side.len() / dimensions;
-                (0..side.len()).map(|at| split(side, at % count, at / count)[part]).collect::<Arc<[f64]>>()
+        let turned = |part: usize| {
+            sides.map(|side| match side.are_floats() && part == 0 {
+                true => with_entries!(side, entries => {
+                    by_axis(side.len(), dimensions, |point, axis| entries[point * dimensions + axis].float())
+                }),
+                false => by_axis(side.len(), dimensions, |point, axis| split(side, point, axis)[part]),
             })
         };
-        let coordinates = by_axis(0);
+        let coordinates = turned(0);
         let is_long =
             |(side, floats): (&&Values, &Arc<[f64]>)| !side.are_floats() && floats.iter().any(|x| x.abs() >= 9e15);
-        let last_digits = sides.iter().zip(&coordinates).any(is_long).then(|| by_axis(1));
-        let points = Self::measured(coordinates, last_digits, dimensions, metric, has_whole_points);
-        if points.diameter > 1e250 {
-            refuse!("the points are too far apart: their distances may reach {:e}", points.diameter);
-        }
-        Ok(points)
+        let last_digits = sides.iter().zip(&coordinates).any(is_long).then(|| turned(1));
+        Self::measured(coordinates, last_digits, dimensions, metric, has_whole_points)
     }
 
     pub fn of_lattice(lattice: &Lattice, metric: Metric, has_whole_points: bool) -> Self {
@@ -94,15 +77,17 @@ impl Points {
         metric: Metric,
         has_whole_points: bool,
     ) -> Self {
-        let has_whole_distances = has_whole_points && metric != Metric::Euclidean;
+        let has_whole_distances = has_whole_points && metric.keeps_integers();
         // On a line the root of a square only loses digits.
-        let metric = if metric == Metric::Euclidean && dimensions == 1 { Metric::CityBlock } else { metric };
+        let is_plain_gap = dimensions == 1 && matches!(metric, Metric::Euclidean | Metric::Chebyshev);
+        let metric = if is_plain_gap { Metric::CityBlock } else { metric };
         let points = Self {
+            shape: coordinates.each_ref().map(|side| side.len() / dimensions),
             coordinates,
             last_digits,
             dimensions,
             metric,
-            sign: 1.0,
+            sorted: Default::default(),
             has_whole_distances,
             are_whole: false,
             diameter: 0.0,
@@ -131,7 +116,7 @@ impl Points {
     }
 
     pub fn shape(&self) -> [usize; 2] {
-        self.coordinates.each_ref().map(|side| side.len() / self.dimensions)
+        self.shape
     }
 
     pub fn dimensions(&self) -> usize {
@@ -150,14 +135,27 @@ impl Points {
         self.has_whole_distances && !self.are_whole
     }
 
-    /// `None` unless the points lie on a line and the nearest pairs are the cheapest.
-    pub fn on_a_line(&self) -> Option<Line<'_>> {
-        (self.dimensions == 1 && self.sign > 0.0).then_some(Line(self))
+    pub fn diameter(&self) -> f64 {
+        self.diameter
     }
 
-    /// Bounds on the least and the largest cost.
-    pub fn range(&self) -> [f64; 2] {
-        if self.sign > 0.0 { [0.0, self.diameter] } else { [-self.diameter, 0.0] }
+    /// Whether floats hold the coordinates themselves.
+    pub fn fit_floats(&self) -> bool {
+        self.last_digits.is_none()
+    }
+
+    pub fn are_on_a_line(&self) -> bool {
+        self.dimensions == 1 && self.metric != Metric::Cosine
+    }
+
+    /// For points that [`Points::are_on_a_line`]. They are sorted once.
+    pub fn line(&self, within: f64, control: &Control) -> Line {
+        let sorted = |side: usize| {
+            let last_digits = self.last_digits.as_ref().map(|digits| &*digits[side]);
+            Arc::clone(self.sorted[side].get_or_init(|| SortedPoints::new(&self.coordinates[side], last_digits).into()))
+        };
+        let [rows, cols] = self.shape();
+        Line { sides: control.both(rows.min(cols), || sorted(0), || sorted(1)).into(), metric: self.metric, within }
     }
 
     pub fn transposed(&self) -> Self {
@@ -165,12 +163,10 @@ impl Points {
         Self {
             coordinates: swapped(self.coordinates.clone()),
             last_digits: self.last_digits.clone().map(swapped),
+            shape: [self.shape[1], self.shape[0]],
+            sorted: [1, 0].map(|side| Arc::clone(&self.sorted[side])),
             ..*self
         }
-    }
-
-    pub fn negated(&self) -> Self {
-        Self { sign: -self.sign, ..self.clone() }
     }
 
     pub fn select(&self, chosen: [Option<&[u32]>; 2]) -> Self {
@@ -183,29 +179,46 @@ impl Points {
                     .collect(),
             })
         };
-        Self { coordinates: selected(&self.coordinates), last_digits: self.last_digits.as_ref().map(selected), ..*self }
+        Self {
+            coordinates: selected(&self.coordinates),
+            last_digits: self.last_digits.as_ref().map(selected),
+            shape: [0, 1].map(|side| chosen[side].map_or(shape[side], <[u32]>::len)),
+            sorted: Default::default(),
+            ..*self
+        }
+    }
+
+    /// For points that [`Points::fit_floats`], and another choice from the same ones.
+    pub fn with_columns_of(&self, other: &Self) -> Self {
+        let coordinates = [Arc::clone(&self.coordinates[0]), Arc::clone(&other.coordinates[1])];
+        Self {
+            coordinates,
+            last_digits: None,
+            shape: [self.shape[0], other.shape[1]],
+            sorted: Default::default(),
+            ..*self
+        }
     }
 
     #[inline(always)]
-    fn axis(&self, side: usize, axis: usize) -> &[f64] {
-        let count = self.coordinates[side].len() / self.dimensions;
+    pub fn axis(&self, side: usize, axis: usize) -> &[f64] {
+        let count = self.shape[side];
         &self.coordinates[side][axis * count..][..count]
     }
 
-    #[inline]
-    fn distance(&self, gaps: impl Iterator<Item = f64>) -> f64 {
-        match self.metric {
-            Metric::SqEuclidean => gaps.fold(0.0, |sum, gap| sum + gap * gap),
-            Metric::Euclidean => gaps.fold(0.0, |sum, gap| sum + gap * gap).sqrt(),
-            Metric::CityBlock => gaps.fold(0.0, |sum, gap| sum + gap.abs()),
-        }
+    #[inline(always)]
+    pub fn distance(&self, gaps: impl Iterator<Item = f64>) -> f64 {
+        self.metric.of_total(gaps.fold(0.0, |total, gap| self.metric.with_axis(total, gap)))
     }
 
     /// It saturates.
     #[inline]
     fn whole_distance(&self, gaps: impl Iterator<Item = i128>) -> i128 {
-        let term = |gap: i128| if self.metric == Metric::CityBlock { gap.abs() } else { gap.saturating_mul(gap) };
-        gaps.map(term).fold(0, i128::saturating_add)
+        match self.metric {
+            Metric::Chebyshev => gaps.map(i128::abs).fold(0, i128::max),
+            Metric::CityBlock => gaps.map(i128::abs).fold(0, i128::saturating_add),
+            _ => gaps.map(|gap| gap.saturating_mul(gap)).fold(0, i128::saturating_add),
+        }
     }
 
     /// A coordinate's last digits, by its place among those of its side.
@@ -227,33 +240,33 @@ impl Points {
     pub fn at(&self, row: usize, col: usize) -> f64 {
         let ([x, y], [rows, cols]) = (&self.coordinates, self.shape());
         let places = (0..self.dimensions).map(|axis| (axis * rows + row, axis * cols + col));
-        self.sign
-            * match &self.last_digits {
-                None => self.distance(places.map(|(own, other)| x[own] - y[other])),
-                Some([u, v]) => self.distance(places.map(|(own, other)| (x[own] - y[other]) + (u[own] - v[other]))),
-            }
+        match &self.last_digits {
+            None => self.distance(places.map(|(own, other)| x[own] - y[other])),
+            Some([u, v]) => self.distance(places.map(|(own, other)| (x[own] - y[other]) + (u[own] - v[other]))),
+        }
     }
 
     #[inline]
     pub fn whole_at(&self, row: usize, col: usize) -> i128 {
         let [rows, cols] = self.shape();
         let gaps = (0..self.dimensions).map(|axis| self.whole(0, axis * rows + row) - self.whole(1, axis * cols + col));
-        if self.sign > 0.0 { self.whole_distance(gaps) } else { -self.whole_distance(gaps) }
+        self.whole_distance(gaps)
     }
 
+    /// Writes the distances from a row to the columns from `start` on.
     #[inline(always)]
-    pub fn line<'b>(&self, row: usize, cols: Range<usize>, room: &'b mut [f64]) -> &'b [f64] {
+    pub fn write_line(&self, row: usize, start: usize, line: &mut [f64]) {
         match self.metric {
-            _ if self.last_digits.is_some() => self.sum_long_axes(row, cols.start, room),
-            Metric::CityBlock => self.sum_axes::<false>(row, cols.start, room),
-            _ => self.sum_axes::<true>(row, cols.start, room),
+            _ if self.last_digits.is_some() => self.sum_long_axes(row, start, line),
+            Metric::CityBlock => self.sum_axes(Metric::CityBlock, row, start, line),
+            Metric::Chebyshev => self.sum_axes(Metric::Chebyshev, row, start, line),
+            _ => self.sum_axes(Metric::SqEuclidean, row, start, line),
         }
-        if self.metric == Metric::Euclidean || self.sign < 0.0 {
-            for cost in room.iter_mut() {
-                *cost = self.sign * if self.metric == Metric::Euclidean { cost.sqrt() } else { *cost };
-            }
+        match self.metric {
+            Metric::Euclidean => line.iter_mut().for_each(|total| *total = Metric::Euclidean.of_total(*total)),
+            Metric::Cosine => line.iter_mut().for_each(|total| *total = Metric::Cosine.of_total(*total)),
+            _ => {}
         }
-        room
     }
 
     /// [`Points::sum_axes`] with the last digits.
@@ -265,29 +278,30 @@ impl Points {
             let (own, own_rest) = (x[axis * rows + row], self.rest(0, axis * rows + row));
             let others = y[axis * cols + start..].iter().zip(&rests[axis * cols + start..]);
             for (sum, (other, rest)) in sums.iter_mut().zip(others) {
-                *sum += self.metric.along_axis((own - other) + (own_rest - rest));
+                *sum = self.metric.with_axis(*sum, (own - other) + (own_rest - rest));
             }
         }
     }
 
-    /// Takes up to four axes at a time, so that the sums seldom leave the registers.
+    /// Takes up to four axes at a time, so that the sums seldom leave the registers. The `metric` is a constant once this is inlined.
     #[inline(always)]
-    fn sum_axes<const SQUARE: bool>(&self, row: usize, start: usize, sums: &mut [f64]) {
+    fn sum_axes(&self, metric: Metric, row: usize, start: usize, sums: &mut [f64]) {
         let leading = (self.dimensions - 1) % 4 + 1;
         match leading {
-            1 => self.add_axes::<1, SQUARE, true>(0, row, start, sums),
-            2 => self.add_axes::<2, SQUARE, true>(0, row, start, sums),
-            3 => self.add_axes::<3, SQUARE, true>(0, row, start, sums),
-            _ => self.add_axes::<4, SQUARE, true>(0, row, start, sums),
+            1 => self.add_axes::<1, true>(metric, 0, row, start, sums),
+            2 => self.add_axes::<2, true>(metric, 0, row, start, sums),
+            3 => self.add_axes::<3, true>(metric, 0, row, start, sums),
+            _ => self.add_axes::<4, true>(metric, 0, row, start, sums),
         }
         for first in (leading..self.dimensions).step_by(4) {
-            self.add_axes::<4, SQUARE, false>(first, row, start, sums);
+            self.add_axes::<4, false>(metric, first, row, start, sums);
         }
     }
 
     #[inline(always)]
-    fn add_axes<const COUNT: usize, const SQUARE: bool, const FRESH: bool>(
+    fn add_axes<const COUNT: usize, const FRESH: bool>(
         &self,
+        metric: Metric,
         first: usize,
         row: usize,
         start: usize,
@@ -301,33 +315,24 @@ impl Points {
         for col in 0..len {
             let mut sum = if FRESH { -0.0 } else { sums[col] };
             for (own, others) in axes {
-                let gap = own - others[col];
-                sum += if SQUARE { gap * gap } else { gap.abs() };
+                sum = metric.with_axis(sum, own - others[col]);
             }
             sums[col] = sum;
         }
     }
 }
 
-/// Points of one dimension.
-#[derive(Clone, Copy)]
-pub struct Line<'a>(&'a Points);
-
-impl Line<'_> {
-    /// The order of two points of a side, from left to right.
-    pub fn compare(self, side: usize, one: usize, other: usize) -> Ordering {
-        let places = &self.0.coordinates[side];
-        places[one].total_cmp(&places[other]).then_with(|| self.0.rest(side, one).total_cmp(&self.0.rest(side, other)))
+/// All points' first coordinates, then their second ones, and so on.
+fn by_axis(len: usize, dimensions: usize, coordinate: impl Fn(usize, usize) -> f64) -> Arc<[f64]> {
+    /// So many points are read while they are in the cache.
+    const BLOCK: usize = 64;
+    let count = len / dimensions;
+    let mut turned: Arc<[f64]> = std::iter::repeat_n(0.0, len).collect();
+    let entries = Arc::make_mut(&mut turned);
+    for start in (0..count).step_by(BLOCK) {
+        for axis in 0..dimensions {
+            (start..count.min(start + BLOCK)).for_each(|point| entries[axis * count + point] = coordinate(point, axis));
+        }
     }
-
-    /// A cost with twice the digits of a float.
-    pub fn precise_cost(self, row: usize, col: usize) -> CompensatedSum {
-        let [x, y] = &self.0.coordinates;
-        let (gap, lost) = two_sum(x[row], -y[col]);
-        let (gap, lost) = two_sum(gap, lost + (self.0.rest(0, row) - self.0.rest(1, col)));
-        CompensatedSum::from_iter(match self.0.metric {
-            Metric::CityBlock => [gap.abs(), gap.signum() * lost],
-            _ => [gap * gap, gap.mul_add(gap, -(gap * gap)) + 2.0 * gap * lost],
-        })
-    }
+    turned
 }

@@ -22,12 +22,10 @@ pub struct Survey {
 impl Survey {
     /// Refuses NaN and minus infinity. With `is_turned`, the caller's rows are the columns here.
     pub fn new(costs: &PairCosts, is_turned: bool, control: &Control) -> Result<Self> {
-        let matrix = match &costs.source {
-            Source::Matrix(matrix) => matrix,
-            Source::Points(points) | Source::Lattice(points, _) => {
-                let [least, largest] = points.range();
-                return Ok(Self { least, largest, ..Self::default() });
-            }
+        let Source::Matrix(matrix) = &costs.source else {
+            let farthest = costs.source.diameter().min(costs.within);
+            let [least, largest] = if costs.is_negated { [-farthest, 0.0] } else { [0.0, farthest] };
+            return Ok(Self { least, largest, forbids_pairs: costs.within < f64::INFINITY, row_least: Vec::new() });
         };
         let cols = costs.shape[1];
         let mut all = Self::default();

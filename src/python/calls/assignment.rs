@@ -4,7 +4,7 @@
 use pyo3::prelude::*;
 use pyo3::types::PyInt;
 
-use super::matching::{GivenTerms, Terms, export_cover};
+use super::matching::{GivenCapacities, GivenTerms, Terms, export_cover};
 use crate::base::control::{Control, Stats};
 use crate::numbers::values::with_entries;
 use crate::numbers::{Total, Values};
@@ -12,7 +12,7 @@ use crate::python::call::Call;
 use crate::python::convert::arrays::{self, Array, counts, export, export_indices, export_numbers, indices, integers};
 use crate::python::convert::costs::with_costs;
 use crate::python::convert::graphs::PyBipartiteGraph;
-use crate::solve::transport::assignment::{Assignment, PairCapacity, assign};
+use crate::solve::transport::assignment::{self as solve, Assignment, PairCapacity};
 use crate::solve::transport::edges;
 
 /// A matrix of up to this many entries is copied into its result, which then outlives any change to it.
@@ -23,9 +23,6 @@ pub struct PyAssignment {
     found: Assignment,
     /// A small matrix as it lay, and whether that was by columns.
     kept: Option<(Values<'static>, bool)>,
-    /// The graph of the allowed pairs, if the solve had to list them.
-    #[pyo3(get)]
-    listed: Option<Py<PyBipartiteGraph>>,
 }
 
 #[pymethods]
@@ -65,7 +62,7 @@ impl PyAssignment {
         self.found.forbids_pairs
     }
 
-    /// The covers of rows, columns and edges, if they are known. The last is empty if it holds no edge.
+    /// The covers of rows, columns and edges, if they are known. The last is left empty.
     fn cover<'py>(&self, py: Python<'py>) -> PyResult<Option<[Array<'py>; 3]>> {
         self.found.cover.as_ref().map(|cover| export_cover(py, cover, &Control::default())).transpose()
     }
@@ -92,30 +89,50 @@ impl PyAssignment {
     }
 }
 
-/// `capacities` are those of the rows, the columns and the pairs.
+/// Owns the capacities of the rows, the columns and the pairs.
+struct Capacities {
+    sides: [Vec<i64>; 2],
+    of_pairs: Option<Vec<i64>>,
+    is_scalar: bool,
+}
+
+impl Capacities {
+    fn new((rows, cols, pairs): &GivenCapacities, shape: (usize, usize), control: &Control) -> PyResult<Self> {
+        Ok(Self {
+            sides: [counts(rows, shape.0, control)?, counts(cols, shape.1, control)?],
+            of_pairs: pairs.as_ref().map(|given| counts(given, 1, control)).transpose()?,
+            is_scalar: pairs.as_ref().is_some_and(|given| given.is_instance_of::<PyInt>()),
+        })
+    }
+
+    fn sides(&self) -> [&[i64]; 2] {
+        self.sides.each_ref().map(Vec::as_slice)
+    }
+
+    fn of_pairs(&self) -> Option<PairCapacity<'_>> {
+        self.of_pairs
+            .as_ref()
+            .map(|all| if self.is_scalar { PairCapacity::Each(all[0]) } else { PairCapacity::Listed(all) })
+    }
+}
+
 #[pyfunction]
 pub fn min_cost_assignment(
     costs: &Array,
-    capacities: (Array, Array, Option<Array>),
+    capacities: GivenCapacities,
     terms: GivenTerms,
     call: Call,
 ) -> PyResult<PyAssignment> {
     let control = call.control()?;
     with_costs(costs, |pair_costs, entries| {
-        let (rows, cols) = pair_costs.shape();
-        let sides = [counts(&capacities.0, rows, &control)?, counts(&capacities.1, cols, &control)?];
-        let of_pairs = capacities.2.as_ref().map(|given| counts(given, 1, &control)).transpose()?;
-        let is_scalar = capacities.2.as_ref().is_some_and(|given| given.is_instance_of::<PyInt>());
-        let of_pairs =
-            of_pairs.as_ref().map(|all| if is_scalar { PairCapacity::Each(all[0]) } else { PairCapacity::Listed(all) });
-        let terms = Terms::new(terms, (rows, cols), &control)?;
-        let (found, listed) = call.run(costs.py(), || {
-            assign(pair_costs, [&sides[0], &sides[1]], of_pairs, terms.terms(), call.method, &control)
+        let capacities = Capacities::new(&capacities, pair_costs.shape(), &control)?;
+        let terms = Terms::new(terms, pair_costs.shape(), &control)?;
+        let found = call.run(costs.py(), || {
+            solve::assign(pair_costs, capacities.sides(), capacities.of_pairs(), terms.terms(), call.method, &control)
         })?;
-        let listed = listed.map(|graph| Py::new(costs.py(), PyBipartiteGraph(graph))).transpose()?;
         let copy = |entries: &Values| with_entries!(entries, entries => Values::from(entries.to_vec()));
         let kept = entries.filter(|entries| entries.len() <= LARGEST_KEPT);
-        Ok(PyAssignment { found, listed, kept: kept.map(|entries| (copy(entries), pair_costs.runs_by_columns())) })
+        Ok(PyAssignment { found, kept: kept.map(|entries| (copy(entries), pair_costs.runs_by_columns())) })
     })
 }
 
@@ -123,7 +140,9 @@ pub fn min_cost_assignment(
 #[pyfunction]
 pub fn listed_pairs(costs: &Array, call: Call) -> PyResult<PyBipartiteGraph> {
     let control = call.control()?;
-    with_costs(costs, |pair_costs, _| call.run(costs.py(), || pair_costs.listed(&control)).map(PyBipartiteGraph))
+    with_costs(costs, |pair_costs, _| {
+        call.run(costs.py(), || edges::listed(pair_costs, &control)).map(PyBipartiteGraph)
+    })
 }
 
 /// The place in that graph of each of the flattened `pairs`.
@@ -151,15 +170,13 @@ pub fn pair_multiplicity<'py>(
     export(pairs.py(), &multiplicity, control)
 }
 
-/// The covers of its rows, columns and edges, given the capacities of the first two.
+/// The covers of the rows and the columns, and an empty one for the edges.
 #[pyfunction]
-pub fn largest_cover<'py>(
-    graph: &PyBipartiteGraph,
-    rows: &Array<'py>,
-    cols: &Array,
-    call: Call,
-) -> PyResult<[Array<'py>; 3]> {
-    let (py, control, shape) = (rows.py(), call.control()?, graph.0.shape());
-    let [rows, cols] = [counts(rows, shape.0, &control)?, counts(cols, shape.1, &control)?];
-    export_cover(py, &call.run(py, || edges::largest_cover(&graph.0, [&rows, &cols], &control))?, &control)
+pub fn largest_cover<'py>(costs: &Array<'py>, capacities: GivenCapacities, call: Call) -> PyResult<[Array<'py>; 3]> {
+    let control = call.control()?;
+    let cover = with_costs(costs, |pair_costs, _| {
+        let capacities = Capacities::new(&capacities, pair_costs.shape(), &control)?;
+        call.run(costs.py(), || solve::largest_cover(pair_costs, capacities.sides(), capacities.of_pairs(), &control))
+    })?;
+    export_cover(costs.py(), &cover, &control)
 }

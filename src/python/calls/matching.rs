@@ -10,7 +10,7 @@ use crate::numbers::Total;
 use crate::python::call::Call;
 use crate::python::convert::arrays::{Array, counts, export, export_as, export_indices, export_numbers, integers};
 use crate::python::convert::graphs::PyBipartiteGraph;
-use crate::python::convert::numbers::real;
+use crate::python::convert::numbers::total;
 use crate::scale::ArcFlow;
 use crate::solve::matching::maximum::{self, ListedMatching, Matching, MatchingOptions};
 use crate::solve::matching::min_cost::{MatchingTerms, min_cost_matching_with};
@@ -57,9 +57,7 @@ impl Terms {
         control: &Control,
     ) -> PyResult<Self> {
         let fill = fill.map(|side| side.parse()).transpose()?;
-        let exactly =
-            |limit: Array| limit.extract().map(Total::Int).or_else(|_| real(&limit, "cost_limit").map(Total::Float));
-        let cost_limit = limit.map(exactly).transpose()?;
+        let cost_limit = limit.map(|limit| total(&limit, "cost_limit")).transpose()?;
         let side = |given: Option<Array>, count| given.map(|given| counts(&given, count, control)).transpose();
         let minimums = [side(minimums.0, shape.0)?, side(minimums.1, shape.1)?];
         Ok(Self { plain: MatchingTerms { fill, maximize, cost_limit, ..MatchingTerms::default() }, minimums })

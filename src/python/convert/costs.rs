@@ -4,7 +4,7 @@ use numpy::{PyArrayDescrMethods, PyUntypedArray, PyUntypedArrayMethods};
 use pyo3::prelude::*;
 
 use super::arrays::Array;
-use super::numbers::{bad_input, numbers, shape};
+use super::numbers::{bad_input, numbers, real, shape};
 use super::views::View;
 use crate::graph::PairCosts;
 use crate::numbers::Values;
@@ -16,9 +16,10 @@ pub struct PyDistances(PairCosts<'static>);
 impl PyDistances {
     /// `x` and `y` have a row for each point, and as many columns.
     #[staticmethod]
-    fn between(x: &Array, y: &Array, metric: &str) -> PyResult<Self> {
+    fn between(x: &Array, y: &Array, metric: &str, within: Option<&Array>) -> PyResult<Self> {
         let (dimensions, x, y) = (shape(x)?[1], View::of(x)?, View::of(y)?);
-        Ok(Self(PairCosts::between(&x.values(), &y.values(), dimensions, metric.parse()?)?))
+        let within = within.map_or(Ok(f64::INFINITY), |within| real(within, "within"))?;
+        Ok(Self(PairCosts::between(&x.values(), &y.values(), dimensions, metric.parse()?)?.within(within)?))
     }
 
     #[staticmethod]

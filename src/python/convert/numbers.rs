@@ -8,7 +8,7 @@ use pyo3::types::{PyBytes, PyDictValues, PyFloat, PyInt, PyIterator, PyList, PyS
 
 use super::arrays::{self, Array, entry_type, export, numpy, precision, with_slice};
 use crate::base::control::{Control, reserve};
-use crate::numbers::{Precision, UNBOUNDED};
+use crate::numbers::{Precision, Total, UNBOUNDED};
 use crate::{Error, Remark};
 
 /// A float holds every integer up to this one.
@@ -325,4 +325,9 @@ fn refusal(array: &Array, position: usize, name: &str, reason: &str) -> PyResult
     }
     let place = if place.is_empty() { String::new() } else { format!("[{}]", place.join(", ")) };
     Ok(bad_input(format!("{name}{place} is {value}, {reason}")))
+}
+
+/// One number, which stays an integer if it is one.
+pub fn total(given: &Bound<PyAny>, name: &str) -> PyResult<Total> {
+    given.extract().map(Total::Int).or_else(|_| real(given, name).map(Total::Float))
 }

@@ -4,7 +4,7 @@
 //! and Dulmage, 1958). So any largest matching is mended by alternating paths, one side after the other.
 
 use super::maximum::{Matching, MatchingOptions, maximum_matching, used_pairs};
-use super::unmatchable::{MatchingFill, require_filled_for};
+use super::unmatchable::{MatchingFill, Shortage, require_filled_for};
 use crate::base::control::Control;
 use crate::certificate::matching as certificate;
 use crate::engines::flow::route;
@@ -23,7 +23,7 @@ pub struct Minimums<'a> {
 }
 
 impl<'a> Minimums<'a> {
-    pub(super) fn sides(self) -> [Option<&'a [i64]>; 2] {
+    pub(crate) fn sides(self) -> [Option<&'a [i64]>; 2] {
         [self.rows, self.cols]
     }
 
@@ -31,32 +31,30 @@ impl<'a> Minimums<'a> {
         self.rows.is_none() && self.cols.is_none()
     }
 
-    /// Refuses minimums above the capacities, and fails with a proof if no matching meets them.
-    pub(super) fn require_possible(self, problem: MatchingProblem, control: &Control) -> Result<()> {
-        for (side, minimum) in self.sides().into_iter().enumerate() {
+    /// Refuses minimums above the capacities.
+    pub(crate) fn require_within(self, capacities: [&[i64]; 2]) -> Result<()> {
+        for ((minimum, capacity), name) in self.sides().into_iter().zip(capacities).zip(["row", "col"]) {
             let Some(minimum) = minimum else { continue };
-            let (name, capacity) = [("row", problem.row_capacity), ("col", problem.col_capacity)][side];
             largest_count(&format!("{name}_minimum"), minimum, capacity.len())?;
             if let Some(at) = (0..minimum.len()).find(|&at| minimum[at] > capacity[at]) {
                 let [least, most] = [minimum[at], capacity[at]];
                 refuse_entry!(&format!("{name}_minimum"), at, "is {least}, which is more than {name}_capacity, {most}");
             }
-            let (least, fill, goal) = match side {
-                0 => (
-                    MatchingProblem { row_capacity: minimum, ..problem },
-                    MatchingFill::Rows,
-                    "no matching gives every row its minimum",
-                ),
-                _ => (
-                    MatchingProblem { col_capacity: minimum, ..problem },
-                    MatchingFill::Cols,
-                    "no matching gives every column its minimum",
-                ),
+        }
+        Ok(())
+    }
+
+    /// The same, and fails with a proof if no matching meets them.
+    pub(super) fn require_possible(self, problem: MatchingProblem, control: &Control) -> Result<()> {
+        self.require_within([problem.row_capacity, problem.col_capacity])?;
+        for (minimum, fill) in self.sides().into_iter().zip([MatchingFill::Rows, MatchingFill::Cols]) {
+            let Some(minimum) = minimum else { continue };
+            let least = match fill {
+                MatchingFill::Rows => MatchingProblem { row_capacity: minimum, ..problem },
+                MatchingFill::Cols => MatchingProblem { col_capacity: minimum, ..problem },
             };
             let found = maximum_matching(least, MatchingOptions::default(), control)?;
-            require_filled_for(least, &[fill], &found.multiplicity, found.size, control, |reason| {
-                format!("{goal}: {reason}")
-            })?;
+            require_filled_for(least, &[fill], &found.multiplicity, found.size, control, Shortage::of_minimums)?;
         }
         Ok(())
     }

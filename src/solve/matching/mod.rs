@@ -3,4 +3,4 @@
 pub mod maximum;
 pub mod min_cost;
 pub mod minimums;
-mod unmatchable;
+pub mod unmatchable;

@@ -42,23 +42,59 @@ pub fn require_filled(
     size: i128,
     control: &Control,
 ) -> Result<()> {
-    let goal = match sides {
-        [MatchingFill::Rows] => "no matching fills every row",
-        [MatchingFill::Cols] => "no matching fills every column",
-        _ => "there is no perfect matching",
-    };
-    let word = |reason: &str| format!("{goal}: {reason}; the largest matching has size {size}");
-    require_filled_for(problem, sides, multiplicity, size, control, word)
+    require_filled_for(problem, sides, multiplicity, size, control, |shortage| shortage.of_fill(sides, size))
 }
 
-/// The same, with the reason put into a sentence by `word`.
+/// A set on one `side` that wants more than the other set and its other edges have `places` for.
+pub struct Shortage {
+    pub side: usize,
+    pub sets: [Vec<u32>; 2],
+    /// `None` if that has no limit.
+    pub wanted: Option<i128>,
+    pub places: i128,
+}
+
+impl Shortage {
+    /// The error where these `sides` were to be filled, and the largest matching has this `size`.
+    pub fn of_fill(self, sides: &[MatchingFill], size: i128) -> Error {
+        let goal = match sides {
+            [MatchingFill::Rows] => "no matching fills every row",
+            [MatchingFill::Cols] => "no matching fills every column",
+            _ => "there is no perfect matching",
+        };
+        self.error(|reason| format!("{goal}: {reason}; the largest matching has size {size}"))
+    }
+
+    pub fn of_minimums(self) -> Error {
+        let noun = ["row", "column"][self.side];
+        self.error(|reason| format!("no matching gives every {noun} its minimum: {reason}"))
+    }
+
+    fn error(self, word: impl FnOnce(&str) -> String) -> Error {
+        let Self { side, sets, wanted, places } = self;
+        let reason = match (side, sets[1 - side].is_empty(), places > 0) {
+            (0, false, _) => "{rows} can only take {cols}",
+            (_, false, _) => "{cols} can only go to {rows}",
+            (0, true, true) => "the edges of {rows} are full",
+            (_, true, true) => "the edges of {cols} are full",
+            (0, true, false) => "nothing can be matched to {rows}",
+            (_, true, false) => "nothing can be matched to {cols}",
+        };
+        let wanted = wanted.map_or("no limit".into(), |wanted| wanted.to_string());
+        let template = word(&format!("{reason} (wanted: {wanted}, possible: {places})"));
+        let [rows, cols] = sets;
+        Error::Unmatchable { template, rows, cols }
+    }
+}
+
+/// [`require_filled`], with the error that `word` makes.
 pub fn require_filled_for(
     problem: MatchingProblem,
     sides: &[MatchingFill],
     multiplicity: &[i64],
     size: i128,
     control: &Control,
-    word: impl FnOnce(&str) -> String,
+    word: impl FnOnce(Shortage) -> Error,
 ) -> Result<()> {
     let capacity = [problem.row_capacity, problem.col_capacity];
     let short = sides.iter().map(|&side| side as usize).filter(|&side| !is_filled(capacity[side], size));
@@ -68,18 +104,7 @@ pub fn require_filled_for(
         return Ok(());
     };
     let (wanted, places) = places_for(problem, side, &sets)?;
-    let reason = match (side, sets[1 - side].is_empty(), places > 0) {
-        (0, false, _) => "{rows} can only take {cols}",
-        (_, false, _) => "{cols} can only go to {rows}",
-        (0, true, true) => "the edges of {rows} are full",
-        (_, true, true) => "the edges of {cols} are full",
-        (0, true, false) => "nothing can be matched to {rows}",
-        (_, true, false) => "nothing can be matched to {cols}",
-    };
-    let wanted = wanted.map_or("no limit".into(), |wanted| wanted.to_string());
-    let template = word(&format!("{reason} (wanted: {wanted}, possible: {places})"));
-    let [rows, cols] = sets;
-    Err(Error::Unmatchable { template, rows, cols })
+    Err(word(Shortage { side, sets, wanted, places }))
 }
 
 /// The rows and columns that alternating paths reach from one unfilled vertex of `side`: 0 for rows, 1 for columns.

@@ -104,7 +104,23 @@ pub struct Pipeline<'a> {
 }
 
 /// Solves `problem` by `method`, which always runs unless it is `auto`.
-pub fn solve<P: Problem>(mut problem: P, method: Method, control: &Control) -> Result<(P::Answer, Stats)> {
+pub fn solve<P: Problem>(problem: P, method: Method, control: &Control) -> Result<(P::Answer, Stats)> {
+    walk(problem, method, control)?.map_err(|engine| Error::Unproved(format!("the last engine, {engine}, gave up")))
+}
+
+/// The same for a part of a problem, whose own list goes on if all of these engines give up.
+pub fn solve_or_give_up<P: Problem>(
+    part: P,
+    method: Method,
+    control: &Control,
+) -> Result<Budgeted<(P::Answer, Stats)>> {
+    Ok(walk(part, method, control)?.map_err(|_| GaveUp))
+}
+
+/// The answer, or the name of the last engine that gave up.
+type Walked<P> = std::result::Result<(<P as Problem>::Answer, Stats), &'static str>;
+
+fn walk<P: Problem>(mut problem: P, method: Method, control: &Control) -> Result<Walked<P>> {
     let mut pipeline =
         Pipeline { control: control.with_default_threads(None), stats: Stats::default(), has_successor: false };
     // An engine that has given up gets no turn on a revised problem.
@@ -135,11 +151,11 @@ pub fn solve<P: Problem>(mut problem: P, method: Method, control: &Control) -> R
                 Attempt::Solved(answer) => {
                     control.check()?;
                     problem.verify(&answer, &pipeline.control)?;
-                    return Ok((answer, Stats { seconds: control.elapsed_seconds(), ..pipeline.stats }));
+                    return Ok(Ok((answer, Stats { seconds: control.elapsed_seconds(), ..pipeline.stats })));
                 }
             }
         }
-        return Err(Error::Unproved(format!("the last engine, {}, gave up", pipeline.stats.engine)));
+        return Ok(Err(pipeline.stats.engine));
     }
 }
 

@@ -1,19 +1,27 @@
 //! The cheapest matching where every pair of a row and a column has a cost, without listing the pairs.
 
 use std::borrow::Cow;
+use std::sync::Arc;
 
+use super::crowds::{self, Crowd};
+use super::edges;
+use super::loads::Loads;
+pub use super::loads::PairCapacity;
 use super::pairs::{self, FromPlan, ScaledPairs};
+use super::reading::{self, Orientation};
 use crate::Result;
 use crate::base::control::{Control, Footprint, Method, Stats};
 use crate::certificate::given::transport as given;
+use crate::graph::costs::Survey;
 use crate::graph::{BipartiteGraph, Cover, MatchingProblem, PairCosts};
-use crate::numbers::{Numbers, Total};
-use crate::policy::{self, TransportEngine, TransportFeatures};
-use crate::scale::degrees::largest_count;
-use crate::scale::transport::SurveyedCosts;
-use crate::scale::{Plan, Potentials};
+use crate::numbers::sums::DoubleFloat;
+use crate::numbers::{Numbers, Total, UNBOUNDED};
+use crate::policy::{self, Reading, TransportEngine};
+use crate::scale::pair_bounds::PairBounds;
+use crate::scale::{Plan, Potentials, TransportProblem, Volume};
 use crate::solve::flow::min_cost::require_cost_method;
-use crate::solve::matching::min_cost::{MatchingFill, MatchingTerms, min_cost_matching_with, total_cost};
+use crate::solve::matching::min_cost::{MatchingTerms, min_cost_matching_with, total_cost};
+use crate::solve::matching::unmatchable::Shortage;
 use crate::solve::pipeline::{self, Attempt, Pipeline, Problem};
 
 /// A cheapest matching between all rows and all columns, and its proof.
@@ -39,16 +47,15 @@ pub struct Assignment {
     /// Whether the matrix forbids some pair.
     #[cfg_attr(not(feature = "python"), expect(dead_code))]
     pub(crate) forbids_pairs: bool,
-    /// The proof of how large a matching can be, without its edges if none is in it. With a cost limit and forbidden
-    /// pairs, only listing those would show it.
+    /// The proof of how large a matching can be, unless a cost limit has kept the solve from finding it. It leaves out its edges,
+    /// which are those that no row or column of it covers.
     #[cfg_attr(not(feature = "python"), expect(dead_code))]
     pub(crate) cover: Option<Cover>,
 }
 
 /// [`min_cost_matching_with`] for a matrix or for distances, given the capacities of the rows and of the columns.
 ///
-/// It needs memory only in proportion to their number, unless there are minimums, or forbidden pairs keep the smaller
-/// side from being filled. Then it lists the pairs.
+/// It needs memory only in proportion to their number, and to the pairs that it uses.
 pub fn min_cost_assignment(
     costs: &PairCosts,
     capacities: [&[i64]; 2],
@@ -56,19 +63,10 @@ pub fn min_cost_assignment(
     method: Method,
     control: &Control,
 ) -> Result<Assignment> {
-    Ok(assign(costs, capacities, None, terms, method, control)?.0)
+    assign(costs, capacities, None, terms, method, control)
 }
 
-/// How often pairs may be used.
-#[derive(Clone, Copy)]
-#[cfg_attr(not(feature = "python"), expect(dead_code))]
-pub enum PairCapacity<'a> {
-    Each(i64),
-    /// One for each allowed pair, row by row.
-    Listed(&'a [i64]),
-}
-
-/// [`min_cost_assignment`] with capacities on the pairs. It also gives their graph, if it had to list them.
+/// [`min_cost_assignment`] with capacities on the pairs.
 pub fn assign(
     costs: &PairCosts,
     capacities: [&[i64]; 2],
@@ -76,49 +74,184 @@ pub fn assign(
     terms: MatchingTerms,
     method: Method,
     control: &Control,
-) -> Result<(Assignment, Option<BipartiteGraph>)> {
+) -> Result<Assignment> {
     require_cost_method(method)?;
-    let (rows, cols) = costs.shape();
-    largest_count("row_capacity", capacities[0], rows)?;
-    largest_count("col_capacity", capacities[1], cols)?;
-    Footprint::COST.require(rows + cols, 0)?;
-    let limit = terms.limit()?;
-    let surveyed = match terms.maximize {
-        true => SurveyedCosts::new(&costs.negated(), control)?,
-        false => SurveyedCosts::new(costs, control)?,
-    };
-    let masses = as_masses(capacities, terms, limit).filter(|_| edge_capacity.is_none());
-    let problem = GivenAssignment { costs, surveyed, capacities, edge_capacity, terms, limit, masses };
-    let ((answer, graph), stats) = pipeline::solve(problem, method, control)?;
-    Ok((Assignment { stats, ..answer }, graph))
+    let problem = GivenAssignment::new(costs, capacities, edge_capacity, terms, control)?;
+    let (answer, stats) = pipeline::solve(problem, method, control)?;
+    Ok(Assignment { stats, ..answer })
 }
 
+/// The [`Assignment::cover`] that a solve without a cost limit would find.
+#[cfg(feature = "python")]
+pub fn largest_cover(
+    costs: &PairCosts,
+    capacities: [&[i64]; 2],
+    edge_capacity: Option<PairCapacity>,
+    control: &Control,
+) -> Result<Cover> {
+    let given = GivenAssignment::new(costs, capacities, edge_capacity, MatchingTerms::default(), control)?;
+    let cover = match given.is_dense {
+        true => given.measured(control)?.cover(),
+        false => given.on_listed_pairs(Method::Auto, control)?.cover,
+    };
+    Ok(cover.expect("there is no cost limit"))
+}
+
+#[derive(Clone)]
 struct GivenAssignment<'a> {
     costs: &'a PairCosts<'a>,
-    /// The costs whose sum is to be least.
-    surveyed: SurveyedCosts<'a>,
     capacities: [&'a [i64]; 2],
     edge_capacity: Option<PairCapacity<'a>>,
+    pair_bounds: Option<Arc<PairBounds>>,
     terms: MatchingTerms<'a>,
     limit: Option<Total>,
-    masses: Option<AsMasses>,
-}
-
-/// The capacities as the masses of a transport.
-struct AsMasses {
-    counts: [Vec<i128>; 2],
-    is_optional: [bool; 2],
+    /// With the costs whose sum is to be least.
+    problem: TransportProblem<'a>,
+    orientation: Orientation,
     /// The side with less capacity, or else the rows.
     smaller: usize,
+    forbids_pairs: bool,
+    /// Whether a transport can say it: its limit and its amounts are exact as floats, and not all pairs are closed.
+    is_dense: bool,
+    /// Whether the sides that must be filled, and the minimums, are known to fit the pairs.
+    is_known_to_fit: bool,
 }
 
-impl GivenAssignment<'_> {
-    /// The limit on the surveyed costs.
+impl<'a> GivenAssignment<'a> {
+    fn new(
+        costs: &'a PairCosts<'a>,
+        capacities: [&'a [i64]; 2],
+        edge_capacity: Option<PairCapacity<'a>>,
+        terms: MatchingTerms<'a>,
+        control: &Control,
+    ) -> Result<Self> {
+        let (rows, cols) = costs.shape();
+        Footprint::COST.require(rows + cols, 0)?;
+        let limit = terms.limit()?;
+        let ready = reading::prepared(&if terms.maximize { costs.negated() } else { costs.clone() }, control)?;
+        let (mut problem, orientation) = Orientation::surveyed(ready, Default::default(), [true; 2], control)?;
+        let forbids_pairs = if costs.is_matrix() { problem.survey.forbids_pairs } else { costs.has_reach() };
+        let loads = Loads::new(&reading::indexed(costs), capacities, edge_capacity, terms, control)?;
+        let smaller = loads.smaller();
+        let Loads { masses, totals, minimums, pair_bounds } = loads;
+
+        let wanted = [0, 1].map(|side| match terms.fill {
+            Some(fill) if fill as usize == side => totals[side],
+            _ => minimums[side].as_ref().map_or(0, |minimums| minimums.iter().sum()),
+        });
+        let is_optional =
+            [0, 1].map(|side| totals[side] > if limit.is_some() { wanted[side] } else { totals[smaller] });
+        let pair_bounds = pair_bounds.map(Arc::new);
+        problem.masses = orientation.sides(masses);
+        problem.is_optional = orientation.sides(is_optional);
+        problem.minimums = orientation.sides(minimums);
+        problem.pair_bounds = match &pair_bounds {
+            Some(bounds) if orientation.is_turned() => Some(bounds.moved(cols, |[row, col]| Some([col, row])).into()),
+            bounds => bounds.clone(),
+        };
+        let has_long_limit = matches!(limit, Some(Total::Int(whole)) if whole.unsigned_abs() >> 53 > 0);
+        let is_dense =
+            totals[smaller] >> 53 == 0 && !has_long_limit && pair_bounds.as_ref().is_none_or(|bounds| bounds.usual > 0);
+        let is_free = limit.is_some() && wanted == [0; 2];
+        let is_known_to_fit = is_free || !forbids_pairs && pair_bounds.is_none();
+        let mut given = Self {
+            costs,
+            capacities,
+            edge_capacity,
+            pair_bounds,
+            terms,
+            limit,
+            problem,
+            orientation,
+            smaller,
+            forbids_pairs,
+            is_dense,
+            is_known_to_fit,
+        };
+        if is_optional == [true; 2] {
+            given.problem.limit = given.lowest_limit();
+        }
+        if is_dense && wanted.iter().any(|&wanted| wanted > totals[smaller]) {
+            given.require_fit(control)?;
+        }
+        if is_free {
+            given.look_only_within_limit(control)?;
+        }
+        Ok(given)
+    }
+
+    /// The limit on the costs whose sum is to be least.
     fn lowest_limit(&self) -> f64 {
         self.limit.map_or(0.0, |limit| if self.terms.maximize { -limit } else { limit }.to_f64())
     }
 
-    fn on_listed_pairs(&self, graph: &BipartiteGraph, method: Method, control: &Control) -> Result<Assignment> {
+    /// No row's potential is above the limit and no column's below zero, which proves all pairs that cost more.
+    fn look_only_within_limit(&mut self, control: &Control) -> Result<()> {
+        let TransportProblem { costs, limit, is_optional, .. } = &self.problem;
+        if costs.is_matrix() || self.terms.maximize || *limit < 0.0 || *is_optional != [true; 2] {
+            return Ok(());
+        }
+        let near = costs.within(*limit)?;
+        if policy::reading(&near) == Reading::InBoxes {
+            self.problem.costs = near.in_boxes();
+            self.problem.survey = Survey::new(&near, false, control)?;
+        }
+        Ok(())
+    }
+
+    /// The same problem, known to fit. If the smaller side cannot be filled, it has the bottleneck that shows so.
+    fn measured(&self, control: &Control) -> Result<Self> {
+        let mut measured = Self { is_known_to_fit: true, ..self.clone() };
+        self.require_fit(control)?;
+        if self.limit.is_none() && self.terms.fill.is_none() {
+            let goal = self.orientation.sides(self.problem.totals())[self.smaller];
+            if let Some(bottleneck) = pairs::bottleneck(&self.problem, goal, control)? {
+                measured.problem.is_optional = [true; 2];
+                measured.problem.volume = Volume::Largest(bottleneck.into());
+            }
+        }
+        Ok(measured)
+    }
+
+    /// Fails with a proof unless the minimums can be met, and the side filled.
+    fn require_fit(&self, control: &Control) -> Result<()> {
+        let minimums = self.orientation.sides(self.problem.minimums.each_ref());
+        for (side, wanted) in self.terms.minimums.sides().into_iter().enumerate() {
+            if let Some((wanted, counts)) = wanted.zip(minimums[side].as_ref())
+                && let Some(crowd) = self.crowd(side, counts, control)?
+            {
+                return Err(self.shortage(side, wanted, crowd).of_minimums());
+            }
+        }
+        let Some(fill) = self.terms.fill else { return Ok(()) };
+        let side = fill as usize;
+        let Some(crowd) = self.crowd(side, self.orientation.sides(self.problem.masses.each_ref())[side], control)?
+        else {
+            return Ok(());
+        };
+        let size = crowd.amount;
+        Err(self.shortage(side, self.capacities[side], crowd).of_fill(&[fill], size))
+    }
+
+    /// Among few pairs, the search of their list finds a smaller crowd, and fails with that.
+    fn crowd(&self, side: usize, wants: &[i128], control: &Control) -> Result<Option<Crowd>> {
+        let crowd = crowds::find(&self.problem, self.orientation.sides([0, 1])[side], wants, control)?;
+        if crowd.is_some() && policy::takes_all_pairs(self.costs.shape()) {
+            self.on_listed_pairs(Method::Combinatorial, control)?;
+        }
+        Ok(crowd.map(|crowd| Crowd { sets: self.orientation.sides(crowd.sets), ..crowd }))
+    }
+
+    fn shortage(&self, side: usize, wants: &[i64], Crowd { sets, across, .. }: Crowd) -> Shortage {
+        let total = |counts: &[i64], set: &[u32]| -> Option<i128> {
+            set.iter().map(|&at| counts[at as usize]).map(|count| (count != UNBOUNDED).then_some(count as i128)).sum()
+        };
+        let places = across + total(self.capacities[1 - side], &sets[1 - side]).expect("they are full");
+        Shortage { side, wanted: total(wants, &sets[side]), places, sets }
+    }
+
+    fn on_listed_pairs(&self, method: Method, control: &Control) -> Result<Assignment> {
+        let graph: &BipartiteGraph = &edges::listed(self.costs, control)?;
         let [row_capacity, col_capacity] = self.capacities;
         let edge_capacity = self.edge_capacity.map(|capacity| match capacity {
             PairCapacity::Each(count) => Cow::Owned(vec![count; graph.m()]),
@@ -127,10 +260,6 @@ impl GivenAssignment<'_> {
         let problem = MatchingProblem { graph, row_capacity, col_capacity, edge_capacity: edge_capacity.as_deref() };
         let found = min_cost_matching_with(problem, self.terms, method, control)?;
         let used = || (0..graph.m()).filter(|&edge| found.matching.multiplicity[edge] > 0);
-        let mut cover = found.matching.cover;
-        if !cover.edges.contains(&true) {
-            cover.edges = Vec::new();
-        }
         Ok(Assignment {
             size: found.matching.size,
             cost: found.cost,
@@ -140,27 +269,34 @@ impl GivenAssignment<'_> {
             row_potentials: found.row_potentials,
             col_potentials: found.col_potentials,
             stats: found.matching.stats,
-            forbids_pairs: self.surveyed.forbid_pairs(),
-            cover: Some(cover),
+            forbids_pairs: self.forbids_pairs,
+            cover: Some(Cover { edges: Vec::new(), ..found.matching.cover }),
         })
     }
 
     /// The smaller side covers every pair. That is a proof if the side can be filled.
     fn cover(&self) -> Option<Cover> {
-        let masses = self.masses.as_ref().filter(|_| self.limit.is_none() || !self.surveyed.forbid_pairs())?;
-        let [rows, cols] = [0, 1].map(|side| vec![side == masses.smaller; self.capacities[side].len()]);
+        let [rows, cols] = match &self.problem.volume {
+            Volume::Largest(bottleneck) => {
+                let [rows, cols] = bottleneck.reached.clone();
+                self.orientation.sides([rows.into_iter().map(|is_reached| !is_reached).collect(), cols])
+            }
+            _ if self.limit.is_some() && (self.forbids_pairs || self.pair_bounds.is_some()) => return None,
+            _ => [0, 1].map(|side| vec![side == self.smaller; self.capacities[side].len()]),
+        };
         Some(Cover { rows, cols, edges: Vec::new() })
     }
 }
 
 impl Problem for GivenAssignment<'_> {
-    type Answer = (Assignment, Option<BipartiteGraph>);
+    type Answer = Assignment;
     type Engine = TransportEngine;
 
     fn choose(&self, method: Method, _: &Control) -> Result<Vec<TransportEngine>> {
-        let features =
-            self.masses.as_ref().map(|masses| TransportFeatures::measure(&masses.counts, masses.is_optional));
-        Ok(policy::transport_engines(method, self.surveyed.costs(), features))
+        Ok(match self.is_dense {
+            true => policy::transport_engines(method, &self.problem, self.is_known_to_fit),
+            false => vec![TransportEngine::Listed(method)],
+        })
     }
 
     fn require_memory(&self, engine: TransportEngine) -> Result<()> {
@@ -169,37 +305,45 @@ impl Problem for GivenAssignment<'_> {
 
     fn scale(&self, engine: TransportEngine, pipeline: &mut Pipeline) -> Result<Attempt<Self>> {
         match engine {
+            TransportEngine::Bottleneck => self.measured(&pipeline.control).map(Attempt::Revised),
             TransportEngine::Dense(engine) => {
-                let masses = self.masses.as_ref().expect("the policy has seen them");
-                let problem = self.surveyed.problem(masses.counts.clone(), masses.is_optional, self.lowest_limit());
-                pipeline.attempt(&ScaledPairs { given: self, problem, engine })
+                pipeline.attempt(&ScaledPairs { given: self, problem: &self.problem, engine })
             }
             TransportEngine::Listed(method) => {
-                let control = &pipeline.control;
-                let graph = self.costs.listed(control)?;
-                let mut answer = self.on_listed_pairs(&graph, method, control)?;
+                let mut answer = self.on_listed_pairs(method, &pipeline.control)?;
                 let stats = std::mem::take(&mut answer.stats);
-                Ok(pipeline.adopt((answer, Some(graph)), stats))
+                Ok(pipeline.adopt(answer, stats))
             }
         }
     }
 
-    fn verify(&self, (answer, _): &Self::Answer, _: &Control) -> Result<()> {
-        given::fits_capacities(self.capacities, &answer.pairs, &answer.multiplicity, answer.size)?;
-        match self.edge_capacity {
-            // A full pair need not be tight.
-            Some(_) => Ok(()),
-            None => {
-                let potentials = [&answer.row_potentials, &answer.col_potentials];
-                given::are_tight(&answer.pairs, &answer.pair_costs, potentials, self.lowest_limit())
-            }
+    fn verify(&self, answer: &Assignment, _: &Control) -> Result<()> {
+        let Assignment { pairs, multiplicity, pair_costs, .. } = answer;
+        let mut least = self.terms.minimums.sides();
+        self.terms.fill.inspect(|&fill| least[fill as usize] = Some(self.capacities[fill as usize]));
+        given::fits_loads(least, self.capacities, pairs, multiplicity, answer.size)?;
+        let room = |place: usize| {
+            let [row, col] = pairs[place].map(|end| end as usize);
+            // Bounds that were left out are no less than the capacities at the ends.
+            let at_ends = self.capacities[0][row].min(self.capacities[1][col]);
+            self.pair_bounds.as_ref().map_or(at_ends, |bounds| bounds.at(row, col)) - multiplicity[place]
+        };
+        if self.edge_capacity.is_some() {
+            given::fits_pairs((0..pairs.len()).map(room))?;
         }
+        let may_be_loose = |place: usize| self.edge_capacity.is_some() && room(place) == 0;
+        let potentials = [&answer.row_potentials, &answer.col_potentials];
+        given::are_tight(pairs, pair_costs, potentials, self.lowest_limit(), may_be_loose)
     }
 }
 
 impl FromPlan for GivenAssignment<'_> {
     fn unscale(&self, plan: Plan<Potentials>, _: &Control) -> Result<Attempt<Self>> {
-        let Plan { shipments, potentials } = self.surveyed.turned_back(plan, self.lowest_limit());
+        let Plan { shipments, mut potentials } = self.orientation.turned_back(plan, self.problem.limit);
+        // Where the columns are filled the limit changes no choice, but the rows' potentials are still measured against it.
+        if self.limit.is_some() && self.orientation.sides(self.problem.is_optional) == [true, false] {
+            potentials = potentials.raised(DoubleFloat::from(self.lowest_limit()));
+        }
         // Listed pairs have a stage that narrows their potentials.
         let Some([row_potentials, col_potentials]) = potentials.into_numbers(self.terms.maximize) else {
             return Ok(Attempt::GaveUp);
@@ -207,7 +351,7 @@ impl FromPlan for GivenAssignment<'_> {
         let pairs: Vec<_> = shipments.iter().map(|shipment| [shipment.row, shipment.col]).collect();
         let multiplicity: Vec<i64> = shipments.iter().map(|shipment| shipment.amount as i64).collect();
         let pair_costs = self.costs.gathered(pairs.iter().copied());
-        let answer = Assignment {
+        Ok(Attempt::Solved(Assignment {
             size: shipments.iter().map(|shipment| shipment.amount).sum(),
             cost: total_cost(&Numbers::Ints(multiplicity.clone()), &pair_costs)?,
             pairs,
@@ -216,23 +360,8 @@ impl FromPlan for GivenAssignment<'_> {
             row_potentials,
             col_potentials,
             stats: Stats::default(),
-            forbids_pairs: self.surveyed.forbid_pairs(),
+            forbids_pairs: self.forbids_pairs,
             cover: self.cover(),
-        };
-        Ok(Attempt::Solved((answer, None)))
+        }))
     }
-}
-
-/// `None` if the terms ask for more than a transport can say.
-fn as_masses(capacities: [&[i64]; 2], terms: MatchingTerms, limit: Option<Total>) -> Option<AsMasses> {
-    let totals = capacities.map(|side| side.iter().map(|&count| i128::from(count)).sum::<i128>());
-    let most = totals[0].min(totals[1]);
-    let is_optional = totals.map(|total| limit.is_some() || total > most);
-    let breaks_fill = terms.fill.is_some_and(|side| is_optional[usize::from(side == MatchingFill::Cols)]);
-    // The limit and the multiplicities have to be exact as floats.
-    let is_exact = most >> 53 == 0 && !matches!(limit, Some(Total::Int(whole)) if whole.unsigned_abs() >> 53 > 0);
-    // One more than can be used, so that a vertex with capacity to spare still has some.
-    let counts = capacities.map(|side| side.iter().map(|&count| i128::from(count).min(most + 1)).collect());
-    let masses = AsMasses { counts, is_optional, smaller: usize::from(totals[1] < totals[0]) };
-    (!breaks_fill && is_exact && terms.minimums.are_none()).then_some(masses)
 }

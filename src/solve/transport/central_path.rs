@@ -2,9 +2,9 @@
 
 use crate::Result;
 use crate::base::control::{Control, Method, Stats};
-use crate::engines::transport::{Basis, Master, Restricted, without_cycles};
+use crate::engines::transport::{Basis, Master, Restricted, without_open_cycles};
 use crate::numbers::Amount;
-use crate::scale::{CostProblem, Shipment, TransportProblem};
+use crate::scale::{CostProblem, Shipment, TransportProblem, Volume};
 use crate::solve::flow::min_cost::whole::cheapest_whole_flow;
 
 pub struct CentralPath<'a> {
@@ -16,36 +16,46 @@ impl Master for CentralPath<'_> {
     const COST_BITS: u32 = 40;
 
     fn optimise<P: Amount>(&mut self, round: &Restricted<P>, basis: &mut Basis, control: &Control) -> Result<Vec<P>> {
-        let (rows, cols) = self.problem.costs.shape();
+        let root = basis.root();
+        let rows = basis.rows as u32;
         let [held, taken] = &self.problem.masses;
-        // The root is one more row and one more column, with a free pair between them.
-        let mut shipments: Vec<Shipment> =
-            round.pairs.iter().map(|pair| Shipment { row: pair.row, col: pair.col, amount: 0 }).collect();
-        let mut cost: Vec<i128> = round.pairs.iter().map(|pair| pair.cost.to_i128()).collect();
-        let ends = (0..rows).map(|row| (row, cols, held[row])).chain((0..cols).map(|col| (rows, col, taken[col])));
-        for ((row, col, _), bound) in ends.zip(&round.bounds).filter(|((.., mass), _)| *mass > 0) {
-            shipments.push(Shipment { row: row as u32, col: col as u32, amount: 0 });
-            cost.push(if row < rows { bound.to_i128() } else { -bound.to_i128() });
-        }
-        let root = rows + cols;
-        let tails =
-            Vec::from_iter(shipments.iter().map(|pair| if pair.row < rows as u32 { pair.row } else { root as u32 }));
-        let heads = Vec::from_iter(shipments.iter().map(|pair| rows as u32 + pair.col));
         let mut supply: Vec<i128> = held.iter().copied().chain(taken.iter().map(|mass| -mass)).collect();
+        if let Volume::Exactly(amount) = self.problem.volume {
+            supply.push(amount - held.iter().sum::<i128>());
+        }
+        // No arc carries more than a vertex has.
+        let plenty = supply.iter().map(|supply| supply.abs()).max().unwrap_or(0) + 1;
+        let mut tails =
+            Vec::from_iter(round.bounded.iter().map(|arc| arc.tail).chain(round.pairs.iter().map(|pair| pair.row)));
+        let mut heads = Vec::from_iter(
+            round.bounded.iter().map(|arc| arc.head).chain(round.pairs.iter().map(|pair| rows + pair.col)),
+        );
+        let costs = round.bounded.iter().map(|arc| arc.cost).chain(round.pairs.iter().map(|pair| pair.cost));
+        let mut cost = Vec::from_iter(costs.map(P::to_i128));
+        for (vertex, bound) in (0..root).zip(&round.bounds).filter(|&(vertex, _)| supply[vertex as usize] != 0) {
+            tails.push(if vertex < rows { vertex } else { root });
+            heads.push(if vertex < rows { root } else { vertex });
+            cost.push(if vertex < rows { bound.to_i128() } else { -bound.to_i128() });
+        }
+        let mut capacity = Vec::from_iter(round.bounded.iter().map(|arc| arc.capacity));
+        capacity.resize(cost.len(), plenty);
         supply.push(-supply.iter().sum::<i128>());
-        // No arc carries more than a row or a column has.
-        let plenty = held.iter().chain(taken).max().map_or(1, |most| most + 1);
-        let capacity = &vec![plenty; cost.len()];
-        let network = CostProblem { tails: &tails, heads: &heads, capacity, cost: &cost, supply: &supply };
+        let network = CostProblem { tails: &tails, heads: &heads, capacity: &capacity, cost: &cost, supply: &supply };
         let (optimum, stats) = cheapest_whole_flow(network, plenty, Method::Electrical, control)?;
         self.stats.absorb(stats);
 
-        shipments.iter_mut().zip(optimum.flow).for_each(|(shipment, amount)| shipment.amount = amount);
-        shipments.push(Shipment { row: rows as u32, col: cols as u32, amount: 2 * TransportProblem::LARGEST_MASS });
+        // The root is one more row and one more column, with a free pair between them.
+        let cols = root - rows;
+        let shipment =
+            |arc: usize| Shipment { row: tails[arc].min(rows), col: heads[arc] - rows, amount: optimum.flow[arc] };
+        let mut shipments = Vec::from_iter((0..cost.len()).map(shipment));
+        shipments.push(Shipment { row: rows, col: cols, amount: 2 * TransportProblem::LARGEST_MASS });
         shipments.reverse();
-        without_cycles(&mut shipments, (rows + 1, cols + 1), control)?;
-        shipments.retain(|pair| pair.amount > 0 && pair.row < rows as u32 && pair.col < cols as u32);
+        let bound = |place: usize| round.bounded.get(cost.len() - place).map(|arc| arc.capacity);
+        without_open_cycles(&mut shipments, bound, (rows as usize + 1, cols as usize + 1), control)?;
+        shipments.retain(|pair| pair.amount > 0 && pair.row < rows && pair.col < cols);
         *basis = Basis::of_plan(self.problem, &shipments, control)?;
+        let root = root as usize;
         // A vertex without mass has no arc, and so any potential.
         let measured = |(&own, &supply): (&i128, &i128)| if supply == 0 { 0 } else { own - optimum.potentials[root] };
         Ok(optimum.potentials[..root].iter().zip(&supply).map(measured).map(P::from_i128).collect())

@@ -1,52 +1,26 @@
 //! Exact optimal transport.
 
+mod amount;
+mod answer;
 pub mod assignment;
+pub mod batch;
 mod central_path;
-#[cfg(feature = "python")]
+mod crowds;
 pub mod edges;
+mod given;
 mod leftover;
 mod listed;
+mod loads;
 mod neighbours;
 mod pairs;
+mod reading;
 
-use self::pairs::{FromPlan, ScaledPairs};
-use super::flow::min_cost::require_cost_method;
-use super::matching::min_cost::total_cost;
-use super::pipeline::{self, Attempt, Pipeline, Problem};
+use self::amount::PlacedAmount;
+pub use self::answer::Transport;
+use crate::Result;
 use crate::base::control::{Control, Method, Stats};
-use crate::certificate::given::transport as given;
-use crate::graph::{ArcData, BipartiteGraph, Graph, MAX_ARCS, Masses, PairCosts, Supply};
-use crate::numbers::sums::CompensatedSum;
-use crate::numbers::{Numbers, Total, UNBOUNDED};
-use crate::policy::{self, TransportEngine, TransportFeatures};
-use crate::scale::cost::PlainArcs;
-use crate::scale::masses::CountedMasses;
-use crate::scale::transport::SurveyedCosts;
-use crate::scale::{Plan, Potentials};
-use crate::{Result, refuse};
-
-/// The cheapest way to move one set of masses to another, and its proof.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Transport {
-    /// The sum of cost times amount.
-    pub cost: Total,
-    /// The rows and columns between which something moves, in ascending order. They are fewer than the rows and columns.
-    pub pairs: Vec<[u32; 2]>,
-    /// What moves on each pair. They are integers if the masses were.
-    pub amounts: Numbers,
-    /// The cost of a unit on each pair.
-    pub pair_costs: Numbers,
-    /// The proof: `cost − row_potentials[row] + col_potentials[col]` is negative for no pair, and zero for those in use.
-    pub row_potentials: Numbers,
-    /// The columns' half of that proof.
-    pub col_potentials: Numbers,
-    /// For each row the mass that it keeps, and then for each column minus the mass that it lacks: round-off, and the
-    /// unused part of a limit.
-    pub unmet: Numbers,
-    /// What the solve did.
-    pub stats: Stats,
-}
+use crate::graph::{BipartiteGraph, Masses, PairCosts};
+use crate::numbers::{Numbers, Total};
 
 /// The cheapest way to move the rows' masses to the columns.
 ///
@@ -60,17 +34,27 @@ pub struct Transport {
 /// # Ok::<(), ohmflow::Error>(())
 /// ```
 pub fn transport(masses: Masses, costs: &PairCosts, method: Method, control: &Control) -> Result<Transport> {
-    require_cost_method(method)?;
-    let (rows, cols) = costs.shape();
-    let placed = masses.placed((rows, cols))?;
-    let surveyed = &SurveyedCosts::new(costs, control)?;
-    let vertices = Graph::new(Some(rows + cols), Vec::new(), Vec::new(), true, ArcData::default())?;
-    let mut arcs = PlainArcs::new(&vertices, placed.supply());
-    arcs.unlisted = rows.saturating_mul(cols).min(MAX_ARCS);
-    let counted = CountedMasses::new(&arcs, rows, control)?;
-    let problem = GivenTransport { masses, costs, surveyed, arcs: &arcs, counted, is_spared: false };
-    let (answer, stats) = pipeline::solve(problem, method, control)?;
-    Ok(Transport { stats, ..answer })
+    given::solve(masses, masses.placed(costs.shape())?.supply(), None, costs, method, control)
+}
+
+/// The cheapest way to move just this `amount`. The masses are limits, whatever their `fill`.
+pub fn partial_transport(
+    masses: Masses,
+    amount: Total,
+    costs: &PairCosts,
+    method: Method,
+    control: &Control,
+) -> Result<Transport> {
+    in_one_type(masses, amount, |masses, amount| {
+        given::solve(
+            masses,
+            PlacedAmount::new(masses, amount, costs.shape())?.supply(),
+            Some(amount),
+            costs,
+            method,
+            control,
+        )
+    })
 }
 
 /// [`transport`] where only the edges of `graph` may be used.
@@ -79,117 +63,40 @@ pub fn transport(masses: Masses, costs: &PairCosts, method: Method, control: &Co
 pub fn transport_on(masses: Masses, graph: &BipartiteGraph, method: Method, control: &Control) -> Result<Transport> {
     let placed = masses.placed(graph.shape())?;
     let answer = listed::solve(masses, placed.supply(), graph, method, control)?;
-    answer.verify(masses, placed.supply())?;
+    answer.verify(masses, placed.supply(), None)?;
     Ok(Transport { stats: Stats { seconds: control.elapsed_seconds(), ..answer.stats }, ..answer })
 }
 
-struct GivenTransport<'a> {
-    masses: Masses<'a>,
-    costs: &'a PairCosts<'a>,
-    surveyed: &'a SurveyedCosts<'a>,
-    /// The network of the masses, without its pairs.
-    arcs: &'a PlainArcs<'a>,
-    counted: CountedMasses,
-    /// Whether round-off has been taken off dear pairs.
-    is_spared: bool,
+/// [`partial_transport`] where only the edges of `graph` may be used.
+pub fn partial_transport_on(
+    masses: Masses,
+    amount: Total,
+    graph: &BipartiteGraph,
+    method: Method,
+    control: &Control,
+) -> Result<Transport> {
+    in_one_type(masses, amount, |masses, amount| {
+        let placed = PlacedAmount::new(masses, amount, graph.shape())?;
+        let answer = listed::solve_for(masses, amount, graph, method, control)?;
+        answer.verify(masses, placed.supply(), Some(amount))?;
+        Ok(Transport { stats: Stats { seconds: control.elapsed_seconds(), ..answer.stats }, ..answer })
+    })
 }
 
-impl Problem for GivenTransport<'_> {
-    type Answer = Transport;
-    type Engine = TransportEngine;
-
-    fn choose(&self, method: Method, _: &Control) -> Result<Vec<TransportEngine>> {
-        let CountedMasses { counts, is_optional, .. } = &self.counted;
-        Ok(policy::transport_engines(method, self.costs, Some(TransportFeatures::measure(counts, *is_optional))))
-    }
-
-    fn require_memory(&self, engine: TransportEngine) -> Result<()> {
-        pairs::require_memory(engine, self.costs)
-    }
-
-    fn scale(&self, engine: TransportEngine, pipeline: &mut Pipeline) -> Result<Attempt<Self>> {
-        match engine {
-            TransportEngine::Dense(engine) => {
-                let problem = self.surveyed.problem(self.counted.counts.clone(), self.counted.is_optional, 0.0);
-                pipeline.attempt(&ScaledPairs { given: self, problem, engine })
-            }
-            TransportEngine::Listed(method) => {
-                let control = &pipeline.control;
-                let mut answer =
-                    listed::solve(self.masses, self.arcs.supply, &self.costs.listed(control)?, method, control)?;
-                let stats = std::mem::take(&mut answer.stats);
-                Ok(pipeline.adopt(answer, stats))
-            }
+/// Whole masses stay whole just if the amount is.
+fn in_one_type(
+    masses: Masses,
+    amount: Total,
+    solve: impl FnOnce(Masses, Total) -> Result<Transport>,
+) -> Result<Transport> {
+    match amount {
+        Total::Float(whole) if masses.are_ints() && whole.fract() == 0.0 && whole.abs() < 1e15 => {
+            solve(masses, Total::Int(whole as i128))
         }
-    }
-
-    fn verify(&self, answer: &Transport, _: &Control) -> Result<()> {
-        answer.verify(self.masses, self.arcs.supply)
-    }
-}
-
-impl FromPlan for GivenTransport<'_> {
-    fn unscale(&self, plan: Plan<Potentials>, control: &Control) -> Result<Attempt<Self>> {
-        let Plan { shipments, potentials } = self.surveyed.turned_back(plan, 0.0);
-        if !self.is_spared
-            && let Some(counted) =
-                leftover::spare_dear_pairs(self.arcs, &self.counted, self.costs, &shipments, control)?
-        {
-            return Ok(Attempt::Revised(Self { counted, is_spared: true, ..*self }));
+        Total::Float(_) if masses.are_ints() => {
+            let [rows, cols] = &masses.sides().map(|side| Numbers::Floats(side.to_floats()));
+            solve(Masses { rows, cols, ..masses }, amount)
         }
-        // Listed pairs have a stage that narrows their potentials.
-        let Some(potentials) = potentials.into_numbers(false) else { return Ok(Attempt::GaveUp) };
-        let pairs: Vec<_> = shipments.iter().map(|shipment| [shipment.row, shipment.col]).collect();
-        let amounts =
-            self.counted.amounts_out(shipments.iter().map(|shipment| shipment.amount), self.masses.are_ints());
-        let pair_costs = self.costs.gathered(pairs.iter().copied());
-        Transport::new(self.masses, pairs, amounts, pair_costs, potentials).map(Attempt::Solved)
+        _ => solve(masses, amount),
     }
-
-    fn count_out(&self, units: u128) -> u128 {
-        self.counted.count_out(units)
-    }
-}
-
-impl Transport {
-    /// Adds up the cost and what is unmet.
-    fn new(
-        masses: Masses,
-        pairs: Vec<[u32; 2]>,
-        amounts: Numbers,
-        pair_costs: Numbers,
-        [row_potentials, col_potentials]: [Numbers; 2],
-    ) -> Result<Self> {
-        let cost = total_cost(&amounts, &pair_costs)?;
-        if !cost.to_f64().is_finite() {
-            refuse!("the total cost is more than a float64 can hold");
-        }
-        let unmet = unmet(masses, &pairs, &amounts);
-        Ok(Self { cost, pairs, amounts, pair_costs, row_potentials, col_potentials, unmet, stats: Stats::default() })
-    }
-
-    fn verify(&self, masses: Masses, supply: Supply) -> Result<()> {
-        given::meets_masses(&masses, supply, &self.pairs, &self.amounts, &self.unmet)?;
-        given::are_tight(&self.pairs, &self.pair_costs, [&self.row_potentials, &self.col_potentials], 0.0)
-    }
-}
-
-fn unmet(masses: Masses, pairs: &[[u32; 2]], amounts: &Numbers) -> Numbers {
-    let ends = |&[row, col]: &[u32; 2]| (row as usize, masses.rows.len() + col as usize);
-    if let (Numbers::Ints(rows), Numbers::Ints(cols), Numbers::Ints(amounts)) = (masses.rows, masses.cols, amounts) {
-        let mut unmet: Vec<i64> = rows.iter().copied().chain(cols.iter().map(|mass| -mass)).collect();
-        for ((row, col), amount) in pairs.iter().map(ends).zip(amounts) {
-            unmet[row] -= if unmet[row] == UNBOUNDED { 0 } else { *amount };
-            unmet[col] += if unmet[col] == -UNBOUNDED { 0 } else { *amount };
-        }
-        return Numbers::Ints(unmet);
-    }
-    let signed = masses.sides().into_iter().zip([1.0, -1.0]);
-    let given = signed.flat_map(|(side, sign)| (0..side.len()).map(move |index| [sign * side.float(index)]));
-    let mut unmet: Vec<CompensatedSum> = given.map(CompensatedSum::from_iter).collect();
-    for (index, (row, col)) in pairs.iter().map(ends).enumerate() {
-        unmet[row].add(-amounts.float(index));
-        unmet[col].add(amounts.float(index));
-    }
-    Numbers::Floats(unmet.into_iter().map(CompensatedSum::value).collect())
 }
