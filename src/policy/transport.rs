@@ -1,8 +1,11 @@
 //! Transport and assignment between all rows and all columns.
 
 use super::{Budget, Engine, LONG_STEPS};
-use crate::base::control::Method;
+use crate::Result;
+use crate::base::control::{Control, Method};
+use crate::graph::costs::Lattice;
 use crate::graph::{Metric, PairCosts};
+use crate::numbers::Amount;
 use crate::scale::{TransportProblem, Volume};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -29,6 +32,8 @@ pub enum DenseEngine {
     Layers,
     /// Shortest augmenting paths, which may read so many entries.
     Paths(Budget),
+    /// The same, for an edge cover.
+    Cover(Budget),
     /// The simplex method on candidate pairs.
     Candidates,
     /// The central path on candidate pairs.
@@ -52,6 +57,7 @@ impl Engine for DenseEngine {
             Self::Neighbours(_) => "neighbours",
             Self::Layers => "layers",
             Self::Paths(_) => "augmenting paths",
+            Self::Cover(_) => "edge cover",
             Self::Candidates => "simplex on candidates",
             Self::LongSteps => LONG_STEPS,
         }
@@ -81,8 +87,9 @@ impl Engine for TransportEngine {
 pub fn transport_engines(method: Method, problem: &TransportProblem, is_known_to_fit: bool) -> Vec<TransportEngine> {
     let mut engines = Vec::with_capacity(3);
     if !is_known_to_fit {
-        let is_quick =
-            |engine: &DenseEngine| matches!(engine, DenseEngine::Line | DenseEngine::Paths(Budget::UNLIMITED));
+        let is_quick = |engine: &DenseEngine| {
+            matches!(engine, DenseEngine::Line | DenseEngine::Paths(Budget::UNLIMITED) | DenseEngine::Cover(_))
+        };
         engines.extend(by_shape(method, problem).filter(is_quick).map(TransportEngine::Dense));
         engines.push(TransportEngine::Bottleneck);
         return engines;
@@ -114,8 +121,10 @@ fn by_shape(method: Method, problem: &TransportProblem) -> Option<DenseEngine> {
     let has_minimums = (0..2).any(|side| is_optional[side] && problem.minimums[side].is_some());
     let is_plain = !has_minimums && problem.pair_bounds.is_none() && matches!(problem.volume, Volume::Free);
     let is_city_grid = costs.lattice(Metric::CityBlock).is_some() && *is_optional != [true; 2];
-    if short == 0 || !is_plain {
+    if short == 0 {
         None
+    } else if !is_plain {
+        (method != Method::Electrical && is_cover(problem)).then_some(DenseEngine::Cover(Budget(32 * short * long)))
     } else if method == Method::Electrical {
         is_city_grid.then_some(DenseEngine::Neighbours(method))
     } else if *is_optional != [true; 2] && costs.is_line() {
@@ -133,6 +142,61 @@ fn by_shape(method: Method, problem: &TransportProblem) -> Option<DenseEngine> {
     } else {
         (long >= 2 * short).then_some(DenseEngine::Paths(Budget(8 * short * long)))
     }
+}
+
+/// Whether each row and column needs one pair at most, and has room for so many that its capacity will hardly matter.
+fn is_cover(problem: &TransportProblem) -> bool {
+    const ROOMY: i128 = 8;
+    let TransportProblem { masses, minimums, costs, .. } = problem;
+    let is_roomy = |side: usize| masses[side].iter().all(|&mass| mass >= ROOMY.min(masses[1 - side].len() as i128));
+    problem.is_optional == [true; 2]
+        && matches!(problem.volume, Volume::Free)
+        && !costs.is_searched()
+        && minimums.iter().flatten().flatten().all(|&least| least <= 1)
+        && problem.pair_bounds.as_ref().is_none_or(|bounds| bounds.counts().all(|count| count > 0))
+        && (0..2).all(is_roomy)
+}
+
+/// Augmenting paths get longer as rows are added. So if the first rows spend more than their share of the `budget`, the rest cannot be paid
+/// for. This is what the paths may have read by the end of a `row`.
+pub fn share_of_paths(budget: Budget, row: usize, rows: usize) -> Budget {
+    Budget((budget.0 / rows).saturating_mul(rows.min(row + 1 + rows / 16)))
+}
+
+/// Whether on some side most of a grid's mass is in cells that are far heavier than the next. A coarser grid then leaves five times
+/// as many steps of the potentials. Uniform noise has a contrast of a third.
+pub fn is_spiky(masses: &[Vec<i128>; 2], lattice: &Lattice) -> bool {
+    const CONTRAST: f64 = 0.75;
+    const FEWEST_CELLS: usize = 1024;
+    let is_spiky = |masses: &Vec<i128>| {
+        let mut differences = 0.0;
+        let mut sums = 0.0;
+        for axis in (0..lattice.dimensions()).filter(|&axis| lattice.axes[0][axis].len() > 1) {
+            for (own, next) in masses.iter().zip(&masses[lattice.stride(0, axis)..]) {
+                differences += (own - next).abs().to_f64();
+                sums += (own + next).to_f64();
+            }
+        }
+        differences > CONTRAST * sums
+    };
+    masses[0].len() >= FEWEST_CELLS && masses.iter().any(is_spiky)
+}
+
+/// Whether a row has so few columns within reach that a coarser copy would have next to none, and so say nothing.
+pub fn has_few_in_reach(costs: &PairCosts, control: &Control) -> Result<bool> {
+    const SAMPLE: usize = 64;
+    const FEW: usize = 16;
+    if !costs.has_reach() || !costs.is_searched() {
+        return Ok(false);
+    }
+    let (rows, cols) = costs.shape();
+    let mut pairs = 0;
+    let some = Vec::from_iter((0..SAMPLE).map(|index| (index * rows / SAMPLE) as u32));
+    costs.select([Some(&some), None]).each_row(control, |_, allowed| {
+        pairs += allowed.len();
+        Ok(())
+    })?;
+    Ok(pairs * rows <= FEW * SAMPLE * rows.max(cols))
 }
 
 /// How many rows and how many columns have mass.

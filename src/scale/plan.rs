@@ -87,16 +87,29 @@ impl Potentials {
         }
     }
 
-    /// `precise` gives each potential. They are whole if the problem is.
-    pub fn of_precise(problem: &TransportProblem, precise: impl Fn(usize, usize) -> DoubleFloat) -> Self {
-        let side = |side: usize| (0..problem.masses[side].len()).map(move |index| (side, index));
+    /// Whole ones if the problem is.
+    pub fn zeros(problem: &TransportProblem) -> Self {
         match problem.is_whole() {
-            true => {
-                Self::Whole([0, 1].map(|own| side(own).map(|(side, index)| precise(side, index).whole()).collect()))
-            }
-            false => {
-                Self::Floats([0, 1].map(|own| side(own).map(|(side, index)| precise(side, index).value()).collect()))
-            }
+            true => Self::Whole(problem.masses.each_ref().map(|side| vec![0; side.len()])),
+            false => Self::Floats(problem.masses.each_ref().map(|side| vec![0.0; side.len()])),
+        }
+    }
+
+    #[inline]
+    pub fn set(&mut self, side: usize, index: u32, potential: DoubleFloat) {
+        match self {
+            Self::Whole(sides) => sides[side][index as usize] = potential.whole(),
+            Self::Floats(sides) => sides[side][index as usize] = potential.value(),
+        }
+    }
+
+    /// Takes those of a `part` of the problem, whose rows and columns are `chosen`, plus `rise`.
+    pub fn set_part(&mut self, chosen: &[Vec<u32>; 2], part: &Self, rise: DoubleFloat) {
+        for (side, chosen) in chosen.iter().enumerate() {
+            chosen
+                .iter()
+                .enumerate()
+                .for_each(|(place, &index)| self.set(side, index, part.precise(side, place) + rise));
         }
     }
 

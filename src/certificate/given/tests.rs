@@ -130,7 +130,13 @@ fn a_plan_must_move_its_masses_and_report_the_rest() {
             let masses = Masses { rows: &kind(held), cols: &kind(&[2, 2]), fill, precision: Precision::Double };
             let placed = masses.placed((2, 2)).unwrap();
             let pairs = [[0, 0], [0, 1], [1, 1]];
-            transport::meets_masses(&masses, placed.supply(), &pairs, &kind(amounts), &kind(unmet)).is_ok()
+            transport::meets_masses(
+                &Masses { fill: placed.supply().fill, ..masses },
+                &pairs,
+                &kind(amounts),
+                &kind(unmet),
+            )
+            .is_ok()
         };
         assert!(check(&[3, 1], FlowFill::Both, &[2, 1, 1], &[0; 4]));
         assert!(check(&[5, 1], FlowFill::Demand, &[2, 1, 1], &[2, 0, 0, 0]));
@@ -149,19 +155,22 @@ fn a_plan_may_leave_only_round_off() {
         let masses = Masses { rows: halves, cols: halves, fill: FlowFill::Both, precision: Precision::Single };
         let (amounts, unmet) = (Floats(vec![0.5, 0.5 - left]), Floats(vec![0.0, left, 0.0, -left]));
         let placed = masses.placed((2, 2)).unwrap();
-        transport::meets_masses(&masses, placed.supply(), &[[0, 0], [1, 1]], &amounts, &unmet).is_ok()
+        transport::meets_masses(&Masses { fill: placed.supply().fill, ..masses }, &[[0, 0], [1, 1]], &amounts, &unmet)
+            .is_ok()
     };
     assert!(check(1e-7) && !check(1e-5));
 }
 
 #[test]
 fn an_assignment_must_fit_and_its_pairs_be_tight() {
-    let fits =
-        |counts: &[i64], size| transport::fits_capacities([&[2, 1], &[1, 2]], &[[0, 0], [0, 1]], counts, size).is_ok();
+    let fits = |counts: &[i64], size| {
+        transport::fits_loads([None; 2], [&[2, 1], &[1, 2]], &[[0, 0], [0, 1]], counts, size).is_ok()
+    };
     assert!(fits(&[1, 1], 2) && !fits(&[1, 1], 3) && !fits(&[1, 2], 3) && !fits(&[2, 0], 2) && !fits(&[1], 1));
     for kind in [INTS, FLOATS] {
         let check = |costs: &[i64]| {
-            transport::are_tight(&[[0, 1], [1, 0]], &kind(costs), [&kind(&[5, 7]), &kind(&[0, 2])], 9.0).is_ok()
+            transport::are_tight(&[[0, 1], [1, 0]], &kind(costs), [&kind(&[5, 7]), &kind(&[0, 2])], 9.0, |_| false)
+                .is_ok()
         };
         assert!(check(&[3, 7]) && !check(&[3, 8]) && !check(&[7, 3]));
     }
@@ -173,4 +182,16 @@ fn a_cut_may_cost_only_what_was_rounded_away_more_than_its_proof() {
     assert!(ties::is_proved(Total::Int(8), Total::Int(7), 9.0).is_err());
     let check = |priced: f64| ties::is_proved(Total::Float(priced), Total::Float(7.0), 1e-6).is_ok();
     assert!(check(7.0 + 1e-7) && !check(7.0 + 1e-5) && !check(7.0 - 1e-7) && !check(f64::INFINITY));
+}
+
+#[test]
+fn minimums_bounds_on_pairs_and_amounts_are_held_to() {
+    let with = |least: &[i64]| transport::fits_loads([None, Some(least)], [&[2], &[2, 2]], &[[0, 0]], &[1], 1).is_ok();
+    assert!(with(&[1, 0]) && !with(&[1, 1]) && !with(&[2, 0]));
+    assert!(transport::fits_pairs([0, 3].into_iter()).is_ok() && transport::fits_pairs([0, -1].into_iter()).is_err());
+    let ones = &Numbers::Floats(vec![1.0]);
+    let masses = &Masses { rows: ones, cols: ones, fill: FlowFill::Most, precision: Precision::Double };
+    let moves = |amount| transport::moves_amount(masses, &Numbers::Floats(vec![amount]), Total::Float(0.3)).is_ok();
+    assert!(moves(0.1 + 0.2) && !moves(0.3 + 1e-12) && !moves(0.2999));
+    assert!(transport::moves_amount(masses, &Numbers::Ints(vec![1 << 60]), Total::Int((1 << 60) + 1)).is_err());
 }

@@ -3,19 +3,13 @@
 use super::flow::ACCURACY;
 use super::require;
 use crate::Result;
-use crate::graph::{FlowFill, Masses, Supply};
+use crate::graph::{FlowFill, Masses};
 use crate::numbers::sums::{CompensatedSum, ExactSum};
 use crate::numbers::{Numbers, Total};
 
 /// Checks that the masses are what is shipped plus what is `unmet`, and that a side which must be met leaves only
-/// round-off. `supply` is the same masses.
-pub fn meets_masses(
-    masses: &Masses,
-    supply: Supply,
-    pairs: &[[u32; 2]],
-    amounts: &Numbers,
-    unmet: &Numbers,
-) -> Result<()> {
+/// round-off.
+pub fn meets_masses(masses: &Masses, pairs: &[[u32; 2]], amounts: &Numbers, unmet: &Numbers) -> Result<()> {
     let rows = masses.rows.len();
     require(amounts.len() == pairs.len() && unmet.len() == rows + masses.cols.len(), || {
         "the plan has the wrong length".into()
@@ -49,15 +43,19 @@ pub fn meets_masses(
             )?;
         }
     }
-    let stays = match supply.fill {
+    let stays = match masses.fill {
         FlowFill::Both => left[0].max(left[1]),
         FlowFill::Supply => left[0],
         FlowFill::Demand => left[1],
         FlowFill::Most => 0.0,
     };
     let round_off = 8.0 * share * moved;
-    let imbalance = || supply.terms().map(|term| term.amount).collect::<ExactSum>().total().to_f64().abs();
-    let is_round_off = stays <= round_off || supply.fill == FlowFill::Both && stays <= round_off + imbalance();
+    let imbalance = || {
+        let held = (0..rows).map(|row| masses.rows.exact(row));
+        let taken = (0..masses.cols.len()).map(|col| -masses.cols.exact(col));
+        held.chain(taken).collect::<ExactSum>().total().to_f64().abs()
+    };
+    let is_round_off = stays <= round_off || masses.fill == FlowFill::Both && stays <= round_off + imbalance();
     require(is_round_off, || format!("{stays} of the mass is not moved"))
 }
 

@@ -20,24 +20,47 @@ fn unproved<T>(reason: String) -> Result<T> {
 pub fn require_optimal(problem: &TransportProblem, plan: &Plan<Potentials>, control: &Control) -> Result<()> {
     let floats = plan.potentials.floats();
     let magnitude = checked_magnitude(problem, &plan.potentials, &floats)?;
-    let left = left_by(problem, &plan.shipments)?;
     let long = LongPotentials::of(&problem.costs, &plan.potentials, magnitude);
-    let mut violation = kept_wrongly(problem, &plan.potentials, &left);
-    let mut full = Vec::new();
-    for &Shipment { row, col, amount } in &plan.shipments {
-        let cost = problem.costs.at(row as usize, col as usize);
-        let capacity = problem.capacity(row, col);
-        if cost == f64::INFINITY || capacity.is_some_and(|capacity| amount > capacity) {
-            return unproved(format!("the pair of row {row} and column {col} is forbidden, or used too often"));
+    let (kept, used) = control.both(
+        plan.shipments.len(),
+        || left_by(problem, &plan.shipments).map(|left| kept_wrongly(problem, &plan.potentials, &left)),
+        || UsedPairs::checked(problem, &plan.shipments, &floats, long),
+    );
+    let kept = kept?;
+    let UsedPairs { violation, full } = used?;
+    let unused = most_negative(&problem.open_costs(full), problem.survey.least, &plan.potentials, control)?;
+    require_round_off(problem, plan, magnitude, violation.max(kept).max(unused))
+}
+
+struct UsedPairs {
+    /// How far one is from tight, or a full one from negative.
+    violation: f64,
+    full: Vec<[u32; 2]>,
+}
+
+impl UsedPairs {
+    fn checked(
+        problem: &TransportProblem,
+        shipments: &[Shipment],
+        [rows, cols]: &[Vec<f64>; 2],
+        long: Option<LongPotentials>,
+    ) -> Result<Self> {
+        let mut used = Self { violation: 0.0, full: Vec::new() };
+        for &Shipment { row, col, amount } in shipments {
+            let cost = problem.costs.at(row as usize, col as usize);
+            let capacity = problem.capacity(row, col);
+            if cost == f64::INFINITY || capacity.is_some_and(|capacity| amount > capacity) {
+                return unproved(format!("the pair of row {row} and column {col} is forbidden, or used too often"));
+            }
+            let in_floats = cost + cols[col as usize] - rows[row as usize];
+            let reduced = long.map_or(in_floats, |long| long.reduced(row as usize, col as usize));
+            if capacity == Some(amount) {
+                used.full.push([row, col]);
+            }
+            used.violation = used.violation.max(if capacity == Some(amount) { reduced } else { reduced.abs() });
         }
-        let in_floats = cost + floats[1][col as usize] - floats[0][row as usize];
-        let reduced = long.map_or(in_floats, |long| long.reduced(row as usize, col as usize));
-        full.extend((capacity == Some(amount)).then_some([row, col]));
-        violation = violation.max(if capacity == Some(amount) { reduced } else { reduced.abs() });
+        Ok(used)
     }
-    violation =
-        violation.max(most_negative(&problem.open_costs(full), problem.survey.least, &plan.potentials, control)?);
-    require_round_off(problem, plan, magnitude, violation)
 }
 
 /// The rest of that proof, for a plan that has been proved among the rows and columns with mass.

@@ -6,7 +6,7 @@
 use crate::Result;
 use crate::base::control::{Control, Pulse};
 use crate::base::processor::{least_of, vectorised};
-use crate::policy::{Budget, Budgeted, GaveUp};
+use crate::policy::{self, Budget, Budgeted, GaveUp};
 use crate::scale::{Plan, RoughPotentials, Shipment, TransportProblem};
 
 const LANES: usize = 8;
@@ -14,6 +14,10 @@ const FREE: u32 = u32::MAX;
 
 struct Search<'a> {
     problem: &'a TransportProblem<'a>,
+    /// What each row pays for being left out, unless that is the same for all.
+    limits: &'a [f64],
+    /// The entries that the searches have read.
+    work: usize,
     potentials: [Vec<f64>; 2],
     row_of: Vec<u32>,
     col_of: Vec<u32>,
@@ -35,20 +39,38 @@ enum End {
     Unmatched(usize),
 }
 
+/// What each row pays for being left out, and the potential of each column while it is free.
+pub struct Prices<'a> {
+    pub of_rows: &'a [f64],
+    pub of_cols: Vec<f64>,
+}
+
 /// For masses that are all 1, and no more rows than columns. It gives up if a row that must be matched cannot be, or
 /// when it has read as many entries as the `budget` allows.
 pub fn assign(
     problem: &TransportProblem,
-    mut budget: Budget,
+    budget: Budget,
+    control: &Control,
+) -> Result<Budgeted<Plan<RoughPotentials>>> {
+    assign_at(problem, Prices { of_rows: &[], of_cols: vec![0.0; problem.costs.shape().1] }, budget, control)
+}
+
+/// The same at other `prices`, whatever the masses are.
+pub fn assign_at(
+    problem: &TransportProblem,
+    prices: Prices,
+    budget: Budget,
     control: &Control,
 ) -> Result<Budgeted<Plan<RoughPotentials>>> {
     let (rows, cols) = problem.costs.shape();
     let mut search = Search {
         problem,
-        potentials: [vec![0.0; rows], vec![0.0; cols]],
+        limits: prices.of_rows,
+        work: 0,
+        open: prices.of_cols.clone(),
+        potentials: [vec![0.0; rows], prices.of_cols],
         row_of: vec![FREE; cols],
         col_of: vec![FREE; rows],
-        open: vec![0.0; cols],
         distance: vec![0.0; cols],
         reached: Vec::with_capacity(rows),
         rounded: vec![0.0; cols],
@@ -63,7 +85,11 @@ pub fn assign(
                 if search.takes_cheapest(row) {
                     continue;
                 }
-                let Some((end, length)) = search.shortest_path(row, &mut budget, &mut pulse)? else { return Ok(false) };
+                let Some((end, length)) =
+                    search.shortest_path(row, policy::share_of_paths(budget, row, rows), &mut pulse)?
+                else {
+                    return Ok(false);
+                };
                 search.augment(end, length);
             }
             Ok(true)
@@ -81,18 +107,22 @@ pub fn assign(
 }
 
 impl Search<'_> {
-    fn limit(&self) -> f64 {
-        if self.problem.is_optional[0] { self.problem.limit } else { f64::INFINITY }
+    #[inline(always)]
+    fn limit(&self, row: usize) -> f64 {
+        let common = if self.problem.is_optional[0] { self.problem.limit } else { f64::INFINITY };
+        self.limits.get(row).copied().unwrap_or(common)
     }
 
     /// Settles `row` without a search if its least cost is known, and is above the limit or at a free column.
     #[inline(always)]
     fn takes_cheapest(&mut self, row: usize) -> bool {
-        let Some(&least) = self.problem.survey.row_least.get(row).filter(|least| least.is_finite()) else {
+        let Some(&least) =
+            self.problem.survey.row_least.get(row).filter(|least| least.is_finite() && self.limits.is_empty())
+        else {
             return false;
         };
-        self.potentials[0][row] = least.min(self.limit());
-        if least > self.limit() {
+        self.potentials[0][row] = least.min(self.limit(row));
+        if least > self.limit(row) {
             return true;
         }
         for tile in self.problem.costs.tiles() {
@@ -106,7 +136,7 @@ impl Search<'_> {
     }
 
     #[inline(always)]
-    fn shortest_path(&mut self, start: usize, budget: &mut Budget, pulse: &mut Pulse) -> Result<Option<(End, f64)>> {
+    fn shortest_path(&mut self, start: usize, budget: Budget, pulse: &mut Pulse) -> Result<Option<(End, f64)>> {
         let (costs, cols) = (&self.problem.costs, self.row_of.len());
         self.distance.fill(f64::INFINITY);
         self.reached.clear();
@@ -118,15 +148,16 @@ impl Search<'_> {
             let place = self.reached.len() - 1;
             let (row, reach, _) = self.reached[place];
             let base = reach - self.potentials[0][row as usize];
-            if base + self.limit() < leaving.0 {
-                leaving = (base + self.limit(), place);
+            if base + self.limit(row as usize) < leaving.0 {
+                leaving = (base + self.limit(row as usize), place);
             }
             let line = costs.line(row as usize, 0..cols, &mut self.room);
             let nearest = relax(line, base, &self.open, &mut self.distance);
             if leaving.0 < nearest {
                 return Ok(Some((End::Unmatched(leaving.1), leaving.0)));
             }
-            if !nearest.is_finite() || !budget.spend(cols) {
+            self.work += cols;
+            if !nearest.is_finite() || !budget.allows(self.work) {
                 return Ok(None);
             }
             let col = nearest_column(nearest, &self.distance, &self.row_of);
@@ -140,7 +171,7 @@ impl Search<'_> {
 
     /// Moves each row on the path to the next column, and makes the path's pairs tight.
     fn augment(&mut self, end: End, length: f64) {
-        let limit = self.limit();
+        let limit = if let End::Unmatched(place) = end { self.limit(self.reached[place].0 as usize) } else { 0.0 };
         let [row_potentials, col_potentials] = &mut self.potentials;
         // The scans keep no predecessors: it is cheaper to look again among the few rows that were reached.
         let before = |col: usize, places: usize| {
@@ -162,7 +193,7 @@ impl Search<'_> {
             let col = self.col_of[row as usize] as usize;
             col_potentials[col] = potential + (length - reach).max(0.0);
             self.open[col] = col_potentials[col];
-            self.rounded[col] += col_potentials[col] + length.abs() + reach.abs();
+            self.rounded[col] += col_potentials[col].abs() + length.abs() + reach.abs();
         }
         loop {
             let row = self.reached[place].0;

@@ -23,7 +23,7 @@ pub struct Coarser<'a> {
 pub fn estimate(problem: &TransportProblem, control: &Control) -> Result<Estimate> {
     let (costs, (rows, cols), mut anchors) = (&problem.costs, problem.costs.shape(), Vec::new());
     let coarser = match costs.lattice(Metric::SqEuclidean) {
-        _ if policy::takes_all_pairs((rows, cols)) => None,
+        _ if policy::takes_all_pairs((rows, cols)) || policy::has_few_in_reach(costs, control)? => None,
         Some(lattice) => Some(halved(problem, lattice)),
         None => clustered(problem, control)?,
     };

@@ -6,17 +6,18 @@
 //!
 //! Each phase routes what it can over the tight moves, and raises by one the columns that the remaining excess reaches.
 //! That is steepest ascent on an L-concave dual, which takes as many phases as the first potentials are off (Murota and
-//! Shioura, 2014). They come from the grid of half the size.
+//! Shioura, 2014). They come from the grid of half the size, or from the spikes of a rough one.
 
 use super::coarse::{Coarser, halved};
 use super::smoothing::smooth;
-use super::{IDLE, transform, without_cycles};
+use super::{IDLE, spikes, transform, without_cycles};
 use crate::Result;
 use crate::base::control::Control;
 use crate::engines::flow::{deliveries, route_unbounded};
 use crate::graph::Metric;
 use crate::graph::costs::Lattice;
 use crate::numbers::{Amount, Width};
+use crate::policy;
 use crate::scale::{Plan, RoughPotentials, Shipment, TransportProblem};
 
 /// The height of a vertex from which no column with mass can be reached.
@@ -58,7 +59,10 @@ impl<'a, A: Amount> Layers<'a, A> {
         let (lattice, masses) = (problem.costs.lattice(Metric::SqEuclidean).expect("it is a grid"), &problem.masses);
         let cells = lattice.count(0);
         let mut potentials = vec![0.0; cells];
-        if cells > 1 {
+        let is_spiky = lattice.spacing == 1.0 && policy::is_spiky(masses, lattice);
+        if is_spiky && let Some(found) = spikes::col_potentials(problem, lattice, control)? {
+            potentials = found;
+        } else if cells > 1 {
             let Coarser { problem: coarse, across, .. } = halved(problem, lattice);
             let layers = Layers::<A>::solved(&coarse, control)?;
             let [mut rows, _] = layers.potentials(&coarse, control)?;

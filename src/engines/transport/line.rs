@@ -4,6 +4,7 @@ use super::isotonic::{Stations, taken_up_to};
 use super::transform;
 use crate::Result;
 use crate::base::control::Control;
+use crate::base::groups::take_next;
 use crate::graph::costs::Line;
 use crate::numbers::sums::DoubleFloat;
 use crate::policy::{Budgeted, GaveUp};
@@ -19,22 +20,16 @@ pub fn along_line(problem: &TransportProblem, control: &Control) -> Result<Budge
     if problem.is_optional[1] && fill_columns(line, &held, &mut taken, control)?.is_err() {
         return Ok(Err(GaveUp));
     }
-    let mut shipments = staircase(held, &taken, control)?;
-    if problem.costs.has_reach() && !shipments.iter().all(|one| line.allows(one.row as usize, one.col as usize)) {
+    let stairs = || staircase(&held, &taken);
+    if problem.costs.has_reach() && !stairs().all(|step| line.allows(step.row as usize, step.col as usize)) {
         return Ok(Err(GaveUp));
     }
-    let col_potentials = least_potentials(line, &has_room, &shipments, control)?;
-    let mut potentials = problem.masses.each_ref().map(|side| vec![DoubleFloat::default(); side.len()]);
-    line.order(1).iter().zip(&col_potentials).for_each(|(&col, &potential)| potentials[1][col as usize] = potential);
-    for Shipment { row, col, .. } in &mut shipments {
-        let potential = line.precise_cost(*row as usize, *col as usize) + col_potentials[*col as usize];
-        *row = line.order(0)[*row as usize];
-        *col = line.order(1)[*col as usize];
-        potentials[0][*row as usize] = potential;
-    }
-    control.check()?;
-    let potentials = transform::completed_precisely(problem, |side, index| potentials[side][index], control)?;
-    Ok(Ok(Plan { shipments, potentials }))
+    let (shipments, potentials) = control.both(
+        held.len(),
+        || in_order(line, stairs, control),
+        || potentials(problem, line, &has_room, stairs, control),
+    );
+    Ok(Ok(Plan { shipments: shipments?, potentials: transform::completed_from(problem, potentials?, control)? }))
 }
 
 /// Lowers each column's mass to what it takes.
@@ -69,51 +64,85 @@ fn stations(line: &Line, side: usize, masses: &[i128]) -> Stations {
 }
 
 /// The shipments from left to right, by rank.
-fn staircase(mut held: Vec<i128>, taken: &[i128], control: &Control) -> Result<Vec<Shipment>> {
-    let mut shipments = Vec::with_capacity(held.len() + taken.len());
+fn staircase<'a>(held: &'a [i128], taken: &'a [i128]) -> impl Iterator<Item = Shipment> {
+    let [mut rows, mut cols] = [held, taken].map(|side| (0..).zip(side.iter().copied()).filter(|&(_, mass)| mass > 0));
+    let mut row = (0, 0);
+    let mut col = (0, 0);
+    std::iter::from_fn(move || {
+        row = if row.1 == 0 { rows.next()? } else { row };
+        col = if col.1 == 0 { cols.next()? } else { col };
+        let amount = row.1.min(col.1);
+        row.1 -= amount;
+        col.1 -= amount;
+        Some(Shipment { row: row.0, col: col.0, amount })
+    })
+}
+
+/// The same by the points' own numbers, in ascending order.
+fn in_order<I: Iterator<Item = Shipment>>(
+    line: &Line,
+    stairs: impl Fn() -> I,
+    control: &Control,
+) -> Result<Vec<Shipment>> {
+    let [rows, cols] = [0, 1].map(|side| line.order(side));
+    let mut next = vec![0u32; rows.len()];
+    stairs().for_each(|step| next[rows[step.row as usize] as usize] += 1);
+    let mut count = 0;
+    next.iter_mut().for_each(|tally| count += std::mem::replace(tally, count));
+    let mut shipments = vec![Shipment { row: 0, col: 0, amount: 0 }; count as usize];
     let mut pulse = control.pulse();
-    let mut row = 0;
-    for (col, mut wanted) in (0..).zip(taken.iter().copied()) {
-        while wanted > 0 {
-            pulse.add(4)?;
-            let amount = held[row].min(wanted);
-            shipments.extend((amount > 0).then_some(Shipment { row: row as u32, col, amount }));
-            held[row] -= amount;
-            wanted -= amount;
-            row += usize::from(held[row] == 0);
-        }
+    for step in stairs() {
+        pulse.add(4)?;
+        let row = rows[step.row as usize];
+        shipments[take_next(&mut next[row as usize]) as usize] = Shipment { row, col: cols[step.col as usize], ..step };
     }
+    shipments.chunk_by_mut(|one, other| one.row == other.row).for_each(|own| own.sort_unstable_by_key(|one| one.col));
     Ok(shipments)
 }
 
-/// The least potentials of the columns, from zero up, with which no row gains by crossing a gap between two that have room. It is
+/// The columns get the least potentials, from zero up, with which no row gains by crossing a gap between two that have room. It is
 /// enough to ask the nearest row on either side. Sums have twice the digits, so that they add no round-off of their own.
-fn least_potentials(
+fn potentials<I: Iterator<Item = Shipment>>(
+    problem: &TransportProblem,
     line: &Line,
     has_room: &[bool],
-    shipments: &[Shipment],
+    stairs: impl Fn() -> I,
     control: &Control,
-) -> Result<Vec<DoubleFloat>> {
-    let mut potentials = vec![DoubleFloat::default(); has_room.len()];
-    let cols = (0..has_room.len()).filter(|&col| has_room[col]);
+) -> Result<Potentials> {
+    const NONE: u32 = u32::MAX;
+    // The first and the last row that each column takes from.
+    let mut ends = vec![[NONE; 2]; has_room.len()];
+    stairs().for_each(|Shipment { row, col, .. }| ends[col as usize] = [ends[col as usize][0].min(row), row]);
+    let mut by_rank = vec![DoubleFloat::default(); has_room.len()];
     let mut pulse = control.pulse();
-    let mut raise = |row: u32, from: usize, to: usize| {
-        let row = row as usize;
-        if line.allows(row, to) {
-            let offer = potentials[from] + (line.precise_cost(row, from) - line.precise_cost(row, to));
-            potentials[to] = potentials[to].max(offer);
+    let mut sweep = |cols: &mut dyn Iterator<Item = usize>, end: usize| -> Result<()> {
+        let Some(mut from) = cols.next() else { return Ok(()) };
+        let mut row = NONE;
+        for to in cols {
+            pulse.add(16)?;
+            row = if ends[from][end] == NONE { row } else { ends[from][end] };
+            if row != NONE && line.allows(row as usize, to) {
+                let gain = line.precise_cost(row as usize, from) - line.precise_cost(row as usize, to);
+                by_rank[to] = by_rank[to].max(by_rank[from] + gain);
+            }
+            from = to;
         }
-        pulse.add(16)
+        Ok(())
     };
-    let mut passed = 0;
-    for (from, to) in cols.clone().zip(cols.clone().skip(1)) {
-        passed += shipments[passed..].iter().take_while(|one| one.col as usize <= from).count();
-        shipments[..passed].last().map_or(Ok(()), |last| raise(last.row, from, to))?;
-    }
-    let mut ahead = shipments.len();
-    for (from, to) in cols.clone().rev().zip(cols.rev().skip(1)) {
-        ahead -= shipments[..ahead].iter().rev().take_while(|one| one.col as usize >= from).count();
-        shipments.get(ahead).map_or(Ok(()), |next| raise(next.row, from, to))?;
+    let cols = (0..has_room.len()).filter(|&col| has_room[col]);
+    sweep(&mut cols.clone(), 1)?;
+    sweep(&mut cols.rev(), 0)?;
+
+    let mut potentials = Potentials::zeros(problem);
+    line.order(1).iter().zip(&by_rank).for_each(|(&col, &potential)| potentials.set(1, col, potential));
+    let mut latest = NONE;
+    for Shipment { row, col, .. } in stairs().filter(|step| std::mem::replace(&mut latest, step.row) != step.row) {
+        pulse.add(8)?;
+        potentials.set(
+            0,
+            line.order(0)[row as usize],
+            line.precise_cost(row as usize, col as usize) + by_rank[col as usize],
+        );
     }
     Ok(potentials)
 }

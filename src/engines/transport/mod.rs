@@ -7,6 +7,7 @@ mod basis;
 mod bottleneck;
 mod clusters;
 mod coarse;
+mod cover;
 mod envelope;
 mod finish;
 mod forest;
@@ -20,6 +21,7 @@ mod pricing;
 mod restriction;
 mod rounds;
 mod smoothing;
+mod spikes;
 #[cfg(test)]
 mod tests;
 mod transform;
@@ -28,6 +30,7 @@ pub use assign::assign;
 pub use basis::Basis;
 pub use bottleneck::bottleneck;
 pub use coarse::estimate;
+pub use cover::edge_cover;
 pub use finish::{finish, is_exact, settled};
 pub use forest::{without_cycles, without_open_cycles};
 pub use layers::by_layers;
@@ -57,6 +60,12 @@ pub struct Estimate {
 
 /// The potentials of rows and of columns that have no mass. No pair of theirs is ever cheap.
 pub const IDLE: [f64; 2] = [f64::NEG_INFINITY, f64::INFINITY];
+
+/// About `count` of the `items`, without a pattern that their own order could share.
+fn sample<T>(items: &[T], count: usize) -> impl Iterator<Item = &T> {
+    let step = 1 + items.len() / count;
+    (0..).zip(items.chunks(step)).map(|(index, run)| &run[(pricing::scrambled(index) >> 32) as usize % run.len()])
+}
 
 /// The `share` quantile of `values`, which it reorders.
 fn quantile(values: &mut [f64], share: f64) -> Option<f64> {

@@ -18,9 +18,9 @@ pub fn without_empty_bins(
     let chosen = problem.occupied();
     let Ok(mut plan) = solve(problem.select([&chosen[0], &chosen[1]]))? else { return Ok(Err(GaveUp)) };
     renumber(&mut plan.shipments, &chosen);
-    let places = places(problem, [&chosen]);
-    let precise = |side: usize, index: usize| plan.potentials.precise(side, places[side][index]);
-    Ok(Ok(Plan { potentials: transform::completed_precisely(problem, precise, control)?, shipments: plan.shipments }))
+    let mut potentials = Potentials::zeros(problem);
+    potentials.set_part(&chosen, &plan.potentials, DoubleFloat::default());
+    Ok(Ok(Plan { potentials: transform::completed_from(problem, potentials, control)?, shipments: plan.shipments }))
 }
 
 /// Whatever moves as much as can fills the columns behind the bottleneck, the rows beyond it and the pairs across it, and uses no pair the
@@ -53,26 +53,23 @@ pub fn across_bottleneck(
     let (Ok(inner), Ok(outer)) = (inner, outer) else { return Ok(Err(GaveUp)) };
 
     // The potentials behind the bottleneck rise until the pairs between the parts, and each side's level, agree with the plan.
-    let places = places(problem, [&behind, &beyond]);
-    let within =
-        |plan: &Plan<Potentials>, side: usize, index: u32| plan.potentials.precise(side, places[side][index as usize]);
-    let highest_row =
-        beyond[0].iter().map(|&row| within(&outer, 0, row)).fold(DoubleFloat::default(), DoubleFloat::max);
-    let deepest_col =
-        behind[1].iter().map(|&col| -within(&inner, 1, col)).fold(DoubleFloat::default(), DoubleFloat::max);
+    let zero = DoubleFloat::default();
+    let mut potentials = Potentials::zeros(problem);
+    potentials.set_part(&behind, &inner.potentials, zero);
+    potentials.set_part(&beyond, &outer.potentials, zero);
+    let at = |side: usize, index: u32| potentials.precise(side, index as usize);
+    let highest_row = beyond[0].iter().map(|&row| at(0, row)).fold(zero, DoubleFloat::max);
+    let deepest_col = behind[1].iter().map(|&col| -at(1, col)).fold(zero, DoubleFloat::max);
     let least = if problem.is_whole() { (problem.survey.least * (1.0 + 1e-14)).floor() } else { problem.survey.least };
     let filling = |&Shipment { row, col, .. }: &Shipment| {
         let cost = match problem.is_whole() {
             true => DoubleFloat::of_whole(problem.costs.whole_at(row as usize, col as usize)),
             false => problem.costs.at(row as usize, col as usize).into(),
         };
-        cost - within(&inner, 0, row) + within(&outer, 1, col)
+        cost - at(0, row) + at(1, col)
     };
     let rise = bottleneck.crossing.iter().map(filling).fold(highest_row + deepest_col - least.into(), DoubleFloat::max);
-    let potentials = Potentials::of_precise(problem, |side, index| match bottleneck.reached[side][index] {
-        true => within(&inner, side, index as u32) + rise,
-        false => within(&outer, side, index as u32),
-    });
+    potentials.set_part(&behind, &inner.potentials, rise);
     Ok(Ok(Plan { shipments: [&inner.shipments[..], &outer.shipments, &bottleneck.crossing].concat(), potentials }))
 }
 
@@ -81,14 +78,4 @@ fn renumber(shipments: &mut [Shipment], [rows, cols]: &[Vec<u32>; 2]) {
         shipment.row = rows[shipment.row as usize];
         shipment.col = cols[shipment.col as usize];
     }
-}
-
-/// The number of each row and column within its part.
-fn places<const PARTS: usize>(problem: &TransportProblem, parts: [&[Vec<u32>; 2]; PARTS]) -> [Vec<usize>; 2] {
-    [0, 1].map(|side| {
-        let mut places = vec![0; problem.masses[side].len()];
-        let members = parts.iter().flat_map(|part| part[side].iter().enumerate());
-        members.for_each(|(place, &index)| places[index as usize] = place);
-        places
-    })
 }

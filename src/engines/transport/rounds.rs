@@ -12,7 +12,7 @@ use super::basis::{ABSENT, Basis};
 use super::master::Master;
 use super::pivots::Pivots;
 use super::restriction::Candidates;
-use super::{Estimate, IDLE, Pair, pricing, quantile, transform};
+use super::{Estimate, IDLE, Pair, pricing, quantile, sample, transform};
 use crate::Result;
 use crate::base::control::Control;
 use crate::base::groups::Groups;
@@ -227,7 +227,7 @@ impl<'a> Rounds<'a> {
             false => pricing::cheapest_pairs(&self.open_costs(), self.sides(), noise, self.control)?,
         };
         // The largest cost may stand for infinity.
-        let gaps = fresh.iter().step_by((fresh.len() / 64) | 1).filter(|pair| pair.cost < self.problem.survey.largest);
+        let gaps = sample(&fresh, 64).filter(|pair| pair.cost < self.problem.survey.largest);
         let mut gaps: Vec<f64> = gaps.map(|&pair| self.reduced(pair)).filter(|&gap| gap > 2.0 * noise).collect();
         let times = if self.has_all_pairs { 64.0 } else { 2.0 };
         self.width =
@@ -344,8 +344,7 @@ impl<'a> Rounds<'a> {
             self.shortfall(fresh.iter().map(|&pair| (pair, -self.reduced(pair))).filter(|&(_, by)| by > blur));
         if shortfall > 0.0 || self.stray() > 0.0 {
             let kept = KEPT_PAIRS * self.potentials.len() as f64;
-            let sample = self.pairs.iter().step_by((self.pairs.len() / 512) | 1);
-            let mut sample: Vec<f64> = sample.map(|&pair| self.reduced(pair)).collect();
+            let mut sample: Vec<f64> = sample(&self.pairs, 512).map(|&pair| self.reduced(pair)).collect();
             let bar = quantile(&mut sample, kept / self.pairs.len() as f64).map_or(0.0, |bar| bar.max(blur));
             let mut pairs = std::mem::take(&mut self.pairs);
             pairs.retain(|&pair| self.reduced(pair) <= bar);

@@ -7,7 +7,6 @@ use crate::base::processor::{least_of, vectorised};
 use crate::graph::PairCosts;
 use crate::graph::costs::{Line, TILE};
 use crate::numbers::Amount;
-use crate::numbers::sums::DoubleFloat;
 use crate::policy;
 use crate::scale::plan::magnitude;
 use crate::scale::{Potentials, TransportProblem, Volume};
@@ -123,19 +122,18 @@ pub fn completed(
     Ok(potentials)
 }
 
-/// [`completed`], given the potential of each row and column that has mass.
-pub fn completed_precisely(
-    problem: &TransportProblem,
-    precise: impl Fn(usize, usize) -> DoubleFloat,
-    control: &Control,
-) -> Result<Potentials> {
-    let absent = |side: usize| if problem.is_whole() { 0.0 } else { IDLE[side] };
-    let known = |side: usize, index: usize| {
-        if problem.masses[side][index] > 0 { precise(side, index) } else { absent(side).into() }
-    };
-    match Potentials::of_precise(problem, known) {
+/// [`completed`] for potentials of either kind, whose entries without mass may be anything.
+pub fn completed_from(problem: &TransportProblem, potentials: Potentials, control: &Control) -> Result<Potentials> {
+    match potentials {
+        _ if !problem.masses.iter().any(|side| side.contains(&0)) => Ok(potentials),
         Potentials::Whole(whole) => completed_exactly(problem, whole, control),
-        Potentials::Floats(floats) => completed(problem, floats, control).map(Potentials::Floats),
+        Potentials::Floats(mut floats) => {
+            for (side, idle) in IDLE.into_iter().enumerate() {
+                let empty = floats[side].iter_mut().zip(&problem.masses[side]).filter(|(_, mass)| **mass == 0);
+                empty.for_each(|(potential, _)| *potential = idle);
+            }
+            completed(problem, floats, control).map(Potentials::Floats)
+        }
     }
 }
 

@@ -17,7 +17,8 @@ fn assert_least_sums(costs: &PairCosts, rng: &mut Xoshiro256PlusPlus, scale: f64
     let (rows, cols) = costs.shape();
     let potential = |col: usize| if col.is_multiple_of(7) { f64::INFINITY } else { scale * rng.random::<f64>() };
     let potentials = Vec::from_iter((0..cols).map(potential));
-    let least = |row| (0..cols).map(|col| costs.unless_hidden(row, col) + potentials[col]).fold(f64::INFINITY, f64::min);
+    let least =
+        |row| (0..cols).map(|col| costs.unless_hidden(row, col) + potentials[col]).fold(f64::INFINITY, f64::min);
     let found = costs.least_sums(&potentials, |_| f64::INFINITY, &Control::default()).unwrap();
     assert_eq!(found, Vec::from_iter((0..rows).map(least)));
 }
@@ -41,7 +42,8 @@ fn searches_miss_no_pair() {
 
 #[test]
 fn the_bounds_on_a_sphere_hold_at_every_distance() {
-    let angles = (0..2000).map(|step| 1e-12 * 1.0145f64.powi(step)).flat_map(|angle| [angle, std::f64::consts::PI - angle]);
+    let angles =
+        (0..2000).map(|step| 1e-12 * 1.0145f64.powi(step)).flat_map(|angle| [angle, std::f64::consts::PI - angle]);
     let y = Values::from(Vec::from_iter(angles.flat_map(|angle| [0.0, angle])));
     let sphere = Sphere::new([&Values::from(vec![0.0, 0.0]), &y], 2).unwrap();
     let [mut low, mut high] = [vec![0.0; 4000], vec![0.0; 4000]];

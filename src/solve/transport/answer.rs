@@ -1,8 +1,8 @@
 //! A transport in the caller's numbers.
 
-use crate::base::control::Stats;
+use crate::base::control::{Control, Stats};
 use crate::certificate::given::transport as given;
-use crate::graph::{FlowFill, Masses, Supply};
+use crate::graph::{FlowFill, Masses};
 use crate::numbers::sums::CompensatedSum;
 use crate::numbers::{Numbers, Total, UNBOUNDED};
 use crate::solve::matching::min_cost::total_cost;
@@ -37,22 +37,34 @@ impl Transport {
         masses: Masses,
         pairs: Vec<[u32; 2]>,
         amounts: Numbers,
-        pair_costs: Numbers,
+        costs_of: impl FnOnce(&[[u32; 2]]) -> Numbers + Send,
         [row_potentials, col_potentials]: [Numbers; 2],
+        control: &Control,
     ) -> Result<Self> {
+        let (pair_costs, unmet) = control.both(pairs.len(), || costs_of(&pairs), || unmet(masses, &pairs, &amounts));
         let cost = total_cost(&amounts, &pair_costs)?;
         if !cost.to_f64().is_finite() {
             refuse!("the total cost is more than a float64 can hold");
         }
-        let unmet = unmet(masses, &pairs, &amounts);
         Ok(Self { cost, pairs, amounts, pair_costs, row_potentials, col_potentials, unmet, stats: Stats::default() })
     }
 
-    pub(super) fn verify(&self, masses: Masses, supply: Supply, amount: Option<Total>) -> Result<()> {
+    /// `fill` is the side that must be met.
+    pub(super) fn verify(
+        &self,
+        masses: Masses,
+        fill: FlowFill,
+        amount: Option<Total>,
+        control: &Control,
+    ) -> Result<()> {
         amount.map_or(Ok(()), |amount| given::moves_amount(&masses, &self.amounts, amount))?;
-        let supply = if amount.is_some() { Supply { fill: FlowFill::Most, ..supply } } else { supply };
-        given::meets_masses(&masses, supply, &self.pairs, &self.amounts, &self.unmet)?;
-        given::are_tight(&self.pairs, &self.pair_costs, [&self.row_potentials, &self.col_potentials], 0.0, |_| false)
+        let potentials = [&self.row_potentials, &self.col_potentials];
+        let (meets_masses, are_tight) = control.both(
+            self.pairs.len(),
+            || given::meets_masses(&Masses { fill, ..masses }, &self.pairs, &self.amounts, &self.unmet),
+            || given::are_tight(&self.pairs, &self.pair_costs, potentials, 0.0, |_| false),
+        );
+        meets_masses.and(are_tight)
     }
 }
 

@@ -1,26 +1,28 @@
 //! The stages of a transport between all rows and all columns.
 
+use super::amount::{self, PlacedAmount};
 use super::answer::Transport;
 use super::crowds::{self, Crowd};
+use super::leftover::{RoundOff, Shipped};
 use super::pairs::{self, FromPlan, ScaledPairs};
 use super::reading::{self, Orientation};
-use super::{amount, edges, leftover, listed};
+use super::{edges, listed};
 use crate::base::control::{Control, Method};
 use crate::graph::{ArcData, FlowFill, Graph, MAX_ARCS, Masses, PairCosts, Supply};
 use crate::numbers::Total;
+use crate::numbers::quantum::Quantum;
 use crate::numbers::sums::{DoubleFloat, ExactSum};
 use crate::policy::{self, TransportEngine};
 use crate::scale::cost::PlainArcs;
-use crate::scale::masses::CountedMasses;
+use crate::scale::masses::{CountedMasses, amounts_out};
 use crate::scale::{Plan, Potentials, Shipment, TransportProblem, Volume};
 use crate::solve::flow::min_cost::require_cost_method;
 use crate::solve::pipeline::{self, Attempt, Pipeline, Problem};
 use crate::{Error, Result};
 
-/// `supply` is the same `masses` and `amount`, checked.
+/// With an `amount`, the masses are limits.
 pub fn solve(
     masses: Masses,
-    supply: Supply,
     amount: Option<Total>,
     costs: &PairCosts,
     method: Method,
@@ -28,64 +30,91 @@ pub fn solve(
 ) -> Result<Transport> {
     require_cost_method(method)?;
     let (rows, cols) = costs.shape();
-    let vertices = Graph::new(Some(supply.supply.len()), Vec::new(), Vec::new(), true, ArcData::default())?;
-    let mut arcs = PlainArcs::new(&vertices, supply);
-    arcs.unlisted = rows.saturating_mul(cols).min(MAX_ARCS);
-    let (counted, count) = match amount {
-        None => (CountedMasses::new(&arcs, rows, control)?, None),
-        Some(_) => CountedMasses::with_amount(&arcs, rows, control).map(|(counted, count)| (counted, Some(count)))?,
+    let run = |counted, round_off: Option<RoundOff>| {
+        let (answer, stats) =
+            pipeline::solve(GivenTransport::new(masses, amount, costs, counted, round_off, control)?, method, control)?;
+        Ok(Transport { stats, ..answer })
     };
-    let ready = match policy::drops_empty_bins(costs, policy::occupied(&counted.counts)) {
-        true => reading::indexed(costs),
-        false => reading::prepared(costs, control)?,
+    let run_on = |supply: Supply| {
+        let vertices = Graph::new(Some(supply.supply.len()), Vec::new(), Vec::new(), true, ArcData::default())?;
+        let mut arcs = PlainArcs::new(&vertices, supply);
+        arcs.unlisted = rows.saturating_mul(cols).min(MAX_ARCS);
+        let (counted, amounts) = match amount {
+            None => CountedMasses::new(&arcs, rows, control)?,
+            Some(_) => CountedMasses::with_amount(&arcs, rows, control)?,
+        };
+        run(counted, Some(RoundOff { arcs: &arcs, amounts: &amounts }))
     };
-    let (problem, orientation) = Orientation::surveyed(ready, counted.counts.clone(), counted.is_optional, control)?;
-    let problem = if let Some(count) = count { problem.moving(count) } else { problem };
-    let is_known_to_fit = !problem.survey.forbids_pairs;
-    let given = GivenTransport {
-        masses,
-        amount,
-        costs,
-        arcs: &arcs,
-        counted,
-        problem,
-        orientation,
-        is_known_to_fit,
-        is_spared: false,
-    };
-    let (answer, stats) = pipeline::solve(given, method, control)?;
-    Ok(Transport { stats, ..answer })
+    if let Some(amount) = amount {
+        return run_on(PlacedAmount::new(masses, amount, (rows, cols))?.supply());
+    }
+    match CountedMasses::of_equal_shares(masses, (rows, cols))? {
+        Some(counted) => run(counted, None),
+        None => run_on(masses.placed((rows, cols))?.supply()),
+    }
 }
 
 #[derive(Clone)]
 struct GivenTransport<'a> {
     masses: Masses<'a>,
     amount: Option<Total>,
+    /// The side that must be met, once limits with nothing to spare have become amounts.
+    fill: FlowFill,
     costs: &'a PairCosts<'a>,
-    /// The network of the masses, without its pairs.
-    arcs: &'a PlainArcs<'a>,
-    counted: CountedMasses,
+    quantum: Quantum,
+    /// `None` if the counts have none, or it has been taken off dear pairs.
+    round_off: Option<RoundOff<'a>>,
     problem: TransportProblem<'a>,
     orientation: Orientation,
     is_known_to_fit: bool,
-    /// Whether round-off has been taken off dear pairs.
-    is_spared: bool,
 }
 
-impl GivenTransport<'_> {
+impl<'a> GivenTransport<'a> {
+    fn new(
+        masses: Masses<'a>,
+        amount: Option<Total>,
+        costs: &'a PairCosts<'a>,
+        counted: CountedMasses,
+        round_off: Option<RoundOff<'a>>,
+        control: &Control,
+    ) -> Result<Self> {
+        let ready = match policy::drops_empty_bins(costs, policy::occupied(&counted.counts)) {
+            true => reading::indexed(costs),
+            false => reading::prepared(costs, control)?,
+        };
+        let (problem, orientation) = Orientation::surveyed(ready, counted.counts, counted.is_optional, control)?;
+        let problem = if let Some(count) = counted.amount { problem.moving(count) } else { problem };
+        let fill =
+            if amount.is_some() { FlowFill::Most } else { round_off.map_or(masses.fill, |own| own.arcs.supply.fill) };
+        let is_known_to_fit = !problem.survey.forbids_pairs;
+        Ok(Self {
+            masses,
+            amount,
+            fill,
+            costs,
+            quantum: counted.quantum,
+            round_off,
+            problem,
+            orientation,
+            is_known_to_fit,
+        })
+    }
+
     /// The costs as the engines read them, for the caller's rows and columns.
     fn ready_costs(&self) -> PairCosts<'_> {
         self.orientation.costs(self.problem.costs.clone())
     }
 
-    /// Whether both sides are limits.
-    fn is_partial(&self) -> bool {
-        self.amount.is_some() || self.arcs.supply.fill == FlowFill::Most
-    }
-
-    fn with_counts(&self, counted: CountedMasses) -> Self {
-        let masses = self.orientation.sides(counted.counts.clone());
-        Self { problem: TransportProblem { masses, ..self.problem.clone() }, counted, ..self.clone() }
+    /// The same masses with their round-off left elsewhere.
+    fn shipping(&self, shipped: Shipped) -> Self {
+        let mut masses = self.orientation.sides(shipped);
+        for side in (0..2).filter(|&side| self.problem.is_optional[side]) {
+            masses[side]
+                .iter_mut()
+                .zip(&self.problem.masses[side])
+                .for_each(|(count, &limit)| *count = limit.max(*count));
+        }
+        Self { problem: TransportProblem { masses, ..self.problem.clone() }, ..self.clone() }
     }
 
     /// The same problem, known to fit the allowed pairs. It fails with a proof if masses that must move do not, by more than round-off.
@@ -94,21 +123,20 @@ impl GivenTransport<'_> {
         let [held, taken] = self.problem.totals();
         let goal = if let Volume::Exactly(count) = self.problem.volume { count } else { held.min(taken) };
         let Some(bottleneck) = pairs::bottleneck(&self.problem, goal, control)? else { return Ok(measured) };
-        let may_be_round_off = goal - bottleneck.amount <= self.counted.amounts.dust(self.arcs);
-        if let Some(amount) = self.amount.filter(|_| !may_be_round_off) {
-            let most = self.counted.amounts_out([bottleneck.amount].into_iter(), self.masses.are_ints());
+        let round_off = self.round_off.filter(|round_off| goal - bottleneck.amount <= round_off.dust());
+        if let Some(amount) = self.amount.filter(|_| round_off.is_none()) {
+            let most = amounts_out(self.quantum, [bottleneck.amount].into_iter(), self.masses.are_ints());
             return Err(amount::beyond_pairs(amount, most.exact(0)));
         }
-        if self.is_partial() {
+        if self.fill == FlowFill::Most {
             measured.problem.is_optional = [true; 2];
             measured.problem.volume = Volume::Largest(bottleneck.into());
             return Ok(measured);
         }
-        if may_be_round_off
-            && let Some(counted) =
-                leftover::fitted(self.arcs, &self.counted, &self.ready_costs(), &[], f64::MAX, control)?
+        if let Some(round_off) = round_off
+            && let Some(shipped) = round_off.fitted(&self.ready_costs(), &[], f64::MAX, control)?
         {
-            return Ok(measured.with_counts(counted));
+            return Ok(measured.shipping(shipped));
         }
         Err(self.shortage(control)?)
     }
@@ -116,7 +144,8 @@ impl GivenTransport<'_> {
     /// The error with the smaller crowd.
     fn shortage(&self, control: &Control) -> Result<Error> {
         let mut crowds = Vec::new();
-        let is_limit = self.orientation.sides([FlowFill::Demand, FlowFill::Supply].map(|fill| self.masses.fill == fill));
+        let is_limit =
+            self.orientation.sides([FlowFill::Demand, FlowFill::Supply].map(|fill| self.masses.fill == fill));
         for side in (0..2).filter(|&side| !is_limit[side]) {
             let crowd = crowds::find(&self.problem, side, &self.problem.masses[side], control)?;
             crowds.extend(
@@ -148,17 +177,17 @@ impl GivenTransport<'_> {
 
     /// The same problem with round-off left, if the `shipments` pay for it on dear pairs.
     fn spared(&self, shipments: &[Shipment], control: &Control) -> Result<Option<Self>> {
+        let Some(round_off) = self.round_off else { return Ok(None) };
         let costs = &self.ready_costs();
         let spared = if self.amount.is_some() || matches!(self.problem.volume, Volume::Largest(_)) {
-            leftover::dust_on_dear_pairs(self.arcs, &self.counted, costs, shipments)?.map(|dust| {
+            round_off.dust_on_dear_pairs(costs, shipments)?.map(|dust| {
                 let moved = shipments.iter().map(|shipment| shipment.amount).sum::<i128>();
                 Self { problem: self.problem.clone().moving(moved - dust), ..self.clone() }
             })
         } else {
-            leftover::spare_dear_pairs(self.arcs, &self.counted, costs, shipments, control)?
-                .map(|counted| self.with_counts(counted))
+            round_off.spare_dear_pairs(costs, shipments, control)?.map(|shipped| self.shipping(shipped))
         };
-        Ok(spared.map(|spared| Self { is_spared: true, is_known_to_fit: true, ..spared }))
+        Ok(spared.map(|spared| Self { round_off: None, is_known_to_fit: true, ..spared }))
     }
 }
 
@@ -184,7 +213,9 @@ impl Problem for GivenTransport<'_> {
                 let control = &pipeline.control;
                 let graph = &edges::listed(self.costs, control)?;
                 let mut answer = match self.amount {
-                    None => listed::solve(self.masses, self.arcs.supply, graph, method, control)?,
+                    None => {
+                        listed::solve(self.masses, self.masses.placed(graph.shape())?.supply(), graph, method, control)?
+                    }
                     Some(amount) => listed::solve_for(self.masses, amount, graph, method, control)?,
                 };
                 let stats = std::mem::take(&mut answer.stats);
@@ -193,17 +224,15 @@ impl Problem for GivenTransport<'_> {
         }
     }
 
-    fn verify(&self, answer: &Transport, _: &Control) -> Result<()> {
-        answer.verify(self.masses, self.arcs.supply, self.amount)
+    fn verify(&self, answer: &Transport, control: &Control) -> Result<()> {
+        answer.verify(self.masses, self.fill, self.amount, control)
     }
 }
 
 impl FromPlan for GivenTransport<'_> {
     fn unscale(&self, plan: Plan<Potentials>, control: &Control) -> Result<Attempt<Self>> {
         let Plan { shipments, mut potentials } = self.orientation.turned_back(plan, 0.0);
-        if !self.is_spared
-            && let Some(spared) = self.spared(&shipments, control)?
-        {
+        if let Some(spared) = self.spared(&shipments, control)? {
             return Ok(Attempt::Revised(spared));
         }
         if !matches!(self.problem.volume, Volume::Free) {
@@ -214,14 +243,26 @@ impl FromPlan for GivenTransport<'_> {
         }
         // Listed pairs have a stage that narrows their potentials.
         let Some(potentials) = potentials.into_numbers(false) else { return Ok(Attempt::GaveUp) };
-        let pairs: Vec<_> = shipments.iter().map(|shipment| [shipment.row, shipment.col]).collect();
-        let amounts =
-            self.counted.amounts_out(shipments.iter().map(|shipment| shipment.amount), self.masses.are_ints());
-        let pair_costs = self.costs.gathered(pairs.iter().copied());
-        Transport::new(self.masses, pairs, amounts, pair_costs, potentials).map(Attempt::Solved)
+        let ends = || shipments.iter().map(|shipment| [shipment.row, shipment.col]);
+        let counts = shipments.iter().map(|shipment| shipment.amount);
+        let (pairs, amounts) = control.both(
+            shipments.len(),
+            || Vec::from_iter(ends()),
+            || amounts_out(self.quantum, counts, self.masses.are_ints()),
+        );
+        drop(shipments);
+        Transport::new(
+            self.masses,
+            pairs,
+            amounts,
+            |pairs| self.costs.gathered(pairs.iter().copied()),
+            potentials,
+            control,
+        )
+        .map(Attempt::Solved)
     }
 
     fn count_out(&self, units: u128) -> u128 {
-        self.counted.count_out(units)
+        self.quantum.whole(units as i128) as u128
     }
 }

@@ -94,7 +94,7 @@ fn plan_of(
         network.data().cost.as_ref().expect("it was given").gathered(kept.iter().map(|&index| used[index]));
     let potentials = [0..rows, rows..n].map(|side| found.potentials.gathered(side));
     let pairs = kept.iter().map(|&index| pairs[index]).collect();
-    Ok(Transport { stats: found.stats, ..Transport::new(masses, pairs, amounts, pair_costs, potentials)? })
+    Ok(Transport { stats: found.stats, ..Transport::new(masses, pairs, amounts, |_| pair_costs, potentials, control)? })
 }
 
 /// The places of the `pairs` that are left once their cycles are cancelled, and their amounts in the masses' type.

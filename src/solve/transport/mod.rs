@@ -19,7 +19,7 @@ use self::amount::PlacedAmount;
 pub use self::answer::Transport;
 use crate::Result;
 use crate::base::control::{Control, Method, Stats};
-use crate::graph::{BipartiteGraph, Masses, PairCosts};
+use crate::graph::{BipartiteGraph, FlowFill, Masses, PairCosts};
 use crate::numbers::{Numbers, Total};
 
 /// The cheapest way to move the rows' masses to the columns.
@@ -34,7 +34,7 @@ use crate::numbers::{Numbers, Total};
 /// # Ok::<(), ohmflow::Error>(())
 /// ```
 pub fn transport(masses: Masses, costs: &PairCosts, method: Method, control: &Control) -> Result<Transport> {
-    given::solve(masses, masses.placed(costs.shape())?.supply(), None, costs, method, control)
+    given::solve(masses, None, costs, method, control)
 }
 
 /// The cheapest way to move just this `amount`. The masses are limits, whatever their `fill`.
@@ -45,16 +45,7 @@ pub fn partial_transport(
     method: Method,
     control: &Control,
 ) -> Result<Transport> {
-    in_one_type(masses, amount, |masses, amount| {
-        given::solve(
-            masses,
-            PlacedAmount::new(masses, amount, costs.shape())?.supply(),
-            Some(amount),
-            costs,
-            method,
-            control,
-        )
-    })
+    in_one_type(masses, amount, |masses, amount| given::solve(masses, Some(amount), costs, method, control))
 }
 
 /// [`transport`] where only the edges of `graph` may be used.
@@ -63,7 +54,7 @@ pub fn partial_transport(
 pub fn transport_on(masses: Masses, graph: &BipartiteGraph, method: Method, control: &Control) -> Result<Transport> {
     let placed = masses.placed(graph.shape())?;
     let answer = listed::solve(masses, placed.supply(), graph, method, control)?;
-    answer.verify(masses, placed.supply(), None)?;
+    answer.verify(masses, placed.supply().fill, None, control)?;
     Ok(Transport { stats: Stats { seconds: control.elapsed_seconds(), ..answer.stats }, ..answer })
 }
 
@@ -76,9 +67,9 @@ pub fn partial_transport_on(
     control: &Control,
 ) -> Result<Transport> {
     in_one_type(masses, amount, |masses, amount| {
-        let placed = PlacedAmount::new(masses, amount, graph.shape())?;
+        PlacedAmount::new(masses, amount, graph.shape())?;
         let answer = listed::solve_for(masses, amount, graph, method, control)?;
-        answer.verify(masses, placed.supply(), Some(amount))?;
+        answer.verify(masses, FlowFill::Most, Some(amount), control)?;
         Ok(Transport { stats: Stats { seconds: control.elapsed_seconds(), ..answer.stats }, ..answer })
     })
 }

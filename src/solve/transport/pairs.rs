@@ -105,6 +105,7 @@ fn run(
         DenseEngine::Neighbours(method) => return between_neighbours(problem, method, control, stats).map(Run::Exact),
         DenseEngine::Candidates => return rounds()?.exactly().map(Run::from),
         DenseEngine::LongSteps => rounds()?.roughly(&mut CentralPath { problem, stats })?,
+        DenseEngine::Cover(budget) => engines::edge_cover(problem, budget, control)?,
         DenseEngine::Layers => Ok(engines::by_layers(problem, control)?),
         DenseEngine::Paths(budget) if rows <= cols && !only_rows_may_rest => engines::assign(problem, budget, control)?,
         DenseEngine::Paths(budget) => {
