@@ -1,4 +1,4 @@
-"""Many problems on one network, spread over the workers of a Dask cluster.
+"""Many cuts of one network, and the distances between many histograms, spread over the workers of a Dask cluster.
 
     python examples/dask_batch.py [SCHEDULER_ADDRESS]
 
@@ -24,6 +24,17 @@ def solve_all(client: Client, graph: ohmflow.Graph, pairs: list[tuple[int, int]]
     return list(client.gather(client.map(connectivity, pairs, graph=shared)))
 
 
+def distances_from(block: np.ndarray, histograms: np.ndarray, cost: ohmflow.Distances) -> np.ndarray:
+    return ohmflow.transport_costs(block, histograms, cost, threads=1)
+
+
+def all_distances(client: Client, histograms: np.ndarray, cost: ohmflow.Distances, rows: int = 16) -> np.ndarray:
+    # Each task takes a block of rows, and compares them with all the histograms, which each worker gets once.
+    everyone, shared_cost = client.scatter([histograms, cost], broadcast=True)
+    blocks = [histograms[start : start + rows] for start in range(0, len(histograms), rows)]
+    return np.vstack(client.gather(client.map(distances_from, blocks, histograms=everyone, cost=shared_cost)))
+
+
 def local_cluster() -> LocalCluster:
     return LocalCluster(n_workers=2, threads_per_worker=1, processes=True, host="127.0.0.1", dashboard_address=None)
 
@@ -36,7 +47,10 @@ def main(address: str | None = None) -> None:
             return main(cluster.scheduler_address)
     with Client(address) as client:
         values = solve_all(client, graph, pairs)
+        images = np.random.default_rng(1).dirichlet(np.ones(64), 100).reshape(100, 8, 8)
+        distances = all_distances(client, images, ohmflow.Distances.on_grid((8, 8), "euclidean"))
     print(f"{len(pairs)} pairs of vertices are joined by {min(values)} to {max(values)} disjoint paths.")
+    print(f"No two of {len(images)} images are further apart than {distances.max():.2f} pixels.")
 
 
 if __name__ == "__main__":

@@ -51,7 +51,19 @@ AMONG = {
 @pytest.mark.parametrize("threads", [1, 3])
 def test_among_the_rows_of_one_matrix(cost, threads):
     a = histograms(np.random.default_rng(1), 7, 30)
-    assert transport_costs(a, None, cost, threads=threads) == pytest.approx(one_by_one(a, a, cost), rel=1e-11, abs=1e-12)
+    assert transport_costs(a, None, cost, threads=threads) == pytest.approx(
+        one_by_one(a, a, cost), rel=1e-11, abs=1e-12
+    )
+
+
+@pytest.mark.parametrize("metric", ["euclidean", "cityblock", "sqeuclidean"])
+@pytest.mark.parametrize("kind", [np.int64, np.float64, np.float32])
+def test_shared_mass_stays_only_under_a_metric(kind, metric):
+    rng = np.random.default_rng(4)
+    counts = rng.multinomial(10**9, rng.dirichlet(np.ones(9), 12))
+    counts[1] = counts[0] + np.r_[1, np.zeros(7, int), -1]
+    a, cost = counts if kind is np.int64 else (counts / 1e9).astype(kind), Distances.on_grid((3, 3), metric)
+    assert transport_costs(a, None, cost) == pytest.approx(one_by_one(a, a, cost), rel=1e-12, abs=0)
 
 
 WORDS = ["cat", "dog", "eel"]

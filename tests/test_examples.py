@@ -47,6 +47,9 @@ def test_a_batch_on_a_cluster_of_worker_processes():
     with dask_batch.local_cluster() as cluster, Client(cluster) as client:
         assert len({os.getpid(), *client.run(os.getpid).values()}) == 3
         assert dask_batch.solve_all(client, graph, pairs) == [ohmflow.minimum_cut(graph, *p).value for p in pairs]
+        images, cost = np.random.default_rng(1).dirichlet(np.ones(12), 11), ohmflow.Distances.on_grid((3, 4))
+        expected = ohmflow.transport_costs(images, None, cost)
+        assert dask_batch.all_distances(client, images, cost, rows=4) == pytest.approx(expected, rel=1e-12)
         result = client.submit(ohmflow.maximum_flow, graph, 0, 1).result()
         assert list(result.edges()) == list(ohmflow.maximum_flow(graph, 0, 1).edges())
         with pytest.raises(ohmflow.InputError, match="both a source and a sink"):

@@ -31,7 +31,10 @@ def test_plans_are_proved(fill, metric, sample):
         found = transport(a, b, Distances(x, y, metric), fill=fill)
         assert found.stats.engine == "sorting" and len(found.pairs) < len(x) + len(y)
         least = np.r_[a * (fill != "demand"), b * (fill != "supply")]
-        potentials, matrix = (found.row_potentials, found.col_potentials), distance_matrix(x[:, None], y[:, None], metric)
+        potentials, matrix = (
+            (found.row_potentials, found.col_potentials),
+            distance_matrix(x[:, None], y[:, None], metric),
+        )
         check_proof(matrix, potentials, found.to_scipy().toarray(), least, np.r_[a, b])
 
 

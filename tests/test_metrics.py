@@ -47,7 +47,9 @@ def test_near_twins_among_wide_points_keep_their_digits(offset):
     x = rng.normal(offset, 1, (20, 1, 200)) + rng.normal(0, 1e-7, (20, 8, 200))
     x, y = x[:, :4].reshape(80, 200), x[:, 4:].reshape(80, 200)
     matrix = distance_matrix(x, y, "sqeuclidean")
-    assert min_cost_matching(Distances(x, y)).cost == pytest.approx(matrix[linear_sum_assignment(matrix)].sum(), 1e-12, 0)
+    assert min_cost_matching(Distances(x, y)).cost == pytest.approx(
+        matrix[linear_sum_assignment(matrix)].sum(), 1e-12, 0
+    )
 
 
 @pytest.mark.parametrize(("metric", "dimensions"), [("haversine", 2), ("euclidean", 32), ("cosine", 32)])

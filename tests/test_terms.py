@@ -159,6 +159,20 @@ def test_cost_limit_with_fill_does_not_list_the_pairs():
     assert min_cost_matching(Distances(x, x + 1), cost_limit=5, fill="rows").cost == 24_000
 
 
+@pytest.mark.parametrize("kind", ["matrix", "euclidean", "cityblock"])
+def test_a_full_matching_is_an_edge_cover(kind):
+    engines = set()
+    for rng in generators(60):
+        shape = rng.integers(1, 40, 2)
+        given, matrix = random_costs(rng, shape, kind, rng.choice([0.7, 1]))
+        terms = {"row_capacity": rng.choice([8, np.inf]), "col_capacity": np.inf, "edge_capacity": 1}
+        terms |= {"row_minimum": 1, "col_minimum": (rng.random(shape[1]) < rng.choice([0.5, 1])).astype(int)}
+        terms["cost_limit"] = np.floor(matrix.min(initial=9)) + rng.choice([-1, 0, 0, 1])
+        if check_assignment(given, matrix, terms, "auto"):
+            engines.add(min_cost_matching(given, **terms).stats.engine)
+    assert engines == {"edge cover", "simplex on candidates"}
+
+
 def test_a_row_without_pairs_is_left_out_or_named():
     matrix = np.random.default_rng(0).random((300, 300))
     matrix[7] = np.inf

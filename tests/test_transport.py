@@ -90,6 +90,15 @@ def test_grids(shape, metric, method):
         check(transport(a, b, Distances.on_grid(shape, metric), method=method), a, b, cdist(cells, cells, metric))
 
 
+@pytest.mark.parametrize("shape", [(36, 31), (9, 10, 12)])
+def test_grids_with_spikes(shape):
+    rng = np.random.default_rng(0)
+    cells = np.indices(shape).reshape(len(shape), -1).T
+    for a, b in (np.exp(rng.normal(0, 4, (2, *shape))), (rng.random((2, *shape)) < 0.02) + 1e-9):
+        a, b = a / a.sum(), b / b.sum()
+        check(transport(a, b, Distances.on_grid(shape)), a, b, cdist(cells, cells, "sqeuclidean"))
+
+
 def test_a_shifted_picture_moves_by_its_shift_in_whole_numbers():
     picture = np.zeros((70, 90), np.uint8)
     picture[:40, :50] = np.random.default_rng(0).integers(256, size=(40, 50))

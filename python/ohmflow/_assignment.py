@@ -1,7 +1,7 @@
 """The fields of a matching on a matrix, which are made only when they are asked for. Pickles name the class here."""
 
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -17,7 +17,8 @@ LISTED_FIELDS = ("graph", "multiplicity", "edge_cover")
 """The fields that have an entry for every allowed pair."""
 
 
-class Solved(NamedTuple):
+@dataclass(slots=True)
+class Solved:
     """An answer that is still in the core, and the problem that it belongs to."""
 
     found: _core.Assignment

@@ -41,8 +41,8 @@ class Distances:
         5.0
     """
 
-    __slots__ = ("_arguments", "_cols", "_core", "_rows", "_within")
-    _arguments: tuple[Any, ...]
+    __slots__ = ("_cols", "_core", "_given", "_rows", "_within")
+    _given: tuple[Any, ...]
     _rows: Vertices
     _cols: Vertices
     _within: float | None
@@ -60,7 +60,10 @@ class Distances:
             self._core = _core.Distances.between(x, y, str(metric), within)
         if self._core.outgrow_integers:
             warn("the points are whole, but their distances may not fit int64, so those are solved as floats")
-        self._arguments, self._rows, self._cols = (x, y, str(metric)), rows, cols
+        # The core has its own copy, and can give back plain floats.
+        is_kept = x.dtype == y.dtype == np.float64 and x.size and y.size and metric not in ("cosine", "haversine")
+        self._given = (str(metric),) if is_kept else (read_only(x.copy()), read_only(y.copy()), str(metric))
+        self._rows, self._cols = rows, cols
         self._within = None if within is None else float(within)
 
     @classmethod
@@ -77,7 +80,7 @@ class Distances:
             3
         """
         distances, sides = cls.__new__(cls), grid_shape(shape)
-        distances._core, distances._arguments = _core.Distances.on_grid(sides, str(metric)), (sides, str(metric))
+        distances._core, distances._given = _core.Distances.on_grid(sides, str(metric)), (sides, str(metric))
         distances._rows = distances._cols = Cells(sides)
         distances._within = None
         return distances
@@ -90,23 +93,30 @@ class Distances:
     @property
     def metric(self) -> str:
         """The name of the metric."""
-        return str(self._arguments[-1])
+        return str(self._given[-1])
 
     @property
     def within(self) -> float | None:
         """The most that a pair may cost, if there is such a limit."""
         return self._within
 
+    @property
+    def _arguments(self) -> tuple[Any, ...]:
+        """The points or the grid's shape, and then the metric."""
+        if len(self._given) > 1:
+            return self._given
+        return *(self._core.coordinates(side).reshape(count, -1) for side, count in enumerate(self.shape)), self.metric
+
     def __getstate__(self) -> tuple[Any, ...]:
         return self._arguments, self._rows, self._cols, self._within
 
     def __setstate__(self, state: tuple[Any, ...]) -> None:
         """Earlier releases stored no `within`."""
-        self._arguments, self._rows, self._cols, self._within = (*state, None)[:4]
+        self._given, self._rows, self._cols, self._within = (*state, None)[:4]
         if self._rows.shape:
-            self._core = _core.Distances.on_grid(*self._arguments)
+            self._core = _core.Distances.on_grid(*self._given)
         else:
-            x, y, metric = self._arguments
+            x, y, metric = self._given
             self._core = _core.Distances.between(x, y, metric, self._within)
 
     def __repr__(self) -> str:
@@ -120,7 +130,7 @@ def _points(given: Any, name: str) -> tuple[Array, Vertices, list[Any]]:
     points, labels, axes = labelled_points(given, name)
     if points.ndim not in (1, 2):
         raise InputError(f"{name} must have one row for each point, but has shape {points.shape}")
-    points = read_only(np.array(points if points.ndim == 2 else points[:, None], order="C"))
+    points = points if points.ndim == 2 else points[:, None]
     return points, labels or Vertices(len(points)), axes
 
 
@@ -129,7 +139,7 @@ def _aligned(y: Array, axes: list[Any], axes_of_x: list[Any]) -> Array:
     if axes == axes_of_x or not set(axes) & set(axes_of_x):
         return y
     if set(axes) == set(axes_of_x) and len(set(axes)) == len(axes) == len(axes_of_x):
-        return read_only(np.ascontiguousarray(y[:, [axes.index(axis) for axis in axes_of_x]]))
+        return y[:, [axes.index(axis) for axis in axes_of_x]]
     cause = f"x has the columns {brief(axes_of_x)}, but y has {brief(axes)}"
     if len(axes) != len(axes_of_x):
         raise InputError(f"{cause}: give both the same")

@@ -313,9 +313,10 @@ def min_cost_matching(
     return MinCostMatching(graph, *found, cost, leaving, arriving)
 
 
-def _are_plain(*loads: PerVertex) -> bool:
+def _are_plain(rows: PerVertex, cols: PerVertex, row_minimum: PerVertex, col_minimum: PerVertex) -> bool:
     """Whether the capacities and the minimums are the defaults."""
-    return set(map(type, loads)) == {int} and loads == (1, 1, 0, 0)
+    are_ints = type(rows) is type(cols) is type(row_minimum) is type(col_minimum) is int
+    return are_ints and (rows, cols, row_minimum, col_minimum) == (1, 1, 0, 0)
 
 
 def _assign(

@@ -127,11 +127,11 @@ def watched(title: str, progress: Progress, options: Limits, seed: int | None) -
 
 def run(solver: Callable[..., Answer], options: Options, graph: Any, *arguments: object, core: object = None) -> Answer:
     """Calls one of the core's solvers, which take a graph's `core` first and their settings last."""
-    if options.get("progress") is True:
+    if options and options.get("progress") is True:
         with progress_bar(solver.__name__.replace("_", " ")) as show:
             return run(solver, {**options, "progress": show}, graph, *arguments, core=core)
-    method = options.get("method", "auto")
-    plain = _PLAIN.get(method) if type(method) is str and len(options) == ("method" in options) else None
+    method = options.get("method") if options else "auto"
+    plain = _PLAIN.get(method) if type(method) is str and len(options) <= 1 else None
     settings = plain or _settings(options, Options, options.get("seed", 0))
     try:
         return solver(graph._core if core is None else core, *arguments, settings)

@@ -88,10 +88,12 @@ impl Histograms {
         self.all.iter().map(|histogram| histogram.bins.len()).sum()
     }
 
-    pub(crate) fn bins_in_use(&self) -> Vec<u32> {
-        let mut is_used = vec![false; self.bins];
-        self.all.iter().flat_map(|histogram| &histogram.bins).for_each(|&bin| is_used[bin as usize] = true);
-        (0..self.bins as u32).filter(|&bin| is_used[bin as usize]).collect()
+    /// The bins that have mass on either side.
+    pub(crate) fn bins_in_use(sides: [&Self; 2]) -> Vec<u32> {
+        let mut is_used = vec![false; sides[0].bins.max(sides[1].bins)];
+        let all = sides.into_iter().flat_map(|side| &side.all);
+        all.flat_map(|histogram| &histogram.bins).for_each(|&bin| is_used[bin as usize] = true);
+        (0..is_used.len() as u32).filter(|&bin| is_used[bin as usize]).collect()
     }
 
     pub(crate) fn require_masses(&self, name: &str) -> Result<()> {

@@ -268,9 +268,22 @@ pub fn shares_costs(costs: &PairCosts, entries: [usize; 2]) -> bool {
     entries[0].saturating_mul(entries[1]) >= rows * cols
 }
 
+/// Whether those transports are worth trying every detour among so many `bins`. Under a metric they leave out the mass that two
+/// histograms share, which between small images halves the time.
+pub fn tests_for_metric(bins: usize, entries: [usize; 2]) -> bool {
+    const MOST_BINS: usize = 1024;
+    bins <= MOST_BINS && bins.pow(3) <= entries[0].saturating_mul(entries[1]).saturating_mul(8)
+}
+
 /// Whether some rows and columns of a matrix are copied into one of their own, which is quicker to read.
 pub fn copies_selection((rows, cols): (usize, usize)) -> bool {
     rows * cols <= 1 << 22
+}
+
+/// Whether a matrix is copied with its shorter side as the rows, which is how augmenting paths read it.
+pub fn turns_matrix(costs: &PairCosts) -> bool {
+    let (rows, cols) = costs.shape();
+    costs.is_matrix() && rows > cols && !costs.runs_by_columns() && takes_all_pairs((rows, cols))
 }
 
 /// Whether every pair is a candidate from the start. On a small transport, one round over all pairs takes less than

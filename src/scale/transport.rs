@@ -163,11 +163,11 @@ impl<'a> TransportProblem<'a> {
     pub fn tolerance(&self, shipments: &[Shipment]) -> f64 {
         let moved = shipments.iter().map(|shipment| shipment.amount).sum::<i128>().to_f64();
         let (mut mean, mut least) = (0.0, f64::INFINITY);
-        for &Shipment { row, col, amount } in shipments {
-            let cost = self.costs.at(row as usize, col as usize).abs();
-            mean += cost * (amount.to_f64() / moved);
-            least = if cost > 0.0 { least.min(cost) } else { least };
-        }
+        let add = |shipment: &Shipment, cost: f64| {
+            mean += cost.abs() * (shipment.amount.to_f64() / moved);
+            least = if cost != 0.0 { least.min(cost.abs()) } else { least };
+        };
+        self.costs.each_cost(shipments.iter(), |one| [one.row, one.col], add);
         f64::min(mean * 2f64.powi(-41), least * 2f64.powi(-24))
     }
 }

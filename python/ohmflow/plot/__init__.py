@@ -239,8 +239,11 @@ def transport(result: Transport, *, ax: Axes | None = None) -> Axes:
     if distances is not None and len(result.pairs):
         if (shape := distances._rows.shape) and len(shape) == 2:
             return _plans.on_grid(result, shape, ax)
-        if not shape and distances._arguments[0].shape[1]:
-            return _plans.between_points(result, distances._arguments[0], distances._arguments[1], ax)
+        if not shape:
+            x, y, metric = distances._arguments
+            # On a map the longitude runs across.
+            order = slice(None, None, -1 if metric == "haversine" else 1)
+            return _plans.between_points(result, x[:, order], y[:, order], ax)
     return _plans.as_matrix(result, ax)
 
 

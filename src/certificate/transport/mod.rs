@@ -46,11 +46,11 @@ impl UsedPairs {
         long: Option<LongPotentials>,
     ) -> Result<Self> {
         let mut used = Self { violation: 0.0, full: Vec::new() };
-        for &Shipment { row, col, amount } in shipments {
-            let cost = problem.costs.at(row as usize, col as usize);
+        let mut misused = None;
+        let check = |&Shipment { row, col, amount }: &Shipment, cost: f64| {
             let capacity = problem.capacity(row, col);
             if cost == f64::INFINITY || capacity.is_some_and(|capacity| amount > capacity) {
-                return unproved(format!("the pair of row {row} and column {col} is forbidden, or used too often"));
+                misused = Some([row, col]);
             }
             let in_floats = cost + cols[col as usize] - rows[row as usize];
             let reduced = long.map_or(in_floats, |long| long.reduced(row as usize, col as usize));
@@ -58,8 +58,14 @@ impl UsedPairs {
                 used.full.push([row, col]);
             }
             used.violation = used.violation.max(if capacity == Some(amount) { reduced } else { reduced.abs() });
+        };
+        problem.costs.each_cost(shipments.iter(), |one| [one.row, one.col], check);
+        match misused {
+            Some([row, col]) => {
+                unproved(format!("the pair of row {row} and column {col} is forbidden, or used too often"))
+            }
+            None => Ok(used),
         }
-        Ok(used)
     }
 }
 

@@ -102,7 +102,10 @@ fn excesses_on_line(
     }
     let by_rank = control.collect(cols.len(), |rank| cols[line.order(1)[rank] as usize]);
     let offer = |row: usize, col: usize| line.cost(row, col) + by_rank[col];
-    let best = line.best_columns(&all, offer, control)?;
+    let best = match line.is_swept() {
+        true => line.best_columns(&all, |row, col| line.precise_cost(row, col) + by_rank[col].into(), control)?,
+        false => line.best_columns(&all, offer, control)?,
+    };
     let excess = |rank: usize, col: u32| rows[line.order(0)[rank] as usize] - offer(rank, col as usize);
     Ok(control.collect(rows.len(), |rank| best[rank].map_or(0.0, |col| excess(rank, col))))
 }

@@ -109,6 +109,20 @@ impl Line {
         control: &Control,
     ) -> Result<Vec<Option<u32>>> {
         let mut best = vec![None; self.sides[0].order.len()];
+        if self.is_swept() {
+            let rows = 0..best.len();
+            let (from_left, from_right) = control.both(
+                best.len(),
+                || self.sweep(rows.clone(), cols.iter().copied(), 1.0, &offer),
+                || self.sweep(rows.clone().rev(), cols.iter().rev().copied(), -1.0, &offer),
+            );
+            control.check()?;
+            let better = |row: usize| match [from_left[row], from_right[rows.end - 1 - row]] {
+                [Some(left), Some(right)] if offer(row, right as usize) < offer(row, left as usize) => Some(right),
+                [left, right] => left.or(right),
+            };
+            return Ok(control.collect(rows.end, better));
+        }
         control.try_each_part(&mut best, |best, first_row| {
             let mut stack = vec![(0..best.len(), 0..cols.len())];
             let mut pulse = control.pulse();
@@ -130,6 +144,31 @@ impl Line {
             Ok(())
         })?;
         Ok(best)
+    }
+
+    /// Whether [`Line::best_columns`] is a sweep each way, since the better of two columns on one side is the same for every row. An error
+    /// in an offer is then handed on from row to row, so offers must be precise.
+    pub fn is_swept(&self) -> bool {
+        self.metric == Metric::CityBlock && self.within == f64::INFINITY
+    }
+
+    /// For each of the `rows` in turn, the best of the `cols` that it has passed. Both run in this `direction`.
+    fn sweep<T: PartialOrd>(
+        &self,
+        rows: impl Iterator<Item = usize>,
+        cols: impl Iterator<Item = u32>,
+        direction: f64,
+        offer: impl Fn(usize, usize) -> T,
+    ) -> Vec<Option<u32>> {
+        let mut cols = cols.peekable();
+        let mut best: Option<u32> = None;
+        let best_for = |row: usize| {
+            while let Some(col) = cols.next_if(|&col| direction * self.gap(row, col as usize) >= 0.0) {
+                best = best.filter(|&best| offer(row, best as usize) < offer(row, col as usize)).or(Some(col));
+            }
+            best
+        };
+        rows.map(best_for).collect()
     }
 
     /// The part of a `range` of the `cols` that the row may take.

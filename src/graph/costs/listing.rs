@@ -72,10 +72,13 @@ impl PairCosts<'_> {
         BipartiteGraph::new(Some((height, width)), rows, cols, Some(costs))
     }
 
-    /// The same costs as a matrix of their own, unless floats would lose digits of whole ones.
+    /// The same costs as a matrix of their own, unless floats would lose digits of whole distances.
     pub(crate) fn stored(&self, control: &Control) -> Result<Self> {
         let [rows, cols] = self.shape;
         require_bytes((rows * cols).saturating_mul(size_of::<f64>()))?;
+        if let Source::Matrix(matrix) = &self.source {
+            return Ok(Self::of(self.shape, Source::Matrix(matrix.copied(self.shape))));
+        }
         let mut entries = vec![0.0; rows * cols];
         let parts = self.parts(control);
         let ranges = consecutive((0..parts).map(|part| (rows * (part + 1) / parts - rows * part / parts) * cols));

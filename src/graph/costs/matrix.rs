@@ -70,12 +70,26 @@ impl<'a> Matrix<'a> {
         Self { chosen: [0, 1].map(narrowed), ..self.clone() }
     }
 
+    /// What is in view, row by row in memory of its own.
+    pub fn copied(&self, [rows, cols]: [usize; 2]) -> Self {
+        let offsets = Vec::from_iter((0..cols).map(|col| self.offset(1, col)));
+        let entries = with_entries!(self.entries(), entries => {
+            let mut copy = Vec::with_capacity(rows * cols);
+            for row in (0..rows).filter(|_| cols > 0) {
+                let line = &entries[self.offset(0, row)..];
+                copy.extend(offsets.iter().map(|&offset| line[offset]));
+            }
+            Values::from(copy)
+        });
+        Self { is_negated: self.is_negated, ..Self::owning(entries, cols) }
+    }
+
     #[inline(always)]
     fn offset(&self, side: usize, index: usize) -> usize {
         self.strides[side] * self.chosen[side].as_ref().map_or(index, |chosen| chosen[index] as usize)
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn at(&self, row: usize, col: usize) -> f64 {
         let place = self.offset(0, row) + self.offset(1, col);
         let cost = with_entries!(self.entries(), entries => entries[place].float());

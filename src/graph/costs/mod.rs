@@ -315,8 +315,46 @@ impl<'a> PairCosts<'a> {
     pub(crate) fn gathered(&self, pairs: impl Iterator<Item = [u32; 2]>) -> Numbers {
         match self.are_whole() {
             true => Numbers::Ints(pairs.map(|[row, col]| self.whole_at(row as usize, col as usize) as i64).collect()),
-            false => Numbers::Floats(pairs.map(|[row, col]| self.at(row as usize, col as usize)).collect()),
+            false => {
+                let mut costs = Vec::with_capacity(pairs.size_hint().0);
+                self.each_cost(pairs, |&pair| pair, |_, cost| costs.push(cost));
+                Numbers::Floats(costs)
+            }
         }
+    }
+
+    /// Gives `visit` each item, with the cost of its `pair`. A short loop for each kind of cost lets its waits for memory overlap.
+    #[inline(always)]
+    pub(crate) fn each_cost<T>(
+        &self,
+        items: impl Iterator<Item = T>,
+        pair: impl Fn(&T) -> [u32; 2],
+        mut visit: impl FnMut(T, f64),
+    ) {
+        let ends = |item: T| (pair(&item).map(|end| end as usize), item);
+        match &self.source {
+            Source::Matrix(matrix) => items.map(ends).for_each(|([row, col], item)| visit(item, matrix.at(row, col))),
+            Source::Points(points) if points.are_on_a_line() && points.fit_floats() => {
+                let [x, y] = [0, 1].map(|side| points.axis(side, 0));
+                let cost = |row: usize, col: usize| self.cost_of(points.metric().along_axis(x[row] - y[col]));
+                items.map(ends).for_each(|([row, col], item)| visit(item, cost(row, col)));
+            }
+            _ => items.map(ends).for_each(|([row, col], item)| visit(item, self.at(row, col))),
+        }
+    }
+
+    /// One side's points as they were given, one after another, if they were floats and the metric is not by angles.
+    #[cfg(feature = "python")]
+    pub(crate) fn coordinates(&self, side: usize) -> Result<Vec<f64>> {
+        crate::base::control::require_bytes(size_of::<f64>() * self.shape[side] * self.pair_work())?;
+        Ok(match &self.source {
+            Source::Points(points) => {
+                let point = |point: usize| (0..points.dimensions()).map(move |axis| points.axis(side, axis)[point]);
+                (0..self.shape[side]).flat_map(point).collect()
+            }
+            Source::Vectors(vectors) => vectors.coordinates(side).into(),
+            _ => Vec::new(),
+        })
     }
 
     /// The cost of one pair, even a hidden one, to the same bits as in its [`PairCosts::line`].

@@ -1,11 +1,13 @@
 //! The one pass that checks a matrix of costs.
 
+use std::ops::Range;
+
 use super::{PairCosts, Source, TILE};
 use crate::base::control::Control;
 use crate::base::processor::{least_of, vectorised};
 use crate::{Result, refuse};
 
-const LANES: usize = 8;
+const LANES: usize = 4;
 
 /// What is known of the costs before a solve.
 #[derive(Clone, Debug, Default)]
@@ -45,35 +47,31 @@ impl Survey {
     }
 
     /// A row with NaN gets minus infinity as its least.
-    fn of_rows(costs: &PairCosts, rows: std::ops::Range<usize>, control: &Control) -> Result<Self> {
-        let (mut survey, mut room, mut pulse) = (Self::default(), [0.0; TILE], control.pulse());
-        survey.row_least.reserve(rows.len());
+    fn of_rows(costs: &PairCosts, rows: Range<usize>, control: &Control) -> Result<Self> {
+        let mut row_least = Vec::with_capacity(rows.len());
+        let mut all = Extremes::default();
+        let mut room = [0.0; TILE];
+        let mut pulse = control.pulse();
         vectorised(
             #[inline(always)]
-            || {
-                for row in rows {
+            || -> Result<()> {
+                for row in rows.clone() {
                     pulse.add(costs.row_work())?;
-                    let mut row_least = f64::INFINITY;
+                    let mut least = [f64::INFINITY; LANES];
                     for tile in costs.tiles() {
-                        let line = costs.line(row, tile, &mut room);
-                        let [mut least, mut largest, sum] = extremes(line);
-                        if !sum.is_finite() {
-                            let (mut has_nan, mut forbids_pairs) = (false, false);
-                            for &cost in line {
-                                has_nan |= cost.is_nan();
-                                forbids_pairs |= cost == f64::INFINITY;
-                            }
-                            least = if has_nan { f64::NEG_INFINITY } else { least };
-                            survey.forbids_pairs |= forbids_pairs;
-                            largest = if forbids_pairs { largest_finite(line) } else { largest };
-                        }
-                        (row_least, survey.largest) = (row_least.min(least), survey.largest.max(largest));
+                        all.add(costs.line(row, tile, &mut room), &mut least);
                     }
-                    survey.row_least.push(row_least);
+                    row_least.push(least_of(least));
                 }
-                Ok(survey)
+                Ok(())
             },
-        )
+        )?;
+        if all.has_nan != [0; LANES] {
+            let has_nan = |&row: &usize| (0..costs.shape[1]).any(|col| costs.at(row, col).is_nan());
+            rows.clone().find(has_nan).inspect(|row| row_least[row - rows.start] = f64::NEG_INFINITY);
+        }
+        let largest = -least_of(all.largest.map(|cost| -cost));
+        Ok(Self { least: 0.0, largest, forbids_pairs: all.has_infinity != [0; LANES], row_least })
     }
 
     /// No finite cost is further from zero.
@@ -82,31 +80,35 @@ impl Survey {
     }
 }
 
-/// The least, the largest and the sum.
-#[inline(always)]
-fn extremes(line: &[f64]) -> [f64; 3] {
-    let (mut least, mut largest, mut sum) = ([f64::INFINITY; LANES], [0.0; LANES], [0.0; LANES]);
-    let (chunks, rest) = line.as_chunks::<LANES>();
-    let mut tail = [line[0]; LANES];
-    tail[..rest.len()].copy_from_slice(rest);
-    for chunks in [chunks, &[tail]] {
-        for chunk in chunks {
-            for lane in 0..LANES {
-                least[lane] = if chunk[lane] < least[lane] { chunk[lane] } else { least[lane] };
-                largest[lane] = if chunk[lane] > largest[lane] { chunk[lane] } else { largest[lane] };
-                sum[lane] += chunk[lane];
-            }
-        }
-    }
-    [least_of(least), -least_of(largest.map(|cost| -cost)), sum.iter().sum()]
+/// What each lane has seen. The lanes are only joined at the end, which on a small matrix would be most of the work.
+#[derive(Default)]
+struct Extremes {
+    /// Among finite costs.
+    largest: [f64; LANES],
+    has_infinity: [u64; LANES],
+    has_nan: [u64; LANES],
 }
 
-/// As integers, floats that are not negative keep their order, and their largest is found with vector instructions.
-#[inline(always)]
-fn largest_finite(line: &[f64]) -> f64 {
-    let mut largest = 0;
-    for &cost in line {
-        largest = largest.max(if cost < f64::INFINITY { cost.to_bits().cast_signed() } else { 0 });
+impl Extremes {
+    #[inline(always)]
+    fn add(&mut self, line: &[f64], least: &mut [f64; LANES]) {
+        // The last lanes may see some costs twice.
+        let last =
+            line.last_chunk().copied().unwrap_or_else(|| std::array::from_fn(|lane| line[lane.min(line.len() - 1)]));
+        for chunk in line.as_chunks().0 {
+            self.add_chunk(chunk, least);
+        }
+        self.add_chunk(&last, least);
     }
-    f64::from_bits(largest.cast_unsigned())
+
+    #[inline(always)]
+    fn add_chunk(&mut self, costs: &[f64; LANES], least: &mut [f64; LANES]) {
+        for (lane, &cost) in costs.iter().enumerate() {
+            let finite = if cost == f64::INFINITY { 0.0 } else { cost };
+            least[lane] = if cost < least[lane] { cost } else { least[lane] };
+            self.largest[lane] = if finite > self.largest[lane] { finite } else { self.largest[lane] };
+            self.has_infinity[lane] |= if cost == f64::INFINITY { u64::MAX } else { 0 };
+            self.has_nan[lane] |= if cost.is_nan() { u64::MAX } else { 0 };
+        }
+    }
 }

@@ -60,6 +60,11 @@ impl Vectors {
         self.dimensions
     }
 
+    #[cfg(feature = "python")]
+    pub fn coordinates(&self, side: usize) -> &[f64] {
+        &self.clouds[side].given
+    }
+
     pub fn transposed(&self) -> Self {
         let [rows, cols] = self.clouds.clone();
         Self { clouds: [cols, rows], ..*self }

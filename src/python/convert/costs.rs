@@ -5,7 +5,7 @@ use pyo3::prelude::*;
 
 use super::arrays::Array;
 use super::numbers::{bad_input, numbers, real, shape};
-use super::views::View;
+use super::views::{View, give_away};
 use crate::graph::PairCosts;
 use crate::numbers::Values;
 
@@ -25,6 +25,11 @@ impl PyDistances {
     #[staticmethod]
     fn on_grid(shape: Vec<usize>, metric: &str) -> PyResult<Self> {
         Ok(Self(PairCosts::on_grid(&shape, metric.parse()?)?))
+    }
+
+    /// The flattened points of a side, if they came as floats and the metric is not by angles.
+    fn coordinates<'py>(&self, py: Python<'py>, side: usize) -> PyResult<Array<'py>> {
+        Ok(give_away(py, self.0.coordinates(side.min(1))?.into()))
     }
 
     #[getter]

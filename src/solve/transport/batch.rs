@@ -2,7 +2,7 @@
 
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
-use super::{reading, transport, transport_on};
+use super::{reading, shared_mass, transport, transport_on};
 use crate::base::control::{Control, Method, require_bytes};
 use crate::graph::costs::Survey;
 use crate::graph::histograms::{Histogram, Histograms};
@@ -35,12 +35,19 @@ pub fn transport_costs(
     let batch = Batch::new(a, b, costs.shape(), method)?;
     let is_turned = costs.runs_by_columns();
     Survey::new(&if is_turned { costs.transposed() } else { costs.clone() }, is_turned, control)?;
-    let costs = match policy::shares_costs(costs, batch.sides.map(Histograms::entries)) {
+    let entries = batch.sides.map(Histograms::entries);
+    let costs = match policy::shares_costs(costs, entries) {
         true => &reading::prepared(costs, control)?,
         false => costs,
     };
-    let is_symmetric = b.is_none() && costs.is_symmetric(&a.bins_in_use(), control)?;
-    batch.solve(is_symmetric, costs.are_whole(), control, |[from, to], control| {
+    let bins = &Histograms::bins_in_use(batch.sides);
+    let is_square = costs.shape().0 == costs.shape().1;
+    let is_symmetric = b.is_none() && costs.is_symmetric(bins, control)?;
+    let is_metric =
+        is_square && policy::tests_for_metric(bins.len(), entries) && shared_mass::is_metric(costs, bins, control)?;
+    batch.solve(is_symmetric, costs.are_whole(), control, |pair, control| {
+        let surpluses = is_metric.then(|| shared_mass::surpluses(pair)).flatten();
+        let [from, to] = surpluses.as_ref().map_or(pair, <[Histogram; 2]>::each_ref);
         if !policy::drops_empty_bins(costs, [from.bins.len(), to.bins.len()]) && !costs.is_line() {
             return batch.with_all_bins([from, to], |masses| Ok(transport(masses, costs, method, control)?.cost));
         }

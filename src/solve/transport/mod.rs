@@ -14,6 +14,7 @@ mod loads;
 mod neighbours;
 mod pairs;
 mod reading;
+mod shared_mass;
 
 use self::amount::PlacedAmount;
 pub use self::answer::Transport;

@@ -51,8 +51,9 @@ impl Orientation {
         is_optional: [bool; 2],
         control: &Control,
     ) -> Result<(TransportProblem<'a>, Self)> {
-        let orientation = Self { is_turned: costs.runs_by_columns() };
-        let costs = orientation.costs(costs);
+        let is_copied = policy::turns_matrix(&costs);
+        let orientation = Self { is_turned: is_copied || costs.runs_by_columns() };
+        let costs = if is_copied { costs.transposed().stored(control)? } else { orientation.costs(costs) };
         let survey = Survey::new(&costs, orientation.is_turned, control)?;
         Ok((
             TransportProblem::new(costs, survey, orientation.sides(masses), orientation.sides(is_optional)),
