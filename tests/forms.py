@@ -108,11 +108,13 @@ def masses(rng, rows, cols, heaviest):
     return a, b, max(4 * float(np.finfo(kind).eps), 1e-12)
 
 
-def transport(rng, size, geometry=None, fill=None):
+def transport(rng, size, geometry=None, fill=None, *, is_full=False):
     matrix, distances, dearest = pair_costs(rng, tuple(rng.integers(size // 2, size, 2) + 1), geometry)
     (rows, cols), (graph, sparse) = matrix.shape, listed(matrix)
     # A total cost beyond float64 is refused.
     a, b, round_off = masses(rng, rows, cols, heaviest=10**15 if graph.cost.max(initial=0) < 1e200 else 10**5)
+    while is_full and min(np.mean(a > 0), np.mean(b > 0)) < 0.75:
+        a, b, round_off = masses(rng, rows, cols, heaviest=10**5)
     fill = fill or pick(rng, "both", "both", "supply", "demand", "most")
     factor = pick(rng, 1, 2, 3)
     a, b = (a * factor, b) if fill == "demand" else (a, b if fill == "both" else b * factor)

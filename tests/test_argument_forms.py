@@ -225,6 +225,10 @@ def masses(make):
     return lambda naming, **arguments: ohmflow.transport(cost=make(naming), **arguments)
 
 
+def one_of_many(naming, a, b):
+    return ohmflow.transport_costs([a], [b], matrix(naming))
+
+
 def labelled_points(naming):
     names = pd.MultiIndex.from_tuples(CELLS) if naming == "cells" else NAMINGS[naming]
     return Distances(pd.Series(COSTS[0], names), pd.Series(COSTS[1], names))
@@ -281,6 +285,7 @@ CALLS = {
     ),
     "transport": (masses(matrix), {"a": SIDES["supply"], "b": SIDES["demand"]}),
     "transport of points": (masses(labelled_points), {"a": SIDES["supply"], "b": SIDES["demand"]}),
+    "transport_costs": (one_of_many, {"a": SIDES["supply"], "b": SIDES["demand"]}),
     "Distances": (by_distance(FRAME), {"x": (points, COSTS[:2].T.tolist())}),
     "Distances on a line": (by_distance(COSTS[1]), {"x": (points, COSTS[0].tolist())}),
 }
@@ -336,7 +341,8 @@ def test_every_public_function_is_crossed():
 
 
 @pytest.mark.parametrize(
-    "call", [call for call, (_, given) in CALLS.items() if call not in ("transport", "min_cost_matching")]
+    "call",
+    [call for call, (_, given) in CALLS.items() if call not in ("transport", "transport_costs", "min_cost_matching")],
 )
 def test_the_names_of_the_vertices_change_no_answer(call):
     solve, arguments = CALLS[call]

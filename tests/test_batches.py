@@ -102,8 +102,8 @@ def test_images_one_histogram_and_none():
     [
         ([[1, 0], [1, 1]], None, InfeasibleError, r"a\[0\] adds up to 1 and a\[1\] to 2"),
         ([[1, 0]], [[1, 0], [0, 1]], InfeasibleError, r"from a\[0\] to b\[1\], .*(row 0|column 1) must"),
-        ([[1, 0]], [[2, -1]], InputError, r"b\[0, 1\] is -1"),
-        ([[1, np.nan]], None, InputError, r"a\[0, 1\] is (nan|NaN)"),
+        ([[1, 0]], [[2, -1]], InputError, r"b\[0\]\[1\] is -1"),
+        ([[1, np.nan]], None, InputError, r"a\[0\]\[1\] is NaN"),
         ([[1, 0, 0]], None, InputError, "have 3 bins, but the costs have 2 rows"),
         (np.ones((2, 2, 2)), None, InputError, "a histogram in each row"),
         (None, None, InputError, "not None"),

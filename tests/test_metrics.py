@@ -29,7 +29,7 @@ def test_known_places_and_angles():
     paris, new_york, antipode = np.radians([[[48.8566, 2.3522]], [[40.7128, -74.006]], [[-48.8566, 182.3522]]])
     assert 6371 * transport(None, None, Distances(paris, new_york, "haversine")).cost == pytest.approx(5837, abs=1)
     assert transport(None, None, Distances(paris, antipode, "haversine")).cost == pytest.approx(np.pi)
-    assert transport(None, None, Distances(paris, paris + [1e-10, 0], "haversine")).cost == pytest.approx(1e-10)
+    assert transport(None, None, Distances(paris, np.add(paris, [1e-10, 0]), "haversine")).cost == pytest.approx(1e-10)
     assert listed(Distances([[1e200, 0]], [[3e-200, 0], [0, 2], [-1, 0]], "cosine")).cost == pytest.approx([0, 1, 2])
 
 

@@ -85,6 +85,13 @@ def test_pot():
         assert recipe("ot.emd(", **given) == pytest.approx(ot.emd(*given.values()))
         for costs in (given["M"], recipe("ot.dist", x=x, y=y)):
             assert recipe("ot.emd2", **given | {"M": costs}) == pytest.approx(ot.emd2(*given.values()))
+        assert recipe("partial_wasserstein2", m=0.6, **given) == pytest.approx(
+            ot.partial.partial_wasserstein2(*given.values(), m=0.6)
+        )
+        many = rng.dirichlet(np.ones(9), 4).T
+        assert recipe("a histogram in each column", B=many, **given) == pytest.approx(
+            ot.emd2(given["a"], many, given["M"])
+        )
 
 
 @pytest.mark.parametrize(

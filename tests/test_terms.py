@@ -20,7 +20,8 @@ from programs import METRICS, check_proof, optimum, random_costs
 from support import generators
 
 KINDS = ["matrix", *METRICS]
-KEYWORDS = "maximize cost_limit fill row_capacity col_capacity edge_capacity row_minimum col_minimum within".split()
+LOADS = ["row_capacity", "col_capacity", "edge_capacity", "row_minimum", "col_minimum"]
+KEYWORDS = ["maximize", "cost_limit", "fill", *LOADS, "within"]
 METHODS = ["auto", "auto", "electrical"]
 
 
@@ -50,7 +51,9 @@ def check_assignment(given, matrix, terms, method):
     sides = list(zip(("row", "col"), matrix.shape, strict=True))
     most = [np.broadcast_to(terms.get(f"{side}_capacity", 1), count) for side, count in sides]
     least = [np.broadcast_to(terms.get(f"{side}_minimum", 0), count) for side, count in sides]
-    least = [own if terms.get("fill") == f"{side}s" else low for (side, _), own, low in zip(sides, most, least)]
+    least = [
+        own if terms.get("fill") == f"{side}s" else low for (side, _), own, low in zip(sides, most, least, strict=True)
+    ]
     least, most = np.concatenate(least), np.concatenate(most)
     sign, limit, allowed = -1 if terms.get("maximize") else 1, terms.get("cost_limit"), np.isfinite(matrix)
     costs, bounds = np.where(allowed, sign * matrix, np.inf), np.full(matrix.shape, np.inf)
@@ -78,7 +81,9 @@ def check_assignment(given, matrix, terms, method):
 
 def check_crowd(error, bounds, least, most):
     """One of the error's sets wants more than the other set and its other pairs can take."""
-    rows, cols = (np.isin(np.arange(count), own) for count, own in zip(bounds.shape, [error.rows, error.cols]))
+    rows, cols = (
+        np.isin(np.arange(count), own) for count, own in zip(bounds.shape, [error.rows, error.cols], strict=True)
+    )
     (row_least, col_least), (row_most, col_most) = (np.split(own, [len(rows)]) for own in (least, most))
     for_rows = col_most[cols].sum() + bounds[rows][:, ~cols & (col_most > 0)].sum()
     for_cols = row_most[rows].sum() + bounds[~rows & (row_most > 0)][:, cols].sum()
@@ -171,6 +176,31 @@ def test_a_full_matching_is_an_edge_cover(kind):
         if check_assignment(given, matrix, terms, "auto"):
             engines.add(min_cost_matching(given, **terms).stats.engine)
     assert engines == {"edge cover", "simplex on candidates"}
+
+
+@pytest.mark.parametrize("method", ["auto", "electrical"])
+@pytest.mark.parametrize("load", [3, 40])
+def test_rows_that_spread_over_many_pairs(load, method):
+    matrix = np.random.default_rng(0).random((110, 110))
+    assert check_assignment(matrix, matrix, {"row_capacity": load, "col_capacity": load, "edge_capacity": 1}, method)
+
+
+@pytest.mark.parametrize("shift", [-3, 0])
+@pytest.mark.parametrize("band", [40, 400])
+def test_pairs_that_only_just_suffice_or_just_do_not(band, shift):
+    rng = np.random.default_rng(0)
+    allowed = np.tri(400, k=shift, dtype=bool) & ~np.tri(400, k=-band, dtype=bool)
+    matrix = np.where(allowed, rng.random((400, 400)), np.inf)[rng.permutation(400)][:, rng.permutation(400)]
+    found, expected = min_cost_matching(matrix), min_cost_matching(BipartiteGraph.from_scipy(matrix, values="cost"))
+    assert (found.size, found.cost) == (400 + shift, pytest.approx(expected.cost, rel=1e-12))
+    assert found.stats.engine != "listed pairs"
+
+
+def test_the_central_path_ends_among_ties():
+    for rng in generators(6):
+        given, matrix = random_costs(rng, (82, 131), "chebyshev")
+        terms = {"maximize": True, "cost_limit": 1, "fill": "rows", "col_minimum": rng.binomial(1, 0.4, 131)}
+        assert check_assignment(given, matrix, terms, "electrical")
 
 
 def test_a_row_without_pairs_is_left_out_or_named():

@@ -3,8 +3,6 @@
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
-
 from . import _core
 from ._arrays import Array, Flags, Indices
 from ._bipartite import BipartiteGraph

@@ -112,7 +112,8 @@ class Distances:
 
     def __setstate__(self, state: tuple[Any, ...]) -> None:
         """Earlier releases stored no `within`."""
-        self._given, self._rows, self._cols, self._within = (*state, None)[:4]
+        self._given, self._rows, self._cols = state[:3]
+        self._within = state[3] if len(state) > 3 else None
         if self._rows.shape:
             self._core = _core.Distances.on_grid(*self._given)
         else:

@@ -181,7 +181,9 @@ def error_of(failure: Failure | InputError, owner: object) -> OhmflowError:
     sides = {side: given.get(side) or getattr(owner, f"_{side}", None) for side in _NOUNS}
 
     def describe(argument: str | None, index: int) -> str | None:
-        vertices = next((sides[side] for side in sides if argument in _ARGUMENTS_OF_SIDES[side]), None)
+        # One of many histograms is called such as a[3].
+        name = argument and argument.partition("[")[0]
+        vertices = next((sides[side] for side in sides if name in _ARGUMENTS_OF_SIDES[side]), None)
         if vertices is None or (label := vertices.as_written(index)) is None:
             return None
         return entry_name(argument, label) if argument else f"the vertex {brief(label)}"

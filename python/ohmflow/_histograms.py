@@ -23,7 +23,7 @@ def histograms(given: Any, name: str, bins: Vertices) -> tuple[int, Array | tupl
         matrix = _by_column_names(given, name, bins)
     elif hasattr(given, "items") or _core.is_sparse(given):
         matrix = bins.values(given, name)
-    elif isinstance(given, list | tuple) and any(hasattr(row, "items") for row in given):
+    elif isinstance(given, list | tuple) and not all(map(_is_plain, given)):
         matrix = np.array([bins.values(row, f"{name}[{index}]") for index, row in enumerate(given)])
     else:
         matrix = numbers(given, name)
@@ -37,6 +37,10 @@ def histograms(given: Any, name: str, bins: Vertices) -> tuple[int, Array | tupl
         each = f"of shape {bins.shape}" if bins.shape else "in each row"
         raise InputError(f"{name} must have a histogram {each}, but has shape {matrix.shape}")
     return len(matrix), matrix
+
+
+def _is_plain(row: Any) -> bool:
+    return isinstance(row, list | tuple | np.ndarray) or np.isscalar(row)
 
 
 def _by_column_names(frame: Any, name: str, bins: Vertices) -> Array:

@@ -3,7 +3,7 @@
 use crate::base::control::{require_bytes, reserve};
 use crate::numbers::sums::ExactSum;
 use crate::numbers::{Numbers, Precision, Total, Values};
-use crate::{Result, refuse};
+use crate::{Result, refuse, refuse_entry};
 
 /// Masses at the same bins, in many histograms. Only the bins that are not empty are kept.
 #[derive(Clone, Debug)]
@@ -99,10 +99,11 @@ impl Histograms {
     pub(crate) fn require_masses(&self, name: &str) -> Result<()> {
         for (row, Histogram { bins, masses }) in self.all.iter().enumerate() {
             if let Some(place) = (0..bins.len()).find(|&place| !(0.0..f64::INFINITY).contains(&masses.float(place))) {
-                refuse!(
-                    "{name}[{row}, {}] is {}, but must be finite, and zero or more",
-                    bins[place],
-                    masses.exact(place)
+                let mass = masses.exact(place);
+                refuse_entry!(
+                    &format!("{name}[{row}]"),
+                    bins[place] as usize,
+                    "is {mass}, but must be finite, and zero or more"
                 );
             }
         }

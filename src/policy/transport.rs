@@ -10,8 +10,8 @@ use crate::scale::{TransportProblem, Volume};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum TransportEngine {
-    /// A maximum flow finds how much can move, and the problem is revised by that.
-    Bottleneck,
+    /// A maximum flow finds how much can move, and the problem is revised by that. The budget counts the times that it takes in more pairs.
+    Bottleneck(Budget),
     Dense(DenseEngine),
     /// The pairs are listed, and solved as any graph is.
     Listed(Method),
@@ -67,7 +67,7 @@ impl Engine for DenseEngine {
 impl Engine for TransportEngine {
     fn method(self) -> Method {
         match self {
-            Self::Bottleneck => Method::Combinatorial,
+            Self::Bottleneck(_) => Method::Combinatorial,
             Self::Dense(engine) => engine.method(),
             Self::Listed(method) => method,
         }
@@ -75,23 +75,29 @@ impl Engine for TransportEngine {
 
     fn name(self) -> &'static str {
         match self {
-            Self::Bottleneck => "bottleneck",
+            Self::Bottleneck(Budget::UNLIMITED) => "bottleneck",
+            Self::Bottleneck(_) => "quick bottleneck",
             Self::Dense(engine) => engine.name(),
             Self::Listed(_) => "listed pairs",
         }
     }
 }
 
-/// Unless the masses are known to fit the pairs, only the engines go first that soon see if they do not. The dense engines give up if
+/// Unless the masses are known to fit the pairs, only the engines go first that soon see if they do not. Where they only just fit, the
+/// candidates find the few pairs that serve sooner than the maximum flow does, so that has a budget at first. The dense engines give up if
 /// the costs in use are too far apart for 128 bits, and then the pairs are listed.
 pub fn transport_engines(method: Method, problem: &TransportProblem, is_known_to_fit: bool) -> Vec<TransportEngine> {
-    let mut engines = Vec::with_capacity(3);
+    // Points in a plane take more rounds than a matrix does, but each is cheaper.
+    let quick_rounds = if problem.costs.has_reach() { 192 } else { 24 };
+    let mut engines = Vec::with_capacity(4);
     if !is_known_to_fit {
         let is_quick = |engine: &DenseEngine| {
             matches!(engine, DenseEngine::Line | DenseEngine::Paths(Budget::UNLIMITED) | DenseEngine::Cover(_))
         };
         engines.extend(by_shape(method, problem).filter(is_quick).map(TransportEngine::Dense));
-        engines.push(TransportEngine::Bottleneck);
+        engines.push(TransportEngine::Bottleneck(Budget(quick_rounds)));
+        engines.extend(dense_engines(method, problem).last().map(TransportEngine::Dense));
+        engines.push(TransportEngine::Bottleneck(Budget::UNLIMITED));
         return engines;
     }
     if let Volume::Largest(_) = problem.volume {
@@ -180,6 +186,22 @@ pub fn is_spiky(masses: &[Vec<i128>; 2], lattice: &Lattice) -> bool {
         differences > CONTRAST * sums
     };
     masses[0].len() >= FEWEST_CELLS && masses.iter().any(is_spiky)
+}
+
+/// Whether the maximum flow of a transport now takes in each row's scarcest columns. That reads all pairs twice, but it settles at once
+/// those that are nested, as by skills or by deadlines.
+pub fn looks_at_scarcity(round: usize) -> bool {
+    round == 4
+}
+
+/// How many pairs the bounds on them make a row use, if those are many more than a round finds.
+pub fn pairs_for_a_row(problem: &TransportProblem) -> Option<f64> {
+    const MANY: f64 = 12.0;
+    let bound = problem.pair_bounds.as_ref()?.usual as f64;
+    let (rows, cols) = problem.costs.shape();
+    let must_move = (0..2).filter(|&side| !problem.is_optional[side]).map(|side| problem.totals()[side]).max()?;
+    Some(must_move.to_f64() / bound / rows as f64)
+        .filter(|&load| load >= MANY && load * rows as f64 >= MANY * cols as f64)
 }
 
 /// Whether a row has so few columns within reach that a coarser copy would have next to none, and so say nothing.

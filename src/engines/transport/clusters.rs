@@ -1,7 +1,7 @@
 //! Groups of a few similar rows, or columns. Two rows are similar if their costs to a few landmarks differ by nearly
 //! one constant. For squared distances those differences are coordinates, so a matrix is grouped as its points would be.
 
-use super::pricing::scrambled;
+use super::scrambled;
 use crate::Result;
 use crate::base::control::Control;
 use crate::graph::PairCosts;

@@ -65,7 +65,7 @@ where
         // From either end the branches lose and gain in turn, as the new shipment gains.
         let leeway = |side: usize, place: usize| {
             let own = branch[paths[side][place] as usize].1;
-            let leeway = if place % 2 == 0 { shipments[own as usize].amount } else { room(shipments, own)? };
+            let leeway = if place.is_multiple_of(2) { shipments[own as usize].amount } else { room(shipments, own)? };
             Some((leeway, Some((side, place))))
         };
         let along = (0..2).flat_map(|side| (0..paths[side].len()).filter_map(move |place| leeway(side, place)));

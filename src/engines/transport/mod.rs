@@ -20,6 +20,7 @@ mod pivots;
 mod pricing;
 mod restriction;
 mod rounds;
+mod shortlists;
 mod smoothing;
 mod spikes;
 #[cfg(test)]
@@ -61,10 +62,15 @@ pub struct Estimate {
 /// The potentials of rows and of columns that have no mass. No pair of theirs is ever cheap.
 pub const IDLE: [f64; 2] = [f64::NEG_INFINITY, f64::INFINITY];
 
+fn scrambled(number: u64) -> u64 {
+    let mixed = (number + 1).wrapping_mul(0x9E37_79B9_7F4A_7C15);
+    (mixed ^ mixed >> 29).wrapping_mul(0xBF58_476D_1CE4_E5B9)
+}
+
 /// About `count` of the `items`, without a pattern that their own order could share.
 fn sample<T>(items: &[T], count: usize) -> impl Iterator<Item = &T> {
     let step = 1 + items.len() / count;
-    (0..).zip(items.chunks(step)).map(|(index, run)| &run[(pricing::scrambled(index) >> 32) as usize % run.len()])
+    (0..).zip(items.chunks(step)).map(|(index, run)| &run[(scrambled(index) >> 32) as usize % run.len()])
 }
 
 /// The `share` quantile of `values`, which it reorders.

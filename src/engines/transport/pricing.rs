@@ -5,12 +5,13 @@
 
 use std::sync::LazyLock;
 
-use super::{Pair, envelope};
+use super::shortlists::few_cheapest_pairs;
+use super::{Pair, envelope, scrambled};
 use crate::Result;
 use crate::base::control::Control;
 use crate::base::processor::vectorised;
 use crate::graph::PairCosts;
-use crate::graph::costs::{Seeker, TILE};
+use crate::graph::costs::TILE;
 
 const LANES: usize = 8;
 /// So many rows read a tile of the columns while it is in the cache.
@@ -21,11 +22,6 @@ const NOISE_STARTS: usize = 512;
 static NOISE: LazyLock<Vec<f64>> = LazyLock::new(|| {
     (0..(NOISE_STARTS + TILE) as u64).map(|index| (scrambled(index) >> 11) as f64 / (1u64 << 53) as f64).collect()
 });
-
-pub fn scrambled(number: u64) -> u64 {
-    let mixed = (number + 1).wrapping_mul(0x9E37_79B9_7F4A_7C15);
-    (mixed ^ mixed >> 29).wrapping_mul(0xBF58_476D_1CE4_E5B9)
-}
 
 /// The least values so far, and where each was found.
 struct Best<T> {
@@ -52,7 +48,7 @@ pub fn cheapest_pairs(costs: &PairCosts, potentials: [&[f64]; 2], blur: f64, con
         return envelope::cheapest_pairs(costs, lattice, metric, potentials, control);
     }
     if costs.is_searched() {
-        return by_searches(costs, potentials, blur, control);
+        return few_cheapest_pairs(costs, potentials, blur, control);
     }
     let (rows, cols) = costs.shape();
     let threads = costs.parts(control);
@@ -72,79 +68,6 @@ pub fn cheapest_pairs(costs: &PairCosts, potentials: [&[f64]; 2], blur: f64, con
         Ok(pairs)
     });
     Ok(shares.into_iter().collect::<Result<Vec<_>>>()?.concat())
-}
-
-/// A row's few best pairs by some key, in ascending order.
-struct Shortlist<K> {
-    row: usize,
-    best: [Option<(K, Pair)>; LANES],
-    length: usize,
-}
-
-impl<K: Copy + PartialOrd> Shortlist<K> {
-    fn new(row: usize, length: usize) -> Self {
-        Self { row, best: [None; LANES], length }
-    }
-
-    /// The key to beat, once the list is full.
-    #[inline(always)]
-    fn last(&self) -> Option<K> {
-        self.best[self.length - 1].map(|(key, _)| key)
-    }
-
-    #[inline(always)]
-    fn offer(&mut self, key: K, pair: Pair) {
-        let mut entry = Some((key, pair));
-        for place in self.best[..self.length].iter_mut().skip_while(|place| place.is_some_and(|(own, _)| own <= key)) {
-            std::mem::swap(place, &mut entry);
-        }
-    }
-
-    /// A number without a pattern, for the pair with this column.
-    #[inline(always)]
-    fn noise(&self, col: usize) -> u64 {
-        scrambled((self.row as u64) << 32 | col as u64)
-    }
-
-    fn pairs(self) -> impl Iterator<Item = Pair> {
-        self.best.into_iter().flatten().map(|(_, pair)| pair)
-    }
-}
-
-struct Cheapest {
-    list: Shortlist<f64>,
-    blur: f64,
-}
-
-impl Seeker for Cheapest {
-    type Found = Pair;
-
-    #[inline(always)]
-    fn bar(&self) -> f64 {
-        self.list.last().unwrap_or(f64::INFINITY)
-    }
-
-    #[inline(always)]
-    fn offer(&mut self, col: usize, cost: f64, sum: f64) {
-        let noise = self.blur * (self.list.noise(col) >> 40) as f64 / (1 << 24) as f64;
-        self.list.offer(sum + noise, Pair { row: self.list.row as u32, col: col as u32, cost });
-    }
-
-    fn report(self, found: &mut Vec<Pair>) {
-        found.extend(self.list.pairs());
-    }
-}
-
-fn by_searches(costs: &PairCosts, [rows, cols]: [&[f64]; 2], blur: f64, control: &Control) -> Result<Vec<Pair>> {
-    let seeker = |own: &[f64], index: usize, length| {
-        own[index].is_finite().then(|| Cheapest { list: Shortlist::new(index, length), blur })
-    };
-    let mut pairs = costs.search(cols, |row| seeker(rows, row, LANES), control)?;
-    let negated = Vec::from_iter(rows.iter().map(|potential| -potential));
-    let length = if rows.len() >= 2 * cols.len() { LANES } else { LANES / 2 };
-    let by_col = costs.transposed().search(&negated, |col| seeker(cols, col, length), control)?;
-    pairs.extend(by_col.into_iter().map(|pair| Pair { row: pair.col, col: pair.row, ..pair }));
-    Ok(pairs)
 }
 
 #[inline(always)]
@@ -225,46 +148,4 @@ fn price_tile(
         offer(reduced, first_col, &mut by_row.values[lane], &mut by_row.places[lane]);
         offer(reduced, row, &mut values.1[lane], &mut places.1[lane]);
     }
-}
-
-struct Violated<'a, F> {
-    list: Shortlist<i128>,
-    bar: f64,
-    exactly: &'a F,
-}
-
-impl<F: Fn(Pair) -> i128> Seeker for Violated<'_, F> {
-    type Found = Pair;
-
-    fn bar(&self) -> f64 {
-        self.bar
-    }
-
-    fn offer(&mut self, col: usize, cost: f64, _: f64) {
-        let pair = Pair { row: self.list.row as u32, col: col as u32, cost };
-        if let reduced @ ..0 = (self.exactly)(pair) {
-            // The low bits break ties.
-            self.list.offer(reduced - i128::from(self.list.noise(col) >> 56), pair);
-        }
-    }
-
-    fn report(self, found: &mut Vec<Pair>) {
-        found.extend(self.list.pairs());
-    }
-}
-
-/// For each row, its few most negative pairs by `exactly`. That is asked only about pairs whose reduced cost in floats
-/// is at most `margin`.
-pub fn violated_pairs(
-    costs: &PairCosts,
-    [rows, cols]: [&[f64]; 2],
-    margin: f64,
-    exactly: impl Fn(Pair) -> i128 + Sync,
-    control: &Control,
-) -> Result<Vec<Pair>> {
-    let seeker = |row: usize| {
-        let bar = (rows[row] + margin).next_up();
-        rows[row].is_finite().then(|| Violated { list: Shortlist::new(row, LANES), bar, exactly: &exactly })
-    };
-    costs.search(cols, seeker, control)
 }

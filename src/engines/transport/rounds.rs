@@ -12,9 +12,9 @@ use super::basis::{ABSENT, Basis};
 use super::master::Master;
 use super::pivots::Pivots;
 use super::restriction::Candidates;
-use super::{Estimate, IDLE, Pair, pricing, quantile, sample, transform};
+use super::{Estimate, IDLE, Pair, pricing, quantile, sample, shortlists, transform};
 use crate::Result;
-use crate::base::control::Control;
+use crate::base::control::{Control, Footprint};
 use crate::base::groups::Groups;
 use crate::graph::PairCosts;
 use crate::numbers::Amount;
@@ -28,6 +28,8 @@ const LARGEST_POTENTIAL: f64 = 1e280;
 const FLOAT_ERROR: f64 = 1.0 / (1u64 << 50) as f64;
 /// A coarser copy only gives a start, so it need not be solved to the end.
 const MOST_COARSE_ROUNDS: usize = 12;
+/// A master that starts afresh may wander among tied potentials for ever. The finish goes on from one basis, and does not.
+const MOST_ROUGH_ROUNDS: usize = 16;
 /// About so many of the old candidates for each row and column stay for the next round.
 const KEPT_PAIRS: f64 = 6.0;
 
@@ -129,12 +131,17 @@ impl<'a> Rounds<'a> {
         Ok(Approximation { shipments: self.basis.shipments(), row_potentials: self.potentials, limit })
     }
 
-    /// An optimum for costs that are cut to the master's digits. It gives up if the masses cannot be moved, or if the
+    /// An optimum for costs that are cut to the master's digits, or nearly so. It gives up if the masses cannot be moved, or if the
     /// potentials grow too large.
     pub fn roughly(mut self, master: &mut impl Master) -> Result<Budgeted<Plan<RoughPotentials>>> {
         self.open()?;
+        let mut rounds_in_place = 0;
         loop {
             self.solve::<i64, _>(master)?;
+            rounds_in_place += usize::from(self.stray() == 0.0);
+            if rounds_in_place > MOST_ROUGH_ROUNDS {
+                break;
+            }
             let shortfall = self.price()?;
             match self.conclude(shortfall)? {
                 Some(Ok(())) => break,
@@ -224,7 +231,7 @@ impl<'a> Rounds<'a> {
         let noise = if is_whole { 0.25 } else { (16.0 * FLOAT_ERROR * magnitude).max(f64::MIN_POSITIVE) };
         let fresh = match self.has_all_pairs {
             true => pricing::all_pairs(&self.problem.open_costs([]), self.sides()),
-            false => pricing::cheapest_pairs(&self.open_costs(), self.sides(), noise, self.control)?,
+            false => self.cheap_pairs(noise, 1.0)?,
         };
         // The largest cost may stand for infinity.
         let gaps = sample(&fresh, 64).filter(|pair| pair.cost < self.problem.survey.largest);
@@ -339,11 +346,11 @@ impl<'a> Rounds<'a> {
             return Ok(0.0);
         }
         let blur = self.blur();
-        let fresh = pricing::cheapest_pairs(&self.open_costs(), self.sides(), 0.75 * blur, self.control)?;
+        let fresh = self.cheap_pairs(0.75 * blur, 0.25)?;
         let shortfall =
             self.shortfall(fresh.iter().map(|&pair| (pair, -self.reduced(pair))).filter(|&(_, by)| by > blur));
         if shortfall > 0.0 || self.stray() > 0.0 {
-            let kept = KEPT_PAIRS * self.potentials.len() as f64;
+            let kept = KEPT_PAIRS * self.potentials.len() as f64 + 1.25 * self.basis.full.len() as f64;
             let mut sample: Vec<f64> = sample(&self.pairs, 512).map(|&pair| self.reduced(pair)).collect();
             let bar = quantile(&mut sample, kept / self.pairs.len() as f64).map_or(0.0, |bar| bar.max(blur));
             let mut pairs = std::mem::take(&mut self.pairs);
@@ -368,7 +375,7 @@ impl<'a> Rounds<'a> {
             cost.saturating_add(by_col[col as usize] - by_row[row as usize])
         };
         let fresh =
-            pricing::violated_pairs(&self.open_costs(), self.sides(), 2.0 * self.blur(), exactly, self.control)?;
+            shortlists::violated_pairs(&self.open_costs(), self.sides(), 2.0 * self.blur(), exactly, self.control)?;
         let shortfall = self.shortfall(fresh.iter().map(|&pair| (pair, unit.float(-exactly(pair) as f64))));
         self.add(fresh)?;
         Ok(shortfall)
@@ -407,7 +414,20 @@ impl<'a> Rounds<'a> {
     }
 
     fn open_costs(&self) -> PairCosts<'a> {
-        self.problem.open_costs(self.basis.full.iter().map(|pair| [pair.row, pair.col]))
+        let used = self.problem.pair_bounds.iter().flat_map(|_| self.basis.shipments());
+        let full = used.filter(|pair| self.problem.capacity(pair.row, pair.col) == Some(pair.amount));
+        self.problem.open_costs(full.map(|pair| [pair.row, pair.col]))
+    }
+
+    /// Some cheap pairs that can take more. Where bounds spread a row over many pairs, it also gets this `share` of those.
+    fn cheap_pairs(&self, blur: f64, share: f64) -> Result<Vec<Pair>> {
+        let costs = &self.open_costs();
+        let mut pairs = pricing::cheapest_pairs(costs, self.sides(), blur, self.control)?;
+        if let Some(count) = policy::pairs_for_a_row(self.problem).map(|load| (share * load) as usize) {
+            Footprint::CANDIDATES.require(0, 4 * count * self.basis.rows + self.pairs.len())?;
+            pairs.extend(shortlists::many_cheapest_pairs(costs, self.sides(), count, blur, self.control)?);
+        }
+        Ok(pairs)
     }
 
     #[inline]

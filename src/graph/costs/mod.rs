@@ -374,7 +374,7 @@ impl<'a> PairCosts<'a> {
     }
 
     #[inline]
-    fn is_hidden(&self, row: usize, col: usize) -> bool {
+    pub(crate) fn is_hidden(&self, row: usize, col: usize) -> bool {
         self.hidden.as_ref().is_some_and(|Hidden { pairs, is_transposed }| {
             if *is_transposed { pairs.place(col, row) } else { pairs.place(row, col) }.is_some()
         })

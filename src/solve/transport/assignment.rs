@@ -16,7 +16,7 @@ use crate::graph::costs::Survey;
 use crate::graph::{BipartiteGraph, Cover, MatchingProblem, PairCosts};
 use crate::numbers::sums::DoubleFloat;
 use crate::numbers::{Numbers, Total, UNBOUNDED};
-use crate::policy::{self, Reading, TransportEngine};
+use crate::policy::{self, Budget, Budgeted, GaveUp, Reading, TransportEngine};
 use crate::scale::pair_bounds::PairBounds;
 use crate::scale::{Plan, Potentials, TransportProblem, Volume};
 use crate::solve::flow::min_cost::require_cost_method;
@@ -91,7 +91,7 @@ pub fn largest_cover(
 ) -> Result<Cover> {
     let given = GivenAssignment::new(costs, capacities, edge_capacity, MatchingTerms::default(), control)?;
     let cover = match given.is_dense {
-        true => given.measured(control)?.cover(),
+        true => given.measured(Budget::UNLIMITED, control)?.expect("there is no budget").cover(),
         false => given.on_listed_pairs(Method::Auto, control)?.cover,
     };
     Ok(cover.expect("there is no cost limit"))
@@ -172,7 +172,7 @@ impl<'a> GivenAssignment<'a> {
             given.problem.limit = given.lowest_limit();
         }
         if is_dense && wanted.iter().any(|&wanted| wanted > totals[smaller]) {
-            given.require_fit(control)?;
+            given.require_fit(Budget::UNLIMITED, control)?.expect("there is no budget");
         }
         if is_free {
             given.look_only_within_limit(control)?;
@@ -200,46 +200,42 @@ impl<'a> GivenAssignment<'a> {
     }
 
     /// The same problem, known to fit. If the smaller side cannot be filled, it has the bottleneck that shows so.
-    fn measured(&self, control: &Control) -> Result<Self> {
+    fn measured(&self, budget: Budget, control: &Control) -> Result<Budgeted<Self>> {
+        let Ok(()) = self.require_fit(budget, control)? else { return Ok(Err(GaveUp)) };
         let mut measured = Self { is_known_to_fit: true, ..self.clone() };
-        self.require_fit(control)?;
         if self.limit.is_none() && self.terms.fill.is_none() {
             let goal = self.orientation.sides(self.problem.totals())[self.smaller];
-            if let Some(bottleneck) = pairs::bottleneck(&self.problem, goal, control)? {
+            let Ok(found) = pairs::bottleneck(&self.problem, goal, budget, control)? else { return Ok(Err(GaveUp)) };
+            if let Some(bottleneck) = found {
                 measured.problem.is_optional = [true; 2];
                 measured.problem.volume = Volume::Largest(bottleneck.into());
             }
         }
-        Ok(measured)
+        Ok(Ok(measured))
     }
 
     /// Fails with a proof unless the minimums can be met, and the side filled.
-    fn require_fit(&self, control: &Control) -> Result<()> {
+    fn require_fit(&self, budget: Budget, control: &Control) -> Result<Budgeted<()>> {
         let minimums = self.orientation.sides(self.problem.minimums.each_ref());
-        for (side, wanted) in self.terms.minimums.sides().into_iter().enumerate() {
-            if let Some((wanted, counts)) = wanted.zip(minimums[side].as_ref())
-                && let Some(crowd) = self.crowd(side, counts, control)?
-            {
-                return Err(self.shortage(side, wanted, crowd).of_minimums());
+        let masses = self.orientation.sides(self.problem.masses.each_ref());
+        let of_minimums = (0..2).filter_map(|side| Some((side, minimums[side].as_ref()?, None)));
+        let of_fill = self.terms.fill.map(|fill| (fill as usize, masses[fill as usize], Some(fill)));
+        for (side, wants, fill) in of_minimums.chain(of_fill) {
+            let found = crowds::find(&self.problem, self.orientation.sides([0, 1])[side], wants, budget, control)?;
+            let Ok(found) = found else { return Ok(Err(GaveUp)) };
+            let Some(crowd) = found else { continue };
+            // Among few pairs, the search of their list finds a smaller crowd, and fails with that.
+            if policy::takes_all_pairs(self.costs.shape()) {
+                self.on_listed_pairs(Method::Combinatorial, control)?;
             }
+            let size = crowd.amount;
+            let crowd = Crowd { sets: self.orientation.sides(crowd.sets), ..crowd };
+            return Err(match fill {
+                Some(fill) => self.shortage(side, self.capacities[side], crowd).of_fill(&[fill], size),
+                None => self.shortage(side, self.terms.minimums.sides()[side].unwrap_or_default(), crowd).of_minimums(),
+            });
         }
-        let Some(fill) = self.terms.fill else { return Ok(()) };
-        let side = fill as usize;
-        let Some(crowd) = self.crowd(side, self.orientation.sides(self.problem.masses.each_ref())[side], control)?
-        else {
-            return Ok(());
-        };
-        let size = crowd.amount;
-        Err(self.shortage(side, self.capacities[side], crowd).of_fill(&[fill], size))
-    }
-
-    /// Among few pairs, the search of their list finds a smaller crowd, and fails with that.
-    fn crowd(&self, side: usize, wants: &[i128], control: &Control) -> Result<Option<Crowd>> {
-        let crowd = crowds::find(&self.problem, self.orientation.sides([0, 1])[side], wants, control)?;
-        if crowd.is_some() && policy::takes_all_pairs(self.costs.shape()) {
-            self.on_listed_pairs(Method::Combinatorial, control)?;
-        }
-        Ok(crowd.map(|crowd| Crowd { sets: self.orientation.sides(crowd.sets), ..crowd }))
+        Ok(Ok(()))
     }
 
     fn shortage(&self, side: usize, wants: &[i64], Crowd { sets, across, .. }: Crowd) -> Shortage {
@@ -305,7 +301,9 @@ impl Problem for GivenAssignment<'_> {
 
     fn scale(&self, engine: TransportEngine, pipeline: &mut Pipeline) -> Result<Attempt<Self>> {
         match engine {
-            TransportEngine::Bottleneck => self.measured(&pipeline.control).map(Attempt::Revised),
+            TransportEngine::Bottleneck(budget) => {
+                Ok(self.measured(budget, &pipeline.control)?.map_or(Attempt::GaveUp, Attempt::Revised))
+            }
             TransportEngine::Dense(engine) => {
                 pipeline.attempt(&ScaledPairs { given: self, problem: &self.problem, engine })
             }

@@ -3,6 +3,7 @@
 use super::pairs;
 use crate::Result;
 use crate::base::control::Control;
+use crate::policy::{Budget, Budgeted, GaveUp};
 use crate::scale::TransportProblem;
 
 /// A set on one side, and all that it can reach on the other except over full pairs.
@@ -16,21 +17,27 @@ pub struct Crowd {
 }
 
 /// The crowd on one `side`, unless that can move all that it `wants`. The other side's masses are limits.
-pub fn find(problem: &TransportProblem, side: usize, wants: &[i128], control: &Control) -> Result<Option<Crowd>> {
+pub fn find(
+    problem: &TransportProblem,
+    side: usize,
+    wants: &[i128],
+    budget: Budget,
+    control: &Control,
+) -> Result<Budgeted<Option<Crowd>>> {
     let mut masses = problem.masses.clone();
     masses[side] = wants.into();
     let mut asked = problem.with_masses(masses, [true; 2]);
-    if side == 1 {
-        // A search for the columns is slower on a matrix, so it waits until it is needed.
-        if pairs::bottleneck(&asked, wants.iter().sum(), control)?.is_none() {
-            return Ok(None);
-        }
+    let goal = wants.iter().sum();
+    let Ok(mut found) = pairs::bottleneck(&asked, goal, budget, control)? else { return Ok(Err(GaveUp)) };
+    // A search for the columns is slower on a matrix, so it waits until it is needed.
+    if side == 1 && found.is_some() {
         asked = asked.transposed();
+        found = pairs::bottleneck(&asked, goal, Budget::UNLIMITED, control)?.expect("there is no budget");
     }
-    Ok(pairs::bottleneck(&asked, wants.iter().sum(), control)?.map(|bottleneck| {
+    Ok(Ok(found.map(|bottleneck| {
         let mut sets = bottleneck.part(true);
         sets.iter_mut().zip(&asked.masses).for_each(|(set, masses)| set.retain(|&index| masses[index as usize] > 0));
         sets.rotate_left(side);
         Crowd { sets, across: bottleneck.crossing.iter().map(|pair| pair.amount).sum(), amount: bottleneck.amount }
-    }))
+    })))
 }

@@ -12,7 +12,7 @@ use crate::graph::{ArcData, FlowFill, Graph, MAX_ARCS, Masses, PairCosts, Supply
 use crate::numbers::Total;
 use crate::numbers::quantum::Quantum;
 use crate::numbers::sums::{DoubleFloat, ExactSum};
-use crate::policy::{self, TransportEngine};
+use crate::policy::{self, Budget, TransportEngine};
 use crate::scale::cost::PlainArcs;
 use crate::scale::masses::{CountedMasses, amounts_out};
 use crate::scale::{Plan, Potentials, Shipment, TransportProblem, Volume};
@@ -118,11 +118,12 @@ impl<'a> GivenTransport<'a> {
     }
 
     /// The same problem, known to fit the allowed pairs. It fails with a proof if masses that must move do not, by more than round-off.
-    fn measured(&self, control: &Control) -> Result<Self> {
+    fn measured(&self, budget: Budget, control: &Control) -> Result<Attempt<Self>> {
         let mut measured = Self { is_known_to_fit: true, ..self.clone() };
         let [held, taken] = self.problem.totals();
         let goal = if let Volume::Exactly(count) = self.problem.volume { count } else { held.min(taken) };
-        let Some(bottleneck) = pairs::bottleneck(&self.problem, goal, control)? else { return Ok(measured) };
+        let Ok(found) = pairs::bottleneck(&self.problem, goal, budget, control)? else { return Ok(Attempt::GaveUp) };
+        let Some(bottleneck) = found else { return Ok(Attempt::Revised(measured)) };
         let round_off = self.round_off.filter(|round_off| goal - bottleneck.amount <= round_off.dust());
         if let Some(amount) = self.amount.filter(|_| round_off.is_none()) {
             let most = amounts_out(self.quantum, [bottleneck.amount].into_iter(), self.masses.are_ints());
@@ -131,12 +132,12 @@ impl<'a> GivenTransport<'a> {
         if self.fill == FlowFill::Most {
             measured.problem.is_optional = [true; 2];
             measured.problem.volume = Volume::Largest(bottleneck.into());
-            return Ok(measured);
+            return Ok(Attempt::Revised(measured));
         }
         if let Some(round_off) = round_off
             && let Some(shipped) = round_off.fitted(&self.ready_costs(), &[], f64::MAX, control)?
         {
-            return Ok(measured.shipping(shipped));
+            return Ok(Attempt::Revised(measured.shipping(shipped)));
         }
         Err(self.shortage(control)?)
     }
@@ -147,7 +148,8 @@ impl<'a> GivenTransport<'a> {
         let is_limit =
             self.orientation.sides([FlowFill::Demand, FlowFill::Supply].map(|fill| self.masses.fill == fill));
         for side in (0..2).filter(|&side| !is_limit[side]) {
-            let crowd = crowds::find(&self.problem, side, &self.problem.masses[side], control)?;
+            let crowd = crowds::find(&self.problem, side, &self.problem.masses[side], Budget::UNLIMITED, control)?
+                .expect("there is no budget");
             crowds.extend(
                 crowd.map(|Crowd { sets, .. }| (self.orientation.sides([0, 1])[side], self.orientation.sides(sets))),
             );
@@ -205,7 +207,7 @@ impl Problem for GivenTransport<'_> {
 
     fn scale(&self, engine: TransportEngine, pipeline: &mut Pipeline) -> Result<Attempt<Self>> {
         match engine {
-            TransportEngine::Bottleneck => self.measured(&pipeline.control).map(Attempt::Revised),
+            TransportEngine::Bottleneck(budget) => self.measured(budget, &pipeline.control),
             TransportEngine::Dense(engine) => {
                 pipeline.attempt(&ScaledPairs { given: self, problem: &self.problem, engine })
             }

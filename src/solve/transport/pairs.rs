@@ -8,7 +8,7 @@ use crate::base::control::{Control, Footprint, Method, Stats};
 use crate::certificate::transport as certificate;
 use crate::engines::transport::{self as engines, Rounds};
 use crate::graph::PairCosts;
-use crate::policy::{self, Budgeted, DenseEngine, TransportEngine};
+use crate::policy::{self, Budget, Budgeted, DenseEngine, TransportEngine};
 use crate::scale::{Bottleneck, Plan, Potentials, RoughPotentials, TransportProblem, Volume};
 use crate::solve::pipeline::{self, Attempt, Pipeline, Problem, Run, ScaledProblem};
 
@@ -33,16 +33,21 @@ pub fn require_memory(engine: TransportEngine, costs: &PairCosts) -> Result<()> 
     let (rows, cols) = costs.shape();
     match engine {
         TransportEngine::Dense(DenseEngine::Line | DenseEngine::WithoutEmptyBins(_) | DenseEngine::Parts(_))
-        | TransportEngine::Bottleneck => Footprint::CANDIDATES.require(rows + cols, 0),
+        | TransportEngine::Bottleneck(_) => Footprint::CANDIDATES.require(rows + cols, 0),
         TransportEngine::Dense(_) => Footprint::CANDIDATES.require(rows + cols, (rows * cols).min(16 * (rows + cols))),
         TransportEngine::Listed(_) => Ok(()),
     }
 }
 
 /// The proof that less than the `goal` can move, if that is so.
-pub fn bottleneck(problem: &TransportProblem, goal: i128, control: &Control) -> Result<Option<Bottleneck>> {
-    let found = engines::bottleneck(problem, goal, control)?;
-    found.iter().try_for_each(|found| certificate::require_bottleneck(problem, found, control))?;
+pub fn bottleneck(
+    problem: &TransportProblem,
+    goal: i128,
+    budget: Budget,
+    control: &Control,
+) -> Result<Budgeted<Option<Bottleneck>>> {
+    let found = engines::bottleneck(problem, goal, budget, control)?;
+    found.iter().flatten().try_for_each(|found| certificate::require_bottleneck(problem, found, control))?;
     Ok(found)
 }
 
