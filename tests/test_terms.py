@@ -51,9 +51,8 @@ def check_assignment(given, matrix, terms, method):
     sides = list(zip(("row", "col"), matrix.shape, strict=True))
     most = [np.broadcast_to(terms.get(f"{side}_capacity", 1), count) for side, count in sides]
     least = [np.broadcast_to(terms.get(f"{side}_minimum", 0), count) for side, count in sides]
-    least = [
-        own if terms.get("fill") == f"{side}s" else low for (side, _), own, low in zip(sides, most, least, strict=True)
-    ]
+    if "fill" in terms:
+        least[terms["fill"] == "cols"] = most[terms["fill"] == "cols"]
     least, most = np.concatenate(least), np.concatenate(most)
     sign, limit, allowed = -1 if terms.get("maximize") else 1, terms.get("cost_limit"), np.isfinite(matrix)
     costs, bounds = np.where(allowed, sign * matrix, np.inf), np.full(matrix.shape, np.inf)
@@ -81,9 +80,7 @@ def check_assignment(given, matrix, terms, method):
 
 def check_crowd(error, bounds, least, most):
     """One of the error's sets wants more than the other set and its other pairs can take."""
-    rows, cols = (
-        np.isin(np.arange(count), own) for count, own in zip(bounds.shape, [error.rows, error.cols], strict=True)
-    )
+    rows, cols = np.isin(np.arange(bounds.shape[0]), error.rows), np.isin(np.arange(bounds.shape[1]), error.cols)
     (row_least, col_least), (row_most, col_most) = (np.split(own, [len(rows)]) for own in (least, most))
     for_rows = col_most[cols].sum() + bounds[rows][:, ~cols & (col_most > 0)].sum()
     for_cols = row_most[rows].sum() + bounds[~rows & (row_most > 0)][:, cols].sum()

@@ -50,17 +50,14 @@ class UsedPairs:
     cols: Vertices | None
     capacities: tuple[Any, ...]
 
-    def __setstate__(self, state: tuple[None, dict[str, Any]]) -> None:
-        """Earlier releases stored one more field, and no capacity for the pairs."""
-        for name in self.__dataclass_fields__:
-            setattr(self, name, state[1][name])
-        self.capacities = (*self.capacities, None)[:3]
-
     def fields(self, name: str) -> dict[str, Any]:
         """The field `name`, and those that are made along with it."""
-        rows, cols, _ = self.cover = self.cover or _core.largest_cover(self._core_costs(), self.capacities, limits({}))
+        # The listing refuses a matrix that has changed, of which a new cover would be wrong.
+        matrix = None if self.cover or isinstance(self.costs, Distances) else self.costs
+        has_changed = matrix is not None and (matrix[*self.pairs.T] != self.pair_costs).any()
+        rows, cols, _ = self.cover or _core.largest_cover(self._core_costs(), self.capacities, limits({}))
         covers = {"row_cover": rows, "col_cover": cols}
-        if name not in LISTED_FIELDS:
+        if name not in LISTED_FIELDS and not has_changed:
             return covers
         graph = BipartiteGraph._wrap(_core.listed_pairs(self._core_costs(), limits({})), self.rows, self.cols)
         multiplicity = _core.pair_multiplicity(graph._core, self.pairs.ravel(), self.counts, self.pair_costs)

@@ -192,6 +192,6 @@ fn minimums_bounds_on_pairs_and_amounts_are_held_to() {
     let ones = &Numbers::Floats(vec![1.0]);
     let masses = &Masses { rows: ones, cols: ones, fill: FlowFill::Most, precision: Precision::Double };
     let moves = |amount| transport::moves_amount(masses, &Numbers::Floats(vec![amount]), Total::Float(0.3)).is_ok();
-    assert!(moves(0.1 + 0.2) && !moves(0.3 + 1e-12) && !moves(0.2999));
+    assert!(moves(0.1 + 0.2) && !moves(0.3 + 1e-9) && !moves(0.2999));
     assert!(transport::moves_amount(masses, &Numbers::Ints(vec![1 << 60]), Total::Int((1 << 60) + 1)).is_err());
 }

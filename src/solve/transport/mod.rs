@@ -10,7 +10,6 @@ pub mod edges;
 mod given;
 mod leftover;
 mod listed;
-mod loads;
 mod neighbours;
 mod pairs;
 mod reading;

@@ -1,6 +1,5 @@
 //! The capacities and the minimums of an assignment, as the masses of a transport.
 
-use super::edges;
 use crate::Result;
 use crate::base::control::Control;
 use crate::graph::PairCosts;
@@ -8,6 +7,7 @@ use crate::numbers::UNBOUNDED;
 use crate::scale::degrees::{largest_count, unbounded_edge};
 use crate::scale::pair_bounds::PairBounds;
 use crate::solve::matching::min_cost::MatchingTerms;
+use crate::solve::transport::edges;
 
 /// How often pairs may be used.
 #[derive(Clone, Copy)]

@@ -1,12 +1,14 @@
 //! The cheapest matching where every pair of a row and a column has a cost, without listing the pairs.
 
+mod fit;
+mod loads;
+
 use std::borrow::Cow;
 use std::sync::Arc;
 
-use super::crowds::{self, Crowd};
+use self::loads::Loads;
+pub use self::loads::PairCapacity;
 use super::edges;
-use super::loads::Loads;
-pub use super::loads::PairCapacity;
 use super::pairs::{self, FromPlan, ScaledPairs};
 use super::reading::{self, Orientation};
 use crate::Result;
@@ -15,13 +17,12 @@ use crate::certificate::given::transport as given;
 use crate::graph::costs::Survey;
 use crate::graph::{BipartiteGraph, Cover, MatchingProblem, PairCosts};
 use crate::numbers::sums::DoubleFloat;
-use crate::numbers::{Numbers, Total, UNBOUNDED};
-use crate::policy::{self, Budget, Budgeted, GaveUp, Reading, TransportEngine};
+use crate::numbers::{Numbers, Total};
+use crate::policy::{self, Budget, Reading, TransportEngine};
 use crate::scale::pair_bounds::PairBounds;
 use crate::scale::{Plan, Potentials, TransportProblem, Volume};
 use crate::solve::flow::min_cost::require_cost_method;
 use crate::solve::matching::min_cost::{MatchingTerms, min_cost_matching_with, total_cost};
-use crate::solve::matching::unmatchable::Shortage;
 use crate::solve::pipeline::{self, Attempt, Pipeline, Problem};
 
 /// A cheapest matching between all rows and all columns, and its proof.
@@ -197,53 +198,6 @@ impl<'a> GivenAssignment<'a> {
             self.problem.survey = Survey::new(&near, false, control)?;
         }
         Ok(())
-    }
-
-    /// The same problem, known to fit. If the smaller side cannot be filled, it has the bottleneck that shows so.
-    fn measured(&self, budget: Budget, control: &Control) -> Result<Budgeted<Self>> {
-        let Ok(()) = self.require_fit(budget, control)? else { return Ok(Err(GaveUp)) };
-        let mut measured = Self { is_known_to_fit: true, ..self.clone() };
-        if self.limit.is_none() && self.terms.fill.is_none() {
-            let goal = self.orientation.sides(self.problem.totals())[self.smaller];
-            let Ok(found) = pairs::bottleneck(&self.problem, goal, budget, control)? else { return Ok(Err(GaveUp)) };
-            if let Some(bottleneck) = found {
-                measured.problem.is_optional = [true; 2];
-                measured.problem.volume = Volume::Largest(bottleneck.into());
-            }
-        }
-        Ok(Ok(measured))
-    }
-
-    /// Fails with a proof unless the minimums can be met, and the side filled.
-    fn require_fit(&self, budget: Budget, control: &Control) -> Result<Budgeted<()>> {
-        let minimums = self.orientation.sides(self.problem.minimums.each_ref());
-        let masses = self.orientation.sides(self.problem.masses.each_ref());
-        let of_minimums = (0..2).filter_map(|side| Some((side, minimums[side].as_ref()?, None)));
-        let of_fill = self.terms.fill.map(|fill| (fill as usize, masses[fill as usize], Some(fill)));
-        for (side, wants, fill) in of_minimums.chain(of_fill) {
-            let found = crowds::find(&self.problem, self.orientation.sides([0, 1])[side], wants, budget, control)?;
-            let Ok(found) = found else { return Ok(Err(GaveUp)) };
-            let Some(crowd) = found else { continue };
-            // Among few pairs, the search of their list finds a smaller crowd, and fails with that.
-            if policy::takes_all_pairs(self.costs.shape()) {
-                self.on_listed_pairs(Method::Combinatorial, control)?;
-            }
-            let size = crowd.amount;
-            let crowd = Crowd { sets: self.orientation.sides(crowd.sets), ..crowd };
-            return Err(match fill {
-                Some(fill) => self.shortage(side, self.capacities[side], crowd).of_fill(&[fill], size),
-                None => self.shortage(side, self.terms.minimums.sides()[side].unwrap_or_default(), crowd).of_minimums(),
-            });
-        }
-        Ok(Ok(()))
-    }
-
-    fn shortage(&self, side: usize, wants: &[i64], Crowd { sets, across, .. }: Crowd) -> Shortage {
-        let total = |counts: &[i64], set: &[u32]| -> Option<i128> {
-            set.iter().map(|&at| counts[at as usize]).map(|count| (count != UNBOUNDED).then_some(count as i128)).sum()
-        };
-        let places = across + total(self.capacities[1 - side], &sets[1 - side]).expect("they are full");
-        Shortage { side, wanted: total(wants, &sets[side]), places, sets }
     }
 
     fn on_listed_pairs(&self, method: Method, control: &Control) -> Result<Assignment> {
