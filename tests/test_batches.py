@@ -77,6 +77,7 @@ FORMS = {
     "frame without names": pd.DataFrame(COUNTS),
     "polars": pl.DataFrame(COUNTS, WORDS).select("dog", "eel", "cat"),
     "counters": [Counter(cat=2), Counter(["dog", "cat"]), pd.Series({"eel": 2})],
+    "column of dicts": pd.Series([{"cat": 2}, {"dog": 1, "cat": 1}, {"eel": 2}]),
 }
 
 
@@ -106,6 +107,7 @@ def test_images_one_histogram_and_none():
         ([[1, np.nan]], None, InputError, r"a\[0\]\[1\] is NaN"),
         ([[1, 0, 0]], None, InputError, "have 3 bins, but the costs have 2 rows"),
         (np.ones((2, 2, 2)), None, InputError, "a histogram in each row"),
+        (pd.DataFrame([{0: 1}, {1: 1}]), None, InputError, "fillna"),
         (None, None, InputError, "not None"),
     ],
 )

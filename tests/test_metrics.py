@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 from scipy.optimize import linear_sum_assignment
 
-from ohmflow import Distances, InputError, min_cost_matching, transport
+from ohmflow import Distances, InputError, OhmflowWarning, min_cost_matching, transport
 from programs import METRICS, check_proof, distance_matrix, random_points
 
 
@@ -70,6 +70,21 @@ def test_the_unused_words_of_a_vocabulary_have_potentials_too():
     found = transport(a, b, Distances(words, words, "euclidean"))
     potentials, plan = (found.row_potentials, found.col_potentials), found.to_scipy().toarray()
     check_proof(distance_matrix(words, words, "euclidean"), potentials, plan, np.r_[a, b], np.r_[a, b])
+
+
+@pytest.mark.parametrize("dimensions", [8, 300])
+def test_vectors_without_a_common_word_are_just_one_apart(dimensions):
+    rng = np.random.default_rng(0)
+    x, y = (rng.integers(1, 9, (40, dimensions)) * (np.arange(dimensions) % 2 == half) for half in (0, 1))
+    assert listed(Distances(x, y, "cosine", within=1)).cost.tolist() == [1] * 1600
+    assert listed(Distances(x, -x, "cosine", within=2)).cost[::41].tolist() == [2] * 40
+
+
+def test_a_longitude_in_first_place_draws_a_warning():
+    places = pd.DataFrame({"lon": [0.1], "lat": [0.8]})
+    with pytest.warns(OhmflowWarning, match="'lon' is read as the latitude"):
+        Distances(places, places, "haversine")
+    assert Distances([], [], "haversine").shape == (0, 0)
 
 
 def test_the_reach_is_pickled_and_shown():

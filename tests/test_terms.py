@@ -200,6 +200,29 @@ def test_the_central_path_ends_among_ties():
         assert check_assignment(given, matrix, terms, "electrical")
 
 
+@pytest.mark.parametrize("kind", ["matrix", "sqeuclidean", "cityblock"])
+def test_a_limit_far_beyond_the_costs_leaves_them_their_digits(kind):
+    for rng in generators(60):
+        given, matrix = random_costs(rng, rng.integers(1, 12, 2), kind, rng.choice([0.3, 1]))
+        terms = random_terms(rng, matrix, [name for name in ["maximize", *LOADS] if rng.random() < 0.5])
+        sign = -1 if terms.get("maximize") else 1
+        for side in (1, -1):
+            try:
+                near = min_cost_matching(given, cost_limit=side * 1e7, **terms)
+            except InfeasibleError:
+                continue
+            found = min_cost_matching(given, cost_limit=side * 1e100, **terms)
+            assert (found.size, found.cost) == (near.size, pytest.approx(near.cost, rel=1e-9))
+            load = np.bincount(found.pairs[:, 0], found.to_pandas().multiplicity, len(matrix))
+            has_room = load < terms.get("row_capacity", 1)
+            assert (sign * found.row_potentials[has_room] >= sign * side * 1e100 - 1e88).all()
+            assert (sign * found.col_potentials[~np.isin(range(matrix.shape[1]), found.pairs[:, 1])] <= 1e88).all()
+
+
+def test_an_empty_bin_beside_the_largest_float():
+    assert transport([0.0, 1], [0.0, 1], [[0, 0], [np.inf, 1e308]]).cost == 1e308
+
+
 def test_a_row_without_pairs_is_left_out_or_named():
     matrix = np.random.default_rng(0).random((300, 300))
     matrix[7] = np.inf
@@ -243,9 +266,10 @@ def test_an_amount_is_held_to_the_totals_up_to_round_off(form):
     assert transport([np.inf] * 3, [np.inf, 1], cost, amount=7).cost == 7
     assert transport([0.1, 0.2, 0], [1, 1], cost, amount=0.1 + 0.2 + 5e-17).cost == pytest.approx(0.5)
     assert transport(thirds * np.float32(0.9999999), None, cost, amount=1).cost == pytest.approx(2)
+    assert transport([0.1, 0.2, 0], [1, 1], cost, amount=np.float32(0.3)).cost == pytest.approx(0.5)
     with pytest.raises(InfeasibleError, match="amount is 5, but b adds up to only 4"):
         transport([3, 3, 0], [2, 2], cost, amount=5)
-    for bad in (-1, np.nan, np.inf, "all"):
+    for bad in (-1, np.nan, np.inf, "all", 2**63):
         with pytest.raises(InputError, match="amount"):
             transport([3, 3, 0], [2, 2], cost, amount=bad)
     with pytest.raises(InputError, match="cannot go with fill='supply'"):

@@ -3,8 +3,9 @@
 use criterion::{Bencher, Criterion};
 use ohmflow::{
     Control, CutOptions, FlowFill, FlowOptions, Graph, Grid, GridData, ManyCutsOptions, Masses, MatchingOptions,
-    MatchingProblem, Method, Metric, Numbers, PairCosts, Precision, Stats, Ties, Values, global_minimum_cut, grid_cut,
-    kernels, maximum_flow, maximum_matching, min_cost_flow, transport,
+    MatchingProblem, MatchingTerms, Method, Metric, Minimums, Numbers, PairCosts, Precision, Stats, Ties, Total,
+    Values, global_minimum_cut, grid_cut, kernels, maximum_flow, maximum_matching, min_cost_assignment, min_cost_flow,
+    transport,
 };
 
 use crate::inputs::{amounts, grid, pairs, pipes, regular, rims, roads, supplies};
@@ -116,4 +117,15 @@ pub fn transports(criterion: &mut Criterion) {
             time_transport(bencher, engine, &PairCosts::on_grid(&[128, 128], metric).unwrap(), 255)
         });
     }
+    group.bench_function("edge cover", |bencher| {
+        let [x, y] = [200, 10_000].map(|count| Values::from(amounts(3 * count, 10_000, count as u64)));
+        let costs = &PairCosts::between(&x, &y, 3, Metric::SqEuclidean).unwrap();
+        let mut terms = MatchingTerms::default();
+        terms.cost_limit = Some(Total::Int(0));
+        terms.minimums = Minimums { rows: Some(&[1; 200]), cols: Some(&[1; 10_000]) };
+        let capacities: [&[i64]; 2] = [&[10_000; 200], &[200; 10_000]];
+        time(bencher, "edge cover", |control| {
+            min_cost_assignment(costs, capacities, terms, Method::Auto, control).unwrap().stats
+        })
+    });
 }

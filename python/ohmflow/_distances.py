@@ -52,6 +52,8 @@ class Distances:
     ) -> None:
         (x, rows, axes), (y, cols, other_axes) = _points(x, "x"), _points(y, "y")
         y = _aligned(y, other_axes, axes)
+        if metric == "haversine" and str((axes or other_axes or [""])[0]).lower().startswith(("lon", "lng")):
+            warn(f"the column {brief((axes or other_axes)[0])} is read as the latitude: put that column first")
         # An empty list does not say how many coordinates its points would have.
         x, y = (own if len(own) else own.reshape(0, other.shape[1]) for own, other in [(x, y), (y, x if len(x) else y)])
         if x.shape[1] != y.shape[1]:

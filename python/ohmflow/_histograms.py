@@ -1,5 +1,6 @@
 """The reader of many histograms over the same bins."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -19,6 +20,8 @@ def histograms(given: Any, name: str, bins: Vertices) -> tuple[int, Array | tupl
         rows = given.tocsr(copy=True)
         rows.sum_duplicates()
         return rows.shape[0], (rows.indptr, rows.indices, numbers(rows.data, name), rows.shape[1])
+    if isinstance(given, Iterator) or (getattr(given, "ndim", 0) == 1 and _holds_histograms(given)):
+        given = list(given)
     if is_frame(given):
         matrix = _by_column_names(given, name, bins)
     elif hasattr(given, "items") or _core.is_sparse(given):
@@ -39,6 +42,10 @@ def histograms(given: Any, name: str, bins: Vertices) -> tuple[int, Array | tupl
     return len(matrix), matrix
 
 
+def _holds_histograms(column: Any) -> bool:
+    return not _core.is_sparse(column) and len(column) > 0 and hasattr(next(iter(column)), "items")
+
+
 def _is_plain(row: Any) -> bool:
     return isinstance(row, list | tuple | np.ndarray) or np.isscalar(row)
 
@@ -46,6 +53,8 @@ def _is_plain(row: Any) -> bool:
 def _by_column_names(frame: Any, name: str, bins: Vertices) -> Array:
     """Columns go by position unless both they and the bins have labels. A bin that no column names is empty."""
     cells, _, columns = labelled_matrix(frame, align=False)
+    if np.ma.is_masked(cells):
+        raise InputError(f"{name} has cells without a value: if those bins are empty, pass {name}.fillna(0)")
     cells = numbers(cells, name)
     if columns is None or bins.labels is None:
         return cells

@@ -162,7 +162,11 @@ def transport_costs(
     """
     core, rows, cols = _read_costs(cost)
     count, held = histograms(a, "a", rows)
-    if b is None and (rows is cols or rows.names(np.arange(rows.count)) == cols.names(np.arange(cols.count))):
+    if b is None and (
+        rows.count != cols.count
+        or rows is cols
+        or rows.names(np.arange(rows.count)) == cols.names(np.arange(cols.count))
+    ):
         other_count, taken = count, None
     else:
         other_count, taken = histograms(a, "a", cols) if b is None else histograms(b, "b", cols)

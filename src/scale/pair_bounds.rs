@@ -33,7 +33,10 @@ impl PairBounds {
             Ok(())
         })?;
         if allowed != given.len() {
-            refuse!("edge_capacity has {} entries, but needs {allowed}", given.len());
+            refuse!(
+                "edge_capacity has {} entries, but needs {allowed}: one for each allowed pair, row by row",
+                given.len()
+            );
         }
         // For the copies that a solve makes of them.
         require_bytes(64 * exceptions.len())?;

@@ -109,7 +109,7 @@ pub fn completed(
         };
         // A stand-in for infinity must not show in them.
         let known = potentials.iter().flatten().filter(|potential| potential.is_finite());
-        let far = known.fold(0.0, |far: f64, potential| far.max(2.0 * potential.abs()));
+        let far = known.fold(0.0, |far: f64, potential| far.max(2.0 * potential.abs())).min(f64::MAX);
         let far = if problem.costs.is_matrix() { far } else { far + problem.survey.magnitude() };
         let limit = if matches!(problem.volume, Volume::Free) { problem.limit } else { highest(&potentials[0]) };
         for (potential, best) in potentials[side].iter_mut().zip(best).filter(|(own, _)| own.is_infinite()) {

@@ -46,6 +46,9 @@ impl Metric {
     pub(super) fn of_total(self, total: f64) -> f64 {
         match self {
             Self::Euclidean => total.sqrt(),
+            // Vectors at a right angle are just 1 apart, and opposite ones 2, whatever the round-off of their lengths.
+            Self::Cosine if (total - 2.0).abs() <= 1e-14 => 1.0,
+            Self::Cosine if total >= 4.0 - 1e-14 => 2.0,
             Self::Cosine => 0.5 * total,
             _ => total,
         }

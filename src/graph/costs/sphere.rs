@@ -42,7 +42,7 @@ pub struct Sphere {
 
 impl Sphere {
     pub fn new(sides: [&Values; 2], dimensions: usize) -> Result<Self> {
-        if dimensions != 2 {
+        if dimensions != 2 && !sides.iter().all(|side| side.is_empty()) {
             refuse!("the metric \"haversine\" needs a latitude and a longitude, but a point has {dimensions} numbers");
         }
         let places = [places("x", sides[0])?, places("y", sides[1])?];

@@ -26,6 +26,8 @@ pub fn transport<'py>(
     call: Call,
 ) -> PyResult<(Total, [Array<'py>; 6], Stats)> {
     let (py, control, fill) = (costs.py(), call.control()?, fill.parse()?);
+    let of_amount = amount.map(|amount| arrays::numpy(py)?.call_method1("asarray", (amount,))).transpose()?;
+    let of_amount = of_amount.as_ref().map(precision).unwrap_or_default();
     let amount = amount.map(|amount| total(amount, "amount")).transpose()?;
     let side = |given: Option<&Array>, name, count: usize| -> PyResult<_> {
         let Some(given) = given else {
@@ -38,7 +40,7 @@ pub fn transport<'py>(
     };
     let run = |(rows, cols), solve: &(dyn Fn(Masses) -> crate::Result<Transport> + Sync)| {
         let ((rows, own), (cols, other)) = (side(a, "a", rows)?, side(b, "b", cols)?);
-        call.run(py, || solve(Masses { rows: &rows, cols: &cols, fill, precision: own.max(other) }))
+        call.run(py, || solve(Masses { rows: &rows, cols: &cols, fill, precision: own.max(other).max(of_amount) }))
     };
     let found = match costs.cast::<PyBipartiteGraph>().map(|graph| &graph.get().0) {
         Ok(graph) => run(graph.shape(), &|masses| match amount {

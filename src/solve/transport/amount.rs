@@ -14,10 +14,11 @@ pub struct PlacedAmount {
 impl PlacedAmount {
     /// Refuses bad entries, and an amount that is above a side's total by more than round-off.
     pub fn new(masses: Masses, amount: Total, (rows, cols): (usize, usize)) -> Result<Self> {
-        if !(0.0..UNBOUNDED as f64).contains(&amount.to_f64()) && matches!(amount, Total::Int(_))
-            || !(0.0..f64::INFINITY).contains(&amount.to_f64())
-        {
+        if !(0.0..f64::INFINITY).contains(&amount.to_f64()) {
             refuse!("amount is {amount}, but must be finite, and zero or more");
+        }
+        if matches!(amount, Total::Int(whole) if whole >= UNBOUNDED.into()) {
+            refuse!("amount is {amount}, which is too large for int64: pass it as a float");
         }
         masses.require_limits((rows, cols))?;
         Footprint::COST.require(rows + cols, 0)?;

@@ -120,16 +120,25 @@ impl<'a> Batch<'a> {
         let length = (count / (JOBS_FOR_A_THREAD * control.threads())).clamp(1, 256);
         let mut totals = vec![Total::Int(0); count];
         let done = AtomicUsize::new(0);
+        let total_at = |place: usize| {
+            let indices = [place / width, place % width];
+            cost_of([0, 1].map(|side| &self.sides[side].all()[indices[side]]), &each)
+                .map_err(|error| self.naming(indices, error))
+        };
+        let first_failure = AtomicUsize::new(count);
         let work = |(): &mut (), (job, totals): (usize, &mut [Total])| {
             for (place, total) in (job * length..).zip(totals).filter(|&(place, _)| is_solved(place)) {
-                let indices = [place / width, place % width];
-                let pair = [0, 1].map(|side| &self.sides[side].all()[indices[side]]);
-                *total = cost_of(pair, &each).map_err(|error| self.naming(indices, error))?;
+                *total = total_at(place).inspect_err(|_| _ = first_failure.fetch_min(place, Relaxed))?;
             }
             let jobs = done.fetch_add(1, Relaxed) + 1;
             control.show(jobs, "transports", || (jobs * length) as f64 / count as f64)
         };
-        control.share_out(totals.chunks_mut(length).enumerate(), || (), work)?;
+        let outcome = control.share_out(totals.chunks_mut(length).enumerate(), || (), work);
+        // Which pair is named does not depend on the threads.
+        if let Err(Error::Infeasible { .. } | Error::Unmatchable { .. }) = outcome {
+            total_at(first_failure.into_inner())?;
+        }
+        outcome?;
 
         let is_whole = has_whole_costs && self.sides.iter().all(|side| side.are_whole());
         if let Some(total) = totals.iter().find(|total| is_whole && total.to_f64().abs() >= UNBOUNDED as f64) {

@@ -106,6 +106,9 @@ struct GivenAssignment<'a> {
     pair_bounds: Option<Arc<PairBounds>>,
     terms: MatchingTerms<'a>,
     limit: Option<Total>,
+    /// A limit so far above the costs that it only asks for a largest matching. It would drown their digits, so it is left out until
+    /// the potentials are given.
+    far_limit: Option<f64>,
     /// With the costs whose sum is to be least.
     problem: TransportProblem<'a>,
     orientation: Orientation,
@@ -128,10 +131,13 @@ impl<'a> GivenAssignment<'a> {
     ) -> Result<Self> {
         let (rows, cols) = costs.shape();
         Footprint::COST.require(rows + cols, 0)?;
-        let limit = terms.limit()?;
         let ready = reading::prepared(&if terms.maximize { costs.negated() } else { costs.clone() }, control)?;
         let (mut problem, orientation) = Orientation::surveyed(ready, Default::default(), [true; 2], control)?;
         let forbids_pairs = if costs.is_matrix() { problem.survey.forbids_pairs } else { costs.has_reach() };
+        let limit = terms.limit()?;
+        let drowning = drowning_limit(&problem, limit, terms.maximize);
+        let far_limit = drowning.filter(|&limit| limit > 0.0);
+        let limit = limit.filter(|_| far_limit.is_none());
         let loads = Loads::new(&reading::indexed(costs), capacities, edge_capacity, terms, control)?;
         let smaller = loads.smaller();
         let Loads { masses, totals, minimums, pair_bounds } = loads;
@@ -140,8 +146,10 @@ impl<'a> GivenAssignment<'a> {
             Some(fill) if fill as usize == side => totals[side],
             _ => minimums[side].as_ref().map_or(0, |minimums| minimums.iter().sum()),
         });
-        let is_optional =
+        let mut is_optional =
             [0, 1].map(|side| totals[side] > if limit.is_some() { wanted[side] } else { totals[smaller] });
+        // Under a limit, some side's potentials have a level.
+        is_optional[1] |= far_limit.is_some() && !is_optional[0];
         let pair_bounds = pair_bounds.map(Arc::new);
         problem.masses = orientation.sides(masses);
         problem.is_optional = orientation.sides(is_optional);
@@ -150,7 +158,8 @@ impl<'a> GivenAssignment<'a> {
             Some(bounds) if orientation.is_turned() => Some(bounds.moved(cols, |[row, col]| Some([col, row])).into()),
             bounds => bounds.clone(),
         };
-        let has_long_limit = matches!(limit, Some(Total::Int(whole)) if whole.unsigned_abs() >> 53 > 0);
+        let has_long_limit = matches!(limit, Some(Total::Int(whole)) if whole.unsigned_abs() >> 53 > 0)
+            || drowning.is_some() && is_optional == [true; 2] && wanted != [0; 2];
         let is_dense =
             totals[smaller] >> 53 == 0 && !has_long_limit && pair_bounds.as_ref().is_none_or(|bounds| bounds.usual > 0);
         let is_free = limit.is_some() && wanted == [0; 2];
@@ -162,6 +171,7 @@ impl<'a> GivenAssignment<'a> {
             pair_bounds,
             terms,
             limit,
+            far_limit,
             problem,
             orientation,
             smaller,
@@ -183,7 +193,19 @@ impl<'a> GivenAssignment<'a> {
 
     /// The limit on the costs whose sum is to be least.
     fn lowest_limit(&self) -> f64 {
-        self.limit.map_or(0.0, |limit| if self.terms.maximize { -limit } else { limit }.to_f64())
+        let lowest = |limit: Total| if self.terms.maximize { -limit } else { limit }.to_f64();
+        self.limit.map(lowest).or(self.far_limit).unwrap_or(0.0)
+    }
+
+    /// Raises the potentials of the rows that have room, and of all that those can reach, to the `far_limit`.
+    fn raised_to(&self, far_limit: f64, potentials: &Potentials) -> Potentials {
+        let mut sides = potentials.floats().into_owned();
+        let cover = self.cover().expect("the matching is a largest one");
+        for (side, covered) in [cover.rows, cover.cols].into_iter().enumerate() {
+            let reached = sides[side].iter_mut().zip(covered).filter(|(_, is_covered)| *is_covered == (side == 1));
+            reached.for_each(|(potential, _)| *potential += far_limit);
+        }
+        Potentials::Floats(sides)
     }
 
     /// No row's potential is above the limit and no column's below zero, which proves all pairs that cost more.
@@ -236,6 +258,14 @@ impl<'a> GivenAssignment<'a> {
         };
         Some(Cover { rows, cols, edges: Vec::new() })
     }
+}
+
+/// The limit on the problem's costs, if no path's cost shows in its first twelve digits. A whole limit on whole costs is exact.
+fn drowning_limit(problem: &TransportProblem, limit: Option<Total>, is_negated: bool) -> Option<f64> {
+    let (rows, cols) = problem.costs.shape();
+    let limit = limit.filter(|limit| matches!(limit, Total::Float(_)) || !problem.costs.are_whole())?.to_f64();
+    let longest = (rows + cols) as f64 * problem.survey.magnitude();
+    (longest > 0.0 && limit.abs() > 2f64.powi(44) * longest).then_some(if is_negated { -limit } else { limit })
 }
 
 impl Problem for GivenAssignment<'_> {
@@ -295,6 +325,9 @@ impl FromPlan for GivenAssignment<'_> {
         // Where the columns are filled the limit changes no choice, but the rows' potentials are still measured against it.
         if self.limit.is_some() && self.orientation.sides(self.problem.is_optional) == [true, false] {
             potentials = potentials.raised(DoubleFloat::from(self.lowest_limit()));
+        }
+        if let Some(far_limit) = self.far_limit {
+            potentials = self.raised_to(far_limit, &potentials);
         }
         // Listed pairs have a stage that narrows their potentials.
         let Some([row_potentials, col_potentials]) = potentials.into_numbers(self.terms.maximize) else {
