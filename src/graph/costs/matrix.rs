@@ -72,12 +72,17 @@ impl<'a> Matrix<'a> {
 
     /// What is in view, row by row in memory of its own.
     pub fn copied(&self, [rows, cols]: [usize; 2]) -> Self {
-        let offsets = Vec::from_iter((0..cols).map(|col| self.offset(1, col)));
+        // The entries are read in the order in which they lie, since it is they that are not in the cache.
+        let [outer, inner] = if self.is_transposed { [1, 0] } else { [0, 1] };
+        let counts = [rows, cols];
+        let steps = [cols, 1];
+        let offsets = Vec::from_iter((0..counts[inner]).map(|index| self.offset(inner, index)));
         let entries = with_entries!(self.entries(), entries => {
-            let mut copy = Vec::with_capacity(rows * cols);
-            for row in (0..rows).filter(|_| cols > 0) {
-                let line = &entries[self.offset(0, row)..];
-                copy.extend(offsets.iter().map(|&offset| line[offset]));
+            let mut copy = bytemuck::zeroed_vec(rows * cols);
+            for index in (0..counts[outer]).filter(|_| !offsets.is_empty()) {
+                let line = &entries[self.offset(outer, index)..];
+                let places = copy[index * steps[outer]..].chunks_mut(steps[inner]);
+                places.zip(&offsets).for_each(|(place, &offset)| place[0] = line[offset]);
             }
             Values::from(copy)
         });
