@@ -32,7 +32,7 @@
 //! | Matchings | [`maximum_matching`], [`perfect_matching`], [`min_cost_matching`] |
 //! | The same with minimum loads, a cost limit or the dearest pairs | [`maximum_matching_with`], [`min_cost_matching_with`] |
 //! | Assignment and transport on a matrix or on distances | [`min_cost_assignment`], [`transport()`], [`transport_on`] |
-//! | Currents and resistances | [`electrical_flow`], [`effective_resistances`], [`resistance_matrix`], [`edge_resistances`], [`LaplacianSolver`] |
+//! | Currents and resistances | [`electrical_flow`], [`vertex_currents`], [`effective_resistances`], [`resistance_matrix`], [`edge_resistances`], [`LaplacianSolver`] |
 //! | Maps, walks and centrality | [`current_map`], [`random_walker`], [`current_flow_betweenness`], [`current_flow_closeness`] |
 //! | Whole numbers from fractions | [`round_flow`], [`round_matching`], [`birkhoff_decomposition`], [`MatchingSampler`] |
 //! | A graph in a file | [`formats`] |
@@ -90,6 +90,7 @@ pub use numbers::{FloatSlice, Numbers, Precision, Total, UNBOUNDED, Values};
 pub use solve::circuits::{
     Betweenness, ElectricalFlow, Join, LaplacianSolver, current_flow_betweenness, current_flow_closeness, current_map,
     edge_resistances, effective_resistances, electrical_flow, random_walker, resistance_matrix, resistance_matrix_with,
+    vertex_currents,
 };
 pub use solve::cuts::graph_cut::{CutFlow, CutOptions, GraphCut, graph_cut};
 pub use solve::cuts::grid::grid_cut;

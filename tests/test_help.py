@@ -2,6 +2,7 @@
 
 import doctest
 import inspect
+import pydoc
 import re
 
 import pytest
@@ -36,6 +37,12 @@ def test_help_is_complete_and_its_example_runs(name):
     example = doctest.DocTestParser().get_doctest(value.__doc__, {}, name, None, 0)
     outcome = doctest.DocTestRunner(optionflags=doctest.ELLIPSIS).run(example)
     assert outcome.attempted > 1 and not outcome.failed
+
+
+@pytest.mark.parametrize("name", NAMES | METHODS)
+def test_a_signature_names_its_types_and_does_not_spell_them_out(name):
+    value = (NAMES | METHODS)[name]
+    assert "numpy._" not in pydoc.render_doc(value, renderer=pydoc.plaintext)
 
 
 def test_the_reference_has_every_name_once():

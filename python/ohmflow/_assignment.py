@@ -61,7 +61,7 @@ class UsedPairs:
             return covers
         graph = BipartiteGraph._wrap(_core.listed_pairs(self._core_costs(), limits({})), self.rows, self.cols)
         multiplicity = _core.pair_multiplicity(graph._core, self.pairs.ravel(), self.counts, self.pair_costs)
-        edge_cover = ~(rows[graph.rows] | cols[graph.cols])
+        edge_cover = _core.edge_cover(graph._core, rows, cols)
         return covers | {"graph": graph, "multiplicity": multiplicity, "edge_cover": edge_cover}
 
     def places(self) -> Array:

@@ -1,5 +1,7 @@
 """Whole jobs that take many solves of one circuit: current maps, random walks and betweenness."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable
 from typing import Any, Unpack
 

@@ -1,5 +1,7 @@
 """Cuts with ties to both terminals, and many cuts of one graph."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, Literal, Unpack
@@ -43,7 +45,7 @@ class GraphCut(Result):
     @property
     def cut_arcs(self) -> Indices:
         """The indices of the arcs that leave the source's side."""
-        return _leaving(self.graph, self.source_side.ravel())
+        return _core.arcs_leaving(self.graph._core, self.source_side.ravel())
 
     def _table(self) -> Table:
         return arc_table(self.graph, self.cut_arcs, capacity=self.graph.capacity)
@@ -90,18 +92,14 @@ class GomoryHuTree(Result):
         if np.size(ends[0]) != 1 or np.size(ends[1]) != 1:
             raise InputError("u and v must be one vertex each, since the tree holds the cuts between pairs")
         cut = minimum_cut(self.graph, u, v)
-        return MinimumCut(self._given, cut.value, cut.source_side, _leaving(self._given, cut.source_side), cut.stats)
+        arcs = _core.arcs_leaving(self._given._core, cut.source_side)
+        return MinimumCut(self._given, cut.value, cut.source_side, arcs, cut.stats)
 
     def _table(self) -> Table:
         return arc_table(self.graph, capacity=self.graph.capacity)
 
     def __repr__(self) -> str:
         return describe(self, quantity(self.graph.m, "cut"))
-
-
-def _leaving(graph: Graph, side: Flags) -> Indices:
-    tails, heads = side[graph.tails], side[graph.heads]
-    return np.flatnonzero(tails > heads if graph.directed else tails != heads).astype(np.int32)
 
 
 def graph_cut(

@@ -1,5 +1,7 @@
 """Costs of all pairs that are never listed: distances, and dense matrices. Pickles name the class here."""
 
+from __future__ import annotations
+
 from typing import Any, Literal, NamedTuple, Self, TypeAlias
 
 import numpy as np

@@ -1,5 +1,7 @@
 """Laplacian solves, electrical flows and effective resistances. All ignore the direction of arcs."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable, Set
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Self, TypeAlias, Unpack, overload
@@ -50,8 +52,7 @@ class ElectricalFlow(Result):
     @property
     def vertex_current(self) -> Floats:
         """The current through each vertex: all that enters it or all that leaves, whichever is more."""
-        ends, flow = np.r_[self.graph.tails, self.graph.heads], np.r_[self.flow, -self.flow]
-        return np.maximum(*(np.bincount(ends, np.maximum(way, 0), self.graph.n) for way in (flow, -flow))) + 0.0
+        return _core.vertex_currents(self.graph._core, self.flow, limits({}))
 
     def _table(self) -> Table:
         return arc_table(self.graph, flow=self.flow)
@@ -137,7 +138,7 @@ class LaplacianSolver:
         with worded(self):
             return self._core.solve(supplies.ravel(), columns, real(tol, "tol"), settings).reshape(supplies.shape)
 
-    def preconditioner(self) -> "LinearOperator":
+    def preconditioner(self) -> LinearOperator:
         """One application of the factor, as a `LinearOperator` for the argument `M` of SciPy's iterative solvers.
 
         Examples:
@@ -174,9 +175,9 @@ class LaplacianSolver:
 
 def electrical_flow(
     graph: GraphLike,
-    supply: "PerVertex | None" = None,
+    supply: PerVertex | None = None,
     *,
-    fixed: "PerVertex | None" = None,
+    fixed: PerVertex | None = None,
     tol: float = 1e-8,
     seed: int | None = 0,
     **options: Unpack[Limits],

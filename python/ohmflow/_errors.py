@@ -1,5 +1,7 @@
 """The exceptions. What they carry goes by index, like result arrays."""
 
+from __future__ import annotations
+
 import sys
 import warnings
 from collections.abc import Callable, Iterator, Mapping

@@ -1,5 +1,7 @@
 """Maximum flow, minimum cut and minimum-cost flow."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from itertools import pairwise

@@ -5,10 +5,12 @@ from typing import Any, Literal, TypeAlias
 
 import numpy as np
 
+from . import _core
 from ._arrays import Array, brief, is_frame, quantity
 from ._errors import InputError, entry_name, warn
 from ._graph import Graph, GridGraph
 from ._labels import Vertices, is_mask
+from ._options import limits
 
 Join: TypeAlias = Literal["all", "pair"]
 
@@ -62,19 +64,11 @@ class Places:
         self.sets = self.sets if self._only_warns else kept
 
     def _check_overlaps(self, vertices: Vertices, may_repeat: bool) -> None:
-        if not self.sets:
-            return
-        cells = np.concatenate(self.sets)
-        order = np.argsort(cells, kind="stable")
-        cells = cells[order]
-        owners = np.repeat(np.arange(len(self.sets)), list(map(len, self.sets)))[order]
-        shared = np.flatnonzero((cells[1:] == cells[:-1]) & (owners[1:] != owners[:-1]))
-        for at in shared[np.unique(owners[shared] * len(self.sets) + owners[shared + 1], return_index=True)[1]]:
-            one, other = owners[at : at + 2].tolist()
-            if not may_repeat or len(np.setxor1d(self.sets[one], self.sets[other])):
-                vertex = vertices.as_written(cells[at])
-                where = brief(int(cells[at]) if vertex is None else vertex)
-                return self._object(f"{self.name(one)} and {self.name(other)} overlap at {where}", "so they are one")
+        if (found := _core.first_overlap(self.sets, may_repeat, limits({}))) is not None:
+            (one, other), index = found
+            vertex = vertices.as_written(index)
+            where = brief(index if vertex is None else vertex)
+            self._object(f"{self.name(one)} and {self.name(other)} overlap at {where}", "so they are one")
 
 
 def _read(vertices: Vertices, places: Any) -> tuple[Array | list[Any] | None, list[Array]]:

@@ -1,5 +1,7 @@
 """Flows whose cost grows with the square of the load."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 from typing import Any, Unpack
 

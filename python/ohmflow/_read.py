@@ -1,5 +1,7 @@
 """`read`: streams a file into the core's parsers."""
 
+from __future__ import annotations
+
 import os
 from collections.abc import Mapping, Sequence
 from contextlib import ExitStack, closing

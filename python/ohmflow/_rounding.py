@@ -1,5 +1,7 @@
 """From fractions to whole numbers: rounding, sampling and Birkhoff's decomposition."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 from typing import Any, Unpack
 

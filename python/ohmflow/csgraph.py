@@ -1,5 +1,7 @@
 """Stand-ins for four functions of `scipy.sparse.csgraph`, with their signatures, results and conventions."""
 
+from __future__ import annotations
+
 from typing import Any
 
 import numpy as np

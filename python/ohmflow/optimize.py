@@ -1,5 +1,7 @@
 """A stand-in for `scipy.optimize.linear_sum_assignment`, with its signature, result and errors. It needs no SciPy."""
 
+from __future__ import annotations
+
 from typing import Any
 
 import numpy as np

@@ -1,5 +1,7 @@
 """The constants and reductions of Mądry, *Navigating Central Path with Electrical Flows* (2013)."""
 
+from __future__ import annotations
+
 from typing import Any, Self
 
 from numpy.typing import ArrayLike

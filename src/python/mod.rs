@@ -16,13 +16,13 @@ mod _core {
     use super::{
         call::Settings,
         calls::assignment::{
-            PyAssignment, largest_cover, listed_pairs, min_cost_assignment, pair_multiplicity, pair_places,
+            PyAssignment, edge_cover, largest_cover, listed_pairs, min_cost_assignment, pair_multiplicity, pair_places,
         },
         calls::circuits::{
             PySolver, current_flow_betweenness, current_flow_closeness, current_map, edge_resistances,
-            effective_resistances, electrical_flow, random_walker, resistance_matrix,
+            effective_resistances, electrical_flow, first_overlap, random_walker, resistance_matrix, vertex_currents,
         },
-        calls::cuts::{global_minimum_cut, gomory_hu_tree, graph_cut, minimum_cut_values},
+        calls::cuts::{arcs_leaving, global_minimum_cut, gomory_hu_tree, graph_cut, minimum_cut_values},
         calls::flow::{maximum_flow, min_cost_flow, minimum_cut, paths, quadratic_cost_flow, reduced_costs},
         calls::formats::read,
         calls::matching::{maximum_matching, min_cost_matching},

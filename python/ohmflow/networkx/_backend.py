@@ -78,11 +78,8 @@ def maximum_flow(G: Any, graph: ohmflow.Graph, *ends: int) -> tuple[float, FlowD
     flows: FlowDict = {node: dict.fromkeys(neighbours, 0) for node, neighbours in G.adjacency()}
     used = np.flatnonzero(result.flow)
     for tail, head, amount in zip(*(a[used].tolist() for a in (graph.tails, graph.heads, result.flow)), strict=True):
-        u, v = nodes[tail], nodes[head]
-        net = amount - flows[v].get(u, 0)  # Opposite flows cancel.
-        flows[u][v] = max(0, net)
-        if u in flows[v]:
-            flows[v][u] = max(0, -net)
+        u, v = (tail, head) if amount > 0 else (head, tail)
+        flows[nodes[u]][nodes[v]] = abs(amount)
     return _value(result), flows
 
 

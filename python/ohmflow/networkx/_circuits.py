@@ -92,9 +92,7 @@ def resistance_distance(
         if ends:
             found = ohmflow.effective_resistance(graph, ends[0], ends[1:] or range(graph.n), tol=TOLERANCE)
         else:
-            inverse = ohmflow.LaplacianSolver(graph).solve(np.eye(graph.n) - 1 / graph.n, tol=TOLERANCE)
-            one_way = inverse.diagonal() - inverse
-            found = one_way + one_way.T
+            found = ohmflow.resistance_matrix(graph, range(graph.n), tol=TOLERANCE)
     if math.inf in weights or np.isinf(found).any():
         raise NotImplementedError("the circuit is short or open")
     values = np.asarray(found).tolist()

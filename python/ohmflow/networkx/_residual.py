@@ -1,5 +1,7 @@
 """A maximum flow as NetworkX's residual network."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Hashable
 from typing import Any

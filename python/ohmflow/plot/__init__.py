@@ -4,6 +4,8 @@ A grid is drawn as an image, and a volume by its middle slice. Any other graph o
 needs `pos`, and gets a summary chart without it.
 """
 
+from __future__ import annotations
+
 from typing import Any, TypeAlias
 
 import numpy as np

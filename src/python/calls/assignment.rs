@@ -170,6 +170,14 @@ pub fn pair_multiplicity<'py>(
     export(pairs.py(), &multiplicity, control)
 }
 
+/// Whether each edge of that graph is in the cover, since neither of its ends is.
+#[pyfunction]
+pub fn edge_cover<'py>(graph: &PyBipartiteGraph, rows: &Array<'py>, cols: &Array) -> PyResult<Array<'py>> {
+    let shape = graph.0.shape();
+    let covers = [arrays::flags(rows, shape.0, "row_cover")?, arrays::flags(cols, shape.1, "col_cover")?];
+    export(rows.py(), &edges::uncovered(&graph.0, &covers)?, &Control::default())
+}
+
 /// The covers of the rows and the columns, and an empty one for the edges.
 #[pyfunction]
 pub fn largest_cover<'py>(costs: &Array<'py>, capacities: GivenCapacities, call: Call) -> PyResult<[Array<'py>; 3]> {

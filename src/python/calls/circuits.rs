@@ -64,6 +64,14 @@ pub fn electrical_flow<'py>(
 }
 
 #[pyfunction]
+pub fn vertex_currents<'py>(graph: &PyGraph, flow: &Array<'py>, call: Call) -> PyResult<Array<'py>> {
+    let py = flow.py();
+    let control = call.control()?;
+    let flow = floats(flow, &control)?;
+    export(py, &call.run(py, || circuits::vertex_currents(&graph.0, &flow, &control))?, &control)
+}
+
+#[pyfunction]
 pub fn effective_resistances<'py>(
     py: Python<'py>,
     graph: &PyGraph,
@@ -79,6 +87,20 @@ pub fn effective_resistances<'py>(
 
 fn places_of(places: &[Array], control: &Control) -> PyResult<Vec<Vec<u32>>> {
     places.iter().map(|place| indices(place, "places", control)).collect()
+}
+
+/// The positions of two places, and a vertex that they share.
+#[pyfunction]
+pub fn first_overlap(
+    py: Python,
+    places: Vec<Array>,
+    may_repeat: bool,
+    call: Call,
+) -> PyResult<Option<([usize; 2], u32)>> {
+    let control = call.control()?;
+    let places = places_of(&places, &control)?;
+    let found = call.run(py, || circuits::overlaps::first_overlap(places, may_repeat, &control))?;
+    Ok(found.map(|overlap| (overlap.places, overlap.vertex)))
 }
 
 fn join_of(by_pair: bool) -> Join {

@@ -3,11 +3,11 @@
 use pyo3::prelude::*;
 
 use super::flow::{Cut, export_cut};
-use crate::base::control::Stats;
+use crate::base::control::{Control, Stats, require_bytes};
 use crate::graph::Ties;
 use crate::numbers::Total;
 use crate::python::call::Call;
-use crate::python::convert::arrays::{Array, export, export_numbers, indices, optional_numbers};
+use crate::python::convert::arrays::{Array, export, export_indices, export_numbers, flags, indices, optional_numbers};
 use crate::python::convert::graphs::PyGraph;
 use crate::python::convert::grids::PyGrid;
 use crate::python::convert::views::{View, give_away};
@@ -55,6 +55,14 @@ pub fn graph_cut<'py>(
         (give_away(py, cut.flow.amounts), cut.flow.exponent),
         cut.stats,
     ))
+}
+
+/// The arcs of the cut around a side.
+#[pyfunction]
+pub fn arcs_leaving<'py>(graph: &PyGraph, side: &Array<'py>) -> PyResult<Array<'py>> {
+    require_bytes(2 * size_of::<u32>() * graph.0.m())?;
+    let inside = flags(side, graph.0.n(), "source_side")?;
+    export_indices(side.py(), &graph.0.arcs_leaving(&inside), &Control::default())
 }
 
 fn options(call: &Call) -> ManyCutsOptions {

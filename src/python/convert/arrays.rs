@@ -144,6 +144,17 @@ pub fn numbers(array: &Array, control: &Control) -> PyResult<Numbers> {
 }
 
 /// [`numbers`], for an argument that may be absent.
+/// `count` booleans. They are read as bytes, since NumPy's may hold any.
+pub fn flags(array: &Array, count: usize, name: &str) -> PyResult<Vec<bool>> {
+    let bytes = array.call_method1("astype", ("bool",))?.call_method1("view", ("uint8",))?;
+    with_slice::<u8, _>(&bytes, |bytes| {
+        if bytes.len() != count {
+            crate::refuse!("{name} has {} entries, but needs {count}", bytes.len());
+        }
+        copy(bytes, |byte| byte != 0, &Control::default())
+    })
+}
+
 pub fn optional_numbers(array: Option<&Array>, control: &Control) -> PyResult<Option<Numbers>> {
     array.map(|array| numbers(array, control)).transpose()
 }

@@ -3,7 +3,8 @@
 use super::held::{Held, Solution};
 use super::wires::{Wires, ohms_law};
 use super::{check_supply, check_tolerance, representable};
-use crate::base::control::{Control, Method, Stats};
+use crate::base::blocks::in_blocks;
+use crate::base::control::{Control, Footprint, Method, Stats};
 use crate::graph::Graph;
 use crate::numbers::{FloatSlice, Precision};
 use crate::policy::FactorPlan;
@@ -71,6 +72,24 @@ pub fn electrical_flow<'a>(
     }
     stats.seconds = control.elapsed_seconds();
     Ok(ElectricalFlow { flow, potentials, energy, stats })
+}
+
+/// The current through each vertex: all that enters it or all that leaves, whichever is more.
+pub fn vertex_currents(graph: &Graph, flow: &[f64], control: &Control) -> Result<Vec<f64>> {
+    if flow.len() != graph.m() {
+        refuse!("flow has {} entries, but needs one for each of the {} edges", flow.len(), graph.m());
+    }
+    Footprint::PASS.require(graph.n(), 0)?;
+    let mut leaving = vec![0.0; graph.n()];
+    let mut entering = vec![0.0; graph.n()];
+    in_blocks(graph.m(), control, |block| {
+        for arc in block {
+            let from = 2 * arc as u32 + u32::from(flow[arc] < 0.0);
+            leaving[graph.vertex_at(from) as usize] += flow[arc].abs();
+            entering[graph.vertex_at(from ^ 1) as usize] += flow[arc].abs();
+        }
+    })?;
+    Ok(leaving.into_iter().zip(entering).map(|(leaving, entering)| f64::max(leaving, entering)).collect())
 }
 
 /// The supply must balance at its `precision`, or is made to.

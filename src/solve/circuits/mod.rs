@@ -5,6 +5,8 @@ mod currents;
 mod edges;
 mod flow;
 mod held;
+#[cfg(feature = "python")]
+pub mod overlaps;
 mod pair_shorts;
 mod pairwise;
 mod places;
@@ -21,7 +23,7 @@ mod wires;
 pub use centrality::{Betweenness, current_flow_betweenness, current_flow_closeness};
 pub use currents::current_map;
 pub use edges::edge_resistances;
-pub use flow::{ElectricalFlow, electrical_flow};
+pub use flow::{ElectricalFlow, electrical_flow, vertex_currents};
 pub use places::Join;
 pub use resistance::{effective_resistances, resistance_matrix, resistance_matrix_with};
 pub use solver::LaplacianSolver;

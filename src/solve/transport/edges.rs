@@ -50,3 +50,11 @@ pub fn multiplicity(graph: &BipartiteGraph, pairs: &[[u32; 2]], counts: &[i64], 
     }
     Ok(multiplicity)
 }
+
+/// Whether each edge has neither its row nor its column in the `covers`.
+#[cfg(feature = "python")]
+pub fn uncovered(graph: &BipartiteGraph, covers: &[Vec<bool>; 2]) -> Result<Vec<bool>> {
+    require_bytes(graph.m())?;
+    let ends = graph.rows().iter().zip(graph.cols());
+    Ok(ends.map(|(&row, &col)| !(covers[0][row as usize] | covers[1][col as usize])).collect())
+}
