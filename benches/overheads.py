@@ -1,10 +1,9 @@
-"""What surrounds a solve: importing, tiny problems, numbering labels, reading a file, and how long Ctrl-C waits.
+"""What surrounds a solve: importing, tiny problems, numbering labels and reading a file.
 
 Run `python benches/overheads.py` on an idle machine, with the yardstick's requirements and pandas installed.
 """
 
 import argparse
-import signal
 import statistics
 import subprocess
 import sys
@@ -17,10 +16,6 @@ from pathlib import Path
 import numpy as np
 
 import ohmflow
-
-sys.path.append(str(Path(__file__).with_name("yardstick")))
-import families
-from solvers import ohmflow_entry
 
 
 def seconds(call: Callable[[], object], loops: int = 1) -> float:
@@ -90,29 +85,8 @@ def reading(arcs: int) -> None:
             print(f"read {name}: ohmflow {own:.3f} s, pandas {peer:.3f} s, {peer / own:.2f}x")
 
 
-def longest_deafness(call: Callable[[], object]) -> float:
-    """The longest that a signal waits for its handler, as Ctrl-C would."""
-    heard = [time.perf_counter()]
-    signal.signal(signal.SIGALRM, lambda *_: heard.append(time.perf_counter()))
-    signal.setitimer(signal.ITIMER_REAL, 0.01, 0.01)
-    call()
-    signal.setitimer(signal.ITIMER_REAL, 0)
-    return float(np.diff([*heard, time.perf_counter()]).max())
-
-
-def interrupts(arcs: int) -> None:
-    chosen = {
-        "auto": [families.unit_random, families.match_random, families.cost_assignment, families.lap_social],
-        "electrical": [families.unit_mesh, families.match_regular, families.cost_roads],
-    }
-    for method, builders in chosen.items():
-        for build in builders:
-            call = ohmflow_entry(method)(build(arcs, np.random.default_rng(1)))
-            print(f"longest wait for Ctrl-C, {build.__name__}, {method}: {longest_deafness(call):.2f} s", flush=True)
-
-
 def main() -> None:
-    benchmarks = {function.__name__: function for function in (importing, tiny, labelling, reading, interrupts)}
+    benchmarks = {function.__name__: function for function in (importing, tiny, labelling, reading)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", nargs="+", choices=benchmarks, default=list(benchmarks))
     parser.add_argument("--arcs", type=float, default=1e6)
