@@ -166,6 +166,23 @@ def test_regions_on_a_large_raster_are_joined_pair_by_pair(decades, shorts):
     np.testing.assert_allclose(current_map(land, ids, join="pair"), wanted, atol=1e-6)
 
 
+@pytest.mark.parametrize("share", [0, 0.3, 0.6])
+def test_regions_that_shorts_join_are_still_joined_pair_by_pair(share):
+    rng = np.random.default_rng(1)
+    resistance = np.where(rng.random((90, 100)) < share, 0, rng.uniform(1, 9, (90, 100)))
+    ids = np.zeros(resistance.shape, int)
+    for own, (row, col) in enumerate([(5, 5), (5, 11), (5, 20), (60, 60), (80, 30), (20, 90)], 1):
+        ids[row : row + 5, col : col + 6] = own
+    resistance[(ids == 1) | (ids == 2)] = resistance[7, 16:21] = 0
+    land = Graph.from_raster(resistance)
+    twos = {pair: [ids == own + 1 for own in pair] for pair in combinations(range(6), 2)}
+    found = resistance_matrix(land, ids, join="pair")
+    assert found[0, 2] == 0
+    assert all(found[pair] == pytest.approx(resistance_matrix(land, two)[0, 1]) for pair, two in twos.items())
+    wanted = sum(current_map(land, two) for two in twos.values())
+    np.testing.assert_allclose(current_map(land, ids, join="pair"), wanted, atol=1e-6)
+
+
 @decades
 @pytest.mark.parametrize("extra", [0, 150, 600])
 def test_a_thin_network_is_peeled_to_the_resistances_of_its_fronts(extra, decades):

@@ -11,10 +11,10 @@ use crate::Result;
 use crate::base::control::Control;
 
 /// A vertex of a place that has an edge to some vertex outside it.
-#[derive(Clone, Copy)]
 pub struct Rim {
     pub vertex: u32,
-    pub place: u32,
+    /// There are several where shorts join places.
+    pub places: Vec<u32>,
 }
 
 pub struct Reduction {
@@ -63,13 +63,16 @@ impl Reduction {
         Ok(Some(Self { factor, node, scale, rims }))
     }
 
-    /// Calls `visit` for each of the `pairs`, in no set order.
+    /// Calls `visit` for each of the `pairs`, in no set order. The two places of a pair share no rim.
     pub fn each_pair(
         &self,
         pairs: &[[u32; 2]],
         control: &Control,
         visit: &mut dyn FnMut(PairCircuit) -> Result<()>,
     ) -> Result<()> {
+        if pairs.is_empty() {
+            return Ok(());
+        }
         let mut pairs: Vec<Numbered> = pairs.iter().copied().enumerate().collect();
         self.descend(&self.factor.kept_network(), &mut pairs, &mut Vec::new(), control, visit)
     }
@@ -94,7 +97,8 @@ impl Reduction {
             places.dedup();
             places
         });
-        let stays = |rim: u32| sides.iter().any(|side| side.binary_search(&self.rims[rim as usize].place).is_ok());
+        let is_used = |place: &u32| sides.iter().any(|side| side.binary_search(place).is_ok());
+        let stays = |rim: u32| self.rims[rim as usize].places.iter().any(is_used);
         if !network.vertices.iter().all(|&rim| stays(rim)) {
             let (smaller, lost) = network.keeping(stays, control)?;
             eliminated.push(lost);
@@ -112,7 +116,7 @@ impl Reduction {
         }
         control.check()?;
         pairs.iter().try_for_each(|&(index, [from, _])| {
-            let is_source = |&own: &usize| self.rims[network.vertices[own] as usize].place == from;
+            let is_source = |&own: &usize| self.rims[network.vertices[own] as usize].places.contains(&from);
             let (sources, sinks): (Vec<usize>, Vec<usize>) = (0..network.vertices.len()).partition(is_source);
             let across = |&source: &usize| sinks.iter().map(|&sink| network.conductance(source, sink)).sum::<f64>();
             let resistance = self.scale / sources.iter().map(across).sum::<f64>();
@@ -124,7 +128,7 @@ impl Reduction {
 impl PairCircuit<'_> {
     /// The potential of each rim, when a unit flows from the first place to the second.
     pub fn potentials(&self) -> Vec<f64> {
-        let held = |rim: &Rim| if rim.place == self.from { self.resistance } else { 0.0 };
+        let held = |rim: &Rim| if rim.places.contains(&self.from) { self.resistance } else { 0.0 };
         let mut potentials: Vec<f64> = self.rims.iter().map(held).collect();
         self.eliminated.iter().rev().for_each(|lost| lost.extend(&mut potentials));
         potentials

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::pairwise::Pairwise;
+use super::pairwise::{Nodes, Pairwise};
 use super::places::{Join, Joined, all_pairs, by_regions, check_places, is_region};
 use super::superposition::{Superposition, Traffic};
 use super::wires::{Components, Wires};
@@ -43,14 +43,15 @@ pub fn current_map(
     require_bytes(pairs.map_or(places.len().saturating_pow(2) / 2, <[_]>::len).saturating_mul(128))?;
     let mut pairs = pairs.map_or_else(|| all_pairs(places.len()).collect(), <[_]>::to_vec);
     pairs.retain(|[from, to]| from != to);
-    if let Some(pairwise) = Pairwise::new(&wires, places, &pairs, control)? {
+    let nodes = Nodes::new(&wires, places, &pairs);
+    let touching: Vec<[u32; 2]> = pairs.extract_if(.., |&mut pair| nodes.touch(pair)).collect();
+    if let Some(pairwise) = Pairwise::new(&wires, &nodes, places, &pairs, control)? {
         pairs = pairwise.add_currents(&wires, tolerance, &mut map.sums, control)?;
     }
-    let groups = by_regions(places, &pairs);
-    for (index, (regions, members)) in groups.iter().enumerate() {
-        let joined = Joined::new(&wires, regions.iter().map(|&region| &places[region as usize]), control);
-        let traffic = Traffic::Listed(members.iter().map(|&pair| joined.ends(places, pairs[pair])).collect());
-        map.add(&joined, traffic, &|done| (index as f64 + done) / groups.len() as f64)?;
+    map.add_each(&wires, places, &pairs)?;
+    if !touching.is_empty() {
+        // All their current takes the shorts.
+        map.add_each(&wires.only_shorts(), places, &touching)?;
     }
     Ok(map.sums)
 }
@@ -63,6 +64,17 @@ struct CurrentMap<'a> {
 }
 
 impl CurrentMap<'_> {
+    /// Joins the two places of each pair, and no others.
+    fn add_each(&mut self, wires: &Wires, places: &[Vec<u32>], pairs: &[[u32; 2]]) -> Result<()> {
+        let groups = by_regions(places, pairs);
+        for (index, (regions, members)) in groups.iter().enumerate() {
+            let joined = Joined::new(wires, regions.iter().map(|&region| &places[region as usize]), self.control);
+            let traffic = Traffic::Listed(members.iter().map(|&pair| joined.ends(places, pairs[pair])).collect());
+            self.add(&joined, traffic, &|done| (index as f64 + done) / groups.len() as f64)?;
+        }
+        Ok(())
+    }
+
     /// `progress` turns the share of this traffic that is done into that of the whole call.
     fn add(&mut self, joined: &Joined, traffic: Traffic, progress: &dyn Fn(f64) -> f64) -> Result<()> {
         let control = self.control;

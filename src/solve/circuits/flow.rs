@@ -61,7 +61,7 @@ pub fn electrical_flow<'a>(
     }
     if wires.has_shorts() {
         // The shorts carry what the other edges leave.
-        let shorts = wires.weighted(wires.conductance.iter().map(|weight| f64::from(weight.is_infinite())).collect());
+        let shorts = wires.only_shorts();
         let grounded: Vec<(u32, f64)> = fixed.iter().map(|&(vertex, _)| (vertex, 0.0)).collect();
         let drops = solve(&shorts, &wires.left(supply, |arc| flow[arc]), None, &grounded)?.drops;
         (0..graph.m()).filter(|&arc| shorts.conductance[arc] > 0.0).for_each(|arc| flow[arc] = drops[arc]);

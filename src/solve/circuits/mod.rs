@@ -7,6 +7,7 @@ mod flow;
 mod held;
 #[cfg(feature = "python")]
 pub mod overlaps;
+mod owners;
 mod pair_shorts;
 mod pairwise;
 mod places;

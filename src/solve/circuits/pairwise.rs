@@ -1,5 +1,8 @@
 //! Resistances and currents with two places joined at a time, from one [`Reduction`] to the places' rims.
 
+use std::collections::BTreeSet;
+
+use super::owners::Owners;
 use super::pair_shorts::PairShorts;
 use super::places::by_regions;
 use super::wires::{Wires, ohms_law};
@@ -10,17 +13,35 @@ use crate::engines::laplacian::simd::{Lanes, lanes};
 use crate::engines::laplacian::{Reduction, Rim};
 use crate::{Result, policy};
 
-const NO_PLACE: u32 = u32::MAX;
-
 pub struct Pairwise<'a> {
     reduction: Reduction,
-    /// Pairs of different places.
+    /// Pairs of places with some resistance between them.
     pairs: &'a [[u32; 2]],
     places: &'a [Vec<u32>],
-    /// Each vertex's node, where those that shorts join count as one.
+    nodes: &'a Nodes,
+}
+
+/// The vertices of a network, where those that shorts join count as one.
+pub struct Nodes {
+    /// Each vertex's node.
     image: Vec<u32>,
-    /// Each node's place.
-    owner: Vec<u32>,
+    count: usize,
+    owners: Owners,
+    /// The places that share a node, the higher position first.
+    touching: BTreeSet<[u32; 2]>,
+}
+
+impl Nodes {
+    pub fn new(wires: &Wires, places: &[Vec<u32>], pairs: &[[u32; 2]]) -> Self {
+        let (image, count) = wires.sets(f64::is_infinite);
+        let owners = Owners::new(places, pairs, &image, count);
+        Self { image, count, touching: owners.touching(), owners }
+    }
+
+    /// Whether there is no resistance between two places.
+    pub fn touch(&self, [one, other]: [u32; 2]) -> bool {
+        self.touching.contains(&[one.max(other), one.min(other)])
+    }
 }
 
 /// A pair whose potentials are known at the rims.
@@ -30,39 +51,31 @@ struct Pending {
 }
 
 impl<'a> Pairwise<'a> {
-    /// `None` if a circuit for each pair is quicker, or if places touch with no resistance between.
+    /// For `pairs` that do not [`Nodes::touch`]. `None` if a circuit for each pair is quicker.
     pub fn new(
         wires: &Wires,
+        nodes: &'a Nodes,
         places: &'a [Vec<u32>],
         pairs: &'a [[u32; 2]],
         control: &Control,
     ) -> Result<Option<Self>> {
-        let (image, n) = wires.sets(f64::is_infinite);
-        let mut owner = vec![NO_PLACE; n];
-        let mut is_rim = vec![false; n];
+        let Nodes { image, count: n, owners, .. } = nodes;
+        let mut is_rim = vec![false; *n];
         for position in distinct_ends(pairs) {
-            let place = &places[position as usize];
-            is_rim[image[place[0] as usize] as usize] = true;
-            for &vertex in place {
-                if ![NO_PLACE, position]
-                    .contains(&std::mem::replace(&mut owner[image[vertex as usize] as usize], position))
-                {
-                    return Ok(None);
-                }
-            }
+            is_rim[image[places[position as usize][0] as usize] as usize] = true;
         }
-        let wires = wires.mapped(n, &image, control);
-        for ends in wires.ends().filter(|&[tail, head]| owner[tail as usize] != owner[head as usize]) {
-            ends.into_iter().for_each(|end| is_rim[end as usize] = owner[end as usize] != NO_PLACE);
+        let wires = wires.mapped(*n, image, control);
+        for ends in wires.ends().filter(|&ends| owners.differ(ends)) {
+            ends.into_iter().for_each(|end| is_rim[end as usize] = !owners.of(end).is_empty());
         }
-        let rim = |vertex: usize| Rim { vertex: vertex as u32, place: owner[vertex] };
-        let rims: Vec<Rim> = (0..n).filter(|&vertex| is_rim[vertex]).map(rim).collect();
+        let rim = |vertex: u32| Rim { vertex, places: owners.of(vertex).to_vec() };
+        let rims: Vec<Rim> = (0..*n as u32).filter(|&vertex| is_rim[vertex as usize]).map(rim).collect();
         let Some(most_work) = policy::work_for_reduction(wires.size(), rims.len(), by_regions(places, pairs).len())
         else {
             return Ok(None);
         };
-        let reduction = Reduction::new(n, [&wires.tails, &wires.heads], &wires.conductance, rims, most_work, control)?;
-        Ok(reduction.map(|reduction| Self { reduction, pairs, places, image, owner }))
+        let reduction = Reduction::new(*n, [&wires.tails, &wires.heads], &wires.conductance, rims, most_work, control)?;
+        Ok(reduction.map(|reduction| Self { reduction, pairs, places, nodes }))
     }
 
     pub fn resistances(&self, control: &Control) -> Result<Vec<f64>> {
@@ -87,8 +100,8 @@ impl<'a> Pairwise<'a> {
     ) -> Result<Vec<[u32; 2]>> {
         let threads = control.parts(wires.m());
         let alone = &control.for_one_of_many();
-        let used: Vec<_> = distinct_ends(self.pairs).into_iter().map(|place| &self.places[place as usize]).collect();
-        let shorts = (0..threads).map(|_| PairShorts::new(wires, &used, self.pairs.len(), alone));
+        let teams = &self.teams();
+        let shorts = (0..threads).map(|_| PairShorts::new(wires, self.places, teams, self.pairs.len(), alone));
         let mut shorts = shorts.collect::<Result<Vec<_>>>()?;
         let for_shorts = shorts[0].as_ref().map_or(0, PairShorts::bytes_to_solve);
         require_bytes(threads * (5 * size_of::<Lanes<BLOCK>>() * wires.n + for_shorts))?;
@@ -120,6 +133,18 @@ impl<'a> Pairwise<'a> {
         Ok(left_out)
     }
 
+    /// The places in use, in a few sets of which no two touch.
+    fn teams(&self) -> Vec<Vec<u32>> {
+        let mut teams: Vec<Vec<u32>> = Vec::new();
+        for place in distinct_ends(self.pairs) {
+            match teams.iter_mut().find(|team| !team.iter().any(|&other| self.nodes.touch([place, other]))) {
+                Some(team) => team.push(place),
+                None => teams.push(vec![place]),
+            }
+        }
+        teams
+    }
+
     /// The sum at each vertex over the pairs of the block that conserve their current, and the other pairs.
     fn currents(
         &self,
@@ -137,8 +162,8 @@ impl<'a> Pairwise<'a> {
             #[inline(always)]
             || {
                 for ([tail, head], &weight) in wires.ends().zip(wires.conductance.iter()) {
-                    let high = potentials[self.image[tail as usize] as usize];
-                    let low = potentials[self.image[head as usize] as usize];
+                    let high = potentials[self.nodes.image[tail as usize] as usize];
+                    let low = potentials[self.nodes.image[head as usize] as usize];
                     let flow = lanes(|k| ohms_law(weight, high[k] - low[k]));
                     passing[tail as usize].add(1.0, flow);
                     passing[head as usize].add(-1.0, flow);
@@ -149,8 +174,8 @@ impl<'a> Pairwise<'a> {
         let pairs: Vec<[u32; 2]> = block.iter().map(|pending| self.pairs[pending.index]).collect();
         if let Some(shorts) = shorts {
             let held_at = |vertex: u32, k: usize| {
-                let owner = self.owner[self.image[vertex as usize] as usize];
-                pairs.get(k)?.contains(&owner).then(|| self.places[owner as usize][0])
+                let owners = self.nodes.owners.of(self.nodes.image[vertex as usize]);
+                pairs.get(k)?.iter().copied().find(|place| owners.contains(place))
             };
             for (arc, flow) in shorts.flows(|vertex| passing[vertex as usize].net, held_at, control)? {
                 let [tail, head] = wires.ends_of(arc as usize);

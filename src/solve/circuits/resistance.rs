@@ -1,6 +1,6 @@
 //! Effective resistances.
 
-use super::pairwise::Pairwise;
+use super::pairwise::{Nodes, Pairwise};
 use super::places::{Join, Joined, all_pairs, by_regions, check_places, is_region};
 use super::wires::Wires;
 use super::{BLOCK, check_tolerance, distinct_ends, representable, unit_supplies};
@@ -51,15 +51,18 @@ pub fn resistance_matrix_with(
     let wires = Wires::of(graph)?;
     let count = places.len();
     require_bytes(count.saturating_mul(count).saturating_mul(48))?;
-    let pairs: Vec<[u32; 2]> = all_pairs(count).collect();
+    let mut pairs: Vec<[u32; 2]> = all_pairs(count).collect();
     let found = if join == Join::All || !places.iter().any(|place| is_region(place)) {
         let joined = Joined::new(&wires, places, control);
         let ends: Vec<[u32; 2]> = pairs.iter().map(|&pair| joined.ends(places, pair)).collect();
         in_one_circuit(&joined.wires, &ends, tolerance, control)?
-    } else if let Some(pairwise) = Pairwise::new(&wires, places, &pairs, control)? {
-        pairwise.resistances(control)?
     } else {
-        in_a_circuit_each(&wires, places, &pairs, tolerance, control)?
+        let nodes = Nodes::new(&wires, places, &pairs);
+        pairs.retain(|&pair| !nodes.touch(pair));
+        match Pairwise::new(&wires, &nodes, places, &pairs, control)? {
+            Some(pairwise) => pairwise.resistances(control)?,
+            None => in_a_circuit_each(&wires, places, &pairs, tolerance, control)?,
+        }
     };
     let mut matrix = vec![0.0; count * count];
     for (pair, resistance) in pairs.into_iter().zip(found) {

@@ -2,7 +2,7 @@ use rand::RngExt;
 
 use super::centrality::totals_by_solves;
 use super::edges::by_projection;
-use super::pairwise::Pairwise;
+use super::pairwise::{Nodes, Pairwise};
 use super::places::all_pairs;
 use super::resistance::{between_pairs, in_a_circuit_each};
 use super::superposition::{Superposition, Traffic};
@@ -61,7 +61,8 @@ fn the_reduction_to_rims_agrees_with_a_circuit_for_each_pair() {
         let block = |corner: u32| (0..3).flat_map(|row| corner + row * side..corner + row * side + 3).collect();
         let places = [block(0), block(3), block(side * 5 + 6), vec![side * side - 1], block(side * 8)];
         let pairs: Vec<[u32; 2]> = all_pairs(places.len()).collect();
-        let pairwise = Pairwise::new(wires, &places, &pairs, control).unwrap().expect("it pays");
+        let nodes = Nodes::new(wires, &places, &pairs);
+        let pairwise = Pairwise::new(wires, &nodes, &places, &pairs, control).unwrap().expect("it pays");
         let wanted = in_a_circuit_each(wires, &places, &pairs, 1e-10, control).unwrap();
         assert_close(&pairwise.resistances(control).unwrap(), &wanted, 1e-8, 0.0);
         let sums = &mut vec![0.0; wires.n];
@@ -69,6 +70,27 @@ fn the_reduction_to_rims_agrees_with_a_circuit_for_each_pair() {
         assert!(sums.iter().all(|&sum| sum == 0.0));
         assert!(pairwise.add_currents(wires, 1e-8, sums, control).unwrap().is_empty());
     }
+}
+
+#[test]
+fn places_that_shorts_join_keep_the_reduction_to_rims() {
+    let side = 140;
+    let control = &Control::default();
+    let mut wires = mesh(side, 3.0, control);
+    let block = |corner: u32| (0..3).flat_map(|row| corner + row * side..corner + row * side + 3).collect();
+    let places = [block(0), block(6), block(12), block(side * 9), block(side * 40 + 7)];
+    // Shorts join the first two places twice, and the second to the third.
+    for first in [1, side - 1 + 2, 2 * (side - 1) + 8] {
+        wires.conductance.to_mut()[first as usize..][..5].fill(f64::INFINITY);
+    }
+    let wires = &wires;
+    let mut pairs: Vec<[u32; 2]> = all_pairs(places.len()).collect();
+    let nodes = Nodes::new(wires, &places, &pairs);
+    assert_eq!(Vec::from_iter(pairs.extract_if(.., |&mut pair| nodes.touch(pair))), [[0, 1], [1, 2]]);
+    let pairwise = Pairwise::new(wires, &nodes, &places, &pairs, control).unwrap().expect("it pays");
+    let wanted = in_a_circuit_each(wires, &places, &pairs, 1e-10, control).unwrap();
+    assert_close(&pairwise.resistances(control).unwrap(), &wanted, 1e-8, 0.0);
+    assert!(pairwise.add_currents(wires, 1e-8, &mut vec![0.0; wires.n], control).unwrap().is_empty());
 }
 
 #[test]

@@ -90,6 +90,11 @@ impl<'a> Wires<'a> {
         Wires { conductance: conductance.into(), ..self.borrowed() }
     }
 
+    /// The shorts alone, as equal conductances. That is how they share a current.
+    pub fn only_shorts(&self) -> Wires<'_> {
+        self.weighted(self.conductance.iter().map(|weight| f64::from(weight.is_infinite())).collect())
+    }
+
     /// The same arcs, with each end moved to its `image` among `n` vertices.
     pub fn mapped(&self, n: usize, image: &[u32], control: &Control) -> Wires<'_> {
         let moved = |ends: &[u32]| control.collect(ends.len(), |arc| image[ends[arc] as usize]).into();
