@@ -252,3 +252,19 @@ def test_the_path_soon_gives_up_on_an_infeasible_mesh():
     with pytest.raises(ohmflow.InfeasibleError):
         ohmflow.min_cost_flow(graph, supply, method="electrical", progress=steps.append)
     assert len(steps) < 12
+
+
+def test_the_path_ends_when_its_digits_are_used_up():
+    # Ten plants ship through thirty depots to 300 shops for 26 weeks. With fill="most", shipping outweighs all costs.
+    rng = np.random.default_rng(0)
+    first = 340 * np.arange(26)[:, None]
+    to_depots = np.indices((10, 30)).reshape(2, 1, -1) + [first, first + 10]
+    to_shops = [first + rng.integers(10, 40, (26, 1800)), first + np.arange(40, 340).repeat(6)]
+    stored = [first[:-1] + np.arange(10, 40), first[1:] + np.arange(10, 40)]
+    tails, heads = np.hstack([np.reshape(arcs, (2, -1)) for arcs in (to_depots, to_shops, stored)])
+    network = Graph(tails, heads, cost=rng.uniform(5, 40, len(tails)), capacity=500)
+    supply = np.tile(np.r_[[2000] * 10, [0] * 30, -rng.integers(10, 110, 300)], 26)
+    terms = {"fill": "most", "vertex_capacity": 900}
+    found = min_cost_flow(network, supply, method="electrical", **terms)
+    assert found.cost == pytest.approx(min_cost_flow(network, supply, method="combinatorial", **terms).cost, rel=1e-12)
+    assert found.stats.steps < 34

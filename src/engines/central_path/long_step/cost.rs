@@ -125,12 +125,13 @@ impl<'a, A: Amount> CostPath<'a, A> {
         let allowance = self.allowance::<V>();
         path.step(allowance, stats)?;
         self.in_doubt.take_if(|_| path.seems_infeasible()).map_or(Ok(()), |settle| settle())?;
-        if path.mu() >= FAR * self.grain && !path.is_stalled() {
+        let must_end = path.is_stalled() || path.is_out_of_digits();
+        if path.mu() >= FAR * self.grain && !must_end {
             return Ok(None);
         }
         // Each arc's gap is capped, so that a few large arcs cannot prolong the path. The finish mends those.
         let (shift, gap) = best_rounding(path, allowance / 32.0, self.control);
-        Ok((gap <= allowance || path.is_stalled()).then_some(shift))
+        Ok((gap <= allowance || must_end).then_some(shift))
     }
 
     /// Each variable's whole amount, and each of the problem's vertices' whole potential.

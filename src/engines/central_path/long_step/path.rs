@@ -17,6 +17,8 @@ const MET: f64 = 1e-2;
 const MOST_STEPS: usize = 300;
 /// A gap below this fraction of the first is lost in round-off. One that has grown by the inverse has diverged.
 const RESOLUTION: f64 = 1e-18;
+/// Below this fraction, steps that make no progress are put down to round-off.
+const NEAR_RESOLUTION: f64 = 1e-12;
 const PREDICTOR_TOLERANCE: f64 = 0.1;
 const CORRECTOR_TOLERANCE: f64 = 0.01;
 /// The least `σ` of (12).
@@ -148,6 +150,12 @@ impl<'a, V: Variable> LongStepPath<'a, V> {
     pub fn is_stalled(&self) -> bool {
         let sound = self.gap > RESOLUTION * self.first_gap && self.gap < self.first_gap / RESOLUTION;
         !sound || self.idle_steps >= PATIENCE || self.steps >= MOST_STEPS
+    }
+
+    /// Whether the digits of the potentials are used up, as beside a cost that is far above the others. Each further
+    /// step would take a hundred times the iterations, and leave the finish no less to do.
+    pub fn is_out_of_digits(&self) -> bool {
+        self.idle_steps >= 2 && self.lowest_gap < NEAR_RESOLUTION * self.first_gap
     }
 
     fn has_retired(&self) -> bool {
