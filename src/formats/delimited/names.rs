@@ -219,6 +219,12 @@ pub(super) fn is_minimum(name: &str) -> bool {
     words(name).first().is_some_and(|word| ["min", "minimum", "least", "lb", "low"].contains(&word.as_str()))
 }
 
+/// Whether a name is like `limit` or `Max load`, but not `speed limit`.
+pub(super) fn is_maximum(name: &str) -> bool {
+    words(name).first().is_some_and(|word| ["max", "maximum", "most", "ub", "limit"].contains(&word.as_str()))
+        || qualified_role(name) == Some(ColumnRole::Capacity)
+}
+
 /// Whether a cell of a row of units says that its column has none.
 pub(super) fn is_placeholder(cell: &str) -> bool {
     let name = plain(cell);

@@ -396,6 +396,10 @@ impl RoleChooser<'_> {
             && options.column(ColumnRole::Lower).is_none()
             && self.column(ColumnRole::Lower).is_none();
         let has = |role| self.column(role).or(self.column(ColumnRole::Weight)).is_some();
+        let is_unbounded = !options.bipartite
+            && options.column(ColumnRole::Capacity).is_none()
+            && !has(ColumnRole::Capacity)
+            && has(ColumnRole::Cost);
         let lacks_amount = !has(ColumnRole::Cost) || !options.bipartite && !has(ColumnRole::Capacity);
         let warning = |column: usize| {
             let (name, shown) = (layout.name(column)?, layout.describe(column));
@@ -409,6 +413,9 @@ impl RoleChooser<'_> {
                 _ if !layout.cells(column).any(|cell| is_number(cell.as_bytes())) => None,
                 None if lacks_lower && names::is_minimum(name) => unread(
                     "if they are the least that each arc carries, give them as lower with {columns}, or else lower as none",
+                ),
+                None if is_unbounded && options.gives_amounts() && names::is_maximum(name) => unread(
+                    "if they are the most that each arc carries, give them as capacity with {columns}, or else capacity as none",
                 ),
                 _ if options.gives_amounts() => None,
                 Some((role, _)) if !role.is_amount() => None,

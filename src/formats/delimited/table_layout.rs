@@ -48,7 +48,7 @@ pub(super) struct TableLayout {
 enum TableVerdict {
     Table,
     EdgeList,
-    /// It could be a table, but so many rows to so few columns are usual only in an edge list.
+    /// It could be a table, but it has the names or the shape of an edge list.
     LikelyEdgeList,
     Unclear,
 }
@@ -238,7 +238,14 @@ impl TableLayout {
             return TableVerdict::Table;
         }
         if names::has_tail_and_head(&self.header) || ends::has_sure_pair(&self.header) {
-            return TableVerdict::EdgeList;
+            // `Left` and `Right` may be places in a team, with a row of scores for each player.
+            let could_be_costs = options.bipartite
+                && worded_rows
+                && !names::is_edge_name(corner)
+                && self.body().all(is_value)
+                && (names::has_tail_and_head(columns) || ends::has_sure_pair(columns))
+                && !columns.iter().any(|name| names::is_amount(name));
+            return if could_be_costs { TableVerdict::LikelyEdgeList } else { TableVerdict::EdgeList };
         }
         let names_the_arcs = names::is_edge_name(corner) || names::is_bookkeeping(corner) && !worded_rows;
         match self.holds {

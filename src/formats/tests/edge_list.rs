@@ -318,6 +318,22 @@ fn a_row_of_units_belongs_to_the_header() {
 }
 
 #[test]
+fn a_limit_beside_a_chosen_cost_is_warned_of() {
+    let file = "from,to,price,limit\na,b,1,3\na,b,9,100\n";
+    warns(&columns("cost=price"), file, "\"limit\" are not read");
+    assert!(warnings(&columns("cost=price,capacity=limit"), file).is_empty());
+    assert!(warnings(&columns("cost=price"), &file.replace("limit", "speed limit")).is_empty());
+}
+
+#[test]
+fn scores_under_the_names_of_ends_are_warned_of() {
+    for header in ["Player,Left,Centre,Right", "Name,Start,Middle,End"] {
+        warns(&bipartite(), &format!("{header}\nAnn,7,4,3\nBob,2,5,4\nCy,3,9,9\n"), "read as an edge list");
+    }
+    assert!(warnings(&bipartite(), "name,from,to,cost\nAnn,7,4,3\nBob,2,5,4\nCy,3,9,9\n").is_empty());
+}
+
+#[test]
 fn a_blank_bound_is_none() {
     let file = "from,to,lower,capacity\na,b,,5\nb,c,1,\n";
     reads(&[file], "a>b b>c lower[0, 1] capacity[5, inf]");
