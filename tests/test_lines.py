@@ -70,3 +70,19 @@ def test_pairing_on_a_score_agrees_with_the_dynamic_program():
 def test_mass_out_of_reach_is_named():
     with pytest.raises(InfeasibleError, match="row 1 must send 1, but nothing can leave"):
         transport([1, 1], [5, 5], Distances([0, 5], [0, 10], "cityblock", within=2), fill="supply")
+
+
+@pytest.mark.parametrize("metric", ["euclidean", "sqeuclidean", "cityblock"])
+@pytest.mark.parametrize("shape", [(1, 600), (600, 1), (1, 600, 1)])
+def test_axes_of_one_cell_leave_a_line(shape, metric):
+    a, b = np.random.default_rng(0).dirichlet(np.ones(600), 2)
+    found = transport(a.reshape(shape), b.reshape(shape), Distances.on_grid(shape, metric))
+    assert found.stats.engine == "sorting" and found.cost == transport(a, b, Distances.on_grid(600, metric)).cost
+
+
+def test_a_thin_strip_is_solved_as_its_points_are():
+    cells = np.argwhere(np.ones((2, 600)))
+    a, b = np.random.default_rng(0).dirichlet(np.ones(len(cells)), 2)
+    found = transport(a, b, Distances.on_grid((2, 600)))
+    assert found.stats.engine == "simplex on candidates"
+    assert found.cost == pytest.approx(transport(a, b, Distances(cells, cells)).cost, rel=1e-12)

@@ -21,7 +21,10 @@ impl Lattice {
             refuse!("shape is {shape:?}, but needs at least one axis, and at most {} cells", MAX_VERTICES / 2);
         }
         require_bytes(count.saturating_mul(32 * shape.len()))?;
-        let axes: Vec<_> = shape.iter().map(|&side| (0..side).map(|place| place as f64).collect()).collect();
+        // An axis of length 1 adds to no distance, and without it a strip is a line.
+        let mut sides = Vec::from_iter(shape.iter().copied().filter(|&side| side != 1));
+        sides.extend(sides.is_empty().then_some(1));
+        let axes: Vec<_> = sides.iter().map(|&side| (0..side).map(|place| place as f64).collect()).collect();
         Ok(Self { axes: [axes.clone(), axes], spacing: 1.0 })
     }
 

@@ -9,6 +9,7 @@ pub use engines::*;
 use super::{Budget, Engine, LONG_STEPS};
 use crate::base::control::Method;
 use crate::graph::Metric;
+use crate::graph::costs::Lattice;
 use crate::scale::{TransportProblem, Volume};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -140,7 +141,7 @@ fn by_shape(method: Method, problem: &TransportProblem) -> Option<DenseEngine> {
         Some(DenseEngine::Line)
     } else if is_city_grid {
         Some(DenseEngine::Neighbours(method))
-    } else if *is_optional == [false; 2] && costs.lattice(Metric::SqEuclidean).is_some() {
+    } else if *is_optional == [false; 2] && costs.lattice(Metric::SqEuclidean).is_some_and(is_stout) {
         Some(DenseEngine::Layers)
     } else if costs.is_searched() || !problem.masses.iter().all(|side| side.iter().all(|&mass| mass == 1)) {
         None
@@ -151,6 +152,13 @@ fn by_shape(method: Method, problem: &TransportProblem) -> Option<DenseEngine> {
     } else {
         (long >= 2 * short).then_some(DenseEngine::Paths(Budget(8 * short * long)))
     }
+}
+
+/// On a long strip, a coarser grid leaves the potentials off by as many steps as the strip is long.
+fn is_stout(lattice: &Lattice) -> bool {
+    const THINNEST: usize = 256;
+    let length = lattice.axes[0].iter().map(Vec::len).max().unwrap_or(0);
+    length * length < THINNEST * lattice.count(0)
 }
 
 /// Whether each row and column needs one pair at most, and has room for so many that its capacity will hardly matter.
