@@ -30,9 +30,6 @@ import scipy.sparse
 import ohmflow
 from ohmflow import BipartiteGraph, Graph
 
-sys.path.append(str(Path(__file__).with_name("yardstick")))
-from race import resident_bytes
-
 LONGEST_WAIT = 0.5
 CALLS = """
 Graph(rows, cols, capacity=sizes, labels=names)
@@ -174,8 +171,9 @@ def longest_wait(call: Callable[[], object], seconds: float) -> float:
 
 
 def capped(call: Callable[[], object], spare: int, seconds: float) -> float:
+    mapped = int(Path("/proc/self/statm").read_text().split()[0]) * resource.getpagesize()
     _, hard = resource.getrlimit(resource.RLIMIT_AS)
-    resource.setrlimit(resource.RLIMIT_AS, (resident_bytes("VmSize") + spare, hard))
+    resource.setrlimit(resource.RLIMIT_AS, (mapped + spare, hard))
     try:
         return longest_wait(call, seconds)
     finally:

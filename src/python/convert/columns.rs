@@ -6,6 +6,7 @@ use pyo3::types::{PyDict, PyFloat, PyInt, PyList, PyString, PyTuple};
 
 use super::arrays::{self, Array, entry_type, numpy, with_slice};
 use super::numbers::{bad_input, brief, is_text, numbers, refuse_masked, scalar_type, shape, with_dtype};
+use crate::base::blocks::BLOCK;
 use crate::base::control::{Control, reserve};
 use crate::labels::PackedTexts;
 
@@ -174,6 +175,9 @@ pub fn split_pairs<'py>(pairs: &Bound<'py, PyAny>) -> PyResult<(Bound<'py, PyAny
     let (firsts, seconds) = (PyList::empty(py), PyList::empty(py));
     for (place, pair) in each.enumerate() {
         let pair = pair?;
+        if place % BLOCK == BLOCK - 1 {
+            py.check_signals()?;
+        }
         if let Ok(pair) = pair.cast::<PyTuple>()
             && pair.len() == 2
         {

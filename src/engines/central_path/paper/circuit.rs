@@ -55,6 +55,7 @@ impl Projection {
         let mut ends = (network.tails.clone(), network.heads.clone());
         ends.extend((0..network.hub()).filter(|_| auxiliary).flat_map(|vertex| auxiliary_ends(network, vertex)));
         let n = network.demand.len() + 1;
+        control.check()?;
         let (renumbering, topology) = Renumbering::new(n, &ends.0, &ends.1, control)?;
         let (system, vectors) = (LaplacianSystem::new(topology), SolveVectors::new(n));
         Ok(Self { renumbering, system, vectors, factored: Vec::new(), solves: 0, iterations: 0 })
@@ -69,7 +70,9 @@ impl Projection {
         result: &mut Currents,
         control: &Control,
     ) -> Result<()> {
+        control.check()?;
         self.set_resistances(solution, control)?;
+        control.check()?;
         result.potentials.resize(demand.len(), 0.0);
         for (vertex, (&demand, &potential)) in demand.iter().zip(&result.potentials).enumerate() {
             let place = self.renumbering.position(vertex);
@@ -83,7 +86,7 @@ impl Projection {
             [*potential] = self.vectors.potentials[self.renumbering.position(vertex)];
         }
         result.induce(solution);
-        Ok(())
+        control.check()
     }
 
     /// Takes the conductances f/s from `solution`, and renews the preconditioner if they have drifted too far.

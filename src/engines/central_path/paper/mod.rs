@@ -45,7 +45,9 @@ pub fn near_perfect_matching(
     stats: &mut Stats,
 ) -> Result<Option<Vec<f64>>> {
     options.validate()?;
+    control.check()?;
     let Some(network) = CostReduction::new(instance) else { return Ok(None) };
+    control.check()?;
     if network.perfect_size() == 0 {
         return Ok(Some(vec![0.0; instance.graph.m()]));
     }

@@ -23,6 +23,7 @@ impl ShortStepPath<'_> {
     pub(super) fn improve(&mut self, cap: f64) -> Result<OperationRecord> {
         let delta = (self.constants.gamma.sqrt() / self.guide.norm_4).min(0.5).min(cap);
         self.descend(delta);
+        self.control.check()?;
         let descent_centrality = self.solution.centrality();
         self.recentre()?;
         self.counts.steps += 1;
