@@ -1,7 +1,7 @@
 """Pictures of results. Each function draws on `ax`, or on a new figure, and returns the Matplotlib axes.
 
-A grid is drawn as an image, and a volume by its middle slice. Any other graph of more than 200 vertices or 1,000 arcs
-needs `pos`, and gets a summary chart without it.
+A grid is drawn as an image, and a volume by the slice that shows most of the answer. Any other graph of more than
+200 vertices or 1,000 arcs needs `pos`, and gets a summary chart without it.
 """
 
 from __future__ import annotations
@@ -22,7 +22,21 @@ from .._quadratic import QuadraticCostFlow
 from .._rounding import RoundedMatching
 from .._transport import Transport
 from . import _plans, _summaries
-from ._canvas import BLUE, GREY, ORANGE, RED, Canvas, axes, fits, legend, number, text
+from ._canvas import (
+    BLUE,
+    GREY,
+    MOST_LAID_OUT_VERTICES,
+    ORANGE,
+    RED,
+    Canvas,
+    axes,
+    fits,
+    legend,
+    mark,
+    number,
+    present,
+    text,
+)
 from ._images import raster_of
 
 __all__ = ["convergence", "currents", "draw", "flow", "matching", "potentials", "transport"]
@@ -36,7 +50,7 @@ def draw(result: Any, *, pos: Any = None, ax: Axes | None = None) -> Axes:
 
     Args:
         result: A flow, a cut, a matching or a transport plan.
-        pos: The place of each vertex, as an n×2 array or a dict by label. Evenly spaced places make an image.
+        pos: The place of each vertex: an n×2 array, or a dict or data frame by label. Even spacing makes an image.
         ax: Matplotlib axes to draw on. By default a new figure is made.
 
     Returns:
@@ -63,9 +77,11 @@ def draw(result: Any, *, pos: Any = None, ax: Axes | None = None) -> Axes:
 def flow(result: MaximumFlow | MinimumCut | GraphCut, *, pos: Any = None, ax: Axes | None = None) -> Axes:
     """A maximum flow with its cut, or a minimum cut. An arc is as wide as its flow, or for a cut its capacity.
 
+    An image shows only the two sides and the cut.
+
     Args:
         result: What `maximum_flow`, `minimum_cut`, `global_minimum_cut` or `graph_cut` gave.
-        pos: The place of each vertex, as an n×2 array or a dict by label. Evenly spaced places make an image.
+        pos: The place of each vertex: an n×2 array, or a dict or data frame by label. Even spacing makes an image.
         ax: Matplotlib axes to draw on. By default a new figure is made.
 
     Returns:
@@ -83,18 +99,28 @@ def flow(result: MaximumFlow | MinimumCut | GraphCut, *, pos: Any = None, ax: Ax
     _require(result, MaximumFlow, MinimumCut, GraphCut)
     graph, ax, amounts = result.graph, axes(ax), result.flow if isinstance(result, MaximumFlow) else None
     ax.set_title(f"{'Minimum cut' if amounts is None else 'Maximum flow'}: {number(result.value)}")
+    taken = getattr(result, "cut_vertices", [])
+    sides = result.source_side.ravel().astype(np.int8)
+    sides[taken] = 2
     if raster := raster_of(graph, pos):
-        return raster.sides(result.source_side, ax)
+        return raster.sides(sides, ax, is_outlined=not len(taken) or len(result.cut_arcs) > 0)
     if not fits(graph, pos):
-        return _summaries.loads(result, ax) if isinstance(result, MaximumFlow) else _summaries.cut(result, ax)
-    canvas = Canvas(graph, pos, result.source_side.ravel(), ax)
+        return _summaries.cut(sides, len(result.cut_arcs), ax) if amounts is None else _summaries.loads(result, ax)
     colours = np.full(graph.m, GREY) if amounts is None else np.where(amounts == 0, GREY, BLUE)
     colours[result.cut_arcs] = RED
     shown = [graph.capacity] if amounts is None else [np.abs(amounts), graph.capacity]
-    canvas.arcs(graph.capacity if amounts is None else amounts, colours, shown)
-    canvas.vertices(c=np.where(result.source_side.ravel(), ORANGE, "white"))
-    lines = {"cut": RED} if amounts is None else {"flow / capacity": BLUE, "unused": GREY, "cut": RED}
-    legend(ax, lines, {"source side": ORANGE, "sink side": "white"})
+    canvas = Canvas(graph, pos, result.source_side.ravel(), colours, ax)
+    # An undirected edge of a cut points away from the source's side.
+    outward = np.where((colours == RED) & (sides[graph.tails] != 1), -1, 1)
+    captioned = canvas.arcs(outward * graph.capacity if amounts is None else amounts, shown)
+    fills = np.array(["white", ORANGE, RED])[sides]
+    canvas.vertices(c=fills)
+    if graph.n > MOST_LAID_OUT_VERTICES:
+        mark(ax, canvas.points[taken])
+    used = "flow / capacity" if BLUE in colours[captioned] else "flow"
+    lines = {"cut": RED} if amounts is None else {used: BLUE, "unused": GREY, "cut": RED}
+    dots = {"cut vertex": RED, "source side": ORANGE, "sink side": "white"}
+    legend(ax, present(lines, colours), present(dots, fills))
     return ax
 
 
@@ -103,9 +129,11 @@ def potentials(
 ) -> Axes:
     """The potentials of a cheapest or an electrical flow, as colours, with the flow that runs down them.
 
+    An image leaves out an electrical flow, which fills every cell: `currents` shows that.
+
     Args:
         result: What `min_cost_flow`, `quadratic_cost_flow` or `electrical_flow` gave.
-        pos: The place of each vertex, as an n×2 array or a dict by label. Evenly spaced places make an image.
+        pos: The place of each vertex: an n×2 array, or a dict or data frame by label. Even spacing makes an image.
         ax: Matplotlib axes to draw on. By default a new figure is made.
 
     Returns:
@@ -132,7 +160,7 @@ def currents(result: ElectricalFlow, *, pos: Any = None, ax: Axes | None = None)
 
     Args:
         result: What `electrical_flow` gave.
-        pos: The place of each vertex, as an n×2 array or a dict by label. Evenly spaced places make an image.
+        pos: The place of each vertex: an n×2 array, or a dict or data frame by label. Even spacing makes an image.
         ax: Matplotlib axes to draw on. By default a new figure is made.
 
     Returns:
@@ -154,14 +182,24 @@ def currents(result: ElectricalFlow, *, pos: Any = None, ax: Axes | None = None)
 
 
 def _with_vertex_values(result: _Driven, values: Array, name: str, pos: Any, ax: Axes) -> Axes:
-    if raster := raster_of(result.graph, pos):
-        return raster.shades(values, name, ax, is_skewed=name == "current")
-    if not fits(result.graph, pos):
+    graph = result.graph
+    sizes = np.abs(result.flow)
+    if raster := raster_of(graph, pos):
+        if raster.cells.ndim > 2:
+            through = np.bincount(graph.tails, sizes, graph.n) + np.bincount(graph.heads, sizes, graph.n)
+            is_upstream = result.potentials.ravel() * through.sum() > result.potentials.ravel() @ through
+            raster.focus([through * is_upstream, through * ~is_upstream])
+        raster.shades(values, name, ax, is_skewed=name == "current")
+        if not isinstance(result, ElectricalFlow):
+            raster.routes(graph, sizes, ax)
+        return ax
+    if not fits(graph, pos):
         return _summaries.histogram(values, name, "vertices", ax)
-    canvas = Canvas(result.graph, pos, result.potentials.ravel(), ax)
-    canvas.arcs(result.flow, np.where(result.flow == 0, GREY, BLUE), [np.abs(result.flow)])
+    colours = np.where(sizes == 0, GREY, BLUE)
+    canvas = Canvas(graph, pos, result.potentials.ravel(), colours, ax)
+    canvas.arcs(result.flow, [sizes])
     ax.figure.colorbar(canvas.vertices(c=values, cmap="YlOrRd"), ax=ax, label=name, shrink=0.7)
-    legend(ax, {"flow": BLUE, "unused": GREY}, {})
+    legend(ax, present({"flow": BLUE, "unused": GREY}, colours), {})
     return ax
 
 

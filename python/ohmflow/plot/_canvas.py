@@ -9,12 +9,14 @@ from matplotlib.collections import LineCollection
 from matplotlib.lines import Line2D
 from matplotlib.patches import FancyArrowPatch
 
-from .._arrays import UNBOUNDED, Array, printable
+from .._arrays import UNBOUNDED, Array, is_frame, printable
 from .._errors import InputError
+from .._frames import labelled_points
 from .._graph import Graph
 
 BLUE, GREY, ORANGE, RED = "#2166ac", "#bbbbbb", "#fdb863", "#d7191c"
-# Up to these sizes a graph gets captions, gets laid out, and is drawn at given positions.
+# Up to these sizes a graph gets names, gets arrows with captions, gets laid out, and is drawn at given positions.
+MOST_NAMED_VERTICES = 60
 MOST_CAPTIONED_ARCS = 60
 MOST_LAID_OUT_VERTICES, MOST_LAID_OUT_ARCS = 200, 1_000
 MOST_PLACED_ARCS = 200_000
@@ -37,7 +39,9 @@ def fits(graph: Graph, pos: Any) -> bool:
 
 
 def number(value: float) -> str:
-    return "∞" if value in (UNBOUNDED, np.inf) else f"{value:,}" if isinstance(value, int) else f"{value:.4g}"
+    if value in (UNBOUNDED, np.inf):
+        return "∞"
+    return f"{round(value):,}" if isinstance(value, int) or 1e3 <= abs(value) < 1e15 else f"{value:.4g}"
 
 
 def text(ax: Any, caption: object, at: Any, offset: tuple[float, float] = (0, 0), **style: Any) -> None:
@@ -53,14 +57,33 @@ def legend(ax: Any, lines: dict[str, str], dots: dict[str, str], below: float = 
     ax.legend(handles, [*lines, *dots], loc="upper center", bbox_to_anchor=(0.5, -below), ncols=5, frameon=False)
 
 
+def present(keys: dict[str, str], colours: Array) -> dict[str, str]:
+    """The entries of a legend that are among the `colours`."""
+    return {name: colour for name, colour in keys.items() if colour in colours}
+
+
+def widths_of(amounts: Array) -> Array:
+    sizes = np.abs(amounts.astype(float))
+    widths: Array = 0.6 + 3 * np.minimum(sizes / (sizes[sizes < UNBOUNDED].max(initial=0) or 1), 1)
+    return widths
+
+
+def thinning_of(count: int) -> float:
+    """The factor on widths that keeps so many lines apart."""
+    return float(min(1, 40 / np.sqrt(count + 1)))
+
+
 class Canvas:
     """A graph in the plane. Unless `pos` says otherwise, vertices of high `rank` are on the left."""
 
-    def __init__(self, graph: Graph, pos: Any, rank: Array, ax: Any) -> None:
-        self.graph, self.ax, self.captioned = graph, ax, max(graph.n, graph.m) <= MOST_CAPTIONED_ARCS
-        self.points = _laid_out(graph, rank.astype(float)) if pos is None else placed(graph, pos)
+    def __init__(self, graph: Graph, pos: Any, rank: Array, colours: Array, ax: Any) -> None:
+        self.graph = graph
+        self.ax = ax
+        self.colours = colours
+        self.is_named = graph.n <= MOST_NAMED_VERTICES
+        self.points = _laid_out(graph, rank.astype(float), colours == BLUE) if pos is None else placed(graph, pos)
         ax.set_aspect("auto" if pos is None else "equal")
-        ax.margins(0.12 if self.captioned else 0.02)
+        ax.margins(0.12 if self.is_named else 0.02)
         ax.set_axis_off()
 
     def vertices(self, **colours: Any) -> Any:
@@ -68,7 +91,7 @@ class Canvas:
         # On a map the dots would hide the arcs, which are no longer than they are wide.
         layer = 3 if outline else 1
         dots = self.ax.scatter(*self.points.T, s=size, edgecolors="black", linewidths=outline, zorder=layer, **colours)
-        if self.captioned:
+        if self.is_named:
             backing = {"facecolor": "white", "alpha": 0.7, "linewidth": 0, "pad": 1}
             for vertex, name in enumerate(self.graph._vertices.names(np.arange(self.graph.n))):
                 x, y = self._open_side(vertex)
@@ -86,36 +109,49 @@ class Canvas:
         middle = angles[gaps.argmax()] + gaps.max() / 2
         return np.cos(middle), np.sin(middle)
 
-    def arcs(self, amounts: Array, colours: Array, shown: list[Array]) -> None:
-        """Arcs as wide as their `amounts`, and turned round where those are negative. Captions join the `shown`."""
+    def arcs(self, amounts: Array, shown: list[Array]) -> Array:
+        """Arcs as wide as their `amounts`, and turned round where those are negative. Captions join the `shown`.
+
+        Returns whether each arc has a caption.
+        """
         ends = np.column_stack([self.graph.tails, self.graph.heads])
         ends = np.where((amounts < 0)[:, None], ends[:, ::-1], ends)
-        sizes = np.abs(amounts.astype(float))
-        widths = 0.6 + 3 * np.minimum(sizes / (sizes[sizes < UNBOUNDED].max(initial=0) or 1), 1)
-        if not self.captioned:
-            order, thinning = np.lexsort([sizes, colours == RED]), min(1, 40 / np.sqrt(self.graph.m + 1))
-            widths = np.where(
-                colours == RED, 2.5, np.maximum(widths * thinning, np.where(colours == BLUE, widths / 2.5, 0))
-            )
-            lines = list(self.points[ends[order]])
-            self.ax.add_collection(
-                LineCollection(lines, colors=colours[order], linewidths=widths[order], capstyle="round")
-            )
-            if thinning < 1 and (cut := ends[colours == RED]).size:
-                size = np.clip(4000 / len(cut), 2, 45)
-                self.ax.scatter(
-                    *self.points[cut].mean(axis=1).T, s=size, c=RED, edgecolors="white", linewidths=size / 60, zorder=4
-                )
-            return
+        widths = widths_of(amounts)
+        colours = self.colours
+        captioned = self._captioned()
+        if not captioned.all():
+            self._lines(ends[~captioned], widths[~captioned], colours[~captioned])
         drawn: Counter[tuple[int, int]] = Counter()
-        between = Counter(frozenset(pair) for pair in ends.tolist())
-        for arc, (tail, head) in enumerate(ends.tolist()):
+        between = Counter(frozenset(pair) for pair in ends[captioned].tolist())
+        for arc, (tail, head) in zip(np.flatnonzero(captioned), ends[captioned].tolist(), strict=True):
             if tail != head:
                 drawn[tail, head] += 1
                 bend = 0.15 * drawn[tail, head] if between[frozenset((tail, head))] > 1 else 0
                 caption = " / ".join(number(column[arc].item()) for column in shown)
                 style = "-|>" if self.graph.directed or (amounts[arc] and colours[arc] != GREY) else "-"
                 self._arrow(self.points[[tail, head]], bend, caption, colours[arc], arrowstyle=style, lw=widths[arc])
+        return captioned
+
+    def _captioned(self) -> Array:
+        """All arcs if they are few, or else the used and the cut ones, or else those of the cut."""
+        for chosen in (np.full(self.graph.m, True), self.colours != GREY, self.colours == RED):
+            # On a map the arcs are shorter than their captions.
+            if chosen.sum() <= MOST_CAPTIONED_ARCS and self.graph.n <= MOST_LAID_OUT_VERTICES:
+                return chosen
+        return np.full(self.graph.m, False)
+
+    def _lines(self, ends: Array, widths: Array, colours: Array) -> None:
+        order = np.lexsort([widths, colours == RED])
+        thinning = thinning_of(self.graph.m)
+        # Lines that may share the picture with arrows stay behind them.
+        is_faint = self.graph.n <= MOST_LAID_OUT_VERTICES
+        thinned = widths * min(thinning, 0.6 if is_faint else 1)
+        widths = np.where(colours == RED, 2.5, np.maximum(thinned, np.where(colours == BLUE, widths / 2.5, 0)))
+        lines = list(self.points[ends[order]])
+        style: dict[str, Any] = {"capstyle": "round", "zorder": 0 if is_faint else 2}
+        self.ax.add_collection(LineCollection(lines, colors=colours[order], linewidths=widths[order], **style))
+        if thinning < 1:
+            mark(self.ax, self.points[ends[colours == RED]].mean(axis=1))
 
     def _arrow(self, ends: Array, bend: float, caption: str, colour: str, **style: Any) -> None:
         shape: dict[str, Any] = {
@@ -131,9 +167,20 @@ class Canvas:
         text(self.ax, caption, ends.mean(axis=0) + across * bend / 2, size=8, bbox=backing)
 
 
+def mark(ax: Axes, points: Array) -> None:
+    """Dots on the parts of a cut that are too small to see."""
+    if len(points):
+        size = np.clip(4000 / len(points), 2, 45)
+        ax.scatter(points[:, 0], points[:, 1], s=size, c=RED, edgecolors="white", linewidths=size / 60, zorder=4)
+
+
 def placed(graph: Graph, pos: Any) -> Array:
+    names = graph._vertices.names(np.arange(graph.n))
+    # A frame with a column for each vertex is read as a dict.
+    if is_frame(pos) and not (hasattr(pos, "keys") and len(pos) == 2 and set(names) <= set(pos.columns)):
+        pos = _places_in_rows(pos)
     try:
-        rows = [pos[name] for name in graph._vertices.names(np.arange(graph.n))] if hasattr(pos, "keys") else pos
+        rows = [pos[name] for name in names] if hasattr(pos, "keys") else pos
     except KeyError as error:
         raise InputError(f"pos has no place for vertex {error}") from None
     points = np.asarray(rows, float)
@@ -142,12 +189,24 @@ def placed(graph: Graph, pos: Any) -> Array:
     return points
 
 
-def _laid_out(graph: Graph, rank: Array) -> Array:
+def _places_in_rows(frame: Any) -> Array | dict[Any, Array]:
+    points, labels, _ = labelled_points(frame, "pos")
+    if labels:
+        return dict(zip(labels.names(np.arange(labels.count)), points, strict=True))
+    # An index that counts from 0 still names vertices, whose labels may be those numbers in another order.
+    return dict(enumerate(points)) if hasattr(frame, "iloc") and frame.index.is_unique else points
+
+
+def _laid_out(graph: Graph, rank: Array, used: Array) -> Array:
     import networkx as nx
 
     skeleton = nx.empty_graph(graph.n)
-    skeleton.add_edges_from(zip(graph.tails.tolist(), graph.heads.tolist(), strict=True))
-    hops = dict(nx.shortest_path_length(skeleton))
+    ends = np.column_stack([graph.tails, graph.heads])
+    # In a dense graph the unused arcs would pull all hubs into one knot.
+    is_dense = graph.m > max(MOST_CAPTIONED_ARCS, 3 * graph.n)
+    skeleton.add_edges_from(ends.tolist(), length=3 if is_dense else 1)
+    skeleton.add_edges_from(ends[used].tolist(), length=1)
+    hops = dict(nx.shortest_path_length(skeleton, weight="length"))
     # Components are kept just apart; left alone they would shrink to points.
     far = 1 + max(max(row.values()) for row in hops.values())
     distances = {u: dict.fromkeys(skeleton, far) | row for u, row in hops.items()}

@@ -6,8 +6,6 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from .._arrays import Array, quantity
-from .._cuts import GraphCut
-from .._flow import MinimumCut
 from ._canvas import BLUE, GREY, ORANGE, RED
 
 
@@ -19,13 +17,16 @@ def loads(result: Any, ax: Axes) -> Axes:
     in_cut = int(full[result.cut_arcs].sum())
     counts = [(~used).sum(), (used & ~full & ~over_half).sum(), over_half.sum(), full.sum() - in_cut, in_cut]
     names = ["unused", "up to half full", "over half full", "full", "full, in the cut"]
+    if taken := len(result.cut_vertices):
+        ax.set_title(f"{ax.get_title()}\nThe cut takes {quantity(taken, 'vertex', 'vertices')}")
     return _bars(ax, names, counts, [GREY, BLUE, BLUE, BLUE, RED], "arcs")
 
 
-def cut(result: MinimumCut | GraphCut, ax: Axes) -> Axes:
-    inside = int(result.source_side.sum())
-    names = ["vertices on the source side", "arcs in the cut", "vertices on the sink side"]
-    return _bars(ax, names, [inside, len(result.cut_arcs), result.graph.n - inside], [ORANGE, RED, GREY], "count")
+def cut(sides: Array, arcs: int, ax: Axes) -> Axes:
+    outside, inside, taken = np.bincount(sides, minlength=3)
+    parts = {"arcs in the cut": arcs} | ({"vertices in the cut": taken} if taken else {})
+    names = ["vertices on the source side", *parts, "vertices on the sink side"]
+    return _bars(ax, names, [inside, *parts.values(), outside], [ORANGE, *[RED] * len(parts), GREY], "count")
 
 
 def matched(result: Any, shape: tuple[int, int], ax: Axes) -> Axes:
