@@ -210,3 +210,26 @@ def test_a_cheapest_flow_on_a_raster_shows_its_routes():
         assert routes(cells, {start: 1, end: -1}) == [[[5, 3], [6, 3]], [[6, 3], [7, 3]]]
     pos = 10 * np.indices((15, 20)).reshape(2, -1).T
     assert routes(cells, {65: 1, 66: -1}, pos=pos) == [[[30, 50], [30, 60]]]
+
+
+def test_a_matching_of_points_is_drawn_in_place():
+    taxis = pd.DataFrame([[0, 0], [4, 0]], index=["Ann", "Bob"])
+    ax, texts = drawn(plot.draw, ohmflow.min_cost_matching(ohmflow.Distances(taxis, [[4, 1], [9, 9], [0, 3]])))
+    assert [line.tolist() for line in ax.collections[0].get_segments()] == [[[0, 0], [0, 3]], [[4, 0], [4, 1]]]
+    assert texts == {"Ann", "Bob"}
+
+
+def test_a_dense_matching_leaves_out_its_unused_pairs():
+    ax, _ = drawn(plot.draw, ohmflow.min_cost_matching(np.random.default_rng(0).random((40, 50))))
+    assert len(ax.lines) == 40 and keys(ax) == ["matched"]
+
+
+def test_a_map_is_in_degrees():
+    distances = ohmflow.Distances(np.radians([[52, 13]]), np.radians([[48, 2]]), "haversine")
+    for result in (ohmflow.transport(None, None, distances), ohmflow.min_cost_matching(distances)):
+        assert np.allclose(drawn(plot.draw, result)[0].collections[0].get_segments(), [[[13, 52], [2, 48]]])
+
+
+def test_a_plan_on_one_channel_is_an_image():
+    plan = ohmflow.transport(np.eye(6)[0], np.eye(6)[5], ohmflow.Distances.on_grid((2, 3, 1)))
+    assert drawn(plot.draw, plan)[0].images[0].get_array().shape == (2, 3)

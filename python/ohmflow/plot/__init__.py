@@ -13,6 +13,7 @@ from matplotlib.axes import Axes
 
 from .._arrays import Array
 from .._cuts import GraphCut
+from .._distances import Distances
 from .._electrical import ElectricalFlow
 from .._errors import InputError
 from .._flow import MaximumFlow, MinCostFlow, MinimumCut
@@ -42,6 +43,7 @@ from ._images import raster_of
 __all__ = ["convergence", "currents", "draw", "flow", "matching", "potentials", "transport"]
 
 MOST_MATCHED_VERTICES = 80
+MOST_UNUSED_EDGES = 100
 _Driven: TypeAlias = MinCostFlow | QuadraticCostFlow | ElectricalFlow
 
 
@@ -204,9 +206,10 @@ def _with_vertex_values(result: _Driven, values: Array, name: str, pos: Any, ax:
 
 
 def matching(result: Matching | RoundedMatching, *, ax: Axes | None = None) -> Axes:
-    """Rows on the left and columns on the right, with the used edges.
+    """Rows on the left and columns on the right, with the used edges, and the others if they are at most 100.
 
     Past 80 rows or columns it shows the costs of the pairs, or without costs how many rows compete for how few columns.
+    The points of a `Distances` with two coordinates are drawn in place, with at most 3,000 of the pairs.
 
     Args:
         result: A matching of any kind.
@@ -228,6 +231,8 @@ def matching(result: Matching | RoundedMatching, *, ax: Axes | None = None) -> A
     ax = axes(ax)
     cost = f" and cost {number(result.cost)}" if hasattr(result, "cost") else ""
     ax.set_title(f"Matching of size {result.size:,}{cost}")
+    if (found := getattr(result, "_used", None)) and result.size and _is_planar(found.costs):
+        return _plans.between_points(found.costs, found.pairs, found.counts, "matched", ax)
     # The graph of a large matrix would take long to list.
     shape = (
         (len(result.row_potentials), len(result.col_potentials))
@@ -238,18 +243,28 @@ def matching(result: Matching | RoundedMatching, *, ax: Axes | None = None) -> A
         return _summaries.matched(result, shape, ax)
     heights = [np.linspace(1, 0, count + 2)[1:-1] for count in graph.shape]
     ends, used = np.array([heights[0][graph.rows], heights[1][graph.cols]]), result.multiplicity > 0
-    ax.plot([0, 1], ends[:, ~used], color=GREY, linewidth=0.7)
+    lines = {"matched": BLUE} if used.any() else {}
+    # More would merge into a grey block.
+    if 0 < (~used).sum() <= MOST_UNUSED_EDGES:
+        ax.plot([0, 1], ends[:, ~used], color=GREY, linewidth=0.7)
+        lines["unused"] = GREY
     ax.plot([0, 1], ends[:, used], color=BLUE, linewidth=2)
     size, proved = min(10, 300 / max(*graph.shape, 1)), isinstance(result, Matching) and not cost
+    dots: dict[str, str] = {}
     for x, (vertices, cover) in enumerate([(graph._rows, "row_cover"), (graph._cols, "col_cover")]):
         colours = np.where(getattr(result, cover) if proved else np.zeros(vertices.count), ORANGE, "white")
         ax.scatter(np.full(vertices.count, x), heights[x], size**2, colours, edgecolors="black", zorder=3)
+        dots |= present({"cover": ORANGE}, colours)
         for y, name in zip(heights[x], vertices.names(np.arange(vertices.count)), strict=True):
             text(ax, name, (x, y), (20 * x - 10, 0), ha="left" if x else "right", size=size)
     ax.set(xlim=(-0.5, 1.5), ylim=(0, 1))
     ax.set_axis_off()
-    legend(ax, {"matched": BLUE, "unused": GREY}, {"cover": ORANGE} if proved else {})
+    legend(ax, lines, dots)
     return ax
+
+
+def _is_planar(costs: Array | Distances) -> bool:
+    return isinstance(costs, Distances) and not costs._rows.shape and costs._arguments[0].shape[1] == 2
 
 
 def transport(result: Transport, *, ax: Axes | None = None) -> Axes:
@@ -277,13 +292,12 @@ def transport(result: Transport, *, ax: Axes | None = None) -> Axes:
     ax, distances = axes(ax), result._distances
     ax.set_title(f"Transport of cost {number(result.cost)}")
     if distances is not None and len(result.pairs):
-        if (shape := distances._rows.shape) and len(shape) == 2:
-            return _plans.on_grid(result, shape, ax)
+        shape = distances._rows.shape or ()
+        image = shape if len(shape) == 2 else tuple(length for length in shape if length > 1)
+        if len(image) == 2:
+            return _plans.on_grid(result, image, ax)
         if not shape:
-            x, y, metric = distances._arguments
-            # On a map the longitude runs across.
-            order = slice(None, None, -1 if metric == "haversine" else 1)
-            return _plans.between_points(result, x[:, order], y[:, order], ax)
+            return _plans.between_points(distances, result.pairs, result.amounts, "moved", ax)
     return _plans.as_matrix(result, ax)
 
 

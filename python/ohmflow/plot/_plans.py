@@ -5,6 +5,7 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 
 from .._arrays import Array, printable
+from .._distances import Distances
 from .._labels import Vertices
 from .._transport import Transport
 from ._canvas import BLUE, LONGEST_CAPTION, RED, legend, number, text
@@ -12,23 +13,30 @@ from ._canvas import BLUE, LONGEST_CAPTION, RED, legend, number, text
 MOST_LINES, MOST_NAMED, ARROWS_ALONG = 3_000, 25, 22
 
 
-def between_points(result: Transport, x: Array, y: Array, ax: Axes) -> Axes:
+def between_points(distances: Distances, pairs: Array, amounts: Array, verb: str, ax: Axes) -> Axes:
     """Points on a line get a level for each side, and others show their first two coordinates."""
+    x, y, metric = distances._arguments
+    if metric == "haversine":
+        x, y = (np.degrees(side[:, ::-1]) for side in (x, y))
+        ax.set(xlabel="longitude (°)", ylabel="latitude (°)")
     ends = [
         np.c_[side, np.full(len(side), level)] if side.shape[1] == 1 else side[:, :2]
         for side, level in [(x, 1), (y, 0)]
     ]
-    shown = slice(None, None, len(result.pairs) // MOST_LINES + 1)
-    lines = np.stack([side[indices] for side, indices in zip(ends, result.pairs[shown].T, strict=True)], axis=1)
-    shares = result.amounts[shown] / result.amounts.max()
+    shown = slice(None, None, len(pairs) // MOST_LINES + 1)
+    lines = np.stack([side[indices] for side, indices in zip(ends, pairs[shown].T, strict=True)], axis=1)
+    shares = amounts[shown] / amounts.max()
     ax.add_collection(LineCollection(list(lines), colors="#777777", linewidths=shares * min(2, 30 / len(lines) ** 0.5)))
-    for side, colour in zip(ends, (BLUE, RED), strict=True):
+    for side, colour, vertices in zip(ends, (BLUE, RED), (distances._rows, distances._cols), strict=True):
         ax.scatter(side[:, 0], side[:, 1], s=np.clip(3000 / len(side), 1, 40), color=colour, linewidths=0, zorder=3)
+        if vertices.labels is not None and max(distances.shape) <= MOST_NAMED:
+            for point, name in zip(side, vertices.names(np.arange(len(side))), strict=True):
+                text(ax, name, point, (0, 9), size=8, color=colour)
     if x.shape[1] == 1:
         ax.set_yticks([])
     else:
         ax.set_aspect("equal")
-    legend(ax, {"moved": "#777777"}, {"from": BLUE, "to": RED}, below=0.06)
+    legend(ax, {verb: "#777777"}, {"from": BLUE, "to": RED}, below=0.1 if ax.get_xlabel() else 0.06)
     return ax
 
 
@@ -37,17 +45,19 @@ def on_grid(result: Transport, shape: tuple[int, ...], ax: Axes) -> Axes:
     amounts, step = result.amounts.astype(float), -(-max(shape) // ARROWS_ALONG)
     leaving, arriving = (np.bincount(ends, amounts, result.shape[0]).reshape(shape) for ends in result.pairs.T)
     ax.figure.colorbar(ax.imshow(leaving, cmap="Blues"), ax=ax, label="mass that is moved", shrink=0.7)
+    lines = {"mean move": "black"}
     if min(shape) > 1 and np.ptp(arriving):
         # A share of the range outlines a blob, but in a photograph it would outline the dark spots.
         level = max(arriving.min() + np.ptp(arriving) / 3, np.quantile(arriving, 0.85))
         ax.contour(arriving, [level], colors=RED, linewidths=1)
+        lines["where most arrives"] = RED
     starts, ends = (np.array(np.unravel_index(cells, shape)) for cells in result.pairs.T)
     blocks = np.unique(starts[0] // step * shape[1] + starts[1] // step, return_inverse=True)[1]
     mass = np.bincount(blocks, amounts)
     heavy = mass >= mass.max() / 10
     y, x, down, across = ((np.bincount(blocks, amounts * part) / mass)[heavy] for part in (*starts, *(ends - starts)))
     ax.quiver(x, y, across, down, angles="xy", scale_units="xy", scale=1, width=0.002, headwidth=6, alpha=0.7)
-    legend(ax, {"mean move": "black", "where most arrives": RED}, {}, below=0.06)
+    legend(ax, lines, {}, below=0.06)
     return ax
 
 
