@@ -258,7 +258,7 @@ def test_the_path_ends_when_its_digits_are_used_up():
     # Ten plants ship through thirty depots to 300 shops for 26 weeks. With fill="most", shipping outweighs all costs.
     rng = np.random.default_rng(0)
     first = 340 * np.arange(26)[:, None]
-    to_depots = np.indices((10, 30)).reshape(2, 1, -1) + [first, first + 10]
+    to_depots = [first + np.arange(10).repeat(30), first + np.tile(np.arange(10, 40), 10)]
     to_shops = [first + rng.integers(10, 40, (26, 1800)), first + np.arange(40, 340).repeat(6)]
     stored = [first[:-1] + np.arange(10, 40), first[1:] + np.arange(10, 40)]
     tails, heads = np.hstack([np.reshape(arcs, (2, -1)) for arcs in (to_depots, to_shops, stored)])
