@@ -24,6 +24,9 @@ FILES = {
     "amounts.csv": "place;tonnes\na;2,5\nb;1\nx;-2\ny;-1,5\n",
     "spare.csv": "place,supply,demand\na,9,\nb,9,\nx,,2\ny,,1\n",
     "tolls.csv": "from,to,capacity,toll\na,b,3,1\n",
+    "held.csv": "place,stock\na,5\n",
+    "balanced.csv": "place,supply\na,5\nx,-2\n",
+    "owed.csv": "customer,demand\ny,-5\n",
     "one.csv": "from,to\nAnn,cook\n",
     "path.max": "p max 3 2\nn 1 s\nn 3 t\na 1 2 5\na 2 3 5\n",
     "path.min": "p min 3 2\nn 1 4\nn 3 -4\na 1 2 0 5 2\na 2 3 0 5 3\n",
@@ -289,3 +292,10 @@ def test_paths_are_shown_and_written(run):
     assert document["paths"] == [{"vertices": [1, 2, 3], "arcs": [0, 1], "amount": 5}]
     assert len(document["edges"]) == 2 and document["source_side"] == [1]
     assert run("mincost pairs.asn --paths")[::2] == (2, "ohmflow: --paths does not apply to an assignment\n")
+
+
+def test_negative_amounts_in_a_column_of_demands(run):
+    status, _, errors = run("mincost lanes.csv --supply held.csv --supply owed.csv")
+    assert status == 2 and "positive" in errors
+    status, _, errors = run("mincost lanes.csv --supply balanced.csv --supply owed.csv --fill demand")
+    assert status == 0 and "warning: demand has only negative amounts" in errors

@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 from . import _core
 from ._arguments import in_arc_order
 from ._arrays import UNBOUNDED, Array, Flags, Indices, brief, column, quantity
-from ._errors import InputError
+from ._errors import InputError, warn
 from ._graph import Graph, GraphLike, as_graph
 from ._options import Options, Stats, run
 from ._results import Result, Table, arc_table, describe
@@ -210,7 +210,11 @@ def vertex_limits(graph: Graph, given: VertexCapacity) -> Array | None:
 
 def supply_of(graph: Graph, supply: Amounts, demand: Amounts | None, fill: Fill) -> tuple[Array, Array | None, str]:
     supplies = graph._vertices.values(supply, "supply")
-    return supplies, None if demand is None else graph._vertices.values(demand, "demand"), str(fill)
+    demands = None if demand is None else graph._vertices.values(demand, "demand")
+    # On a small array, argmax is several times quicker than max.
+    if demands is not None and demands.size and demands[demands.argmax()] <= 0 and demands.any():
+        warn("demand has only negative amounts, which are read as supplies", "write what a vertex takes as positive")
+    return supplies, demands, str(fill)
 
 
 def is_largest(side: str) -> bool:
