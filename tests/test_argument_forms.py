@@ -125,7 +125,9 @@ def places(naming, groups):
         ids = np.tensordot([3, 4, 70], images, 1)
         yield from (images, list(images), map(np.argwhere, images), ids, ids * 1.0, np.where(ids, ids, np.nan))
         yield from (np.ma.array(ids + 9 * (ids == 0), mask=ids == 0), pd.DataFrame(ids), sp.csr_array(ids), Tensor(ids))
-        yield Told(ids.T, "shape")
+        yield from (ids[None], ids.tolist(), pd.DataFrame(np.where(ids, ids, np.nan)).convert_dtypes())
+        yield from (Told(ids.T, "shape"), Told(np.nonzero(ids), "column_stack"))
+        yield Told((ids > 0).astype(int).ravel(), "the grid's shape")
 
 
 def mappings(naming, values, default):
@@ -138,12 +140,22 @@ def mappings(naming, values, default):
     yield Told(pd.concat([full, full[-1:]]), "twice")
 
 
+def tables(naming, values):
+    """A column of labels beside one of amounts."""
+    columns = {"vertex": NAMINGS[naming], "amount": values}
+    if naming == "words":
+        yield from (pd.DataFrame(columns).iloc[SHUFFLE], pl.DataFrame(columns)[::-1], pa.table(columns))
+        yield pl.DataFrame(columns).select("amount", "vertex")
+        yield Told(pl.concat([pl.DataFrame(columns)] * 2), "twice")
+
+
 def amounts(naming, values, default=0):
     array = np.array(values)
     yield from (*columns_of(values), tuple(values), iter(values), array * 1.0, *mappings(naming, values, default))
     yield from (sp.csr_array(array[None]), sp.dok_array(array[None]), sp.csc_matrix(array[:, None]))
     yield from (series(naming, values).to_frame(), pl.DataFrame({"amount": values}))
     yield Told(array[:-1], "11")
+    yield from tables(naming, values)
     if naming == "cells":
         image = array.reshape(SHAPE)
         yield from (image, image.tolist(), np.asfortranarray(image), pd.DataFrame(image), sp.csr_array(image))
@@ -166,11 +178,13 @@ def fixed_amounts(naming, values):
         array[:, None],
     )
     yield from (np.ma.masked_equal(values, 0), pl.Series(array), pl.Series(array, nan_to_null=True), Tensor(array))
+    yield from tables(naming, array)
     yield from (out_of_order(naming, held[::-1]), Told(pd.concat([held, held[-1:]]), "twice"))
     yield from (Told(full.to_dict(), "finite"), Told(array[:-1], "shape"), Told(array > 0, "NaN where"))
     if naming == "cells":
         image = array.reshape(SHAPE)
         yield from (image, image.tolist(), np.asfortranarray(image), pd.DataFrame(image), Told(image.T, "shape"))
+        yield pd.DataFrame(image).convert_dtypes()
 
 
 def per_arc(_, values):
@@ -186,6 +200,7 @@ def points(_, values):
     yield from (values, array, Tensor(array), sp.csr_array(array.reshape(N, -1)), pl.from_pandas(frame))
     yield from (frame, frame.set_axis(SHUFFLE), frame.set_axis(NAMINGS["filtered ids"]), frame.convert_dtypes())
     yield from (pa.table(frame), frame.assign(name=NAMINGS["words"])[["name", *frame]], pl.from_pandas(frame).lazy())
+    yield frame.assign(name=NAMINGS["words"])[["name", *frame]].set_axis(SHUFFLE)
     yield Told(frame.assign(**{"axis 0": np.nan}), "axis 0")
     if array.ndim == 1:
         yield from (frame["axis 0"].set_axis(SHUFFLE), pl.Series(values), pd.Index(values), pd.Series(values))

@@ -5,6 +5,7 @@ import pickle
 from fractions import Fraction
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import exact
@@ -170,3 +171,51 @@ def test_a_weakly_joined_cluster_beside_a_large_circuit_divides_its_voltage(shap
     assert electrical_flow(circuit, fixed={0: 12, n - 1: 0}).potentials[n + 3] == pytest.approx(
         4, abs=1e-4 if weak > 1e-9 else 12e-8
     )
+
+
+LAKE = np.array([[1, 2, 1], [4, np.nan, 1]])
+
+
+@pytest.mark.parametrize("dtype", [float, np.float32, object, "Int64", "Float64"])
+def test_a_frame_with_a_gap_is_a_raster(dtype):
+    land = Graph.from_raster(pd.DataFrame(LAKE).astype(dtype))
+    assert land.conductance.tolist() == Graph.from_raster(LAKE).conductance.tolist()
+
+
+@pytest.mark.parametrize("nodata", [np.finfo(np.float32).max, 3.402823e38, np.finfo(float).max])
+def test_the_largest_float_is_not_taken_for_land_in_silence(nodata):
+    with pytest.warns(ohmflow.OhmflowWarning, match="stands for nodata"):
+        Graph.from_raster(np.array([1, nodata, np.nan, np.inf], type(nodata)))
+    Graph.from_raster([1, 1e38, 1e300, np.inf])
+
+
+def test_a_gap_in_the_supply_is_forgiven_only_on_nodata():
+    land = Graph.from_raster(LAKE)
+    roads = Graph.from_grid(LAKE.shape, mask=LAKE > 0, cost=1)
+    supply = np.array([[1, 0, 0], [0, np.nan, -1]])
+    plain = np.nan_to_num(supply)
+    for form in (supply, supply.ravel(), np.ma.masked_invalid(supply), pd.DataFrame(supply).convert_dtypes()):
+        assert electrical_flow(land, form).energy == pytest.approx(electrical_flow(land, plain).energy)
+        assert ohmflow.min_cost_flow(roads, form).cost == 3
+    solver = ohmflow.LaplacianSolver(land)
+    assert solver.solve(np.dstack([plain, supply]))[..., 1] == pytest.approx(solver.solve(plain))
+    with pytest.raises(InputError, match=r"supply\[0, 1\] is NaN"):
+        electrical_flow(land, supply[::-1])
+
+
+def test_a_supply_on_nodata_is_named():
+    land = Graph.from_raster(LAKE)
+    for solve in (lambda supply: electrical_flow(land, supply), ohmflow.LaplacianSolver(land).solve):
+        with pytest.raises(InfeasibleError, match=r"on nodata, at cell \(1, 1\)"):
+            solve({(0, 0): 1, (1, 1): -1})
+        with pytest.raises(InfeasibleError) as caught:
+            solve({(0, 0): 1})
+        assert "nodata" not in str(caught.value)
+
+
+def test_places_that_cannot_be_coordinates_or_ids_are_flat_indices():
+    land = Graph.from_grid((2, 3))
+    rows = np.arange(6).reshape(2, 3)
+    for places in (tuple(rows), rows.tolist()):
+        assert resistance_matrix(land, places)[0, 1] == pytest.approx(1 / 3)
+    assert resistance_matrix(land, rows.ravel()).shape == (6, 6)

@@ -33,7 +33,7 @@ def test_data_frames():
         Graph.from_pandas(frame, "from", "to", capacity="gap")
     with pytest.raises(InputError, match="column called 'From'"):
         Graph.from_pandas(frame, "From", "to")
-    with pytest.raises(InputError, match="needs one column called"):
+    with pytest.raises(InputError, match="takes the name of a column"):
         Graph.from_pandas(frame, "from", "to", capacity=frame["size"])
 
 
@@ -174,3 +174,46 @@ def test_labels_rename_a_frames_vertices_but_do_not_shuffle_them():
     assert Graph.from_scipy(frame, labels="xyz").labels == ("x", "y", "z")
     with pytest.raises(InputError, match="another order"):
         BipartiteGraph.from_scipy(frame, col_labels="tas")
+
+
+@each_library
+@pytest.mark.parametrize("name", ["employee", "ID", "truck_id", "TruckId"])
+def test_a_column_of_integer_ids_is_not_taken_for_a_task_in_silence(make, name):
+    with pytest.warns(OhmflowWarning, match=f"{name}' is read as entries.*cast it to text"):
+        ohmflow.min_cost_matching(make({name: [1, 2], "roof": [3, 4], "paint": [5, 6]}))
+
+
+@pytest.mark.parametrize(
+    ("name", "cells"), [("roof", [1, 2]), ("Madrid", [1, 2]), ("worker 1", [1, 2]), ("staff", [2, 2]), ("id", [0.5, 2])]
+)
+def test_an_ordinary_first_column_is_no_id(name, cells):
+    assert ohmflow.min_cost_matching(pl.DataFrame({name: cells, "paint": [5, 6]})).size == 2
+
+
+def test_totals_are_not_taken_for_a_task_in_silence():
+    bids = pd.DataFrame({"who": [1, 1, 2, 2], "task": ["roof", "paint"] * 2, "hours": [3, 5, 4, 6]})
+    hours = bids.pivot_table("hours", "who", "task", margins=True)
+    with pytest.warns(OhmflowWarning, match="last row, 'All'"):
+        ohmflow.min_cost_matching(hours)
+    with pytest.warns(OhmflowWarning, match="last column, 'All'"):
+        ohmflow.transport(None, None, hours.iloc[:-1])
+    assert ohmflow.min_cost_matching(hours.iloc[:-1, :-1]).cost == 9
+
+
+def test_a_first_column_of_names_labels_a_frame_that_was_filtered_or_sorted():
+    hours = pd.DataFrame({"name": ["Ann", "Bob", "Cy"], "roof": [1, 2, 3], "paint": [3, 1, 2]})
+    best = ohmflow.min_cost_matching(hours[hours.name != "Bob"])
+    assert [row[:2] for row in best.edges()] == [("Ann", "roof"), ("Cy", "paint")]
+    ordered = hours.sort_values("paint")
+    assert ohmflow.min_cost_matching(ordered, row_capacity={"Bob": 0}).cost == 3
+    # The index of such a Series no longer gives the rows' positions.
+    with pytest.raises(InputError, match="to_numpy"):
+        ohmflow.min_cost_matching(ordered, row_capacity=ordered.roof)
+    with pytest.raises(InputError, match="to_numpy"):
+        ohmflow.transport(ordered.roof, [6], ohmflow.Distances(ordered, [[0, 0]]))
+
+
+@each_library
+def test_two_columns_of_numbers_do_not_say_which_holds_the_labels(make):
+    with pytest.raises(InputError, match=r"supply has two columns.*dict\(zip"):
+        ohmflow.min_cost_flow(Graph.from_edges([(7, 9)], cost=2), make({"place": [7, 9], "tonnes": [9, -9]}))

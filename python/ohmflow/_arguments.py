@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from ._arrays import Array, brief, dense, is_frame, is_series, numbers, quantity
+from ._arrays import Array, brief, counts, dense, is_frame, is_series, numbers, quantity, with_nan
 from ._errors import InputError, warn
-from ._labels import Vertices
+from ._labels import Vertices, table_as_dict
 
 
 def pairs_of(vertices: Vertices, u: Any, v: Any) -> list[Array]:
@@ -29,17 +29,30 @@ def held_potentials(vertices: Vertices, fixed: Any) -> tuple[Array, Array]:
     """The vertices that `fixed` holds, and their potentials. Except in a dict, NaN leaves a vertex free."""
     if isinstance(fixed, Mapping):
         return vertices.named(fixed, "fixed")
+    if is_frame(fixed) and (by_label := table_as_dict(fixed, "fixed")):
+        return vertices.named({label: held for label, held in by_label.items() if held == held}, "fixed")
     if is_series(fixed):
         return vertices.named(fixed.dropna(), "fixed")
     if is_frame(fixed) and hasattr(fixed, "iloc") and fixed.shape[1] == 1 and fixed.shape != vertices.shape:
         return held_potentials(vertices, fixed.iloc[:, 0])
-    given = np.asanyarray(dense(fixed))
+    given = np.asanyarray(dense(with_nan(fixed)))
     shapes = [vertices.shape or (vertices.count,), (vertices.count,), (vertices.count, 1), (1, vertices.count)]
     if given.dtype.kind not in "iufO" or given.shape not in shapes:
         wanted = f"an array of shape {shapes[0]} with NaN where a vertex is free"
         raise InputError(f"fixed must be a dict from vertices to their potentials, or {wanted}, not {brief(fixed)}")
     held = np.flatnonzero(~np.ma.getmaskarray(given) & np.ma.filled(given == given, False))
     return held, numbers(np.ma.getdata(given).ravel()[held], "fixed")
+
+
+def edge_capacities(given: Any) -> Array | int:
+    """How often each edge may be used. A scalar stays one."""
+    try:
+        return counts(in_arc_order(given, "edge_capacity"), "edge_capacity")
+    except InputError as error:
+        if "one-dimensional" not in str(error):
+            raise
+        cure = "of a matrix, pass edge_capacity[is_edge] with a mask of the allowed pairs, or its ravel() if all are"
+        raise InputError(f"{error}: {cure}") from None
 
 
 def in_arc_order(given: Any, name: str) -> Any:

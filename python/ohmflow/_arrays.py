@@ -1,17 +1,18 @@
 """The types of arrays, and the core's checks that turn whatever callers give as numbers into them."""
 
 import re
+import sys
 from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ._core import InputError, is_sparse
 from ._core import brief as brief
 from ._core import column as column
 from ._core import counts as counts
 from ._core import floats as floats
 from ._core import integers as integers
-from ._core import is_sparse
 from ._core import numbers as numbers
 from ._core import real as real
 from ._core import whole as whole
@@ -45,9 +46,31 @@ def is_frame(given: object) -> bool:
     return hasattr(type(given), "columns") or (not is_series(given) and hasattr(given, "columns"))
 
 
+def as_table(frame: Any) -> Any:
+    """Any library's frame, as one of narwhals."""
+    import narwhals
+
+    if hasattr(frame, "iloc") and frame.ndim == 2 and frame.columns.has_duplicates:
+        # Narwhals refuses a repeated name, even of columns that are not read.
+        frame = frame.loc[:, ~frame.columns.duplicated(keep=False)]
+    table = narwhals.from_native(frame, pass_through=True)
+    if table is frame and hasattr(frame, "column_names") and "pyarrow" in sys.modules:
+        table = narwhals.from_arrow(frame, backend="pyarrow")
+    if not isinstance(table, narwhals.DataFrame | narwhals.LazyFrame):
+        raise InputError(f"expected a data frame, not {type(frame).__name__}")
+    return table.collect() if isinstance(table, narwhals.LazyFrame) else table
+
+
 def dense(given: Any) -> Any:
     """What a sparse matrix stands for. Anything else is returned as it is."""
     return given.toarray() if is_sparse(given) else given
+
+
+def with_nan(given: Any) -> Any:
+    """A pandas frame of objects or nullable types, as an array with NaN in its gaps. Anything else stays as it is."""
+    if hasattr(given, "iloc") and (cells := given.to_numpy()).dtype == object:
+        return np.where(given.isna(), np.nan, cells)
+    return given
 
 
 def quantity(count: int, one: str, many: str | None = None) -> str:

@@ -138,7 +138,7 @@ def graph_cut(
     if not isinstance(initial, GraphCut | None):
         raise InputError(f"initial must be an earlier result of graph_cut, not {brief(initial)}")
     for name, given in [("source_capacity", source_capacity), ("sink_capacity", sink_capacity)]:
-        amounts = graph._vertices.amounts(unmasked(given, name), name)
+        amounts = graph._vertices.amounts(unmasked(given, name), name, many=True)
         if amounts.ndim and (amounts.ndim > 1 or not hasattr(given, "items")):
             shapes.add(amounts.shape)
             amounts = amounts if isinstance(graph, GridGraph) else amounts.ravel()
@@ -146,9 +146,14 @@ def graph_cut(
     if len(shaped := [shape for shape in shapes if len(shape) > 1]) > 1:
         raise InputError(f"source_capacity and sink_capacity have different shapes: {shaped[0]} and {shaped[1]}")
     core = graph._grid if isinstance(graph, GridGraph) else graph._core
-    ties = [graph._without_nodata(side) for side in ties] if isinstance(graph, GridGraph) else ties
     earlier = None if initial is None else initial._flow
-    value, inside, flow, stats = run(_core.graph_cut, options, graph, *ties, is_largest(side), earlier, core=core)
+    try:
+        value, inside, flow, stats = run(_core.graph_cut, options, graph, *ties, is_largest(side), earlier, core=core)
+    except InputError as error:
+        if " is -inf" not in str(error):
+            raise
+        other = "sink" if str(error).startswith("source") else "source"
+        raise InputError(f"{error}: inf in {other}_capacity holds a vertex on the {other}'s side") from None
     shape = max(shapes, key=len, default=graph._vertices.shape or -1)
     return GraphCut(graph, value, inside.reshape(shape), Stats(**stats), flow)
 

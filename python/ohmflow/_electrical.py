@@ -126,7 +126,7 @@ class LaplacianSolver:
             >>> ohmflow.LaplacianSolver(wires).solve([3, 0, -3]).round(6).tolist()
             [4.0, 1.0, -5.0]
         """
-        supplies, n = self._vertices.amounts(supply, "supply"), self._vertices.count
+        supplies, n = self._vertices.amounts(supply, "supply", many=True), self._vertices.count
         supplies = supplies if supplies.ndim else np.full(n, supplies)
         shapes = [(n,), self._vertices.shape or (n,)]
         if supplies.shape not in shapes and supplies.shape[:-1] not in shapes:
@@ -135,7 +135,7 @@ class LaplacianSolver:
             )
         columns = 1 if supplies.shape in shapes else supplies.shape[-1]
         settings = limits(self._limits | options, self._seed) if options else self._settings
-        with worded(self):
+        with worded(self, supplies):
             return self._core.solve(supplies.ravel(), columns, real(tol, "tol"), settings).reshape(supplies.shape)
 
     def preconditioner(self) -> LinearOperator:
@@ -211,7 +211,7 @@ def electrical_flow(
         raise InputError("give a supply, or as fixed a dict from vertices to their potentials, or both")
     supplies, settings = graph._vertices.values(0 if supply is None else supply, "supply"), limits(options, seed)
     volts = held_potentials(graph._vertices, {} if fixed is None else fixed)
-    with worded(graph):
+    with worded(graph, supplies):
         flow, potentials, energy, stats = _core.electrical_flow(
             graph._core, supplies, volts, real(tol, "tol"), settings
         )

@@ -149,12 +149,12 @@ def _with_wording(kind: type[Any], wording: Wording, **proof: Any) -> Any:
 
 
 @contextmanager
-def worded(owner: object) -> Iterator[None]:
+def worded(owner: object, supply: Array | None = None) -> Iterator[None]:
     """Raises the core's failures as their `error_of`."""
     try:
         yield
     except (Failure, InputError) as failure:
-        raise error_of(failure, owner) from None
+        raise error_of(failure, owner, supply) from None
 
 
 @contextmanager
@@ -177,8 +177,11 @@ def _renamed(error: InputError, describe: Callable[[Any, int], str | None]) -> I
     return InputError(f"{name} {cause}") if name else error
 
 
-def error_of(failure: Failure | InputError, owner: object) -> OhmflowError:
-    """An error that names vertices by label. `owner` is a graph, or the rows and columns of a matrix."""
+def error_of(failure: Failure | InputError, owner: object, supply: Array | None = None) -> OhmflowError:
+    """An error that names vertices by label. `owner` is a graph, or the rows and columns of a matrix.
+
+    Given the `supply`, one that cannot be met also names the cells without data that have some of it.
+    """
     given = dict(zip(("rows", "cols"), owner, strict=True)) if isinstance(owner, tuple) else {}
     sides = {side: given.get(side) or getattr(owner, f"_{side}", None) for side in _NOUNS}
 
@@ -198,6 +201,11 @@ def error_of(failure: Failure | InputError, owner: object) -> OhmflowError:
         ends = np.column_stack([getattr(owner, end)[proof["arcs"]] for end in ("tails", "heads")])
         template += ", through {route}"
         fillers["route"] = _listed(sides["vertices"], np.array([*dict.fromkeys(ends.flat)]), *_NOUNS["vertices"])
+    has_data = getattr(sides["vertices"], "has_data", None)
+    if kind == "infeasible" and supply is not None and has_data is not None:
+        stranded = np.flatnonzero(supply.reshape(len(has_data), -1).any(axis=1) & ~has_data)
+        template += "; some supply lies on nodata, at {stranded}" * bool(len(stranded))
+        fillers["stranded"] = _listed(sides["vertices"], stranded, "cell", "cells")
     error: OhmflowError = _with_wording(_KINDS[kind], Wording(template, fillers), **proof)
     return error
 

@@ -1,5 +1,6 @@
 """Data frames, as tables of edges, as labelled matrices and as points."""
 
+import re
 import sys
 from collections.abc import Hashable
 from contextlib import AbstractContextManager
@@ -9,13 +10,18 @@ import numpy as np
 
 from . import _core
 from ._arguments import warn_if_misaligned
-from ._arrays import Array, brief, dense, is_frame, is_series, numbers
+from ._arrays import Array, as_table, brief, dense, is_frame, is_series, numbers
 from ._errors import InputError, naming_entries, warn
-from ._labels import FrameLabels, IntegerLabels, Vertices, counted, labelled, warn_of_lookalikes
+from ._labels import FrameLabels, IntegerLabels, ObjectLabels, Vertices, counted, labelled, warn_of_lookalikes
 
 _NAMES_OF_ENDS = [("source", "target"), ("from", "to"), ("tail", "head"), ("src", "dst")]
 _UNNAMED = ("", "Unnamed: 0")
 _NAMES_OF_BOUNDS = {"capacity": "capacity", "lower": "lower", "min": "lower", "minimum": "lower"}
+_NAME_OF_IDS = (
+    r"(?i:(.*[ _.])?(id|index|key|no|number)|unnamed: 0|name|label|agent|applicant|candidate|customer|employee|member"
+    r"|patient|person|player|staff|student|supplier|user|vehicle|volunteer|worker)|.*[a-z](Id|ID)"
+)
+_NAMES_OF_TOTALS = ("all", "grand total", "sum", "total", "totals")
 _FOR_EDGES = "from_table reads a table of edges"
 
 
@@ -24,7 +30,7 @@ def split_pairs(pairs: Any, **data: Any) -> tuple[Any, Any]:
     if not is_frame(pairs):
         warn_if_misaligned(pairs=pairs, **data)
         return _core.split_pairs(pairs)
-    table = _table(pairs)
+    table = as_table(pairs)
     names = table.columns
     if len(names) != 2:
         raise InputError(f"pairs is a frame with the columns {brief(names)}: from_table takes the names of the ends")
@@ -34,7 +40,7 @@ def split_pairs(pairs: Any, **data: Any) -> tuple[Any, Any]:
 
 def table_edges(frame: Any, tail: Hashable, head: Hashable, **roles: Hashable) -> tuple[Any, Any, dict[str, Any]]:
     """The tails, the heads, and the column of each role that has a name."""
-    table = _table(frame)
+    table = as_table(frame)
     tails, heads = _label_column(_series(table, tail)), _label_column(_series(table, head))
     data = {role: _to_numpy(_series(table, name)) for role, name in roles.items() if name is not None}
     # Once some numbers are chosen the others are probably not wanted, unless they are called bounds.
@@ -58,21 +64,9 @@ def table_entries(frame: Any, **roles: Hashable) -> AbstractContextManager[None]
     return naming_entries(describe)
 
 
-def _table(frame: Any) -> Any:
-    import narwhals
-
-    if hasattr(frame, "iloc") and frame.ndim == 2 and frame.columns.has_duplicates:
-        # Narwhals refuses a repeated name, even of columns that are not read.
-        frame = frame.loc[:, ~frame.columns.duplicated(keep=False)]
-    table = narwhals.from_native(frame, pass_through=True)
-    if table is frame and hasattr(frame, "column_names") and "pyarrow" in sys.modules:
-        table = narwhals.from_arrow(frame, backend="pyarrow")
-    if not isinstance(table, narwhals.DataFrame | narwhals.LazyFrame):
-        raise InputError(f"expected a data frame, not {type(frame).__name__}")
-    return table.collect() if isinstance(table, narwhals.LazyFrame) else table
-
-
 def _series(table: Any, name: Hashable) -> Any:
+    if hasattr(name, "__len__") and not isinstance(name, str | bytes | tuple):
+        raise InputError(f"from_table takes the name of a column, not a {type(name).__name__}: put that in the frame")
     if not isinstance(name, Hashable) or name not in table.columns:
         raise InputError(f"the frame needs one column called {brief(name)}, but has {brief(table.columns)}")
     series = table.get_column(name)
@@ -108,8 +102,8 @@ def labelled_points(given: Any, name: str) -> tuple[Array, Vertices | None, list
         return numbers(dense(given), name), None, []
     index, names, columns, missing = _taken_apart(given)
     labels = _axis(index, "index")
-    if labels is None and len(names) > 1 and (_is_text(columns[0]) or names[0] in _UNNAMED):
-        labels = _axis(columns[0], "first column")
+    if len(names) > 1 and _has_heading(index, labels, names[0], _is_text(columns[0])):
+        labels = _heading(columns[0], labels)
         names, columns, missing = names[1:], columns[1:], missing[1:]
     for axis, column, gaps in zip(names, columns, missing, strict=True):
         if gaps.any():
@@ -119,6 +113,34 @@ def labelled_points(given: Any, name: str) -> tuple[Array, Vertices | None, list
             held = "text" if _is_text(column) else column.dtype
             raise InputError(f"the column {brief(axis)} of {name} holds {held}: make it numbers, or leave it out")
     return numbers(_stacked(columns, missing), name), labels, list(names)
+
+
+def _is_unnamed_count(index: Any, rows: Vertices | None) -> bool:
+    """Whether an index is only positions, or what a filter or a sort leaves of them."""
+    return rows is None or (isinstance(rows, IntegerLabels) and index.name is None)
+
+
+def _has_heading(index: Any, rows: Vertices | None, name: Any, is_text: bool) -> bool:
+    """Whether the first column, which has this name, labels the rows."""
+    return _is_unnamed_count(index, rows) if is_text else rows is None and name in _UNNAMED
+
+
+def _heading(column: Array, rows: Vertices | None) -> Vertices | None:
+    """If the index has other `rows` than positions, integers name no vertex: a Series would mean the index by them."""
+    labels = _axis(column, "first column")
+    return ObjectLabels(labels.labels) if rows and isinstance(labels, FrameLabels) else labels
+
+
+def _warn_of_ids(name: Any, column: Array) -> None:
+    if column.dtype.kind in "iu" and re.fullmatch(_NAME_OF_IDS, str(name)) and len(np.unique(column)) == len(column):
+        cure = "if it labels the rows, make it the index or cast it to text"
+        warn(f"the column {brief(name)} is read as entries of the matrix: {cure}")
+
+
+def _warn_of_totals(**axes: Vertices | None) -> None:
+    for noun, axis in axes.items():
+        if isinstance(axis, ObjectLabels) and axis.count > 1 and str(axis.labels[-1]).lower() in _NAMES_OF_TOTALS:
+            return warn(f"the last {noun}, {brief(axis.labels[-1])}, is read like the others: drop any totals")
 
 
 def _is_text(column: Array) -> bool:
@@ -132,7 +154,7 @@ def labelled_matrix(matrix: Any, *, align: bool) -> tuple[Any, Vertices | None, 
     index, names, columns, missing = _taken_apart(matrix)
     texts = [name for name, column in zip(names, columns, strict=True) if column.size and isinstance(column[0], str)]
     rows = _axis(index, "index")
-    has_heading = rows is None and bool(names) and names[0] in (*texts, *_UNNAMED)
+    has_heading = bool(names) and _has_heading(index, rows, names[0], names[0] in texts)
     if len(texts) > has_heading:
         advice = f"leave a cell empty where there is no edge; {_FOR_EDGES}"
         raise InputError(f"the column {brief(texts[-1])} holds text, so the frame is no matrix: {advice}")
@@ -140,8 +162,11 @@ def labelled_matrix(matrix: Any, *, align: bool) -> tuple[Any, Vertices | None, 
         warn(f"the frame with the columns {brief(names)} is read as a matrix: {_FOR_EDGES}")
     if has_heading:
         index, names, columns, missing = columns[0], names[1:], columns[1:], missing[1:]
-        rows = _axis(index, "first column")
+        rows = _heading(index, rows)
+    elif len(names) > 1 and not (align and len(names) == len(columns[0])) and _is_unnamed_count(index, rows):
+        _warn_of_ids(names[0], columns[0])
     cells, cols = _stacked(columns, missing), _axis(names, "columns")
+    _warn_of_totals(row=rows, column=cols)
     if not align or len(cells) != len(names):
         return cells, rows, cols
     # A CSV file's header is read as text, even where its first column is read as numbers.
@@ -161,7 +186,7 @@ def _taken_apart(frame: Any) -> tuple[Any, list[Any], list[Array], Array]:
     if hasattr(frame, "iloc"):
         columns = [(cells.fillna(0) if _is_nullable_integer(cells) else cells).to_numpy() for _, cells in frame.items()]
         return frame.index, list(frame.columns), columns, frame.isna().to_numpy().T
-    table = _table(frame)
+    table = as_table(frame)
     columns = [_to_numpy(cells.fill_null(0) if cells.dtype.is_integer() else cells) for cells in table.iter_columns()]
     return (), table.columns, columns, np.array([cells.is_null().to_numpy() for cells in table.iter_columns()], ndmin=2)
 

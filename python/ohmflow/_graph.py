@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterable, Sequence
-from typing import Any, Literal, Self, TypeAlias, cast, overload
+from typing import Any, Literal, Self, TypeAlias, cast, get_args, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -202,7 +202,7 @@ class Graph(Edges):
             [1.5]
         """
         grid = _core.Grid.from_raster(*raster_arguments(resistance, diagonals, average))
-        return RasterGraph.__new__(RasterGraph)._adopt_grid(grid, grid.mask())
+        return RasterGraph.__new__(RasterGraph)._adopt_grid(grid, grid.mask(), ["conductance"])
 
     @classmethod
     def from_scipy(
@@ -382,6 +382,11 @@ class Graph(Edges):
         """
         return self._vertices.index(label, "label")
 
+    @property
+    def _given(self) -> Sequence[str]:
+        """The names of the columns that the caller gave."""
+        return self._core.given
+
     def _terminals(self, source: Any, sink: Any) -> tuple[Array | int, Array | int]:
         return self._vertices.joined(source, "source"), self._vertices.joined(sink, "sink")
 
@@ -402,16 +407,20 @@ class Graph(Edges):
 class GridGraph(Graph):
     """What `Graph.from_grid` makes. Its arcs are listed only when something needs them."""
 
-    __slots__ = ("_grid", "_listed", "_mask")
+    __slots__ = ("_given", "_grid", "_listed", "_mask")
+    _given: Sequence[str]
 
     def __init__(self, *arguments: Any) -> None:
-        self._adopt_grid(_core.Grid(*arguments), arguments[2])
+        given = [role for role, column in zip(get_args(Role), arguments[4], strict=True) if column is not None]
+        self._adopt_grid(_core.Grid(*arguments), arguments[2], given)
 
-    def _adopt_grid(self, grid: _core.Grid, mask: Array | None) -> Self:
+    def _adopt_grid(self, grid: _core.Grid, mask: Array | None, given: Sequence[str]) -> Self:
+        self._given = given
         self._grid = grid
         self._mask = mask
         self._listed: _core.Graph | None = None
-        self._copies, self._vertices = {}, Cells(tuple(self._grid.shape))
+        self._copies = {}
+        self._vertices = Cells(tuple(grid.shape), None if mask is None else mask.view(bool))
         return self
 
     @property
@@ -430,12 +439,6 @@ class GridGraph(Graph):
     @property
     def directed(self) -> bool:
         return self._grid.directed
-
-    def _without_nodata(self, values: Array) -> Array:
-        """A value for each cell, with zero for a NaN that the mask hides."""
-        if self._mask is None or values.dtype.kind != "f" or not values.ndim:
-            return values
-        return np.where(np.isnan(values) & (self._mask == 0), 0, values)
 
     def _along_arcs(self, given: Any, name: str) -> Any:
         """One entry for each arc, from that or from what `from_grid` takes as a column."""
@@ -465,7 +468,7 @@ class RasterGraph(GridGraph):
 
 
 def _warn_of_other_weights(graph: Graph) -> None:
-    given = graph._core.given
+    given = graph._given
     if "conductance" not in given and ("cost" in given or ("capacity" in given and (graph.capacity < UNBOUNDED).any())):
         weights = "cost" if "cost" in given else "capacity"
         warn(f"every conductance is 1, and the graph's {weights} is ignored", "to weigh the edges, give {conductance}")
@@ -476,6 +479,9 @@ def as_graph(graph: GraphLike, role: Role, directed: bool | None = None) -> Grap
     if isinstance(graph, Graph):
         if role == "conductance":
             _warn_of_other_weights(graph)
+        elif "conductance" in (given := graph._given) and "capacity" not in given and "cost" not in given:
+            default = "every cost is 0" if role == "cost" else "every capacity is 1"
+            warn(f"{default}, and the graph's conductance is ignored", f"to weigh the edges, give them a {role}")
         return graph
     if not _convert.is_networkx(graph):
         return Graph.from_scipy(cast(Matrix, graph), values=role, directed=directed)

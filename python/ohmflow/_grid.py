@@ -2,11 +2,12 @@
 
 import math
 from collections.abc import Iterable, Iterator, Mapping, Set
+from contextlib import suppress
 from typing import Any, Self
 
 import numpy as np
 
-from ._arrays import Array, brief, dense, is_frame, is_series, numbers, quantity, whole
+from ._arrays import Array, brief, dense, is_frame, is_series, numbers, quantity, whole, with_nan
 from ._errors import InputError, warn
 from ._labels import Vertices, is_mask
 
@@ -16,8 +17,9 @@ class Cells(Vertices):
 
     shape: tuple[int, ...]
 
-    def __init__(self, shape: tuple[int, ...]) -> None:
+    def __init__(self, shape: tuple[int, ...], has_data: Array | None = None) -> None:
         self.count, self.shape = math.prod(shape), shape
+        self.has_data = has_data
 
     def as_written(self, index: int) -> Any:
         return tuple(map(int, np.unravel_index(index, self.shape))) if len(self.shape) > 1 else None
@@ -32,7 +34,7 @@ class Cells(Vertices):
             return self._numbers(array, name) if are_cells else np.flatnonzero(_mask(array, self.shape, name))
         if isinstance(vertices, np.ndarray) and vertices.dtype == bool:
             return np.flatnonzero(self.flat(np.ma.filled(vertices, False), name))
-        if isinstance(vertices, tuple) and len(vertices) == len(self.shape) > 1 and all(map(_is_column, vertices)):
+        if self._has_column_per_axis(vertices):
             return self._numbers(np.column_stack(vertices), name)
         if hasattr(vertices, "items") and is_mask(vertices):
             if is_series(vertices):
@@ -53,8 +55,25 @@ class Cells(Vertices):
         is_flat = getattr(getattr(vertices, "dtype", None), "kind", None) in ("i", "u")
         return super().indices(vertices if is_flat else [self._number(cell, name) for cell in vertices], name)
 
+    def amounts(self, values: Any, name: str, default: int = 0, *, many: bool = False) -> Array:
+        """On a cell without data, NaN or a masked entry is zero."""
+        if self.has_data is None:
+            return super().amounts(values, name, default, many=many)
+        given = super().amounts(unmasked(values, "cost"), name, default, many=many)
+        fits = given.shape[: len(self.shape)] == self.shape or given.shape[:1] == (self.count,)
+        if fits and given.dtype.kind == "f" and (gaps := np.isnan(given)).any():
+            hidden = gaps.reshape(self.count, -1) & ~self.has_data[:, None]
+            return np.where(hidden.reshape(given.shape), 0, given)
+        return given
+
     def places_in_array(self, places: Any, name: str) -> tuple[Array | None, list[Array]] | None:
-        array = None if isinstance(places, list | tuple) else self._array(places)
+        array = self._listed_raster(places) if isinstance(places, list | tuple) else self._array(places)
+        if self._has_column_per_axis(places) and self._could_be_coordinates(places):
+            cure = f"pass np.column_stack({name}) for a place at each cell, or a list to confirm this"
+            warn(f"{name} is read as {len(places)} places of flat indices, not as the cells of nonzero: {cure}")
+        # A file's only band. Booleans of that shape are a stack of one mask.
+        if array is not None and array.shape == (1, *self.shape) and array.dtype != bool:
+            array = array[0]
         if array is None or array.ndim > len(self.shape) or len(self.shape) == 1:
             return None
         if self._are_cells(array, places, name, "raster of ids", array.shape == self.shape):
@@ -70,11 +89,29 @@ class Cells(Vertices):
             raise InputError(f"{name} has shape {array.shape}, but a raster of ids needs the grid's, {self.shape}")
         return None
 
+    def _has_column_per_axis(self, given: Any) -> bool:
+        return isinstance(given, tuple) and len(given) == len(self.shape) > 1 and all(map(_is_column, given))
+
+    def _could_be_coordinates(self, columns: tuple[Array, ...]) -> bool:
+        return all(
+            column.dtype.kind in "iu" and len(column) == len(columns[0]) and (column < side).all()
+            for column, side in zip(columns, self.shape, strict=True)
+        )
+
+    def _listed_raster(self, places: Any) -> Array | None:
+        """Nested lists in the grid's shape are a raster if a number repeats. Otherwise each row may be a place."""
+        if len(places) == self.shape[0] and all(isinstance(row, list) for row in places):
+            with suppress(ValueError):
+                array = np.array(places)
+                if array.shape == self.shape and array.dtype.kind in "biuf" and len(np.unique(array)) < self.count:
+                    return array
+        return None
+
     def _array(self, given: Any) -> Array | None:
         """The array, if this stands for one with two axes or more."""
         if isinstance(given, list) and given and all(isinstance(row, list | np.ndarray) for row in given):
             return np.asarray(given) if len({np.shape(row) for row in given}) == 1 else None
-        return np.asanyarray(dense(given)) if len(getattr(given, "shape", ())) > 1 else None
+        return np.asanyarray(dense(with_nan(given))) if len(getattr(given, "shape", ())) > 1 else None
 
     def _are_cells(self, array: Array, given: Any, name: str, other: str, fits_other: bool) -> bool:
         """Whether each row of an array is a cell, as from `argwhere`. One that is the `other` thing too is refused."""
@@ -162,12 +199,14 @@ def raster_arguments(resistance: Any, diagonals: bool, average: str) -> tuple[An
         raise InputError(f"average must be 'conductance' or 'resistance', not {brief(average)}")
     if str(getattr(resistance, "dtype", None)) == "bool":
         raise InputError("resistance holds booleans, but needs a number for each cell, and NaN for nodata")
-    if is_frame(resistance) and hasattr(resistance, "iloc"):
-        resistance = resistance.to_numpy(object, na_value=np.nan) if resistance.isna().any(axis=None) else resistance
     # A masked cell is NaN, as among costs.
-    cells = numbers(unmasked(dense(resistance), "cost"), "resistance")
+    cells = numbers(unmasked(dense(with_nan(resistance)), "cost"), "resistance")
     if not cells.ndim:
         raise InputError(f"resistance must be an array with an entry for each cell, not {brief(resistance)}")
+    # Files mark nodata with the largest float32 or float64, and may round it.
+    largest = float(cells.max(initial=0, where=cells < np.inf))
+    if 3.4e38 <= largest < 3.403e38 or largest >= 1.79e308:
+        warn(f"the resistance {largest:.8g} is read as land: if it stands for nodata, mask it or put NaN there")
     return cells.shape, cells.ravel(), bool(diagonals), average == "resistance"
 
 

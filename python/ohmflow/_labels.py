@@ -1,5 +1,6 @@
 """The names of vertices, and the readers of vertices and of amounts at them. Pickles name the classes here."""
 
+from collections import Counter
 from collections.abc import Hashable, Iterable, Mapping
 from functools import cached_property
 from typing import Any, Self, TypeAlias
@@ -7,7 +8,21 @@ from typing import Any, Self, TypeAlias
 import numpy as np
 
 from . import _core
-from ._arrays import UNBOUNDED, Array, brief, column, counts, dense, is_frame, is_series, numbers, read_only, whole
+from ._arrays import (
+    UNBOUNDED,
+    Array,
+    as_table,
+    brief,
+    column,
+    counts,
+    dense,
+    is_frame,
+    is_series,
+    numbers,
+    read_only,
+    whole,
+    with_nan,
+)
 from ._errors import InputError, entry_name, naming_entries, warn
 
 Labels: TypeAlias = Array | tuple[Hashable, ...] | None
@@ -21,11 +36,30 @@ def is_mask(given: Any) -> bool:
     return len(values) > 0 and all(isinstance(value, bool | np.bool_) for value in values)
 
 
+def _has_two_columns(frame: Any) -> bool:
+    """A lazy frame has no shape."""
+    return getattr(frame, "shape", ())[1:] == (2,)
+
+
+def table_as_dict(frame: Any, name: str) -> dict[Hashable, Any] | None:
+    """The amounts by label, if a frame has just a column of text and one of numbers."""
+    columns = [cells.to_numpy() for cells in as_table(frame).iter_columns()] if _has_two_columns(frame) else []
+    texts = [len(cells) > 0 and isinstance(cells[0], str) for cells in columns]
+    if sum(texts) != 1:
+        return None
+    labels = columns[texts.index(True)].tolist()
+    amounts = dict(zip(labels, columns[texts.index(False)], strict=True))
+    if len(amounts) < len(labels):
+        raise InputError(f"{name} names {brief(Counter(labels).most_common(1)[0][0])} twice")
+    return amounts
+
+
 class Vertices:
     """`count` vertices, each named by its index. Subclasses give them other names."""
 
     labels: Labels = None
     shape: tuple[int, ...] | None = None
+    has_data: Array | None = None
 
     def __init__(self, count: int) -> None:
         self.count = count
@@ -83,21 +117,25 @@ class Vertices:
         """A number for each vertex, from a scalar, an array by index, or a mapping by label with a default."""
         return column(self.flat(self.amounts(values, name, default), name), name, self.count)
 
-    def amounts(self, values: Any, name: str, default: int = 0) -> Array:
-        """What `values` reads, while a scalar is still one and an array has its own shape."""
+    def amounts(self, values: Any, name: str, default: int = 0, *, many: bool = False) -> Array:
+        """What `values` reads, while a scalar is still one and an array has its own shape, with `many` columns too."""
         if type(values) is np.ndarray:
             return numbers(values, name)
         if _core.is_sparse(values):
             values = values.toarray()
             values = values.ravel() if values.shape in ((1, self.count), (self.count, 1)) else values
         elif is_frame(values):
+            if by_label := table_as_dict(values, name):
+                return self._by_label(by_label, name, default)
+            if _has_two_columns(values) and not (many or self.shape):
+                raise InputError(f"{name} has two columns: if one holds labels, pass dict(zip(labels, amounts))")
             is_raster = self.shape and (
                 values.shape == self.shape or (values.shape[1] > 1 and len(values) != self.count)
             )
             if hasattr(values, "iloc") and not is_raster:
                 columns = [self._by_label(cells, name, default) for _, cells in values.items()]
                 return columns[0] if len(columns) == 1 else np.array(columns).T
-            values = np.asarray(values)
+            values = np.asarray(with_nan(values))
             values = values.ravel() if values.shape == (self.count, 1) else values
         return self._by_label(values, name, default) if hasattr(values, "items") else numbers(values, name)
 

@@ -8,7 +8,7 @@ import numpy as np
 from . import _core
 from ._arrays import Array, brief, is_frame, quantity
 from ._errors import InputError, entry_name, warn
-from ._graph import Graph, GridGraph
+from ._graph import Graph
 from ._labels import Vertices, is_mask
 from ._options import limits
 
@@ -27,8 +27,8 @@ class Places:
         self._keys, self.sets = _read(graph._vertices, given)
         for position in (position for position, place in enumerate(self.sets) if not len(place)):
             raise InputError(f"{self.name(position)} is empty, but needs at least one vertex")
-        if isinstance(graph, GridGraph) and graph._mask is not None:
-            self._drop_nodata(graph._mask.view(bool))
+        if graph._vertices.has_data is not None:
+            self._drop_nodata(graph._vertices.has_data)
         self._check_overlaps(graph._vertices, may_repeat)
 
     def name(self, position: int) -> str:
@@ -82,6 +82,9 @@ def _read(vertices: Vertices, places: Any) -> tuple[Array | list[Any] | None, li
         return None, list(vertices.index(places, "places")[:, None])
     named = places.items() if isinstance(places, Mapping) else enumerate(places)
     sets = [np.atleast_1d(vertices.joined(place, f"places[{brief(key)}]")) for key, place in named]
+    if len(sets) == vertices.count > 3 and 2 * len(np.unique(np.concatenate(sets))) <= len(sets):
+        cure = "give it the grid's shape" if len(vertices.shape or ()) > 1 else "pass a mask for each id"
+        warn(f"places is read as {len(sets):,} places, many of them the same: if it has an id for each vertex, {cure}")
     return list(places) if isinstance(places, Mapping) else None, sets
 
 

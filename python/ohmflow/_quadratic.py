@@ -133,7 +133,8 @@ def quadratic_cost_flow(
         >>> round(ohmflow.quadratic_cost_flow(roads, [5, -5], 1).cost, 4)
         22.0
     """
-    network = as_graph(graph, "cost")
+    # A term for each arc may have been made of its conductance, which is then not ignored.
+    network = graph if isinstance(graph, Graph) and not np.isscalar(quadratic) else as_graph(graph, "cost")
     arguments = supply_of(network, supply, demand, fill), _terms(graph, network, quadratic), real(tol, "tol")
     (cost, gap), (flow, potentials, unmet), stats = run(_core.quadratic_cost_flow, options, network, *arguments)
     shape = network._vertices.shape or network.n
