@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterable, Mapping, Sequence
-from typing import Any, Literal, Self, TypeAlias, cast, overload
+from typing import Any, Literal, Self, TypeAlias, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _convert, _core
-from ._arguments import in_arc_order, warn_if_misaligned
-from ._arrays import Array, Indices, brief, counts, quantity
+from ._arguments import edge_capacities, warn_if_misaligned
+from ._arrays import Array, Indices, brief, quantity
+from ._distances import Distances
 from ._errors import InputError, warn
 from ._frames import labelled_matrix, renamed, split_pairs, table_edges, table_entries
 from ._graph import Edges, Graph
@@ -273,7 +274,7 @@ class BipartiteGraph(Edges):
         return self._cols.index(label, "column")
 
     def _capacities(self, rows: PerVertex, cols: PerVertex, edges: ArrayLike | None) -> _core._Capacities:
-        edge_capacity = None if edges is None else counts(in_arc_order(edges, "edge_capacity"), "edge_capacity")
+        edge_capacity = None if edges is None else edge_capacities(edges)
         return self._rows.capacities(rows, "row_capacity"), self._cols.capacities(cols, "col_capacity"), edge_capacity
 
     def __getstate__(self) -> dict[str, Any]:
@@ -318,4 +319,18 @@ def as_bipartite(graph: BipartiteLike, *, costs: bool = False) -> BipartiteGraph
         if costs:
             _convert.warn_if_misnamed(graph, "weight", "cost")
         return BipartiteGraph.from_networkx(graph, cost="weight" if costs else None)
-    return BipartiteGraph.from_scipy(cast(Matrix, graph), values="cost" if costs else None)
+    if isinstance(graph, Distances):
+        raise InputError("this call takes no Distances: min_cost_matching does, and finds a largest matching too")
+    matrix, rows, cols = labelled_matrix(graph, align=False)
+    core = _core.matrix_bipartite(matrix, "cost" if costs else None)
+    if not costs and _has_inf(matrix):
+        cure = "to forbid those pairs, pass BipartiteGraph.from_scipy(matrix, values='cost')"
+        warn(f"the matrix has inf, which is an edge like any other entry but zero: {cure}")
+    return BipartiteGraph._wrap(core, rows, cols)
+
+
+def _has_inf(matrix: Any) -> bool:
+    if _core.is_sparse(matrix):
+        matrix = (matrix if matrix.format in ("csr", "csc") else matrix.tocoo()).data
+    entries = np.ma.filled(matrix, 0)
+    return entries.dtype.kind == "f" and bool(np.count_nonzero(np.isinf(entries)))

@@ -11,8 +11,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _core
-from ._arguments import in_arc_order
-from ._arrays import Array, Flags, Indices, Ints, counts, integers
+from ._arguments import edge_capacities, in_arc_order
+from ._arrays import Array, Flags, Indices, Ints, integers
 from ._assignment import LISTED_FIELDS, Solved, UsedPairs
 from ._bipartite import BipartiteGraph, BipartiteLike, PerVertex, as_bipartite
 from ._distances import Distances, all_pairs
@@ -292,7 +292,7 @@ def min_cost_matching(
         [[0, 1]]
     """
     side = None if fill is None else str(fill)
-    of_pairs = None if edge_capacity is None else counts(in_arc_order(edge_capacity, "edge_capacity"), "edge_capacity")
+    of_pairs = None if edge_capacity is None else edge_capacities(edge_capacity)
     # A plain array goes straight to the core, since a small one takes only microseconds.
     if type(graph) is np.ndarray and _are_plain(row_capacity, col_capacity, row_minimum, col_minimum):
         return _assign(graph, None, None, (1, 1, of_pairs), (side, bool(maximize), cost_limit, (None, None)), options)

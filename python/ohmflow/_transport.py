@@ -14,6 +14,7 @@ from ._arrays import Array, Indices, quantity
 from ._bipartite import BipartiteLike, as_bipartite
 from ._distances import Distances, all_pairs
 from ._errors import InputError
+from ._graph import Graph
 from ._histograms import histograms
 from ._labels import Vertices
 from ._options import Options, Stats, run
@@ -177,6 +178,8 @@ def _read_costs(cost: Any) -> tuple[Any, Vertices, Vertices]:
     """What the core takes, and the names of the rows and the columns."""
     if (pairs := all_pairs(cost)) is not None:
         return pairs
+    if isinstance(cost, Graph):
+        raise InputError("cost is a Graph, not a BipartiteGraph or a matrix: use min_cost_flow(graph, a, demand=b)")
     graph = as_bipartite(cost, costs=True)
     return graph._core, graph._rows, graph._cols
 
