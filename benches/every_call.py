@@ -17,6 +17,7 @@ import signal
 import sys
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from functools import partial
 from multiprocessing.connection import Connection
 from pathlib import Path
@@ -171,8 +172,17 @@ def longest_wait(call: Callable[[], object], seconds: float) -> float:
 
 
 def capped(call: Callable[[], object], spare: int, seconds: float) -> float:
-    mapped = int(Path("/proc/self/statm").read_text().split()[0]) * resource.getpagesize()
+    """What the process has freed but still maps would add to `spare`, so that is used up first."""
     _, hard = resource.getrlimit(resource.RLIMIT_AS)
+    mapped = int(Path("/proc/self/statm").read_text().split()[0]) * resource.getpagesize()
+    resource.setrlimit(resource.RLIMIT_AS, (mapped, hard))
+    # The core gives its spare blocks back before it fails.
+    with suppress(MemoryError):
+        ohmflow.maximum_flow(Graph([0], [1], n=2**29), 0, 1)
+    ballast = []
+    with suppress(MemoryError):
+        while True:
+            ballast.append(np.empty(2**16, np.uint8))
     resource.setrlimit(resource.RLIMIT_AS, (mapped + spare, hard))
     try:
         return longest_wait(call, seconds)

@@ -35,7 +35,7 @@ impl Laplacian {
 
     /// One product with the matrix.
     pub fn multiply(&mut self, control: &Control) {
-        self.system.subtract_product(&mut self.vectors, control);
+        self.system.add_inflow(&self.vectors.potentials, &mut self.vectors.residual, control);
     }
 
     /// Makes the exact factor if it was planned, and otherwise the approximate one. Returns whether it is exact.

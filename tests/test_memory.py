@@ -144,8 +144,8 @@ rows, cols, sizes = np.arange(4 * n) % n, np.concatenate([rng.permutation(n) for
 network, pairs = Graph(rows, cols, capacity=sizes, cost=sizes, directed=False), BipartiteGraph(rows, cols, cost=sizes)
 whole, tilt = Graph(rows, cols, cost=(sizes * 9).astype(int)), np.repeat([1, -1], 2 * n)
 maximum_flow(unit := Graph(rows, cols), 0, 1)
-for megabytes in range(1, 400, 2):
-    cap(megabytes << 20)
+for spare in range(2**20, 400 << 20, int(os.environ.get("OHMFLOW_CAP_STEP", 2**21))):
+    cap(spare)
     print(last := outcome(lambda: {call}))
     if last != "MemoryError":
         break

@@ -49,7 +49,7 @@ def edge_capacities(given: Any) -> Array | int:
     try:
         return counts(in_arc_order(given, "edge_capacity"), "edge_capacity")
     except InputError as error:
-        if "one-dimensional" not in str(error):
+        if numbers(given, "edge_capacity").ndim != 2:
             raise
         cure = "of a matrix, pass edge_capacity[is_edge] with a mask of the allowed pairs, or its ravel() if all are"
         raise InputError(f"{error}: {cure}") from None

@@ -147,13 +147,7 @@ def graph_cut(
         raise InputError(f"source_capacity and sink_capacity have different shapes: {shaped[0]} and {shaped[1]}")
     core = graph._grid if isinstance(graph, GridGraph) else graph._core
     earlier = None if initial is None else initial._flow
-    try:
-        value, inside, flow, stats = run(_core.graph_cut, options, graph, *ties, is_largest(side), earlier, core=core)
-    except InputError as error:
-        if " is -inf" not in str(error):
-            raise
-        other = "sink" if str(error).startswith("source") else "source"
-        raise InputError(f"{error}: inf in {other}_capacity holds a vertex on the {other}'s side") from None
+    value, inside, flow, stats = run(_core.graph_cut, options, graph, *ties, is_largest(side), earlier, core=core)
     shape = max(shapes, key=len, default=graph._vertices.shape or -1)
     return GraphCut(graph, value, inside.reshape(shape), Stats(**stats), flow)
 

@@ -10,7 +10,7 @@ from typing import IO, Any, Literal, NamedTuple, TypeAlias, Unpack
 from . import _core
 from ._arrays import Array
 from ._bipartite import BipartiteGraph
-from ._errors import InputError, warn
+from ._errors import warn
 from ._graph import Graph
 from ._labels import IntegerLabels, ObjectLabels, Vertices
 from ._options import Limits, limits
@@ -86,13 +86,7 @@ def load(
     """`read`, with any supplies from further files, each with its name. Also gives the demands that they list apart."""
     with closing(chunks(file)) as content, ExitStack() as stack:
         tables = [(name, stack.enter_context(closing(chunks(table)))) for name, table in supplies]
-        try:
-            warnings, (core, labels, *parts) = _core.read(content, tables, limits(options), *layout)
-        except InputError as error:
-            # A table with negative amounts under that name would seem to follow the advice already.
-            if str(error).endswith("give them a column called demand"):
-                raise InputError(f"{error}, in which they are positive") from None
-            raise
+        warnings, (core, labels, *parts) = _core.read(content, tables, limits(options), *layout)
     for _, cause, advice in warnings:
         warn(cause, advice)
     if isinstance(core, _core.BipartiteGraph):

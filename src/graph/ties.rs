@@ -135,7 +135,10 @@ fn plain_pull([source, sink]: [&[f64]; 2]) -> Option<f64> {
 fn measure_with_care(run: [&[f64]; 2], start: usize, name_of: impl Fn(usize) -> String) -> Result<TieSizes> {
     for (name, ties) in NAMES.iter().zip(run) {
         if let Some(at) = ties.iter().position(|&tie| tie.is_nan() || tie == f64::NEG_INFINITY) {
-            refuse_entry!(name, start + at, "is {}, but must be finite or inf", ties[at]);
+            let other = if *name == NAMES[0] { "sink" } else { "source" };
+            let advice = format!(": inf in {other}_capacity holds a vertex on the {other}'s side");
+            let advice = if ties[at].is_nan() { "" } else { &advice };
+            refuse_entry!(name, start + at, "is {}, but must be finite or inf{advice}", ties[at]);
         }
     }
     let mut pull = 0.0;

@@ -55,21 +55,6 @@ impl<const K: usize> SolveVectors<K> {
         Self { potentials, residual, direction, work, scratch: Vec::new(), narrow: Vec::new() }
     }
 
-    /// Subtracts the matrix times the potentials from the residual.
-    pub(super) fn subtract_product(&mut self, matrix: LaplacianMatrix, control: &Control) {
-        let (parts, potentials) = (matrix.topology.parts(), &self.potentials);
-        let shares = split_mut(&mut self.work, parts).into_iter().zip(split_mut(&mut self.residual, parts)).enumerate();
-        control.map(shares, |(part, (product, residual))| {
-            let own = potentials[parts[part].clone()].iter().zip(&matrix.ground[parts[part].clone()]);
-            product
-                .iter_mut()
-                .zip(own)
-                .for_each(|(slot, (potential, ground))| *slot = lanes(|k| ground * potential[k]));
-            matrix.topology.add_product(part, matrix.conductance, potentials, product);
-            residual.iter_mut().zip(&*product).for_each(|(left, product)| *left = lanes(|k| left[k] - product[k]));
-        });
-    }
-
     /// Adds the potentials that a factor has put in place of the residual, which is then taken to be zero.
     pub(super) fn take_exact_solution(&mut self, energy: Lanes<K>) -> [SolveState; K] {
         for (potential, change) in self.potentials.iter_mut().zip(&mut self.residual) {

@@ -204,19 +204,8 @@ impl LaplacianSystem {
         self.spent = 0;
     }
 
-    /// Subtracts the matrix times `vectors.potentials` from `vectors.residual`, which turns a supply into the excess
-    /// that those potentials leave.
-    pub fn subtract_product<const K: usize>(&self, vectors: &mut SolveVectors<K>, control: &Control) {
-        vectors.subtract_product(self.matrix(), control);
-    }
-
     /// Adds to each vertex's `excess` the current that `potentials` bring it.
-    pub(super) fn add_inflow<const K: usize>(
-        &self,
-        potentials: &[Lanes<K>],
-        excess: &mut [Lanes<K>],
-        control: &Control,
-    ) {
+    pub fn add_inflow<const K: usize>(&self, potentials: &[Lanes<K>], excess: &mut [Lanes<K>], control: &Control) {
         let LaplacianMatrix { topology, conductance, ground } = self.matrix();
         control.map(split_mut(excess, topology.parts()).into_iter().enumerate(), |(part, excess)| {
             let own = topology.parts()[part].clone();

@@ -139,7 +139,9 @@ impl<'a> SupplyReader<'a> {
         };
         match (signs().any(|sign| sign > 0.0), signs().any(|sign| sign < 0.0)) {
             (true, false) => {
-                refuse!("no vertex has a demand; make demands negative, or give them a column called demand")
+                refuse!(
+                    "no vertex has a demand; make demands negative, or give them a column called demand, in which they are positive"
+                )
             }
             (false, true) => refuse!("no vertex has a supply; list the supplies too, in a column called supply"),
             _ => {}

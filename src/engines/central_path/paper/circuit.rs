@@ -78,7 +78,7 @@ impl Projection {
             let place = self.renumbering.position(vertex);
             (self.vectors.residual[place], self.vectors.potentials[place]) = ([demand], [potential]);
         }
-        self.system.subtract_product(&mut self.vectors, control);
+        self.system.add_inflow(&self.vectors.potentials, &mut self.vectors.residual, control);
         let [progress] = self.system.solve(&mut self.vectors, &|_, progress| accuracy.is_met(progress), control)?;
         self.solves += 1;
         self.iterations += progress.iterations as u64;
