@@ -78,6 +78,16 @@ print(*(outcome(lambda: eval(call)) for call in {HUGE_CALLS}), maximum_flow(Grap
     assert run(script) == ["MemoryError"] * len(HUGE_CALLS) + ["1"]
 
 
+def test_a_transport_that_is_refused_memory_does_not_blame_its_pairs():
+    script = """
+masses, cells = np.ones(10**6), Distances.on_grid((1000, 1000))
+for megabytes in (100, 200, 400, 600):
+    cap(megabytes << 20)
+    print(outcome(lambda: transport(masses, masses, cells)))
+"""
+    assert "InputError" not in run(script)
+
+
 def test_a_tiny_file_cannot_claim_all_memory():
     files = [
         "p max 4000000000 0\nn 1 s\n",
@@ -122,6 +132,8 @@ print(*(outcome(lambda: read(io.StringIO(text))) for text in {files}), read(io.S
         "graph_cut(network, sizes[:n], sizes[-n:])",
         "minimum_cut_values(network, [0, 1], [2, 3])",
         "electrical_flow(network, fixed={0: 1, 1: 0})",
+        "read(io.BytesIO(text))",
+        "Graph(rows, cols, labels=names).index(names)",
         "round_flow(unit, 0.5, 0, 1)",
         "round_matching(pairs, 0.25)",
         "MatchingSampler(pairs).sample()",
@@ -143,6 +155,8 @@ rng, n = np.random.default_rng(0), 20_000
 rows, cols, sizes = np.arange(4 * n) % n, np.concatenate([rng.permutation(n) for _ in range(4)]), 1 + rng.random(4 * n)
 network, pairs = Graph(rows, cols, capacity=sizes, cost=sizes, directed=False), BipartiteGraph(rows, cols, cost=sizes)
 whole, tilt = Graph(rows, cols, cost=(sizes * 9).astype(int)), np.repeat([1, -1], 2 * n)
+names = [f"v{{vertex}}" for vertex in range(8 * n)]
+text = "".join(f"{{name}},hub,1\\n" for name in names).encode()
 maximum_flow(unit := Graph(rows, cols), 0, 1)
 for spare in range(2**20, 400 << 20, int(os.environ.get("OHMFLOW_CAP_STEP", 2**21))):
     cap(spare)

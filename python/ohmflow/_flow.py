@@ -36,10 +36,10 @@ def _restore_cut(result: Result, state: tuple[None, dict[str, Any]]) -> None:
 
 def split(graph: Graph, flow: Array, terminals: tuple[Array | int, Array | int] | None, *, as_arcs: bool) -> Paths:
     starts, path_arcs, vertices, amounts = run(_core.paths, {}, graph, flow, terminals)
-    if not as_arcs:
-        starts = [start + path for path, start in enumerate(starts)]
+    # A path has one vertex more than it has arcs.
+    bounds = (starts if as_arcs else starts + np.arange(len(starts))).tolist()
     steps = path_arcs.tolist() if as_arcs else graph._vertices.names(vertices)
-    return list(zip((steps[start:end] for start, end in pairwise(starts)), amounts.tolist(), strict=True))
+    return list(zip((steps[start:end] for start, end in pairwise(bounds)), amounts.tolist(), strict=True))
 
 
 @dataclass(slots=True, eq=False, repr=False)

@@ -6,7 +6,7 @@ use std::ops::Range;
 
 use encoding_rs::{Decoder, DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
-use super::{MAX_LINE_BYTES, binary, on_line};
+use super::{MAX_LINE_BYTES, binary, memory, on_line};
 use crate::base::control::Control;
 use crate::{Result, refuse};
 
@@ -66,7 +66,7 @@ impl<'a> LineReader<'a> {
         let mut lines = Self {
             source,
             control,
-            chunk: vec![0; CHUNK_BYTES],
+            chunk: memory::filled(0, CHUNK_BYTES)?,
             utf16: None,
             exhausted: false,
             buffer: Vec::new(),
@@ -246,6 +246,7 @@ impl<'a> LineReader<'a> {
         let (chunk, end) = (&self.chunk[..length], self.buffer.len());
         if let Some(decoder) = &mut self.utf16 {
             let room = decoder.max_utf8_buffer_length_without_replacement(length).expect("a chunk is small");
+            memory::reserve(&mut self.buffer, room)?;
             self.buffer.resize(end + room, 0);
             let (result, _, written) =
                 decoder.decode_to_utf8_without_replacement(chunk, &mut self.buffer[end..], self.exhausted);
@@ -254,6 +255,7 @@ impl<'a> LineReader<'a> {
                 refuse!("the UTF-16 text that follows is damaged or cut short");
             }
         } else {
+            memory::reserve(&mut self.buffer, length)?;
             self.buffer.extend_from_slice(chunk);
         }
         self.all_ascii &= self.buffer[end..].is_ascii();

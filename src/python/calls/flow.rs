@@ -7,7 +7,8 @@ use crate::graph::{FlowFill, Supply};
 use crate::numbers::{Numbers, Precision, Total};
 use crate::python::call::Call;
 use crate::python::convert::arrays::{
-    Array, export, export_indices, export_numbers, export_sparse, numbers, optional_numbers, precision, terminals,
+    Array, export, export_as, export_indices, export_numbers, export_sparse, numbers, optional_numbers, precision,
+    terminals,
 };
 use crate::python::convert::graphs::PyGraph;
 use crate::solve::flow::maximum::{self, FlowOptions, MinimumCut, Side};
@@ -80,7 +81,7 @@ pub fn paths<'py>(
     flow: &Array,
     ends: Option<(Array, Array)>,
     call: Call,
-) -> PyResult<(Vec<usize>, Array<'py>, Array<'py>, Array<'py>)> {
+) -> PyResult<[Array<'py>; 4]> {
     let control = call.control()?;
     let ends = ends.map(|(source, sink)| terminals(&source, &sink, &control)).transpose()?;
     let flow = numbers(flow, &control)?;
@@ -89,7 +90,8 @@ pub fn paths<'py>(
         None => plan::paths_and_cycles(&graph.0, &flow, &control),
     })?;
     let (arcs, vertices) = (export_indices(py, &paths.arcs, &control)?, export_indices(py, &paths.vertices, &control)?);
-    Ok((paths.first, arcs, vertices, export_numbers(py, &paths.amounts, &control)?))
+    let starts = export_as(py, &paths.first, |start| start as i64, &control)?;
+    Ok([starts, arcs, vertices, export_numbers(py, &paths.amounts, &control)?])
 }
 
 /// Python's supply, demand and `fill`.

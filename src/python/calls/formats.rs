@@ -12,6 +12,7 @@ use crate::base::control::Control;
 use crate::formats::{self, ColumnChoice, ColumnRole, FileContents, FileLabels, FileProblem, ReadOptions};
 use crate::python::call::Call;
 use crate::python::convert::arrays::{export, export_numbers};
+use crate::python::convert::columns::tuple_of;
 use crate::python::convert::graphs::{PyBipartiteGraph, PyGraph};
 use crate::python::convert::numbers::{bad_input, brief, whole};
 
@@ -102,7 +103,9 @@ fn export_terminals<'py>(
 fn export_problem<'py>(py: Python<'py>, problem: FileProblem, control: &Control) -> PyResult<Bound<'py, PyTuple>> {
     let export_labels = |labels| match labels {
         Some(FileLabels::Ints(labels)) => export(py, &labels, control),
-        Some(FileLabels::Text(labels)) => PyTuple::new(py, labels)?.into_bound_py_any(py),
+        Some(FileLabels::Text(labels)) => {
+            tuple_of(py, labels.iter().map(|label| Ok(PyString::from_bytes(py, label.as_bytes())?.into_any())))
+        }
         None => Ok(py.None().into_bound(py)),
     };
     match problem {

@@ -104,6 +104,16 @@ pub fn as_list<'py>(column: &Bound<'py, PyAny>, name: &str) -> PyResult<Bound<'p
     Ok(list.cast_into()?)
 }
 
+/// PyO3's own constructors panic where this raises a `MemoryError`.
+pub fn tuple_of<'py>(
+    py: Python<'py>,
+    items: impl IntoIterator<Item = PyResult<Bound<'py, PyAny>>>,
+) -> PyResult<Bound<'py, PyAny>> {
+    let list = PyList::empty(py);
+    items.into_iter().try_for_each(|item| list.append(item?))?;
+    py.get_type::<PyTuple>().call1((list,))
+}
+
 /// NumPy's dates or durations as Python's, unless one is NaT or finer than a microsecond.
 fn python_dates<'py>(array: &Array<'py>) -> PyResult<Option<Bound<'py, PyAny>>> {
     let dtype = array.getattr("dtype")?;

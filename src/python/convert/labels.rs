@@ -6,10 +6,10 @@ use std::hash::BuildHasher;
 use foldhash::fast::RandomState;
 use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
-use pyo3::types::{PyInt, PyString, PyTuple};
+use pyo3::types::{PyInt, PyString};
 
 use super::arrays::{Array, export, export_indices};
-use super::columns::{as_list, integer_column, is_builtin, packed_texts, plain};
+use super::columns::{as_list, integer_column, is_builtin, packed_texts, plain, tuple_of};
 use super::numbers::{bad_input, brief, refuse_masked};
 use crate::base::control::{Control, require_bytes};
 use crate::base::processor::prefetch_far;
@@ -45,10 +45,7 @@ impl<'py> DistinctLabels<'py> {
     fn export(self, py: Python<'py>) -> PyResult<Bound<'py, PyAny>> {
         match self {
             Self::Integers(labels) => export(py, &labels, &Control::default()),
-            Self::Objects(labels) => {
-                require_bytes(size_of_val(&labels[..]))?;
-                Ok(PyTuple::new(py, labels)?.into_any())
-            }
+            Self::Objects(labels) => tuple_of(py, labels.into_iter().map(Ok)),
         }
     }
 }

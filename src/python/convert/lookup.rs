@@ -6,7 +6,7 @@ use pyo3::types::{PyBool, PyDict, PyInt, PyList, PyTuple};
 use pyo3::{IntoPyObjectExt, PyTraverseError, PyVisit};
 
 use super::arrays::{Array, entry_type, export};
-use super::columns::{as_list, integer_column, is_builtin, plain};
+use super::columns::{as_list, integer_column, is_builtin, plain, tuple_of};
 use super::numbers::{bad_input, brief, is_text, scalar_type};
 use crate::base::control::{Control, reserve};
 use crate::labels::Numbering;
@@ -45,8 +45,11 @@ impl PyLookup {
             } else {
                 let indices = PyDict::new(py);
                 takes_indices = or_index;
-                for (index, label) in labels.cast::<PyTuple>()?.iter().enumerate() {
-                    indices.set_item(&label, index)?;
+                // Python makes the integers, since PyO3 panics if there is no memory for one.
+                let counted = py.import("builtins")?.call_method1("range", (labels.len()?,))?;
+                for (index, label) in counted.try_iter()?.zip(labels.cast::<PyTuple>()?) {
+                    let index = index?;
+                    indices.set_item(&label, &index)?;
                     has_tuples |= label.is_instance_of::<PyTuple>();
                     has_booleans |= label.is_instance_of::<PyBool>();
                     takes_indices = takes_indices && !is_number(&label)?;
@@ -77,7 +80,7 @@ impl PyLookup {
             && let Some(mask) = as_mask(&marks.values())?
         {
             let chosen = marks.keys().iter().zip(mask).filter_map(|(label, chosen)| chosen.then_some(label));
-            return self.indices(PyList::new(vertices.py(), chosen.collect::<Vec<_>>())?.as_any(), name);
+            return self.indices(&tuple_of(vertices.py(), chosen.map(Ok))?, name);
         }
         let listed = as_list(vertices, name)?;
         match as_mask(&listed)? {

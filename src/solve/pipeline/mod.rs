@@ -101,6 +101,8 @@ pub struct Pipeline<'a> {
     stats: Stats,
     /// Whether another engine would take over from the present one.
     has_successor: bool,
+    /// The bytes that an earlier engine was refused.
+    refused: Option<usize>,
 }
 
 /// Solves `problem` by `method`, which always runs unless it is `auto`.
@@ -121,8 +123,12 @@ pub fn solve_or_give_up<P: Problem>(
 type Walked<P> = std::result::Result<(<P as Problem>::Answer, Stats), &'static str>;
 
 fn walk<P: Problem>(mut problem: P, method: Method, control: &Control) -> Result<Walked<P>> {
-    let mut pipeline =
-        Pipeline { control: control.with_default_threads(None), stats: Stats::default(), has_successor: false };
+    let mut pipeline = Pipeline {
+        control: control.with_default_threads(None),
+        stats: Stats::default(),
+        has_successor: false,
+        refused: None,
+    };
     // An engine that has given up gets no turn on a revised problem.
     let mut given_up = Vec::new();
     'revised: loop {
@@ -134,15 +140,18 @@ fn walk<P: Problem>(mut problem: P, method: Method, control: &Control) -> Result
                 continue;
             }
             match problem.require_memory(engine) {
-                Err(Error::OutOfMemory(_)) if !is_last => continue,
-                granted => granted?,
+                Err(Error::OutOfMemory(bytes)) if !is_last => {
+                    pipeline.refused.get_or_insert(bytes);
+                    continue;
+                }
+                granted => granted.map_err(|error| pipeline.first_cause(error))?,
             }
             pipeline.control = control.with_default_threads(problem.threads(engine));
             pipeline.has_successor = !is_last;
             pipeline.stats.method = engine.method();
             pipeline.stats.engine = engine.name();
             control.check()?;
-            match problem.scale(engine, &mut pipeline)? {
+            match problem.scale(engine, &mut pipeline).map_err(|error| pipeline.first_cause(error))? {
                 Attempt::GaveUp => given_up.push(engine.name()),
                 Attempt::Revised(revised) => {
                     problem = revised;
@@ -183,12 +192,23 @@ impl Pipeline<'_> {
         Attempt::Solved(answer)
     }
 
+    /// If a problem is beyond an engine that only stands in for one that was refused memory, that refusal is the cause.
+    fn first_cause(&self, error: Error) -> Error {
+        match (error, self.refused) {
+            (Error::Input(_) | Error::OutOfMemory(_), Some(bytes)) => Error::OutOfMemory(bytes),
+            (error, _) => error,
+        }
+    }
+
     fn optimise<S: ScaledProblem>(&mut self, scaled: &S) -> Result<Budgeted<S::Exact>> {
         let (control, stats) = (&self.control, &mut self.stats);
         control.check()?;
         let run = match scaled.run(control, stats) {
             // An engine may ask for more once it has seen the problem's shape.
-            Err(Error::OutOfMemory(_)) if self.has_successor => Run::GaveUp,
+            Err(Error::OutOfMemory(bytes)) if self.has_successor => {
+                self.refused.get_or_insert(bytes);
+                Run::GaveUp
+            }
             run => run?,
         };
         match run {

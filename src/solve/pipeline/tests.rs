@@ -65,6 +65,7 @@ impl<'a> ScaledProblem for (Probe<'a>, Named) {
         Ok(match self.1.0 {
             "gives up" => Run::GaveUp,
             "asks for more" => return Err(Error::OutOfMemory(2)),
+            "is past its limit" => crate::refuse!("too many arcs"),
             "rounds" => Run::Rounded(()),
             _ => Run::Exact(()),
         })
@@ -113,6 +114,13 @@ fn the_next_engine_takes_over_from_one_that_gives_up_or_has_no_memory() {
 fn an_engine_that_is_refused_more_memory_as_it_runs_hands_over_too() {
     assert_eq!(stages(&["asks for more", "is exact"], 0, "").0, "scale run scale run prove unscale verify");
     assert!(matches!(stages(&["asks for more"], 0, "").1, Err(Error::OutOfMemory(2))));
+}
+
+#[test]
+fn a_refusal_of_memory_is_the_cause_of_what_its_stand_in_cannot_do() {
+    assert!(matches!(stages(&["is too large", "is past its limit"], 0, "").1, Err(Error::OutOfMemory(1))));
+    assert!(matches!(stages(&["asks for more", "is too large"], 0, "").1, Err(Error::OutOfMemory(2))));
+    assert!(matches!(stages(&["gives up", "is past its limit"], 0, "").1, Err(Error::Input(_))));
 }
 
 #[test]
