@@ -179,7 +179,7 @@ def test_labels_rename_a_frames_vertices_but_do_not_shuffle_them():
 @each_library
 @pytest.mark.parametrize("name", ["employee", "ID", "truck_id", "TruckId"])
 def test_a_column_of_integer_ids_is_not_taken_for_a_task_in_silence(make, name):
-    with pytest.warns(OhmflowWarning, match=f"{name}' is read as entries.*cast it to text"):
+    with pytest.warns(OhmflowWarning, match=f"{name}' is read as entries.*first column of text"):
         ohmflow.min_cost_matching(make({name: [1, 2], "roof": [3, 4], "paint": [5, 6]}))
 
 
@@ -217,3 +217,40 @@ def test_a_first_column_of_names_labels_a_frame_that_was_filtered_or_sorted():
 def test_two_columns_of_numbers_do_not_say_which_holds_the_labels(make):
     with pytest.raises(InputError, match=r"supply has two columns.*dict\(zip"):
         ohmflow.min_cost_flow(Graph.from_edges([(7, 9)], cost=2), make({"place": [7, 9], "tonnes": [9, -9]}))
+
+
+def test_a_stray_word_beside_ids_is_not_taken_for_names():
+    costs = pd.read_csv(io.StringIO(",roof,paint\n101,1,7\n102,-,2\n103,4,6\n"), index_col=0)
+    with pytest.raises(InputError, match="'roof' holds text"):
+        ohmflow.min_cost_matching(costs)
+
+
+def test_names_label_frames_that_were_concatenated():
+    some = pd.DataFrame({"name": ["Ann", "Bob"], "roof": [3, 1], "paint": [2, 4]})
+    found = ohmflow.min_cost_matching(pd.concat([some, some.assign(name=["Cy", "Di"], paint=[1, 9], roof=5)]))
+    assert [row[:2] for row in found.edges()] == [("Bob", "roof"), ("Cy", "paint")]
+
+
+@pytest.mark.parametrize("names", [["nurse", "a", "b"], ["warehouse", "a", "b"], ["a", "b", "employee_id"]])
+def test_ids_are_warned_of_under_any_usual_name(names):
+    with pytest.warns(OhmflowWarning, match="read as entries"):
+        ohmflow.min_cost_matching(pd.DataFrame([[1, 5, 7], [2, 6, 8]], columns=names))
+
+
+def test_a_table_of_amounts_may_be_empty_or_lazy():
+    lane = Graph.from_edges([("mill", "shop")], cost=2)
+    orders = {"city": ["shop"], "tonnes": [5]}
+
+    def cost(demand):
+        return ohmflow.min_cost_flow(lane, {"mill": 9}, demand=demand, fill="demand").cost
+
+    assert cost(pl.LazyFrame(orders)) == 10
+    assert cost(pd.DataFrame(orders)[:0]) == cost(pl.DataFrame(orders)[:0]) == 0
+    with pytest.raises(InputError, match="just the labels and the amounts"):
+        cost(pd.DataFrame(orders).assign(week=1))
+
+
+def test_a_column_of_demands_is_no_supply_in_silence():
+    lane = Graph.from_edges([("mill", "shop")], cost=2, directed=False)
+    with pytest.warns(OhmflowWarning, match="'demand' is read as the supply"):
+        ohmflow.min_cost_flow(lane, pd.DataFrame({"place": ["mill", "shop"], "demand": [-5, 5]}))

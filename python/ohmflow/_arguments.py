@@ -29,7 +29,7 @@ def held_potentials(vertices: Vertices, fixed: Any) -> tuple[Array, Array]:
     """The vertices that `fixed` holds, and their potentials. Except in a dict, NaN leaves a vertex free."""
     if isinstance(fixed, Mapping):
         return vertices.named(fixed, "fixed")
-    if is_frame(fixed) and (by_label := table_as_dict(fixed, "fixed")):
+    if is_frame(fixed) and (by_label := table_as_dict(fixed, "fixed")) is not None:
         return vertices.named({label: held for label, held in by_label.items() if held == held}, "fixed")
     if is_series(fixed):
         return vertices.named(fixed.dropna(), "fixed")

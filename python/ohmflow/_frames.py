@@ -17,10 +17,7 @@ from ._labels import FrameLabels, IntegerLabels, ObjectLabels, Vertices, counted
 _NAMES_OF_ENDS = [("source", "target"), ("from", "to"), ("tail", "head"), ("src", "dst")]
 _UNNAMED = ("", "Unnamed: 0")
 _NAMES_OF_BOUNDS = {"capacity": "capacity", "lower": "lower", "min": "lower", "minimum": "lower"}
-_NAME_OF_IDS = (
-    r"(?i:(.*[ _.])?(id|index|key|no|number)|unnamed: 0|name|label|agent|applicant|candidate|customer|employee|member"
-    r"|patient|person|player|staff|student|supplier|user|vehicle|volunteer|worker)|.*[a-z](Id|ID)"
-)
+_NAME_OF_IDS = r"(?i:(.*[ _.])?(id|index|key|no|number)|unnamed: 0|label)|.*[a-z](Id|ID)"
 _NAMES_OF_TOTALS = ("all", "grand total", "sum", "total", "totals")
 _FOR_EDGES = "from_table reads a table of edges"
 
@@ -101,9 +98,10 @@ def labelled_points(given: Any, name: str) -> tuple[Array, Vertices | None, list
     if not is_frame(given):
         return numbers(dense(given), name), None, []
     index, names, columns, missing = _taken_apart(given)
-    labels = _axis(index, "index")
-    if len(names) > 1 and _has_heading(index, labels, names[0], _is_text(columns[0])):
-        labels = _heading(columns[0], labels)
+    labels, has_heading = (
+        _rows(index, names[0], columns[0], _is_text(columns[0])) if len(names) > 1 else (_axis(index, "index"), False)
+    )
+    if has_heading:
         names, columns, missing = names[1:], columns[1:], missing[1:]
     for axis, column, gaps in zip(names, columns, missing, strict=True):
         if gaps.any():
@@ -115,26 +113,37 @@ def labelled_points(given: Any, name: str) -> tuple[Array, Vertices | None, list
     return numbers(_stacked(columns, missing), name), labels, list(names)
 
 
-def _is_unnamed_count(index: Any, rows: Vertices | None) -> bool:
-    """Whether an index is only positions, or what a filter or a sort leaves of them."""
-    return rows is None or (isinstance(rows, IntegerLabels) and index.name is None)
+def _is_unnamed_count(index: Any) -> bool:
+    """Whether an index may be only positions, or what a filter, a sort or a concatenation leaves of them."""
+    return not len(index) or (index.dtype.kind in "iu" and index.name is None)
 
 
-def _has_heading(index: Any, rows: Vertices | None, name: Any, is_text: bool) -> bool:
-    """Whether the first column, which has this name, labels the rows."""
-    return _is_unnamed_count(index, rows) if is_text else rows is None and name in _UNNAMED
+def _rows(index: Any, name: Any, first: Array, is_text: bool) -> tuple[Vertices | None, bool]:
+    """The labels of a frame's rows, and whether they come from its `first` column, which has this name."""
+    is_reordered = is_text and len(index) and _is_unnamed_count(index) and (index != np.arange(len(index))).any()
+    # Such an index may as well hold ids, beside a column of numbers that has a stray word.
+    if is_reordered and len(set(first)) == len(first) and all(map(_is_name, first)):
+        labels = tuple(first)
+        # A Series would mean the index by its integers, so those must not pass for positions.
+        return warn_of_lookalikes(ObjectLabels(labels) if index.is_unique else FrameLabels(labels)), True
+    rows = _axis(index, "index")
+    return (_axis(first, "first column"), True) if rows is None and (is_text or name in _UNNAMED) else (rows, False)
 
 
-def _heading(column: Array, rows: Vertices | None) -> Vertices | None:
-    """If the index has other `rows` than positions, integers name no vertex: a Series would mean the index by them."""
-    labels = _axis(column, "first column")
-    return ObjectLabels(labels.labels) if rows and isinstance(labels, FrameLabels) else labels
+def _is_name(cell: Any) -> bool:
+    return isinstance(cell, str) and not re.fullmatch(r"[-+\d.,eE\s]*", cell)
 
 
-def _warn_of_ids(name: Any, column: Array) -> None:
-    if column.dtype.kind in "iu" and re.fullmatch(_NAME_OF_IDS, str(name)) and len(np.unique(column)) == len(column):
-        cure = "if it labels the rows, make it the index or cast it to text"
-        warn(f"the column {brief(name)} is read as entries of the matrix: {cure}")
+def _warn_of_ids(names: list[Any], columns: list[Array], may_lack_labels: bool) -> None:
+    """Of a lone column of distinct integers that is named as ids are, or comes first and names a kind of vertex."""
+    suspects = [at for at, name in enumerate(names) if isinstance(name, str) and re.fullmatch(_NAME_OF_IDS, name)]
+    if may_lack_labels and [_core.is_kind_of_vertex(str(name)) for name in names[:2]] == [True, False]:
+        suspects = [0]
+    if len(suspects) == 1 < len(names):
+        column = columns[suspects[0]]
+        if column.dtype.kind in "iu" and len(np.unique(column)) == len(column):
+            cure = "if it labels the rows, make it the index or a first column of text"
+            warn(f"the column {brief(names[suspects[0]])} is read as entries of the matrix: {cure}")
 
 
 def _warn_of_totals(**axes: Vertices | None) -> None:
@@ -153,18 +162,18 @@ def labelled_matrix(matrix: Any, *, align: bool) -> tuple[Any, Vertices | None, 
         return matrix, None, None
     index, names, columns, missing = _taken_apart(matrix)
     texts = [name for name, column in zip(names, columns, strict=True) if column.size and isinstance(column[0], str)]
-    rows = _axis(index, "index")
-    has_heading = bool(names) and _has_heading(index, rows, names[0], names[0] in texts)
+    rows, has_heading = (
+        _rows(index, names[0], columns[0], texts == names[:1]) if names else (_axis(index, "index"), False)
+    )
     if len(texts) > has_heading:
         advice = f"leave a cell empty where there is no edge; {_FOR_EDGES}"
         raise InputError(f"the column {brief(texts[-1])} holds text, so the frame is no matrix: {advice}")
-    if rows is None and any(set(ends) <= set(names) for ends in _NAMES_OF_ENDS):
+    if (rows is None or has_heading) and any(set(ends) <= set(names) for ends in _NAMES_OF_ENDS):
         warn(f"the frame with the columns {brief(names)} is read as a matrix: {_FOR_EDGES}")
     if has_heading:
         index, names, columns, missing = columns[0], names[1:], columns[1:], missing[1:]
-        rows = _heading(index, rows)
-    elif len(names) > 1 and not (align and len(names) == len(columns[0])) and _is_unnamed_count(index, rows):
-        _warn_of_ids(names[0], columns[0])
+    if not (align and len(names) == missing.shape[1]):
+        _warn_of_ids(names, columns, not has_heading and _is_unnamed_count(index))
     cells, cols = _stacked(columns, missing), _axis(names, "columns")
     _warn_of_totals(row=rows, column=cols)
     if not align or len(cells) != len(names):

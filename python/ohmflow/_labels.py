@@ -42,13 +42,23 @@ def _has_two_columns(frame: Any) -> bool:
 
 
 def table_as_dict(frame: Any, name: str) -> dict[Hashable, Any] | None:
-    """The amounts by label, if a frame has just a column of text and one of numbers."""
-    columns = [cells.to_numpy() for cells in as_table(frame).iter_columns()] if _has_two_columns(frame) else []
-    texts = [len(cells) > 0 and isinstance(cells[0], str) for cells in columns]
-    if sum(texts) != 1:
+    """The amounts by label, if a frame has a column of text. It must then have just one other, of numbers."""
+    kinds = getattr(frame, "dtypes", None) if hasattr(frame, "iloc") else None
+    if kinds is not None and all(kind.kind in "biuf" for kind in kinds):
         return None
-    labels = columns[texts.index(True)].tolist()
-    amounts = dict(zip(labels, columns[texts.index(False)], strict=True))
+    table = as_table(frame)
+    texts = [title for title in table.columns if len(table) and isinstance(table[title][0], str)]
+    if not len(table) and _has_two_columns(table):
+        return {}
+    if len(texts) != 1 or len(table.columns) == 1:
+        return None
+    if not _has_two_columns(table):
+        raise InputError(f"{name} has the columns {brief(table.columns)}: keep just the labels and the amounts")
+    (title,) = table.drop(texts).columns
+    if name == "supply" and str(title).lower() in ("demand", "demands", "orders"):
+        warn(f"the column {brief(title)} is read as the supply, which enters where it is positive: negate it")
+    labels = table[texts[0]].to_list()
+    amounts = dict(zip(labels, table[title].to_numpy(), strict=True))
     if len(amounts) < len(labels):
         raise InputError(f"{name} names {brief(Counter(labels).most_common(1)[0][0])} twice")
     return amounts
@@ -125,7 +135,7 @@ class Vertices:
             values = values.toarray()
             values = values.ravel() if values.shape in ((1, self.count), (self.count, 1)) else values
         elif is_frame(values):
-            if by_label := table_as_dict(values, name):
+            if (by_label := table_as_dict(values, name)) is not None:
                 return self._by_label(by_label, name, default)
             if _has_two_columns(values) and not (many or self.shape):
                 raise InputError(f"{name} has two columns: if one holds labels, pass dict(zip(labels, amounts))")

@@ -28,6 +28,9 @@ use crate::base::control::Control;
 use crate::{Error, Remark, Result};
 use lines::{FileStart, LineReader};
 
+#[cfg(feature = "python")]
+pub(crate) use delimited::names::is_kind_of_vertex;
+
 /// The most bytes in a line, or in a row whose quoted cells span lines.
 const MAX_LINE_BYTES: usize = 1 << 20;
 /// The most cells in a row.

@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.lines import Line2D
 from matplotlib.patches import FancyArrowPatch
+from matplotlib.transforms import offset_copy
 
 from .._arrays import UNBOUNDED, Array, is_frame, printable
 from .._errors import InputError
@@ -51,10 +52,16 @@ def text(ax: Any, caption: object, at: Any, offset: tuple[float, float] = (0, 0)
     ax.annotate(shown, at, offset, textcoords="offset points", parse_math=False, **style)
 
 
-def legend(ax: Any, lines: dict[str, str], dots: dict[str, str], below: float = 0) -> None:
+def legend(ax: Any, lines: dict[str, str], dots: dict[str, str]) -> None:
+    """Below the axes, and any ticks and caption that they have."""
     handles = [Line2D([], [], color=colour, linewidth=2) for colour in lines.values()]
     handles += [Line2D([], [], linestyle="", marker="o", mfc=colour, mec="black") for colour in dots.values()]
-    ax.legend(handles, [*lines, *dots], loc="upper center", bbox_to_anchor=(0.5, -below), ncols=5, frameon=False)
+    points = (30 if ax.get_xlabel() else 16) if ax.axison else 0
+    place = {
+        "bbox_to_anchor": (0.5, 0),
+        "bbox_transform": offset_copy(ax.transAxes, ax.figure, y=-points, units="points"),
+    }
+    ax.legend(handles, [*lines, *dots], loc="upper center", ncols=5, frameon=False, **place)
 
 
 def present(keys: dict[str, str], colours: Array) -> dict[str, str]:

@@ -82,7 +82,7 @@ class Raster:
             lines = self._places(np.column_stack([graph.tails[used], graph.heads[used]]))
             widths = widths_of(sizes[used]) * thinning_of(len(used))
             ax.add_collection(LineCollection(list(lines), colors=BLUE, linewidths=widths, capstyle="round"))
-            legend(ax, {"flow in all slices" if self.caption else "flow": BLUE}, {}, below=0.1)
+            legend(ax, {"flow in all slices" if self.caption else "flow": BLUE}, {})
 
     def sides(self, sides: Array, ax: Axes, *, is_outlined: bool) -> Axes:
         """`sides` has 0 for the sink's, 1 for the source's, and 2 for a vertex of the cut."""
@@ -95,7 +95,7 @@ class Raster:
             ax.contour(inside.astype(float), [0.5], colors=RED, linewidths=1.2, **self.placement)
         mark(ax, self._places(self.cells[image.filled(0) == 2]))
         dots = {"cut vertex": RED, "source side": ORANGE, "sink side": SINK_SIDE}
-        legend(ax, {"cut": RED} if has_border else {}, present(dots, colours[np.unique(image.compressed())]), below=0.1)
+        legend(ax, {"cut": RED} if has_border else {}, present(dots, colours[np.unique(image.compressed())]))
         return ax
 
     def _places(self, vertices: Array) -> Array:

@@ -36,7 +36,7 @@ def between_points(distances: Distances, pairs: Array, amounts: Array, verb: str
         ax.set_yticks([])
     else:
         ax.set_aspect("equal")
-    legend(ax, {verb: "#777777"}, {"from": BLUE, "to": RED}, below=0.1 if ax.get_xlabel() else 0.06)
+    legend(ax, {verb: "#777777"}, {"from": BLUE, "to": RED})
     return ax
 
 
@@ -57,7 +57,7 @@ def on_grid(result: Transport, shape: tuple[int, ...], ax: Axes) -> Axes:
     heavy = mass >= mass.max() / 10
     y, x, down, across = ((np.bincount(blocks, amounts * part) / mass)[heavy] for part in (*starts, *(ends - starts)))
     ax.quiver(x, y, across, down, angles="xy", scale_units="xy", scale=1, width=0.002, headwidth=6, alpha=0.7)
-    legend(ax, lines, {}, below=0.06)
+    legend(ax, lines, {})
     return ax
 
 

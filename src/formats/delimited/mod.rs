@@ -11,7 +11,7 @@ mod konect;
 mod labels;
 mod layout;
 mod matrix;
-mod names;
+pub(super) mod names;
 mod roles;
 mod sample;
 mod scanner;

@@ -148,7 +148,7 @@ pub(super) fn qualified_role(name: &str) -> Option<ColumnRole> {
 }
 
 /// Whether a name is only a kind of vertex, as `Student` and `project_id` are, but `Project X` is not.
-pub(super) fn is_kind_of_vertex(name: &str) -> bool {
+pub(crate) fn is_kind_of_vertex(name: &str) -> bool {
     let is_kind =
         |word: &String| KINDS_OF_VERTEX.split(' ').any(|kind| word == kind || word.strip_suffix('s') == Some(kind));
     let words = words(name);

@@ -63,6 +63,12 @@ pub fn read<'py>(
     Ok((warnings, export_problem(py, problem, &control)?))
 }
 
+/// Whether a column's name is like `nurse` or `Warehouses`.
+#[pyfunction]
+pub fn is_kind_of_vertex(name: &str) -> bool {
+    formats::is_kind_of_vertex(name)
+}
+
 fn column_choices(columns: &Bound<PyAny>) -> PyResult<Vec<(ColumnRole, ColumnChoice)>> {
     let Ok(columns) = columns.cast::<PyMapping>() else {
         return Err(bad_input(format!("columns must map roles to names or positions, not {}", brief(columns)?)));
