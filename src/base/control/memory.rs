@@ -5,7 +5,9 @@ use super::Method;
 use crate::{Error, Result};
 
 /// Smaller needs are not worth asking about.
-const NEGLIGIBLE: usize = 1 << 19;
+const NEGLIGIBLE: usize = 1 << 16;
+/// No less is asked for, which leaves room for the needs that are not asked about.
+const LEAST_ASKED: usize = 1 << 20;
 /// Smaller needs are those of work that stays on one thread.
 const SHARED: usize = 1 << 22;
 /// Large blocks are padded to whole huge pages.
@@ -95,7 +97,8 @@ pub fn require_bytes(bytes: usize) -> Result<()> {
     if bytes > NEGLIGIBLE {
         let mut room = Vec::<u8>::new();
         let for_worker = if bytes > SHARED { WORKER_HEAP } else { 0 };
-        room.try_reserve_exact(bytes.saturating_add(for_worker)).map_err(|_| Error::OutOfMemory(bytes))?;
+        room.try_reserve_exact(bytes.saturating_add(for_worker).max(LEAST_ASKED))
+            .map_err(|_| Error::OutOfMemory(bytes))?;
         // An allocation that is never used may be compiled away.
         std::hint::black_box(&mut room);
     }
