@@ -321,7 +321,7 @@ fn a_row_of_units_belongs_to_the_header() {
 fn a_limit_beside_a_chosen_cost_is_warned_of() {
     let file = "from,to,price,limit\na,b,1,3\na,b,9,100\n";
     warns(&columns("cost=price"), file, "\"limit\" are not read");
-    assert!(warnings(&columns("cost=price,capacity=limit"), file).is_empty());
+    assert!(warnings(&columns("cost=price capacity=limit"), file).is_empty());
     assert!(warnings(&columns("cost=price"), &file.replace("limit", "speed limit")).is_empty());
 }
 

@@ -33,7 +33,7 @@ pub use survey::Survey;
 use vectors::Vectors;
 
 use super::MAX_VERTICES;
-use crate::base::control::Control;
+use crate::base::control::{Control, require_bytes};
 use crate::numbers::Values;
 use crate::{Result, refuse};
 
@@ -246,6 +246,12 @@ impl<'a> PairCosts<'a> {
     /// The lattice of the points and their metric, if that is a sum over the axes.
     pub(crate) fn separable(&self) -> Option<(&Lattice, Metric)> {
         [Metric::SqEuclidean, Metric::CityBlock].into_iter().find_map(|metric| Some((self.lattice(metric)?, metric)))
+    }
+
+    /// Asks for the buffers in which faer packs matrices for a product, since it cannot fail gracefully. They fill the caches.
+    pub(crate) fn require_buffers(&self) -> Result<()> {
+        const PACKING: usize = 1 << 23;
+        if matches!(self.source, Source::Vectors(_)) { require_bytes(PACKING) } else { Ok(()) }
     }
 
     /// Whether the costs are distances along one line.

@@ -9,6 +9,7 @@ use crate::{Error, Result};
 
 /// The same costs, to be read as the policy says.
 pub fn prepared<'a>(costs: &PairCosts<'a>, control: &Control) -> Result<PairCosts<'a>> {
+    costs.require_buffers()?;
     match policy::reading(costs) {
         Reading::Stored => stored(costs, control),
         _ => Ok(indexed(costs)),
