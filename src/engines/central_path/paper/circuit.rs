@@ -52,6 +52,7 @@ pub(super) struct Currents {
 impl Projection {
     /// With `auxiliary`, this is the projection of Ḡ, and serves only solutions that have the auxiliary arcs.
     pub fn new(network: &CostReduction, auxiliary: bool, control: &Control) -> Result<Self> {
+        control.check()?;
         let mut ends = (network.tails.clone(), network.heads.clone());
         ends.extend((0..network.hub()).filter(|_| auxiliary).flat_map(|vertex| auxiliary_ends(network, vertex)));
         let n = network.demand.len() + 1;
