@@ -145,3 +145,11 @@ def test_floats_with_a_common_divisor_give_its_multiples(unit):
 def test_a_misspelt_option_is_a_type_error():
     with pytest.raises(TypeError, match="methd"):
         maximum_flow(Graph([0], [1]), 0, 1, methd="auto")
+
+
+@pytest.mark.parametrize("ends", [(0, 2), (2, 0)])
+def test_a_flow_of_two_to_the_63_is_too_large_in_either_direction(ends):
+    capacity = [ohmflow.UNBOUNDED, 2**62, 2**62]
+    graph = ohmflow.Graph([ends[0], 2, 2], [ends[1], 1, 1], capacity=capacity, directed=False)
+    with pytest.raises(ohmflow.InputError, match="too large for int64"):
+        ohmflow.maximum_flow(graph, 0, 1)

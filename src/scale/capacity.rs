@@ -181,7 +181,7 @@ impl<'a> CapacityScale<'a> {
             Numbers::Floats(amounts)
         } else {
             if let Some(ArcFlow { arc, amount }) =
-                flow.iter().find(|used| i64::try_from(used.amount.to_i128()).is_err())
+                flow.iter().find(|used| i64::try_from(used.amount.to_i128().abs()).is_err())
             {
                 refuse!("the flow on arc {arc} would be {amount}, which is too large for int64");
             }
