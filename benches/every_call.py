@@ -162,12 +162,12 @@ def longest_wait(call: Callable[[], object], seconds: float) -> float:
 
     signal.signal(signal.SIGALRM, hear)
     signal.setitimer(signal.ITIMER_REAL, 0.01, 0.01)
-    try:
-        call()
-    except KeyboardInterrupt:
-        pass
-    finally:
-        signal.setitimer(signal.ITIMER_REAL, 0)
+    # The signal may also come just after the call has returned.
+    with suppress(KeyboardInterrupt):
+        try:
+            call()
+        finally:
+            signal.setitimer(signal.ITIMER_REAL, 0)
     return float(np.diff([*heard, time.perf_counter()]).max())
 
 
