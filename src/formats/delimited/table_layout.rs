@@ -60,7 +60,6 @@ impl TableLayout {
             return Err(sample::nothing_found(start, "a row's label and its cells"));
         };
         let (corner, line) = (&layout.header[0], layout.header_line);
-        warnings.extend(layout.unread_warning.take());
         if layout.holds == TableCells::Choices {
             warnings.extend(layout.doubt_about_choices()?);
             let is_choice = |cell: &String| !cell.is_empty() && layout.body().any(|other| other == cell);
@@ -69,28 +68,36 @@ impl TableLayout {
             }
         } else if is_number(corner.as_bytes()) {
             refuse!("line {line}: a table starts with the labels of its columns, after a corner that is no number");
-        } else if layout.has_numbered_columns() && !layout.has_usual_numbers_for_columns() {
-            warnings
-                .push(format!("the numbers on line {line} are read as the labels of the columns, not as a row").into());
         }
-        if layout.holds == TableCells::Numbers && layout.may_lack_corner {
+        warnings.extend(layout.doubts());
+        Ok(layout)
+    }
+
+    /// Under a name, a first column of numbers in no order may hold values like the others.
+    fn doubt_about_labels(&self) -> Option<Remark> {
+        let numbered_rows = self.labels_of_rows().all(|label| is_number(label.as_bytes()));
+        let corner = self.header.first().filter(|corner| !names::is_bookkeeping(corner))?;
+        let ascend = || self.labels_of_rows().map(|label| (label.len(), label)).is_sorted();
+        let names_vertices = || names::is_kind_of_vertex(corner) || names::is_identifier(corner);
+        let could_be_labels =
+            || sample::counts_up(self.labels_of_rows()) || ascend() && (self.has_same_labels() || names_vertices());
+        let cause = "the numbers in the first column are read as the labels of the rows, not as values";
+        (self.holds == TableCells::Numbers && numbered_rows && !could_be_labels())
+            .then(|| Remark::advising(cause, "if the rows have no labels, put a column of them first"))
+    }
+
+    /// What may be misread, whether the table was stated or detected.
+    fn doubts(&mut self) -> impl Iterator<Item = Remark> {
+        let line = self.header_line;
+        let has_numbered_header = self.holds != TableCells::Choices && self.has_numbered_columns();
+        let about_header = (has_numbered_header && !self.has_usual_numbers_for_columns())
+            .then(|| format!("the numbers on line {line} are read as the labels of the columns, not as a row").into());
+        let about_corner = (self.holds == TableCells::Numbers && self.may_lack_corner).then(|| {
             let cause =
                 format!("line {line} is a cell shorter than the rows, and its first name is read as the corner");
-            warnings.push(Remark::advising(cause, "if that names a column, put a separator before it"));
-        }
-        let numbered_rows = layout.labels_of_rows().all(|label| is_number(label.as_bytes()));
-        let named_corner = layout.header.first().is_some_and(|corner| !names::is_bookkeeping(corner));
-        let ascend = || layout.labels_of_rows().map(|label| (label.len(), label)).is_sorted();
-        let names_vertices = |corner: &String| names::is_kind_of_vertex(corner) || names::is_identifier(corner);
-        let could_be_labels = || {
-            sample::counts_up(layout.labels_of_rows())
-                || ascend() && (layout.has_same_labels() || layout.header.first().is_some_and(names_vertices))
-        };
-        if layout.holds == TableCells::Numbers && numbered_rows && named_corner && !could_be_labels() {
-            let cause = "the numbers in the first column are read as the labels of the rows, not as values";
-            warnings.push(Remark::advising(cause, "if the rows have no labels, take out the header"));
-        }
-        Ok(layout)
+            Remark::advising(cause, "if that names a column, put a separator before it")
+        });
+        [self.unread_warning.take(), about_header, about_corner, self.doubt_about_labels()].into_iter().flatten()
     }
 
     /// Costs with many blanks have as many words as numbers if their labels do not come first, and so look like choices.
@@ -132,10 +139,13 @@ impl TableLayout {
         if options.columns.iter().any(|(_, choice)| is_for_edge_list(choice)) || konect_kind(start).is_some() {
             return Ok(None);
         }
-        let Some(layout) = Self::find(splits, start, Certainty::Guessed) else { return Ok(None) };
+        let Some(mut layout) = Self::find(splits, start, Certainty::Guessed) else { return Ok(None) };
         const ADVICE: &str = "give {table} for a labelled table, or the tail and the head with {columns}";
         match layout.verdict(options) {
-            TableVerdict::Table => return Ok(Some(layout)),
+            TableVerdict::Table => {
+                warnings.extend(layout.doubts());
+                return Ok(Some(layout));
+            }
             TableVerdict::EdgeList => {}
             TableVerdict::LikelyEdgeList => warnings.push(Remark::advising("the file is read as an edge list", ADVICE)),
             TableVerdict::Unclear => {
@@ -229,6 +239,9 @@ impl TableLayout {
         if self.ranked {
             return TableVerdict::Table;
         }
+        if self.could_be_lone_header() {
+            return TableVerdict::LikelyEdgeList;
+        }
         if columns.len() < 2 || self.rows.is_empty() || !sample::are_distinct(self.labels_of_rows()) {
             return TableVerdict::EdgeList;
         }
@@ -261,6 +274,15 @@ impl TableLayout {
         }
     }
 
+    /// Whether the only row has more words than an edge needs, and none of those that head an edge list.
+    fn could_be_lone_header(&self) -> bool {
+        self.rows.is_empty()
+            && self.header.len() > 2
+            && !self.header.iter().any(|cell| is_number(cell.as_bytes()) || names::is_amount(cell))
+            && !names::has_tail_and_head(&self.header)
+            && !ends::has_sure_pair(&self.header)
+    }
+
     /// With whole numbers for vertices, an edge list can look just like a table of costs.
     fn verdict_on_numbers(&self, worded_rows: bool, options: &ReadOptions) -> TableVerdict {
         let (corner, columns, bipartite) = (&self.header[0], &self.header[1..], options.bipartite);
@@ -290,6 +312,7 @@ impl TableLayout {
             (true, _) if bipartite && !tall => TableVerdict::Unclear,
             (_, true) if square || self.has_numbered_columns() => TableVerdict::Unclear,
             (_, true) if bipartite => TableVerdict::LikelyEdgeList,
+            (false, _) if self.has_holes(0) => TableVerdict::LikelyEdgeList,
             _ => TableVerdict::EdgeList,
         }
     }

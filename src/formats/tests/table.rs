@@ -112,6 +112,12 @@ fn likely_slips_are_warned_of() {
     warns(&table(), "cook,drive\nAnn,4,\nBob,2,\n", "a cell shorter");
     warns(&table(), "Ann,4,1\nBob,2,8\n", "labels of the columns");
     warns(&table(), "cook,drive\n4,1\n2,8\n", "labels of the rows");
+    let detected = &ReadOptions::default();
+    warns(detected, "Lyon,Nantes,Lille\n9,,4\n3,8,11\n7,2.5,\n", "labels of the rows");
+    warns(detected, "Lyon,Nantes,Lille\n9.5,1,4\n3,8,11\n7,2,5\n", "read as an edge list");
+    warns(detected, ",9,4,7\nAnn,4,1,3\nBob,2,8,5\n", "labels of the columns");
+    warns(detected, ",Lille,Lyon,Nantes\n", "read as an edge list");
+    warns(detected, "name,cook,drive\n", "read as an edge list");
     warns(&directed(false), ",a,b\na,0,2\nb,2,0\n", "both directions");
 }
 
