@@ -62,6 +62,10 @@ class Raster:
 
     def show(self, values: Array, ax: Axes, **style: Any) -> Any:
         ax.set_xlabel(self.caption)
+        for axis, length in zip((ax.yaxis, ax.xaxis), self.cells.shape, strict=True):
+            # The ticks across a single cell would overprint.
+            if length == 1:
+                axis.set_ticks([])
         return ax.imshow(self._image(values), **self.placement, **style)
 
     def shades(self, values: Array, label: str, ax: Axes, *, is_skewed: bool = False) -> Axes:
@@ -114,7 +118,8 @@ def raster_of(graph: Graph, pos: Any) -> Raster | None:
         return _of_places(placed(graph, pos)) if graph.n > MOST_LAID_OUT_VERTICES else None
     if not isinstance(graph, GridGraph) or not graph.n:
         return None
-    cells = np.arange(graph.n) if graph._mask is None else np.where(graph._mask, np.arange(graph.n), -1)
+    has_data = graph._vertices.has_data
+    cells = np.arange(graph.n) if has_data is None else np.where(has_data, np.arange(graph.n), -1)
     return Raster(np.atleast_2d(cells.reshape(graph._grid.shape)))
 
 
