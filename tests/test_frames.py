@@ -190,6 +190,12 @@ def test_an_ordinary_first_column_is_no_id(name, cells):
     assert ohmflow.min_cost_matching(pl.DataFrame({name: cells, "paint": [5, 6]})).size == 2
 
 
+def test_the_margins_of_a_shipping_table_are_not_taken_for_costs_in_silence():
+    table = pd.DataFrame([[4, 1, 30], [2, 8, 20], [25, 25, 0]], ["mill", "farm", "Demand"], ["Lyon", "Lille", "Supply"])
+    with pytest.warns(OhmflowWarning, match="last row, 'Demand'"):
+        ohmflow.min_cost_matching(table)
+
+
 def test_totals_are_not_taken_for_a_task_in_silence():
     bids = pd.DataFrame({"who": [1, 1, 2, 2], "task": ["roof", "paint"] * 2, "hours": [3, 5, 4, 6]})
     hours = bids.pivot_table("hours", "who", "task", margins=True)
@@ -223,6 +229,35 @@ def test_a_stray_word_beside_ids_is_not_taken_for_names():
     costs = pd.read_csv(io.StringIO(",roof,paint\n101,1,7\n102,-,2\n103,4,6\n"), index_col=0)
     with pytest.raises(InputError, match="'roof' holds text"):
         ohmflow.min_cost_matching(costs)
+
+
+@each_library
+@pytest.mark.parametrize("roof", [["1", "-", "4"], ["$1", "$2", "$4"], ["1,5", "2", "closed"]])
+def test_amounts_that_became_text_are_not_taken_for_names_in_silence(make, roof):
+    with pytest.warns(OhmflowWarning, match="'roof' has numbers among its text"):
+        ohmflow.min_cost_matching(make({"roof": roof, "paint": [7, 2, 6], "tile": [8, 9, 3]}))
+
+
+@pytest.mark.parametrize("rooms", [["A1", "B2", "12", "C4"], ["101", "102", "103", "104"]])
+def test_names_that_look_like_numbers_label_a_sorted_frame(rooms):
+    costs = pd.DataFrame({"room": rooms, "roof": [3, 1, 2, 5], "paint": [1, 4, 6, 7]})
+    pairs = {edge[:2] for edge in ohmflow.min_cost_matching(costs.sort_values("roof")).edges()}
+    assert pairs == {(rooms[1], "roof"), (rooms[0], "paint")}
+
+
+def test_ids_that_a_blank_row_made_floats_are_noticed():
+    with pytest.warns(OhmflowWarning, match="'id' is read as entries"):
+        ohmflow.min_cost_matching(pd.read_csv(io.StringIO("id,a,b\n1,7,5\n2,8,6\n,,\n")).dropna())
+
+
+@pytest.mark.parametrize(
+    ("argument", "title"), [("supply", "Demand (t)"), ("supply", "net_demand"), ("demand", "stock")]
+)
+def test_a_table_headed_as_the_opposite_amount_draws_a_warning(argument, title):
+    roads = Graph.from_edges([("mill", "shop"), ("shop", "mill")], cost=[2, 9])
+    amounts = {"supply": 0} | {argument: pd.DataFrame({"place": ["mill", "shop"], title: [-5, 5]})}
+    with pytest.warns(OhmflowWarning, match=f"is read as the {argument}"):
+        ohmflow.min_cost_flow(roads, **amounts)
 
 
 def test_names_label_frames_that_were_concatenated():

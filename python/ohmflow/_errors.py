@@ -201,13 +201,18 @@ def error_of(failure: Failure | InputError, owner: object, supply: Array | None 
         ends = np.column_stack([getattr(owner, end)[proof["arcs"]] for end in ("tails", "heads")])
         template += ", through {route}"
         fillers["route"] = _listed(sides["vertices"], np.array([*dict.fromkeys(ends.flat)]), *_NOUNS["vertices"])
-    has_data = getattr(sides["vertices"], "has_data", None)
-    if kind == "infeasible" and supply is not None and has_data is not None:
-        stranded = np.flatnonzero(supply.reshape(len(has_data), -1).any(axis=1) & ~has_data)
-        template += "; some supply lies on nodata, at {stranded}" * bool(len(stranded))
+    if kind == "infeasible" and supply is not None and len(stranded := _on_nodata(sides["vertices"], supply)):
+        template += "; some supply lies on nodata, at {stranded}"
         fillers["stranded"] = _listed(sides["vertices"], stranded, "cell", "cells")
     error: OhmflowError = _with_wording(_KINDS[kind], Wording(template, fillers), **proof)
     return error
+
+
+def _on_nodata(vertices: Any, supply: Array) -> Array:
+    """To the core, a cell without data is a vertex like any other that has no arcs."""
+    if vertices.has_data is None:
+        return np.empty(0, int)
+    return np.flatnonzero(supply.reshape(vertices.count, -1).any(axis=1) & ~vertices.has_data)
 
 
 def _listed(vertices: Any, indices: Array, one: str, many: str) -> str:

@@ -2,7 +2,7 @@
 
 import re
 import sys
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from contextlib import AbstractContextManager
 from typing import Any
 
@@ -17,8 +17,7 @@ from ._labels import FrameLabels, IntegerLabels, ObjectLabels, Vertices, counted
 _NAMES_OF_ENDS = [("source", "target"), ("from", "to"), ("tail", "head"), ("src", "dst")]
 _UNNAMED = ("", "Unnamed: 0")
 _NAMES_OF_BOUNDS = {"capacity": "capacity", "lower": "lower", "min": "lower", "minimum": "lower"}
-_NAME_OF_IDS = r"(?i:(.*[ _.])?(id|index|key|no|number)|unnamed: 0|label)|.*[a-z](Id|ID)"
-_NAMES_OF_TOTALS = ("all", "grand total", "sum", "total", "totals")
+_AMOUNT = r"[-+$€£¥\s]*\d[\d.,\s]*([eE][-+]?\d+)?[$€£¥%]?"
 _FOR_EDGES = "from_table reads a table of edges"
 
 
@@ -98,9 +97,7 @@ def labelled_points(given: Any, name: str) -> tuple[Array, Vertices | None, list
     if not is_frame(given):
         return numbers(dense(given), name), None, []
     index, names, columns, missing = _taken_apart(given)
-    labels, has_heading = (
-        _rows(index, names[0], columns[0], _is_text(columns[0])) if len(names) > 1 else (_axis(index, "index"), False)
-    )
+    labels, has_heading = _rows(index, names, columns, _is_text(columns[0])) if len(names) > 1 else _rows(index)
     if has_heading:
         names, columns, missing = names[1:], columns[1:], missing[1:]
     for axis, column, gaps in zip(names, columns, missing, strict=True):
@@ -118,37 +115,59 @@ def _is_unnamed_count(index: Any) -> bool:
     return not len(index) or (index.dtype.kind in "iu" and index.name is None)
 
 
-def _rows(index: Any, name: Any, first: Array, is_text: bool) -> tuple[Vertices | None, bool]:
-    """The labels of a frame's rows, and whether they come from its `first` column, which has this name."""
+def _rows(
+    index: Any, names: Sequence[Any] = (), columns: Sequence[Array] = (), is_text: bool = False
+) -> tuple[Vertices | None, bool]:
+    """The labels of a frame's rows, and whether they come from its first column, of which `is_text` speaks."""
+    if not names:
+        return _axis(index, "index"), False
+    name, first = names[0], columns[0]
+    has_amounts = is_text and name not in _UNNAMED and _could_be_amounts(first)
     is_reordered = is_text and len(index) and _is_unnamed_count(index) and (index != np.arange(len(index))).any()
     # Such an index may as well hold ids, beside a column of numbers that has a stray word.
-    if is_reordered and len(set(first)) == len(first) and all(map(_is_name, first)):
+    if is_reordered and not has_amounts and all(isinstance(cell, str) for cell in first) and _are_distinct(first):
         labels = tuple(first)
         # A Series would mean the index by its integers, so those must not pass for positions.
         return warn_of_lookalikes(ObjectLabels(labels) if index.is_unique else FrameLabels(labels)), True
     rows = _axis(index, "index")
-    return (_axis(first, "first column"), True) if rows is None and (is_text or name in _UNNAMED) else (rows, False)
+    if rows is not None or not (is_text or name in _UNNAMED):
+        return rows, False
+    if has_amounts:
+        cure = "if it holds amounts make it numbers, and otherwise the index"
+        warn(f"the column {brief(name)} has numbers among its text, and is read as the labels of the rows: {cure}")
+    return _axis(first, "first column"), True
 
 
-def _is_name(cell: Any) -> bool:
-    return isinstance(cell, str) and not re.fullmatch(r"[-+\d.,eE\s]*", cell)
+def _are_distinct(cells: Array) -> bool:
+    return len(set(cells)) == len(cells)
+
+
+def _could_be_amounts(cells: Array) -> bool:
+    """Whether a stray word, a currency or a comma made text of numbers. Plain digits alone are text on purpose."""
+    sample = [str(cell) for cell in cells[:: len(cells) // 200 + 1]]
+    amounts = sum(bool(re.fullmatch(_AMOUNT, cell)) for cell in sample)
+    return 2 * amounts >= len(sample) and not all(map(str.isdigit, sample))
+
+
+def _could_name_ids(name: str) -> bool:
+    return _core.is_identifier(name) or name.lower() in ("label", "unnamed: 0")
 
 
 def _warn_of_ids(names: list[Any], columns: list[Array], may_lack_labels: bool) -> None:
-    """Of a lone column of distinct integers that is named as ids are, or comes first and names a kind of vertex."""
-    suspects = [at for at, name in enumerate(names) if isinstance(name, str) and re.fullmatch(_NAME_OF_IDS, name)]
+    """Of a lone column of distinct whole numbers that is named as ids are, or is first and names a kind of vertex."""
+    suspects = [at for at, name in enumerate(names) if _could_name_ids(str(name))]
     if may_lack_labels and [_core.is_kind_of_vertex(str(name)) for name in names[:2]] == [True, False]:
         suspects = [0]
     if len(suspects) == 1 < len(names):
         column = columns[suspects[0]]
-        if column.dtype.kind in "iu" and len(np.unique(column)) == len(column):
+        if column.dtype.kind in "iuf" and (column == column.round()).all() and _are_distinct(column):
             cure = "if it labels the rows, make it the index or a first column of text"
             warn(f"the column {brief(names[suspects[0]])} is read as entries of the matrix: {cure}")
 
 
 def _warn_of_totals(**axes: Vertices | None) -> None:
     for noun, axis in axes.items():
-        if isinstance(axis, ObjectLabels) and axis.count > 1 and str(axis.labels[-1]).lower() in _NAMES_OF_TOTALS:
+        if isinstance(axis, ObjectLabels) and axis.count > 1 and _core.is_margin(str(axis.labels[-1])):
             return warn(f"the last {noun}, {brief(axis.labels[-1])}, is read like the others: drop any totals")
 
 
@@ -162,11 +181,9 @@ def labelled_matrix(matrix: Any, *, align: bool) -> tuple[Any, Vertices | None, 
         return matrix, None, None
     index, names, columns, missing = _taken_apart(matrix)
     texts = [name for name, column in zip(names, columns, strict=True) if column.size and isinstance(column[0], str)]
-    rows, has_heading = (
-        _rows(index, names[0], columns[0], texts == names[:1]) if names else (_axis(index, "index"), False)
-    )
+    rows, has_heading = _rows(index, names, columns, texts == names[:1])
     if len(texts) > has_heading:
-        advice = f"leave a cell empty where there is no edge; {_FOR_EDGES}"
+        advice = f"leave a cell empty where there is no edge, and make labels the index; {_FOR_EDGES}"
         raise InputError(f"the column {brief(texts[-1])} holds text, so the frame is no matrix: {advice}")
     if (rows is None or has_heading) and any(set(ends) <= set(names) for ends in _NAMES_OF_ENDS):
         warn(f"the frame with the columns {brief(names)} is read as a matrix: {_FOR_EDGES}")

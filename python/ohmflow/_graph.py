@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterable, Sequence
-from typing import Any, Literal, Self, TypeAlias, cast, get_args, overload
+from typing import Any, Literal, Self, TypeAlias, cast, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -202,7 +202,7 @@ class Graph(Edges):
             [1.5]
         """
         grid = _core.Grid.from_raster(*raster_arguments(resistance, diagonals, average))
-        return RasterGraph.__new__(RasterGraph)._adopt_grid(grid, grid.mask(), ["conductance"])
+        return RasterGraph.__new__(RasterGraph)._adopt_grid(grid)
 
     @classmethod
     def from_scipy(
@@ -407,17 +407,14 @@ class Graph(Edges):
 class GridGraph(Graph):
     """What `Graph.from_grid` makes. Its arcs are listed only when something needs them."""
 
-    __slots__ = ("_given", "_grid", "_listed", "_mask")
-    _given: Sequence[str]
+    __slots__ = ("_grid", "_listed")
 
     def __init__(self, *arguments: Any) -> None:
-        given = [role for role, column in zip(get_args(Role), arguments[4], strict=True) if column is not None]
-        self._adopt_grid(_core.Grid(*arguments), arguments[2], given)
+        self._adopt_grid(_core.Grid(*arguments))
 
-    def _adopt_grid(self, grid: _core.Grid, mask: Array | None, given: Sequence[str]) -> Self:
-        self._given = given
+    def _adopt_grid(self, grid: _core.Grid) -> Self:
+        mask = grid.mask()
         self._grid = grid
-        self._mask = mask
         self._listed: _core.Graph | None = None
         self._copies = {}
         self._vertices = Cells(tuple(grid.shape), None if mask is None else mask.view(bool))
@@ -427,6 +424,10 @@ class GridGraph(Graph):
     def _core(self) -> _core.Graph:  # type: ignore[override]
         self._listed = self._listed or self._grid.listed()
         return self._listed
+
+    @property
+    def _given(self) -> Sequence[str]:
+        return self._grid.given
 
     @property
     def n(self) -> int:
@@ -449,7 +450,7 @@ class GridGraph(Graph):
         # As capacities, they must not be negative or NaN.
         columns = [layers(given, name, shape, len(offsets)), None, None]
         try:
-            return GridGraph(shape, offsets, self._mask, self.directed, columns).capacity
+            return GridGraph(shape, offsets, self._grid.mask(), self.directed, columns).capacity
         except InputError as error:
             raise InputError(str(error).replace("capacity", name)) from None
 

@@ -1,5 +1,6 @@
 """The names of vertices, and the readers of vertices and of amounts at them. Pickles name the classes here."""
 
+import re
 from collections import Counter
 from collections.abc import Hashable, Iterable, Mapping
 from functools import cached_property
@@ -26,6 +27,7 @@ from ._arrays import (
 from ._errors import InputError, entry_name, naming_entries, warn
 
 Labels: TypeAlias = Array | tuple[Hashable, ...] | None
+_OPPOSITE_WORDS = {"supply": {"demand", "demands", "orders"}, "demand": {"supply", "supplies", "stock"}}
 
 
 def is_mask(given: Any) -> bool:
@@ -55,8 +57,9 @@ def table_as_dict(frame: Any, name: str) -> dict[Hashable, Any] | None:
     if not _has_two_columns(table):
         raise InputError(f"{name} has the columns {brief(table.columns)}: keep just the labels and the amounts")
     (title,) = table.drop(texts).columns
-    if name == "supply" and str(title).lower() in ("demand", "demands", "orders"):
-        warn(f"the column {brief(title)} is read as the supply, which enters where it is positive: negate it")
+    words = set(re.findall("[a-z]+", str(title).lower()))
+    if name not in words and words.intersection(_OPPOSITE_WORDS.get(name, ())):
+        warn(f"the column {brief(title)} is read as the {name}, signs unchanged: if that is meant, rename it")
     labels = table[texts[0]].to_list()
     amounts = dict(zip(labels, table[title].to_numpy(), strict=True))
     if len(amounts) < len(labels):

@@ -29,7 +29,7 @@ use crate::{Error, Remark, Result};
 use lines::{FileStart, LineReader};
 
 #[cfg(feature = "python")]
-pub(crate) use delimited::names::is_kind_of_vertex;
+pub(crate) use delimited::names::{is_identifier, is_kind_of_vertex, is_margin};
 
 /// The most bytes in a line, or in a row whose quoted cells span lines.
 const MAX_LINE_BYTES: usize = 1 << 20;

@@ -24,7 +24,7 @@ mod _core {
         },
         calls::cuts::{arcs_leaving, global_minimum_cut, gomory_hu_tree, graph_cut, minimum_cut_values},
         calls::flow::{maximum_flow, min_cost_flow, minimum_cut, paths, quadratic_cost_flow, reduced_costs},
-        calls::formats::{is_kind_of_vertex, read},
+        calls::formats::{is_identifier, is_kind_of_vertex, is_margin, read},
         calls::matching::{maximum_matching, min_cost_matching},
         calls::paper::{PyFlowReduction, PyMatchingReduction, check_paper_options},
         calls::rounding::{PySampler, birkhoff_decomposition, round_flow, round_matching},

@@ -69,6 +69,18 @@ pub fn is_kind_of_vertex(name: &str) -> bool {
     formats::is_kind_of_vertex(name)
 }
 
+/// Whether a column's name is like `ID` or `order_no`.
+#[pyfunction]
+pub fn is_identifier(name: &str) -> bool {
+    formats::is_identifier(name)
+}
+
+/// Whether the name of a last row or column is like `Total` or `demand`.
+#[pyfunction]
+pub fn is_margin(name: &str) -> bool {
+    formats::is_margin(name)
+}
+
 fn column_choices(columns: &Bound<PyAny>) -> PyResult<Vec<(ColumnRole, ColumnChoice)>> {
     let Ok(columns) = columns.cast::<PyMapping>() else {
         return Err(bad_input(format!("columns must map roles to names or positions, not {}", brief(columns)?)));

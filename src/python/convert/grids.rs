@@ -56,6 +56,14 @@ impl PyGrid {
         self.0.mask().map(|mask| export(py, mask, &Control::default())?.call_method1("view", ("uint8",))).transpose()
     }
 
+    /// The names of the columns of numbers that were given.
+    #[getter]
+    fn given(&self) -> Vec<&'static str> {
+        let GridData { capacity, cost, conductance, .. } = self.0.data();
+        let columns = [("capacity", capacity), ("cost", cost), ("conductance", conductance)];
+        columns.into_iter().filter_map(|(name, column)| column.map(|_| name)).collect()
+    }
+
     #[getter]
     fn shape(&self) -> Vec<usize> {
         self.0.shape().to_vec()
