@@ -238,7 +238,9 @@ def test_amounts_that_became_text_are_not_taken_for_names_in_silence(make, roof)
         ohmflow.min_cost_matching(make({"roof": roof, "paint": [7, 2, 6], "tile": [8, 9, 3]}))
 
 
-@pytest.mark.parametrize("rooms", [["A1", "B2", "12", "C4"], ["101", "102", "103", "104"]])
+@pytest.mark.parametrize(
+    "rooms", [["A1", "B2", "12", "C4"], ["101", "102", "103", "104"], ["1.0", "2.0", "3.0", "4.0"]]
+)
 def test_names_that_look_like_numbers_label_a_sorted_frame(rooms):
     costs = pd.DataFrame({"room": rooms, "roof": [3, 1, 2, 5], "paint": [1, 4, 6, 7]})
     pairs = {edge[:2] for edge in ohmflow.min_cost_matching(costs.sort_values("roof")).edges()}

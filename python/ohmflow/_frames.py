@@ -146,7 +146,7 @@ def _could_be_amounts(cells: Array) -> bool:
     """Whether a stray word, a currency or a comma made text of numbers. Plain digits alone are text on purpose."""
     sample = [str(cell) for cell in cells[:: len(cells) // 200 + 1]]
     amounts = sum(bool(re.fullmatch(_AMOUNT, cell)) for cell in sample)
-    return 2 * amounts >= len(sample) and not all(map(str.isdigit, sample))
+    return 2 * amounts >= len(sample) and not all(cell.removesuffix(".0").isdigit() for cell in sample)
 
 
 def _could_name_ids(name: str) -> bool:

@@ -90,11 +90,11 @@ const TIMES_AND_PLACES: &[&str] = &[
 ];
 /// Words for what a vertex may be, which head a column more often than they name one vertex.
 const KINDS_OF_VERTEX: &str = "actor agent airport applicant author buyer candidate city class client company country \
-    courier course crew customer day depot device doctor donor driver employee factory followee follower friend gene group hospital \
+    course customer day depot device doctor donor driver employee factory followee follower friend gene group hospital \
     host item job location machine man market member mentee mentor movie name node nurse order paper patient person \
     place plant player position product project protein recipient resident resource reviewer role room school seller \
-    shift site skill slot staff station store student subject supervisor supplier task teacher team topic town truck \
-    tutor user vehicle vertex volunteer warehouse woman worker";
+    shift site skill slot staff station store student subject supervisor supplier task teacher team topic town tutor \
+    user vehicle vertex volunteer warehouse woman worker";
 /// Words for columns that describe a row of a table, as those that a form adds do.
 const REMARKS: &str = "remark remarks note notes comment comments email mail phone telephone address timestamp";
 const CHOICE_WORDS: &[&str] = &["choice", "preference", "pref", "wish", "pick"];
