@@ -78,6 +78,15 @@ pub struct FifoOpening {
     pub rounds_per_pass: usize,
 }
 
+/// Whether pseudoflow starts by moving the deficits, given the most that can leave the excess and enter the deficits.
+/// What sets out and cannot arrive must climb until it is stranded, so the narrower end goes first. From the wider one, a cut
+/// between a large and a small region of a mesh or an image takes up to seven times as long.
+pub fn opens_turned(most_to_leave: f64, most_to_enter: f64) -> bool {
+    /// A near tie does not repay turning the network twice.
+    const MARGIN: f64 = 1.125;
+    most_to_leave > MARGIN * most_to_enter
+}
+
 /// When a routing changes direction, and moves the deficits towards the excess or back again. What takes quadratic time one
 /// way is often linear the other way: feeding many small deficits along a chain, or many excesses chasing the nearest deficit.
 #[derive(Default)]

@@ -44,6 +44,13 @@ pub fn route<A: Amount>(
         labels.label.iter_mut().zip(&network.excess).for_each(|(label, &excess)| *label = u32::from(excess >= A::ZERO));
         fifo.serve(network, &mut labels.label, pass, &mut pulse)?;
     }
+    if start == Start::Watched
+        && opening.rounds == 0
+        && policy::opens_turned(most_to_cross(network, A::ONE, control)?, most_to_cross(network, -A::ONE, control)?)
+    {
+        network.transpose(control)?;
+        is_turned = true;
+    }
     let (mut engine, mut turning) = ("push-relabel", Turning::default());
     for round in 0.. {
         if is_done(network) {
@@ -86,6 +93,26 @@ pub fn route<A: Amount>(
         network.transpose(control)?;
     }
     Ok(Ok(engine))
+}
+
+/// All that can leave the vertices with excess, or if the `sign` is negative, all that can enter those with a deficit.
+fn most_to_cross<A: Amount>(network: &Residual<A>, sign: A, control: &Control) -> Result<f64> {
+    let is_inside = |vertex: usize| network.excess[vertex] * sign > A::ZERO;
+    let inside = || (0..network.n()).filter(|&vertex| is_inside(vertex));
+    let total: f64 = inside().map(|vertex| network.excess[vertex].to_f64().abs()).sum();
+    let (mut room, mut pulse) = (0.0, control.pulse());
+    for vertex in inside() {
+        let places = network.first[vertex] as usize..network.first[vertex + 1] as usize;
+        pulse.add(1 + places.len())?;
+        for slot in places.map(|place| network.slots[place]).filter(|slot| !is_inside(slot.head as usize)) {
+            let crossing = if sign > A::ZERO { slot } else { network.slots[slot.opposite() as usize] };
+            room += crossing.room().to_f64();
+        }
+        if room >= total {
+            return Ok(total);
+        }
+    }
+    Ok(room)
 }
 
 /// The excess that may still reach a deficit.

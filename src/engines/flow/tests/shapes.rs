@@ -120,6 +120,31 @@ fn turning_round_finishes_a_large_ak_network() {
     );
 }
 
+/// Layers that are wider towards one end, and too deep for forests. With the wide end first, pseudoflow opens turned.
+#[test]
+fn a_funnel_has_the_same_cut_from_either_end() {
+    let (mut builder, width, depth) = (Builder::new(), 40, 400);
+    let first = builder.vertices(width * depth);
+    let at = |layer: u32, place: u32| first + layer * width + place % width;
+    for place in 0..width {
+        builder.arc(0, at(0, place), 1 << 20);
+        builder.arc(at(depth - 1, place), 1, 1 << 20);
+        for layer in 1..depth {
+            let capacity = if layer == depth - 20 { 7 } else { 10 + 3 * i64::from(depth - layer) };
+            (0..3).for_each(|step| builder.arc(at(layer - 1, place), at(layer, place + step), capacity));
+        }
+    }
+    let solve = |builder: &Builder, [source, sink]: [u32; 2]| {
+        let cut = maximum_flow(&builder.graph(), &[source], &[sink], FlowOptions::default(), &Control::default());
+        let cut = cut.unwrap().cut;
+        assert_eq!((cut.value, cut.stats.engine), (Total::Int((3 * 7 * width).into()), "pseudoflow"));
+        cut.cut_arcs
+    };
+    let from_wide_end = solve(&builder, [0, 1]);
+    builder.arcs.iter_mut().for_each(|arc| *arc = (arc.1, arc.0));
+    assert_eq!(solve(&builder, [1, 0]), from_wide_end);
+}
+
 /// After Cheriyan: chains feed a wide bridge at staggered times, and drain it a unit at a time.
 fn staggered_network(k: u32) -> Builder {
     let mut builder = Builder::new();
