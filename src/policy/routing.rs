@@ -80,7 +80,7 @@ pub struct FifoOpening {
 
 /// Whether pseudoflow starts by moving the deficits, given the most that can leave the excess and enter the deficits.
 /// What sets out and cannot arrive must climb until it is stranded, so the narrower end goes first. From the wider one, a cut
-/// between a large and a small region of a mesh or an image takes up to seven times as long.
+/// between a large and a small region of a mesh or an image takes several times as long.
 pub fn opens_turned(most_to_leave: f64, most_to_enter: f64) -> bool {
     /// A near tie does not repay turning the network twice.
     const MARGIN: f64 = 1.125;
